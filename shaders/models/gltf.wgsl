@@ -16,10 +16,20 @@ struct Pixel {
     compensation: vec3f,
 }
 
+// Filament makes the base at least as rough as the clearcoat, in perceptual roughness and as far as that covers.
+fn base_alpha(last: Coat, top: Coat) -> f32 {
+    if COATS == 1u {
+        return last.alpha;
+    }
+    let raised = max(last.alpha, top.alpha);
+    let roughness = mix(sqrt(last.alpha), sqrt(raised), top.weight);
+    return select(raised, roughness * roughness, PARTIAL);
+}
+
 fn prepare(surface: Surface, view: vec3f) -> Pixel {
     let top = surface.coats[0];
     let last = surface.coats[COATS - 1u];
-    let base = prepare_highlight(last.normal, view, last.alpha, last.blur);
+    let base = prepare_highlight(last.normal, view, base_alpha(last, top), last.blur);
     let ratio = select(last.ior, last.ior / top.ior, COATS > 1u && !last.relative);
     let amplitude = (ratio - 1.0) / (ratio + 1.0);
     var reflectance = vec3f(select(material.reflectance, amplitude * amplitude, VARYING_COATS));
@@ -64,6 +74,11 @@ fn light(pixel: Pixel, toward: vec3f) -> Lobes {
     return Lobes(lobes.direct * passes + clearcoat_specular(pixel, light_angles(pixel.clearcoat, toward), 0.0), lobes.indirect * passes);
 }
 
+fn indirect_albedo(pixel: Pixel) -> vec3f {
+    let passes = select(1.0, 1.0 - clearcoat_fresnel(pixel, pixel.clearcoat.cos_view), COATS > 1u);
+    return pixel.diffuse * (1.0 - pixel.albedo) * passes;
+}
+
 fn ambient(pixel: Pixel) -> Lobes {
     let level = highlight_level(pixel.base);
     let top_level = highlight_level(pixel.clearcoat);
@@ -75,11 +90,11 @@ fn ambient(pixel: Pixel) -> Lobes {
         let reflection = clearcoat_specular(pixel, source_angles(pixel.clearcoat, source.direction), source.spread);
         top += source.irradiance * (source_share(source, top_level) * reflection);
     }
-    let lobes = Lobes(direct * pixel.compensation, pixel.diffuse * (1.0 - pixel.albedo) * irradiance(pixel.base.normal));
+    let lobes = Lobes(direct * pixel.compensation, indirect_albedo(pixel) * irradiance(pixel.base.normal));
     if COATS == 1u {
         return lobes;
     }
     let reflected = clearcoat_fresnel(pixel, pixel.clearcoat.cos_view);
     top += reflected * radiance(dominant_direction(pixel.clearcoat), top_level);
-    return Lobes(lobes.direct * (1.0 - reflected) + top, lobes.indirect * (1.0 - reflected));
+    return Lobes(lobes.direct * (1.0 - reflected) + top, lobes.indirect);
 }

@@ -93,6 +93,10 @@ fn light(pixel: Pixel, toward: vec3f) -> Lobes {
     return layer(pixel, top.cos_light, vec3f(coat), vec3f(specular), select(vec3f(0.0), metal, METAL), vec3f(last.cos_light / PI));
 }
 
+fn indirect_albedo(pixel: Pixel) -> vec3f {
+    return layer(pixel, typical_cos(pixel.coat_ior), vec3f(0.0), vec3f(0.0), vec3f(0.0), vec3f(1.0)).indirect;
+}
+
 fn ambient(pixel: Pixel) -> Lobes {
     let coat = dielectric_ambient(pixel.coat, pixel.coat_ior, pixel.coat_view.reflected, later_bounce_gain(pixel.coat_view));
     let specular = dielectric_ambient(pixel.specular, pixel.specular_ior, pixel.specular_view.reflected, later_bounce_gain(pixel.specular_view));

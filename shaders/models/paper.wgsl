@@ -6,6 +6,8 @@
 
 // 2 or 4.
 override ALPHA_BASES: u32 = 4;
+// Whether the indirect lobe is Lambert's and not GGX: the two shapes that the paper's section 6 offers.
+override DIFFUSE_LOBE: bool = false;
 
 // The layers of the table, for each kind of scattering.
 const BASES = 0;
@@ -180,6 +182,9 @@ fn fit_lobes(pixel: Pixel, cosine: f32) -> Fit {
 
 // D G / (4 cos), lit along the normal and scaled to integrate to 1 against the cosine.
 fn indirect_lobe(normal: vec3f, alpha: f32, toward: vec3f, spread: f32, multiple: f32) -> f32 {
+    if DIFFUSE_LOBE {
+        return 1.0 / PI;
+    }
     let lobe = prepare_highlight(normal, normal, alpha, 0.0);
     let angles = source_angles(lobe, toward);
     let energy = read_paper(vec2f(alpha * (TABLE_NODES.x - 1.0), 0.0), LOBE, multiple, paper_table, table_sampler).z;
@@ -226,6 +231,9 @@ fn ambient(pixel: Pixel) -> Lobes {
     for (var k = 1u; k < COATS; k++) {
         let lobe = prepare_highlight(surface.coats[k].normal, pixel.view, fit.alphas[k], surface.coats[k].blur);
         direct += fit.energies[k] * conductor_ambient(lobe, vec3f(1.0), 1.0);
+    }
+    if DIFFUSE_LOBE {
+        return Lobes(direct, fit.indirect * irradiance(surface.normal));
     }
     let level = radiance_level(sqrt(fit.indirect_alpha));
     var gathered = radiance(surface.normal, level);

@@ -63,6 +63,31 @@ fn arrival_at(pixel: Pixel, wanted: u32) -> Arrival {
     return arrival;
 }
 
+// FXC refuses a store at a variable index into an array inside a struct (X3511), so these two name each element.
+fn set_medium(pixel: ptr<function, Pixel>, k: u32, medium: Medium) {
+    if k == 0u {
+        (*pixel).media[0] = medium;
+    } else if k == 1u && COATS > 1u {
+        (*pixel).media[1] = medium;
+    } else if k == 2u && COATS > 2u {
+        (*pixel).media[2] = medium;
+    } else if COATS > 3u {
+        (*pixel).media[3] = medium;
+    }
+}
+
+fn set_arrival(pixel: ptr<function, Pixel>, k: u32, arrival: Arrival) {
+    if k == 0u {
+        (*pixel).arrivals[0] = arrival;
+    } else if k == 1u && COATS > 1u {
+        (*pixel).arrivals[1] = arrival;
+    } else if k == 2u && COATS > 2u {
+        (*pixel).arrivals[2] = arrival;
+    } else if COATS > 3u {
+        (*pixel).arrivals[3] = arrival;
+    }
+}
+
 fn counted(pixel: Pixel, layer: u32) -> f32 {
     return select(1.0, select(0.0, f32(COATS + 1u), layer == pixel.focus), SPLIT_NORMALS);
 }
@@ -91,7 +116,7 @@ fn draw_stack(surface: Surface, view: vec3f) -> Pixel {
         let alpha = max(coat.alpha, MIN_ALPHA);
         let boundary = Boundary(ratio, alpha, metal, surface.albedo, surface.multiple > 0.5);
         let density = select(vec3f(0.0), optical_density(coat.transmittance), present);
-        pixel.media[k] = Medium(boundary, density, pixel.ior, alpha * pixel.ior + blur);
+        set_medium(&pixel, k, Medium(boundary, density, pixel.ior, alpha * pixel.ior + blur));
         blur += alpha * pixel.ior * abs(ratio - 1.0);
         pixel.ior *= ratio;
         normal = select(normal, coat.normal, SPLIT_NORMALS && k == pixel.focus);
@@ -110,11 +135,7 @@ fn prepare(surface: Surface, view: vec3f) -> Pixel {
     for (var event = 0; event < MAX_EVENTS; event++) {
         let k = next;
         if next == reached {
-            for (var slot = 0u; slot < COATS; slot++) {
-                if slot == k {
-                    pixel.arrivals[slot] = ray;
-                }
-            }
+            set_arrival(&pixel, k, ray);
             reached++;
         }
         let scattered = scatter(medium_at(pixel, k).boundary, ray.direction, vec3f(0.0), select(0.0, FAVOUR, event == 0));

@@ -57,15 +57,24 @@ fn light(pixel: Pixel, toward: vec3f) -> Lobes {
     return Lobes(direct, way.weight * pixel.albedo * (1.0 - pixel.surface.metallic) * saturate(dot(pixel.surface.normal, toward)) / PI);
 }
 
-fn ambient(pixel: Pixel) -> Lobes {
-    // Highlights are lit from the mirror direction, and the base from a typical one.
-    var mirror = Way(vec3f(1.0), 1.0, 0.0);
-    var diffuse = mirror;
-    var direct = vec3f(0.0);
+// The base is lit from a typical direction, within the narrowest cone that light can enter by.
+fn indirect_albedo(pixel: Pixel) -> vec3f {
     var thinnest = 1.0;
     for (var k = 0u; k < COATS; k++) {
         thinnest = min(thinnest, pixel.surface.coats[k].ior);
     }
+    var way = Way(vec3f(1.0), 1.0, 0.0);
+    for (var k = 0u; k < COATS; k++) {
+        let coat = pixel.surface.coats[k];
+        way = cross_coat(way, coat, typical_cos(thinnest), clamp(dot(coat.normal, pixel.view), MIN_COS, 1.0));
+    }
+    return way.weight * pixel.albedo * ((1.0 - pixel.surface.metallic) * thinnest * thinnest);
+}
+
+fn ambient(pixel: Pixel) -> Lobes {
+    // Highlights are lit from the mirror direction.
+    var mirror = Way(vec3f(1.0), 1.0, 0.0);
+    var direct = vec3f(0.0);
     for (var k = 0u; k < COATS; k++) {
         let coat = pixel.surface.coats[k];
         let inner = inner_highlight(mirror, coat, pixel.view);
@@ -78,8 +87,6 @@ fn ambient(pixel: Pixel) -> Lobes {
         }
         direct += mirror.weight * mirror.ior * mirror.ior * reflection;
         mirror = cross_coat(mirror, coat, outer.cos_view, outer.cos_view);
-        diffuse = cross_coat(diffuse, coat, typical_cos(thinnest), outer.cos_view);
     }
-    let gathered = thinnest * thinnest * irradiance(pixel.surface.normal);
-    return Lobes(direct, diffuse.weight * pixel.albedo * (1.0 - pixel.surface.metallic) * gathered);
+    return Lobes(direct, indirect_albedo(pixel) * irradiance(pixel.surface.normal));
 }

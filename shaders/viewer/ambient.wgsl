@@ -56,6 +56,15 @@ fn base_albedo(surface: Surface, view: vec3f) -> vec3f {
     return gain / (1.0 + gain * stack.returned);
 }
 
+// The indirect albedo that Celadon has under even light, where the surface is not metal.
+fn apparent_color(surface: Surface) -> vec3f {
+    if VARYING_COATS || PARTIAL {
+        let pixel = stack_prepare(surface, surface.normal, directional_table, diffuse_table, table_sampler);
+        return pixel.indirect_albedo * pixel.entered / max(pixel.to_view.transmitted, vec3f(TINY));
+    }
+    return material.collapsed.entered * collapsed_gain(material.collapsed, surface.albedo, APPARENT);
+}
+
 // The cosine that stands for all of the environment's light, in models that have no kernel of their own: the mean
 // over the cone that can enter a coat of this index.
 fn typical_cos(ior: f32) -> f32 {

@@ -10,7 +10,5 @@ fn convert_fragment(screen: Screen) -> @location(0) vec4f {
         / select(determinant, 1.0, determinant == 0.0);
     let up = vec3f(0.0, 0.0, 1.0);
     let surface = read_surface(Point(up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0)));
-    let pixel = stack_prepare(surface, up, directional_table, diffuse_table, table_sampler);
-    let color = pixel.indirect_albedo * pixel.entered / max(pixel.to_view.transmitted, vec3f(TINY));
-    return vec4f(mix(color, surface.albedo, surface.metallic), 1.0);
+    return vec4f(mix(apparent_color(surface), surface.albedo, surface.metallic), 1.0);
 }

@@ -40,6 +40,7 @@ fn evaluate_fragment(screen: Screen) -> Measurement {
     }
     seed_random(screen.position.xy);
     let samples = select(1u, frame.samples, STOCHASTIC);
+    let gain = indirect_gain(surface);
     var total = Measurement(vec4f(0.0), vec4f(0.0));
     for (var sample = 0u; sample < samples; sample++) {
         let pixel = prepare(surface, row.view);
@@ -50,7 +51,7 @@ fn evaluate_fragment(screen: Screen) -> Measurement {
             lobes = light(pixel, row.light);
         }
         let weight = 1.0 / (f32(samples) * select(row.light.z, 1.0, AMBIENT));
-        total = Measurement(total.direct + vec4f(lobes.direct * weight, 0.0), total.indirect + vec4f(lobes.indirect * weight, 0.0));
+        total = Measurement(total.direct + vec4f(lobes.direct * weight, 0.0), total.indirect + vec4f(lobes.indirect * gain * weight, 0.0));
     }
     return total;
 }

@@ -63,7 +63,7 @@ fn shade(surface: Surface, view: vec3f, occlusion: f32) -> vec3f {
         let lobes = light(pixel, sun.direction);
         total = Lobes(total.direct + lobes.direct * sun.irradiance, total.indirect + lobes.indirect * sun.irradiance);
     }
-    return total.direct * frame.show.x + total.indirect * frame.show.y;
+    return total.direct * frame.show.x + total.indirect * indirect_gain(surface) * frame.show.y;
 }
 
 @fragment

@@ -8,6 +8,10 @@ use crate::{Outcome, release_binary, root, run, target};
 
 pub fn build() -> Outcome {
     let binary = release_binary()?;
+    // `.cargo/config.toml` links it statically, but RUSTFLAGS in the environment would override that.
+    if cfg!(windows) && fs::read(&binary)?.windows(12).any(|name| name.eq_ignore_ascii_case(b"vcruntime140")) {
+        return Err("the binary needs Microsoft's C runtime as a DLL; unset RUSTFLAGS and build again".into());
+    }
     let name = format!("celadon-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION"));
     let (dist, folder) = (target().join("dist"), target().join("dist").join(&name));
     if folder.exists() {

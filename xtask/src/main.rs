@@ -1,6 +1,7 @@
 //! The project's chores: `cargo xtask TASK`. This crate has no dependencies, so that it starts at once on a new machine.
 
 mod dist;
+mod portability;
 mod system;
 
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ cargo xtask TASK
 
   run [ARGS]   opens the viewer; with no display, renders a PNG
   test         checks format, lints and docs, and runs every test
+  portability  puts every shader through FXC, DXC and Tint, and the picture tests through other drivers
   bake         bakes assets/tables again
   figures      redraws docs/figures; `figures accuracy` prints the table of errors
   cost         counts each model's instructions with AMD's compiler, and times solving a stack
@@ -67,6 +69,9 @@ fn view(arguments: &[String]) -> Outcome {
 
 fn test() -> Outcome {
     system::provide(system::Need::Testing)?;
+    if cfg!(target_os = "linux") {
+        portability::lint_tools()?;
+    }
     let steps = [
         "fmt --all --check",
         "clippy --locked --workspace --all-targets -- --deny warnings",
@@ -90,6 +95,7 @@ fn main() -> ExitCode {
     let outcome = match words.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("run", arguments)) => view(arguments),
         Some(("test", [])) => test(),
+        Some(("portability", [])) => portability::check(),
         Some(("dist", [])) => dist::build(),
         Some((task @ ("bake" | "figures" | "cost" | "peers"), arguments)) => study(task, arguments),
         None | Some(("help" | "--help" | "-h", _)) => {

@@ -9,12 +9,16 @@ use crate::{Outcome, run};
 pub enum Need {
     Running,
     Testing,
+    Portability,
 }
 
 const WINDOW: [&str; 7] =
     ["libvulkan1", "libx11-6", "libx11-xcb1", "libxcursor1", "libxi6", "libxkbcommon0", "libxkbcommon-x11-0"];
 const DRIVERS: &str = "mesa-vulkan-drivers";
-const TESTS: [&str; 7] = [DRIVERS, "xvfb", "xdotool", "glslang-tools", "libegl1", "libegl-mesa0", "libgl1-mesa-dri"];
+const PORTABILITY: [&str; 6] =
+    [DRIVERS, "wine", "wine64", "gcc-mingw-w64-x86-64-win32", "chromium-common", "vulkan-validationlayers"];
+const TESTS: [&str; 8] =
+    [DRIVERS, "cppcheck", "xvfb", "xdotool", "glslang-tools", "libegl1", "libegl-mesa0", "libgl1-mesa-dri"];
 
 pub fn has_display() -> bool {
     !cfg!(target_os = "linux")
@@ -46,8 +50,12 @@ pub fn provide(need: Need) -> Outcome {
     let mut packages = WINDOW.to_vec();
     match need {
         Need::Testing => packages.extend(TESTS),
+        Need::Portability => packages.extend(PORTABILITY),
         Need::Running if !has_driver() => packages.push(DRIVERS),
         Need::Running => {}
+    }
+    if need != Need::Running && ask("npm", &["--version"]).is_none() {
+        packages.push("npm");
     }
     if ask("apt-get", &["--version"]).is_none() {
         eprintln!(

@@ -6,14 +6,8 @@ use fastrand::Rng;
 use glam::{Vec2, Vec3};
 use precompute::bake::{Settings, bake};
 use precompute::optics::{direction, fresnel, ggx, sample_cosine, sample_visible_normal, smith_g1};
-use precompute::{Coat, Response, Scattering, Stack, Table, Tables};
-
-fn stack(scattering: Scattering, coats: &[[f32; 3]]) -> Stack {
-    Stack {
-        coats: coats.iter().map(|&[ior, alpha, tau]| Coat { ior, alpha, transmittance: [tau; 3] }).collect(),
-        scattering,
-    }
-}
+use precompute::{Response, Scattering, Stack, Table, Tables};
+use testkit::{chi_squared, grey_stack as stack};
 
 fn seeded() -> Rng {
     Rng::with_seed(7)
@@ -33,29 +27,10 @@ fn fresnel_has_its_known_values() {
     assert_near(fresnel(1.5f32.atan().cos(), 1.5), 0.5 * (1.25f32 / 3.25).powi(2), 1e-6);
 }
 
-/// χ² over its degrees of freedom, for bins of cosine and azimuth.
-fn reduced_chi_squared(mut sample: impl FnMut(Vec2) -> Vec3, density: impl Fn(Vec3) -> f32) -> f32 {
-    const BINS: usize = 12;
-    const FINE: usize = 40 * BINS;
-    const DRAWS: usize = 200_000;
-    let (mut rng, mut seen, mut expected) = (seeded(), [0.0; BINS * BINS], [0.0; BINS * BINS]);
-    let bin = |v: Vec3| {
-        ((v.z * BINS as f32) as usize).min(BINS - 1) * BINS
-            + ((v.y.atan2(v.x) + PI) / TAU * BINS as f32) as usize % BINS
-    };
-    (0..DRAWS).for_each(|_| seen[bin(sample(Vec2::new(rng.f32(), rng.f32())))] += 1.0);
-    for cell in 0..FINE * FINE {
-        let [cos, turn] = [cell / FINE, cell % FINE].map(|n| (n as f32 + 0.5) / FINE as f32);
-        let v = (Vec2::from_angle(TAU * turn) * direction(cos).x).extend(cos);
-        expected[bin(v)] += density(v) * TAU / (FINE * FINE) as f32 * DRAWS as f32;
-    }
-    let terms: Vec<f32> = seen
-        .iter()
-        .zip(expected)
-        .filter(|pair| pair.1 > 10.0)
-        .map(|(seen, expected)| (seen - expected).powi(2) / expected)
-        .collect();
-    terms.iter().sum::<f32>() / terms.len() as f32
+fn reduced_chi_squared(mut sample: impl FnMut(Vec2) -> Vec3, pdf: impl Fn(Vec3) -> f32) -> f32 {
+    let mut rng = seeded();
+    let drawn: Vec<Vec3> = (0..200_000).map(|_| sample(Vec2::new(rng.f32(), rng.f32()))).collect();
+    chi_squared(&drawn, |grid| grid.iter().copied().map(pdf).collect())
 }
 
 #[test]
@@ -180,6 +155,7 @@ fn light_trapped_between_coats_is_neither_lost_nor_made() {
             &stack(Scattering::Multiple, &[[1.3, alpha, 1.0], [3.5, alpha, 1.0], [0.9, alpha, 1.0], [2.0, alpha, 1.0]]),
             Tables::shipped(),
         );
+        assert_eq!(response.samples.len(), Response::SAMPLES);
         for sample in &response.samples {
             assert_near(sample.reflected + sample.lower.x + sample.transmitted.x, 1.0, 2e-3);
         }

@@ -1,8 +1,11 @@
 //! The one place that touches the disk: reading, decoding text, following references, and atomic writes.
 
-use std::io::{ErrorKind, Write};
-use std::path::{Component, Path, PathBuf};
+mod reference;
 
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+pub(crate) use self::reference::Shares;
 use crate::error::Outcome;
 use crate::{Error, limits};
 
@@ -101,14 +104,19 @@ pub fn decode_text(bytes: Vec<u8>) -> String {
 /// Finds the local file that a file in `folder` refers to, forgiving backslashes, the wrong letter case, and a path
 /// that was right only on its author's machine.
 pub(crate) fn find(folder: &Path, reference: &str) -> Outcome<PathBuf> {
-    let reference = reference.replace('\\', "/");
+    find_among(folder, reference, Shares::Own)
+}
+
+pub(crate) fn find_among(folder: &Path, reference: &str, shares: Shares) -> Outcome<PathBuf> {
+    let reference = reference::plain(reference);
     let reference = reference.strip_prefix("file://").filter(|rest| rest.starts_with('/')).unwrap_or(&reference);
     if reference.contains("://") {
         return Err("only local files are read; download it and refer to it by a relative path".into());
     }
     let parts: Vec<&str> = reference.split('/').filter(|part| !part.is_empty()).collect();
-    // A path that starts with two slashes names another machine on Windows, so only its tail is tried.
-    let exact = (!reference.starts_with("//")).then(|| folder.join(reference)).filter(|path| path.is_file());
+    let exact = reference::may_follow(&canonical(folder).to_string_lossy(), reference, shares)
+        .then(|| folder.join(reference))
+        .filter(|path| path.is_file());
     let found = exact.or_else(|| (0..parts.len()).find_map(|skip| find_in_any_case(folder, &parts[skip..])));
     found
         .map(|path| absolute(&path))
@@ -138,15 +146,11 @@ pub fn absolute(path: &Path) -> PathBuf {
 
 /// How a file in `folder` refers to `path`: relative where that is possible, with forward slashes.
 pub(crate) fn reference(folder: &Path, path: &Path) -> String {
-    let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
-    let root = |path: &Path| path.components().next().map(|root| root.as_os_str().to_owned());
-    match pathdiff::diff_paths(path, &folder).filter(|_| root(path) == root(&folder)) {
-        Some(relative) => {
-            let parts = relative.components().map(Component::as_os_str);
-            parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
-        }
-        None => path.to_string_lossy().into_owned(),
-    }
+    reference::write(&canonical(folder).to_string_lossy(), &path.to_string_lossy())
+}
+
+fn canonical(folder: &Path) -> PathBuf {
+    folder.canonicalize().or_else(|_| std::path::absolute(folder)).unwrap_or_else(|_| folder.to_owned())
 }
 
 /// Replaces a file in one step, so that a failure leaves what was there.

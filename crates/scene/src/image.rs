@@ -80,10 +80,6 @@ impl Image {
         Ok(Self::new(size, pixels, Origin::File(files::absolute(path))))
     }
 
-    pub(crate) fn find(folder: &Path, reference: &str) -> Outcome<Arc<Self>> {
-        Self::open(&files::find(folder, reference)?).map_err(|error| error.cause)
-    }
-
     pub(crate) fn embedded(name: String, bytes: Vec<u8>) -> Outcome<Arc<Self>> {
         let (size, pixels) = decode(&bytes)?;
         Ok(Self::new(size, pixels, Origin::Embedded { name, bytes: Some(bytes) }))

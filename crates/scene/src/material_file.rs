@@ -1,5 +1,6 @@
 //! Material files. `docs/materials.md` describes the format.
 
+mod draft;
 mod merge;
 mod read;
 mod write;
@@ -7,6 +8,8 @@ mod write;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+pub use self::draft::Draft;
+use self::read::Images;
 use crate::{Blend, Error, Image, Material, Mesh, Origin, Scattering, Slot, Wrap, files};
 
 const VERSION: i64 = 1;
@@ -34,14 +37,32 @@ pub struct MaterialFile {
     pub named: BTreeMap<String, Material>,
 }
 
+/// A material file as it was just read.
+pub struct Reading {
+    /// What it says.
+    pub file: MaterialFile,
+    /// Its text.
+    pub text: String,
+    /// What an earlier text said, with the same pictures, so that a material that is unchanged is equal in both.
+    pub before: Option<MaterialFile>,
+}
+
 impl MaterialFile {
     /// Reads a file and its textures.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::parse(&files::read_text(path)?, files::folder(path)).map_err(Error::at(path))
+        Self::reread(path, None).map(|reading| reading.file)
+    }
+
+    /// Reads a file whose text was `earlier` when it was last read or written.
+    pub fn reread(path: &Path, earlier: Option<&str>) -> Result<Reading, Error> {
+        let (text, images) = (files::read_text(path)?, Images::new(files::folder(path)));
+        let file = read::read(&newlines(&text), &images).map_err(Error::at(path))?;
+        let before = earlier.and_then(|earlier| read::read(&newlines(earlier), &images).ok());
+        Ok(Reading { file, text, before })
     }
 
     pub(crate) fn parse(text: &str, folder: &Path) -> Result<Self, String> {
-        read::read(&newlines(text), folder)
+        read::read(&newlines(text), &Images::new(folder))
     }
 
     /// The mesh's materials, dressed.
@@ -78,23 +99,27 @@ impl MaterialFile {
     }
 
     /// Writes the file in one step. The comments and layout of a file already at `path` are kept, and embedded
-    /// pictures are written beside it.
-    pub fn save(&self, path: &Path) -> Result<(), Error> {
+    /// pictures are written beside it. Returns the file's new text.
+    pub fn save(&self, path: &Path) -> Result<String, Error> {
         self.whole.iter().chain(self.named.values()).try_for_each(Material::check).map_err(Error::at(path))?;
-        let mut references = BTreeMap::new();
+        let document = self.placed(path, &mut BTreeMap::new())?;
+        let earlier = if path.exists() { files::read_text(path)? } else { String::new() };
+        let folder = files::folder(path);
+        let said = Self::parse(&earlier, folder).ok().map(|said| said.document(folder));
+        let text = merge::merge(&newlines(&earlier), said.as_deref(), &document);
+        let text = if earlier.contains("\r\n") { text.replace('\n', "\r\n") } else { text };
+        files::write_atomically(path, text.as_bytes()).map(|()| text)
+    }
+
+    /// The file as it is to be written at `path`. `references` has the name there of each picture placed so far.
+    fn placed(&self, path: &Path, references: &mut BTreeMap<u64, String>) -> Result<toml_edit::DocumentMut, Error> {
         let inputs = self.whole.iter().chain(self.named.values()).flat_map(Material::inputs);
         for image in inputs.filter_map(|(_, input)| Some(&input.map.as_ref()?.texture.image)) {
             if let std::collections::btree_map::Entry::Vacant(entry) = references.entry(image.id()) {
                 entry.insert(place(image, path)?);
             }
         }
-        let earlier = if path.exists() { files::read_text(path)? } else { String::new() };
-        let document = write::document(self, &|image| references[&image.id()].clone());
-        let folder = files::folder(path);
-        let said = Self::parse(&earlier, folder).ok().map(|said| said.document(folder));
-        let text = merge::merge(&newlines(&earlier), said.as_deref(), &document);
-        let text = if earlier.contains("\r\n") { text.replace('\n', "\r\n") } else { text };
-        files::write_atomically(path, text.as_bytes())
+        Ok(write::document(self, &|image| references[&image.id()].clone()))
     }
 
     /// The file with every default filled in. Textures are named as a file in `folder` would name them.

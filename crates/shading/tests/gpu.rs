@@ -1,9 +1,10 @@
 //! The library on a real device: its sampler against its density, and what prefiltering keeps.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::PI;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 use shading::{Environment, Sources, Tables};
+use testkit::{assert_below, chi_squared, grid_direction};
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::util::DeviceExt;
 
@@ -75,46 +76,23 @@ impl Bench {
     }
 }
 
-/// Cell `index` of `side` × `side` of equal area, from z = `lowest` to 1.
-fn grid_direction(index: usize, side: usize, lowest: f32) -> Vec3 {
-    let [height, turn] = [index / side, index % side].map(|n| (n as f32 + 0.5) / side as f32);
-    let z = lowest + (1.0 - lowest) * height;
-    (Vec2::from_angle(TAU * turn) * (1.0 - z * z).sqrt()).extend(z)
-}
-
 #[test]
 fn importance_sampling_matches_its_density_and_finds_the_albedo() -> Outcome {
-    const BINS: usize = 16;
-    const FINE: usize = 32 * BINS;
     const DRAWS: usize = 1 << 17;
     let bench = Bench::new()?;
     let tables = Tables::new(&bench.device, &bench.queue);
     let resources = || vec![TextureView(&tables.directional), TextureView(&tables.diffuse), Sampler(&tables.sampler)];
-    let bin = |v: Vec3| {
-        ((v.z * BINS as f32) as usize).min(BINS - 1) * BINS
-            + ((v.y.atan2(v.x) + PI) / TAU * BINS as f32) as usize % BINS
-    };
     let mut rng = fastrand::Rng::with_seed(3);
     // η, α, the view's cosine and ρ.
     for case in [[1.5, 0.2, 0.7, 1.0], [2.5, 0.7, 0.2, 1.0], [0.7, 0.3, 0.9, 1.0]].map(Vec4::from) {
         let random: Vec<_> = (0..DRAWS).map(|_| [Vec4::new(rng.f32(), rng.f32(), rng.f32(), 0.0), case]).collect();
         let drawn = bench.run("draw", 1, resources(), &random)?;
-        let grid: Vec<_> = (0..FINE * FINE).map(|index| [grid_direction(index, FINE, 0.0).extend(0.0), case]).collect();
-        // The last bin is for everything below the horizon.
-        let (mut seen, mut expected) = ([0.0; BINS * BINS + 1], [0.0; BINS * BINS + 1]);
-        drawn.iter().for_each(|light| seen[if light.z > 0.0 { bin(light.truncate()) } else { BINS * BINS }] += 1.0);
-        for (density, [light, _]) in bench.run("density", 1, resources(), &grid)?.iter().zip(&grid) {
-            expected[bin(light.truncate())] += density.x * TAU * DRAWS as f32 / (FINE * FINE) as f32;
-        }
-        expected[BINS * BINS] = DRAWS as f32 - expected.iter().sum::<f32>();
-        let terms: Vec<f32> = seen
-            .iter()
-            .zip(expected)
-            .filter(|pair| pair.1 > 10.0)
-            .map(|(seen, expected)| (seen - expected).powi(2) / expected)
-            .collect();
-        let reduced = terms.iter().sum::<f32>() / terms.len() as f32;
-        assert!(reduced < 1.35 && terms.len() > 100, "χ² is {reduced} per bin for {case}");
+        let directions: Vec<Vec3> = drawn.iter().map(|light| light.truncate()).collect();
+        let pdf = |grid: &[Vec3]| {
+            let pairs: Vec<_> = grid.iter().map(|light| [light.extend(0.0), case]).collect();
+            bench.run("density", 1, resources(), &pairs).unwrap().iter().map(|pdf| pdf.x).collect()
+        };
+        assert_below(chi_squared(&directions, pdf), 1.35, case);
         let albedo = drawn.iter().map(|light| f64::from(light.w)).sum::<f64>() / DRAWS as f64;
         assert!((albedo - 1.0).abs() < 0.01, "white returns {albedo} for {case}");
     }

@@ -10,8 +10,8 @@ use scene::{Overrides, Scattering, Slot};
 
 pub use self::values::{color, number};
 use self::values::{point, size, sun, within};
-use crate::model::Model;
-use crate::view::{Compare, MOST_SUNS, Show, Sun, ToneMap, View};
+use crate::model::{Model, PaperLobe, Route};
+use crate::view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -110,6 +110,9 @@ pub enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// Prints, as JSON by name, every kind of shader that can be built. For this project's own tools.
+    #[command(hide = true)]
+    Shaders,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -161,6 +164,15 @@ pub struct Options {
     /// How many bases along α the paper's model uses
     #[arg(long, value_name = "N", default_value = "4", value_parser = ["2", "4"], help_heading = "Model")]
     pub bases: String,
+    /// The shape of the indirect lobe in the paper's model
+    #[arg(long, value_name = "SHAPE", default_value = "ggx", ignore_case = true, help_heading = "Model")]
+    pub paper_lobe: PaperLobe,
+    /// Gives gltf, openpbr and weidlich-wilkie the base colour at which they have Celadon's colour under even light
+    #[arg(long, help_heading = "Model")]
+    pub match_color: bool,
+    /// Makes Celadon's model take this route where a cheaper one would do. For this project's own tools.
+    #[arg(long, hide = true)]
+    pub route: Option<Route>,
     /// A second model, shown right of a divider; the mean error against it is reported
     #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Model")]
     pub compare: Option<Model>,
@@ -252,6 +264,9 @@ impl Options {
             divider: self.divider,
             samples: self.samples.unwrap_or(samples),
             alpha_bases: if self.bases == "2" { 2 } else { 4 },
+            paper_lobe: self.paper_lobe,
+            match_color: if self.match_color { MatchColor::Always } else { MatchColor::Never },
+            route: self.route,
             show: self.show,
             shown_coat: 0,
             suns: self.sun.clone(),

@@ -4,7 +4,7 @@ mod bench;
 mod eval;
 mod export;
 mod info;
-pub mod render;
+mod render;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -16,20 +16,21 @@ use scene::Mesh;
 use crate::cli::{Cli, Command, Options};
 use crate::gpu::{self, Gpu};
 use crate::inputs::{self, Inputs};
-use crate::render::{GpuMesh, Lighting, Renderer, Stage};
+use crate::render::{GpuMesh, Lighting, Renderer, Stage, catalogue};
 
-pub fn run(cli: Cli) -> Result<()> {
-    match cli.command {
-        None => crate::window::run(cli.options),
-        Some(Command::Render { output, options }) => render::run(&output, &options),
-        Some(Command::Info { file, json }) => print(info::describe(&file, json)?),
-        Some(Command::Eval { rows, options }) => eval::run(&rows, &options),
-        Some(Command::Bench { json, per_light, frames, options }) => {
-            print(bench::run(&options, json, per_light, frames)?)
+pub fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Render { output, options } => render::run(&output, &options),
+        Command::Info { file, json } => print(info::describe(&file, json)?),
+        Command::Eval { rows, options } => eval::run(&rows, &options),
+        Command::Bench { json, per_light, frames, options } => print(bench::run(&options, json, per_light, frames)?),
+        Command::Shader { options } => print(bench::shader(&options)?),
+        Command::Shaders => {
+            let programs = catalogue::programs().into_iter().map(|(name, program)| (name, program.to_json()));
+            print(programs.collect::<serde_json::Value>())
         }
-        Some(Command::Shader { options }) => print(bench::shader(&options)?),
-        Some(Command::Export { lang, output }) => export::run(lang, &output),
-        Some(Command::Adapters) => {
+        Command::Export { lang, output } => export::run(lang, &output),
+        Command::Adapters => {
             let line = |(number, adapter): (usize, &wgpu::Adapter)| {
                 let timestamps =
                     if adapter.features().contains(wgpu::Features::TIMESTAMP_QUERY) { "" } else { ", no timestamps" };
@@ -37,12 +38,12 @@ pub fn run(cli: Cli) -> Result<()> {
             };
             print(gpu::adapters(&gpu::instance(None))?.iter().enumerate().map(line).collect::<Vec<_>>().join("\n"))
         }
-        Some(Command::Completions { shell }) => {
+        Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "celadon", &mut script);
             print(String::from_utf8_lossy(&script))
         }
-        Some(Command::Manual { output }) => std::fs::create_dir_all(&output)
+        Command::Manual { output } => std::fs::create_dir_all(&output)
             .and_then(|()| clap_mangen::generate_to(Cli::command(), &output))
             .with_context(|| format!("{}: cannot be written; choose a writable folder", output.display())),
     }

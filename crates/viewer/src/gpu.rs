@@ -1,10 +1,13 @@
 //! Choosing a GPU, and shorthands for the wgpu calls that every pass makes.
 
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+mod failure;
 
-use anyhow::{Context, Result, anyhow, bail};
-use wgpu::util::DeviceExt;
+use std::sync::{Arc, PoisonError, RwLock, mpsc};
 
+use anyhow::{Context, Result, anyhow};
+
+use self::failure::Health;
+pub use self::failure::{Failure, Guarded};
 use crate::cli::{Backend, Options, Usage};
 
 const NO_ADAPTER: &str = "found no GPU with Vulkan, Metal or DX12. Install or update your graphics driver. With no GPU, \
@@ -15,8 +18,11 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// The first error since the last [`Self::check`]. wgpu would otherwise panic.
-    failure: Arc<Mutex<Option<String>>>,
+    health: Health,
+    /// Held for writing while nothing may be submitted.
+    gate: Arc<RwLock<()>>,
+    /// Outlives `queue`, whose last handle waits for the device as it goes.
+    _last_queue: Arc<Guarded<wgpu::Queue>>,
 }
 
 pub fn instance(backend: Option<Backend>) -> wgpu::Instance {
@@ -78,30 +84,32 @@ impl Gpu {
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).with_context(|| {
             format!("cannot open {}; update its driver or choose another --adapter", describe(adapter))
         })?;
-
-        let failure = Arc::new(Mutex::new(None));
-        let record = |failure: Arc<Mutex<Option<String>>>| {
-            move |message: String| _ = failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(message)
-        };
-        let (on_error, on_loss) = (record(failure.clone()), record(failure.clone()));
-        device.on_uncaptured_error(Arc::new(move |error| on_error(error.to_string())));
-        device.set_device_lost_callback(move |_, message| on_loss(format!("the device was lost: {message}")));
-        Ok(Self { adapter: adapter.clone(), device, queue, failure })
+        let health = Health::watch(&device);
+        let _last_queue = Arc::new(Guarded::new(queue.clone(), &health));
+        Ok(Self { adapter: adapter.clone(), device, queue, health, gate: Arc::default(), _last_queue })
     }
 
-    /// Fails if the GPU has reported an error.
-    pub fn check(&self) -> Result<()> {
-        match self.failure.lock().unwrap_or_else(PoisonError::into_inner).take() {
-            Some(message) => bail!("the GPU failed; try a smaller scene or another --adapter: {message}"),
-            None => Ok(()),
-        }
+    /// Fails once the device has, and for ever after.
+    pub fn check(&self) -> Result<(), Failure> {
+        self.health.check()
+    }
+
+    /// Runs calls that panic on a failed device.
+    pub fn guard<T>(&self, calls: impl FnOnce() -> T) -> Result<T, Failure> {
+        self.health.guard(calls)
+    }
+
+    /// Holds a value that panics if it is dropped on a failed device.
+    pub fn guarded<T>(&self, value: T) -> Guarded<T> {
+        Guarded::new(value, &self.health)
     }
 
     /// Waits for everything submitted.
-    pub fn finish(&self) -> Result<()> {
-        let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
-        self.check()?;
-        waited.map(drop).context("the GPU stopped answering; try another --adapter")
+    pub fn finish(&self) -> Result<(), Failure> {
+        if let Err(error) = self.guard(|| self.device.poll(wgpu::PollType::wait_indefinitely()))? {
+            self.health.record(Failure::Lost(error.to_string()));
+        }
+        self.check()
     }
 
     pub fn encoder(&self) -> wgpu::CommandEncoder {
@@ -109,12 +117,27 @@ impl Gpu {
     }
 
     pub fn submit(&self, encoder: wgpu::CommandEncoder) {
+        let _open = self.gate.read().unwrap_or_else(PoisonError::into_inner);
         self.queue.submit([encoder.finish()]);
     }
 
+    /// Keeps other threads from submitting meanwhile, as configuring a surface needs.
+    pub fn exclusively<T>(&self, calls: impl FnOnce() -> T) -> T {
+        let _closed = self.gate.write().unwrap_or_else(PoisonError::into_inner);
+        calls()
+    }
+
     pub fn buffer<T: bytemuck::Pod>(&self, usage: wgpu::BufferUsages, values: &[T]) -> wgpu::Buffer {
-        let contents = bytemuck::cast_slice(values);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
+        let contents: &[u8] = bytemuck::cast_slice(values);
+        let size = (contents.len() as u64).max(1).next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        let buffer =
+            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: true });
+        // There is no mapping if the device has failed, which it reports by itself.
+        if let Ok(mut mapped) = buffer.get_mapped_range_mut(..) {
+            mapped.slice(..contents.len()).copy_from_slice(contents);
+        }
+        buffer.unmap();
+        buffer
     }
 
     pub fn uniform<T: bytemuck::Pod>(&self, value: T) -> wgpu::Buffer {
@@ -196,14 +219,16 @@ impl Readback {
 
     /// The data if it has arrived, which is empty if the GPU failed. Never blocks.
     pub fn poll<T: bytemuck::Pod>(&self, gpu: &Gpu) -> Option<Vec<T>> {
-        gpu.device.poll(wgpu::PollType::Poll).ok();
+        gpu.guard(|| gpu.device.poll(wgpu::PollType::Poll)).ok();
         self.mapped.try_recv().ok().map(|_| self.data())
     }
 
-    pub fn wait<T: bytemuck::Pod>(self, gpu: &Gpu) -> Result<Vec<T>> {
+    pub fn wait<T: bytemuck::Pod>(self, gpu: &Gpu) -> Result<Vec<T>, Failure> {
         gpu.finish()?;
-        anyhow::ensure!(self.mapped.recv() == Ok(true), "the GPU returned nothing; try another --adapter");
-        Ok(self.data())
+        if self.mapped.recv() != Ok(true) {
+            gpu.health.record(Failure::Lost("it returned no data".into()));
+        }
+        gpu.check().map(|()| self.data())
     }
 
     fn data<T: bytemuck::Pod>(&self) -> Vec<T> {
@@ -236,6 +261,14 @@ pub fn cleared_pass<'a>(
         timestamp_writes,
         ..Default::default()
     })
+}
+
+/// Starts a pass that keeps what the target holds.
+pub fn continued_pass<'a>(encoder: &'a mut wgpu::CommandEncoder, view: &wgpu::TextureView) -> wgpu::RenderPass<'a> {
+    let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
+    let attachment = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
+    encoder
+        .begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments: &[Some(attachment)], ..Default::default() })
 }
 
 /// Draws the triangle of `viewer/screen.wgsl`.

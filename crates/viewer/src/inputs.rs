@@ -9,7 +9,8 @@ use scene::{Environment, Material, MaterialFile, Mesh, Overrides, builtin};
 use crate::cli::{Options, Usage};
 
 /// A file, or something built in.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Named {
     File(PathBuf),
     Builtin(String),
@@ -74,25 +75,25 @@ impl Inputs {
         material(self.material.as_ref().filter(|named| named.path().is_none())).map(drop)
     }
 
-    /// What the mesh wears, with the file's and then the options' changes.
-    pub fn dress(&self, mesh: &Mesh, file: &MaterialFile) -> Result<Vec<Material>> {
-        let mut worn = file.dress(mesh);
-        for material in worn.iter_mut().filter(|_| self.overrides != Overrides::default()) {
-            self.overrides.apply(material);
-            material.check().map_err(|cause| Usage(format!("with --ior, {cause}")))?;
-        }
-        Ok(worn)
-    }
-
     /// Dresses a mesh for a command, with its warnings on stderr.
     pub fn dressed(&self, mut mesh: Mesh) -> Result<(Mesh, Vec<Material>)> {
         let file = material(self.material.as_ref())?;
         report(self.mesh.as_ref(), &mesh.warnings);
         report(self.material.as_ref(), &file.unused(&mesh));
-        let worn = self.dress(&mesh, &file)?;
+        let worn = apply(&mesh, &file, self.overrides)?;
         mesh.add_tangents(&worn);
         Ok((mesh, worn))
     }
+}
+
+/// The mesh's materials, with the file's and then the options' changes.
+pub fn apply(mesh: &Mesh, file: &MaterialFile, overrides: Overrides) -> Result<Vec<Material>> {
+    let mut materials = file.dress(mesh);
+    for material in materials.iter_mut().filter(|_| overrides != Overrides::default()) {
+        overrides.apply(material);
+        material.check().map_err(|cause| Usage(format!("with --ior, {cause}")))?;
+    }
+    Ok(materials)
 }
 
 pub fn report(about: Option<&Named>, warnings: &[String]) {

@@ -6,6 +6,7 @@ mod commands;
 mod gpu;
 mod inputs;
 mod model;
+mod picture_file;
 mod render;
 mod view;
 mod window;
@@ -15,7 +16,12 @@ use std::process::ExitCode;
 use clap::Parser;
 
 fn main() -> ExitCode {
-    let Err(error) = commands::run(cli::Cli::parse()) else { return ExitCode::SUCCESS };
+    let cli = cli::Cli::parse();
+    let outcome = match cli.command {
+        Some(command) => commands::run(command),
+        None => window::run(cli.options),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
     // A reader that has seen enough, such as `head`, is no failure.
     if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;

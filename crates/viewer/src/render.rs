@@ -3,6 +3,7 @@
 //! A [`Stage`] holds a mesh, its lighting and its materials on the GPU. A [`Layer`] shades it with one model, and
 //! [`compose`] puts one or two layers over the environment.
 
+pub mod catalogue;
 pub mod compose;
 mod dress;
 pub mod evaluate;
@@ -10,6 +11,7 @@ mod frame;
 mod layer;
 mod lighting;
 mod mesh;
+mod pace;
 mod pack;
 mod pipelines;
 mod program;
@@ -20,7 +22,7 @@ pub mod surface;
 mod textures;
 mod timer;
 
-pub use layer::{Layer, Pace};
+pub use layer::Layer;
 pub use lighting::Lighting;
 pub use mesh::GpuMesh;
 pub use shot::Shot;

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use glam::Vec3;
 
-use crate::model::Model;
+use crate::model::{Model, PaperLobe, Route, Shading};
 
 /// The length of `Frame.suns` in the shaders.
 pub const MOST_SUNS: usize = 8;
@@ -56,6 +56,14 @@ pub enum Compare {
     Error,
 }
 
+/// When the other models are given Celadon's colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchColor {
+    Never,
+    WhenComparing,
+    Always,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct View {
     pub model: Model,
@@ -67,6 +75,9 @@ pub struct View {
     /// Where the reference stops.
     pub samples: u32,
     pub alpha_bases: u32,
+    pub paper_lobe: PaperLobe,
+    pub match_color: MatchColor,
+    pub route: Option<Route>,
     pub show: Show,
     /// The coat whose parameter is shown.
     pub shown_coat: u32,
@@ -82,6 +93,21 @@ pub struct View {
 }
 
 impl View {
+    /// A model with this view's settings.
+    pub fn shading(&self, model: Model) -> Shading {
+        let match_color = match self.match_color {
+            MatchColor::Never => false,
+            MatchColor::WhenComparing => self.compare != Compare::Off,
+            MatchColor::Always => true,
+        };
+        Shading { model, alpha_bases: self.alpha_bases, paper_lobe: self.paper_lobe, match_color, route: self.route }
+    }
+
+    /// Whether a model that is drawn is given Celadon's colour.
+    pub fn is_matched(&self) -> bool {
+        self.models().into_iter().any(|model| self.shading(model).is_matched())
+    }
+
     /// The one or two models that are drawn.
     pub fn models(&self) -> Vec<Model> {
         if self.compare == Compare::Off { vec![self.model] } else { vec![self.model, self.other] }

@@ -1,10 +1,18 @@
 //! The window: its event loop, and when it draws.
+//!
+//! A [`Session`] is everything that the user has opened and edited, as plain data. [`Graphics`] is everything that
+//! lives on a GPU, and is made again from the session if that fails. The panels read and edit both.
 
-mod actions;
+mod action;
 mod curves;
 mod document;
+mod file_dialog;
+mod graphics;
 mod jobs;
+mod loader;
+mod messages;
 mod panels;
+mod recovery;
 mod screen;
 mod session;
 mod timing;
@@ -12,31 +20,41 @@ mod viewport;
 mod watch;
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use winit::application::ApplicationHandler;
+use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
-use winit::window::WindowId;
+use winit::window::{Window, WindowId};
 
-use self::actions::Action;
-use self::screen::Screen;
+use self::action::Action;
+use self::graphics::{Graphics, Outages};
+use self::jobs::Wake;
+use self::messages::Severity;
+use self::panels::Panels;
 use self::session::Session;
 use crate::cli::Options;
 use crate::inputs::Inputs;
-use crate::render::Renderer;
-
-/// Lets any thread ask for a frame.
-type Wake = Arc<dyn Fn() + Send + Sync>;
 
 struct App {
     options: Options,
     wake: Wake,
-    open: Option<(Screen, Session, panels::Panels)>,
+    open: Option<Open>,
     /// When the next frame is due, if nothing happens before.
     due: Option<Instant>,
     outcome: Result<()>,
+}
+
+struct Open {
+    /// None from a GPU's failure until another opens.
+    graphics: Option<Graphics>,
+    outages: Outages,
+    session: Session,
+    panels: Panels,
+    title: String,
+    window: Arc<Window>,
 }
 
 pub fn run(options: Options) -> Result<()> {
@@ -46,77 +64,99 @@ pub fn run(options: Options) -> Result<()> {
     let event_loop = EventLoop::new().map_err(|error| {
         let cause = error.to_string();
         let cause = cause.rsplit(": ").next().unwrap_or_default();
-        anyhow!("there is no display to open a window on ({cause}). Run this on a desktop, or write a picture with `celadon render -o picture.png`")
+        anyhow!(
+            "there is no display to open a window on ({cause}). Run this on a desktop, or write a picture with \
+             `celadon render -o picture.png`"
+        )
     })?;
     let proxy = event_loop.create_proxy();
-    let mut app =
-        App { options, wake: Arc::new(move || _ = proxy.send_event(())), open: None, due: None, outcome: Ok(()) };
+    let wake: Wake = Arc::new(move || _ = proxy.send_event(()));
+    let mut app = App { options, wake, open: None, due: None, outcome: Ok(()) };
     event_loop.run_app(&mut app)?;
     app.outcome
 }
 
-impl App {
-    fn start(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let (screen, gpu) = Screen::open(event_loop, &self.options)?;
-        let session = Session::new(Arc::new(Renderer::new(gpu)), &self.options, self.wake.clone())?;
-        self.open = Some((screen, session, panels::Panels::default()));
-        Ok(())
-    }
-
-    fn frame(&mut self) -> Result<()> {
-        let Some((screen, session, panels)) = &mut self.open else { return Ok(()) };
-        let start = Instant::now();
-        session.receive();
-        let Some(frame) = screen.acquire(&session.renderer.gpu)? else {
-            self.due = screen.retry();
-            return Ok(());
+impl Open {
+    fn new(event_loop: &ActiveEventLoop, options: &Options, wake: &Wake) -> Result<Self> {
+        let attributes = Window::default_attributes().with_title("Celadon");
+        let attributes = match options.size {
+            Some([width, height]) => attributes.with_inner_size(PhysicalSize::new(width, height)),
+            None => attributes.with_inner_size(LogicalSize::new(1280, 720)),
         };
-        let interface = screen.run(|ui| panels.show(ui, session));
-        let scene_due = session.draw(panels.dragging);
-        let interface_due = screen.paint(
-            &session.renderer,
-            frame,
-            interface,
-            session.viewport.picture().zip(panels.picture),
-            &mut session.timing,
-        );
-        session.end_frame(start.elapsed());
-        screen.set_title(session.title());
-        self.due = [scene_due, interface_due, session.poll_due()]
-            .into_iter()
-            .flatten()
-            .min()
-            .and_then(|delay| Instant::now().checked_add(delay));
-        Ok(())
+        let window = event_loop.create_window(attributes);
+        let window = Arc::new(window.context("cannot open a window; `celadon render` works without one")?);
+        let graphics = Graphics::open(&window, options, wake)?;
+        Ok(Self {
+            session: Session::new(options, graphics.gpu().device.limits().max_buffer_size, wake)?,
+            graphics: Some(graphics),
+            outages: Outages::default(),
+            panels: Panels::default(),
+            title: String::new(),
+            window,
+        })
     }
 
-    fn stop_on(&mut self, event_loop: &ActiveEventLoop, outcome: Result<()>) {
-        if outcome.is_err() || self.open.as_ref().is_some_and(|(_, session, _)| session.finished) {
-            self.outcome = outcome;
-            event_loop.exit();
+    /// Returns how soon the next frame is due.
+    fn frame(&mut self, options: &Options, wake: &Wake) -> Option<Duration> {
+        self.session.receive();
+        let drawn = match &mut self.graphics {
+            Some(graphics) => graphics.frame(&mut self.session, &mut self.panels, &mut self.outages),
+            None if self.outages.wait().is_zero() => Graphics::open(&self.window, options, wake).map(|graphics| {
+                self.graphics = Some(graphics);
+                Some(Duration::ZERO)
+            }),
+            None => Ok(Some(self.outages.wait())),
+        };
+        let due = drawn.unwrap_or_else(|error| {
+            self.panels.forget_device();
+            let was_showing = self.graphics.take().is_some_and(|graphics| graphics.has_presented());
+            self.outages.begin(was_showing);
+            self.session.messages.say(Severity::Error, format!("{error:#}. Your edits are kept."));
+            Some(self.outages.wait())
+        });
+        let failed = if self.outages.is_ongoing() { "The GPU has failed; your edits are kept. " } else { "" };
+        let title = format!("{failed}{}", self.session.title());
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
         }
+        due.into_iter().chain(self.session.due()).min()
     }
 }
 
 impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if self.open.is_none() {
-            let started = self.start(event_loop);
-            self.stop_on(event_loop, started);
+            match Open::new(event_loop, &self.options, &self.wake) {
+                Ok(open) => self.open = Some(open),
+                Err(error) => {
+                    self.outcome = Err(error);
+                    event_loop.exit();
+                }
+            }
         }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some((screen, session, _)) = &mut self.open else { return };
-        let mut outcome = Ok(());
-        screen.take(&event);
+        let Some(open) = &mut self.open else { return };
+        open.graphics.iter_mut().for_each(|graphics| graphics.take(&event));
         match event {
-            WindowEvent::RedrawRequested => outcome = self.frame(),
-            WindowEvent::CloseRequested => session.request(Action::Quit),
-            WindowEvent::DroppedFile(path) => session.request(Action::Open(path)),
+            WindowEvent::RedrawRequested => {
+                self.due = open.frame(&self.options, &self.wake).and_then(|delay| Instant::now().checked_add(delay));
+            }
+            // No question can be shown, so unsaved edits stay in their recovery file.
+            WindowEvent::CloseRequested if open.outages.is_ongoing() => {
+                self.outcome =
+                    Err(anyhow!("the window was closed without a GPU; unsaved edits are offered at the next start"));
+                event_loop.exit();
+            }
+            WindowEvent::CloseRequested => open.session.request(Action::Quit),
+            WindowEvent::DroppedFile(path) => open.session.request(Action::Open(path)),
             _ => {}
         }
-        self.stop_on(event_loop, outcome);
+        if open.session.is_finished() {
+            event_loop.exit();
+        }
     }
 
     fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
@@ -124,16 +164,14 @@ impl ApplicationHandler for App {
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        if let (Some(_), Some((screen, ..))) = (self.due.take_if(|due| *due <= Instant::now()), &self.open) {
-            screen.request_redraw();
+        if let (Some(_), Some(open)) = (self.due.take_if(|due| *due <= Instant::now()), &self.open) {
+            open.window.request_redraw();
         }
         event_loop.set_control_flow(self.due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // Wayland's surface and clipboard must go before the connection does.
-        if let Some((_, session, _)) = self.open.take() {
-            session.rescue();
-        }
+        self.open = None;
     }
 }

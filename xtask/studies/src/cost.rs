@@ -11,7 +11,7 @@ use precompute::{Coat, Response, Scattering, Stack, Tables};
 pub use radeon::compile;
 use serde_json::Value;
 
-use crate::viewer::{CLEAR, Viewer, material, output};
+use testkit::{CLEAR, Viewer, material, output};
 
 const MODELS: [&str; 5] = ["gltf", "celadon", "paper", "openpbr", "weidlich-wilkie"];
 const TEXTURED: &str = r#"
@@ -23,22 +23,33 @@ alpha = { texture = "finish.png", channel = "g", range = [0.02, 0.4] }
 transmittance = { texture = "tint.png" }
 "#;
 
+/// As most glTF files with a clearcoat are.
+const ROUGHNESS_MAP: &str = r#"
+[base]
+color = { texture = "albedo.png" }
+[[coat]]
+alpha = 0.05
+[[coat]]
+relative = true
+roughness = { texture = "finish.png", channel = "g" }
+"#;
+
 fn radeon_driver() -> Result<PathBuf> {
     let listed = std::fs::read_dir("/usr/share/vulkan/icd.d").into_iter().flatten().flatten().map(|entry| entry.path());
     let found = listed.filter(|path| path.to_string_lossy().contains("radeon_icd")).max();
     found.context("Mesa's Radeon driver is not installed; on Debian or Ubuntu it is in mesa-vulkan-drivers")
 }
 
-fn statistics(viewer: &Viewer, options: &str, material: &str) -> Result<Value> {
+fn statistics(viewer: &Viewer, options: &str) -> Result<Value> {
     let shader = viewer.path("shader.json");
-    std::fs::write(&shader, viewer.run(&format!("shader {options}"), material)?)?;
+    std::fs::write(&shader, viewer.run(&format!("shader {options}"))?)?;
     let mut compiler = Command::new(std::env::current_exe()?);
     compiler.env("VK_ICD_FILENAMES", radeon_driver()?).env("RADV_FORCE_FAMILY", "navi21").env("RADV_DEBUG", "nocache");
     Ok(serde_json::from_str(&output(compiler.env("NODEVICE_SELECT", "1").arg("compile").arg(shader))?)?)
 }
 
 pub fn run(bench: bool) -> Result<()> {
-    let viewer = Viewer::new()?;
+    let viewer = crate::viewer()?;
     for (phase, name) in (0u8..).zip(["albedo.png", "finish.png", "tint.png"]) {
         let wave = |x: u32, y: u32, channel: u8| {
             190.0 + 60.0 * (0.05 * x as f32 + f32::from(phase + 2 * channel)).sin() * (0.03 * y as f32).cos()
@@ -48,9 +59,11 @@ pub fn run(bench: bool) -> Result<()> {
     }
     let coats = [(1.5, 0.1, CLEAR), (1.9, 0.2, [0.9, 0.8, 0.7])];
     let cases = [
-        ("one coat", material([0.5; 3], &coats[..1])),
-        ("one coat, textured", TEXTURED.into()),
-        ("two coats", material([0.5; 3], &coats)),
+        ("one coat", material([0.5; 3], &coats[..1]), "", &MODELS[..]),
+        ("one coat, as exported", material([0.5; 3], &coats[..1]), "--route coat", &MODELS[..2]),
+        ("one coat, textured", TEXTURED.into(), "", &MODELS[..]),
+        ("two coats", material([0.5; 3], &coats), "", &MODELS[..]),
+        ("two coats, a roughness map", ROUGHNESS_MAP.into(), "", &MODELS[..2]),
     ];
 
     println!("Fragment shaders for Radeon RX 6800 (navi21), under the studio.\n");
@@ -59,13 +72,15 @@ pub fn run(bench: bool) -> Result<()> {
         if bench { " min ms | ÷ gltf | ms per light |" } else { "" }
     );
     println!("|---|---|{}", "--:|".repeat(if bench { 9 } else { 6 }));
-    for (case, material) in &cases {
-        let times = bench.then(|| viewer.run("bench --json --per-light", material)).transpose()?;
+    for (case, material, route, models) in cases {
+        let material = format!("{} {route}", viewer.material(&material)?);
+        let timed = if models.len() < MODELS.len() { "--model celadon" } else { "" };
+        let times = bench.then(|| viewer.run(&format!("bench --json --per-light {material} {timed}"))).transpose()?;
         let times = times.map(|report| serde_json::from_str::<Value>(&report)).transpose()?;
         let mut baseline = None;
-        for model in MODELS {
+        for &model in models {
             let counted = |lights: usize| {
-                statistics(&viewer, &format!("--model {model} {}", "--sun 1,2,3 ".repeat(lights)), material)
+                statistics(&viewer, &format!("--model {model} {material} {}", "--sun 1,2,3 ".repeat(lights)))
             };
             let (plain, lit) = (counted(0)?, counted(4)?);
             let number = |value: &Value| value.as_f64().context("the driver did not report a statistic");

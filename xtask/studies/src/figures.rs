@@ -1,12 +1,10 @@
 //! `cargo xtask figures`: the paper's figures, redrawn from our code, and the table of errors.
 
-mod accuracy;
 mod pictures;
 mod plots;
 
 use anyhow::Result;
-
-use crate::viewer::Viewer;
+use testkit::accuracy;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Part {
@@ -16,7 +14,7 @@ pub enum Part {
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
-    let (viewer, folder) = (Viewer::new()?, crate::root().join("docs/figures"));
+    let (viewer, folder) = (crate::viewer()?, crate::root().join("docs/figures"));
     std::fs::create_dir_all(&folder)?;
     let wanted = |part| parts.is_empty() || parts.contains(&part);
     if wanted(Part::Plots) {
@@ -26,7 +24,8 @@ pub fn run(parts: &[Part]) -> Result<()> {
         pictures::draw(&viewer, &folder)?;
     }
     if wanted(Part::Accuracy) {
-        accuracy::print(&viewer)?;
+        println!("Error in percent, as pictures\n\n{}", accuracy::markdown(&accuracy::pictures(&viewer)?));
+        println!("As a BRDF\n\n{}", accuracy::markdown(&accuracy::brdf(&viewer)?));
     }
     Ok(())
 }

@@ -4,10 +4,11 @@ mod bake;
 mod cost;
 mod figures;
 mod peers;
-mod viewer;
+mod portability;
 
 use std::path::{Path, PathBuf};
 
+use anyhow::Context;
 use clap::Parser;
 
 #[derive(Parser)]
@@ -36,6 +37,8 @@ enum Task {
         #[arg(long)]
         hdr: Option<PathBuf>,
     },
+    /// Puts every shader through Tint, FXC and DXC
+    Portability,
     /// Compiles one shader for `cost`, in a process that sees only the Radeon driver
     #[command(hide = true)]
     Compile { shader: PathBuf },
@@ -45,12 +48,17 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap_or(Path::new(".")).to_owned()
 }
 
+fn viewer() -> anyhow::Result<testkit::Viewer> {
+    testkit::Viewer::new(std::env::var_os("CELADON").context("CELADON is not set; run this through `cargo xtask`")?)
+}
+
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bake => bake::run(),
         Task::Figures { parts } => figures::run(&parts),
         Task::Cost { bench } => cost::run(bench),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
+        Task::Portability => portability::run(),
         Task::Compile { shader } => cost::compile(&shader),
     }
 }

@@ -10,7 +10,7 @@ use anyhow::Result;
 use glam::{Vec2, Vec3};
 use serde_json::json;
 
-use crate::viewer::{Viewer, output};
+use testkit::{Viewer, output};
 
 const ROUNDS: usize = 3;
 
@@ -132,7 +132,7 @@ fn compare(viewer: &Viewer, job: &str, ours: &[&str], theirs: &[&str], peer: &st
 }
 
 pub fn run(gltf: Option<PathBuf>, hdr: Option<PathBuf>) -> Result<()> {
-    let viewer = Viewer::new()?;
+    let viewer = crate::viewer()?;
     let gltf = std::path::absolute(gltf.map_or_else(|| write_gltf(&viewer), Ok)?)?.display().to_string();
     let hdr = std::path::absolute(hdr.map_or_else(|| write_hdr(&viewer), Ok)?)?.display().to_string();
     write_obj(&viewer.path("globe.obj"))?;

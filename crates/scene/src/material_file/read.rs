@@ -11,20 +11,54 @@ use toml_edit::{Document, Item, TableLike, Value};
 
 use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, VERSION, WRAPS, other_key};
 use crate::error::Outcome;
+use crate::files::{self, Shares};
 use crate::{Coat, Image, Input, Map, Material, Slot, Texture, limits, parse_color};
 
 const MATERIAL_KEYS: [&str; 7] = ["scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors"];
 const MAP_KEYS: [&str; 10] =
     ["texture", "channel", "range", "strength", "uv_set", "offset", "rotation", "scale", "wrap", "filter"];
 
-struct Reader<'a> {
-    text: &'a str,
+/// The pictures that a file names, each read once.
+pub struct Images<'a> {
     folder: &'a Path,
-    images: RefCell<HashMap<String, Arc<Image>>>,
+    /// The file, if it is a draft.
+    draft: Option<&'a Path>,
+    known: RefCell<HashMap<String, Arc<Image>>>,
 }
 
-pub fn read(text: &str, folder: &Path) -> Outcome<MaterialFile> {
-    let reader = Reader { text, folder, images: RefCell::default() };
+impl<'a> Images<'a> {
+    pub fn new(folder: &'a Path) -> Self {
+        Self { folder, draft: None, known: RefCell::default() }
+    }
+
+    pub fn of_draft(path: &'a Path) -> Self {
+        Self { draft: Some(path), ..Self::new(files::folder(path)) }
+    }
+
+    fn get(&self, reference: &str) -> Outcome<Arc<Image>> {
+        if let Some(image) = self.known.borrow().get(reference) {
+            return Ok(image.clone());
+        }
+        let path = files::find_among(self.folder, reference, Shares::Any)?;
+        let image = match self.draft.filter(|_| !reference.contains('/')) {
+            Some(draft) => {
+                let [stem, prefix] = [&path, draft].map(|path| path.file_stem().unwrap_or_default().to_string_lossy());
+                Image::embedded(stem.trim_start_matches(&format!("{prefix}-")).to_owned(), files::read(&path)?)?
+            }
+            None => Image::open(&path).map_err(|error| error.cause)?,
+        };
+        self.known.borrow_mut().insert(reference.into(), image.clone());
+        Ok(image)
+    }
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    images: &'a Images<'a>,
+}
+
+pub fn read(text: &str, images: &Images) -> Outcome<MaterialFile> {
+    let reader = Reader { text, images };
     let remedy =
         if text.contains('\u{A0}') { "replace the no-break spaces by plain ones" } else { "this must be TOML" };
     let syntax = |error: toml_edit::TomlError| reader.at(error.span(), format!("{}; {remedy}", error.message()));
@@ -144,7 +178,9 @@ impl Reader<'_> {
         material.cutoff = self.field(table, "cutoff", number)?.unwrap_or(material.cutoff);
         material.double_sided = self.field(table, "double_sided", flag)?.unwrap_or(material.double_sided);
         material.vertex_colors = self.field(table, "vertex_colors", flag)?.unwrap_or(material.vertex_colors);
-        material.check().map_err(|cause| self.at_key(table, "coat", cause))?;
+        if self.images.draft.is_none() || material.coats.is_empty() {
+            material.check().map_err(|cause| self.at_key(table, "coat", cause))?;
+        }
         Ok(material)
     }
 
@@ -195,12 +231,7 @@ impl Reader<'_> {
 
     fn image(&self, value: &Value) -> Outcome<Arc<Image>> {
         let reference = value.as_str().ok_or("use a path in quotes")?;
-        if let Some(image) = self.images.borrow().get(reference) {
-            return Ok(image.clone());
-        }
-        let image = Image::find(self.folder, reference).map_err(|cause| format!("{reference}: {cause}"))?;
-        self.images.borrow_mut().insert(reference.into(), image.clone());
-        Ok(image)
+        self.images.get(reference).map_err(|cause| format!("{reference}: {cause}"))
     }
 
     fn map(&self, table: &dyn TableLike, slot: Slot) -> Outcome<Option<Map>> {

@@ -152,6 +152,7 @@ fn a_saved_file_brings_its_embedded_pictures_and_only_the_edited_materials() {
     let file = MaterialFile::open(&path).unwrap();
     assert!(file.whole.is_none() && file.named.len() == 1);
     let mut reopened = file.dress(&mesh);
+    assert!(worn[0].maps_mut().count() > 1 && reopened[0].maps_mut().count() == worn[0].maps_mut().count());
     for (read, written) in reopened[0].maps_mut().zip(worn[0].maps_mut()) {
         assert_eq!(read.texture.image.texel(0, 0, false), written.texture.image.texel(0, 0, false));
         assert_eq!(
@@ -177,9 +178,38 @@ fn every_preset_and_shape_is_sound() {
     assert!(builtin::presets().all(|(name, about)| builtin::preset(name).is_some() && !about.is_empty()));
     assert_eq!(builtin::preset("Red lacquer"), builtin::preset("red-lacquer"));
     for geometry in builtin::SHAPES.map(|name| builtin::shape(name).unwrap().parts[0].geometry.clone()) {
+        assert!(!geometry.indices.is_empty());
         for &[a, b, c] in geometry.indices.as_chunks().0 {
             let at = |index: u32| geometry.positions[index as usize];
             assert!((at(b) - at(a)).cross(at(c) - at(a)).dot(geometry.normals[a as usize]) > -1e-7);
         }
     }
+}
+
+#[test]
+fn a_draft_keeps_a_stack_that_cannot_be_saved_and_outlives_its_folder() {
+    let (folder, elsewhere) = (Folder::new(), Folder::new());
+    let mut material = builtin::opening_scene().materials[0].1.clone();
+    let outside = scene::Image::open(&elsewhere.picture("wear.png", [5, 5, 5])).unwrap();
+    material.base.occlusion.map = Some(scene::Map::new(scene::Texture::new(outside), scene::Slot::Occlusion));
+    material.coats.splice(..0, [0.3, 3.0].map(|ior| scene::Coat { ior: ior.into(), ..Default::default() }));
+    assert!(material.check().is_err());
+    let file = MaterialFile { whole: None, named: [("pot".into(), material)].into() };
+    scene::Draft::new(folder.path("edits.toml")).write(&file).unwrap();
+
+    let read = scene::Draft::read(&folder.path("edits.toml")).unwrap();
+    drop(folder);
+    assert_eq!(read.to_json(elsewhere.0.path()), file.to_json(elsewhere.0.path()));
+    let mut mended = read.named["pot"].clone();
+    mended.coats.remove(0);
+    MaterialFile { whole: Some(mended), ..MaterialFile::default() }.save(&elsewhere.path("m.toml")).unwrap();
+    assert!(MaterialFile::open(&elsewhere.path("m.toml")).unwrap().whole.unwrap().base.albedo.map.is_some());
+}
+
+#[test]
+fn a_picture_named_by_a_canonical_windows_path_is_found() {
+    let (folder, elsewhere) = (Folder::new(), Folder::new());
+    let picture = elsewhere.picture("a.png", [9; 3]).display().to_string().replace('/', "\\");
+    let path = folder.write("m.toml", format!("[base]\nalbedo = {{ texture = '\\\\?\\{picture}' }}"));
+    assert!(MaterialFile::open(&path).unwrap().whole.unwrap().base.albedo.map.is_some());
 }

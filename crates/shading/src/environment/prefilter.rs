@@ -1,7 +1,6 @@
 //! GGX prefiltering, on the GPU.
 
 use bytemuck::Zeroable;
-use wgpu::util::DeviceExt;
 use wgpu::{BindingResource, TextureViewDescriptor, TextureViewDimension};
 
 use super::sources::{Found, MOST};
@@ -65,18 +64,21 @@ pub fn prefilter(
         let folded =
             found.sources.iter().filter(|source| sources == Sources::Prefiltered && source.level < level as f32);
         settings.sources.iter_mut().zip(folded).for_each(|(slot, source)| *slot = *source);
-        let settings = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        // `create_buffer_init` would panic on a device that has failed.
+        let uniform = device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("prefilter"),
-            contents: bytemuck::bytes_of(&settings),
-            usage: wgpu::BufferUsages::UNIFORM,
+            size: size_of::<Prefilter>() as u64,
+            usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
         });
+        queue.write_buffer(&uniform, 0, bytemuck::bytes_of(&settings));
         let faces = cube.create_view(&TextureViewDescriptor {
             base_mip_level: level,
             mip_level_count: Some(1),
             ..Default::default()
         });
         let resources = [
-            settings.as_entire_binding(),
+            uniform.as_entire_binding(),
             BindingResource::TextureView(remainder.as_ref().unwrap_or(picture)),
             BindingResource::Sampler(sampler),
             BindingResource::TextureView(&faces),

@@ -1,8 +1,7 @@
 //! `celadon bench`: models take turns drawing the same frame, so that a drifting clock treats them alike.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::time::Instant;
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
@@ -15,7 +14,7 @@ use crate::gpu;
 use crate::inputs::{self, Inputs};
 use crate::model::Model;
 use crate::render::{Layer, Renderer, Shot, Stage, Timer, compose};
-use crate::view::{self, Compare, MOST_SUNS, Sun, View};
+use crate::view::{self, Compare, MOST_SUNS, MatchColor, Sun, View};
 
 const WARM_UP: u32 = 2;
 const FURTHER_LIGHTS: usize = 4;
@@ -23,8 +22,9 @@ const FURTHER_LIGHTS: usize = 4;
 fn set_up(options: &Options) -> Result<(Renderer, Stage, View, Camera)> {
     let size = options.picture_size();
     let aspect = size[0] as f32 / size[1] as f32;
-    // Resolving samples costs every model the same, and would only blur the ratios.
-    let view = View { msaa: false, compare: Compare::Off, ..options.view(1)? };
+    // Resolving samples costs every model the same, and would only blur the ratios. A matched colour would be baked
+    // into the asset, and so costs a model nothing.
+    let view = View { msaa: false, compare: Compare::Off, match_color: MatchColor::Never, ..options.view(1)? };
     let filling = Inputs::new(options)?.mesh.is_none();
     let mesh = |inputs: &Inputs| {
         if filling { Ok(scene::builtin::rippled_sheet(aspect)) } else { inputs::mesh(inputs.mesh.as_ref()) }
@@ -40,9 +40,7 @@ fn set_up(options: &Options) -> Result<(Renderer, Stage, View, Camera)> {
 pub fn shader(options: &Options) -> Result<String> {
     let (renderer, mut stage, view, camera) = set_up(options)?;
     let (program, ..) = stage.program(&renderer, 0, &Shot::new(&view, view.model, camera, options.picture_size()));
-    let constants: BTreeMap<_, _> = program.constants.iter().copied().collect();
-    Ok(json!({ "source": program.kind.source(), "entry_points": program.kind.entry_points(), "constants": constants })
-        .to_string())
+    Ok(program.to_json().to_string())
 }
 
 /// The least and the median.
@@ -90,12 +88,11 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
         (0..WARM_UP + frames).flat_map(|frame| shots.iter().enumerate().map(move |shot| (frame, shot)))
     {
         layer[0].aim(gpu, &stage, shot.clone());
-        let mut encoder = gpu.encoder();
-        layer[0].advance(&renderer, &mut stage, &mut encoder, &mut timer, 1, 0.0);
-        let start = Instant::now();
-        gpu.submit(encoder);
-        gpu.finish()?;
-        let clock = start.elapsed().as_secs_f32() * 1e3;
+        layer[0].restart();
+        let mut clock = 0.0;
+        while !layer[0].is_done(1) {
+            clock += layer[0].advance(&renderer, &mut stage, &mut timer, 1, Duration::ZERO)?.as_secs_f32() * 1e3;
+        }
         if index == 0 {
             let mut encoder = gpu.encoder();
             renderer.compose(&mut encoder, &mut timer, &stage, &view, &layer, &target);

@@ -115,13 +115,7 @@ pub fn run(path: &Path, options: &Options) -> Result<()> {
     let rows = parse(&text).context(name.clone())?;
     let (material, view) = (material(options)?, options.view(4096)?);
     let renderer = Renderer::new(Gpu::headless(options)?);
-    let query = Query {
-        material: &material,
-        model: view.model,
-        alpha_bases: view.alpha_bases,
-        samples: view.samples,
-        albedo: false,
-    };
+    let query = Query { material: &material, shading: view.shading(view.model), samples: view.samples, albedo: false };
     let lobes = Goniophotometer::new(&renderer)?.measure(query, &rows).context(name)?;
 
     let mut out = BufWriter::new(std::io::stdout().lock());

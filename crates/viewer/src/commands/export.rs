@@ -19,7 +19,7 @@ macro_rules! file {
 fn exr(table: &Table) -> Result<Vec<u8>> {
     let [width, height, slices] = table.size();
     let texel = |index: usize| table.texel(index % width, index / width % height, index / (width * height)).to_array();
-    super::render::exr(&(0..width * height * slices).map(texel).collect::<Vec<_>>(), [width, height * slices])
+    crate::picture_file::exr(&(0..width * height * slices).map(texel).collect::<Vec<_>>(), [width, height * slices])
 }
 
 pub fn run(language: Language, folder: &Path) -> Result<()> {

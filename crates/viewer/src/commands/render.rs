@@ -1,41 +1,17 @@
 //! `celadon render`.
 
-use std::io::Cursor;
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use exr::prelude::{Encoding, Image, SpecificChannels, Vec2, WritableImage};
-use image::ImageEncoder;
 use indicatif::ProgressBar;
 use scene::files;
 
 use crate::camera::Camera;
 use crate::cli::{Options, Usage};
 use crate::inputs;
+use crate::picture_file::{exr, png};
 use crate::render::still;
 use crate::view;
-
-pub fn png(pixels: &[[u8; 4]], [width, height]: [u32; 2]) -> Result<Vec<u8>> {
-    let opaque: Vec<u8> = pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
-    let mut file = Vec::new();
-    image::codecs::png::PngEncoder::new(&mut file).write_image(
-        &opaque,
-        width,
-        height,
-        image::ExtendedColorType::Rgb8,
-    )?;
-    Ok(file)
-}
-
-pub fn exr(pixels: &[[f32; 4]], size: [usize; 2]) -> Result<Vec<u8>> {
-    let channels =
-        SpecificChannels::rgba(|Vec2(x, y): Vec2<usize>| <(f32, f32, f32, f32)>::from(pixels[y * size[0] + x]));
-    let mut file = Cursor::new(Vec::new());
-    Image::from_encoded_channels((size[0], size[1]), Encoding::SMALL_LOSSLESS, channels)
-        .write()
-        .to_buffered(&mut file)?;
-    Ok(file.into_inner())
-}
 
 pub fn run(output: &Path, options: &Options) -> Result<()> {
     let linear = match files::extension(output).as_str() {
@@ -64,9 +40,10 @@ pub fn run(output: &Path, options: &Options) -> Result<()> {
     files::write_atomically(output, &file)?;
     match error {
         Some(error) => super::print(format!(
-            "mean error of {} against {}: {:.2}%",
+            "mean error of {} against {}{}: {:.2}%",
             view::name(&view.model),
             view::name(&view.other),
+            if view.is_matched() { ", colours matched" } else { "" },
             100.0 * error
         )),
         None => Ok(()),

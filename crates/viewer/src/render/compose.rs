@@ -7,7 +7,7 @@ use wgpu::{BindingResource, TextureFormat, TextureView};
 use super::pipelines::Raster;
 use super::program::{Kind, Program};
 use super::{Layer, Renderer, Stage, Timer, frame};
-use crate::gpu::{Gpu, Readback, draw_screen, screen_pass};
+use crate::gpu::{Failure, Gpu, Readback, draw_screen, screen_pass};
 use crate::view::{ToneMap, View};
 
 /// sRGB-encoded by the shader, which is what both egui and PNG expect.
@@ -40,17 +40,11 @@ pub struct Difference {
 }
 
 impl Difference {
-    fn total(sums: Vec<[f32; 4]>, factor: f32) -> [f64; 2] {
-        sums.iter().fold([0.0; 2], |total, sum| [total[0] + f64::from(sum[0] * factor), total[1] + f64::from(sum[1])])
-    }
-
-    /// The ratio of the two, if they have arrived.
-    pub fn poll(&self, gpu: &Gpu) -> Option<f32> {
-        self.sums.poll(gpu).map(|sums| ratio(Self::total(sums, self.factor)))
-    }
-
-    pub fn wait(self, gpu: &Gpu) -> anyhow::Result<[f64; 2]> {
-        Ok(Self::total(self.sums.wait(gpu)?, self.factor))
+    pub fn wait(self, gpu: &Gpu) -> Result<[f64; 2], Failure> {
+        let add = |total: [f64; 2], sum: &[f32; 4]| {
+            [total[0] + f64::from(sum[0] * self.factor), total[1] + f64::from(sum[1])]
+        };
+        Ok(self.sums.wait(gpu)?.iter().fold([0.0; 2], add))
     }
 }
 

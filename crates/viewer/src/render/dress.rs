@@ -7,13 +7,14 @@ use shading::{Collapsed, CollapsedUniform};
 use wgpu::{BindingResource, TextureFormat, TextureView};
 
 use super::frame::Frame;
+use super::pace::MOST_SHADING;
 use super::pipelines::Raster;
 use super::program::{Kind, Program};
 use super::surface::{self, Solved, Traits};
 use super::textures::{self, BOUND};
 use super::{Lighting, Renderer};
-use crate::gpu::{draw_screen, screen_pass};
-use crate::model::{Model, Route};
+use crate::gpu::{continued_pass, draw_screen};
+use crate::model::{Model, Route, Shading};
 
 const INPUTS: usize = Slot::BASE.len() + scene::limits::COATS * Slot::COAT.len();
 /// The glTF model's converted base colour is at most this large.
@@ -105,13 +106,20 @@ impl Renderer {
         materials.iter().flat_map(reads).for_each(|(texture, srgb)| drop(self.picture(&texture.image, srgb)));
     }
 
-    pub(super) fn dress(&self, material: &Material, model: Model, lighting: &Lighting, solved: &mut Solved) -> Dressed {
+    pub(super) fn dress(
+        &self,
+        material: &Material,
+        shading: Shading,
+        lighting: &Lighting,
+        solved: &mut Solved,
+    ) -> Dressed {
         let whole = surface::effective(material, Model::Celadon);
         let collapsed = surface::solve(solved, &whole);
-        let mut own = surface::effective(material, model);
-        let converted = if model == Model::Gltf { self.to_gltf(&mut own, &whole, collapsed, lighting) } else { None };
+        let mut own = surface::shaded(material, shading);
+        let converts = shading.model == Model::Gltf && !shading.match_color;
+        let converted = if converts { self.to_gltf(&mut own, &whole, collapsed, lighting) } else { None };
         let own = if converted.is_some() { own } else { self.packer.pack(&own) };
-        self.bind(&own, model, converted, collapsed, lighting)
+        self.bind(&own, shading, converted, collapsed, lighting)
     }
 
     /// Sets a material up as an artist would for metallic-roughness: the base colour is the apparent colour, and the
@@ -134,7 +142,7 @@ impl Renderer {
             .into_iter()
             .chain(source.coats.iter_mut().map(|coat| &mut coat.normal))
             .for_each(|input| input.map = None);
-        let dressed = self.bind(&source, Model::Gltf, None, collapsed, lighting);
+        let dressed = self.bind(&source, Model::Gltf.into(), None, collapsed, lighting);
         let textures = &dressed.reads.textures;
         let Some((first, _)) = textures.first() else {
             let albedo = source.base.albedo.value;
@@ -149,12 +157,19 @@ impl Renderer {
         let format = TextureFormat::Rgba8UnormSrgb;
         let pipeline = self.pipeline(dressed.reads.program(Kind::Convert, dressed.traits), format, Raster::default());
         let frame = self.frame_group(Frame::zeroed(), lighting, false);
-        let texture = self.mipmapped([side(0), side(1), 1], format, |encoder, texture| {
-            draw_screen(
-                &mut screen_pass(encoder, &[&textures::slice(texture, 0, 0)], None),
-                &pipeline,
-                &[&frame, &dressed.group],
-            );
+        let [width, height] = [side(0), side(1)];
+        let texture = self.mipmapped([width, height, 1], format, |_, texture| {
+            // Solving the stack costs about as much as four lights.
+            let (target, rows) =
+                (textures::slice(texture, 0, 0), MOST_SHADING / (4 * width * source.coats.len() as u32));
+            for top in (0..height).step_by(rows as usize) {
+                let mut encoder = self.gpu.encoder();
+                let mut pass = continued_pass(&mut encoder, &target);
+                pass.set_scissor_rect(0, top, width, rows.min(height - top));
+                draw_screen(&mut pass, &pipeline, &[&frame, &dressed.group]);
+                drop(pass);
+                self.gpu.submit(encoder);
+            }
         });
         own.base.albedo = Input { value: Vec3::ONE, map: Some(Map::new(first.clone(), Slot::Albedo)) };
         Some(texture.create_view(&Default::default()))
@@ -163,17 +178,17 @@ impl Renderer {
     fn bind(
         &self,
         material: &Material,
-        model: Model,
+        shading: Shading,
         converted: Option<TextureView>,
         collapsed: &Collapsed,
         lighting: &Lighting,
     ) -> Dressed {
         let (gpu, environment) = (&self.gpu, &lighting.environment);
-        let (reads, traits) = (Reads::of(material, converted.is_some()), Traits::of(material));
+        let (reads, traits) = (Reads::of(material, converted.is_some()), Traits::of(material).routed(shading));
         let given = material.base.albedo.value;
         let albedo =
             if material.base.apparent { Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE) } else { given };
-        let stack = surface::stack(material);
+        let stack = surface::stack(&surface::effective(material, shading.model));
         let uniform = gpu.uniform(Uniform {
             inputs: reads.inputs,
             placements: reads.placements(),
@@ -185,7 +200,7 @@ impl Renderer {
             reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.coats.len() - 1).ior),
             padding: [0.0; 3],
         });
-        let (response, irradiance) = match (model, traits.route()) {
+        let (response, irradiance) = match (shading.model, traits.route()) {
             (Model::Celadon, Route::Collapsed) => (
                 collapsed.response(&gpu.device, &gpu.queue),
                 collapsed.irradiance(&gpu.device, &gpu.queue, environment),

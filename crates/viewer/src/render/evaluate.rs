@@ -11,10 +11,10 @@ use super::compose::LINEAR;
 use super::frame::Frame;
 use super::layer::MOST_SAMPLES_AT_ONCE;
 use super::pipelines::Raster;
-use super::program::Kind;
+use super::program::{Kind, ModelSource};
 use super::{Lighting, Renderer, surface};
 use crate::gpu::{draw_screen, screen_pass};
-use crate::model::Model;
+use crate::model::{Model, Shading};
 
 /// `ROWS_ACROSS` in the shader.
 const ROWS_ACROSS: usize = 256;
@@ -66,8 +66,7 @@ impl From<&Row> for GpuRow {
 #[derive(Clone, Copy)]
 pub struct Query<'a> {
     pub material: &'a Material,
-    pub model: Model,
-    pub alpha_bases: u32,
+    pub shading: Shading,
     /// For each row, if the model is stochastic.
     pub samples: u32,
     /// The directional albedo toward `cos_out`, in place of the BRDF.
@@ -90,9 +89,10 @@ impl<'a> Goniophotometer<'a> {
         // One coat takes a row's values per pixel, as it does a texture's. Stacks and the glTF model are prepared on
         // the CPU, so their rows go in groups that share their values.
         let single = query.material.coats.len() == 1
-            && surface::effective(query.material, query.model).coats == query.material.coats;
-        let per_row =
-            single && query.model != Model::Gltf && rows.iter().any(|row| row.overrides != Overrides::default());
+            && surface::effective(query.material, query.shading.model).coats == query.material.coats;
+        let per_row = single
+            && query.shading.model != Model::Gltf
+            && rows.iter().any(|row| row.overrides != Overrides::default());
         let mut groups = HashMap::<[u32; 9], (Overrides, Vec<usize>)>::new();
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.cos_in >= 0.0 && row.cos_out >= 0.0) {
             let shared = if per_row {
@@ -118,13 +118,14 @@ impl<'a> Goniophotometer<'a> {
     }
 
     fn measure_group(&self, query: Query, per_row: bool, rows: &[GpuRow]) -> Result<Vec<[Vec3; 2]>> {
-        let (renderer, gpu, stochastic) = (self.renderer, &self.renderer.gpu, query.model.is_stochastic());
-        let mut dressed = renderer.dress(query.material, query.model, &self.white, &mut None);
+        let (renderer, gpu, stochastic) = (self.renderer, &self.renderer.gpu, query.shading.model.is_stochastic());
+        let mut dressed = renderer.dress(query.material, query.shading, &self.white, &mut None);
         dressed.traits.varying_coats |= per_row;
         dressed.traits.thin |= per_row;
-        let program = dressed.reads.program(Kind::Evaluate(query.model.source(dressed.traits.route())), dressed.traits);
-        let program =
-            program.with_model(query.model, query.alpha_bases).with("PER_ROW", per_row).with("AMBIENT", query.albedo);
+        let program = dressed
+            .reads
+            .program(Kind::Evaluate(ModelSource::new(query.shading, dressed.traits.route())), dressed.traits);
+        let program = program.with_model(query.shading).with("PER_ROW", per_row).with("AMBIENT", query.albedo);
         let pipeline = renderer.pipeline(program, LINEAR, Raster::default());
 
         // Each row is repeated over as many pixels as its samples need.

@@ -7,9 +7,10 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 use scene::{Geometry, Mesh};
 use wgpu::{BufferUsages, VertexBufferLayout, VertexStepMode};
 
+use super::pace::MOST_TRIANGLES;
 use crate::gpu::Gpu;
 
-/// Parts share a pair of buffers until it is this large.
+/// Parts share a pair of buffers up to this size, which every GPU takes.
 const CHUNK_BYTES: usize = 128 << 20;
 
 #[repr(C)]
@@ -35,6 +36,7 @@ pub const LAYOUT: [Option<VertexBufferLayout>; 2] = [
     }),
 ];
 
+#[derive(Clone)]
 pub struct Draw {
     pub material: usize,
     pub mirrored: bool,
@@ -44,6 +46,31 @@ pub struct Draw {
     first_vertex: i32,
     indices: Range<u32>,
     instances: Range<u32>,
+}
+
+impl Draw {
+    pub fn triangles(&self) -> u64 {
+        (self.indices.len() / 3) as u64 * self.instances.len() as u64
+    }
+
+    /// The same triangles, in draws of at most `most`.
+    fn split(self, most: u64) -> impl Iterator<Item = Self> {
+        let pieces = |whole: Range<u32>, length: u64| {
+            whole
+                .clone()
+                .step_by(length as usize)
+                .map(move |start| start..whole.end.min(start.saturating_add(length as u32)))
+        };
+        let together = (most / (self.indices.len() as u64 / 3).max(1)).max(1);
+        pieces(self.instances.clone(), together).flat_map(move |instances| {
+            let draw = self.clone();
+            pieces(self.indices.clone(), 3 * most).map(move |indices| Self {
+                indices,
+                instances: instances.clone(),
+                ..draw
+            })
+        })
+    }
 }
 
 pub struct GpuMesh {
@@ -64,18 +91,27 @@ fn vertex(geometry: &Geometry, index: usize) -> Vertex {
     }
 }
 
+/// The larger of the two buffers that it needs.
+fn buffer_bytes(geometry: &Geometry) -> usize {
+    (geometry.positions.len() * size_of::<Vertex>()).max(size_of_val(&geometry.indices[..]))
+}
+
 impl GpuMesh {
+    /// Fails if the mesh needs a buffer of more than `limit` bytes.
+    pub fn check(mesh: &Mesh, limit: u64) -> Result<()> {
+        let instances = mesh.parts.iter().map(|part| part.instances.len()).sum::<usize>() * size_of::<[Vec3; 4]>();
+        let bytes = mesh.parts.iter().map(|part| buffer_bytes(&part.geometry)).fold(instances, usize::max);
+        ensure!(
+            bytes as u64 <= limit,
+            "a part of the mesh needs {} MB and this GPU takes {} MB; split or simplify it",
+            bytes >> 20,
+            limit >> 20
+        );
+        Ok(())
+    }
+
     pub fn new(gpu: &Gpu, mesh: &Mesh) -> Result<Self> {
-        let limit = gpu.device.limits().max_buffer_size;
-        let fits = |bytes: usize| {
-            ensure!(
-                bytes as u64 <= limit,
-                "a part of the mesh needs {} MB and this GPU takes {} MB; split or simplify it",
-                bytes >> 20,
-                limit >> 20
-            );
-            Ok(())
-        };
+        Self::check(mesh, gpu.device.limits().max_buffer_size)?;
         let (mut chunks, mut draws) = (Vec::new(), Vec::new());
         let (mut vertices, mut indices, mut instances) =
             (Vec::<Vertex>::new(), Vec::<u32>::new(), Vec::<[Vec3; 4]>::new());
@@ -97,19 +133,16 @@ impl GpuMesh {
                     instances: first..instances.len() as u32,
                 }));
             }
-            fits(
-                ((vertices.len() + geometry.positions.len()) * size_of::<Vertex>())
-                    .max(4 * (indices.len() + geometry.indices.len())),
-            )?;
             vertices.extend((0..geometry.positions.len()).map(|index| vertex(geometry, index)));
             indices.extend(&geometry.indices);
-            if size_of_val(&vertices[..]) > CHUNK_BYTES || order + 1 == mesh.parts.len() {
+            let used = size_of_val(&vertices[..]).max(size_of_val(&indices[..]));
+            if mesh.parts.get(order + 1).is_none_or(|next| used + buffer_bytes(&next.geometry) > CHUNK_BYTES) {
                 chunks.push([gpu.buffer(BufferUsages::VERTEX, &vertices), gpu.buffer(BufferUsages::INDEX, &indices)]);
                 vertices.clear();
                 indices.clear();
             }
         }
-        fits(size_of_val(&instances[..]))?;
+        let draws = draws.into_iter().flat_map(|draw: Draw| draw.split(MOST_TRIANGLES)).collect();
         Ok(Self { bounds: mesh.bounds(), draws, chunks, instances: gpu.buffer(BufferUsages::VERTEX, &instances) })
     }
 
@@ -119,5 +152,33 @@ impl GpuMesh {
         pass.set_vertex_buffer(1, self.instances.slice(..));
         pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
         pass.draw_indexed(draw.indices.clone(), draw.first_vertex, draw.instances.clone());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_split_draw_has_every_triangle_of_every_instance_once() {
+        for (triangles, instances) in [(25, 3), (3, 25), (10, 1)] {
+            let (indices, instances) = (6..6 + 3 * triangles, 2..2 + instances);
+            let draw = Draw {
+                material: 0,
+                mirrored: false,
+                centre: Vec3::ZERO,
+                chunk: 0,
+                first_vertex: 0,
+                indices,
+                instances,
+            };
+            let corners = |draw: &Draw| {
+                let indices = draw.indices.clone();
+                draw.instances.clone().flat_map(move |instance| indices.clone().map(move |index| (instance, index)))
+            };
+            let pieces: Vec<Draw> = draw.clone().split(10).collect();
+            assert!(pieces.iter().all(|piece| piece.triangles() <= 10 && piece.indices.len() % 3 == 0));
+            assert!(pieces.iter().flat_map(corners).eq(corners(&draw)));
+        }
     }
 }

@@ -102,6 +102,7 @@ impl Pipelines {
         let groups: &[_] = match program.kind {
             Kind::Mesh(_) | Kind::Convert => &[Some(&self.frame), Some(&self.material)],
             Kind::Evaluate(_) => &[Some(&self.frame), Some(&self.material), Some(&self.rows)],
+            Kind::Prefilter => &[],
             Kind::Copy => &[Some(&self.copy)],
             Kind::Accumulate => &[Some(&self.accumulate)],
             Kind::Compose | Kind::Sum => &[Some(&self.compose)],
@@ -113,7 +114,7 @@ impl Pipelines {
         let module = &self.module(device, program.kind);
         let constants: Vec<_> = program.constants.iter().map(|&(name, value)| (name, f64::from(value))).collect();
         let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
-        let [vertex, fragment] = program.kind.entry_points().map(Some);
+        let [vertex, fragment] = [0, 1].map(|stage| program.kind.entry_points().get(stage).copied());
         let is_mesh = matches!(program.kind, Kind::Mesh(_));
         let blend = raster.blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
         let outputs = if matches!(program.kind, Kind::Evaluate(_)) { 2 } else { 1 };

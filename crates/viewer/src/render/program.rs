@@ -1,22 +1,41 @@
 //! Joining shader files into programs, and the constants that specialise them.
 
 use super::surface::Traits;
-use crate::model::{Model, wgsl};
+use crate::model::{Model, PaperLobe, Route, Shading, wgsl};
 
 /// A source text with its entry points. The shading programs hold their model's file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
-    Mesh(&'static str),
-    Evaluate(&'static str),
+    Mesh(ModelSource),
+    Evaluate(ModelSource),
     Convert,
     Copy,
     Accumulate,
     Compose,
     Sum,
+    /// The `shading` crate builds this one itself.
+    Prefilter,
+}
+
+/// A model's file, and whether its colour is matched to Celadon's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ModelSource {
+    text: &'static str,
+    matched: bool,
 }
 
 /// Shows a parameter in place of a model.
-pub const PARAMETERS: &str = wgsl!("models/parameters");
+pub const PARAMETERS: ModelSource = ModelSource { text: wgsl!("models/parameters"), matched: false };
+
+impl ModelSource {
+    pub fn new(shading: Shading, route: Route) -> Self {
+        Self { text: shading.model.source(route), matched: shading.is_matched() }
+    }
+
+    fn joined(self) -> String {
+        [self.text, if self.matched { wgsl!("viewer/matched") } else { wgsl!("viewer/unmatched") }].concat()
+    }
+}
 
 impl Kind {
     pub fn source(self) -> String {
@@ -26,29 +45,36 @@ impl Kind {
             [shading::WGSL, shading::WGSL_STACKS, shading::WGSL_ENVIRONMENT, bindings, screen, model, entry].concat()
         };
         match self {
-            Self::Mesh(model) => shading(model, wgsl!("viewer/mesh")),
-            Self::Evaluate(model) => shading(model, wgsl!("viewer/evaluate")),
+            Self::Mesh(model) => shading(&model.joined(), wgsl!("viewer/mesh")),
+            Self::Evaluate(model) => shading(&model.joined(), wgsl!("viewer/evaluate")),
             Self::Convert => shading("", wgsl!("viewer/convert")),
             Self::Copy => [screen, wgsl!("viewer/copy")].concat(),
             Self::Accumulate => [screen, wgsl!("viewer/accumulate")].concat(),
+            Self::Prefilter => [shading::WGSL, shading::WGSL_ENVIRONMENT, wgsl!("environment/prefilter")].concat(),
             Self::Compose | Self::Sum => {
                 [shading::WGSL, shading::WGSL_ENVIRONMENT, screen, wgsl!("viewer/compose")].concat()
             }
         }
     }
 
-    /// The vertex and the fragment entry point.
-    pub fn entry_points(self) -> [&'static str; 2] {
-        let fragment = match self {
-            Self::Mesh(_) => return ["mesh_vertex", "mesh_fragment"],
-            Self::Evaluate(_) => "evaluate_fragment",
-            Self::Convert => "convert_fragment",
-            Self::Copy => "copy_fragment",
-            Self::Accumulate => "accumulate_fragment",
-            Self::Compose => "compose_fragment",
-            Self::Sum => "sum_fragment",
-        };
-        ["screen_vertex", fragment]
+    /// The vertex and the fragment entry point, or the compute one.
+    pub fn entry_points(self) -> &'static [&'static str] {
+        match self {
+            Self::Mesh(_) => &["mesh_vertex", "mesh_fragment"],
+            Self::Evaluate(_) => &["screen_vertex", "evaluate_fragment"],
+            Self::Convert => &["screen_vertex", "convert_fragment"],
+            Self::Copy => &["screen_vertex", "copy_fragment"],
+            Self::Accumulate => &["screen_vertex", "accumulate_fragment"],
+            Self::Compose => &["screen_vertex", "compose_fragment"],
+            Self::Sum => &["screen_vertex", "sum_fragment"],
+            Self::Prefilter => &["prefilter"],
+        }
+    }
+
+    #[cfg(test)]
+    pub fn parse(self) -> naga::Module {
+        let source = self.source();
+        naga::front::wgsl::parse_str(&source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
     }
 }
 
@@ -89,9 +115,33 @@ impl Program {
             .with("RELATIVE", traits.relative)
     }
 
-    pub fn with_model(self, model: Model, alpha_bases: u32) -> Self {
-        let program = self.with("STOCHASTIC", model.is_stochastic());
-        if model == Model::Paper { program.with("ALPHA_BASES", alpha_bases) } else { program }
+    pub fn for_mesh(
+        self,
+        traits: Traits,
+        blend: scene::Blend,
+        double_sided: bool,
+        sources: usize,
+        suns: usize,
+    ) -> Self {
+        (self.with("SOURCES", sources as u32).with("SUNS", suns as u32))
+            .with("BLEND", blend as u32)
+            .with("DOUBLE_SIDED", double_sided)
+            .with("EMISSIVE", traits.emissive)
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        let constants: std::collections::BTreeMap<_, _> = self.constants.iter().copied().collect();
+        serde_json::json!({ "source": self.kind.source(), "entry_points": self.kind.entry_points(), "constants": constants })
+    }
+
+    pub fn with_model(self, shading: Shading) -> Self {
+        let program = self.with("STOCHASTIC", shading.model.is_stochastic());
+        match shading.model {
+            Model::Paper => program
+                .with("ALPHA_BASES", shading.alpha_bases)
+                .with("DIFFUSE_LOBE", shading.paper_lobe == PaperLobe::Diffuse),
+            _ => program,
+        }
     }
 }
 
@@ -99,59 +149,12 @@ impl Program {
 mod tests {
     use std::mem::size_of;
 
-    use clap::ValueEnum;
-
     use super::*;
-    use crate::model::Route;
     use crate::render::{compose, dress, evaluate, frame, lighting};
-
-    fn parse(kind: Kind) -> naga::Module {
-        let source = kind.source();
-        naga::front::wgsl::parse_str(&source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
-    }
-
-    fn kinds() -> Vec<Kind> {
-        let routes = Model::value_variants()
-            .iter()
-            .flat_map(|model| [Route::Collapsed, Route::Coat, Route::Stack].map(|route| model.source(route)));
-        let models: std::collections::BTreeSet<_> = routes.chain([PARAMETERS]).collect();
-        let shading = models.into_iter().flat_map(|model| [Kind::Mesh(model), Kind::Evaluate(model)]);
-        shading.chain([Kind::Convert, Kind::Copy, Kind::Accumulate, Kind::Compose, Kind::Sum]).collect()
-    }
-
-    #[test]
-    fn every_program_is_valid_and_translates_for_metal_and_dx12() {
-        use naga::back::{hlsl, msl, pipeline_constants};
-        for kind in kinds() {
-            let module = parse(kind);
-            let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
-            let info =
-                validator.validate(&module).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&kind.source())));
-            assert!(kind.entry_points().iter().all(|name| module.entry_points.iter().any(|entry| entry.name == *name)));
-            let (module, info) =
-                pipeline_constants::process_overrides(&module, &info, None, &Default::default()).unwrap();
-            let options = msl::Options { lang_version: (2, 2), ..Default::default() };
-            msl::write_string(&module, &info, &options, &Default::default()).unwrap();
-            hlsl::Writer::new(String::new(), &Default::default(), &Default::default())
-                .write(&module, &info, None)
-                .unwrap();
-        }
-    }
-
-    #[test]
-    fn every_shader_file_is_part_of_a_program() {
-        let sources: String = kinds().into_iter().map(Kind::source).collect();
-        let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shaders");
-        for folder in ["brdf", "models", "viewer"] {
-            for file in std::fs::read_dir(root.join(folder)).unwrap().map(|entry| entry.unwrap().path()) {
-                assert!(sources.contains(&std::fs::read_to_string(&file).unwrap()), "{file:?} is never validated");
-            }
-        }
-    }
 
     #[test]
     fn shading_binds_at_most_sixteen_textures() {
-        let module = parse(Kind::Mesh(PARAMETERS));
+        let module = Kind::Mesh(PARAMETERS).parse();
         let is_texture =
             |global: &naga::GlobalVariable| matches!(module.types[global.ty].inner, naga::TypeInner::Image { .. });
         assert!(module.global_variables.iter().filter(|(_, global)| is_texture(global)).count() <= 16);
@@ -161,7 +164,7 @@ mod tests {
     fn shared_structs_have_the_same_layout_in_both_languages() {
         macro_rules! check {
             ($kind:expr, $name:literal, $rust:ty, $($field:ident),*) => {
-                let module = parse($kind);
+                let module = $kind.parse();
                 let (_, found) = module.types.iter().find(|(_, found)| found.name.as_deref() == Some($name)).unwrap();
                 let naga::TypeInner::Struct { members, span } = &found.inner else { panic!() };
                 assert_eq!(*span as usize, size_of::<$rust>(), $name);

@@ -3,13 +3,13 @@ use glam::{Mat3A, Mat4, Vec2, Vec3, Vec4};
 use super::Stage;
 use super::frame::{self, Frame};
 use crate::camera::Camera;
-use crate::model::Model;
+use crate::model::{Model, Shading};
 use crate::view::{Show, Sun, View};
 
 /// Everything that a layer's picture depends on, apart from the stage.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shot {
-    pub model: Model,
+    pub shading: Shading,
     pub camera: Camera,
     /// The whole picture's width over its height.
     pub aspect: f32,
@@ -17,7 +17,6 @@ pub struct Shot {
     pub window: [Vec2; 2],
     /// That part's size in pixels.
     pub size: [u32; 2],
-    pub alpha_bases: u32,
     pub show: Show,
     pub shown_coat: u32,
     pub suns: Vec<Sun>,
@@ -27,15 +26,14 @@ pub struct Shot {
 
 impl Shot {
     pub fn new(view: &View, model: Model, camera: Camera, size: [u32; 2]) -> Self {
-        let View { alpha_bases, show, shown_coat, rotation, msaa, .. } = *view;
+        let View { show, shown_coat, rotation, msaa, .. } = *view;
         let (aspect, window) = (size[0] as f32 / size[1] as f32, [Vec2::ZERO, Vec2::ONE]);
         Self {
-            model,
+            shading: view.shading(model),
             camera,
             aspect,
             window,
             size,
-            alpha_bases,
             show,
             shown_coat,
             suns: view.suns.clone(),
@@ -45,7 +43,7 @@ impl Shot {
     }
 
     pub fn stochastic(&self) -> bool {
-        self.model.is_stochastic() && self.show.parameter().is_none()
+        self.shading.model.is_stochastic() && self.show.parameter().is_none()
     }
 
     /// A stochastic model jitters its draws instead.

@@ -9,10 +9,10 @@ use super::dress::{Dressed, Reads};
 use super::frame::MOST_SOURCES;
 use super::layer::FORMAT;
 use super::pipelines::Raster;
-use super::program::{Kind, PARAMETERS, Program};
+use super::program::{Kind, ModelSource, PARAMETERS, Program};
 use super::surface::{self, Solved, Traits};
 use super::{GpuMesh, Lighting, Renderer, Shot};
-use crate::model::Model;
+use crate::model::{Model, Shading};
 
 pub struct Stage {
     mesh: Arc<GpuMesh>,
@@ -22,7 +22,7 @@ pub struct Stage {
     revision: u64,
     /// Whether pipelines must also serve the next environment, with any number of sources.
     interactive: bool,
-    dressed: HashMap<(usize, Model), Dressed>,
+    dressed: HashMap<(usize, Shading), Dressed>,
     solved: HashMap<usize, Solved>,
 }
 
@@ -43,6 +43,10 @@ impl Stage {
         self.revision
     }
 
+    pub(super) fn most_coats(&self) -> usize {
+        self.materials.iter().map(|material| material.coats.len()).fold(1, usize::max)
+    }
+
     /// Takes on whatever differs, and keeps what it has made of the rest.
     pub fn set(&mut self, mesh: &Arc<GpuMesh>, lighting: &Arc<Lighting>, materials: &[Material]) {
         let same_lighting = Arc::ptr_eq(lighting, &self.lighting);
@@ -58,18 +62,15 @@ impl Stage {
         let program = match shot.show.parameter() {
             Some(_) => reads.program(Kind::Mesh(PARAMETERS), traits),
             None => reads
-                .program(Kind::Mesh(shot.model.source(traits.route())), traits)
-                .with_model(shot.model, shot.alpha_bases),
+                .program(Kind::Mesh(ModelSource::new(shot.shading, traits.route())), traits)
+                .with_model(shot.shading),
         };
-        (program.with("SOURCES", sources as u32).with("SUNS", shot.suns.len() as u32))
-            .with("BLEND", blend as u32)
-            .with("DOUBLE_SIDED", double_sided)
-            .with("EMISSIVE", traits.emissive)
+        program.for_mesh(traits, blend, double_sided, sources, shot.suns.len())
     }
 
     /// What one material is drawn with.
     pub fn program(&mut self, renderer: &Renderer, material: usize, shot: &Shot) -> (Program, Raster, wgpu::BindGroup) {
-        let model = if shot.show.parameter().is_some() { Model::Celadon } else { shot.model };
+        let model = if shot.show.parameter().is_some() { Model::Celadon.into() } else { shot.shading };
         let dress = || {
             renderer.dress(&self.materials[material], model, &self.lighting, self.solved.entry(material).or_default())
         };
@@ -108,7 +109,7 @@ impl Stage {
             mirrored: false,
         };
         let program = |next: &Material| {
-            let next = renderer.packer.pack(&surface::effective(next, shot.model));
+            let next = renderer.packer.pack(&surface::shaded(next, shot.shading));
             self.specialise(&Reads::of(&next, false), Traits::of(&next), next.blend, next.double_sided, shot)
         };
         let programs: Vec<Program> = reachable.iter().map(program).collect();

@@ -1,11 +1,11 @@
 //! A finished picture of any size, drawn in tiles so that no texture limit or memory bounds it.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use glam::Vec2;
 
-use super::{Layer, Pace, Renderer, Shot, Stage, Timer, compose};
+use super::{Layer, Renderer, Shot, Stage, Timer, compose};
 use crate::camera::Camera;
 use crate::view::View;
 
@@ -43,7 +43,7 @@ pub fn render<P: Pixel>(
     progress: impl Fn(f32),
 ) -> Result<Still<P>> {
     let gpu = &renderer.gpu;
-    let (mut timer, mut pace) = (Timer::off(), Pace::default());
+    let mut timer = Timer::off();
     let mut pixels = vec![P::zeroed(); size[0] as usize * size[1] as usize];
     let mut sums = None;
     let corners: Vec<[u32; 2]> = (0..size[1])
@@ -58,12 +58,8 @@ pub fn render<P: Pixel>(
         let mut layers: Vec<Layer> = view.models().into_iter().map(layer).collect();
         for layer in &mut layers {
             while !layer.is_done(view.samples) {
-                let (start, mut encoder) = (Instant::now(), gpu.encoder());
-                layer.advance(renderer, stage, &mut encoder, &mut timer, view.samples, pace.work);
-                gpu.submit(encoder);
-                gpu.finish()?;
+                layer.advance(renderer, stage, &mut timer, view.samples, SLICE)?;
                 if layer.shot().stochastic() {
-                    pace.learn(start.elapsed(), SLICE);
                     progress((done as f32 + layer.samples() as f32 / view.samples as f32) / corners.len() as f32);
                 }
             }

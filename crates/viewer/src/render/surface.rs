@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 use scene::{Coat, Input, Material, Scattering, Slot};
 use shading::{Collapsed, Stack};
 
-use crate::model::{Model, Route};
+use crate::model::{Model, Route, Shading};
 
 /// The material as a model draws it: without muted or absent coats, and with no more coats than the model has.
 pub fn effective(material: &Material, model: Model) -> Material {
@@ -26,6 +26,11 @@ pub fn effective(material: &Material, model: Model) -> Material {
         material.coats.drain(1..material.coats.len() - 1);
     }
     material
+}
+
+/// The material that a shader is given. Matching colours takes all its coats, of which the model reads its own.
+pub fn shaded(material: &Material, shading: Shading) -> Material {
+    effective(material, if shading.is_matched() { Model::Celadon } else { shading.model })
 }
 
 /// How many of the material's coats a model has no room for.
@@ -109,6 +114,15 @@ impl Traits {
             emissive: !base.emission.is(0.0),
             perceptual: bits(|coat| coat.perceptual && coat.alpha.map.is_some()),
             relative: bits(|coat| coat.relative),
+        }
+    }
+
+    /// The same, made to take the route that `shading` asks for.
+    pub fn routed(self, shading: Shading) -> Self {
+        match shading.route.filter(|_| shading.model == Model::Celadon) {
+            Some(Route::Coat) => Self { varying_coats: true, thin: true, ..self },
+            Some(Route::Stack) => Self { partial: true, ..self },
+            _ => self,
         }
     }
 

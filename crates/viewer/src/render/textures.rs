@@ -99,6 +99,11 @@ impl Renderer {
         samplers.entry((wrap, nearest)).or_insert_with(|| self.gpu.device.create_sampler(&descriptor)).clone()
     }
 
+    /// Builds the pipeline that [`Self::blit`] needs for this format.
+    pub fn prepare_blit(&self, format: TextureFormat) {
+        self.pipeline(Kind::Copy, format, Raster::default());
+    }
+
     /// Stretches a picture over the viewport of a pass whose target has this format.
     pub fn blit(&self, pass: &mut wgpu::RenderPass, source: &TextureView, format: TextureFormat) {
         let resources = [BindingResource::TextureView(source), BindingResource::Sampler(&self.tables.sampler)];

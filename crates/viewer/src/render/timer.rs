@@ -2,7 +2,7 @@
 
 use crate::gpu::{Gpu, Readback};
 
-const MOST_PASSES: u32 = 8;
+const MOST_PASSES: u32 = 2048;
 
 /// Times the passes of one frame after another. With no timestamps it does nothing.
 pub struct Timer {
@@ -55,11 +55,19 @@ impl Timer {
 }
 
 impl Timings {
-    /// Each pass's milliseconds, once they have arrived. A pass for which the GPU gave zeros is left out.
+    /// Each pass's milliseconds over all its slices, once they have arrived. A pass for which the GPU gave zeros is left out.
     pub fn poll(&self, gpu: &Gpu) -> Option<Vec<(String, f32)>> {
         let period = gpu.queue.get_timestamp_period();
         let ticks = self.ticks.poll::<[u64; 2]>(gpu)?;
         let measured = self.passes.iter().zip(ticks).filter(|(_, [start, end])| 0 < *start && start < end);
-        Some(measured.map(|(pass, [start, end])| (pass.clone(), (end - start) as f32 * period * 1e-6)).collect())
+        let mut times: Vec<(String, f32)> = Vec::new();
+        for (pass, [start, end]) in measured {
+            let time = (end - start) as f32 * period * 1e-6;
+            match times.iter_mut().find(|(known, _)| known == pass) {
+                Some((_, total)) => *total += time,
+                None => times.push((pass.clone(), time)),
+            }
+        }
+        Some(times)
     }
 }

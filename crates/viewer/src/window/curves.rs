@@ -9,8 +9,8 @@ use precompute::{Coat, Stack, Tables};
 use rayon::prelude::*;
 use scene::Material;
 
-use super::Wake;
-use crate::model::Model;
+use super::jobs::Wake;
+use crate::model::{Model, Shading};
 use crate::render::evaluate::{Goniophotometer, Query, Row};
 use crate::render::{Renderer, surface};
 use crate::view::name;
@@ -27,8 +27,7 @@ pub enum Subject {
 pub struct Request {
     pub subject: Subject,
     pub material: Material,
-    pub model: Model,
-    pub alpha_bases: u32,
+    pub shading: Shading,
     /// Of the light from the normal, in degrees.
     pub angle: f32,
 }
@@ -95,11 +94,10 @@ fn grey(color: Vec3) -> f64 {
 
 /// The model that is chosen, and then the reference.
 fn queries(request: &Request, samples: u32, albedo: bool) -> impl Iterator<Item = Query<'_>> {
-    let models = [request.model].into_iter().filter(|model| !model.is_stochastic()).chain([Model::Reference]);
+    let models = [request.shading.model].into_iter().filter(|model| !model.is_stochastic()).chain([Model::Reference]);
     models.map(move |model| Query {
         material: &request.material,
-        model,
-        alpha_bases: request.alpha_bases,
+        shading: Shading { model, ..request.shading },
         samples,
         albedo,
     })
@@ -113,7 +111,7 @@ fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
     });
     for query in queries(request, 1024, false) {
         // Crowded about the mirror direction, where a smooth coat's whole lobe is.
-        let count = if query.model.is_stochastic() { 32 } else { 200 };
+        let count = if query.shading.model.is_stochastic() { 32 } else { 200 };
         let angle = |step: i32| {
             request.angle + (step as f32 / count as f32).abs().powf(1.6) * (88.0 * step.signum() as f32 - request.angle)
         };
@@ -133,9 +131,9 @@ fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
             };
             let points = angles.iter().zip(&measured).map(point).collect();
             chart.curves.push(Curve {
-                name: name(&query.model),
+                name: name(&query.shading.model),
                 color: lobe,
-                truth: query.model.is_stochastic(),
+                truth: query.shading.model.is_stochastic(),
                 points,
             });
         }
@@ -146,7 +144,7 @@ fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
 fn albedo(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
     let mut curves = Vec::new();
     for query in queries(request, 8192, true) {
-        let step = if query.model.is_stochastic() { 8 } else { 1 };
+        let step = if query.shading.model.is_stochastic() { 8 } else { 1 };
         let angles: Vec<u8> = (0..=88).step_by(step).collect();
         let rows: Vec<Row> = angles
             .iter()
@@ -156,7 +154,7 @@ fn albedo(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
         for (color, part) in ["direct", "indirect", "absorbed"].into_iter().enumerate() {
             let value = |lobes: &[Vec3; 2]| grey(lobes.get(color).copied().unwrap_or(1.0 - lobes[0] - lobes[1]));
             let points = angles.iter().zip(&measured).map(|(&angle, lobes)| [f64::from(angle), value(lobes)]).collect();
-            curves.push(Curve { name: part.into(), color, truth: query.model.is_stochastic(), points });
+            curves.push(Curve { name: part.into(), color, truth: query.shading.model.is_stochastic(), points });
         }
     }
     Ok(vec![Chart { title: "Directional albedo", axis: Some("degrees from the normal"), curves }])
@@ -170,7 +168,7 @@ fn tables(request: &Request) -> Vec<Chart> {
         (Tables::shipped(), whole.interface(0), grey(whole.coats[0].transmittance.into()) as f32);
     let coat = |tau| Coat { transmittance: [tau; 3], ..whole.coats[0] };
     let stack = |tau| Stack { coats: vec![coat(tau)], scattering: whole.scattering };
-    let paper = |tau, cos| tables.paper_at(coat(tau), whole.scattering, cos, request.alpha_bases as usize);
+    let paper = |tau, cos| tables.paper_at(coat(tau), whole.scattering, cos, request.shading.alpha_bases as usize);
     let seeded = || fastrand::Rng::with_seed(1);
     let walk = |cos: f32| stack(tau).illuminate(Vec3::ZERO, cos.max(0.01), PATHS, &mut seeded(), |_, _| {});
     let curve = |name: &str, color, truth, value: &(dyn Fn(f32) -> f32 + Sync)| {

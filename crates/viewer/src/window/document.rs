@@ -1,40 +1,126 @@
-//! What the window edits: the materials that a mesh wears. Undo, saving and reloading all work on this.
+//! What the window edits: a mesh's materials. Undo, saving, reloading and recovery all work on this.
 
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use scene::{Image, Material, MaterialFile, Mesh, Origin};
+use glam::Vec3;
+use scene::{Image, Material, MaterialFile, Mesh, Origin, Reading, files};
+
+use crate::camera::Camera;
+use crate::inputs::Named;
 
 const MOST_UNDO: usize = 500;
 
+/// A document, where its mesh came from, and where it is seen from.
+pub struct Scene {
+    /// With none, the opening scene.
+    pub source: Option<Named>,
+    pub document: Document,
+    pub camera: Camera,
+}
+
+/// A material file or a preset, as it was last read or written.
+#[derive(Default)]
+pub struct Stored {
+    pub source: Option<Named>,
+    pub file: MaterialFile,
+    /// None for a preset, and for a file that could not be read.
+    pub text: Option<String>,
+}
+
+/// A material that was edited both here and in its file.
+pub struct Conflict {
+    pub name: String,
+    theirs: Material,
+}
+
 pub struct Document {
     pub mesh: Arc<Mesh>,
+    /// Tells this geometry from every other.
+    pub mesh_id: u64,
+    pub bounds: [Vec3; 2],
     /// One for each of the mesh's materials.
-    pub worn: Vec<Material>,
+    pub materials: Vec<Material>,
     pub selected: usize,
-    /// The material file as it was last read or written, and where it is.
-    file: MaterialFile,
-    pub path: Option<PathBuf>,
+    stored: Stored,
     saved: Vec<Material>,
+    /// Unsaved edits to materials that the mesh no longer has.
+    strays: BTreeMap<String, Material>,
     /// Finished edits, oldest first. The one at `step` is current.
     history: Vec<Vec<Material>>,
     step: usize,
 }
 
+fn new_mesh_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+/// Those of `materials` that differ from `others`, by name.
+fn differences(mesh: &Mesh, materials: &[Material], others: &[Material]) -> BTreeMap<String, Material> {
+    let differing = mesh.materials.iter().zip(materials.iter().zip(others)).filter(|(_, (a, b))| a != b);
+    differing.map(|((name, _), (material, _))| (name.clone(), material.clone())).collect()
+}
+
 impl Document {
-    pub fn new(mesh: Arc<Mesh>, worn: Vec<Material>, file: MaterialFile, path: Option<PathBuf>) -> Self {
-        Self { mesh, selected: 0, file, path, saved: worn.clone(), history: vec![worn.clone()], step: 0, worn }
+    pub fn new(mesh: Mesh, materials: Vec<Material>, stored: Stored) -> Self {
+        Self {
+            bounds: mesh.bounds(),
+            mesh: Arc::new(mesh),
+            mesh_id: new_mesh_id(),
+            selected: 0,
+            stored,
+            saved: materials.clone(),
+            strays: BTreeMap::new(),
+            history: vec![materials.clone()],
+            step: 0,
+            materials,
+        }
+    }
+
+    /// The material file or the preset that it started from.
+    pub fn source(&self) -> Option<&Named> {
+        self.stored.source.as_ref()
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.source()?.path()
+    }
+
+    /// The file's text when it was last read or written.
+    pub fn text(&self) -> Option<&str> {
+        self.stored.text.as_deref()
     }
 
     pub fn is_edited(&self) -> bool {
-        self.worn != self.saved
+        self.materials != self.saved || !self.strays.is_empty()
+    }
+
+    /// Every material that its source and its mesh do not give, by name.
+    pub fn edits(&self) -> BTreeMap<String, Material> {
+        let mut edits = self.strays.clone();
+        edits.extend(differences(&self.mesh, &self.materials, &self.stored.file.dress(&self.mesh)));
+        edits
+    }
+
+    /// Makes such edits, as one step.
+    pub fn apply(&mut self, mut edits: BTreeMap<String, Material>) {
+        for ((name, _), material) in self.mesh.materials.iter().zip(&mut self.materials) {
+            if let Some(edited) = edits.remove(name) {
+                *material = edited;
+            }
+        }
+        self.strays.extend(edits);
+        self.commit();
     }
 
     /// Ends an edit, so that one drag of a slider is one step to undo.
     pub fn commit(&mut self) {
-        if self.worn != self.history[self.step] {
+        if self.materials != self.history[self.step] {
             self.history.truncate(self.step + 1);
-            self.history.push(self.worn.clone());
+            self.history.push(self.materials.clone());
             self.history.drain(..self.history.len().saturating_sub(MOST_UNDO));
             self.step = self.history.len() - 1;
         }
@@ -52,53 +138,82 @@ impl Document {
     pub fn travel(&mut self, steps: isize) {
         self.commit();
         self.step = self.step.saturating_add_signed(steps).min(self.history.len() - 1);
-        self.worn = self.history[self.step].clone();
+        self.materials = self.history[self.step].clone();
     }
 
-    /// Wears a file. What was worn before is one undo away.
-    pub fn wear(&mut self, file: MaterialFile, path: Option<PathBuf>) {
+    /// Takes all its materials from a file. What it had before is one undo away.
+    pub fn use_file(&mut self, path: &Path, reading: Reading) {
         self.commit();
-        self.worn = file.dress(&self.mesh);
-        (self.file, self.path, self.saved) = (file, path, self.worn.clone());
+        self.materials = reading.file.dress(&self.mesh);
+        self.mark_saved(path, reading.file, reading.text);
         self.commit();
+    }
+
+    /// Takes a newer version of its own file, material by material. Every edit made here stays; those that the file
+    /// contradicts are returned.
+    pub fn merge(&mut self, path: &Path, reading: Reading) -> Vec<Conflict> {
+        self.commit();
+        let before = reading.before.as_ref().unwrap_or(&self.stored.file).dress(&self.mesh);
+        let mut edits = differences(&self.mesh, &self.materials, &self.saved);
+        self.materials = reading.file.dress(&self.mesh);
+        let changed = differences(&self.mesh, &self.materials, &before).into_iter();
+        let conflicts = changed.filter(|(name, theirs)| edits.get(name).is_some_and(|ours| ours != theirs));
+        let conflicts = conflicts.map(|(name, theirs)| Conflict { name, theirs }).collect();
+        edits.append(&mut self.strays);
+        self.mark_saved(path, reading.file, reading.text);
+        self.apply(edits);
+        conflicts
+    }
+
+    /// Gives up the edits that the file contradicts. They are one undo away.
+    pub fn yield_to_file(&mut self, conflicts: Vec<Conflict>) {
+        self.apply(conflicts.into_iter().map(|conflict| (conflict.name, conflict.theirs)).collect());
+    }
+
+    pub fn is_at(&self, path: &Path) -> bool {
+        self.path().is_some_and(|own| files::absolute(own) == files::absolute(path))
+    }
+
+    /// Whether saving there would replace text that this has not loaded.
+    pub fn would_overwrite(&self, path: &Path) -> bool {
+        let is_loaded = || self.is_at(path) && files::read_text(path).is_ok_and(|text| self.text() == Some(&text));
+        path.exists() && !is_loaded()
     }
 
     pub fn save(&mut self, path: &Path) -> Result<(), scene::Error> {
-        let file = self.file.updated(&self.mesh, &self.worn);
-        file.save(path)?;
-        (self.file, self.path, self.saved) = (file, Some(path.to_owned()), self.worn.clone());
+        let mut file = self.stored.file.updated(&self.mesh, &self.materials);
+        file.named.extend(self.strays.clone());
+        let text = file.save(path)?;
+        self.mark_saved(path, file, text);
         Ok(())
     }
 
+    fn mark_saved(&mut self, path: &Path, file: MaterialFile, text: String) {
+        self.stored = Stored { source: Some(Named::File(path.to_owned())), file, text: Some(text) };
+        self.saved = self.materials.clone();
+        self.strays.clear();
+    }
+
     /// Takes a newer version of the same mesh. Every edit, and every step of the history, follows its material's name.
-    pub fn replace_mesh(&mut self, mesh: Arc<Mesh>) {
-        let dressed = self.file.dress(&self.mesh);
-        let carry = |worn: &mut Vec<Material>| {
-            let edited = self
-                .mesh
-                .materials
-                .iter()
-                .zip(worn.iter().zip(&dressed))
-                .filter(|(_, (worn, dressed))| worn != dressed);
-            let named = edited.map(|((name, _), (worn, _))| (name.clone(), worn.clone()));
-            let named = self.file.named.clone().into_iter().chain(named).collect();
-            *worn = MaterialFile { whole: self.file.whole.clone(), named }.dress(&mesh);
-        };
-        self.history.iter_mut().chain([&mut self.worn, &mut self.saved]).for_each(carry);
+    pub fn replace_mesh(&mut self, mesh: Mesh) {
+        let mut edits = differences(&self.mesh, &self.materials, &self.saved);
+        edits.append(&mut self.strays);
+        let (file, unedited) = (&self.stored.file, self.stored.file.dress(&self.mesh));
+        for materials in self.history.iter_mut().chain([&mut self.materials, &mut self.saved]) {
+            let named = file.named.clone().into_iter().chain(differences(&self.mesh, materials, &unedited)).collect();
+            *materials = MaterialFile { whole: file.whole.clone(), named }.dress(&mesh);
+        }
         self.selected = self.selected.min(mesh.materials.len() - 1);
-        self.mesh = mesh;
+        (self.bounds, self.mesh_id, self.mesh) = (mesh.bounds(), new_mesh_id(), Arc::new(mesh));
+        self.apply(edits);
     }
 
     /// Takes a newer version of a picture, wherever its file is used.
     pub fn replace_image(&mut self, image: &Arc<Image>) {
         let own = Arc::make_mut(&mut self.mesh).materials.iter_mut().map(|(_, material)| material);
-        let versions = self.history.iter_mut().chain([&mut self.worn, &mut self.saved]).flatten();
-        for map in versions
-            .chain(own)
-            .chain(&mut self.file.whole)
-            .chain(self.file.named.values_mut())
-            .flat_map(Material::maps_mut)
-        {
+        let versions = self.history.iter_mut().chain([&mut self.materials, &mut self.saved]).flatten();
+        let stored = self.stored.file.whole.iter_mut().chain(self.stored.file.named.values_mut());
+        for map in versions.chain(own).chain(stored).flat_map(Material::maps_mut) {
             if matches!((&map.texture.image.origin, &image.origin), (Origin::File(old), Origin::File(new)) if old == new)
             {
                 map.texture.image = image.clone();
@@ -108,60 +223,13 @@ impl Document {
 
     /// The files of the pictures in use.
     pub fn image_files(&self) -> impl Iterator<Item = &Path> {
-        let maps = self.worn.iter().flat_map(Material::inputs).filter_map(|(_, input)| input.map.as_ref());
-        maps.filter_map(
-            |map| if let Origin::File(path) = &map.texture.image.origin { Some(path.as_path()) } else { None },
-        )
+        let maps = self.materials.iter().flat_map(Material::inputs).filter_map(|(_, input)| input.map.as_ref());
+        maps.filter_map(|map| match &map.texture.image.origin {
+            Origin::File(path) => Some(path.as_path()),
+            Origin::Embedded { .. } => None,
+        })
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn mesh(names: &[&str]) -> Arc<Mesh> {
-        Arc::new(Mesh {
-            materials: names.iter().map(|&name| (name.into(), Material::default())).collect(),
-            ..Mesh::default()
-        })
-    }
-
-    fn document(names: &[&str]) -> Document {
-        Document::new(mesh(names), vec![Material::default(); names.len()], MaterialFile::default(), None)
-    }
-
-    #[test]
-    fn a_drag_is_one_step_and_undoing_it_leaves_nothing_to_save() {
-        let mut document = document(&["body"]);
-        for ior in [1.6, 1.7, 1.8] {
-            document.worn[0].coats[0].ior = ior.into();
-        }
-        document.commit();
-        assert!(document.is_edited());
-        document.travel(-1);
-        assert!(!document.is_edited() && !document.can_undo());
-        document.travel(1);
-        assert!(document.worn[0].coats[0].ior.is(1.8) && !document.can_redo());
-    }
-
-    #[test]
-    fn edits_follow_their_names_when_the_mesh_is_exported_again() {
-        let mut document = document(&["body", "lid"]);
-        document.worn[1].coats[0].ior = 2.0.into();
-        document.commit();
-        document.replace_mesh(mesh(&["lid", "handle", "body"]));
-        assert_eq!(document.worn.iter().map(|worn| worn.coats[0].ior.value.x).collect::<Vec<_>>(), [2.0, 1.5, 1.5]);
-        assert!(document.is_edited());
-        document.travel(-1);
-        assert!(!document.is_edited());
-    }
-
-    #[test]
-    fn unsaved_edits_survive_a_reload_of_the_file_as_an_undo() {
-        let mut document = document(&["body"]);
-        document.worn[0].coats[0].ior = 2.0.into();
-        document.wear(MaterialFile { whole: scene::builtin::preset("tenmoku"), ..MaterialFile::default() }, None);
-        document.travel(-1);
-        assert!(document.worn[0].coats[0].ior.is(2.0) && document.is_edited());
-    }
-}
+mod tests;

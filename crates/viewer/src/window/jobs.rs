@@ -1,89 +1,59 @@
 //! Work that runs off the window's thread. Of several jobs of one kind, only the newest is heard.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use anyhow::{Result, anyhow};
 
-use super::Wake;
-use super::session::Session;
+/// Lets any thread ask for a frame.
+pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Job {
-    Mesh,
-    Environment,
-    Material,
-    Texture(PathBuf),
-    Tangents,
-    Dialog,
-    Pipelines,
-    Pick,
-}
-
-/// What a finished job does to the session.
-pub type Then = Box<dyn FnOnce(&mut Session) + Send>;
-
-pub fn then(change: impl FnOnce(&mut Session) + Send + 'static) -> Result<Then> {
-    Ok(Box::new(change))
-}
-
-enum News {
-    Progress(String),
-    Done(Result<Then>),
-}
-
-pub struct Jobs {
+/// Jobs of kinds `K`, each of which ends in a `T`.
+pub struct Jobs<K, T> {
     /// The newest job of each kind that is still running: its number, and what it is doing.
-    running: HashMap<Job, (u64, String)>,
+    running: HashMap<K, (u64, String)>,
     started: u64,
-    sender: Sender<(Job, u64, News)>,
-    receiver: Receiver<(Job, u64, News)>,
+    sender: Sender<(K, u64, Result<T>)>,
+    receiver: Receiver<(K, u64, Result<T>)>,
     wake: Wake,
 }
 
-impl Jobs {
-    pub fn new(wake: Wake) -> Self {
+impl<K: Clone + Eq + Hash + Send + 'static, T: Send + 'static> Jobs<K, T> {
+    pub fn new(wake: &Wake) -> Self {
         let (sender, receiver) = channel();
-        Self { running: HashMap::new(), started: 0, sender, receiver, wake }
+        Self { running: HashMap::new(), started: 0, sender, receiver, wake: wake.clone() }
     }
 
-    /// `work` is given a way to say what it is doing. A job that says nothing runs unseen.
-    pub fn start(&mut self, job: Job, work: impl FnOnce(&dyn Fn(String)) -> Result<Then> + Send + 'static) {
+    /// `doing` is shown while it runs. If that is empty, the job runs unseen.
+    pub fn start(&mut self, kind: K, doing: impl Into<String>, work: impl FnOnce() -> Result<T> + Send + 'static) {
         self.started += 1;
-        self.running.insert(job.clone(), (self.started, String::new()));
+        self.running.insert(kind.clone(), (self.started, doing.into()));
         let (number, sender, wake) = (self.started, self.sender.clone(), self.wake.clone());
         std::thread::spawn(move || {
-            let send = |news| {
-                sender.send((job.clone(), number, news)).ok();
-                wake();
-            };
             // A fault in a decoder must not leave the window waiting for ever.
-            let outcome = catch_unwind(AssertUnwindSafe(|| work(&|doing| send(News::Progress(doing)))));
-            send(News::Done(outcome.unwrap_or_else(|_| Err(anyhow!("the file could not be read; export it again")))));
+            let outcome = catch_unwind(AssertUnwindSafe(work));
+            let outcome = outcome.unwrap_or_else(|_| Err(anyhow!("the file could not be read; export it again")));
+            sender.send((kind, number, outcome)).ok();
+            wake();
         });
     }
 
-    pub fn is_running(&self, job: &Job) -> bool {
-        self.running.contains_key(job)
+    pub fn is_running(&self, kind: &K) -> bool {
+        self.running.contains_key(kind)
     }
 
     pub fn progress(&self) -> impl Iterator<Item = &str> {
         self.running.values().map(|(_, doing)| doing.as_str()).filter(|doing| !doing.is_empty())
     }
 
-    pub fn finished(&mut self) -> Option<(Job, Result<Then>)> {
-        loop {
-            let (job, number, news) = self.receiver.try_recv().ok()?;
-            match (self.running.get_mut(&job).filter(|(newest, _)| *newest == number), news) {
-                (Some((_, doing)), News::Progress(now)) => *doing = now,
-                (Some(_), News::Done(outcome)) => {
-                    return self.running.remove_entry(&job).map(|(job, _)| (job, outcome));
-                }
-                (None, _) => {}
-            }
-        }
+    pub fn finished(&mut self) -> Option<(K, Result<T>)> {
+        let is_newest = |(kind, number, _): &(K, u64, _)| self.running.get(kind).is_some_and(|job| job.0 == *number);
+        let (kind, _, outcome) = self.receiver.try_iter().find(is_newest)?;
+        self.running.remove(&kind);
+        Some((kind, outcome))
     }
 }
 
@@ -94,14 +64,13 @@ mod tests {
     #[test]
     fn a_newer_job_wins_even_if_an_older_one_ends_last() {
         let ((woken, wakes), (release, gate)) = (channel(), channel::<()>());
-        let mut jobs = Jobs::new(std::sync::Arc::new(move || woken.send(()).unwrap()));
-        jobs.start(Job::Mesh, move |_| Err(anyhow!("older {:?}", gate.recv())));
-        jobs.start(Job::Mesh, |_| Err(anyhow!("newer")));
+        let mut jobs = Jobs::new(&(Arc::new(move || woken.send(()).unwrap()) as Wake));
+        jobs.start("mesh", "", move || Ok(gate.recv().map(|()| "older")?));
+        jobs.start("mesh", "", || Ok("newer"));
         wakes.recv().unwrap();
         release.send(()).unwrap();
         wakes.recv().unwrap();
-        let heard: Vec<_> =
-            std::iter::from_fn(|| jobs.finished()).map(|(_, outcome)| outcome.err().unwrap().to_string()).collect();
+        let heard: Vec<_> = std::iter::from_fn(|| jobs.finished()).map(|(_, outcome)| outcome.unwrap()).collect();
         assert_eq!(heard, ["newer"]);
     }
 }

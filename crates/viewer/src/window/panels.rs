@@ -1,30 +1,23 @@
 //! The interface: where each panel goes.
 
+mod capture;
 mod dialogs;
 mod material;
+mod mean_slider;
 mod menu;
 mod parameter;
 mod picture;
 mod plots;
 mod section;
 mod settings;
+pub mod style;
 mod timings;
 
-use egui::{Color32, Panel, Ui};
+use egui::{Panel, Ui};
 
+use self::style::{ACCENT, COLORS};
 use super::session::Session;
-
-/// The grey behind the panels.
-pub const BACKGROUND: u8 = 27;
-const ACCENT: Color32 = Color32::from_rgb(134, 190, 166);
-/// For direct, indirect and absorbed light, and then for whatever else a plot needs.
-const COLORS: [Color32; 5] = [
-    Color32::from_rgb(240, 190, 100),
-    ACCENT,
-    Color32::from_rgb(150, 150, 170),
-    Color32::from_rgb(120, 170, 240),
-    Color32::from_rgb(225, 130, 150),
-];
+use super::viewport::Viewport;
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 enum Tab {
@@ -50,29 +43,22 @@ pub struct Panels {
     drawer: Option<Drawer>,
     hide_side: bool,
     help: bool,
+    /// Whether a screenshot is to be taken once the picture is refined.
+    screenshot: bool,
     material: material::Editor,
     plots: plots::Plots,
 }
 
-pub fn style(context: &egui::Context) {
-    context.set_theme(egui::Theme::Dark);
-    context.all_styles_mut(|style| {
-        style.visuals.selection.bg_fill = Color32::from_rgb(52, 104, 86);
-        style.visuals.selection.stroke.color = Color32::from_gray(240);
-        style.visuals.panel_fill = Color32::TRANSPARENT;
-        style.visuals.slider_trailing_fill = true;
-        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(185);
-        // A blinking cursor would keep an idle window drawing.
-        style.visuals.text_cursor.blink = false;
-        style.spacing.item_spacing = egui::vec2(6.0, 5.0);
-        style.interaction.selectable_labels = false;
-    });
-}
-
 impl Panels {
-    pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
+    /// Lets go of all that lives on the GPU.
+    pub fn forget_device(&mut self) {
+        self.plots.forget_device();
+        self.material.forget_device();
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) {
         Panel::top("menu").show(ui, |ui| menu::bar(ui, self, session));
-        Panel::bottom("status").show(ui, |ui| timings::status(ui, session));
+        Panel::bottom("status").show(ui, |ui| timings::status(ui, &session.messages, viewport));
         if !self.hide_side {
             Panel::left("side").resizable(false).exact_size(380.0).show(ui, |ui| self.side(ui, session));
         }
@@ -80,13 +66,16 @@ impl Panels {
             let most = (0.6 * ui.available_height()).max(60.0);
             Panel::bottom("drawer").resizable(true).default_size(250.0).size_range(60.0..=most).show(ui, |ui| {
                 match drawer {
-                    Drawer::Plots => self.plots.show(ui, session),
-                    Drawer::Timings => timings::graph(ui, session),
+                    Drawer::Plots => self.plots.show(ui, session, viewport),
+                    Drawer::Timings => timings::graph(ui, &mut session.messages, viewport),
                 }
             });
         }
-        self.picture = Some(egui::CentralPanel::no_frame().show(ui, |ui| picture::show(ui, session)).inner);
+        self.picture = Some(egui::CentralPanel::no_frame().show(ui, |ui| picture::show(ui, session, viewport)).inner);
         dialogs::show(ui, session, &mut self.help);
+        if viewport.is_refined() && std::mem::take(&mut self.screenshot) {
+            capture::screenshot(viewport, &mut session.messages);
+        }
         self.dragging = ui.input(|input| input.pointer.any_down());
     }
 

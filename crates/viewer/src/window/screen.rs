@@ -1,18 +1,18 @@
-//! The system's window, its surface, and painting egui onto it.
+//! The window's surface, and painting egui onto it.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use wgpu::CurrentSurfaceTexture;
-use winit::dpi::{LogicalSize, PhysicalSize};
+use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
-use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
+use super::panels::style;
 use super::timing::Timing;
 use crate::cli::Options;
-use crate::gpu::{self, Gpu};
+use crate::gpu::{self, Gpu, Guarded};
 use crate::render::Renderer;
 
 /// The scene's picture, and the place that the interface leaves for it.
@@ -21,26 +21,19 @@ pub type Picture<'a> = Option<(&'a wgpu::TextureView, egui::Rect)>;
 pub struct Screen {
     input: egui_winit::State,
     painter: egui_wgpu::Renderer,
-    surface: wgpu::Surface<'static>,
+    surface: Arc<wgpu::Surface<'static>>,
     configuration: wgpu::SurfaceConfiguration,
     /// Whether the surface has that configuration.
     configured: bool,
     occluded: bool,
-    title: String,
     instance: wgpu::Instance,
+    /// Outlives `surface`, which waits for the device as it goes.
+    last_surface: Guarded<Arc<wgpu::Surface<'static>>>,
     window: Arc<Window>,
 }
 
 impl Screen {
-    pub fn open(event_loop: &ActiveEventLoop, options: &Options) -> Result<(Self, Gpu)> {
-        let attributes = Window::default_attributes().with_title("Celadon");
-        let attributes = match options.size {
-            Some([width, height]) => attributes.with_inner_size(PhysicalSize::new(width, height)),
-            None => attributes.with_inner_size(LogicalSize::new(1280, 720)),
-        };
-        let window = Arc::new(
-            event_loop.create_window(attributes).context("cannot open a window; `celadon render` works without one")?,
-        );
+    pub fn open(window: &Arc<Window>, options: &Options) -> Result<(Self, Gpu)> {
         let instance = gpu::instance(options.backend);
         gpu::adapters(&instance)?;
         let surface = instance
@@ -56,12 +49,12 @@ impl Screen {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
 
         let context = egui::Context::default();
-        super::panels::style(&context);
+        style::apply(&context);
         let largest = gpu.device.limits().max_texture_dimension_2d as usize;
         let input = egui_winit::State::new(
             context,
             egui::ViewportId::ROOT,
-            &window,
+            window,
             Some(window.scale_factor() as f32),
             None,
             Some(largest),
@@ -71,7 +64,8 @@ impl Screen {
             configuration.format,
             egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
         );
-        let title = String::new();
+        let (surface, window) = (Arc::new(surface), window.clone());
+        let last_surface = gpu.guarded(surface.clone());
         Ok((
             Self {
                 input,
@@ -80,7 +74,7 @@ impl Screen {
                 configuration,
                 configured: false,
                 occluded: false,
-                title,
+                last_surface,
                 instance,
                 window,
             },
@@ -88,8 +82,8 @@ impl Screen {
         ))
     }
 
-    pub fn request_redraw(&self) {
-        self.window.request_redraw();
+    pub fn format(&self) -> wgpu::TextureFormat {
+        self.configuration.format
     }
 
     pub fn take(&mut self, event: &WindowEvent) {
@@ -97,14 +91,7 @@ impl Screen {
             self.occluded = *occluded;
         }
         if self.input.on_window_event(&self.window, event).repaint && *event != WindowEvent::RedrawRequested {
-            self.request_redraw();
-        }
-    }
-
-    pub fn set_title(&mut self, title: String) {
-        if title != self.title {
-            self.window.set_title(&title);
-            self.title = title;
+            self.window.request_redraw();
         }
     }
 
@@ -113,8 +100,8 @@ impl Screen {
     }
 
     /// When to try again after getting no frame. A hidden window waits for the event that shows it.
-    pub fn retry(&self) -> Option<Instant> {
-        (!self.is_hidden() && !self.occluded).then(|| Instant::now() + Duration::from_millis(50))
+    pub fn retry(&self) -> Option<Duration> {
+        (!self.is_hidden() && !self.occluded).then_some(Duration::from_millis(50))
     }
 
     pub fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::SurfaceTexture>> {
@@ -129,7 +116,7 @@ impl Screen {
             [self.configuration.width, self.configuration.height] = size;
             // This can fail while the window is still changing size; the next frame tries again.
             let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-            self.surface.configure(&gpu.device, &self.configuration);
+            gpu.exclusively(|| self.surface.configure(&gpu.device, &self.configuration));
             self.configured = pollster::block_on(scope.pop()).is_none();
             if !self.configured {
                 return Ok(None);
@@ -141,10 +128,10 @@ impl Screen {
             CurrentSurfaceTexture::Outdated => self.configured = false,
             CurrentSurfaceTexture::Validation => gpu.check()?,
             CurrentSurfaceTexture::Lost => {
-                self.surface = self
-                    .instance
-                    .create_surface(self.window.clone())
-                    .context("the window's surface was lost; start again")?;
+                gpu.check()?;
+                let surface = self.instance.create_surface(self.window.clone());
+                self.surface = Arc::new(surface.context("the window's surface was lost")?);
+                self.last_surface = gpu.guarded(self.surface.clone());
                 self.configured = false;
             }
         }
@@ -179,7 +166,7 @@ impl Screen {
         let target = frame.texture.create_view(&Default::default());
         // egui's shader is several times dearer than a clear and a copy, which a software rasteriser notices. So its
         // panels have no fill, and it does not paint the picture.
-        let grey = f64::from(super::panels::BACKGROUND) / 255.0;
+        let grey = f64::from(style::BACKGROUND) / 255.0;
         let mut pass = gpu::cleared_pass(
             &mut encoder,
             &[&target],

@@ -1,211 +1,216 @@
-//! Everything that the window shows, apart from the window itself.
+//! Everything that the user has opened and edited, as plain data, and what each action does to it.
 
-mod loading;
+mod arrivals;
 
-use std::collections::HashSet;
-use std::path::Path;
+use std::collections::{HashSet, VecDeque};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use scene::Material;
+use scene::Environment;
+use scene::files::{self, Kind};
 
-use super::Wake;
-use super::actions::{Action, Question};
-use super::document::Document;
-use super::jobs::{Job, Jobs, then};
-use super::timing::Timing;
-use super::viewport::Viewport;
+use super::action::{Action, Purpose, Question};
+use super::document::{Document, Scene};
+use super::jobs::Wake;
+use super::loader::{Loader, Opening, mesh_label};
+use super::messages::{Messages, Severity};
+use super::recovery::{self, Abandoned, Recovery, Sources, Unsaved};
 use super::watch::Watch;
-use crate::camera::Camera;
 use crate::cli::Options;
 use crate::inputs::{Inputs, Named};
-use crate::render::{GpuMesh, Lighting, Renderer, Shot, Stage};
-use crate::view::View;
+use crate::view::{MatchColor, View};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Severity {
-    Note,
-    Warning,
-    Error,
+/// The environment, and how it is prefiltered.
+#[derive(Default)]
+pub struct Surroundings {
+    pub environment: Option<(Named, Arc<Environment>)>,
+    pub split_sum: bool,
 }
 
-/// A mesh with what it wears, and where it is seen from.
-pub struct Scene {
-    /// With none, the opening scene.
-    pub source: Option<Named>,
-    pub document: Document,
-    pub camera: Camera,
-    pub mesh: Arc<GpuMesh>,
+/// The session's dealings with the disk.
+struct Disk {
+    watch: Watch,
+    recovery: Recovery,
+    /// A material file that arrived while a mesh was loading. It is for that mesh.
+    early_material: Option<(PathBuf, Box<scene::Reading>)>,
 }
 
 pub struct Session {
-    pub renderer: Arc<Renderer>,
-    pub wake: Wake,
     pub scene: Option<Scene>,
-    pub environment: Option<(Named, Arc<Lighting>)>,
+    pub surroundings: Surroundings,
     pub view: View,
-    pub split_sum: bool,
-    /// The viewport's size in pixels.
-    pub size: [u32; 2],
-    pub viewport: Viewport,
-    pub timing: Timing,
-    /// Whether to draw without pause, for the sake of the timings.
-    pub continuous: bool,
-    pub jobs: Jobs,
-    pub messages: Vec<(Severity, String)>,
-    pub question: Option<Question>,
-    pub wants_screenshot: bool,
-    pub finished: bool,
-    pub watch: Watch,
+    /// The viewport's width over its height, once the panels have been laid out.
+    pub aspect: Option<f32>,
+    pub messages: Messages,
+    /// The first is the one being asked.
+    pub questions: VecDeque<Question>,
+    pub loader: Loader,
+    disk: Disk,
     options: Options,
-    stage: Option<Stage>,
-    /// What the pipelines that sliders can lead to were last built for.
-    anticipated: Option<(Material, View)>,
+    finished: bool,
 }
 
 impl Session {
-    pub fn new(renderer: Arc<Renderer>, options: &Options, wake: Wake) -> Result<Self> {
-        let mut session = Self {
+    /// `largest_buffer` is the GPU's limit, in bytes.
+    pub fn new(options: &Options, largest_buffer: u64, wake: &Wake) -> Result<Self> {
+        let Inputs { mesh, environment, material, overrides } = Inputs::new(options)?;
+        let mut loader = Loader::new(largest_buffer, wake);
+        loader.environment(environment);
+        loader.document(Opening { mesh, material, overrides, recovered: None, from_command_line: true });
+        let match_color = if options.match_color { MatchColor::Always } else { MatchColor::WhenComparing };
+        let recovery = Recovery::new(recovery::default_root(), wake);
+        Ok(Self {
             scene: None,
-            environment: None,
-            view: options.view(4096)?,
-            split_sum: options.split_sum,
-            size: [1, 1],
-            viewport: Viewport::new(renderer.gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu),
-            timing: Timing::new(&renderer.gpu),
-            continuous: false,
-            jobs: Jobs::new(wake.clone()),
-            messages: Vec::new(),
-            question: None,
-            wants_screenshot: false,
-            finished: false,
-            watch: Watch::new(wake.clone()),
+            surroundings: Surroundings { environment: None, split_sum: options.split_sum },
+            view: View { match_color, ..options.view(4096)? },
+            aspect: None,
+            messages: Messages::new(wake),
+            questions: Abandoned::newest(&recovery::default_root()).map(Question::Restore).into_iter().collect(),
+            loader,
+            disk: Disk { watch: Watch::new(wake.clone()), recovery, early_material: None },
             options: options.clone(),
-            stage: None,
-            anticipated: None,
-            renderer,
-            wake,
-        };
-        let inputs = Inputs::new(options)?;
-        session.load_environment(inputs.environment.clone());
-        session.load_mesh(inputs.mesh.clone(), Some(inputs));
-        Ok(session)
+            finished: false,
+        })
     }
 
-    pub fn say(&mut self, severity: Severity, message: impl Into<String>) {
-        let message = message.into();
-        match severity {
-            Severity::Note => {}
-            Severity::Warning => eprintln!("warning: {message}"),
-            Severity::Error => eprintln!("error: {message}"),
-        }
-        self.messages.retain(|(kind, known)| *kind != Severity::Note && *known != message);
-        self.messages.push((severity, message));
-        (self.wake)();
+    pub fn document(&self) -> Option<&Document> {
+        self.scene.as_ref().map(|scene| &scene.document)
     }
 
-    pub fn report(&mut self, outcome: Result<()>) {
-        if let Err(error) = outcome {
-            self.say(Severity::Error, format!("{error:#}"));
-        }
+    pub fn is_finished(&self) -> bool {
+        self.finished
     }
 
-    pub fn aspect(&self) -> f32 {
-        self.size[0] as f32 / self.size[1] as f32
-    }
-
-    pub fn is_edited(&self) -> bool {
-        self.scene.as_ref().is_some_and(|scene| scene.document.is_edited())
+    fn is_edited(&self) -> bool {
+        self.document().is_some_and(Document::is_edited)
     }
 
     pub fn title(&self) -> String {
         let Some(scene) = &self.scene else { return "Celadon".into() };
-        let mesh = scene.source.as_ref().map_or("vase".into(), Named::label);
-        let material = scene.document.path.as_deref().map(|path| format!(", {}", scene::files::name(path)));
-        format!("{mesh}{}{} - Celadon", material.unwrap_or_default(), if self.is_edited() { " *" } else { "" })
-    }
-
-    /// Takes in what other threads and the GPU have finished.
-    pub fn receive(&mut self) {
-        while let Some((job, outcome)) = self.jobs.finished() {
-            match outcome {
-                Ok(then) => then(self),
-                Err(error) => self.failed(&job, error),
-            }
-        }
-        self.watch.changed().into_iter().for_each(|path| self.reload(path));
-        self.timing.receive(&self.renderer.gpu);
-        self.viewport.receive(&self.renderer);
-        self.report(self.renderer.gpu.check());
-    }
-
-    /// Draws the scene if it needs it, and says how soon it will again.
-    pub fn draw(&mut self, dragging: bool) -> Option<Duration> {
-        let (scene, (environment, lighting)) = self.scene.as_mut().zip(self.environment.as_ref())?;
-        let document = &mut scene.document;
-        let stage =
-            self.stage.get_or_insert_with(|| Stage::new(scene.mesh.clone(), lighting.clone(), Vec::new(), true));
-        stage.set(&scene.mesh, lighting, &document.worn);
-        if self.continuous {
-            self.viewport.repeat();
-        }
-        let due = self.viewport.draw(
-            &self.renderer,
-            stage,
-            &mut self.timing,
-            &self.view,
-            (scene.camera, self.size),
-            dragging,
-        );
-        if dragging {
-            return due;
-        }
-
-        document.commit();
-        let named = [scene.source.as_ref(), Some(environment)].into_iter().flatten().filter_map(Named::path);
-        let files = named.chain(document.path.as_deref()).chain(document.mesh.files.iter().map(AsRef::as_ref));
-        self.watch.follow(&files.chain(document.image_files()).collect::<HashSet<&Path>>());
-        let current = Some((document.worn[document.selected].clone(), self.view.clone()));
-        if self.viewport.settled && current != self.anticipated && !self.jobs.is_running(&Job::Pipelines) {
-            let build = stage.anticipate(
-                &self.renderer,
-                document.selected,
-                &Shot::new(&self.view, self.view.model, scene.camera, self.size),
-            );
-            let renderer = self.renderer.clone();
-            self.jobs.start(Job::Pipelines, move |_| {
-                build(&renderer);
-                then(|_| {})
-            });
-            self.anticipated = current;
-        }
-        self.add_tangents();
-        if self.wants_screenshot && self.viewport.refined {
-            self.request(Action::Screenshot);
-        }
-        due.or(self.continuous.then_some(Duration::ZERO))
-    }
-
-    pub fn end_frame(&mut self, took: Duration) {
-        self.viewport.learn(took);
-        self.timing.end_frame(&self.renderer.gpu, took);
+        let material = scene.document.path().map(|path| format!(", {}", files::name(path))).unwrap_or_default();
+        format!("{}{material}{} - Celadon", mesh_label(scene.source.as_ref()), if self.is_edited() { " *" } else { "" })
     }
 
     /// How soon to look again for news that sends no event.
-    pub fn poll_due(&self) -> Option<Duration> {
-        let gpu = (self.timing.is_waiting() || self.viewport.is_measuring()).then_some(Duration::from_millis(60));
-        gpu.into_iter().chain(self.watch.due()).min()
+    pub fn due(&self) -> Option<Duration> {
+        self.disk.watch.due()
     }
 
-    /// If the window must close without having asked, unsaved edits go to a file.
-    pub fn rescue(mut self) {
-        if let Some(scene) = self.scene.as_mut().filter(|scene| !self.finished && scene.document.is_edited()) {
-            let path = super::actions::unused_name(&std::env::temp_dir(), "celadon-unsaved", "toml");
-            match scene.document.save(&path) {
-                Ok(()) => eprintln!("your unsaved edits are in {}", path.display()),
-                Err(error) => eprintln!("error: {error}"),
+    fn unsaved(&self) -> Option<Unsaved> {
+        let Scene { source, document, .. } = self.scene.as_ref().filter(|_| self.is_edited() && !self.finished)?;
+        Some((Sources::new(source.as_ref(), document.source()), document.edits()))
+    }
+
+    /// Call after the panels have had their turn. An edit goes on for as long as the user is `dragging`.
+    pub fn note_edits(&mut self, dragging: bool) {
+        self.disk.recovery.keep(self.unsaved());
+        let Some(Scene { source, document, .. }) = self.scene.as_mut().filter(|_| !dragging) else { return };
+        document.commit();
+        let environment = self.surroundings.environment.as_ref().map(|(source, _)| source);
+        let named = [source.as_ref(), environment, document.source()].into_iter().flatten().filter_map(Named::path);
+        let files = named.chain(document.mesh.files.iter().map(AsRef::as_ref)).chain(document.image_files());
+        self.disk.watch.follow(&files.collect::<HashSet<&Path>>());
+    }
+
+    /// Acts, but first asks if that would lose unsaved edits.
+    pub fn request(&mut self, action: Action) {
+        if !(action.loses_edits() && self.is_edited()) {
+            return self.perform(action);
+        }
+        self.questions.retain(|question| !matches!(question, Question::Unsaved(Action::Quit)));
+        self.questions.push_back(Question::Unsaved(action));
+        self.messages.wake();
+    }
+
+    /// Acts without asking about unsaved edits.
+    pub fn perform(&mut self, action: Action) {
+        let outcome = self.try_to_perform(action);
+        self.messages.report(outcome);
+        self.disk.recovery.keep(self.unsaved());
+        self.messages.wake();
+    }
+
+    fn try_to_perform(&mut self, action: Action) -> Result<()> {
+        match (action, &mut self.scene) {
+            (Action::Quit, _) => self.finished = true,
+            (Action::Choose(purpose), scene) => {
+                let near = scene.as_ref().and_then(|scene| scene.document.path().or(scene.source.as_ref()?.path()));
+                let suggestion = near.unwrap_or(Path::new("material")).with_extension("toml");
+                self.loader.choose(purpose, files::absolute(&suggestion));
             }
+            (Action::Shape(name), _) => {
+                self.loader.document(Opening { mesh: name.map(Named::Builtin), ..Opening::default() })
+            }
+            (Action::Restore(folder), _) => {
+                let Sources { mesh, material } = folder.sources.clone();
+                self.loader.document(Opening { mesh, material, recovered: Some(folder), ..Opening::default() });
+            }
+            (Action::Show(next, recovered), scene) => {
+                *scene = Some(*next);
+                self.questions.retain(|question| !matches!(question, Question::Conflict(_) | Question::Overwrite(..)));
+                if let Some(folder) = recovered {
+                    self.disk.recovery.adopt(folder, self.unsaved());
+                }
+            }
+            (Action::Open(path), _) => self.open(path)?,
+            (Action::UseFile(path, reading), Some(scene)) => scene.document.use_file(&path, *reading),
+            (Action::Assign(place, path), Some(scene)) => {
+                self.loader.image(path, Some((scene.document.selected, place)))
+            }
+            (Action::Save(after), Some(scene)) => match scene.document.path().map(Path::to_owned) {
+                Some(path) => self.save(path, after),
+                None => self.perform(Action::Choose(Purpose::Save(after))),
+            },
+            (Action::Overwrite(path, after), Some(scene)) => {
+                scene.document.save(&path)?;
+                self.disk.watch.accept(&path);
+                self.messages.file_was_read(&files::name(&path), &[]);
+                self.messages.say(Severity::Note, format!("Saved {}", path.display()));
+                after.into_iter().for_each(|after| self.perform(*after));
+            }
+            (Action::Undo, Some(scene)) => scene.document.travel(-1),
+            (Action::Redo, Some(scene)) => scene.document.travel(1),
+            (Action::Frame, Some(scene)) => {
+                scene.camera = scene.camera.framed(scene.document.bounds, self.aspect.unwrap_or(1.0));
+            }
+            (_, None) => {}
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, path: PathBuf) -> Result<()> {
+        match Kind::of(&path)? {
+            Kind::Mesh => self.loader.document(Opening { mesh: Some(Named::File(path)), ..Opening::default() }),
+            Kind::Environment => self.loader.environment(Named::File(path)),
+            Kind::Material => {
+                let earlier = self.document().filter(|document| document.is_at(&path)).and_then(Document::text);
+                self.loader.material(path, earlier.map(String::from));
+            }
+            Kind::Texture => self.questions.push_back(Question::Slot(path)),
+        }
+        Ok(())
+    }
+
+    fn save(&mut self, path: PathBuf, after: Option<Box<Action>>) {
+        if self.document().is_some_and(|document| document.would_overwrite(&path)) {
+            self.questions.push_front(Question::Overwrite(path, after));
+        } else {
+            self.perform(Action::Overwrite(path, after));
+        }
+    }
+
+    /// Uses a path that was chosen. `confirmed` says that the user has agreed to replace a file of that very name.
+    pub fn use_path(&mut self, purpose: Purpose, path: PathBuf, confirmed: bool) {
+        match purpose {
+            Purpose::Open => self.request(Action::Open(path)),
+            Purpose::Texture(place) => self.request(Action::Assign(place, path)),
+            Purpose::Save(after) if files::extension(&path) != "toml" => {
+                self.save(path.with_added_extension("toml"), after)
+            }
+            Purpose::Save(after) if confirmed => self.perform(Action::Overwrite(path, after)),
+            Purpose::Save(after) => self.save(path, after),
         }
     }
 }

@@ -18,54 +18,66 @@ pub struct Record {
     pub cpu: f32,
 }
 
+/// One picture of the scene.
+pub struct Work {
+    pub size: [u32; 2],
+    pub passes: Option<Timings>,
+}
+
 pub struct Timing {
-    pub timer: Timer,
     pub records: VecDeque<Record>,
-    /// The size at which this frame drew the scene, if it did. Other frames are not timed, or showing a time would
+    /// For the pass that draws the panels.
+    timer: Timer,
+    /// The picture that this frame is the first to show, if any. Other frames are not timed, or showing a time would
     /// itself ask for another frame without end.
-    pub drawn: Option<[u32; 2]>,
-    pending: VecDeque<(Record, Option<Timings>)>,
+    fresh: Option<Work>,
+    /// Each with the times that are still on their way.
+    pending: VecDeque<(Record, Vec<Timings>)>,
     opened: Instant,
 }
 
 impl Timing {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
-            timer: Timer::new(gpu),
             records: VecDeque::new(),
-            drawn: None,
+            timer: Timer::new(gpu),
+            fresh: None,
             pending: VecDeque::new(),
             opened: Instant::now(),
         }
     }
 
+    pub fn scene_was_drawn(&mut self, work: Option<Work>) {
+        self.fresh = work.or(self.fresh.take());
+    }
+
     pub fn interface_pass(&mut self) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
-        self.drawn.and_then(|_| self.timer.pass("interface"))
+        self.fresh.as_ref().and_then(|_| self.timer.pass("interface"))
     }
 
     pub fn end_frame(&mut self, gpu: &Gpu, took: Duration) {
-        if let Some(size) = self.drawn.take() {
-            let record = Record {
-                at: self.opened.elapsed().as_secs_f32(),
-                size,
-                passes: Vec::new(),
-                cpu: took.as_secs_f32() * 1e3,
-            };
-            self.pending.push_back((record, self.timer.finish(gpu)));
+        if let Some(Work { size, passes }) = self.fresh.take() {
+            let (at, cpu) = (self.opened.elapsed().as_secs_f32(), took.as_secs_f32() * 1e3);
+            let awaited = self.timer.finish(gpu).into_iter().chain(passes).collect();
+            self.pending.push_back((Record { at, size, passes: Vec::new(), cpu }, awaited));
         }
     }
 
-    pub fn is_waiting(&self) -> bool {
-        !self.pending.is_empty()
+    /// How soon to look again for times, whose arrival sends no event.
+    pub fn due(&self) -> Option<Duration> {
+        (!self.pending.is_empty()).then_some(Duration::from_millis(60))
     }
 
     pub fn receive(&mut self, gpu: &Gpu) {
-        while let Some(passes) = self
-            .pending
-            .front()
-            .and_then(|(_, timings)| timings.as_ref().map_or(Some(Vec::new()), |timings| timings.poll(gpu)))
-        {
-            self.records.extend(self.pending.pop_front().map(|(record, _)| Record { passes, ..record }));
+        while let Some((record, awaited)) = self.pending.front_mut() {
+            match awaited.last().map(|timings| timings.poll(gpu)) {
+                Some(None) => break,
+                Some(Some(passes)) => {
+                    record.passes.extend(passes);
+                    awaited.pop();
+                }
+                None => self.records.extend(self.pending.pop_front().map(|(record, _)| record)),
+            }
         }
         self.records.drain(..self.records.len().saturating_sub(KEPT));
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant, SystemTime};
 use notify::Watcher;
 use scene::files;
 
-use super::Wake;
+use super::jobs::Wake;
 
 /// A file is read only once its writer has been quiet for this long.
 const QUIET: Duration = Duration::from_millis(250);

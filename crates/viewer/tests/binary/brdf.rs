@@ -4,23 +4,16 @@ use std::f32::consts::PI;
 
 use fastrand::Rng;
 use glam::{Vec2, Vec3};
+use precompute::Scattering;
 use precompute::optics::{direction, fresnel, ggx, smith_g1};
-use precompute::{Coat, Scattering, Stack};
+use testkit::{assert_below, assert_pinned, grey_material as material, grey_stack as stack, relative_error as error};
 
-use crate::{Desk, assert_below, error, material};
+use crate::Scratch;
 
-const ANGLES: &str = "cos_in,cos_out,phi";
 const EVERYTHING: &str = "cos_in,cos_out,phi,ior,alpha,albedo,transmittance,scattering";
 const MODELS: [&str; 6] = ["celadon", "paper", "reference", "gltf", "openpbr", "weidlich-wilkie"];
 /// Ends a material file. A last coat that does not quite cover is combined per pixel, as a textured one is.
 const PER_PIXEL: &str = "weight = 0.99999";
-
-fn stack(scattering: Scattering, coats: &[[f32; 3]]) -> Stack {
-    Stack {
-        coats: coats.iter().map(|&[ior, alpha, tau]| Coat { ior, alpha, transmittance: [tau; 3] }).collect(),
-        scattering,
-    }
-}
 
 fn random_angles(count: usize) -> Vec<[f32; 3]> {
     let mut rng = Rng::with_seed(11);
@@ -28,13 +21,8 @@ fn random_angles(count: usize) -> Vec<[f32; 3]> {
 }
 
 fn lobes(text: &str, options: &str, angles: &[[f32; 3]]) -> Vec<[Vec3; 2]> {
-    let desk = Desk::new();
-    desk.write("m.toml", text);
-    desk.evaluate(
-        &format!("--material m.toml {options}"),
-        ANGLES,
-        angles.iter().map(|[a, b, c]| format!("{a},{b},{c}")),
-    )
+    let scratch = Scratch::new();
+    scratch.evaluate_angles(&format!("{} {options}", scratch.material(text).unwrap()), angles).unwrap()
 }
 
 fn totals(text: &str, options: &str) -> Vec<Vec3> {
@@ -67,7 +55,7 @@ fn one_coat_matches_the_walk_at_random_points() {
             ));
         }
         for model in ["celadon", "reference --samples 32768"] {
-            let ours = Desk::new().evaluate(&format!("--model {model}"), EVERYTHING, rows.clone());
+            let ours = Scratch::new().evaluate(&format!("--model {model}"), EVERYTHING, rows.clone());
             assert_below(error(ours.iter().map(|lobes| lobes[1]), indirect.clone()), limit, (model, iors));
             assert_below(
                 error(ours.iter().step_by(2).map(|lobes| lobes[0]), direct.iter().step_by(2).copied()),
@@ -104,17 +92,28 @@ fn cells(coats: &[[f32; 3]], more: &str, options: &str) -> [[[Vec3; 16]; 2]; 2] 
 }
 
 #[test]
+fn one_coats_direct_lobe_with_every_bounce_matches_the_walk_cell_by_cell() {
+    for (coat, measured) in [([1.5, 0.3, 1.0], 0.056), ([2.5, 0.8, 1.0], 0.028), ([0.7, 0.4, 1.0], 0.286)] {
+        for route in ["", "--route coat"] {
+            let [ours, walk] = cells(&[coat], "", route).map(|lobes| lobes[0]);
+            assert_pinned(error(ours, walk), measured, (coat, route));
+            assert_below(error([ours.iter().sum()], [walk.iter().sum()]), 0.015, (coat, route));
+        }
+    }
+}
+
+#[test]
 fn stacks_match_the_walk_cell_by_cell() {
-    for coats in [&[[1.4, 0.2, 0.9], [2.2, 0.3, 1.0]][..], &[[2.0, 0.25, 1.0], [1.3, 0.2, 0.8], [1.7, 0.3, 1.0]]] {
-        for (more, options, limits) in [
-            ("", "--model reference --samples 2048", [0.035, 0.015]),
-            ("", "", [0.12, 0.025]),
-            (PER_PIXEL, "", [0.2, 0.12]),
-        ] {
-            let [ours, walk] = cells(coats, more, options);
-            (0..2).for_each(|lobe| {
-                assert_below(error(ours[lobe], walk[lobe]), limits[lobe], (coats, more, options, lobe))
-            });
+    // Each has the errors of the direct and the indirect lobe, collapsed and then combined per pixel.
+    for (coats, measured) in [
+        (&[[1.4, 0.2, 0.9], [2.2, 0.3, 1.0]][..], [[0.028, 0.006], [0.034, 0.006]]),
+        (&[[2.0, 0.25, 1.0], [1.3, 0.2, 0.8], [1.7, 0.3, 1.0]], [[0.038, 0.008], [0.2, 0.074]]),
+    ] {
+        let [ours, walk] = cells(coats, "", "--model reference --samples 2048");
+        (0..2).for_each(|lobe| assert_below(error(ours[lobe], walk[lobe]), [0.035, 0.015][lobe], (coats, lobe)));
+        for (more, measured) in ["", PER_PIXEL].into_iter().zip(measured) {
+            let [ours, walk] = cells(coats, more, "");
+            (0..2).for_each(|lobe| assert_pinned(error(ours[lobe], walk[lobe]), measured[lobe], (coats, more, lobe)));
         }
     }
 }
@@ -128,9 +127,25 @@ fn the_papers_lobe_has_the_walks_energy_and_four_bases_beat_two() {
     let [two, four] = ["2", "4"].map(|bases| {
         [[1.5, 0.3, 0.8], [0.7, 0.1, 1.0]].map(|coat| energy_error(&[coat], &format!("--model paper --bases {bases}")))
     });
-    assert_below(four[0], 0.03, "one coat");
+    assert_pinned(four[0], 0.008, "one coat");
     assert_below(four[0] + four[1], two[0] + two[1], "bases");
-    assert_below(energy_error(&[[1.4, 0.1, 1.0], [1.9, 0.2, 0.9]], "--model paper"), 0.1, "two coats");
+    assert_pinned(energy_error(&[[1.4, 0.1, 1.0], [1.9, 0.2, 0.9]], "--model paper"), 0.009, "two coats");
+}
+
+#[test]
+fn the_papers_diffuse_lobe_is_flat_and_has_the_energy_of_its_ggx_lobe() {
+    let [ggx, diffuse] = ["ggx", "diffuse"]
+        .map(|lobe| cells(&[[0.8, 0.2, 1.0]], "", &format!("--model paper --paper-lobe {lobe}"))[0][1]);
+    assert_below(error([diffuse.iter().sum()], [ggx.iter().sum()]), 0.01, "energy");
+    assert_below(error(diffuse, [diffuse[0]; 16]), 1e-5, "flat");
+    assert!(ggx[15].x > 1.5 * ggx[0].x, "{ggx:?}");
+}
+
+#[test]
+fn under_a_rougher_clearcoat_the_gltf_base_is_as_rough_as_that() {
+    let under = |alpha| totals(&material(0.5, &[[1.5, 0.4, 1.0], [2.2, alpha, 1.0]]), "--model gltf --albedo 0");
+    assert_below(error(under(0.05), under(0.4)), 1e-6, "raised");
+    assert!(error(under(0.6), under(0.4)) > 0.05);
 }
 
 #[test]
@@ -164,12 +179,12 @@ fn an_absent_coat_or_an_interface_between_equal_indices_changes_nothing() {
 #[test]
 fn partial_cover_and_metal_follow_the_reference() {
     let two = material(0.7, &[[1.5, 0.2, 0.9], [1.9, 0.3, 1.0]]);
-    for (text, limit) in [
-        (material(0.6, &[[1.5, 0.3, 0.8]]) + "weight = 0.5", 0.08),
-        (material(0.9, &[[1.5, 0.3, 1.0]]).replace("[base]", "[base]\nmetallic = 0.6"), 0.06),
-        (two.replace("[base]", "[base]\nmetallic = 1"), 0.25),
+    for (text, measured) in [
+        (material(0.6, &[[1.5, 0.3, 0.8]]) + "weight = 0.5", 0.067),
+        (material(0.9, &[[1.5, 0.3, 1.0]]).replace("[base]", "[base]\nmetallic = 0.6"), 0.054),
+        (two.replace("[base]", "[base]\nmetallic = 1"), 0.138),
     ] {
-        assert_below(error(totals(&text, ""), totals(&text, "--model reference --samples 8192")), limit, text);
+        assert_pinned(error(totals(&text, ""), totals(&text, "--model reference --samples 8192")), measured, text);
     }
 }
 
@@ -214,12 +229,12 @@ fn every_model_is_finite_at_the_ends_of_every_range() {
     let rows = axes.iter().fold(vec![String::new()], |rows, axis| {
         rows.iter().flat_map(|row| axis.iter().map(move |value| format!("{row}{value},"))).collect()
     });
-    let desk = Desk::new();
-    desk.write("two.toml", material(1.0, &[[1.0, 0.0, 1.0], [1.0, 0.0, 1.0]]) + PER_PIXEL);
+    let scratch = Scratch::new();
+    scratch.write("two.toml", material(1.0, &[[1.0, 0.0, 1.0], [1.0, 0.0, 1.0]]) + PER_PIXEL);
     for options in MODELS.iter().flat_map(|model| {
         ["", "--material two.toml"].map(|material| format!("--model {model} --samples 16 {material}"))
     }) {
-        for (lobes, row) in desk.evaluate(&options, EVERYTHING, rows.clone()).iter().zip(&rows) {
+        for (lobes, row) in scratch.evaluate(&options, EVERYTHING, rows.clone()).iter().zip(&rows) {
             assert!(
                 lobes.iter().all(|lobe| lobe.is_finite() && lobe.min_element() >= 0.0),
                 "{options}: {row} gives {lobes:?}"

@@ -2,41 +2,41 @@
 
 use serde_json::{Value, json};
 
-use crate::Desk;
+use crate::Scratch;
 
-fn report(desk: &Desk, words: &str) -> Value {
-    serde_json::from_str(&desk.run(words)).unwrap()
+fn report(scratch: &Scratch, words: &str) -> Value {
+    serde_json::from_str(&scratch.run(words)).unwrap()
 }
 
 #[test]
 fn info_describes_a_mesh_and_fills_in_a_materials_defaults() {
-    let desk = Desk::new();
-    desk.write("a.obj", "v 0 0 0\nv 0.1 0 0\nv 0 2 -3\nf 1 2 3\nf 1 1 1\n");
+    let scratch = Scratch::new();
+    scratch.write("a.obj", "v 0 0 0\nv 0.1 0 0\nv 0 2 -3\nf 1 2 3\nf 1 1 1\n");
     let expected = json!({ "triangles": 2, "min": [0.0, 0.0, -3.0], "max": [0.1, 2.0, 0.0], "materials": ["default"], "warnings": [] });
-    assert_eq!(report(&desk, "info a.obj --json"), expected);
-    desk.write("a.toml", "[[coat]]\nalpha = 0.3");
-    let material = report(&desk, "info a.toml --json");
+    assert_eq!(report(&scratch, "info a.obj --json"), expected);
+    scratch.write("a.toml", "[[coat]]\nalpha = 0.3");
+    let material = report(&scratch, "info a.toml --json");
     assert_eq!([&material["scattering"], &material["base"]["albedo"]], [&json!("multiple"), &json!([0.5, 0.5, 0.5])]);
     assert_eq!([&material["coat"][0]["ior"], &material["coat"][0]["alpha"]], [1.5, 0.3]);
-    assert!(desk.run("info tenmoku").contains("coat.1.ior"));
+    assert!(scratch.run("info tenmoku").contains("coat.1.ior"));
 }
 
 #[test]
 fn bench_reports_every_real_time_model() {
-    let report = report(&Desk::new(), "bench --json --size 64x36 --frames 2");
+    let report = report(&Scratch::new(), "bench --json --size 64x36 --frames 2");
     let models = report["models"].as_object().unwrap();
     assert_eq!(models.keys().collect::<Vec<_>>(), ["celadon", "gltf", "openpbr", "paper", "weidlich-wilkie"]);
     assert!(models.values().all(
         |times| 0.0 < times["min_ms"].as_f64().unwrap() && times["min_ms"].as_f64() <= times["median_ms"].as_f64()
     ));
-    assert!(Desk::new().run("adapters").contains(report["adapter"].as_str().unwrap()));
+    assert!(Scratch::new().run("adapters").contains(report["adapter"].as_str().unwrap()));
 }
 
 #[test]
 fn failures_have_their_status_name_their_cause_and_leave_the_earlier_picture() {
-    let desk = Desk::new();
-    desk.write("kept.png", "earlier");
-    desk.write("cut.hdr", "#?RADIANCE\n");
+    let scratch = Scratch::new();
+    scratch.write("kept.png", "earlier");
+    scratch.write("cut.hdr", "#?RADIANCE\n");
     for (words, status, cause) in [
         ("render -o kept.png gone.glb", 1, "gone.glb"),
         ("render -o kept.png cut.hdr", 1, "cut.hdr"),
@@ -52,22 +52,22 @@ fn failures_have_their_status_name_their_cause_and_leave_the_earlier_picture() {
         ("eval gone.csv", 1, "gone.csv"),
         ("--env stduio", 2, "studio"),
     ] {
-        let output = desk.attempt(words);
+        let output = scratch.attempt(words);
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(
             output.status.code() == Some(status) && message.contains(cause) && output.stdout.is_empty(),
             "{words}: {message}"
         );
     }
-    assert_eq!(std::fs::read(desk.path("kept.png")).unwrap(), b"earlier");
+    assert_eq!(std::fs::read(scratch.path("kept.png")).unwrap(), b"earlier");
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn with_no_display_or_no_adapter_it_says_what_to_do() {
-    let desk = Desk::new();
-    let no_display = desk.command("").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
-    let no_driver = desk
+    let scratch = Scratch::new();
+    let no_display = scratch.command("").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+    let no_driver = scratch
         .command("render -o a.png")
         .env("VK_ICD_FILENAMES", "none")
         .env("VK_DRIVER_FILES", "none")
@@ -83,9 +83,9 @@ fn with_no_display_or_no_adapter_it_says_what_to_do() {
 
 #[test]
 fn it_documents_itself() {
-    let desk = Desk::new();
-    assert_eq!(desk.run("--version").trim(), concat!("celadon ", env!("CARGO_PKG_VERSION")));
-    assert!(desk.run("--help").contains("Examples:") && desk.run("completions bash").contains("--transmittance"));
-    desk.run("manual -o man");
-    assert!(std::fs::read_to_string(desk.path("man/celadon-render.1")).unwrap().contains("output"));
+    let scratch = Scratch::new();
+    assert_eq!(scratch.run("--version").trim(), concat!("celadon ", env!("CARGO_PKG_VERSION")));
+    assert!(scratch.run("--help").contains("Examples:") && scratch.run("completions bash").contains("--transmittance"));
+    scratch.run("manual -o man");
+    assert!(std::fs::read_to_string(scratch.path("man/celadon-render.1")).unwrap().contains("output"));
 }

@@ -2,12 +2,12 @@
 
 use precompute::{Table, Tables};
 
-use crate::Desk;
+use crate::Scratch;
 
-fn exported(language: &str) -> Desk {
-    let desk = Desk::new();
-    desk.run(&format!("export --lang {language} -o ."));
-    desk
+fn exported(language: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.run(&format!("export --lang {language} -o ."));
+    scratch
 }
 
 #[test]
@@ -26,12 +26,12 @@ fn every_language_has_the_five_calls_under_their_real_names_and_no_bindings() {
 
 #[test]
 fn the_wgsl_example_is_valid_and_both_forms_of_the_tables_are_the_shipped_ones() {
-    let desk = exported("wgsl");
-    let module = naga::front::wgsl::parse_str(&std::fs::read_to_string(desk.path("example.wgsl")).unwrap()).unwrap();
+    let scratch = exported("wgsl");
+    let module = naga::front::wgsl::parse_str(&std::fs::read_to_string(scratch.path("example.wgsl")).unwrap()).unwrap();
     naga::valid::Validator::new(Default::default(), Default::default()).validate(&module).unwrap();
     for (name, table) in &Tables::shipped().named()[..2] {
-        assert_eq!(&&Table::from_ktx2(&std::fs::read(desk.path(&format!("{name}.ktx2"))).unwrap()).unwrap(), table);
-        let ([width, height, slices], rows) = (table.size(), desk.read_exr(&format!("{name}.exr")));
+        assert_eq!(&&Table::from_ktx2(&std::fs::read(scratch.path(&format!("{name}.ktx2"))).unwrap()).unwrap(), table);
+        let ([width, height, slices], rows) = (table.size(), scratch.read_exr(&format!("{name}.exr")).unwrap());
         assert!(
             rows.len() == height * slices
                 && (0..rows.len()).all(|y| (0..width).all(|x| rows[y][x] == table.texel(x, y % height, y / height)))
@@ -42,9 +42,9 @@ fn the_wgsl_example_is_valid_and_both_forms_of_the_tables_are_the_shipped_ones()
 #[test]
 #[cfg(target_os = "linux")]
 fn glslang_compiles_the_glsl_and_the_hlsl() {
-    let compile = |desk: &Desk, words: &str| {
+    let compile = |scratch: &Scratch, words: &str| {
         let output = std::process::Command::new("glslangValidator")
-            .current_dir(desk.path(""))
+            .current_dir(scratch.path(""))
             .args(words.split(' '))
             .output()
             .unwrap();

@@ -3,40 +3,50 @@
 
 mod brdf;
 mod commands;
+#[cfg(target_os = "linux")]
+mod desktop;
 mod export;
+#[cfg(target_os = "linux")]
+mod failing_gpu;
+#[cfg(target_os = "linux")]
+mod lost_work;
 #[cfg(target_os = "linux")]
 mod opengl;
 mod pictures;
+mod published;
 #[cfg(target_os = "linux")]
 mod window;
 
-use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::Output;
 
 use glam::{Vec3, Vec4};
+use testkit::Viewer;
 
 const SPHERE: &str = "--shape sphere --ortho 2 --eye 0,0,5 --size 48x48";
 
-/// A scratch folder that the binary runs in.
-struct Desk(tempfile::TempDir);
+/// A [`Viewer`] whose failures fail the test.
+struct Scratch(Viewer);
 
-impl Desk {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+impl std::ops::Deref for Scratch {
+    type Target = Viewer;
+
+    fn deref(&self) -> &Viewer {
+        &self.0
     }
+}
 
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+impl Scratch {
+    fn new() -> Self {
+        Self(Viewer::new(env!("CARGO_BIN_EXE_celadon")).unwrap())
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::write(self.path(name), contents).unwrap();
+        self.0.write(name, contents).unwrap();
     }
 
-    fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_celadon"));
-        command.current_dir(&self.0).args(words.split_whitespace());
-        command
+    #[cfg(target_os = "linux")]
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
     }
 
     fn attempt(&self, words: &str) -> Output {
@@ -45,63 +55,27 @@ impl Desk {
 
     #[track_caller]
     fn run(&self, words: &str) -> String {
-        let output = self.attempt(words);
-        assert!(output.status.success(), "celadon {words}: {}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
+        self.0.run(words).unwrap()
     }
 
-    /// The direct and the indirect lobe for each row.
+    #[track_caller]
     fn evaluate(&self, options: &str, header: &str, rows: impl IntoIterator<Item = String>) -> Vec<[Vec3; 2]> {
-        self.write("rows.csv", format!("{header}\n{}\n", rows.into_iter().collect::<Vec<_>>().join("\n")));
-        let lobes = |line: &str| {
-            let values: Vec<f32> = line.split(',').map(|word| word.parse().unwrap()).collect();
-            [Vec3::from_slice(&values), Vec3::from_slice(&values[3..])]
-        };
-        self.run(&format!("eval rows.csv {options}")).lines().skip(1).map(lobes).collect()
+        self.0.evaluate(options, header, &rows.into_iter().collect::<Vec<_>>()).unwrap()
     }
 
-    fn read_exr(&self, name: &str) -> Vec<Vec<Vec4>> {
-        let picture = exr::prelude::read_first_rgba_layer_from_file(
-            self.path(name),
-            |size, _| vec![vec![Vec4::ZERO; size.0]; size.1],
-            |rows, at, pixel: (f32, f32, f32, f32)| rows[at.1][at.0] = pixel.into(),
-        );
-        picture.unwrap().layer_data.channel_data.pixels
-    }
-
+    #[track_caller]
     fn render(&self, options: &str) -> Vec<Vec<Vec4>> {
-        self.run(&format!("render -o out.exr {options}"));
-        self.read_exr("out.exr")
+        self.0.render(options).unwrap()
     }
 
-    /// The pixels well inside a sphere.
+    /// The pixels well inside a sphere, which must be there: a furnace is white without it too.
     fn sphere(&self, options: &str) -> Vec<Vec3> {
         let rows = self.render(&format!("{SPHERE} {options}"));
         let inside = |index: &usize| {
             [index % 48, index / 48].map(|n| (n as f32 - 23.5).powi(2)).iter().sum::<f32>() < 22.0 * 22.0
         };
-        (0..48 * 48).filter(inside).map(|index| rows[index / 48][index % 48].truncate()).collect()
+        let pixels: Vec<Vec4> = (0..48 * 48).filter(inside).map(|index| rows[index / 48][index % 48]).collect();
+        assert!(pixels.iter().all(|pixel| pixel.w > 0.999), "{options} leaves holes in the sphere");
+        pixels.into_iter().map(Vec4::truncate).collect()
     }
-}
-
-/// A material file with coats of η, α and τ.
-fn material(albedo: f32, coats: &[[f32; 3]]) -> String {
-    let coat =
-        |[ior, alpha, tau]: &[f32; 3]| format!("[[coat]]\nior = {ior}\nalpha = {alpha}\ntransmittance = {tau}\n");
-    format!("[base]\nalbedo = {albedo}\n{}", coats.iter().map(coat).collect::<String>())
-}
-
-/// Summed absolute error over the summed truth.
-fn error(values: impl IntoIterator<Item = Vec3>, truth: impl IntoIterator<Item = Vec3>) -> f32 {
-    let pairs = values
-        .into_iter()
-        .zip(truth)
-        .map(|(value, truth)| glam::Vec2::new((value - truth).abs().element_sum(), truth.element_sum()));
-    let sums: glam::Vec2 = pairs.sum();
-    sums.x / sums.y
-}
-
-#[track_caller]
-fn assert_below(figure: f32, limit: f32, what: impl std::fmt::Debug) {
-    assert!(figure < limit, "{what:?}: {figure} should be below {limit}");
 }

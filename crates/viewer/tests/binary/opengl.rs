@@ -6,13 +6,14 @@ use glow::HasContext;
 use khronos_egl as egl;
 use precompute::Table;
 use precompute::optics::direction;
+use testkit::{assert_below, relative_error as error};
 
-use crate::{Desk, assert_below, error};
+use crate::Scratch;
 
 const SURFACELESS_PLATFORM: u32 = 0x31DD;
 
 /// Makes a context current on this thread, with the example drawing to one float pixel.
-unsafe fn set_up(desk: &Desk, egl: &egl::DynamicInstance<egl::EGL1_5>) -> glow::Context {
+unsafe fn set_up(scratch: &Scratch, egl: &egl::DynamicInstance<egl::EGL1_5>) -> glow::Context {
     // SAFETY: plain EGL and OpenGL, with valid handles and data of the sizes that are declared.
     unsafe {
         let display =
@@ -36,7 +37,7 @@ unsafe fn set_up(desk: &Desk, egl: &egl::DynamicInstance<egl::EGL1_5>) -> glow::
         });
 
         let (program, example) =
-            (gl.create_program().unwrap(), std::fs::read_to_string(desk.path("example.frag")).unwrap());
+            (gl.create_program().unwrap(), std::fs::read_to_string(scratch.path("example.frag")).unwrap());
         for (stage, source) in [(glow::VERTEX_SHADER, include_str!("point.vert")), (glow::FRAGMENT_SHADER, &example)] {
             let shader = gl.create_shader(stage).unwrap();
             gl.shader_source(shader, source);
@@ -49,7 +50,7 @@ unsafe fn set_up(desk: &Desk, egl: &egl::DynamicInstance<egl::EGL1_5>) -> glow::
         for (unit, target, name) in
             [(1, glow::TEXTURE_3D, "directional.ktx2"), (2, glow::TEXTURE_2D_ARRAY, "diffuse.ktx2")]
         {
-            let table = Table::from_ktx2(&std::fs::read(desk.path(name)).unwrap()).unwrap();
+            let table = Table::from_ktx2(&std::fs::read(scratch.path(name)).unwrap()).unwrap();
             let ([width, height, depth], data) =
                 (table.size().map(|n| n as i32), glow::PixelUnpackData::Slice(Some(table.bytes())));
             gl.active_texture(glow::TEXTURE0 + unit);
@@ -85,12 +86,12 @@ unsafe fn set_up(desk: &Desk, egl: &egl::DynamicInstance<egl::EGL1_5>) -> glow::
 
 #[test]
 fn the_exported_glsl_and_tables_give_what_eval_gives() {
-    let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(9));
-    desk.run("export --lang glsl -o .");
+    let (scratch, mut rng) = (Scratch::new(), fastrand::Rng::with_seed(9));
+    scratch.run("export --lang glsl -o .");
     // SAFETY: the system's own EGL library, which outlives the context.
     let egl = unsafe { egl::DynamicInstance::<egl::EGL1_5>::load_required() }.unwrap();
     // SAFETY: no other context is current on this thread.
-    let gl = unsafe { set_up(&desk, &egl) };
+    let gl = unsafe { set_up(&scratch, &egl) };
     let (mut rows, mut drawn) = (Vec::new(), Vec::new());
     for _ in 0..300 {
         let [cos_in, cos_out, alpha, r, g, b, tau] = std::array::from_fn(|_| 0.05 + 0.95 * rng.f32());
@@ -117,6 +118,6 @@ fn the_exported_glsl_and_tables_give_what_eval_gives() {
         }
         drawn.push(Vec3::from_slice(&pixel));
     }
-    let truth = desk.evaluate("", "cos_in,cos_out,phi,ior,alpha,albedo,transmittance", rows);
+    let truth = scratch.evaluate("", "cos_in,cos_out,phi,ior,alpha,albedo,transmittance", rows);
     assert_below(error(drawn, truth.iter().map(|[direct, indirect]| direct + indirect)), 1e-3, "OpenGL");
 }

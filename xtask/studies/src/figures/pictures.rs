@@ -8,7 +8,7 @@ use image::{RgbImage, imageops};
 use precompute::Tables;
 
 use super::plots::coat;
-use crate::viewer::{CLEAR, Coat, Viewer, material};
+use testkit::{CLEAR, Coat, Viewer, material};
 
 const SIDE: u32 = 160;
 const SCENE: &str = "--shape sphere --env sky --eye 0,0.6,3.7 --scattering single --samples 256 --exposure 0.3";
@@ -61,7 +61,9 @@ fn compression() -> Vec<RgbImage> {
 
 pub fn draw(viewer: &Viewer, folder: &Path) -> Result<()> {
     let picture = |model: &str, albedo, coats: &[Coat]| {
-        viewer.png(&format!("{SCENE} --size {SIDE}x{SIDE} --model {model}"), &material(albedo, coats))
+        let material = viewer.material(&material(albedo, coats))?;
+        viewer.run(&format!("render -o out.png {SCENE} --size {SIDE}x{SIDE} --model {model} {material}"))?;
+        anyhow::Ok(image::open(viewer.path("out.png"))?.into_rgb8())
     };
     // A row of the paper's model and a row of ours, each on the left of the reference.
     let against_reference = |name: &str, cases: &[([f32; 3], Vec<Coat>)]| {

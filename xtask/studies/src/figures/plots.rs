@@ -8,7 +8,7 @@ use glam::Vec3;
 use plotters::prelude::*;
 use precompute::{Coat, Scattering, Stack, Tables};
 
-use crate::viewer::{CLEAR, Viewer, material};
+use testkit::{CLEAR, Viewer, material};
 
 const PATHS: u32 = 100_000;
 const COLORS: [RGBColor; 6] = [
@@ -121,11 +121,9 @@ fn profile(viewer: &Viewer, ior: f32, alpha: f32) -> Result<Chart> {
     let angles: Vec<f32> = (-44..=44i8).map(|step| 2.0 * f32::from(step)).collect();
     let rows: Vec<[f32; 3]> = angles.iter().map(|angle| [1.0, angle.to_radians().cos(), 0.0]).collect();
     let curve = |model: &str| {
-        let lobes = viewer.evaluate(
-            &format!("--model {model} --scattering single --samples 65536"),
-            &material([0.8; 3], &[(ior, alpha, CLEAR)]),
-            &rows,
-        )?;
+        let material = viewer.material(&material([0.8; 3], &[(ior, alpha, CLEAR)]))?;
+        let options = format!("--model {model} --scattering single --samples 65536 {material}");
+        let lobes = viewer.evaluate_angles(&options, &rows)?;
         Ok((model.to_owned(), angles.iter().zip(lobes).map(|(&angle, lobes)| (angle, lobes[1].x)).collect()))
     };
     let curves = ["reference", "celadon", "paper"].into_iter().map(curve).collect::<Result<_>>()?;

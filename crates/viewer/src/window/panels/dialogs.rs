@@ -1,12 +1,15 @@
 //! Questions that must be answered, and the list of shortcuts.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use egui::{Id, Key, Modal, Ui};
 use scene::Slot;
 
 use super::{menu, parameter};
-use crate::window::actions::{Action, Place, Purpose, Question};
+use crate::window::action::{Action, Place, Purpose, Question};
+use crate::window::document::Conflict;
+use crate::window::loader::mesh_label;
+use crate::window::recovery::{self, Abandoned};
 use crate::window::session::Session;
 
 const MOUSE: [(&str, &str); 8] = [
@@ -40,39 +43,94 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
         });
     });
 
-    let Some(question) = session.question.take() else { return };
+    let Some(question) = session.questions.pop_front() else { return };
+    let cancel = if matches!(question, Question::Restore(_)) { "Ask again next time" } else { "Cancel" };
     let modal = Modal::new(Id::unique("question")).show(ui.ctx(), |ui| {
         ui.set_width(400f32.min(ui.ctx().content_rect().width() - 40.0).max(40.0));
         let unanswered = match question {
             Question::Unsaved(action) => unsaved(ui, session, action),
+            Question::Overwrite(path, after) => overwrite(ui, session, path, after),
+            Question::Conflict(conflicts) => conflict(ui, session, conflicts),
+            Question::Restore(folder) => restore(ui, session, folder),
             Question::Slot(path) => slot(ui, session, path),
             Question::Path(purpose, typed) => path(ui, session, purpose, typed),
         };
         ui.separator();
-        unanswered.filter(|_| !ui.button("Cancel").clicked())
+        unanswered.filter(|_| !ui.button(cancel).clicked())
     });
     let closed = modal.should_close();
     match modal.inner.filter(|_| !closed) {
-        Some(question) => session.question = Some(question),
+        Some(question) => session.questions.push_front(question),
         None => ui.ctx().request_repaint(),
     }
+}
+
+/// Two buttons. Returns whether it was the first that was chosen, which Enter chooses too.
+fn either(ui: &mut Ui, safe: &str, other: &str) -> Option<bool> {
+    let (safe, other) = ui.horizontal(|ui| (ui.button(safe).clicked(), ui.button(other).clicked())).inner;
+    let entered = ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
+    (safe || other || entered).then_some(!other)
 }
 
 fn unsaved(ui: &mut Ui, session: &mut Session, action: Action) -> Option<Question> {
     ui.heading("Save your changes?");
     ui.label("The materials have edits that are in no file.");
-    let (save, discard) = ui.horizontal(|ui| (ui.button("Save").clicked(), ui.button("Don't save").clicked())).inner;
-    match (save || ui.input(|input| input.key_pressed(Key::Enter)), discard) {
-        (_, true) => session.insist(action),
-        (true, _) => session.insist(Action::Save(Some(Box::new(action)))),
-        _ => return Some(Question::Unsaved(action)),
+    match either(ui, "Save", "Don't save") {
+        Some(true) => session.perform(Action::Save(Some(Box::new(action)))),
+        Some(false) => session.perform(action),
+        None => return Some(Question::Unsaved(action)),
+    }
+    None
+}
+
+fn overwrite(ui: &mut Ui, session: &mut Session, path: PathBuf, after: Option<Box<Action>>) -> Option<Question> {
+    ui.heading(format!("Replace what is in {}?", scene::files::name(&path)));
+    ui.label("It holds text that this window has not loaded, which saving there would lose.");
+    ui.label("If it has a mistake, cancel and mend it: it then loads by itself, and your edits stay.");
+    match either(ui, "Save as another file…", "Replace it") {
+        Some(true) => session.perform(Action::Choose(Purpose::Save(after))),
+        Some(false) => session.perform(Action::Overwrite(path, after)),
+        None => return Some(Question::Overwrite(path, after)),
+    }
+    None
+}
+
+fn conflict(ui: &mut Ui, session: &mut Session, conflicts: Vec<Conflict>) -> Option<Question> {
+    ui.heading("Which version do you want?");
+    let names: Vec<&str> = conflicts.iter().map(|conflict| conflict.name.as_str()).collect();
+    ui.label(format!("The file has changed a material that you have also edited here: {}.", names.join(", ")));
+    match (either(ui, "Keep my edits", "Take the file's"), &mut session.scene) {
+        (Some(false), Some(scene)) => scene.document.yield_to_file(conflicts),
+        (None, _) => return Some(Question::Conflict(conflicts)),
+        _ => {}
+    }
+    None
+}
+
+fn restore(ui: &mut Ui, session: &mut Session, folder: Abandoned) -> Option<Question> {
+    ui.heading("Restore your unsaved edits?");
+    let age = match folder.written.elapsed().unwrap_or_default().as_secs() / 60 {
+        0..2 => "a moment".into(),
+        minutes @ 2..120 => format!("{minutes} minutes"),
+        minutes @ 120..2880 => format!("{} hours", minutes / 60),
+        minutes => format!("{} days", minutes / 1440),
+    };
+    let mesh = mesh_label(folder.sources.mesh.as_ref());
+    ui.label(format!("Celadon ended before your edits to {mesh}, made {age} ago, were saved."));
+    match either(ui, "Restore", "Discard them") {
+        Some(true) => session.perform(Action::Restore(folder)),
+        Some(false) => {
+            folder.discard();
+            return Abandoned::newest(&recovery::default_root()).map(Question::Restore);
+        }
+        None => return Some(Question::Restore(folder)),
     }
     None
 }
 
 fn slot(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
     ui.heading(format!("Use {} for", scene::files::name(&path)));
-    let coats = session.scene.as_ref().map_or(0, |scene| scene.document.worn[scene.document.selected].coats.len());
+    let coats = session.scene.as_ref().map_or(0, |scene| scene.document.materials[scene.document.selected].coats.len());
     let mut chosen = None;
     for coat in (0..coats).map(Some).chain([None]) {
         ui.strong(coat.map_or("Base".into(), |coat| format!("Coat {}", coat + 1)));
@@ -97,20 +155,9 @@ fn path(ui: &mut Ui, session: &mut Session, purpose: Purpose, mut typed: String)
     ui.label("This system has no file dialog, so type the path. Installing zenity or xdg-desktop-portal brings one.");
     let entered = ui.input(|input| input.key_pressed(Key::Enter));
     ui.add(egui::TextEdit::singleline(&mut typed).desired_width(f32::INFINITY)).request_focus();
-    let path = Path::new(typed.trim());
-    // Replacing a file takes a click, never just the key.
-    let replaces = saving && (path.exists() || path.with_added_extension("toml").exists());
-    let verb = if replaces {
-        "Replace the file that is there"
-    } else if saving {
-        "Save"
-    } else {
-        "Open"
-    };
-    if !(ui.button(verb).clicked() || (entered && !replaces)) || typed.trim().is_empty() {
+    if !(ui.button(if saving { "Save" } else { "Open" }).clicked() || entered) || typed.trim().is_empty() {
         return Some(Question::Path(purpose, typed));
     }
-    let outcome = session.answer(purpose, path.to_owned());
-    session.report(outcome);
+    session.use_path(purpose, typed.trim().into(), false);
     None
 }

@@ -5,11 +5,11 @@ use glam::Vec3;
 use scene::{Blend, Coat, Input, Material, Scattering, Slot, builtin, limits};
 use shading::Collapsed;
 
-use super::parameter::{self, Thumbnails, row, words};
+use super::parameter::{self, Memory, row, words};
 use super::{COLORS, section};
 use crate::model::Model;
 use crate::render::surface::{self, Solved, typical};
-use crate::window::actions::{Action, Place, Purpose};
+use crate::window::action::{Action, Place, Purpose};
 use crate::window::document::Document;
 use crate::window::session::Session;
 
@@ -19,17 +19,21 @@ const ROUGHNESS: (&str, &str) = ("Roughness", "Roughness as glTF has it: the squ
 
 #[derive(Default)]
 pub struct Editor {
-    thumbnails: Thumbnails,
+    memory: Memory,
     solved: Solved,
     /// The input for which a texture was asked in this frame.
     wanted: Option<Place>,
 }
 
 impl Editor {
+    pub fn forget_device(&mut self) {
+        self.memory.thumbnails = Default::default();
+    }
+
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         let Some(document) = session.scene.as_mut().map(|scene| &mut scene.document) else { return };
         choose(ui, document);
-        let textured = document.worn[document.selected].inputs().any(|(_, input)| input.map.is_some());
+        let textured = document.materials[document.selected].inputs().any(|(_, input)| input.map.is_some());
         if textured
             && document
                 .mesh
@@ -39,7 +43,7 @@ impl Editor {
         {
             ui.colored_label(COLORS[0], "This mesh has no texture coordinates, so a texture shows as one flat value.");
         }
-        let material = &mut document.worn[document.selected];
+        let material = &mut document.materials[document.selected];
         let effective = surface::effective(material, Model::Celadon);
         let collapsed = surface::solve(&mut self.solved, &effective).clone();
         section::show(ui, &effective, &collapsed);
@@ -54,7 +58,7 @@ impl Editor {
     }
 
     fn input(&mut self, ui: &mut Ui, coat: Option<usize>, slot: Slot, words: (&str, &str), input: &mut Input) {
-        if parameter::show(ui, &mut self.thumbnails, slot, words, input) {
+        if parameter::show(ui, &mut self.memory, slot, words, input) {
             self.wanted = Some(Place { coat, slot });
         }
     }
@@ -187,14 +191,15 @@ fn unindented(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
 
 /// The list of the mesh's materials, and the presets.
 fn choose(ui: &mut Ui, document: &mut Document) {
-    if document.worn.len() > 1 {
+    if document.materials.len() > 1 {
         ui.weak("The mesh's materials. Click one here, or on the mesh.");
         egui::Frame::group(ui.style()).show(ui, |ui| {
             egui::ScrollArea::vertical().max_height(92.0).auto_shrink([false, true]).show(ui, |ui| {
                 let moved = ui.data_mut(|data| {
                     std::mem::replace(data.get_temp_mut_or_default(egui::Id::unique("selected")), document.selected)
                 }) != document.selected;
-                for (index, ((name, own), worn)) in document.mesh.materials.iter().zip(&document.worn).enumerate() {
+                for (index, ((name, own), worn)) in document.mesh.materials.iter().zip(&document.materials).enumerate()
+                {
                     let item = ui.selectable_value(
                         &mut document.selected,
                         index,
@@ -207,8 +212,8 @@ fn choose(ui: &mut Ui, document: &mut Document) {
             });
         });
     }
-    let (own, several) = (&document.mesh.materials[document.selected].1, document.worn.len() > 1);
-    let (material, mut for_all) = (&mut document.worn[document.selected], false);
+    let (own, several) = (&document.mesh.materials[document.selected].1, document.materials.len() > 1);
+    let (material, mut for_all) = (&mut document.materials[document.selected], false);
     row(ui, ("Preset", "Replaces this material. Undo brings it back."), |ui| {
         ComboBox::from_id_salt("preset")
             .width(if several { 165.0 } else { 250.0 })
@@ -231,6 +236,6 @@ fn choose(ui: &mut Ui, document: &mut Document) {
     });
     if for_all {
         let material = material.clone();
-        document.worn.fill(material);
+        document.materials.fill(material);
     }
 }

@@ -4,7 +4,7 @@ use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 
 use super::{Drawer, Panels};
 use crate::view::Compare;
-use crate::window::actions::{Action, Purpose};
+use crate::window::action::{Action, Purpose};
 use crate::window::session::Session;
 
 pub struct Item {
@@ -38,7 +38,7 @@ pub const ITEMS: [Item; 14] = [
     item("File", "Save material as…", SHIFTED, Key::S, |_, session| {
         session.request(Action::Choose(Purpose::Save(None)))
     }),
-    item("File", "Screenshot", PLAIN, Key::F12, |_, session| session.request(Action::Screenshot)),
+    item("File", "Screenshot", PLAIN, Key::F12, |panels, _| panels.screenshot = true),
     item("File", "Quit", COMMAND, Key::Q, |_, session| session.request(Action::Quit)),
     item("Edit", "Undo", COMMAND, Key::Z, |_, session| session.request(Action::Undo)),
     item("Edit", "Redo", SHIFTED, Key::Z, |_, session| session.request(Action::Redo)),
@@ -56,7 +56,7 @@ pub const ITEMS: [Item; 14] = [
 ];
 
 fn keys(ui: &Ui, panels: &mut Panels, session: &mut Session) {
-    if session.question.is_some() {
+    if !session.questions.is_empty() {
         return;
     }
     // While a value is being typed, letters and undo belong to its field, but saving must still work.
@@ -78,7 +78,7 @@ pub fn bar(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
         for items in ITEMS.chunk_by(|a, b| a.menu == b.menu) {
             ui.menu_button(items[0].menu, |ui| {
                 for item in items {
-                    let document = session.scene.as_ref().map(|scene| &scene.document);
+                    let document = session.document();
                     let enabled = match item.name {
                         "Undo" => document.is_some_and(|document| document.can_undo()),
                         "Redo" => document.is_some_and(|document| document.can_redo()),

@@ -6,6 +6,7 @@ use egui::{Button, Color32, DragValue, Layout, Slider, TextureHandle, Ui, vec2};
 use glam::{Vec2, Vec3};
 use scene::{Image, Input, Map, Slot};
 
+use super::mean_slider::Anchor;
 use crate::render::surface::typical;
 
 const LABEL_WIDTH: f32 = 92.0;
@@ -61,6 +62,27 @@ fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) {
     });
 }
 
+/// What the rows remember from frame to frame.
+#[derive(Default)]
+pub struct Memory {
+    pub thumbnails: Thumbnails,
+    /// By picture and kind of parameter, for every textured number that has been moved.
+    anchors: HashMap<(u64, Slot, egui::Id), Anchor>,
+}
+
+impl Memory {
+    fn set_mean(&mut self, ui: &Ui, input: &mut Input, slot: Slot, mean: f32) {
+        match &input.map {
+            Some(map) => self
+                .anchors
+                .entry((map.texture.image.id(), slot, ui.scope_id()))
+                .or_default()
+                .set_mean(input, slot, mean),
+            None => input.value = Vec3::splat(mean),
+        }
+    }
+}
+
 /// Small pictures of the textures in view.
 #[derive(Default)]
 pub struct Thumbnails(HashMap<(u64, Option<usize>), TextureHandle>);
@@ -91,8 +113,8 @@ impl Thumbnails {
 }
 
 /// Returns whether a texture is wanted for it.
-pub fn show(ui: &mut Ui, thumbnails: &mut Thumbnails, slot: Slot, words: (&str, &str), input: &mut Input) -> bool {
-    let mut track = None;
+pub fn show(ui: &mut Ui, memory: &mut Memory, slot: Slot, words: (&str, &str), input: &mut Input) -> bool {
+    let (mut track, mut moved) = (None, None);
     let wanted = row(ui, words, |ui| {
         cell(ui, CONTROL_WIDTH, |ui| match (slot, &mut input.map) {
             (Slot::Normal, None) => _ = ui.weak("none"),
@@ -110,12 +132,17 @@ pub fn show(ui: &mut Ui, thumbnails: &mut Thumbnails, slot: Slot, words: (&str, 
             (_, map) if slot.is_color() => {
                 color(ui, slot, map.as_mut().map_or(&mut input.value, |map| &mut map.range[1]))
             }
-            _ => track = Some(number(ui, slot, input).on_hover_text(words.1).rect),
+            _ => {
+                let mut mean = typical(input, slot).x;
+                let slider = number(ui, slot, &mut mean).on_hover_text(words.1);
+                (track, moved) = (Some(slider.rect), slider.changed().then_some(mean));
+            }
         });
         let slot_button = match &input.map {
             None => ui.add(Button::new("🖼").small()).on_hover_text("Read it from a texture"),
             Some(map) => {
-                let (image, id) = (&map.texture.image, thumbnails.get(ui, &map.texture.image, map.channel_for(slot)));
+                let (image, id) =
+                    (&map.texture.image, memory.thumbnails.get(ui, &map.texture.image, map.channel_for(slot)));
                 ui.add(egui::Image::new((id, vec2(20.0, 20.0))).corner_radius(3.0).sense(egui::Sense::click()))
                     .on_hover_ui(|ui| {
                         ui.image((id, vec2(144.0, 144.0)));
@@ -130,7 +157,10 @@ pub fn show(ui: &mut Ui, thumbnails: &mut Thumbnails, slot: Slot, words: (&str, 
         slot_button.clicked()
     });
     if let Some(track) = track.filter(|_| slot == Slot::Ior) {
-        common_iors(ui, track, input);
+        moved = common_iors(ui, track, typical(input, slot).x).or(moved);
+    }
+    if let Some(mean) = moved {
+        memory.set_mean(ui, input, slot, mean);
     }
     let mean = typical(input, slot);
     if input.map.as_mut().is_some_and(|map| row(ui, ("", ""), |ui| map_settings(ui, slot, map))) {
@@ -139,47 +169,32 @@ pub fn show(ui: &mut Ui, thumbnails: &mut Thumbnails, slot: Slot, words: (&str, 
     wanted
 }
 
-/// A textured number's slider shows its mean, and moves its whole range toward one bound or the other.
-fn set_mean(input: &mut Input, slot: Slot, mean: f32) {
-    let now = typical(input, slot).x;
-    let bound = if mean > now { *slot.bounds().end() } else { *slot.bounds().start() };
-    input.value = Vec3::splat(mean);
-    for end in input.map.iter_mut().flat_map(|map| &mut map.range).filter(|_| now != bound) {
-        *end = (bound + (*end - bound) * (mean - bound) / (now - bound))
-            .map(|x| x.clamp(*slot.bounds().start(), *slot.bounds().end()));
-    }
+fn number(ui: &mut Ui, slot: Slot, value: &mut f32) -> egui::Response {
+    let slider =
+        Slider::new(value, slot.bounds()).logarithmic(matches!(slot, Slot::Ior | Slot::Alpha)).smallest_positive(0.004);
+    ui.add(slider.clamping(egui::SliderClamping::Edits).fixed_decimals(3))
 }
 
-fn number(ui: &mut Ui, slot: Slot, input: &mut Input) -> egui::Response {
-    let mut value = typical(input, slot).x;
-    let slider = Slider::new(&mut value, slot.bounds())
-        .logarithmic(matches!(slot, Slot::Ior | Slot::Alpha))
-        .smallest_positive(0.004);
-    let response = ui.add(slider.clamping(egui::SliderClamping::Edits).fixed_decimals(3));
-    if response.changed() {
-        set_mean(input, slot, value);
-    }
-    response
-}
-
-/// Ticks under the slider, and their names to click.
-fn common_iors(ui: &mut Ui, track: egui::Rect, input: &mut Input) {
+/// Ticks under the slider, and their names to click. Returns the one that was clicked.
+fn common_iors(ui: &mut Ui, track: egui::Rect, now: f32) -> Option<f32> {
     // The handle's centre stops short of the track's ends by its radius.
     let inset = track.height() / 2.5;
     for (_, ior) in COMMON_IORS {
         let x = track.left() + inset + (SLIDER_WIDTH - 2.0 * inset) * (0.5 + 0.25 * ior.log2());
         ui.painter().vline(x, track.bottom() - 3.0..=track.bottom() + 2.0, (1.0, Color32::from_gray(130)));
     }
+    let mut clicked = None;
     row(ui, ("", ""), |ui| {
         for (name, ior) in COMMON_IORS {
-            let near = (typical(input, Slot::Ior).x - ior).abs() < 0.04;
+            let near = (now - ior).abs() < 0.04;
             let text =
                 egui::RichText::new(name).size(10.5).color(if near { super::ACCENT } else { Color32::from_gray(135) });
             if ui.add(Button::new(text).frame(false)).on_hover_text(format!("η = {ior}")).clicked() {
-                set_mean(input, Slot::Ior, ior);
+                clicked = Some(ior);
             }
         }
     });
+    clicked
 }
 
 fn typed(ui: &mut Ui, slot: Slot, value: &mut f32) -> bool {
@@ -244,19 +259,4 @@ fn map_settings(ui: &mut Ui, slot: Slot, map: &mut Map) -> bool {
         }
     });
     ui.add(Button::new("✖").small()).on_hover_text("Remove the texture, and keep its mean").clicked()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_textured_number_takes_the_mean_that_its_slider_shows() {
-        let mut alpha = scene::builtin::opening_scene().materials[0].1.coats[0].alpha.clone();
-        for mean in [0.6, 0.05, 0.3] {
-            set_mean(&mut alpha, Slot::Alpha, mean);
-            let range = alpha.map.as_ref().unwrap().range;
-            assert!((typical(&alpha, Slot::Alpha).x - mean).abs() < 1e-4 && range[0].x < range[1].x);
-        }
-    }
 }

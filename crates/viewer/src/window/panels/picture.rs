@@ -10,25 +10,33 @@ use super::settings;
 use crate::model::Model;
 use crate::render::{compose, surface};
 use crate::view::{Compare, name};
-use crate::window::jobs::{Job, then};
-use crate::window::session::{Session, Severity};
+use crate::window::messages::{Messages, Severity};
+use crate::window::session::Session;
+use crate::window::viewport::{Status, Viewport};
 
 /// Returns the place for the picture.
-pub fn show(ui: &mut Ui, session: &mut Session) -> Rect {
+pub fn show(ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) -> Rect {
     let (rect, response) = ui.allocate_exact_size(ui.available_size().max(vec2(1.0, 1.0)), Sense::click_and_drag());
-    session.size = [rect.width(), rect.height()].map(|side| ((side * ui.pixels_per_point()).round() as u32).max(1));
-    mouse(ui, &response, session);
-    comparison(ui, rect, session);
+    viewport.size = [rect.width(), rect.height()].map(|side| ((side * ui.pixels_per_point()).round() as u32).max(1));
+    let aspect = viewport.size[0] as f32 / viewport.size[1] as f32;
+    session.aspect = Some(aspect);
+    mouse(ui, &response, session, aspect);
+    comparison(ui, rect, session, &viewport.status);
+    if viewport.paused {
+        let text = "The GPU fails on this scene. Save your edits, or open another.\nClick to try again";
+        viewport.paused =
+            !ui.put(Rect::from_center_size(rect.center(), vec2(400.0, 60.0)), egui::Button::new(text)).clicked();
+    }
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         tag(ui, rect.center(), Align2::CENTER_CENTER, "Drop a mesh, an environment, a material or a texture");
     }
-    let progress: Vec<&str> = session.jobs.progress().collect();
+    let progress: Vec<&str> = session.loader.jobs.progress().chain(viewport.progress()).collect();
     if !progress.is_empty() {
         let dots = ".".repeat(1 + (ui.input(|input| input.time) * 2.0) as usize % 3);
         tag(ui, rect.center_top() + vec2(-90.0, 44.0), Align2::LEFT_TOP, &(progress.join("\n") + &dots));
         ui.ctx().request_repaint_after(Duration::from_millis(500));
     }
-    messages(ui, rect, session);
+    messages(ui, rect, &mut session.messages);
     rect
 }
 
@@ -39,8 +47,8 @@ fn tag(ui: &Ui, at: Pos2, anchor: Align2, text: &str) {
     ui.painter().galley(rect.min, galley, Color32::WHITE);
 }
 
-fn mouse(ui: &Ui, response: &Response, session: &mut Session) {
-    let (aspect, rect) = (session.aspect(), response.rect);
+fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32) {
+    let rect = response.rect;
     let Some(scene) = &mut session.scene else { return };
     let (drag, modifiers) = (Vec2::from(<[f32; 2]>::from(response.drag_delta())), ui.input(|input| input.modifiers));
     if drag != Vec2::ZERO {
@@ -56,38 +64,35 @@ fn mouse(ui: &Ui, response: &Response, session: &mut Session) {
     }
     let zoom = ui.input(|input| input.zoom_delta() * (0.002 * input.smooth_scroll_delta.y).exp());
     if response.hovered() && zoom != 1.0 {
-        scene.camera.zoom(zoom, scene.mesh.bounds);
+        scene.camera.zoom(zoom, scene.document.bounds);
     }
-    if let Some(at) = response.interact_pointer_pos().filter(|_| response.clicked() && scene.document.worn.len() > 1) {
+    if let Some(at) =
+        response.interact_pointer_pos().filter(|_| response.clicked() && scene.document.materials.len() > 1)
+    {
         let (origin, direction) = scene.camera.ray(Vec2::from(<[f32; 2]>::from((at - rect.min) / rect.size())), aspect);
-        let mesh = scene.document.mesh.clone();
-        session.jobs.start(Job::Pick, move |_| {
-            let picked = mesh.pick(origin, direction);
-            then(move |session| {
-                if let Some((scene, picked)) = session.scene.as_mut().zip(picked) {
-                    scene.document.selected = picked.min(scene.document.worn.len() - 1);
-                }
-            })
-        });
+        session.loader.pick(scene.document.mesh.clone(), origin, direction);
     }
 }
 
 /// A model's name, with what else should be known about its picture.
-fn caption(session: &Session, model: Model) -> String {
+fn caption(session: &Session, status: &Status, model: Model) -> String {
     let mut caption = name(&model);
-    if let Some(samples) = session.viewport.samples().filter(|_| model.is_stochastic()) {
-        let noise = session.viewport.noise.map(|noise| format!(", noise {:.1}%", 100.0 * noise)).unwrap_or_default();
-        caption += &format!(": {samples} samples{noise}{}", if session.viewport.settled { ", done" } else { "" });
+    if session.view.shading(model).is_matched() {
+        caption += ", colour matched to celadon";
     }
-    let materials = session.scene.iter().flat_map(|scene| &scene.document.worn);
+    if let Some(samples) = status.samples.filter(|_| model.is_stochastic()) {
+        let noise = status.noise.map(|noise| format!(", noise {:.1}%", 100.0 * noise)).unwrap_or_default();
+        caption += &format!(": {samples} samples{noise}{}", if status.settled { ", done" } else { "" });
+    }
+    let materials = session.scene.iter().flat_map(|scene| &scene.document.materials);
     match materials.map(|material| surface::dropped_coats(material, model)).max() {
         Some(0) | None => caption,
         Some(dropped) => format!("{caption}: has room for two coats, and drops {dropped}"),
     }
 }
 
-fn comparison(ui: &mut Ui, rect: Rect, session: &mut Session) {
-    let [first, second] = [session.view.model, session.view.other].map(|model| caption(session, model));
+fn comparison(ui: &mut Ui, rect: Rect, session: &mut Session, status: &Status) {
+    let [first, second] = [session.view.model, session.view.other].map(|model| caption(session, status, model));
     let (left, right) = (rect.left_top() + vec2(14.0, 12.0), rect.right_top() + vec2(-14.0, 12.0));
     match session.view.compare {
         Compare::Off if session.view.model == Model::value_variants()[0] => return,
@@ -109,11 +114,9 @@ fn comparison(ui: &mut Ui, rect: Rect, session: &mut Session) {
     }
     tag(ui, left, Align2::LEFT_TOP, &first);
     tag(ui, right, Align2::RIGHT_TOP, &second);
-    let noisy = if session.viewport.noise.is_some_and(|noise| noise > 0.01) { ", noise included" } else { "" };
-    let error = session
-        .viewport
-        .error
-        .map_or("Measuring the error".into(), |error| format!("Mean error {:.1}%{noisy}", 100.0 * error));
+    let noisy = if status.noise.is_some_and(|noise| noise > 0.01) { ", noise included" } else { "" };
+    let error =
+        status.error.map_or("Measuring the error".into(), |error| format!("Mean error {:.1}%{noisy}", 100.0 * error));
     tag(ui, rect.center_bottom() - vec2(0.0, 14.0), Align2::CENTER_BOTTOM, &error);
 }
 
@@ -136,8 +139,8 @@ fn legend(ui: &Ui, rect: Rect) {
 }
 
 /// Warnings and errors stay until they are dismissed, or their file reads cleanly.
-fn messages(ui: &Ui, rect: Rect, session: &mut Session) {
-    if session.messages.iter().all(|(severity, _)| *severity == Severity::Note) {
+fn messages(ui: &Ui, rect: Rect, messages: &mut Messages) {
+    if messages.list.iter().all(|(severity, _)| *severity == Severity::Note) {
         return;
     }
     let area = egui::Area::new(ui.scope_id().with("messages"))
@@ -148,7 +151,7 @@ fn messages(ui: &Ui, rect: Rect, session: &mut Session) {
             ui.set_max_width((rect.width() - 50.0).clamp(60.0, 560.0));
             egui::ScrollArea::vertical().max_height(120.0).show(ui, |ui| {
                 for (severity, message) in
-                    session.messages.iter().rev().filter(|(severity, _)| *severity != Severity::Note)
+                    messages.list.iter().rev().filter(|(severity, _)| *severity != Severity::Note)
                 {
                     ui.colored_label(
                         if *severity == Severity::Error { Color32::LIGHT_RED } else { super::COLORS[0] },
@@ -157,7 +160,7 @@ fn messages(ui: &Ui, rect: Rect, session: &mut Session) {
                 }
             });
             if ui.button("Dismiss").clicked() {
-                session.messages.clear();
+                messages.list.clear();
             }
         });
     });

@@ -7,6 +7,7 @@ use super::COLORS;
 use crate::view::name;
 use crate::window::curves::{Chart, Curves, Request, Subject};
 use crate::window::session::Session;
+use crate::window::viewport::Viewport;
 
 pub struct Plots {
     subject: Subject,
@@ -21,7 +22,11 @@ impl Default for Plots {
 }
 
 impl Plots {
-    pub fn show(&mut self, ui: &mut Ui, session: &Session) {
+    pub fn forget_device(&mut self) {
+        self.curves = None;
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, session: &Session, viewport: &Viewport) {
         ui.add_space(4.0);
         ui.horizontal(|ui| {
             for (subject, name) in [(Subject::Lobes, "Lobes"), (Subject::Albedo, "Albedo"), (Subject::Tables, "Tables")]
@@ -42,18 +47,17 @@ impl Plots {
                 ui.add(egui::Label::new(egui::RichText::new(hint).weak()).truncate());
             }
         });
-        let Some(document) = session.scene.as_ref().map(|scene| &scene.document) else { return };
-        let material = crate::render::surface::untextured(&document.worn[document.selected]);
+        let Some(document) = session.document() else { return };
+        let material = crate::render::surface::untextured(&document.materials[document.selected]);
         let request = Request {
             subject: self.subject,
             material,
-            model: session.view.model,
-            alpha_bases: session.view.alpha_bases,
+            shading: session.view.shading(session.view.model),
             angle: self.angle,
         };
         match self
             .curves
-            .get_or_insert_with(|| Curves::new(session.renderer.clone(), session.wake.clone()))
+            .get_or_insert_with(|| Curves::new(viewport.renderer.clone(), viewport.wake.clone()))
             .charts(request)
         {
             Ok(charts) if charts.is_empty() => _ = ui.weak("Measuring…"),

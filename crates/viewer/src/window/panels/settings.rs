@@ -8,8 +8,8 @@ use scene::builtin;
 use super::parameter::row;
 use crate::inputs::Named;
 use crate::model::Model;
-use crate::view::{Compare, Sun, View, name};
-use crate::window::actions::{Action, Purpose};
+use crate::view::{Compare, MatchColor, Sun, View, name};
+use crate::window::action::{Action, Purpose};
 use crate::window::session::Session;
 
 const WIDTH: f32 = 196.0;
@@ -51,7 +51,7 @@ pub fn model(ui: &mut Ui, session: &mut Session) {
     choice(ui, ("Model", "How the material is shaded."), &mut view.model);
     choice(ui, ("Show", "The whole picture, one lobe alone, or one parameter unlit."), &mut view.show);
     let coats =
-        session.scene.as_ref().map_or(1, |scene| scene.document.worn[scene.document.selected].coats.len() as u32);
+        session.scene.as_ref().map_or(1, |scene| scene.document.materials[scene.document.selected].coats.len() as u32);
     if view.show.parameter().is_some() && coats > 1 {
         row(ui, ("Of coat", "Counted from the top, leaving out muted coats."), |ui| {
             (0..coats).for_each(|coat| _ = ui.selectable_value(&mut view.shown_coat, coat, (coat + 1).to_string()));
@@ -67,6 +67,16 @@ pub fn model(ui: &mut Ui, session: &mut Session) {
     ui.add_enabled_ui(view.compare != Compare::Off, |ui| {
         choice(ui, ("With", "The model that the error is measured against."), &mut view.other)
     });
+    let tip = "Gives gltf, openpbr and weidlich-wilkie the base colour at which they have Celadon's colour under even \
+        light, as an artist would. Without it they get the same physical parameters.";
+    row(ui, ("Match colours", tip), |ui| {
+        let choices = [
+            (MatchColor::Never, "never"),
+            (MatchColor::WhenComparing, "when comparing"),
+            (MatchColor::Always, "always"),
+        ];
+        choices.map(|(when, name)| ui.selectable_value(&mut view.match_color, when, name))
+    });
     ui.separator();
     let models = view.models();
     ui.add_enabled_ui(models.contains(&Model::Reference), |ui| {
@@ -79,13 +89,10 @@ pub fn model(ui: &mut Ui, session: &mut Session) {
         row(ui, ("Bases along α", "How many principal components the paper's tables keep."), |ui| {
             [2, 4].map(|count| ui.selectable_value(&mut view.alpha_bases, count, count.to_string()))
         });
+        choice(ui, ("Paper's lobe", "The shape of the indirect lobe in the paper's model."), &mut view.paper_lobe);
     });
     let tip = "Leaves the sun and lamps in the prefiltered environment, as most engines do. Less accurate.";
-    if ui.checkbox(&mut session.split_sum, "Plain split-sum lighting").on_hover_text(tip).changed()
-        && let Some((source, _)) = &session.environment
-    {
-        session.load_environment(source.clone());
-    }
+    ui.checkbox(&mut session.surroundings.split_sum, "Plain split-sum lighting").on_hover_text(tip);
 }
 
 /// Azimuth and elevation, in degrees.
@@ -119,10 +126,10 @@ fn sources(ui: &mut Ui, session: &mut Session) {
         });
     });
     row(ui, ("Environment", "A built-in one, or your own equirectangular HDR or EXR file."), |ui| {
-        let current = session.environment.as_ref().map(|(source, _)| source.label()).unwrap_or_default();
+        let current = session.surroundings.environment.as_ref().map(|(source, _)| source.label()).unwrap_or_default();
         ComboBox::from_id_salt("environment").width(WIDTH).truncate().selected_text(current).show_ui(ui, |ui| {
             for name in builtin::ENVIRONMENTS.into_iter().filter(|name| ui.button(*name).clicked()) {
-                session.load_environment(Named::Builtin(name.into()));
+                session.loader.environment(Named::Builtin(name.into()));
             }
         });
     });

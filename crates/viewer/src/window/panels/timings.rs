@@ -5,25 +5,25 @@ use std::collections::BTreeMap;
 use egui::Ui;
 use egui_plot::{Legend, Line, Plot};
 
-use super::COLORS;
-use crate::window::actions::Action;
-use crate::window::session::{Session, Severity};
+use super::{COLORS, capture};
+use crate::window::messages::{Messages, Severity};
+use crate::window::viewport::Viewport;
 
 const SHOWN_FRAMES: usize = 240;
 
-pub fn status(ui: &mut Ui, session: &Session) {
+pub fn status(ui: &mut Ui, messages: &Messages, viewport: &Viewport) {
     ui.horizontal(|ui| {
-        if let Some(record) = session.timing.records.back() {
+        if let Some(record) = viewport.timing.records.back() {
             let passes: Vec<String> = record.passes.iter().map(|(pass, time)| format!("{pass} {time:.2} ms")).collect();
             let times = match passes.is_empty() {
                 true => format!("This GPU gives no timestamps. CPU time for the frame: {:.1} ms", record.cpu),
                 false => format!("GPU: {}", passes.join(", ")),
             };
             ui.label(format!("{times} at {}×{}", record.size[0], record.size[1]))
-                .on_hover_text(crate::gpu::describe(&session.renderer.gpu.adapter));
+                .on_hover_text(crate::gpu::describe(&viewport.renderer.gpu.adapter));
             ui.separator();
         }
-        match session.messages.iter().find(|(severity, _)| *severity == Severity::Note) {
+        match messages.list.iter().find(|(severity, _)| *severity == Severity::Note) {
             Some((_, note)) => ui.add(egui::Label::new(egui::RichText::new(note).color(super::ACCENT)).truncate()),
             None => ui.add(
                 egui::Label::new(
@@ -35,17 +35,17 @@ pub fn status(ui: &mut Ui, session: &Session) {
     });
 }
 
-pub fn graph(ui: &mut Ui, session: &mut Session) {
+pub fn graph(ui: &mut Ui, messages: &mut Messages, viewport: &mut Viewport) {
     ui.add_space(4.0);
     ui.horizontal_wrapped(|ui| {
-        ui.checkbox(&mut session.continuous, "Draw without pause")
+        ui.checkbox(&mut viewport.continuous, "Draw without pause")
             .on_hover_text("Otherwise a frame is drawn, and timed, only when something changes.");
         if ui.button("Save as CSV").on_hover_text("Writes the last 2,000 frames into the current folder").clicked() {
-            session.request(Action::SaveTimings);
+            capture::timings(viewport, messages);
         }
-        ui.weak(crate::gpu::describe(&session.renderer.gpu.adapter));
+        ui.weak(crate::gpu::describe(&viewport.renderer.gpu.adapter));
     });
-    let records = &session.timing.records;
+    let records = &viewport.timing.records;
     let mut series = BTreeMap::<&str, Vec<[f64; 2]>>::new();
     for (age, record) in records.iter().rev().take(SHOWN_FRAMES).enumerate() {
         let cpu = record.passes.is_empty().then_some(("whole frame, CPU time", record.cpu));

@@ -1,0 +1,12 @@
+//! What the tests and the studies share: running the built viewer, writing materials, and measures of error.
+//!
+//! Nothing here is released; it serves this workspace only.
+
+pub mod accuracy;
+mod materials;
+mod statistics;
+mod viewer;
+
+pub use materials::{CLEAR, Coat, grey_material, grey_stack, material};
+pub use statistics::{assert_below, assert_pinned, chi_squared, grid_direction, relative_error, worst};
+pub use viewer::{Viewer, output};

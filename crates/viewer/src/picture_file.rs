@@ -1,0 +1,29 @@
+//! Encoding a finished picture.
+
+use std::io::Cursor;
+
+use anyhow::Result;
+use exr::prelude::{Encoding, Image, SpecificChannels, Vec2, WritableImage};
+use image::ImageEncoder;
+
+pub fn png(pixels: &[[u8; 4]], [width, height]: [u32; 2]) -> Result<Vec<u8>> {
+    let opaque: Vec<u8> = pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
+    let mut file = Vec::new();
+    image::codecs::png::PngEncoder::new(&mut file).write_image(
+        &opaque,
+        width,
+        height,
+        image::ExtendedColorType::Rgb8,
+    )?;
+    Ok(file)
+}
+
+pub fn exr(pixels: &[[f32; 4]], size: [usize; 2]) -> Result<Vec<u8>> {
+    let channels =
+        SpecificChannels::rgba(|Vec2(x, y): Vec2<usize>| <(f32, f32, f32, f32)>::from(pixels[y * size[0] + x]));
+    let mut file = Cursor::new(Vec::new());
+    Image::from_encoded_channels((size[0], size[1]), Encoding::SMALL_LOSSLESS, channels)
+        .write()
+        .to_buffered(&mut file)?;
+    Ok(file.into_inner())
+}

@@ -1,0 +1,77 @@
+//! What menus, keys, drops and dialogs ask the session to do, and what it asks the user in turn.
+
+use std::path::PathBuf;
+
+use scene::{Input, Material, Reading, Slot};
+
+use super::document::{Conflict, Scene};
+use super::recovery::Abandoned;
+
+/// One input of a material: the base's, or that of the coat with this index.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Place {
+    pub coat: Option<usize>,
+    pub slot: Slot,
+}
+
+impl Place {
+    pub fn input(self, material: &mut Material) -> Option<&mut Input> {
+        let inputs: Vec<_> = match self.coat {
+            Some(coat) => Slot::COAT.into_iter().zip(material.coats.get_mut(coat)?.inputs_mut()).collect(),
+            None => Slot::BASE.into_iter().zip(material.base.inputs_mut()).collect(),
+        };
+        inputs.into_iter().find(|(slot, _)| *slot == self.slot).map(|(_, input)| input)
+    }
+}
+
+/// What a path is wanted for.
+pub enum Purpose {
+    Open,
+    Texture(Place),
+    /// With what to do once the material is saved.
+    Save(Option<Box<Action>>),
+}
+
+pub enum Action {
+    /// Asks for a path.
+    Choose(Purpose),
+    Open(PathBuf),
+    /// A built-in mesh, or with none the opening scene.
+    Shape(Option<String>),
+    /// Replaces the scene. If its edits were recovered, with the folder that they were kept in.
+    Show(Box<Scene>, Option<Abandoned>),
+    /// Replaces the materials by those of another file.
+    UseFile(PathBuf, Box<Reading>),
+    Assign(Place, PathBuf),
+    /// With what to do once the material is saved.
+    Save(Option<Box<Action>>),
+    /// Saves whatever the file holds now.
+    Overwrite(PathBuf, Option<Box<Action>>),
+    Restore(Abandoned),
+    Undo,
+    Redo,
+    Frame,
+    Quit,
+}
+
+impl Action {
+    pub fn loses_edits(&self) -> bool {
+        matches!(self, Self::Quit | Self::Show(..) | Self::UseFile(..))
+    }
+}
+
+/// Something that the user must answer before going on. Cancelling loses nothing.
+pub enum Question {
+    /// This would lose unsaved edits.
+    Unsaved(Action),
+    /// Saving would replace text that the window has not loaded.
+    Overwrite(PathBuf, Option<Box<Action>>),
+    /// These materials were edited here and in their file.
+    Conflict(Vec<Conflict>),
+    /// Another window ended with these edits unsaved.
+    Restore(Abandoned),
+    /// Which input a dropped picture is for.
+    Slot(PathBuf),
+    /// The system has no file dialog, so a path must be typed.
+    Path(Purpose, String),
+}

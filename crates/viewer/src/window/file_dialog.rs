@@ -1,0 +1,42 @@
+//! The system's dialog for choosing a file.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use scene::files::{self, Kind};
+
+use super::action::Purpose;
+
+/// No person cancels a dialog this quickly, so it never appeared.
+const NEVER_SHOWN: Duration = Duration::from_millis(400);
+
+pub enum Choice {
+    Path(PathBuf),
+    Cancelled,
+    /// There is no dialog. This is the text to start typing from.
+    Unavailable(String),
+}
+
+fn extensions(kinds: &[Kind]) -> Vec<String> {
+    let lower_case = kinds.iter().flat_map(|kind| kind.extensions());
+    lower_case.flat_map(|&extension| [extension.into(), extension.to_uppercase()]).collect()
+}
+
+/// Blocks until the user has chosen. `suggestion` is where a material would be saved.
+pub fn choose(purpose: &Purpose, suggestion: &Path) -> Choice {
+    let (dialog, start) = (rfd::FileDialog::new().set_directory(files::folder(suggestion)), Instant::now());
+    let chosen = match purpose {
+        Purpose::Open => {
+            let kinds = [Kind::Mesh, Kind::Environment, Kind::Material];
+            dialog.add_filter("Meshes, environments and materials", &extensions(&kinds)).pick_file()
+        }
+        Purpose::Texture(_) => dialog.add_filter("Pictures", &extensions(&[Kind::Texture])).pick_file(),
+        Purpose::Save(_) => dialog.add_filter("Material", &["toml"]).set_file_name(files::name(suggestion)).save_file(),
+    };
+    match (chosen, purpose) {
+        (Some(path), _) => Choice::Path(path),
+        (None, _) if start.elapsed() > NEVER_SHOWN => Choice::Cancelled,
+        (None, Purpose::Save(_)) => Choice::Unavailable(suggestion.display().to_string()),
+        (None, _) => Choice::Unavailable(String::new()),
+    }
+}

@@ -1,0 +1,141 @@
+//! All of the window that lives on a GPU, and what is done when that fails.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use winit::event::WindowEvent;
+use winit::window::Window;
+
+use super::jobs::Wake;
+use super::messages::Severity;
+use super::panels::Panels;
+use super::screen::Screen;
+use super::session::Session;
+use super::viewport::Viewport;
+use crate::cli::Options;
+use crate::gpu::Gpu;
+use crate::render::Renderer;
+
+pub struct Graphics {
+    screen: Screen,
+    viewport: Viewport,
+    presented: bool,
+}
+
+impl Graphics {
+    pub fn open(window: &Arc<Window>, options: &Options, wake: &Wake) -> Result<Self> {
+        let (screen, gpu) = Screen::open(window, options)?;
+        let viewport = Viewport::new(Arc::new(Renderer::new(gpu)), wake);
+        // Built now, so that the window's thread builds no pipeline once there is a picture.
+        viewport.renderer.prepare_blit(screen.format());
+        Ok(Self { screen, viewport, presented: false })
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        &self.viewport.renderer.gpu
+    }
+
+    pub fn has_presented(&self) -> bool {
+        self.presented
+    }
+
+    pub fn take(&mut self, event: &WindowEvent) {
+        self.screen.take(event);
+    }
+
+    /// Returns how soon the next frame is due. After an error, this is of no more use.
+    pub fn frame(
+        &mut self,
+        session: &mut Session,
+        panels: &mut Panels,
+        outages: &mut Outages,
+    ) -> Result<Option<Duration>> {
+        let (gpu, start) = (self.gpu().clone(), Instant::now());
+        self.viewport.receive(&mut session.messages);
+        gpu.check()?;
+        let Some(frame) = gpu.guard(|| self.screen.acquire(&gpu))?? else { return Ok(self.screen.retry()) };
+        let interface = self.screen.run(|ui| panels.show(ui, session, &mut self.viewport));
+        session.note_edits(panels.dragging);
+        if !outages.is_ongoing() {
+            self.viewport.show(session, panels.dragging);
+        }
+        let Viewport { renderer, status, timing, .. } = &mut self.viewport;
+        let picture = status.picture.as_ref().zip(panels.picture);
+        let due = gpu.guard(|| self.screen.paint(renderer, frame, interface, picture, timing))?;
+        timing.end_frame(&gpu, start.elapsed());
+        let due = due.into_iter().chain(timing.due()).min();
+
+        if !std::mem::replace(&mut self.presented, true) {
+            if outages.is_ongoing() {
+                gpu.finish()?;
+                self.viewport.paused = outages.end();
+                session.messages.say(Severity::Note, "The GPU is working again.");
+            }
+            return Ok(Some(Duration::ZERO));
+        }
+        if self.viewport.status.settled {
+            outages.acquit_scene();
+        }
+        Ok(due)
+    }
+}
+
+/// When to try a new device, and whether it is the scene that makes them fail.
+#[derive(Default)]
+pub struct Outages {
+    /// Failures since a device last presented a frame, and when the last was.
+    ongoing: Option<(u32, Instant)>,
+    /// Devices that presented the panels, and failed before they had finished the scene.
+    failures_on_scene: u32,
+}
+
+impl Outages {
+    const FIRST_WAIT: Duration = Duration::from_millis(250);
+    const LONGEST_WAIT: Duration = Duration::from_secs(8);
+    const MOST_FAILURES_ON_SCENE: u32 = 3;
+
+    pub fn begin(&mut self, was_showing: bool) {
+        self.ongoing = Some((self.ongoing.map_or(0, |(failures, _)| failures + 1), Instant::now()));
+        self.failures_on_scene += u32::from(was_showing);
+    }
+
+    pub fn is_ongoing(&self) -> bool {
+        self.ongoing.is_some()
+    }
+
+    /// How long until the next try. A driver needs a moment to reset, so each wait is twice the last.
+    pub fn wait(&self) -> Duration {
+        let Some((failures, at)) = self.ongoing else { return Duration::ZERO };
+        (Self::FIRST_WAIT * (1 << failures.min(8))).min(Self::LONGEST_WAIT).saturating_sub(at.elapsed())
+    }
+
+    /// Returns whether the scene should be left undrawn, so that the user can at least save.
+    fn end(&mut self) -> bool {
+        self.ongoing = None;
+        self.failures_on_scene >= Self::MOST_FAILURES_ON_SCENE
+    }
+
+    fn acquit_scene(&mut self) {
+        self.failures_on_scene = 0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_scene_that_fails_three_working_devices_in_a_row_is_left_undrawn() {
+        let mut outages = Outages::default();
+        (0..9).for_each(|_| outages.begin(false));
+        assert!(outages.is_ongoing() && !outages.end() && !outages.is_ongoing());
+        let fail = |outages: &mut Outages| {
+            outages.begin(true);
+            outages.end()
+        };
+        assert_eq!([(); 3].map(|()| fail(&mut outages)), [false, false, true]);
+        outages.acquit_scene();
+        assert!(!fail(&mut outages));
+    }
+}

@@ -1,0 +1,53 @@
+//! What the window has to tell the user. Warnings and errors go to stderr too.
+
+use anyhow::Result;
+
+use super::jobs::Wake;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    Note,
+    Warning,
+    Error,
+}
+
+pub struct Messages {
+    /// Oldest first, with at most one note.
+    pub list: Vec<(Severity, String)>,
+    wake: Wake,
+}
+
+impl Messages {
+    pub fn new(wake: &Wake) -> Self {
+        Self { list: Vec::new(), wake: wake.clone() }
+    }
+
+    pub fn say(&mut self, severity: Severity, message: impl Into<String>) {
+        let message = message.into();
+        match severity {
+            Severity::Note => {}
+            Severity::Warning => eprintln!("warning: {message}"),
+            Severity::Error => eprintln!("error: {message}"),
+        }
+        self.list.retain(|(kind, known)| *kind != Severity::Note && *known != message);
+        self.list.push((severity, message));
+        self.wake();
+    }
+
+    /// Asks for a frame, as there is something new to show.
+    pub fn wake(&self) {
+        (self.wake)();
+    }
+
+    pub fn report(&mut self, outcome: Result<()>) {
+        if let Err(error) = outcome {
+            self.say(Severity::Error, format!("{error:#}"));
+        }
+    }
+
+    /// Replaces what was said about a file by its warnings, now that it has been read.
+    pub fn file_was_read(&mut self, name: &str, warnings: &[String]) {
+        self.list.retain(|(_, message)| !message.contains(&format!("{name}: ")));
+        warnings.iter().for_each(|warning| self.say(Severity::Warning, format!("{name}: {warning}")));
+    }
+}

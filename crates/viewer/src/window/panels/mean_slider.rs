@@ -1,0 +1,66 @@
+//! A textured number's slider shows its mean, and moves its whole range toward one bound or the other.
+
+use glam::Vec3;
+use scene::{Input, Slot};
+
+use crate::render::surface::typical;
+
+/// The range and the mean that a slider started from. At a bound the range closes up, so every move is made from here.
+#[derive(Default)]
+pub struct Anchor(Option<([Vec3; 2], f32)>);
+
+impl Anchor {
+    fn range_at(&self, slot: Slot, mean: f32) -> Option<[Vec3; 2]> {
+        let ((range, from), (least, most)) = (self.0?, slot.bounds().into_inner());
+        let bound = if mean > from { most } else { least };
+        let scale = if from == bound { 1.0 } else { (mean - bound) / (from - bound) };
+        Some(range.map(|end| (bound + (end - bound) * scale).map(|x| x.clamp(least, most))))
+    }
+
+    pub fn set_mean(&mut self, input: &mut Input, slot: Slot, mean: f32) {
+        let now = typical(input, slot).x;
+        input.value = Vec3::splat(mean);
+        let Some(map) = &mut input.map else { return };
+        // A range that this slider could not have led to was typed, or loaded.
+        let is_ours = |range: [Vec3; 2]| (0..2).all(|end| range[end].abs_diff_eq(map.range[end], 1e-4));
+        if !self.range_at(slot, now).is_some_and(is_ours) {
+            self.0 = Some((map.range, now));
+        }
+        map.range = self.range_at(slot, mean).unwrap_or(map.range);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn textured_alpha() -> Input {
+        scene::builtin::opening_scene().materials[0].1.coats[0].alpha.clone()
+    }
+
+    fn range(input: &Input) -> Vec3 {
+        let [low, high] = input.map.as_ref().unwrap().range;
+        Vec3::new(low.x, high.x, 0.0)
+    }
+
+    #[test]
+    fn dragging_to_either_end_and_back_restores_the_range() {
+        let (start, mut anchor) = (textured_alpha(), Anchor::default());
+        let mut alpha = start.clone();
+        for mean in [0.6, 1.0, 0.3, 0.0, 0.05, typical(&start, Slot::Alpha).x] {
+            anchor.set_mean(&mut alpha, Slot::Alpha, mean);
+            assert!((typical(&alpha, Slot::Alpha).x - mean).abs() < 1e-4);
+        }
+        assert!(range(&alpha).abs_diff_eq(range(&start), 1e-5) && range(&start).y > range(&start).x + 0.1);
+    }
+
+    #[test]
+    fn a_range_that_was_typed_meanwhile_is_the_one_that_moves() {
+        let (mut alpha, mut anchor) = (textured_alpha(), Anchor::default());
+        anchor.set_mean(&mut alpha, Slot::Alpha, 0.5);
+        alpha.map.as_mut().unwrap().range = [0.4, 0.2].map(Vec3::splat);
+        let half = 0.5 * typical(&alpha, Slot::Alpha).x;
+        anchor.set_mean(&mut alpha, Slot::Alpha, half);
+        assert!(range(&alpha).abs_diff_eq(Vec3::new(0.2, 0.1, 0.0), 1e-5));
+    }
+}

@@ -1,0 +1,257 @@
+//! Keeping unsaved edits on disk, so that no way of ending loses them.
+//!
+//! Each window with unsaved edits has a folder of its own in the user's state folder, and holds a lock on it. The
+//! system releases the lock however the process ends, so a folder that can be locked has been abandoned.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant, SystemTime};
+
+use anyhow::{Context, Result};
+use scene::{Draft, Material, MaterialFile, files};
+
+use super::jobs::Wake;
+use crate::inputs::Named;
+
+/// During a drag, the edits are written this often.
+const INTERVAL: Duration = Duration::from_millis(500);
+const LOCK: &str = "lock";
+const SOURCES: &str = "sources.json";
+const EDITS: &str = "edits.toml";
+
+/// What was being edited.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Sources {
+    /// With none, the opening scene.
+    pub mesh: Option<Named>,
+    pub material: Option<Named>,
+}
+
+impl Sources {
+    pub fn new(mesh: Option<&Named>, material: Option<&Named>) -> Self {
+        // JSON holds only Unicode. A name that is not is reported as missing when the edits are restored.
+        let absolute = |named: &Named| match named {
+            Named::File(path) => {
+                Named::File(std::path::absolute(path).unwrap_or_default().display().to_string().into())
+            }
+            builtin => builtin.clone(),
+        };
+        Self { mesh: mesh.map(absolute), material: material.map(absolute) }
+    }
+}
+
+pub type Unsaved = (Sources, BTreeMap<String, Material>);
+
+/// Where the folders are.
+pub fn default_root() -> PathBuf {
+    dirs::state_dir().or_else(dirs::data_local_dir).unwrap_or_else(std::env::temp_dir).join("celadon").join("unsaved")
+}
+
+/// A locked folder of edits. Dropping this leaves it for the next start.
+pub struct Abandoned {
+    folder: PathBuf,
+    lock: File,
+    pub sources: Sources,
+    pub written: SystemTime,
+}
+
+impl Abandoned {
+    /// The newest folder that no window holds.
+    pub fn newest(root: &Path) -> Option<Self> {
+        let claim = |folder: PathBuf| {
+            let lock = File::options().write(true).open(folder.join(LOCK)).ok()?;
+            let written = folder.join(EDITS).metadata().and_then(|edits| edits.modified()).ok()?;
+            let sources = serde_json::from_slice(&std::fs::read(folder.join(SOURCES)).ok()?).ok()?;
+            lock.try_lock().ok().map(|()| Self { folder, lock, sources, written })
+        };
+        std::fs::read_dir(root)
+            .ok()?
+            .flatten()
+            .filter_map(|entry| claim(entry.path()))
+            .max_by_key(|found| found.written)
+    }
+
+    fn create(root: &Path, sources: Sources) -> Result<Self> {
+        std::fs::create_dir_all(root)?;
+        let folder = tempfile::Builder::new().prefix("window-").tempdir_in(root)?.keep();
+        let lock = File::create(folder.join(LOCK))?;
+        lock.lock()?;
+        files::write_atomically(&folder.join(SOURCES), &serde_json::to_vec_pretty(&sources)?)?;
+        Ok(Self { folder, lock, sources, written: SystemTime::now() })
+    }
+
+    /// The edits, which are a material file.
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(EDITS)
+    }
+
+    pub fn discard(self) {
+        // Without its edits nobody claims it, and Windows removes no folder that has an open file.
+        std::fs::remove_file(self.path()).ok();
+        drop(self.lock);
+        std::fs::remove_dir_all(&self.folder).ok();
+    }
+}
+
+enum Order {
+    Keep(Option<Unsaved>),
+    /// Goes on in this folder.
+    Adopt(Abandoned),
+}
+
+/// This window's folder, written by a thread. Dropping this waits for the last write.
+pub struct Recovery {
+    kept: Option<Unsaved>,
+    writer: Option<(Sender<Order>, JoinHandle<()>)>,
+    failures: Receiver<anyhow::Error>,
+}
+
+impl Recovery {
+    pub fn new(root: PathBuf, wake: &Wake) -> Self {
+        let ((orders, inbox), (outbox, failures), wake) = (channel(), channel(), wake.clone());
+        let report = move |error| {
+            outbox.send(error).ok();
+            wake();
+        };
+        let thread = std::thread::spawn(move || Writer { root, own: None }.run(&inbox, report));
+        Self { kept: None, writer: Some((orders, thread)), failures }
+    }
+
+    fn send(&self, order: Order) {
+        if let Some((orders, _)) = &self.writer {
+            orders.send(order).ok();
+        }
+    }
+
+    /// With none, there is nothing to lose, and the folder goes.
+    pub fn keep(&mut self, unsaved: Option<Unsaved>) {
+        if unsaved != self.kept {
+            self.kept.clone_from(&unsaved);
+            self.send(Order::Keep(unsaved));
+        }
+    }
+
+    /// Takes over the folder whose edits have just been restored, so that they are never in none.
+    pub fn adopt(&mut self, folder: Abandoned, unsaved: Option<Unsaved>) {
+        self.send(Order::Adopt(folder));
+        self.kept.clone_from(&unsaved);
+        self.send(Order::Keep(unsaved));
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.failures.try_iter().last().map_or(Ok(()), Err)
+    }
+}
+
+impl Drop for Recovery {
+    fn drop(&mut self) {
+        if let Some((orders, thread)) = self.writer.take() {
+            drop(orders);
+            thread.join().ok();
+        }
+    }
+}
+
+struct Writer {
+    root: PathBuf,
+    own: Option<(Draft, Abandoned)>,
+}
+
+impl Writer {
+    fn run(mut self, orders: &Receiver<Order>, report: impl Fn(anyhow::Error)) {
+        let (mut waiting, mut next_write, mut failing) = (None, Instant::now(), false);
+        loop {
+            let patience =
+                if waiting.is_some() { next_write.saturating_duration_since(Instant::now()) } else { Duration::MAX };
+            let order = orders.recv_timeout(patience);
+            let ended = matches!(order, Err(RecvTimeoutError::Disconnected));
+            match order {
+                Ok(Order::Keep(unsaved)) => waiting = Some(unsaved),
+                Ok(Order::Adopt(folder)) => {
+                    waiting = None;
+                    self.replace(Some((Draft::new(folder.path()), folder)));
+                }
+                Err(_) => {}
+            }
+            if let Some(unsaved) = waiting.take_if(|_| ended || Instant::now() >= next_write) {
+                let outcome = self.write(unsaved);
+                next_write = Instant::now() + INTERVAL;
+                if !std::mem::replace(&mut failing, outcome.is_err()) {
+                    outcome.unwrap_or_else(&report);
+                }
+            }
+            if ended {
+                return;
+            }
+        }
+    }
+
+    fn replace(&mut self, next: Option<(Draft, Abandoned)>) {
+        let earlier = std::mem::replace(&mut self.own, next);
+        earlier.into_iter().for_each(|(_, folder)| folder.discard());
+    }
+
+    fn write(&mut self, unsaved: Option<Unsaved>) -> Result<()> {
+        let Some((sources, named)) = unsaved else {
+            self.replace(None);
+            return Ok(());
+        };
+        let edits = MaterialFile { whole: None, named };
+        let failure =
+            format!("{}: unsaved edits cannot be kept there; make it writable, and save often", self.root.display());
+        match &mut self.own {
+            Some((draft, folder)) if folder.sources == sources => draft.write(&edits).context(failure),
+            // The two files cannot be replaced in one step, so other sources get another folder.
+            _ => {
+                let folder = Abandoned::create(&self.root, sources).context(failure.clone())?;
+                let mut draft = Draft::new(folder.path());
+                if let Err(error) = draft.write(&edits) {
+                    folder.discard();
+                    return Err(error).context(failure);
+                }
+                self.replace(Some((draft, folder)));
+                Ok(())
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+
+    fn unsaved(name: &str) -> Option<Unsaved> {
+        Some((Sources::new(Some(&Named::Builtin(name.into())), None), [(name.into(), Material::default())].into()))
+    }
+
+    #[test]
+    fn each_window_leaves_its_own_edits_and_each_is_offered_to_one_other() {
+        let (root, wake) = (tempfile::tempdir().unwrap(), Arc::new(|| {}) as Wake);
+        let mut windows = [(); 3].map(|()| Recovery::new(root.path().into(), &wake));
+        windows.iter_mut().zip(["bowl", "vase", "tile"]).for_each(|(window, name)| window.keep(unsaved(name)));
+        windows[2].keep(None);
+        drop(windows);
+
+        let offered: Vec<Abandoned> = std::iter::from_fn(|| Abandoned::newest(root.path())).collect();
+        let mut names: Vec<String> =
+            offered.iter().flat_map(|folder| Draft::read(&folder.path()).unwrap().named.into_keys()).collect();
+        names.sort();
+        assert_eq!(names, ["bowl", "vase"]);
+        offered.into_iter().for_each(Abandoned::discard);
+        assert_eq!(std::fs::read_dir(root.path()).unwrap().count(), 0);
+    }
+
+    #[test]
+    fn a_state_folder_that_cannot_be_written_is_reported() {
+        let (file, (woken, wakes)) = (tempfile::NamedTempFile::new().unwrap(), channel());
+        let mut recovery = Recovery::new(file.path().into(), &(Arc::new(move || woken.send(()).unwrap()) as Wake));
+        recovery.keep(unsaved("bowl"));
+        wakes.recv().unwrap();
+        assert!(recovery.check().unwrap_err().to_string().contains("save often"));
+    }
+}

@@ -1,0 +1,102 @@
+//! Putting the session's mesh and environment on the GPU, in the background, whenever they change.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use scene::{Environment, Material, Mesh};
+
+use crate::render::{GpuMesh, Lighting, Renderer};
+use crate::window::document::Document;
+use crate::window::jobs::{Jobs, Wake};
+use crate::window::session::Surroundings;
+
+/// A handle that is equal only to its own clones.
+pub struct Shared<T>(pub Arc<T>);
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+/// A mesh's id, and for each material the coordinates that it needs tangents for.
+type MeshKey = (u64, Vec<Option<usize>>);
+
+pub struct Uploads {
+    /// What was last started, and what has last arrived.
+    mesh_wanted: Option<MeshKey>,
+    mesh: Option<(u64, Shared<GpuMesh>)>,
+    mesh_job: Jobs<(), (u64, GpuMesh)>,
+    lighting_wanted: Option<(Shared<Environment>, bool)>,
+    lighting: Option<Shared<Lighting>>,
+    lighting_job: Jobs<(), Lighting>,
+}
+
+impl Uploads {
+    pub fn new(wake: &Wake) -> Self {
+        let (mesh_job, lighting_job) = (Jobs::new(wake), Jobs::new(wake));
+        Self { mesh_wanted: None, mesh: None, mesh_job, lighting_wanted: None, lighting: None, lighting_job }
+    }
+
+    pub fn progress(&self) -> impl Iterator<Item = &str> {
+        self.mesh_job.progress().chain(self.lighting_job.progress())
+    }
+
+    pub fn receive(&mut self) -> Result<()> {
+        if let Some(((), lighting)) = self.lighting_job.finished() {
+            self.lighting = Some(Shared(Arc::new(lighting?)));
+        }
+        if let Some(((), mesh)) = self.mesh_job.finished() {
+            self.mesh = Some(mesh.map(|(id, mesh)| (id, Shared(Arc::new(mesh))))?);
+        }
+        Ok(())
+    }
+
+    /// The document's mesh once it is there, and the newest lighting that is.
+    pub fn current(
+        &mut self,
+        renderer: &Arc<Renderer>,
+        document: &Document,
+        surroundings: &Surroundings,
+    ) -> Option<(Shared<GpuMesh>, Shared<Lighting>)> {
+        self.want_mesh(renderer, document);
+        self.want_lighting(renderer, surroundings);
+        let (_, mesh) = self.mesh.clone().filter(|(id, _)| *id == document.mesh_id)?;
+        Some((mesh, self.lighting.clone()?))
+    }
+
+    fn want_mesh(&mut self, renderer: &Arc<Renderer>, document: &Document) {
+        let (id, sets) = (document.mesh_id, document.materials.iter().map(Material::normal_uv_set).collect::<Vec<_>>());
+        // Tangents that are no longer needed do no harm.
+        let serves = |(known_id, known): &MeshKey| {
+            *known_id == id && known.iter().zip(&sets).all(|(known, set)| set.is_none() || known == set)
+        };
+        if self.mesh_wanted.as_ref().is_some_and(serves) {
+            return;
+        }
+        self.mesh_wanted = Some((id, sets));
+        let (renderer, mut mesh, materials) =
+            (renderer.clone(), Mesh::clone(&document.mesh), document.materials.clone());
+        self.mesh_job.start((), format!("Preparing {} triangles", mesh.triangles()), move || {
+            mesh.add_tangents(&materials);
+            renderer.preload(&materials);
+            Ok((id, GpuMesh::new(&renderer.gpu, &mesh)?))
+        });
+    }
+
+    fn want_lighting(&mut self, renderer: &Arc<Renderer>, surroundings: &Surroundings) {
+        let Some((source, environment)) = &surroundings.environment else { return };
+        let wanted = (Shared(environment.clone()), surroundings.split_sum);
+        if self.lighting_wanted.replace(wanted.clone()).as_ref() != Some(&wanted) {
+            let renderer = renderer.clone();
+            let filter = move || Lighting::new(&renderer.gpu, &wanted.0.0, wanted.1);
+            self.lighting_job.start((), format!("Filtering {}", source.label()), filter);
+        }
+    }
+}

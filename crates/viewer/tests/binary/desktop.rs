@@ -1,0 +1,144 @@
+//! The real window under Xvfb, driven by xdotool. Every wait is for a condition, never for a time.
+
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use crate::Scratch;
+
+pub const SCREEN: [usize; 2] = [1000, 640];
+/// Where things are with one material of one untextured coat.
+pub const IOR_SLIDER: [u32; 2] = [215, 223];
+const MESH: [u32; 2] = [690, 320];
+/// On the mesh, clear of any question.
+const ABOVE_QUESTIONS: [u32; 2] = [690, 200];
+/// A bare part of the side panel, and its grey while no question dims it.
+const PANEL: ([u32; 2], [u8; 3]) = ([4, 600], [27; 3]);
+
+pub struct Process(pub Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+pub struct Window {
+    pub app: Process,
+    pub server: Process,
+    pub scratch: Rc<Scratch>,
+    pub id: String,
+    display: String,
+    /// For the screen's pixels and the program's stderr.
+    folder: tempfile::TempDir,
+}
+
+#[track_caller]
+pub fn wait_for(what: &str, mut condition: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(180), "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(200));
+    }
+}
+
+impl Window {
+    pub fn open(scratch: &Rc<Scratch>, words: &str) -> Self {
+        Self::open_with(scratch, scratch.command(words))
+    }
+
+    /// Returns once the mesh shows.
+    pub fn open_with(scratch: &Rc<Scratch>, mut app: Command) -> Self {
+        let (folder, [width, height]) = (tempfile::tempdir().unwrap(), SCREEN);
+        let mut server = Command::new("Xvfb");
+        server.args(format!("-displayfd 1 -nolisten tcp -noreset -screen 0 {width}x{height}x24 -fbdir").split(' '));
+        let mut server =
+            Process(server.arg(folder.path()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        app.args(["--size", &format!("{width}x{height}")]);
+        app.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").env_remove("WAYLAND_DISPLAY");
+        let app = Process(app.stderr(std::fs::File::create(folder.path().join("stderr")).unwrap()).spawn().unwrap());
+        let mut window = Self { app, server, scratch: scratch.clone(), id: String::new(), display, folder };
+        wait_for("the window", || !window.xdo("search --onlyvisible --name Celadon").is_empty());
+        window.id = window.xdo("search --onlyvisible --name Celadon");
+        window.xdo(&format!("windowfocus {}", window.id));
+        wait_for("the mesh", || window.pixel(ABOVE_QUESTIONS).into_iter().max() > Some(50));
+        window
+    }
+
+    pub fn xdo(&self, words: &str) -> String {
+        let output = Command::new("xdotool").env("DISPLAY", &self.display).args(words.split(' ')).output().unwrap();
+        String::from_utf8_lossy(&output.stdout).trim().to_owned()
+    }
+
+    pub fn title(&self) -> String {
+        self.xdo(&format!("getwindowname {}", self.id))
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.title().ends_with(" * - Celadon")
+    }
+
+    pub fn stderr(&self) -> String {
+        std::fs::read_to_string(self.folder.path().join("stderr")).unwrap()
+    }
+
+    pub fn pixel(&self, [x, y]: [u32; 2]) -> [u8; 3] {
+        let screen = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
+        let at = screen.len() - 4 * SCREEN[0] * SCREEN[1] + 4 * (y as usize * SCREEN[0] + x as usize);
+        [screen[at + 2], screen[at + 1], screen[at]]
+    }
+
+    pub fn color(&self) -> [u8; 3] {
+        self.pixel(MESH)
+    }
+
+    pub fn shows(&self, color: [u8; 3], tolerance: u8) -> bool {
+        self.color().into_iter().zip(color).all(|(seen, wanted)| seen.abs_diff(wanted) <= tolerance)
+    }
+
+    pub fn is_asking(&self) -> bool {
+        self.pixel(PANEL.0) != PANEL.1
+    }
+
+    /// Waits for a question, answers it with a key, and waits for it to go.
+    #[track_caller]
+    pub fn answer(&self, key: &str) {
+        wait_for("a question", || self.is_asking());
+        self.xdo(&format!("key {key}"));
+        wait_for("the question to go", || !self.is_asking());
+    }
+
+    /// What `celadon render` gives at the middle of the mesh.
+    pub fn rendered(&self, words: &str) -> [u8; 3] {
+        self.scratch.run(&format!("render -o check.png --size 65x65 {words}"));
+        image::open(self.scratch.path("check.png")).unwrap().into_rgb8()[(32, 32)].0
+    }
+
+    /// Presses a slider where its value is not, and holds the button down.
+    #[track_caller]
+    pub fn press(&self, [x, y]: [u32; 2]) {
+        self.xdo(&format!("mousemove {x} {y} sleep 0.3 mousedown 1"));
+        wait_for("the edit", || self.is_edited());
+    }
+
+    /// Raises the top coat's η from 1 to over 2, with its slider.
+    #[track_caller]
+    pub fn edit(&self, slider: [u32; 2]) {
+        self.press(slider);
+        self.xdo("mouseup 1");
+    }
+
+    /// The files of unsaved edits, from every window in this folder.
+    pub fn recovery_files(&self) -> Vec<PathBuf> {
+        let folders = std::fs::read_dir(self.scratch.path("state/celadon/unsaved")).into_iter().flatten().flatten();
+        folders.map(|folder| folder.path().join("edits.toml")).filter(|file| file.exists()).collect()
+    }
+
+    pub fn has_ended_well(&mut self) -> bool {
+        self.app.0.try_wait().unwrap().is_some_and(|status| status.success())
+    }
+}

@@ -1,0 +1,77 @@
+//! `cargo xtask portability`: what can be checked of other compilers and drivers from Linux.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::system::{self, Need};
+use crate::{Outcome, cargo, release_binary, root, run, study, target};
+
+const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
+const LAYER: &str = "VK_LAYER_KHRONOS_validation";
+
+/// The tools that are not Rust.
+fn tools(program: &str) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(root().join("xtask/portability"));
+    command
+}
+
+fn install_tools() -> Outcome {
+    run(tools("npm").args(["ci", "--ignore-scripts", "--no-audit", "--no-fund"]))
+}
+
+/// Their linters and type checkers.
+pub fn lint_tools() -> Outcome {
+    install_tools()?;
+    run(tools("npm").args(["run", "--silent", "lint"]))?;
+    run(tools("cppcheck").args([
+        "--quiet",
+        "--enable=warning,performance,portability",
+        "--error-exitcode=1",
+        "hlsl.c",
+    ]))?;
+    run(tools("cc").args(["-fsyntax-only", "-Wall", "-Wextra", "-Werror", "hlsl.c"]))
+}
+
+/// The tests that draw and evaluate.
+fn picture_tests() -> Command {
+    let mut tests = cargo("test --locked --workspace --test binary -- pictures:: brdf::");
+    tests.current_dir(root());
+    tests
+}
+
+/// A command under the validation layers, which end it on anything that `flags` names.
+fn validated(mut command: Command, flags: &str, more: &str) -> Outcome<Command> {
+    let actions = "debug_action = VK_DBG_LAYER_ACTION_LOG_MSG,VK_DBG_LAYER_ACTION_BREAK";
+    let lines =
+        [actions, "log_filename = /dev/stderr", &format!("report_flags = {flags}"), &format!("enables = {more}")];
+    let settings = target().join("vk_layer_settings.txt");
+    std::fs::write(&settings, lines.map(|line| format!("khronos_validation.{line}\n")).concat())?;
+    command.env("VK_INSTANCE_LAYERS", LAYER).env("VK_LAYER_SETTINGS_PATH", settings);
+    Ok(command)
+}
+
+fn validate() -> Outcome {
+    // The layers always have some advice, so being made to stop on that shows that they are at work.
+    let mut render = Command::new(release_binary()?);
+    render.args(["render", "--size", "8x8", "--output"]).arg(target().join("validated.png"));
+    let advised = validated(render, "warn,perf", "VK_VALIDATION_FEATURE_ENABLE_BEST_PRACTICES_EXT")?.output()?;
+    if advised.status.code().is_some() {
+        return Err("the validation layers do not stop the viewer; install vulkan-validationlayers".into());
+    }
+    run(&mut validated(picture_tests(), "error", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT")?)
+}
+
+pub fn check() -> Outcome {
+    if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {
+        return Err("this needs Linux on x86-64; elsewhere, `cargo xtask test` uses the system's own compiler".into());
+    }
+    system::provide(Need::Portability)?;
+    install_tools()?;
+    study("portability", &[])?;
+    if !Path::new(SWIFTSHADER).exists() {
+        return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
+    }
+    run(picture_tests().env("VK_ICD_FILENAMES", SWIFTSHADER).env_remove("VK_DRIVER_FILES"))?;
+    validate()
+}

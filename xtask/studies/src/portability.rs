@@ -1,0 +1,68 @@
+//! The compilers' half of `cargo xtask portability`: every program, and the exported shaders, through Tint, FXC and DXC.
+
+mod direct3d;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
+use testkit::{Viewer, output};
+
+use self::direct3d::{Direct3d, Shader};
+
+/// What `celadon shaders` prints for each name.
+#[derive(serde::Deserialize)]
+struct Program {
+    source: String,
+    entry_points: Vec<String>,
+    constants: BTreeMap<String, f64>,
+}
+
+/// WGSL that naga takes and the specification forbids: a derivative in control flow that is not uniform.
+const BAD_WGSL: &str =
+    "@fragment fn main(@location(0) x: f32) -> @location(0) f32 { if x > 0.0 { return dpdx(x); } return x; }";
+
+/// What Tint has to say about each source.
+fn tint(viewer: &Viewer, tools: &Path, sources: &[&str]) -> Result<Vec<String>> {
+    let programs: serde_json::Value = sources.iter().map(|source| serde_json::json!({ "source": source })).collect();
+    viewer.write("programs.json", programs.to_string())?;
+    let printed = output(Command::new("node").arg(tools.join("tint.js")).arg(viewer.path("programs.json")))?;
+    let complaints: Vec<String> = serde_json::from_str(&printed)?;
+    ensure!(complaints.len() == sources.len(), "Tint answered for {} of {} sources", complaints.len(), sources.len());
+    Ok(complaints)
+}
+
+pub fn run() -> Result<()> {
+    let (viewer, tools) = (crate::viewer()?, crate::root().join("xtask/portability"));
+    let programs: BTreeMap<String, Program> = serde_json::from_str(&viewer.run("shaders")?)?;
+    ["wgsl", "hlsl"].iter().try_for_each(|language| viewer.run(&format!("export --lang {language} -o .")).map(drop))?;
+    let exported = |name: &str| std::fs::read_to_string(viewer.path(name)).context(name.to_owned());
+
+    let example = exported("example.wgsl")?;
+    let mut sources: BTreeMap<&str, &str> =
+        programs.iter().map(|(name, program)| (&*program.source, &**name)).collect();
+    sources.insert(&example, "example.wgsl");
+    ensure!(!tint(&viewer, &tools, &[BAD_WGSL])?[0].is_empty(), "Tint accepts a shader that it must refuse");
+    let complaints = tint(&viewer, &tools, &sources.keys().copied().collect::<Vec<_>>())?;
+    let refused = sources.values().zip(complaints).filter(|(_, complaint)| !complaint.is_empty());
+    let mut failures: Vec<String> = refused.map(|(name, complaint)| format!("Tint: {name}\n{complaint}")).collect();
+    println!("Tint: {} sources, {} refused", sources.len(), failures.len());
+
+    // The Unity wrapper needs what Shader Graph puts around it.
+    let graph = include_str!("../../../crates/viewer/tests/binary/unity_graph.hlsl")
+        .replace("#include \"unity.hlsl\"", &exported("unity.hlsl")?)
+        .replace("#include \"celadon.hlsl\"", &exported("celadon.hlsl")?);
+    let direct3d = Direct3d::new(&tools)?;
+    for compiler in direct3d::COMPILERS {
+        let translated = programs.par_iter().map(|(name, program)| Shader::translate(name, program, compiler));
+        let mut shaders: Vec<Shader> = translated.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        shaders.extend([("example.hlsl", exported("example.hlsl")?), ("unity.hlsl", graph.clone())].map(Shader::pixel));
+        let mut seen = BTreeSet::new();
+        shaders.retain(|shader| seen.insert(shader.fingerprint(compiler)));
+        failures.extend(direct3d.compile_all(compiler, &shaders)?);
+    }
+    ensure!(failures.is_empty(), "{}\n\n{} shaders were refused", failures.join("\n\n"), failures.len());
+    Ok(())
+}
