@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -98,10 +98,15 @@ impl Direct3d {
         wine.env("WINEDLLOVERRIDES", "d3dcompiler_47=n;mscoree,mshtml=").env("WINEDEBUG", "-all");
         wine.env("WINEPREFIX", self.0.join("wine")).env_remove("DISPLAY").current_dir(&self.0);
         let (profile, start) = (format!("{}_{}", shader.stage, compiler.1.to_str()), Instant::now());
+        // Not a pipe, which wine's server would inherit and hold open.
+        let log = self.0.join(format!("{name}.txt"));
+        wine.stdout(std::fs::File::create(&log)?).stderr(Stdio::null());
         let done =
-            wine.args(["hlsl.exe", compiler.0, &file, &shader.entry_point, &profile]).output().context("no wine")?;
-        let (seconds, messages) = (start.elapsed().as_secs_f32(), String::from_utf8_lossy(&done.stdout));
-        match done.status.code() {
+            wine.args(["hlsl.exe", compiler.0, &file, &shader.entry_point, &profile]).status().context("no wine")?;
+        let (seconds, messages) =
+            (start.elapsed().as_secs_f32(), String::from_utf8_lossy(&std::fs::read(&log)?).into_owned());
+        std::fs::remove_file(log)?;
+        match done.code() {
             Some(0) => {
                 std::fs::write(record, seconds.to_string()).and_then(|()| std::fs::remove_file(self.0.join(file)))?
             }
@@ -115,7 +120,7 @@ impl Direct3d {
                     errors.join("\n")
                 )));
             }
-            _ => bail!("{} broke down on {}: {done:?}", compiler.0, shader.name),
+            _ => bail!("{} broke down on {}: {done} {messages}", compiler.0, shader.name),
         }
         Ok(Ok(seconds))
     }
