@@ -24,11 +24,17 @@ layout(location = 0) out vec4 color;
 void main() {
     vec3 normal = normalize(world_normal);
     vec3 view = normalize(to_eye);
-    CeladonMaterial material = CeladonMaterial(settings.albedo, settings.ior, settings.transmittance, settings.alpha, 0.0, 1.0, 0.0);
+    CeladonMaterial material = CeladonMaterial(
+        settings.albedo, settings.ior, settings.transmittance, settings.alpha,
+        0.0, // blur
+        1.0, // multiple
+        0.0  // apparent
+    );
     CeladonPixel pixel = celadon_prepare(material, normal, view, directional_table, diffuse_table);
 
     Lobes lit = celadon_light(pixel, settings.light, directional_table);
-    vec3 radiance = textureLod(radiance_map, reflect(-view, normal), sqrt(settings.alpha) * settings.roughest_level).rgb;
+    float level = sqrt(settings.alpha) * settings.roughest_level;
+    vec3 radiance = textureLod(radiance_map, reflect(-view, normal), level).rgb;
     Lobes ambient = celadon_environment(pixel, radiance, textureLod(irradiance_map, normal, 0.0).rgb);
     color = vec4((lit.direct + lit.indirect) * settings.light_irradiance + ambient.direct + ambient.indirect, 1.0);
 }

@@ -39,6 +39,8 @@ fragment metal::float4 example(
     Lobes lit = celadon_light(pixel, metal::float3(settings.light), directional_table, linear_clamp);
     float level = metal::sqrt(settings.alpha) * settings.roughest_level;
     metal::float3 radiance = radiance_map.sample(linear_clamp, metal::reflect(-view, normal), metal::level(level)).rgb;
-    Lobes ambient = celadon_environment(pixel, radiance, irradiance_map.sample(linear_clamp, normal, metal::level(0.0)).rgb);
-    return metal::float4((lit.direct + lit.indirect) * settings.light_irradiance + ambient.direct + ambient.indirect, 1.0);
+    metal::float3 irradiance = irradiance_map.sample(linear_clamp, normal, metal::level(0.0)).rgb;
+    Lobes ambient = celadon_environment(pixel, radiance, irradiance);
+    metal::float3 color = (lit.direct + lit.indirect) * settings.light_irradiance + ambient.direct + ambient.indirect;
+    return metal::float4(color, 1.0);
 }

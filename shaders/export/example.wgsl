@@ -23,11 +23,18 @@ struct Settings {
 fn main(@location(0) world_normal: vec3f, @location(1) to_eye: vec3f) -> @location(0) vec4f {
     let normal = normalize(world_normal);
     let view = normalize(to_eye);
-    let material = CeladonMaterial(settings.albedo, settings.ior, settings.transmittance, settings.alpha, 0.0, 1.0, 0.0);
+    var material: CeladonMaterial;
+    material.albedo = settings.albedo;
+    material.ior = settings.ior;
+    material.transmittance = settings.transmittance;
+    material.alpha = settings.alpha;
+    material.multiple = 1.0;
     let pixel = celadon_prepare(material, normal, view, directional_table, diffuse_table, linear_clamp);
 
     let lit = celadon_light(pixel, settings.light, directional_table, linear_clamp);
-    let radiance = textureSampleLevel(radiance_map, linear_clamp, reflect(-view, normal), sqrt(settings.alpha) * settings.roughest_level);
-    let ambient = celadon_environment(pixel, radiance.rgb, textureSampleLevel(irradiance_map, linear_clamp, normal, 0.0).rgb);
+    let level = sqrt(settings.alpha) * settings.roughest_level;
+    let radiance = textureSampleLevel(radiance_map, linear_clamp, reflect(-view, normal), level).rgb;
+    let irradiance = textureSampleLevel(irradiance_map, linear_clamp, normal, 0.0).rgb;
+    let ambient = celadon_environment(pixel, radiance, irradiance);
     return vec4f((lit.direct + lit.indirect) * settings.light_irradiance + ambient.direct + ambient.indirect, 1.0);
 }

@@ -29,7 +29,9 @@ void Celadon_float(
     material.transmittance = Transmittance;
     material.alpha = Alpha;
     material.multiple = 1.0;
-    CeladonPixel pixel = celadon_prepare(material, normalize(Normal), normalize(View), DirectionalTable.tex, DiffuseTable.tex, LinearClamp.samplerstate);
+    CeladonPixel pixel = celadon_prepare(
+        material, normalize(Normal), normalize(View), DirectionalTable.tex, DiffuseTable.tex, LinearClamp.samplerstate
+    );
     Lobes lit = celadon_light(pixel, normalize(LightDirection), DirectionalTable.tex, LinearClamp.samplerstate);
     Lobes ambient = celadon_environment(pixel, Radiance, Irradiance);
     Color = (lit.direct + lit.indirect) * LightColor * CELADON_PI + ambient.direct + ambient.indirect;

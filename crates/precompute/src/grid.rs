@@ -1,5 +1,5 @@
 //! The axes of the tables. Each maps a parameter to a coordinate from 0 to 1, at whose ends the first and last
-//! texel centres lie. `shaders/brdf/tables.wgsl` holds the same maps for the GPU.
+//! texel centres lie. `shaders/brdf/tables.wesl` holds the same maps for the GPU.
 
 /// The coordinate of node `index` of `count`.
 pub fn node(index: usize, count: usize) -> f32 {

@@ -53,7 +53,10 @@ impl Response {
             let texel = tables.directional_at(interface, cos);
             let own = ResponseSample { reflected: texel.x, added: (texel.x - texel.w).max(0.0), ..Default::default() };
             match &solution {
-                None => ResponseSample { transmitted: texel.y * Vec3::from(top.transmittance).powf(texel.z), ..own },
+                None => {
+                    let transmitted = top.transmittance.map(|tau| tables.transmitted_at(interface, cos, tau));
+                    ResponseSample { transmitted: transmitted.into(), ..own }
+                }
                 Some(solution) => below_the_top(stack, solution, cos, texel, own),
             }
         };

@@ -72,6 +72,12 @@ impl Tables {
         self.directional.sample([cos, ior, alpha + (interface.scattering as usize * alphas) as f32])
     }
 
+    /// T01 under one coat of this τ, for light from outside at `cos`.
+    pub fn transmitted_at(&self, interface: Interface, cos: f32, transmittance: f32) -> f32 {
+        let texel = self.directional_at(interface, cos);
+        texel.y * transmittance.powf(texel.z)
+    }
+
     /// R̄10 and T̄10 under one coat of this τ.
     pub fn diffuse_at(&self, interface: Interface, transmittance: f32) -> (f32, f32) {
         let (ior, alpha) = self.position(interface);

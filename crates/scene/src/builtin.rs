@@ -49,7 +49,7 @@ pub fn preset(name: &str) -> Option<Material> {
     MaterialFile::parse(PRESETS.iter().find(|preset| preset.0 == name)?.1, Path::new(".")).ok()?.whole
 }
 
-/// What a mesh with no material wears: the `celadon` preset, or its own vertex colours under a clear coat.
+/// What a mesh with no material gets: the `celadon` preset, or its own vertex colours under a clear coat.
 pub fn unassigned(vertex_colors: bool) -> Material {
     if !vertex_colors {
         return preset("celadon").unwrap_or_default();
@@ -59,22 +59,22 @@ pub fn unassigned(vertex_colors: bool) -> Material {
     material
 }
 
-fn wearing(geometry: Geometry, material: Material) -> Mesh {
+fn with_material(geometry: Geometry, material: Material) -> Mesh {
     let part = Part { geometry: Arc::new(geometry), material: 0, instances: vec![Mat4::IDENTITY] };
     Mesh { parts: vec![part], materials: vec![("default".into(), material)], ..Mesh::default() }
 }
 
 /// One of [`SHAPES`], in the `celadon` preset.
 pub fn shape(name: &str) -> Option<Mesh> {
-    Some(wearing(shapes::geometry(name)?, unassigned(false)))
+    Some(with_material(shapes::geometry(name)?, unassigned(false)))
 }
 
 /// A flat sheet 2 high and 2 × `aspect` wide whose normals ripple through every angle, for timing a whole screen.
 pub fn rippled_sheet(aspect: f32) -> Mesh {
-    wearing(shapes::rippled_sheet(aspect), unassigned(false))
+    with_material(shapes::rippled_sheet(aspect), unassigned(false))
 }
 
 /// What the window opens on: the vase, in a glaze that pools and thins.
 pub fn opening_scene() -> Mesh {
-    wearing(shapes::vase(), glaze::pooled())
+    with_material(shapes::vase(), glaze::pooled())
 }

@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 use std::path::Path;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use crate::image::decode_within;
@@ -40,7 +40,10 @@ impl Environment {
         if width > limits::ENVIRONMENT_KEPT {
             warnings.push(format!("the picture was scaled down to {}×{kept}, with its energy kept", 2 * kept));
         }
-        Ok(Self { height: kept, texels: resample(&texels, [width, height], kept), warnings })
+        let read = |x: usize, y: usize| Vec4::from(texels[y * width + x]).with_w(0.0);
+        let store = |texel: Vec4| texel.truncate().to_array();
+        let texels = resample::resize([width, height], [2 * kept, kept], resample::Domain::Sphere, read, store);
+        Ok(Self { height: kept, texels, warnings })
     }
 
     /// Evaluates radiance as a function of direction.
@@ -71,31 +74,4 @@ fn mend(texels: &mut [[f32; 4]], width: usize) -> usize {
         });
     }
     bad.len()
-}
-
-/// Each new texel is the mean of what it covers, by solid angle.
-fn resample(texels: &[[f32; 4]], [width, height]: [usize; 2], new_height: usize) -> Vec<[f32; 3]> {
-    let overlaps = |old: usize, new: usize, measure: fn(f64) -> f64| -> Vec<Vec<(usize, f32)>> {
-        let cell = |index: usize| {
-            let (start, end) = (index as f64 / new as f64, (index + 1) as f64 / new as f64);
-            let share = |source: usize| {
-                let (low, high) = (start.max(source as f64 / old as f64), end.min((source + 1) as f64 / old as f64));
-                (source, ((measure(high) - measure(low)) / (measure(end) - measure(start))) as f32)
-            };
-            (index * old / new..((index + 1) * old).div_ceil(new)).map(share).collect()
-        };
-        (0..new).map(cell).collect()
-    };
-    let columns = overlaps(width, 2 * new_height, |u| u);
-    let rows = overlaps(height, new_height, |v| (v * std::f64::consts::PI).cos());
-    let texel = |index: usize| {
-        let mut sum = Vec3::ZERO;
-        for &(y, row_share) in &rows[index / columns.len()] {
-            for &(x, column_share) in &columns[index % columns.len()] {
-                sum += Vec3::from_slice(&texels[y * width + x]) * (row_share * column_share);
-            }
-        }
-        sum.to_array()
-    };
-    (0..rows.len() * columns.len()).into_par_iter().map(texel).collect()
 }

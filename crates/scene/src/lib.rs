@@ -14,6 +14,7 @@ mod material_file;
 mod mesh;
 mod normals;
 mod obj_file;
+pub mod picture_file;
 mod tangents;
 
 pub use environment::Environment;

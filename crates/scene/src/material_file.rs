@@ -65,11 +65,11 @@ impl MaterialFile {
         read::read(&newlines(text), &Images::new(folder))
     }
 
-    /// The mesh's materials, dressed.
-    pub fn dress(&self, mesh: &Mesh) -> Vec<Material> {
-        let worn =
+    /// The mesh's materials, with this file's in their place.
+    pub fn materials_for(&self, mesh: &Mesh) -> Vec<Material> {
+        let assigned =
             |(name, own): &(String, Material)| self.named.get(name).or(self.whole.as_ref()).unwrap_or(own).clone();
-        mesh.materials.iter().map(worn).collect()
+        mesh.materials.iter().map(assigned).collect()
     }
 
     /// A warning for each name that the mesh does not have.
@@ -79,20 +79,20 @@ impl MaterialFile {
         unused.map(|name| format!("the mesh has no material named \"{name}\"; it has {names:?}")).collect()
     }
 
-    /// The least change to this file that makes it dress `mesh` in `worn`.
-    pub fn updated(&self, mesh: &Mesh, worn: &[Material]) -> Self {
+    /// The least change to this file that makes it give `mesh` the materials `assigned`.
+    pub fn updated(&self, mesh: &Mesh, assigned: &[Material]) -> Self {
         let mut file = self.clone();
-        let pairs = || mesh.materials.iter().zip(worn);
-        let mut unnamed = pairs().filter(|((name, _), _)| !self.named.contains_key(name)).map(|(_, worn)| worn);
+        let pairs = || mesh.materials.iter().zip(assigned);
+        let mut unnamed = pairs().filter(|((name, _), _)| !self.named.contains_key(name)).map(|(_, assigned)| assigned);
         if let Some(first) = unnamed.next()
             && (self.whole.is_some() || self.named.is_empty())
             && unnamed.all(|other| other == first)
         {
             file.whole = Some(first.clone());
         }
-        for ((name, own), worn) in pairs() {
-            if self.named.contains_key(name) || worn != file.whole.as_ref().unwrap_or(own) {
-                file.named.insert(name.clone(), worn.clone());
+        for ((name, own), assigned) in pairs() {
+            if self.named.contains_key(name) || assigned != file.whole.as_ref().unwrap_or(own) {
+                file.named.insert(name.clone(), assigned.clone());
             }
         }
         file

@@ -124,15 +124,15 @@ impl Mesh {
         self.parts.par_iter().map(part).reduce(|| NONE, join)
     }
 
-    /// Whether a part lacks the tangents that its material in `worn` needs.
-    pub fn lacks_tangents(&self, worn: &[Material]) -> bool {
-        self.parts.iter().any(|part| missing_tangents(part, worn).is_some())
+    /// Whether a part lacks the tangents that its material in `assigned` needs.
+    pub fn lacks_tangents(&self, assigned: &[Material]) -> bool {
+        self.parts.iter().any(|part| missing_tangents(part, assigned).is_some())
     }
 
     /// Gives MikkTSpace tangents to the parts that lack them.
-    pub fn add_tangents(&mut self, worn: &[Material]) {
+    pub fn add_tangents(&mut self, assigned: &[Material]) {
         self.parts.par_iter_mut().for_each(|part| {
-            if let Some(uv_set) = missing_tangents(part, worn) {
+            if let Some(uv_set) = missing_tangents(part, assigned) {
                 part.geometry = Arc::new(tangents::generate(&part.geometry, uv_set));
             }
         });
@@ -152,8 +152,8 @@ impl Mesh {
     }
 }
 
-fn missing_tangents(part: &Part, worn: &[Material]) -> Option<usize> {
-    let uv_set = worn.get(part.material)?.normal_uv_set()?;
+fn missing_tangents(part: &Part, assigned: &[Material]) -> Option<usize> {
+    let uv_set = assigned.get(part.material)?.normal_uv_set()?;
     (part.geometry.tangents.is_empty() && !part.geometry.uvs[uv_set].is_empty()).then_some(uv_set)
 }
 

@@ -8,7 +8,14 @@ use crate::{Environment, upload};
 /// The WGSL struct `Collapsed`, to copy into a uniform buffer.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
-pub struct CollapsedUniform([[f32; 4]; 4]);
+pub struct CollapsedUniform {
+    entered: [f32; 3],
+    bounce_gain: f32,
+    escaped: [f32; 3],
+    added_scale: f32,
+    returned: [f32; 4],
+    light_scale: [f32; 4],
+}
 
 /// Untextured coats, reduced to functions of one angle. Make it again when they change: one coat takes
 /// microseconds, and four a few milliseconds.
@@ -40,13 +47,14 @@ impl Collapsed {
             |sample: &ResponseSample| (sample.reflected / (sample.reflected - sample.added).max(1e-6)).clamp(1.0, 4.0);
         let bounce_gain = self.response.mean(|sample| Vec3::splat(gain(sample))).x;
         let light_scale = 1.0 / (PI * entered.max(Vec3::splat(1e-12)));
-        let rows = [
-            entered.extend(bounce_gain),
-            escaped.extend(self.added_scale()),
-            returned.extend(0.0),
-            light_scale.extend(0.0),
-        ];
-        CollapsedUniform(rows.map(|row| row.to_array()))
+        CollapsedUniform {
+            entered: entered.into(),
+            bounce_gain,
+            escaped: escaped.into(),
+            added_scale: self.added_scale(),
+            returned: returned.extend(0.0).into(),
+            light_scale: light_scale.extend(0.0).into(),
+        }
     }
 
     /// The lobe of later bounces is added(in) · added(out) over the square of this.
@@ -101,5 +109,19 @@ impl Collapsed {
     /// The share of even light that the coats reflect before it reaches the base.
     pub fn direct_albedo(&self) -> [f32; 3] {
         self.response.mean(|sample| sample.lower + sample.reflected).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::CollapsedUniform as Collapsed;
+
+    #[test]
+    fn the_uniform_has_the_same_layout_in_both_languages() {
+        let source = [crate::WGSL, crate::WGSL_STACKS].concat();
+        testkit::assert_layout!(
+            &source,
+            Collapsed { entered, bounce_gain, escaped, added_scale, returned, light_scale }
+        );
     }
 }

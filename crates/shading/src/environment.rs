@@ -1,4 +1,5 @@
 mod irradiance;
+mod levels;
 mod picture;
 mod prefilter;
 mod sources;
@@ -6,7 +7,7 @@ mod sources;
 use std::sync::Arc;
 
 use glam::Vec3;
-pub use sources::Source;
+pub use sources::{Source, Sources};
 
 use self::irradiance::Rings;
 use self::picture::Picture;
@@ -23,16 +24,6 @@ const STORED_PEAK: f32 = 32_000.0;
 pub struct EnvironmentError {
     height: usize,
     count: usize,
-}
-
-/// What becomes of an environment's few brightest compact parts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Sources {
-    /// Rough lobes shade them as lights, which is more accurate. The shader must add [`Environment::sources`].
-    #[default]
-    Separate,
-    /// They stay in the prefiltered radiance: plain split-sum.
-    Prefiltered,
 }
 
 /// An environment, prefiltered. Every value in it is the true one times [`Self::scale`].

@@ -17,18 +17,11 @@ pub use environment::{Environment, EnvironmentError, Source, Sources};
 pub use precompute::{Coat, Scattering, Stack};
 pub use tables::Tables;
 
-macro_rules! shaders {
-    ($($name:literal),*) => {
-        concat!($(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../shaders/", $name, ".wgsl")), "\n"),*)
-    };
-}
-pub(crate) use shaders;
-
 /// The BRDF of one coat, with importance sampling: functions and structs, with no bindings or entry points.
-pub const WGSL: &str = shaders!("brdf/optics", "brdf/tables", "brdf/coat", "brdf/sampling");
+pub const WGSL: &str = include_str!(concat!(env!("OUT_DIR"), "/coat.wgsl"));
 
 /// Follows [`WGSL`], and adds stacks of coats: those that are [`Collapsed`], and those that combine per pixel.
-pub const WGSL_STACKS: &str = shaders!("brdf/collapsed", "brdf/stack");
+pub const WGSL_STACKS: &str = include_str!(concat!(env!("OUT_DIR"), "/stacks.wgsl"));
 
 /// Follows [`WGSL`], and adds the lookups into an [`Environment`].
-pub const WGSL_ENVIRONMENT: &str = shaders!("environment/lookup");
+pub const WGSL_ENVIRONMENT: &str = include_str!(concat!(env!("OUT_DIR"), "/environment.wgsl"));

@@ -148,9 +148,6 @@ fn the_library_declares_no_bindings_and_its_example_is_valid() -> Outcome {
     let library = [shading::WGSL, shading::WGSL_STACKS, shading::WGSL_ENVIRONMENT].concat();
     let module = naga::front::wgsl::parse_str(&library)?;
     assert!(module.global_variables.is_empty() && module.entry_points.is_empty() && module.overrides.is_empty());
-    let collapsed =
-        module.types.iter().find(|(_, found)| found.name.as_deref() == Some("Collapsed")).ok_or("no Collapsed")?;
-    assert_eq!(collapsed.1.inner.size(module.to_ctx()) as usize, size_of::<shading::CollapsedUniform>());
     let example = naga::front::wgsl::parse_str(&(library + include_str!("../examples/sphere.wgsl")))?;
     naga::valid::Validator::new(Default::default(), Default::default()).validate(&example)?;
     Ok(())

@@ -3,10 +3,12 @@
 //! Nothing here is released; it serves this workspace only.
 
 pub mod accuracy;
+mod layout;
 mod materials;
 mod statistics;
 mod viewer;
 
+pub use layout::{Layout, parse_wgsl, wgsl_layout};
 pub use materials::{CLEAR, Coat, grey_material, grey_stack, material};
 pub use statistics::{assert_below, assert_pinned, chi_squared, grid_direction, relative_error, worst};
 pub use viewer::{Viewer, output};

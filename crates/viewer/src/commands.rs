@@ -11,12 +11,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::CommandFactory;
+use renderer::{GpuEnvironment, GpuMesh, GpuScene, Program, Renderer, catalogue, gpu};
 use scene::Mesh;
 
 use crate::cli::{Cli, Command, Options};
-use crate::gpu::{self, Gpu};
 use crate::inputs::{self, Inputs};
-use crate::render::{GpuMesh, Lighting, Renderer, Stage, catalogue};
 
 pub fn run(command: Command) -> Result<()> {
     match command {
@@ -24,12 +23,12 @@ pub fn run(command: Command) -> Result<()> {
         Command::Info { file, json } => print(info::describe(&file, json)?),
         Command::Eval { rows, options } => eval::run(&rows, &options),
         Command::Bench { json, per_light, frames, options } => print(bench::run(&options, json, per_light, frames)?),
-        Command::Shader { options } => print(bench::shader(&options)?),
+        Command::Shader { options } => print(describe_program(&bench::program(&options)?)),
         Command::Shaders => {
-            let programs = catalogue::programs().into_iter().map(|(name, program)| (name, program.to_json()));
+            let programs = catalogue::programs().into_iter().map(|(name, program)| (name, describe_program(&program)));
             print(programs.collect::<serde_json::Value>())
         }
-        Command::Export { lang, output } => export::run(lang, &output),
+        Command::Export { lang, output } => export::run(lang.into(), &output),
         Command::Adapters => {
             let line = |(number, adapter): (usize, &wgpu::Adapter)| {
                 let timestamps =
@@ -49,22 +48,27 @@ pub fn run(command: Command) -> Result<()> {
     }
 }
 
+fn describe_program(program: &Program) -> serde_json::Value {
+    let (source, constants) = program.source();
+    serde_json::json!({ "source": source, "entry_points": program.entry_points(), "constants": constants })
+}
+
 fn print(text: impl std::fmt::Display) -> Result<()> {
     Ok(writeln!(std::io::stdout().lock(), "{text}")?)
 }
 
 /// Reads everything that the options name, and puts it on the GPU. The mesh is read while the environment is filtered.
-fn set_stage(options: &Options, mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Send) -> Result<(Renderer, Stage)> {
+fn load_scene(options: &Options, mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Send) -> Result<(Renderer, GpuScene)> {
     let inputs = Inputs::new(options)?;
     let light = || {
         let environment = inputs::environment(&inputs.environment)?;
         inputs::report(Some(&inputs.environment), &environment.warnings);
-        let renderer = Renderer::new(Gpu::headless(options)?);
-        anyhow::Ok((Lighting::new(&renderer.gpu, &environment, options.split_sum)?, renderer))
+        let renderer = options.headless_renderer()?;
+        anyhow::Ok((GpuEnvironment::new(&renderer.gpu, &environment, options.split_sum)?, renderer))
     };
-    let (dressed, lit) = rayon::join(|| inputs.dressed(mesh(&inputs)?), light);
-    let ((mesh, materials), (lighting, renderer)) = (dressed?, lit?);
+    let (assigned, lit) = rayon::join(|| inputs.assign_materials(mesh(&inputs)?), light);
+    let ((mesh, materials), (environment, renderer)) = (assigned?, lit?);
     let name = inputs.mesh.as_ref().map(inputs::Named::label).unwrap_or_default();
     let mesh = GpuMesh::new(&renderer.gpu, &mesh).context(name)?;
-    Ok((renderer, Stage::new(Arc::new(mesh), Arc::new(lighting), materials, false)))
+    Ok((renderer, GpuScene::new(Arc::new(mesh), Arc::new(environment), materials)))
 }

@@ -75,20 +75,20 @@ impl Inputs {
         material(self.material.as_ref().filter(|named| named.path().is_none())).map(drop)
     }
 
-    /// Dresses a mesh for a command, with its warnings on stderr.
-    pub fn dressed(&self, mut mesh: Mesh) -> Result<(Mesh, Vec<Material>)> {
+    /// Gives a mesh its materials for a command, with its warnings on stderr.
+    pub fn assign_materials(&self, mut mesh: Mesh) -> Result<(Mesh, Vec<Material>)> {
         let file = material(self.material.as_ref())?;
         report(self.mesh.as_ref(), &mesh.warnings);
         report(self.material.as_ref(), &file.unused(&mesh));
-        let worn = apply(&mesh, &file, self.overrides)?;
-        mesh.add_tangents(&worn);
-        Ok((mesh, worn))
+        let assigned = apply(&mesh, &file, self.overrides)?;
+        mesh.add_tangents(&assigned);
+        Ok((mesh, assigned))
     }
 }
 
 /// The mesh's materials, with the file's and then the options' changes.
 pub fn apply(mesh: &Mesh, file: &MaterialFile, overrides: Overrides) -> Result<Vec<Material>> {
-    let mut materials = file.dress(mesh);
+    let mut materials = file.materials_for(mesh);
     for material in materials.iter_mut().filter(|_| overrides != Overrides::default()) {
         overrides.apply(material);
         material.check().map_err(|cause| Usage(format!("with --ior, {cause}")))?;

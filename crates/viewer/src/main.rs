@@ -1,14 +1,8 @@
 //! Celadon: view, render and measure coated materials.
 
-mod camera;
 mod cli;
 mod commands;
-mod gpu;
 mod inputs;
-mod model;
-mod picture_file;
-mod render;
-mod view;
 mod window;
 
 use std::process::ExitCode;
@@ -16,6 +10,8 @@ use std::process::ExitCode;
 use clap::Parser;
 
 fn main() -> ExitCode {
+    // wgpu reports what it does through `log`. Errors reach the user by other ways, so by default this is silent.
+    env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("off")).init();
     let cli = cli::Cli::parse();
     let outcome = match cli.command {
         Some(command) => commands::run(command),

@@ -62,8 +62,8 @@ pub fn residuals(settings: Settings, measured: &Measured, tables: &Tables) -> [R
     // The even grid lies between the warped one's nodes, so this counts interpolation too.
     let transmitted = measured.even.iter().enumerate().flat_map(|(cell, truth)| {
         let interface = settings.interface(scattering, cell / (alphas * cosines), cell % alphas);
-        let texel = tables.directional_at(interface, node(cell / alphas % cosines, cosines));
-        taus().map(move |tau| (texel.y * tau.powf(texel.z), truth.transmitted.at(tau)))
+        let cos = node(cell / alphas % cosines, cosines);
+        taus().map(move |tau| (tables.transmitted_at(interface, cos, tau), truth.transmitted.at(tau)))
     });
     let diffuse = || {
         measured.diffuse.iter().enumerate().flat_map(|(cell, truth)| {

@@ -136,12 +136,12 @@ fn a_saved_file_brings_its_embedded_pictures_and_only_the_edited_materials() {
     let (folder, mut document) = (Folder::new(), gltf::square());
     gltf::add_materials(&mut document, &folder);
     let mesh = folder.mesh("a.gltf", document.to_string()).unwrap();
-    let mut worn = MaterialFile::default().dress(&mesh);
+    let mut assigned = MaterialFile::default().materials_for(&mesh);
     let outside = scene::Image::open(&folder.picture("maps/wear.png", [5, 5, 5])).unwrap();
-    worn[0].coats[1].alpha.map = Some(scene::Map::new(scene::Texture::new(outside), scene::Slot::Alpha));
+    assigned[0].coats[1].alpha.map = Some(scene::Map::new(scene::Texture::new(outside), scene::Slot::Alpha));
     let (path, other) = (folder.path("looks/blue.toml"), folder.write("looks/blue-glaze-1.webp", "someone else's"));
     for _ in 0..2 {
-        MaterialFile::default().updated(&mesh, &worn).save(&path).unwrap();
+        MaterialFile::default().updated(&mesh, &assigned).save(&path).unwrap();
     }
     assert_eq!(
         (std::fs::read(other).unwrap().len(), std::fs::read_dir(folder.path("looks")).unwrap().count()),
@@ -151,16 +151,16 @@ fn a_saved_file_brings_its_embedded_pictures_and_only_the_edited_materials() {
 
     let file = MaterialFile::open(&path).unwrap();
     assert!(file.whole.is_none() && file.named.len() == 1);
-    let mut reopened = file.dress(&mesh);
-    assert!(worn[0].maps_mut().count() > 1 && reopened[0].maps_mut().count() == worn[0].maps_mut().count());
-    for (read, written) in reopened[0].maps_mut().zip(worn[0].maps_mut()) {
+    let mut reopened = file.materials_for(&mesh);
+    assert!(assigned[0].maps_mut().count() > 1 && reopened[0].maps_mut().count() == assigned[0].maps_mut().count());
+    for (read, written) in reopened[0].maps_mut().zip(assigned[0].maps_mut()) {
         assert_eq!(read.texture.image.texel(0, 0, false), written.texture.image.texel(0, 0, false));
         assert_eq!(
             (read.range, read.texture.transform(), read.texture.wrap),
             (written.range, written.texture.transform(), written.texture.wrap)
         );
     }
-    assert_eq!(reopened[1], worn[1]);
+    assert_eq!(reopened[1], assigned[1]);
 }
 
 #[test]

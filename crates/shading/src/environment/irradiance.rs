@@ -102,7 +102,8 @@ impl Rings {
 pub fn kernel_family() -> [impl Fn(f32) -> Vec3; KERNELS + CONES] {
     std::array::from_fn(|index| {
         let t = if index < KERNELS { node(index, KERNELS) } else { node(index - KERNELS, CONES) };
-        // Narrow soft kernels come from rough coats, and keep GGX's long tail.
+        // The exponent is set by hand to follow T01(μ): gentle for the wide kernels that absorption makes, and capped
+        // for the narrow ones, which come from rough coats and keep GGX's long tail. The mean cosine is solved below.
         let steepness = (1.7 + 5.0 * t * t).min(3.2);
         // `edge` is the cotangent of the angle at which the kernel falls.
         let kernel = move |cos: f32, edge: f32| match index < KERNELS {

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use crate::upload;
@@ -72,22 +72,9 @@ impl Picture {
 
     /// The same light in another number of rows: each texel is the mean of what it covers, by solid angle.
     pub fn resized(&self, height: usize) -> Self {
-        let overlaps = |index: usize| {
-            let (start, end) = (index * self.height, (index + 1) * self.height);
-            (start / height..end.div_ceil(height))
-                .map(move |old| (old, (end.min((old + 1) * height) - start.max(old * height)) as f32))
-        };
-        let texel = |index: usize| {
-            let (mut sum, mut total) = (Vec3::ZERO, 0.0);
-            for (y, rows) in overlaps(index / (2 * height)) {
-                for (x, columns) in overlaps(index % (2 * height)) {
-                    let weight = rows * columns * self.angles[y].0;
-                    (sum, total) = (sum + self.texels[y * 2 * self.height + x] * weight, total + weight);
-                }
-            }
-            sum / total
-        };
-        Self::new(height, (0..2 * height * height).into_par_iter().map(texel).collect())
+        let [old, new] = [self.height, height].map(|rows| [2 * rows, rows]);
+        let read = |x: usize, y: usize| self.texels[y * old[0] + x].extend(0.0);
+        Self::new(height, resample::resize(old, new, resample::Domain::Sphere, read, Vec4::truncate))
     }
 
     pub fn at_most(&self, height: usize) -> Self {

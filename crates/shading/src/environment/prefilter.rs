@@ -3,15 +3,16 @@
 use bytemuck::Zeroable;
 use wgpu::{BindingResource, TextureViewDescriptor, TextureViewDimension};
 
-use super::sources::{Found, MOST};
-use super::{Source, Sources};
-use crate::{shaders, upload};
+use super::levels::{LEVELS, alpha_of_level};
+use super::sources::{Found, MOST, Source, Sources};
+use crate::upload;
 
-/// `RADIANCE_LEVELS` in the shaders.
-pub const LEVELS: u32 = 7;
 /// Narrow lobes need few samples and have many texels.
 const SAMPLES: [u32; LEVELS as usize] = [1, 16, 64, 192, 512, 1024, 2048];
-const SHADER: &str = shaders!("brdf/optics", "brdf/tables", "environment/lookup", "environment/prefilter");
+
+fn shader() -> String {
+    [crate::WGSL, crate::WGSL_ENVIRONMENT, include_str!(concat!(env!("OUT_DIR"), "/prefilter.wgsl"))].concat()
+}
 
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, Zeroable)]
@@ -20,12 +21,6 @@ struct Prefilter {
     alpha: f32,
     samples: u32,
     padding: [u32; 2],
-}
-
-/// The inverse of the WGSL function `radiance_level`.
-pub fn alpha_of_level(level: u32) -> f32 {
-    let position = level as f32 / (LEVELS - 1) as f32;
-    (2.0 * position / (1.7 + (2.89 - 2.8 * position).sqrt())).powi(2)
 }
 
 pub fn prefilter(
@@ -44,7 +39,7 @@ pub fn prefilter(
     let cube = device.create_texture(&descriptor);
     let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
         label: Some("prefilter"),
-        source: wgpu::ShaderSource::Wgsl(SHADER.into()),
+        source: wgpu::ShaderSource::Wgsl(shader().into()),
     });
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: Some("prefilter"),
@@ -86,8 +81,11 @@ pub fn prefilter(
         let entries: Vec<_> =
             (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
         let layout = pipeline.get_bind_group_layout(0);
-        let group =
-            device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &layout, entries: &entries });
+        let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("prefilter"),
+            layout: &layout,
+            entries: &entries,
+        });
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);
@@ -98,4 +96,17 @@ pub fn prefilter(
         queue.submit([encoder.finish()]);
     }
     cube.create_view(&TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..Default::default() })
+}
+
+#[cfg(test)]
+mod tests {
+    use testkit::assert_layout;
+
+    use super::*;
+
+    #[test]
+    fn the_settings_have_the_same_layout_in_both_languages() {
+        assert_layout!(&shader(), Prefilter { sources, alpha, samples });
+        assert_layout!(&shader(), Source { direction, spread, irradiance, level });
+    }
 }

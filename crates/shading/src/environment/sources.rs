@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
+use super::levels::{LEVELS, alpha_of_level};
 use super::picture::{Patch, Picture, luminance};
-use super::prefilter::{LEVELS, alpha_of_level};
 
 pub const MOST: usize = 4;
 /// What a texel has beyond this many times the mean radiance may go into a source.
@@ -13,6 +13,16 @@ const REACH_COS: f32 = 0.961;
 /// A source with less of the environment's power than this is not worth its cost.
 const LEAST_SHARE: f32 = 0.02;
 const GRID_ROWS: usize = 64;
+
+/// What becomes of an environment's few brightest compact parts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sources {
+    /// Rough lobes shade them as lights, which is more accurate. The shader must add [`crate::Environment::sources`].
+    #[default]
+    Separate,
+    /// They stay in the prefiltered radiance: plain split-sum.
+    Prefiltered,
+}
 
 /// A compact part of an environment, as a light. It is the WGSL struct `Source`.
 #[repr(C)]

@@ -1,12 +1,18 @@
 //! Reading options' values. An error says what to type instead.
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::Vec3;
+use renderer::{Choice, Sun};
 use scene::Slot;
-
-use crate::view::Sun;
 
 /// The most pixels along either side of a picture.
 const LARGEST_SIDE: u32 = 16_384;
+
+pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
+    let names =
+        PossibleValuesParser::new(T::ALL.iter().map(|value| PossibleValue::new(value.name()).help(value.about())));
+    names.try_map(|word| T::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(&word)).ok_or("unknown"))
+}
 
 pub fn within(text: &str, least: f32, most: f32) -> Result<f32, String> {
     let number = text.trim().parse().ok().filter(|x| (least..=most).contains(x));

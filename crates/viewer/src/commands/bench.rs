@@ -4,22 +4,20 @@ use std::fmt::Write;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use clap::ValueEnum;
 use glam::Vec3;
+use renderer::gpu::{self, Timer};
+use renderer::{
+    Camera, Choice, Compare, Framing, GpuScene, MOST_SUNS, MatchColor, Model, Picture, Program, Renderer, Sun, View,
+};
 use serde_json::json;
 
-use crate::camera::Camera;
 use crate::cli::{Options, Usage};
-use crate::gpu;
 use crate::inputs::{self, Inputs};
-use crate::model::Model;
-use crate::render::{Layer, Renderer, Shot, Stage, Timer, compose};
-use crate::view::{self, Compare, MOST_SUNS, MatchColor, Sun, View};
 
 const WARM_UP: u32 = 2;
 const FURTHER_LIGHTS: usize = 4;
 
-fn set_up(options: &Options) -> Result<(Renderer, Stage, View, Camera)> {
+fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
     let size = options.picture_size();
     let aspect = size[0] as f32 / size[1] as f32;
     // Resolving samples costs every model the same, and would only blur the ratios. A matched colour would be baked
@@ -29,18 +27,17 @@ fn set_up(options: &Options) -> Result<(Renderer, Stage, View, Camera)> {
     let mesh = |inputs: &Inputs| {
         if filling { Ok(scene::builtin::rippled_sheet(aspect)) } else { inputs::mesh(inputs.mesh.as_ref()) }
     };
-    let (renderer, stage) = super::set_stage(options, mesh)?;
+    let (renderer, scene) = super::load_scene(options, mesh)?;
     let camera = match filling {
         true => Camera { eye: Vec3::Z * 2.0, target: Vec3::ZERO, fov: 2.0 * 0.5f32.atan().to_degrees(), ortho: None },
-        false => Camera::new(options, stage.mesh().bounds, aspect)?,
+        false => options.camera(scene.mesh().bounds)?,
     };
-    Ok((renderer, stage, view, camera))
+    Ok((renderer, scene, view, Framing::whole(camera, size)))
 }
 
-pub fn shader(options: &Options) -> Result<String> {
-    let (renderer, mut stage, view, camera) = set_up(options)?;
-    let (program, ..) = stage.program(&renderer, 0, &Shot::new(&view, view.model, camera, options.picture_size()));
-    Ok(program.to_json().to_string())
+pub fn program(options: &Options) -> Result<Program> {
+    let (renderer, mut scene, view, framing) = set_up(options)?;
+    Ok(scene.program(&renderer, 0, &view, framing))
 }
 
 /// The least and the median.
@@ -60,7 +57,7 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
             MOST_SUNS - FURTHER_LIGHTS
         )));
     }
-    let (renderer, mut stage, view, camera) = set_up(options)?;
+    let (renderer, mut scene, view, framing) = set_up(options)?;
     let (gpu, size) = (&renderer.gpu, options.picture_size());
     if size[0].max(size[1]) > gpu.device.limits().max_texture_dimension_2d {
         bail!(
@@ -71,34 +68,32 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
     let wanted = |model: &Model| {
         !model.is_stochastic() && (*model == Model::Gltf || options.model.is_none_or(|one| one == *model))
     };
-    let models: Vec<Model> = Model::value_variants().iter().copied().filter(wanted).collect();
-    let mut shots: Vec<Shot> = models.iter().map(|&model| Shot::new(&view, model, camera, size)).collect();
+    let models: Vec<Model> = Model::ALL.iter().copied().filter(wanted).collect();
+    let mut views: Vec<View> = models.iter().map(|&model| View { model, ..view.clone() }).collect();
     if per_light {
         let sun =
             |index: usize| Sun { direction: Vec3::new(index as f32 - 1.5, 1.0, 2.0).normalize(), irradiance: 1.0 };
-        shots.extend_from_within(..);
-        shots[models.len()..].iter_mut().for_each(|shot| shot.suns.extend((0..FURTHER_LIGHTS).map(sun)));
+        views.extend_from_within(..);
+        views[models.len()..].iter_mut().for_each(|view| view.suns.extend((0..FURTHER_LIGHTS).map(sun)));
     }
 
-    let (mut timer, target) = (Timer::new(gpu), gpu.target(size, compose::DISPLAY, 1));
-    let mut layer = [Layer::new(gpu, &stage, shots[0].clone())];
+    let (mut picture, target) = (Picture::default(), gpu.target("bench", size, renderer::DISPLAY));
+    picture.timer = Timer::new(gpu);
     let (mut shading, mut clocked, mut composing) =
-        (vec![Vec::new(); shots.len()], vec![Vec::new(); shots.len()], Vec::new());
-    for (frame, (index, shot)) in
-        (0..WARM_UP + frames).flat_map(|frame| shots.iter().enumerate().map(move |shot| (frame, shot)))
+        (vec![Vec::new(); views.len()], vec![Vec::new(); views.len()], Vec::new());
+    for (frame, (index, view)) in
+        (0..WARM_UP + frames).flat_map(|frame| views.iter().enumerate().map(move |view| (frame, view)))
     {
-        layer[0].aim(gpu, &stage, shot.clone());
-        layer[0].restart();
+        picture.aim(&renderer, &scene, view, framing);
+        picture.redraw();
         let mut clock = 0.0;
-        while !layer[0].is_done(1) {
-            clock += layer[0].advance(&renderer, &mut stage, &mut timer, 1, Duration::ZERO)?.as_secs_f32() * 1e3;
+        while let Some(slice) = picture.advance(&renderer, &mut scene, 1, Duration::ZERO)? {
+            clock += slice.took.as_secs_f32() * 1e3;
         }
         if index == 0 {
-            let mut encoder = gpu.encoder();
-            renderer.compose(&mut encoder, &mut timer, &stage, &view, &layer, &target);
-            gpu.submit(encoder);
+            picture.compose(&renderer, &scene, view, &target)?;
         }
-        let timings = timer.finish(gpu);
+        let timings = picture.timer.finish(gpu);
         gpu.finish()?;
         if frame >= WARM_UP {
             clocked[index].push(clock);
@@ -128,13 +123,13 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
         "÷ gltf",
         if per_light { "  ms per light" } else { "" }
     )?;
-    for (index, name) in models.iter().map(view::name).enumerate() {
+    for (index, name) in models.iter().map(|model| model.name()).enumerate() {
         let [least, median] = times[index];
-        report["models"][&name] = json!({ "min_ms": least, "median_ms": median, "ratio": least / baseline });
+        report["models"][name] = json!({ "min_ms": least, "median_ms": median, "ratio": least / baseline });
         write!(table, "\n{name:18}{least:10.3}{median:11.3}{:9.2}", least / baseline)?;
         if let Some([lit, _]) = times.get(models.len() + index) {
             let each = (lit - least) / FURTHER_LIGHTS as f32;
-            report["models"][&name]["per_light_ms"] = each.into();
+            report["models"][name]["per_light_ms"] = each.into();
             write!(table, "{each:14.3}")?;
         }
     }

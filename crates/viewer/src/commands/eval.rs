@@ -4,13 +4,11 @@ use std::io::{BufWriter, Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
+use renderer::goniophotometer::{Goniophotometer, Query, Row};
 use scene::{Material, Overrides, Slot, files};
 
 use crate::cli::{self, Options, Usage};
-use crate::gpu::Gpu;
 use crate::inputs::{self, Inputs};
-use crate::render::Renderer;
-use crate::render::evaluate::{Goniophotometer, Query, Row};
 
 /// The first three are required.
 const COLUMNS: [&str; 8] = ["cos_in", "cos_out", "phi", "ior", "alpha", "albedo", "transmittance", "scattering"];
@@ -114,7 +112,7 @@ pub fn run(path: &Path, options: &Options) -> Result<()> {
     };
     let rows = parse(&text).context(name.clone())?;
     let (material, view) = (material(options)?, options.view(4096)?);
-    let renderer = Renderer::new(Gpu::headless(options)?);
+    let renderer = options.headless_renderer()?;
     let query = Query { material: &material, shading: view.shading(view.model), samples: view.samples, albedo: false };
     let lobes = Goniophotometer::new(&renderer)?.measure(query, &rows).context(name)?;
 

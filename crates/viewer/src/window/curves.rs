@@ -7,13 +7,11 @@ use anyhow::Result;
 use glam::Vec3;
 use precompute::{Coat, Stack, Tables};
 use rayon::prelude::*;
+use renderer::goniophotometer::{Goniophotometer, Query, Row};
+use renderer::{Choice, Model, Renderer, Shading, material};
 use scene::Material;
 
 use super::jobs::Wake;
-use crate::model::{Model, Shading};
-use crate::render::evaluate::{Goniophotometer, Query, Row};
-use crate::render::{Renderer, surface};
-use crate::view::name;
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub enum Subject {
@@ -131,7 +129,7 @@ fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
             };
             let points = angles.iter().zip(&measured).map(point).collect();
             chart.curves.push(Curve {
-                name: name(&query.shading.model),
+                name: query.shading.model.name().into(),
                 color: lobe,
                 truth: query.shading.model.is_stochastic(),
                 points,
@@ -163,7 +161,7 @@ fn albedo(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
 /// The top coat's entries in each table, against the walk that they were baked from.
 fn tables(request: &Request) -> Vec<Chart> {
     const PATHS: u32 = 10_000;
-    let whole = surface::stack(&surface::effective(&request.material, Model::Celadon));
+    let whole = material::stack(&material::effective(&request.material, Model::Celadon));
     let (tables, interface, tau) =
         (Tables::shipped(), whole.interface(0), grey(whole.coats[0].transmittance.into()) as f32);
     let coat = |tau| Coat { transmittance: [tau; 3], ..whole.coats[0] };
@@ -191,10 +189,7 @@ fn tables(request: &Request) -> Vec<Chart> {
         ];
         Chart { title, axis: Some(axis), curves: curves.into_iter().flatten().collect() }
     };
-    let transmitted = |cos| {
-        let texel = tables.directional_at(interface, cos);
-        texel.y * tau.powf(texel.z)
-    };
+    let transmitted = |cos| tables.transmitted_at(interface, cos, tau);
     let base_light = |tau| stack(tau).base_light(PATHS, &mut seeded());
     vec![
         chart("R01", "cos θ", &|cos| walk(cos).direct.x, &|cos| tables.directional_at(interface, cos).x, None),

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::Vec3;
+use renderer::Camera;
 use scene::{Image, Material, MaterialFile, Mesh, Origin, Reading, files};
 
-use crate::camera::Camera;
 use crate::inputs::Named;
 
 const MOST_UNDO: usize = 500;
@@ -101,7 +101,7 @@ impl Document {
     /// Every material that its source and its mesh do not give, by name.
     pub fn edits(&self) -> BTreeMap<String, Material> {
         let mut edits = self.strays.clone();
-        edits.extend(differences(&self.mesh, &self.materials, &self.stored.file.dress(&self.mesh)));
+        edits.extend(differences(&self.mesh, &self.materials, &self.stored.file.materials_for(&self.mesh)));
         edits
     }
 
@@ -144,7 +144,7 @@ impl Document {
     /// Takes all its materials from a file. What it had before is one undo away.
     pub fn use_file(&mut self, path: &Path, reading: Reading) {
         self.commit();
-        self.materials = reading.file.dress(&self.mesh);
+        self.materials = reading.file.materials_for(&self.mesh);
         self.mark_saved(path, reading.file, reading.text);
         self.commit();
     }
@@ -153,9 +153,9 @@ impl Document {
     /// contradicts are returned.
     pub fn merge(&mut self, path: &Path, reading: Reading) -> Vec<Conflict> {
         self.commit();
-        let before = reading.before.as_ref().unwrap_or(&self.stored.file).dress(&self.mesh);
+        let before = reading.before.as_ref().unwrap_or(&self.stored.file).materials_for(&self.mesh);
         let mut edits = differences(&self.mesh, &self.materials, &self.saved);
-        self.materials = reading.file.dress(&self.mesh);
+        self.materials = reading.file.materials_for(&self.mesh);
         let changed = differences(&self.mesh, &self.materials, &before).into_iter();
         let conflicts = changed.filter(|(name, theirs)| edits.get(name).is_some_and(|ours| ours != theirs));
         let conflicts = conflicts.map(|(name, theirs)| Conflict { name, theirs }).collect();
@@ -198,10 +198,10 @@ impl Document {
     pub fn replace_mesh(&mut self, mesh: Mesh) {
         let mut edits = differences(&self.mesh, &self.materials, &self.saved);
         edits.append(&mut self.strays);
-        let (file, unedited) = (&self.stored.file, self.stored.file.dress(&self.mesh));
+        let (file, unedited) = (&self.stored.file, self.stored.file.materials_for(&self.mesh));
         for materials in self.history.iter_mut().chain([&mut self.materials, &mut self.saved]) {
             let named = file.named.clone().into_iter().chain(differences(&self.mesh, materials, &unedited)).collect();
-            *materials = MaterialFile { whole: file.whole.clone(), named }.dress(&mesh);
+            *materials = MaterialFile { whole: file.whole.clone(), named }.materials_for(&mesh);
         }
         self.selected = self.selected.min(mesh.materials.len() - 1);
         (self.bounds, self.mesh_id, self.mesh) = (mesh.bounds(), new_mesh_id(), Arc::new(mesh));

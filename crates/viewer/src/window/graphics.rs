@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use renderer::{Gpu, Renderer};
 use winit::event::WindowEvent;
 use winit::window::Window;
 
@@ -14,8 +15,6 @@ use super::screen::Screen;
 use super::session::Session;
 use super::viewport::Viewport;
 use crate::cli::Options;
-use crate::gpu::Gpu;
-use crate::render::Renderer;
 
 pub struct Graphics {
     screen: Screen,
@@ -27,8 +26,6 @@ impl Graphics {
     pub fn open(window: &Arc<Window>, options: &Options, wake: &Wake) -> Result<Self> {
         let (screen, gpu) = Screen::open(window, options)?;
         let viewport = Viewport::new(Arc::new(Renderer::new(gpu)), wake);
-        // Built now, so that the window's thread builds no pipeline once there is a picture.
-        viewport.renderer.prepare_blit(screen.format());
         Ok(Self { screen, viewport, presented: false })
     }
 
@@ -60,9 +57,9 @@ impl Graphics {
         if !outages.is_ongoing() {
             self.viewport.show(session, panels.dragging);
         }
-        let Viewport { renderer, status, timing, .. } = &mut self.viewport;
+        let Viewport { status, timing, .. } = &mut self.viewport;
         let picture = status.picture.as_ref().zip(panels.picture);
-        let due = gpu.guard(|| self.screen.paint(renderer, frame, interface, picture, timing))?;
+        let due = gpu.guard(|| self.screen.paint(&gpu, frame, interface, picture, timing))?;
         timing.end_frame(&gpu, start.elapsed());
         let due = due.into_iter().chain(timing.due()).min();
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use glam::Vec3;
+use renderer::GpuMesh;
 use scene::{Draft, Environment, Image, MaterialFile, Mesh, Overrides, Reading, files};
 
 use super::action::{Place, Purpose};
@@ -13,7 +14,6 @@ use super::file_dialog::{self, Choice};
 use super::jobs::{Jobs, Wake};
 use super::recovery::Abandoned;
 use crate::inputs::{self, Named};
-use crate::render::GpuMesh;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Job {
@@ -89,7 +89,7 @@ fn read_document(opening: Opening, largest_buffer: u64) -> Result<Loaded> {
         // The file stays the document's, so that it loads once it is mended.
         Err(error) => {
             let stored = Stored { source: opening.material.clone(), ..Stored::default() };
-            (stored.file.dress(&mesh), stored, Err(error))
+            (stored.file.materials_for(&mesh), stored, Err(error))
         }
     };
     let mut document = Box::new(Document::new(mesh, materials, stored));

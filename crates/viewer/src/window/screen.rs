@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use renderer::gpu::{self, Guarded};
+use renderer::{CopyPass, Gpu};
 use wgpu::CurrentSurfaceTexture;
 use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
@@ -12,8 +14,6 @@ use winit::window::Window;
 use super::panels::style;
 use super::timing::Timing;
 use crate::cli::Options;
-use crate::gpu::{self, Gpu, Guarded};
-use crate::render::Renderer;
 
 /// The scene's picture, and the place that the interface leaves for it.
 pub type Picture<'a> = Option<(&'a wgpu::TextureView, egui::Rect)>;
@@ -21,6 +21,7 @@ pub type Picture<'a> = Option<(&'a wgpu::TextureView, egui::Rect)>;
 pub struct Screen {
     input: egui_winit::State,
     painter: egui_wgpu::Renderer,
+    copy: CopyPass,
     surface: Arc<wgpu::Surface<'static>>,
     configuration: wgpu::SurfaceConfiguration,
     /// Whether the surface has that configuration.
@@ -34,12 +35,13 @@ pub struct Screen {
 
 impl Screen {
     pub fn open(window: &Arc<Window>, options: &Options) -> Result<(Self, Gpu)> {
-        let instance = gpu::instance(options.backend);
-        gpu::adapters(&instance)?;
+        let instance = options.instance();
+        gpu::adapters(&instance).map_err(|error| options.explain(error))?;
         let surface = instance
             .create_surface(window.clone())
             .context("cannot draw to this display; `celadon render` works without one")?;
-        let gpu = Gpu::new(&instance, options, Some(&surface))?;
+        let gpu =
+            Gpu::open(&instance, options.adapter.as_deref(), Some(&surface)).map_err(|error| options.explain(error))?;
         let mut configuration = surface
             .get_default_config(&gpu.adapter, 1, 1)
             .context("this GPU cannot draw to this display; choose another --adapter")?;
@@ -64,12 +66,16 @@ impl Screen {
             configuration.format,
             egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
         );
+        // Built now, so that the window's thread builds no pipeline once there is a picture.
+        let copy = CopyPass::new(&gpu);
+        copy.prepare(configuration.format);
         let (surface, window) = (Arc::new(surface), window.clone());
         let last_surface = gpu.guarded(surface.clone());
         Ok((
             Self {
                 input,
                 painter,
+                copy,
                 surface,
                 configuration,
                 configured: false,
@@ -80,10 +86,6 @@ impl Screen {
             },
             gpu,
         ))
-    }
-
-    pub fn format(&self) -> wgpu::TextureFormat {
-        self.configuration.format
     }
 
     pub fn take(&mut self, event: &WindowEvent) {
@@ -146,14 +148,13 @@ impl Screen {
     /// Returns how soon egui wants another frame.
     pub fn paint(
         &mut self,
-        renderer: &Renderer,
+        gpu: &Gpu,
         frame: wgpu::SurfaceTexture,
         mut output: egui::FullOutput,
         picture: Picture,
         timing: &mut Timing,
     ) -> Option<Duration> {
         self.input.handle_platform_output(&self.window, output.platform_output);
-        let gpu = &renderer.gpu;
         for (id, deltas) in output.textures_delta.set.drain() {
             deltas.iter().for_each(|delta| self.painter.update_texture(&gpu.device, &gpu.queue, id, delta));
         }
@@ -161,16 +162,17 @@ impl Screen {
         let size_in_pixels = [self.configuration.width, self.configuration.height];
         let shrink = size_in_pixels[0] as f32 / self.window.inner_size().width.max(1) as f32;
         let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point * shrink };
-        let mut encoder = gpu.encoder();
+        let mut encoder = gpu.encoder("interface");
         let uploads = self.painter.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
         let target = frame.texture.create_view(&Default::default());
         // egui's shader is several times dearer than a clear and a copy, which a software rasteriser notices. So its
         // panels have no fill, and it does not paint the picture.
         let grey = f64::from(style::BACKGROUND) / 255.0;
-        let mut pass = gpu::cleared_pass(
+        let mut pass = gpu::screen_pass(
             &mut encoder,
+            "interface",
             &[&target],
-            wgpu::Color { r: grey, g: grey, b: grey, a: 1.0 },
+            Some(wgpu::Color { r: grey, g: grey, b: grey, a: 1.0 }),
             timing.interface_pass(),
         )
         .forget_lifetime();
@@ -184,7 +186,7 @@ impl Screen {
                 0.0,
                 1.0,
             );
-            renderer.blit(&mut pass, picture, self.configuration.format);
+            self.copy.draw(&mut pass, picture, self.configuration.format);
         }
         self.painter.render(&mut pass, &shapes, &screen);
         drop(pass);

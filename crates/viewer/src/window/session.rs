@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use renderer::{MatchColor, Placement, View};
 use scene::Environment;
 use scene::files::{self, Kind};
 
@@ -20,7 +21,6 @@ use super::recovery::{self, Abandoned, Recovery, Sources, Unsaved};
 use super::watch::Watch;
 use crate::cli::Options;
 use crate::inputs::{Inputs, Named};
-use crate::view::{MatchColor, View};
 
 /// The environment, and how it is prefiltered.
 #[derive(Default)]
@@ -48,7 +48,8 @@ pub struct Session {
     pub questions: VecDeque<Question>,
     pub loader: Loader,
     disk: Disk,
-    options: Options,
+    /// Where the command line put the camera.
+    placement: Placement,
     finished: bool,
 }
 
@@ -70,7 +71,7 @@ impl Session {
             questions: Abandoned::newest(&recovery::default_root()).map(Question::Restore).into_iter().collect(),
             loader,
             disk: Disk { watch: Watch::new(wake.clone()), recovery, early_material: None },
-            options: options.clone(),
+            placement: options.placement(),
             finished: false,
         })
     }

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use crate::gpu::Gpu;
-use crate::render::{Timer, Timings};
+use renderer::Gpu;
+use renderer::gpu::{Timer, Timings};
 
 const KEPT: usize = 2000;
 

@@ -9,6 +9,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::time::{Duration, Instant};
 
+use renderer::Renderer;
+
 pub use self::painter::Status;
 use self::painter::{Painted, Painter, Request};
 use self::uploads::Uploads;
@@ -16,7 +18,6 @@ use super::jobs::Wake;
 use super::messages::Messages;
 use super::session::Session;
 use super::timing::Timing;
-use crate::render::Renderer;
 
 pub struct Viewport {
     pub renderer: Arc<Renderer>,
@@ -95,13 +96,13 @@ impl Viewport {
     /// Asks for a picture of the session as it is now.
     pub fn show(&mut self, session: &Session, dragging: bool) {
         let Some(scene) = session.scene.as_ref().filter(|_| !self.paused) else { return };
-        let Some((mesh, lighting)) = self.uploads.current(&self.renderer, &scene.document, &session.surroundings)
+        let Some((mesh, environment)) = self.uploads.current(&self.renderer, &scene.document, &session.surroundings)
         else {
             return;
         };
         let request = Request {
             mesh,
-            lighting,
+            environment,
             materials: scene.document.materials.clone(),
             selected: scene.document.selected,
             view: session.view.clone(),

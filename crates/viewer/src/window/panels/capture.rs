@@ -1,8 +1,8 @@
 //! Screenshots and timings, written to new files in the current folder.
 
 use anyhow::{Context, Result};
+use scene::picture_file;
 
-use crate::picture_file;
 use crate::window::messages::{Messages, Severity};
 use crate::window::viewport::Viewport;
 
@@ -24,7 +24,7 @@ fn save(messages: &mut Messages, stem: &str, extension: &str, bytes: Result<Vec<
 pub fn screenshot(viewport: &Viewport, messages: &mut Messages) {
     let (gpu, Some(picture)) = (&viewport.renderer.gpu, &viewport.status.picture) else { return };
     let size = [picture.texture().width(), picture.texture().height()];
-    let encode = || picture_file::png(&gpu.read(picture).wait(gpu)?, size);
+    let encode = || Ok(picture_file::png(&gpu.read(picture).wait(gpu)?, size)?);
     save(messages, "celadon", "png", encode());
 }
 

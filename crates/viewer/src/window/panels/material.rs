@@ -2,13 +2,13 @@
 
 use egui::{Button, ComboBox, RichText, Ui};
 use glam::Vec3;
+use renderer::Model;
+use renderer::material::{self, Solved, typical};
 use scene::{Blend, Coat, Input, Material, Scattering, Slot, builtin, limits};
 use shading::Collapsed;
 
 use super::parameter::{self, Memory, row, words};
 use super::{COLORS, section};
-use crate::model::Model;
-use crate::render::surface::{self, Solved, typical};
 use crate::window::action::{Action, Place, Purpose};
 use crate::window::document::Document;
 use crate::window::session::Session;
@@ -44,8 +44,8 @@ impl Editor {
             ui.colored_label(COLORS[0], "This mesh has no texture coordinates, so a texture shows as one flat value.");
         }
         let material = &mut document.materials[document.selected];
-        let effective = surface::effective(material, Model::Celadon);
-        let collapsed = surface::solve(&mut self.solved, &effective).clone();
+        let effective = material::effective(material, Model::Celadon);
+        let collapsed = material::solve(&mut self.solved, &effective).clone();
         section::show(ui, &effective, &collapsed);
         if let Err(cause) = material.check() {
             ui.colored_label(COLORS[0], cause);
@@ -198,12 +198,13 @@ fn choose(ui: &mut Ui, document: &mut Document) {
                 let moved = ui.data_mut(|data| {
                     std::mem::replace(data.get_temp_mut_or_default(egui::Id::unique("selected")), document.selected)
                 }) != document.selected;
-                for (index, ((name, own), worn)) in document.mesh.materials.iter().zip(&document.materials).enumerate()
+                for (index, ((name, own), assigned)) in
+                    document.mesh.materials.iter().zip(&document.materials).enumerate()
                 {
                     let item = ui.selectable_value(
                         &mut document.selected,
                         index,
-                        format!("{name}{}", if own == worn { "" } else { " •" }),
+                        format!("{name}{}", if own == assigned { "" } else { " •" }),
                     );
                     if moved && index == document.selected {
                         item.scroll_to_me(None);

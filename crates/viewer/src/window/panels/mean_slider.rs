@@ -1,9 +1,8 @@
 //! A textured number's slider shows its mean, and moves its whole range toward one bound or the other.
 
 use glam::Vec3;
+use renderer::material::typical;
 use scene::{Input, Slot};
-
-use crate::render::surface::typical;
 
 /// The range and the mean that a slider started from. At a bound the range closes up, so every move is made from here.
 #[derive(Default)]

@@ -1,9 +1,9 @@
 //! The menus and their keys.
 
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
+use renderer::Compare;
 
 use super::{Drawer, Panels};
-use crate::view::Compare;
 use crate::window::action::{Action, Purpose};
 use crate::window::session::Session;
 

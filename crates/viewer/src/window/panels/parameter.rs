@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use egui::{Button, Color32, DragValue, Layout, Slider, TextureHandle, Ui, vec2};
 use glam::{Vec2, Vec3};
+use renderer::material::typical;
 use scene::{Image, Input, Map, Slot};
 
 use super::mean_slider::Anchor;
-use crate::render::surface::typical;
 
 const LABEL_WIDTH: f32 = 92.0;
 const CONTROL_WIDTH: f32 = 196.0;

@@ -2,14 +2,11 @@
 
 use std::time::Duration;
 
-use clap::ValueEnum;
 use egui::{Align2, Color32, FontId, PointerButton, Pos2, Rect, Response, Sense, Ui, pos2, vec2};
 use glam::Vec2;
+use renderer::{Choice, Compare, Model, material};
 
 use super::settings;
-use crate::model::Model;
-use crate::render::{compose, surface};
-use crate::view::{Compare, name};
 use crate::window::messages::{Messages, Severity};
 use crate::window::session::Session;
 use crate::window::viewport::{Status, Viewport};
@@ -76,7 +73,7 @@ fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32) {
 
 /// A model's name, with what else should be known about its picture.
 fn caption(session: &Session, status: &Status, model: Model) -> String {
-    let mut caption = name(&model);
+    let mut caption = model.name().to_owned();
     if session.view.shading(model).is_matched() {
         caption += ", colour matched to celadon";
     }
@@ -85,7 +82,7 @@ fn caption(session: &Session, status: &Status, model: Model) -> String {
         caption += &format!(": {samples} samples{noise}{}", if status.settled { ", done" } else { "" });
     }
     let materials = session.scene.iter().flat_map(|scene| &scene.document.materials);
-    match materials.map(|material| surface::dropped_coats(material, model)).max() {
+    match materials.map(|material| material::dropped_coats(material, model)).max() {
         Some(0) | None => caption,
         Some(dropped) => format!("{caption}: has room for two coats, and drops {dropped}"),
     }
@@ -95,7 +92,7 @@ fn comparison(ui: &mut Ui, rect: Rect, session: &mut Session, status: &Status) {
     let [first, second] = [session.view.model, session.view.other].map(|model| caption(session, status, model));
     let (left, right) = (rect.left_top() + vec2(14.0, 12.0), rect.right_top() + vec2(-14.0, 12.0));
     match session.view.compare {
-        Compare::Off if session.view.model == Model::value_variants()[0] => return,
+        Compare::Off if session.view.model == Model::Celadon => return,
         Compare::Off => return tag(ui, left, Align2::LEFT_TOP, &first),
         Compare::Split => {
             let x = egui::lerp(rect.x_range(), session.view.divider);
@@ -123,7 +120,7 @@ fn comparison(ui: &mut Ui, rect: Rect, session: &mut Session, status: &Status) {
 fn legend(ui: &Ui, rect: Rect) {
     let bar = Rect::from_min_size(rect.right_center() - vec2(30.0, 80.0), vec2(14.0, 160.0));
     for step in 0..80u8 {
-        let [r, g, b] = compose::heat(f32::from(step) / 79.0);
+        let [r, g, b] = renderer::heat(f32::from(step) / 79.0);
         let bottom = bar.bottom() - 2.0 * f32::from(step);
         ui.painter().rect_filled(
             Rect::from_x_y_ranges(bar.x_range(), bottom - 2.5..=bottom),
@@ -133,7 +130,7 @@ fn legend(ui: &Ui, rect: Rect) {
     }
     for share in [0.0, 0.2, 0.4, 0.6, 0.8, 1.0] {
         let at = pos2(bar.left() - 5.0, bar.bottom() - share * bar.height());
-        let text = format!("{:.0}%", 100.0 * share * compose::HOTTEST);
+        let text = format!("{:.0}%", 100.0 * share * renderer::HOTTEST);
         ui.painter().text(at, Align2::RIGHT_CENTER, text, FontId::proportional(12.0), Color32::from_gray(230));
     }
 }

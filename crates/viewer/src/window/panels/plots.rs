@@ -2,9 +2,9 @@
 
 use egui::Ui;
 use egui_plot::{Legend, Line, LineStyle, Plot, Points};
+use renderer::Choice;
 
 use super::COLORS;
-use crate::view::name;
 use crate::window::curves::{Chart, Curves, Request, Subject};
 use crate::window::session::Session;
 use crate::window::viewport::Viewport;
@@ -41,14 +41,14 @@ impl Plots {
             }
             let hint = match self.subject {
                 Subject::Tables => "The top coat. Lines are compressed tables, dots the walk.".into(),
-                _ => format!("Lines are {}, dots the reference. Mean of R, G and B.", name(&session.view.model)),
+                _ => format!("Lines are {}, dots the reference. Mean of R, G and B.", session.view.model.name()),
             };
             if ui.available_width() > 60.0 {
                 ui.add(egui::Label::new(egui::RichText::new(hint).weak()).truncate());
             }
         });
         let Some(document) = session.document() else { return };
-        let material = crate::render::surface::untextured(&document.materials[document.selected]);
+        let material = renderer::material::untextured(&document.materials[document.selected]);
         let request = Request {
             subject: self.subject,
             material,

@@ -2,11 +2,11 @@
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 use glam::Vec3;
+use renderer::material::{self, typical};
 use scene::{Material, Slot};
 use shading::Collapsed;
 
 use super::COLORS;
-use crate::render::surface::{self, typical};
 
 fn displayed(linear: Vec3) -> Color32 {
     let [r, g, b] = linear.clamp(Vec3::ZERO, Vec3::ONE).to_array();
@@ -32,7 +32,7 @@ fn shares(material: &Material, collapsed: &Collapsed, albedo: Vec3) -> [f32; 3] 
 pub fn show(ui: &mut Ui, material: &Material, collapsed: &Collapsed) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 78.0), Sense::hover());
     response.on_hover_text("Where even light goes, with textures at their means and every coat covering fully.\nDirect light never reaches the base; indirect light does.");
-    let (painter, stack) = (ui.painter_at(whole), surface::stack(material));
+    let (painter, stack) = (ui.painter_at(whole), material::stack(material));
     let given = typical(&material.base.albedo, Slot::Albedo);
     let albedo = if material.base.apparent { Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE) } else { given };
     let shares = shares(material, collapsed, albedo);

@@ -1,30 +1,23 @@
 //! The tabs for the model, and for the light and the camera.
 
-use clap::ValueEnum;
 use egui::{ComboBox, Slider, SliderClamping, Ui};
 use glam::{Vec2, Vec3};
+use renderer::{Choice, Compare, MatchColor, Model, Sun, View};
 use scene::builtin;
 
 use super::parameter::row;
 use crate::inputs::Named;
-use crate::model::Model;
-use crate::view::{Compare, MatchColor, Sun, View, name};
 use crate::window::action::{Action, Purpose};
 use crate::window::session::Session;
 
 const WIDTH: f32 = 196.0;
 const DEFAULT_SUN: Sun = Sun { direction: Vec3::new(0.6, 0.48, 0.64), irradiance: 3.0 };
 
-fn choice<T: ValueEnum + PartialEq + Copy>(ui: &mut Ui, words: (&str, &str), value: &mut T) {
+fn choice<T: Choice>(ui: &mut Ui, words: (&str, &str), value: &mut T) {
     row(ui, words, |ui| {
-        ComboBox::from_id_salt(words.0).width(WIDTH).height(400.0).selected_text(name(value)).show_ui(ui, |ui| {
-            for &variant in T::value_variants() {
-                let item = ui.selectable_value(value, variant, name(&variant));
-                if let Some(help) =
-                    variant.to_possible_value().and_then(|possible| Some(possible.get_help()?.to_string()))
-                {
-                    item.on_hover_text(help);
-                }
+        ComboBox::from_id_salt(words.0).width(WIDTH).height(400.0).selected_text(value.name()).show_ui(ui, |ui| {
+            for &variant in T::ALL {
+                ui.selectable_value(value, variant, variant.name()).on_hover_text(variant.about());
             }
         });
     });

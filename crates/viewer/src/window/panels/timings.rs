@@ -20,7 +20,7 @@ pub fn status(ui: &mut Ui, messages: &Messages, viewport: &Viewport) {
                 false => format!("GPU: {}", passes.join(", ")),
             };
             ui.label(format!("{times} at {}×{}", record.size[0], record.size[1]))
-                .on_hover_text(crate::gpu::describe(&viewport.renderer.gpu.adapter));
+                .on_hover_text(renderer::gpu::describe(&viewport.renderer.gpu.adapter));
             ui.separator();
         }
         match messages.list.iter().find(|(severity, _)| *severity == Severity::Note) {
@@ -43,7 +43,7 @@ pub fn graph(ui: &mut Ui, messages: &mut Messages, viewport: &mut Viewport) {
         if ui.button("Save as CSV").on_hover_text("Writes the last 2,000 frames into the current folder").clicked() {
             capture::timings(viewport, messages);
         }
-        ui.weak(crate::gpu::describe(&viewport.renderer.gpu.adapter));
+        ui.weak(renderer::gpu::describe(&viewport.renderer.gpu.adapter));
     });
     let records = &viewport.timing.records;
     let mut series = BTreeMap::<&str, Vec<[f64; 2]>>::new();

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use renderer::{Camera, Placement};
 use scene::{Map, Reading, Texture, files};
 
 use super::Session;
-use crate::camera::Camera;
-use crate::cli::Options;
 use crate::inputs::Named;
 use crate::window::action::{Action, Question};
 use crate::window::document::{Document, Scene};
@@ -84,10 +83,10 @@ impl Session {
         self.messages.file_was_read(&mesh_label(opening.mesh.as_ref()), &warnings);
         self.messages.report(outcome.map(drop));
 
-        let unplaced = Options { eye: None, target: None, ortho: None, ..self.options.clone() };
-        let placed = opening.from_command_line.then_some(&self.options);
-        let camera = |options| Camera::new(options, document.bounds, aspect).ok();
-        if let Some(camera) = placed.and_then(camera).or_else(|| camera(&unplaced)) {
+        let unplaced = Placement { fov: self.placement.fov, ..Placement::default() };
+        let placed = opening.from_command_line.then_some(self.placement);
+        let camera = |placement| Camera::placed(placement, document.bounds, aspect);
+        if let Some(camera) = placed.and_then(camera).or_else(|| camera(unplaced)) {
             // Asked only now, so that a file which fails costs no question, and edits made meanwhile count too.
             self.request(Action::Show(Box::new(Scene { source: opening.mesh, document, camera }), opening.recovered));
         }

@@ -5,27 +5,23 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use renderer::gpu::{Failure, Timer};
+use renderer::{Camera, Framing, GpuEnvironment, GpuMesh, GpuScene, Picture, Renderer, View};
 use scene::Material;
 
 use super::refinement::{Quality, Refinement, Step};
 use super::uploads::Shared;
-use crate::camera::Camera;
-use crate::gpu::Failure;
-use crate::render::{GpuMesh, Layer, Lighting, Renderer, Shot, Stage, Timer, compose};
-use crate::view::View;
 use crate::window::jobs::Wake;
 use crate::window::timing::Work;
 
 /// The reference has converged when its mean noise is below this.
 const CONVERGED: f32 = 0.005;
 const LEAST_SAMPLES: u32 = 64;
-/// Fewer samples than this say little about their own noise.
-const LEAST_SAMPLES_FOR_NOISE: u32 = 8;
 
 #[derive(Clone, PartialEq)]
 pub struct Request {
     pub mesh: Shared<GpuMesh>,
-    pub lighting: Shared<Lighting>,
+    pub environment: Shared<GpuEnvironment>,
     pub materials: Vec<Material>,
     pub selected: usize,
     pub view: View,
@@ -36,8 +32,8 @@ pub struct Request {
 }
 
 impl Request {
-    fn shots(&self) -> Vec<Shot> {
-        self.view.models().into_iter().map(|model| Shot::new(&self.view, model, self.camera, self.size)).collect()
+    fn framing(&self) -> Framing {
+        Framing::whole(self.camera, self.size)
     }
 }
 
@@ -64,8 +60,7 @@ pub struct Painted {
 
 pub struct Painter {
     renderer: Arc<Renderer>,
-    timer: Timer,
-    layers: Vec<Layer>,
+    picture: Picture,
     refinement: Refinement,
     /// What fits the budget, for real-time models and for the reference.
     quality: [Quality; 2],
@@ -74,17 +69,18 @@ pub struct Painter {
     anticipated: Option<(JoinHandle<()>, Material, View)>,
 }
 
-fn is_software(renderer: &Renderer) -> bool {
-    renderer.gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu
-}
-
 impl Painter {
     pub fn new(renderer: Arc<Renderer>) -> Self {
+        let mut picture = Picture::default();
+        picture.timer = Timer::new(&renderer.gpu);
         Self {
-            timer: Timer::new(&renderer.gpu),
-            layers: Vec::new(),
+            picture,
             refinement: Refinement::Stale,
-            quality: if is_software(&renderer) { [Quality(0.4), Quality(0.15)] } else { [Quality::FULL, Quality(0.5)] },
+            quality: if renderer.gpu.is_software() {
+                [Quality(0.4), Quality(0.15)]
+            } else {
+                [Quality::FULL, Quality(0.5)]
+            },
             status: Status::default(),
             anticipated: None,
             renderer,
@@ -93,158 +89,131 @@ impl Painter {
 
     /// How long a preview may take. A software rasteriser needs as much again for the panels.
     pub fn budget(&self) -> Duration {
-        Duration::from_millis(if is_software(&self.renderer) { 36 } else { 25 })
+        Duration::from_millis(if self.renderer.gpu.is_software() { 36 } else { 25 })
     }
 
     /// Ends when the window does, or the GPU fails.
     pub fn run(mut self, requests: &Receiver<(u64, Request)>, paintings: &SyncSender<Painted>, wake: &Wake) {
         let Ok((mut number, mut request)) = requests.recv() else { return };
-        let mut stage = Stage::new(request.mesh.0.clone(), request.lighting.0.clone(), request.materials.clone(), true);
+        let mut scene = GpuScene::new(request.mesh.0.clone(), request.environment.0.clone(), request.materials.clone())
+            .interactive();
         let (mut unanswered, mut recompose) = (true, false);
         loop {
             let step = self.refinement.step(Instant::now(), request.dragging);
-            let Ok(composed) = self.paint(step, &mut stage, &request, std::mem::take(&mut recompose)) else {
+            let Ok(composed) = self.paint(step, &mut scene, &request, std::mem::take(&mut recompose)) else {
                 return wake();
             };
             let settled = self.refinement == Refinement::Settled;
-            if std::mem::take(&mut unanswered)
-                | composed
-                | (std::mem::replace(&mut self.status.settled, settled) != settled)
-            {
+            let has_news = composed || self.status.settled != settled;
+            self.status.settled = settled;
+            if std::mem::take(&mut unanswered) || has_news {
                 let work = composed
-                    .then(|| Work { size: self.layers[0].shot().size, passes: self.timer.finish(&self.renderer.gpu) });
+                    .then(|| Work { size: self.picture.size(), passes: self.picture.timer.finish(&self.renderer.gpu) });
                 if paintings.send(Painted { request: number, status: self.status.clone(), work }).is_err() {
                     return;
                 }
                 wake();
             }
-            if settled && request.continuous {
-                self.layers.iter_mut().filter(|layer| !layer.shot().stochastic()).for_each(Layer::restart);
-                self.refinement = if self.layers.iter().any(|layer| layer.samples() == 0) {
-                    Refinement::Refining
-                } else {
-                    Refinement::Settled
-                };
+            if settled && request.continuous && self.picture.redraw() {
+                self.refinement = Refinement::Refining;
             } else if settled && !request.dragging {
-                self.anticipate(&stage, &request);
+                self.anticipate(&scene, &request);
             }
 
             let patience = match self.refinement.step(Instant::now(), request.dragging) {
                 Step::Wait(patience) => patience.unwrap_or(Duration::MAX),
                 Step::Preview | Step::Refine => Duration::ZERO,
             };
-            let next = match requests.recv_timeout(patience) {
+            let (next_number, next) = match requests.recv_timeout(patience) {
                 Ok(next) => requests.try_iter().last().unwrap_or(next),
                 Err(RecvTimeoutError::Timeout) => continue,
                 Err(RecvTimeoutError::Disconnected) => return,
             };
-            let revision = stage.revision();
-            stage.set(&next.1.mesh.0, &next.1.lighting.0, &next.1.materials);
-            let is_stale = stage.revision() != revision || next.1.shots() != request.shots();
-            self.refinement = if is_stale { Refinement::Stale } else { self.refinement.reopened() };
-            (unanswered, recompose) = (true, next.1.view != request.view);
-            (number, request) = next;
+            let revisions = scene.revisions();
+            scene.set(&next.mesh.0, &next.environment.0, &next.materials);
+            let serves = scene.revisions() == revisions
+                && next.framing() == request.framing()
+                && Picture::serves_both([&next.view, &request.view], next.framing());
+            self.refinement = if serves { self.refinement.reopened() } else { Refinement::Stale };
+            (unanswered, recompose) = (true, next.view != request.view);
+            (number, request) = (next_number, next);
         }
     }
 
     /// Returns whether the picture changed.
-    fn paint(&mut self, step: Step, stage: &mut Stage, request: &Request, recompose: bool) -> Result<bool, Failure> {
+    fn paint(&mut self, step: Step, scene: &mut GpuScene, request: &Request, recompose: bool) -> Result<bool, Failure> {
         let fresh = match step {
-            Step::Preview => return self.preview(stage, request).map(|()| true),
-            Step::Refine => self.refine(stage, request)?,
+            Step::Preview => return self.preview(scene, request).map(|()| true),
+            Step::Refine => self.refine(scene, request)?,
             Step::Wait(_) => false,
         };
-        // The earlier picture stays until every layer has something to show.
-        let changes = (fresh || recompose) && self.layers.iter().all(|layer| layer.samples() > 0);
+        // The earlier picture stays until there is a whole new one.
+        let changes = (fresh || recompose) && self.picture.is_showable();
         if changes {
-            self.compose(stage, &request.view)?;
+            self.compose(scene, &request.view)?;
         }
         if changes && fresh {
             self.status.refined = true;
-            self.measure(stage)?;
+            self.measure()?;
         }
         Ok(changes)
     }
 
-    fn aim(&mut self, stage: &Stage, request: &Request, quality: Quality) {
-        let (gpu, shots) = (&self.renderer.gpu, request.shots());
-        let size = quality.size(request.size).map(|side| side.min(gpu.device.limits().max_texture_dimension_2d));
-        self.layers.truncate(shots.len());
-        for (index, shot) in shots.into_iter().enumerate() {
-            let shot = Shot { size, msaa: shot.msaa && quality == Quality::FULL, ..shot };
-            match self.layers.get_mut(index) {
-                Some(layer) => _ = layer.aim(gpu, stage, shot),
-                None => self.layers.push(Layer::new(gpu, stage, shot)),
-            }
-        }
+    fn aim(&mut self, scene: &GpuScene, request: &Request, quality: Quality) {
+        let limit = self.renderer.gpu.device.limits().max_texture_dimension_2d;
+        let size = quality.size(request.size).map(|side| side.min(limit));
+        let view = View { msaa: request.view.msaa && quality == Quality::FULL, ..request.view.clone() };
+        self.picture.aim(&self.renderer, scene, &view, Framing { size, ..request.framing() });
     }
 
-    fn preview(&mut self, stage: &mut Stage, request: &Request) -> Result<(), Failure> {
-        let kind = usize::from(request.shots().iter().any(Shot::stochastic));
+    fn preview(&mut self, scene: &mut GpuScene, request: &Request) -> Result<(), Failure> {
+        let kind = usize::from(request.view.is_stochastic());
         let (quality, budget, mut took) = (self.quality[kind], self.budget(), Duration::ZERO);
-        self.aim(stage, request, quality);
-        for layer in &mut self.layers {
-            while !layer.is_done(1) {
-                took += layer.advance(&self.renderer, stage, &mut self.timer, 1, 2 * budget)?;
-            }
+        self.aim(scene, request, quality);
+        while let Some(slice) = self.picture.advance(&self.renderer, scene, 1, 2 * budget)? {
+            took += slice.took;
         }
-        took += self.compose(stage, &request.view)?;
+        took += self.compose(scene, &request.view)?;
         self.quality[kind] = quality.learnt(took, budget);
         self.refinement = Refinement::previewed(quality, Instant::now());
         (self.status.refined, self.status.error, self.status.noise) = (quality == Quality::FULL, None, None);
-        if self.status.refined { self.measure(stage) } else { Ok(()) }
+        if self.status.refined { self.measure() } else { Ok(()) }
     }
 
-    /// Draws one slice at full size. Returns whether a layer gained samples.
-    fn refine(&mut self, stage: &mut Stage, request: &Request) -> Result<bool, Failure> {
-        self.aim(stage, request, Quality::FULL);
+    /// Draws one slice at full size. Returns whether the picture gained samples.
+    fn refine(&mut self, scene: &mut GpuScene, request: &Request) -> Result<bool, Failure> {
+        self.aim(scene, request, Quality::FULL);
         let converged = self.status.noise.is_some_and(|noise| noise < CONVERGED);
-        let (wanted, slice) =
+        let (wanted, slice_time) =
             (if converged { LEAST_SAMPLES } else { u32::MAX }.min(request.view.samples), 3 * self.budget());
-        let behind = self.layers.iter_mut().filter(|layer| !layer.is_done(wanted)).min_by_key(|layer| layer.samples());
-        let Some(layer) = behind else {
-            self.refinement = Refinement::Settled;
-            return Ok(false);
-        };
-        self.refinement = Refinement::Refining;
-        let before = layer.samples();
-        layer.advance(&self.renderer, stage, &mut self.timer, wanted, slice)?;
-        Ok(layer.samples() > before)
+        let slice = self.picture.advance(&self.renderer, scene, wanted, slice_time)?;
+        self.refinement = if slice.is_some() { Refinement::Refining } else { Refinement::Settled };
+        Ok(slice.is_some_and(|slice| slice.gained))
     }
 
     /// Returns how long the GPU took.
-    fn compose(&mut self, stage: &Stage, view: &View) -> Result<Duration, Failure> {
-        let (gpu, size) = (&self.renderer.gpu, self.layers[0].shot().size);
-        self.status.picture.take_if(|picture| [picture.texture().width(), picture.texture().height()] != size);
-        let picture = self.status.picture.get_or_insert_with(|| gpu.target(size, compose::DISPLAY, 1));
-        let mut encoder = gpu.encoder();
-        self.renderer.compose(&mut encoder, &mut self.timer, stage, view, &self.layers, picture);
-        self.status.samples = self.layers.iter().find(|layer| layer.shot().stochastic()).map(Layer::samples);
-        let start = Instant::now();
-        gpu.submit(encoder);
-        gpu.finish().map(|()| start.elapsed())
+    fn compose(&mut self, scene: &GpuScene, view: &View) -> Result<Duration, Failure> {
+        let (gpu, size) = (&self.renderer.gpu, self.picture.size());
+        self.status.picture.take_if(|target| [target.texture().width(), target.texture().height()] != size);
+        let target = self.status.picture.get_or_insert_with(|| gpu.target("viewport", size, renderer::DISPLAY));
+        self.status.samples = self.picture.samples();
+        self.picture.compose(&self.renderer, scene, view, target)
     }
 
-    fn measure(&mut self, stage: &Stage) -> Result<(), Failure> {
-        let renderer = &self.renderer;
-        let noisy = self.layers.iter().filter(|layer| layer.samples() >= LEAST_SAMPLES_FOR_NOISE);
-        let noise = noisy.into_iter().find_map(|layer| renderer.noise(stage, layer));
-        for (value, sums) in
-            [(&mut self.status.error, renderer.error(stage, &self.layers)), (&mut self.status.noise, noise)]
-        {
-            *value = sums.map(|sums| sums.wait(&renderer.gpu)).transpose()?.map(compose::ratio);
-        }
+    fn measure(&mut self) -> Result<(), Failure> {
+        (self.status.error, self.status.noise) =
+            (self.picture.error(&self.renderer)?, self.picture.noise(&self.renderer)?);
         Ok(())
     }
 
-    fn anticipate(&mut self, stage: &Stage, request: &Request) {
+    fn anticipate(&mut self, scene: &GpuScene, request: &Request) {
         let material = &request.materials[request.selected];
         let covers = |(job, known, view): &(JoinHandle<()>, Material, View)| {
             !job.is_finished() || (known == material && *view == request.view)
         };
         if !self.anticipated.as_ref().is_some_and(covers) {
             let (build, renderer) =
-                (stage.anticipate(&self.renderer, request.selected, &request.shots()[0]), self.renderer.clone());
+                (scene.anticipate(request.selected, &request.view, request.framing()), self.renderer.clone());
             self.anticipated =
                 Some((std::thread::spawn(move || build(&renderer)), material.clone(), request.view.clone()));
         }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use anyhow::Result;
+use renderer::{GpuEnvironment, GpuMesh, Renderer};
 use scene::{Environment, Material, Mesh};
 
-use crate::render::{GpuMesh, Lighting, Renderer};
 use crate::window::document::Document;
 use crate::window::jobs::{Jobs, Wake};
 use crate::window::session::Surroundings;
@@ -33,24 +33,24 @@ pub struct Uploads {
     mesh_wanted: Option<MeshKey>,
     mesh: Option<(u64, Shared<GpuMesh>)>,
     mesh_job: Jobs<(), (u64, GpuMesh)>,
-    lighting_wanted: Option<(Shared<Environment>, bool)>,
-    lighting: Option<Shared<Lighting>>,
-    lighting_job: Jobs<(), Lighting>,
+    environment_wanted: Option<(Shared<Environment>, bool)>,
+    environment: Option<Shared<GpuEnvironment>>,
+    environment_job: Jobs<(), GpuEnvironment>,
 }
 
 impl Uploads {
     pub fn new(wake: &Wake) -> Self {
-        let (mesh_job, lighting_job) = (Jobs::new(wake), Jobs::new(wake));
-        Self { mesh_wanted: None, mesh: None, mesh_job, lighting_wanted: None, lighting: None, lighting_job }
+        let (mesh_job, environment_job) = (Jobs::new(wake), Jobs::new(wake));
+        Self { mesh_wanted: None, mesh: None, mesh_job, environment_wanted: None, environment: None, environment_job }
     }
 
     pub fn progress(&self) -> impl Iterator<Item = &str> {
-        self.mesh_job.progress().chain(self.lighting_job.progress())
+        self.mesh_job.progress().chain(self.environment_job.progress())
     }
 
     pub fn receive(&mut self) -> Result<()> {
-        if let Some(((), lighting)) = self.lighting_job.finished() {
-            self.lighting = Some(Shared(Arc::new(lighting?)));
+        if let Some(((), environment)) = self.environment_job.finished() {
+            self.environment = Some(Shared(Arc::new(environment?)));
         }
         if let Some(((), mesh)) = self.mesh_job.finished() {
             self.mesh = Some(mesh.map(|(id, mesh)| (id, Shared(Arc::new(mesh))))?);
@@ -58,17 +58,17 @@ impl Uploads {
         Ok(())
     }
 
-    /// The document's mesh once it is there, and the newest lighting that is.
+    /// The document's mesh once it is there, and the newest environment that is.
     pub fn current(
         &mut self,
         renderer: &Arc<Renderer>,
         document: &Document,
         surroundings: &Surroundings,
-    ) -> Option<(Shared<GpuMesh>, Shared<Lighting>)> {
+    ) -> Option<(Shared<GpuMesh>, Shared<GpuEnvironment>)> {
         self.want_mesh(renderer, document);
-        self.want_lighting(renderer, surroundings);
+        self.want_environment(renderer, surroundings);
         let (_, mesh) = self.mesh.clone().filter(|(id, _)| *id == document.mesh_id)?;
-        Some((mesh, self.lighting.clone()?))
+        Some((mesh, self.environment.clone()?))
     }
 
     fn want_mesh(&mut self, renderer: &Arc<Renderer>, document: &Document) {
@@ -90,13 +90,13 @@ impl Uploads {
         });
     }
 
-    fn want_lighting(&mut self, renderer: &Arc<Renderer>, surroundings: &Surroundings) {
+    fn want_environment(&mut self, renderer: &Arc<Renderer>, surroundings: &Surroundings) {
         let Some((source, environment)) = &surroundings.environment else { return };
         let wanted = (Shared(environment.clone()), surroundings.split_sum);
-        if self.lighting_wanted.replace(wanted.clone()).as_ref() != Some(&wanted) {
+        if self.environment_wanted.replace(wanted.clone()).as_ref() != Some(&wanted) {
             let renderer = renderer.clone();
-            let filter = move || Lighting::new(&renderer.gpu, &wanted.0.0, wanted.1);
-            self.lighting_job.start((), format!("Filtering {}", source.label()), filter);
+            let filter = move || Ok(GpuEnvironment::new(&renderer.gpu, &wanted.0.0, wanted.1)?);
+            self.environment_job.start((), format!("Filtering {}", source.label()), filter);
         }
     }
 }

@@ -1,0 +1,75 @@
+//! Celadon's shaders and tables as files for another engine.
+//!
+//! **Unstable.** `celadon export` is the released way to these files.
+
+mod names;
+mod text;
+mod translate;
+
+use precompute::{Table, Tables};
+
+/// A shading language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    /// WebGPU's.
+    Wgsl,
+    /// OpenGL's and Vulkan's, version 4.50.
+    Glsl,
+    /// Direct3D's.
+    Hlsl,
+    /// Metal's, version 2.0.
+    Msl,
+}
+
+/// Why the files could not be made. Either is a fault of this program.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// naga refused the library.
+    #[error("the shaders could not be translated to {0:?} ({1}); please report this")]
+    Translation(Language, Box<dyn std::error::Error + Send + Sync>),
+    /// A table could not be encoded.
+    #[error("a table could not be encoded ({0}); please report this")]
+    Table(#[from] std::io::Error),
+}
+
+/// The page that explains the other files.
+pub const GUIDE: &str = "celadon.md";
+
+macro_rules! file {
+    ($path:literal) => {
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../", $path))
+    };
+}
+
+/// The slices one below the other.
+fn exr(table: &Table) -> std::io::Result<Vec<u8>> {
+    let [width, height, slices] = table.size();
+    let texel = |index: usize| table.texel(index % width, index / width % height, index / (width * height)).to_array();
+    scene::picture_file::exr(&(0..width * height * slices).map(texel).collect::<Vec<_>>(), [width, height * slices])
+}
+
+/// Each file's name and contents.
+pub fn files(language: Language) -> Result<Vec<(String, Vec<u8>)>, Error> {
+    let (names, header, example) = match language {
+        Language::Wgsl => (["celadon.wgsl", "example.wgsl"], "", file!("shaders/export/example.wgsl")),
+        Language::Glsl => {
+            (["celadon.glsl", "example.frag"], "#version 450 core\n", file!("shaders/export/example.frag"))
+        }
+        Language::Hlsl => (["celadon.hlsl", "example.hlsl"], "", file!("shaders/export/example.hlsl")),
+        Language::Msl => (["celadon.metal", "example.metal"], "", file!("shaders/export/example.metal")),
+    };
+    let library = translate::library(language).map_err(|cause| Error::Translation(language, cause))?;
+    let mut files = vec![
+        (names[1].to_owned(), format!("{header}{library}\n{example}").into_bytes()),
+        (names[0].to_owned(), library.into_bytes()),
+        (GUIDE.to_owned(), file!("docs/integration.md").into()),
+    ];
+    if language == Language::Hlsl {
+        files.push(("unity.hlsl".to_owned(), file!("shaders/export/unity.hlsl").into()));
+    }
+    let tables = Tables::shipped();
+    for (name, table) in [("directional", &tables.directional), ("diffuse", &tables.diffuse)] {
+        files.extend([(format!("{name}.ktx2"), table.to_ktx2()), (format!("{name}.exr"), exr(table)?)]);
+    }
+    Ok(files)
+}

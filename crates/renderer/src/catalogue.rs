@@ -1,0 +1,106 @@
+//! Every kind of program that the viewer can build, for checking them with no GPU.
+//!
+//! Each model is specialised for each of a few materials and lights, which between them take every branch. The tests
+//! fail if a shader file is in no program, or if an `override` constant has the same value in all.
+
+use glam::{Vec2, Vec3};
+use scene::{Blend, Coat, Map, Material, Slot, builtin};
+
+use crate::frame::MOST_SOURCES;
+use crate::material::shaded;
+use crate::material::traits::Traits;
+use crate::passes::evaluate::Quantity;
+use crate::passes::{accumulate, compose, convert, copy, difference, evaluate, mesh};
+use crate::shot::Shot;
+use crate::{
+    Camera, Choice, Compare, Framing, MOST_SUNS, Model, PaperLobe, Program, Shading, Show, Sun, ToneMap, View,
+};
+
+/// Each with its numbers of sources and suns.
+fn cases() -> [(&'static str, Material, [usize; 2]); 4] {
+    let mut stack =
+        Material { coats: vec![Coat::default(); 4], blend: Blend::Mask, vertex_colors: true, ..Material::default() };
+    (stack.coats[0].ior, stack.base.apparent, stack.base.emission) = (0.8.into(), true, 1.0.into());
+
+    let mut textured = builtin::opening_scene().materials.remove(0).1;
+    (textured.base.metallic, textured.coats[0].ior, textured.double_sided) = (0.5.into(), 0.8.into(), false);
+
+    let mut everything = Material { blend: Blend::Blend, ..stack.clone() };
+    everything.coats.iter_mut().for_each(|coat| (coat.relative, coat.perceptual) = (true, true));
+    let coats = everything.coats.iter_mut().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs_mut()));
+    let inputs = Slot::BASE.into_iter().zip(everything.base.inputs_mut()).chain(coats);
+    for (offset, (slot, input)) in (0u8..).zip(inputs) {
+        let texture = textured.base.albedo.map.clone().map(|map| map.texture);
+        input.map =
+            texture.map(|texture| Map::new(scene::Texture { offset: Vec2::splat(offset.into()), ..texture }, slot));
+        input.value = Vec3::ONE;
+    }
+    [
+        ("one plain coat", Material::default(), [0, 0]),
+        ("four plain coats", stack, [MOST_SOURCES, 1]),
+        ("one textured coat", textured, [MOST_SOURCES, MOST_SUNS]),
+        ("every input textured", everything, [MOST_SOURCES, 1]),
+    ]
+}
+
+fn shadings() -> Vec<(String, Shading)> {
+    let variants = |&model: &Model| {
+        let (name, plain) = (model.name().to_owned(), Shading::from(model));
+        let other = Shading { match_color: true, alpha_bases: 2, paper_lobe: PaperLobe::Diffuse, ..plain };
+        let differs = other.is_matched() || model == Model::Paper;
+        [Some((name.clone(), plain)), differs.then(|| (format!("{name} with its options"), other))]
+            .into_iter()
+            .flatten()
+    };
+    Model::ALL.iter().flat_map(variants).collect()
+}
+
+fn shot(suns: usize, rotation: f32) -> Shot {
+    let camera = Camera { eye: Vec3::Z, target: Vec3::ZERO, fov: 35.0, ortho: None };
+    let view = View { suns: vec![Sun { direction: Vec3::Y, irradiance: 1.0 }; suns], rotation, ..View::default() };
+    Shot::new(&view, view.model, Framing::whole(camera, [1, 1]))
+}
+
+/// Each with a name to report it by.
+pub fn programs() -> Vec<(String, Program)> {
+    let mut programs = Vec::new();
+    for (index, (case, material, [sources, suns])) in cases().into_iter().enumerate() {
+        let (shot, sources, traits) = (shot(suns, index as f32), Some(sources), Traits::of(&material));
+        let parameters = mesh::program(traits, &Shot { show: Show::Albedo, ..shot.clone() }, sources);
+        programs.extend([
+            (format!("parameters, {case}"), parameters),
+            (format!("convert, {case}"), convert::program(traits)),
+        ]);
+        for (name, shading) in shadings() {
+            let traits = Traits::of(&shaded(&material, shading));
+            programs
+                .push((format!("{name}, {case}"), mesh::program(traits, &Shot { shading, ..shot.clone() }, sources)));
+            let quantity = match index {
+                0 if !shading.model.is_stochastic() => Quantity::Sampling,
+                1 | 3 => Quantity::Albedo,
+                _ => Quantity::Brdf,
+            };
+            programs.push((
+                format!("eval of {name}, {case}"),
+                evaluate::program(traits, shading, quantity, traits.coats == 1),
+            ));
+        }
+    }
+    for (tone_map, compare) in [
+        (None, Compare::Off),
+        (Some(ToneMap::Neutral), Compare::Split),
+        (Some(ToneMap::Agx), Compare::Off),
+        (Some(ToneMap::None), Compare::Error),
+    ] {
+        programs
+            .push((format!("compose, {tone_map:?}"), compose::program(tone_map, compare, compare == Compare::Split)));
+    }
+    // The `shading` crate builds the last one itself.
+    let prefilter = Program::new("environment/prefilter", &["prefilter"]);
+    let plain = [copy::program(), accumulate::program(), difference::program(), prefilter];
+    programs.extend(plain.map(|program| (program.link.root.to_owned(), program)));
+    programs
+}
+
+#[cfg(test)]
+mod tests;

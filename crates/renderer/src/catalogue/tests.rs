@@ -1,0 +1,139 @@
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::LazyLock;
+
+use naga::back::{hlsl, msl, pipeline_constants};
+use naga::{AddressSpace, Module, TypeInner};
+use testkit::{parse_wgsl, wgsl_layout};
+
+use super::*;
+use crate::program::{Link, Linked, SHADERS};
+
+static LINKED: LazyLock<HashMap<Link, (Linked, Module)>> = LazyLock::new(|| {
+    let links: HashSet<Link> = programs().into_iter().map(|(_, program)| program.link).collect();
+    let parsed = |linked: Linked| (parse_wgsl(&linked.source), linked);
+    links
+        .into_iter()
+        .map(|link| (parsed(link.link()), link))
+        .map(|((module, linked), link)| (link, (linked, module)))
+        .collect()
+});
+
+/// Each one's path and text.
+fn files(folder: &'static include_dir::Dir) -> Vec<(String, &'static str)> {
+    let own =
+        folder.files().map(|file| (file.path().to_string_lossy().replace('\\', "/"), file.contents_utf8().unwrap()));
+    own.chain(folder.dirs().flat_map(files)).collect()
+}
+
+#[test]
+fn every_program_is_valid_and_translates_for_metal_and_dx12() {
+    for (name, program) in programs() {
+        let (linked, module) = &LINKED[&program.link];
+        let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
+        let info =
+            validator.validate(module).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&linked.source)));
+        let constants = program.constants_in(linked).map(|(name, value)| (name.into(), value.into())).collect();
+        for entry in program.entry_points() {
+            let stage = module.entry_points.iter().find(|found| found.name == *entry).expect(&name).stage;
+            let (module, info) =
+                pipeline_constants::process_overrides(module, &info, Some((stage, entry)), &constants).expect(&name);
+            let options = msl::Options { lang_version: (2, 2), ..Default::default() };
+            msl::write_string(&module, &info, &options, &Default::default()).expect(&name);
+            let (options, pipeline) = Default::default();
+            hlsl::Writer::new(String::new(), &options, &pipeline).write(&module, &info, None).expect(&name);
+        }
+    }
+}
+
+#[test]
+fn every_shader_file_and_entry_point_is_in_a_program() {
+    let used: HashSet<&String> = LINKED.values().flat_map(|(linked, _)| &linked.files).collect();
+    let entries: HashSet<&str> = LINKED.keys().flat_map(|link| link.entry_points).copied().collect();
+    for (path, text) in files(&SHADERS).iter().filter(|(path, _)| path.ends_with(".wesl")) {
+        assert!(used.contains(path), "{path} is in no program");
+        for after in ["@vertex", "@fragment", "@compute"].into_iter().flat_map(|stage| text.split(stage).skip(1)) {
+            let name = after.split("fn ").nth(1).and_then(|rest| rest.split('(').next()).unwrap();
+            assert!(entries.contains(name), "{name} is in no program");
+        }
+    }
+}
+
+#[test]
+fn every_constant_is_declared_and_varies() {
+    let mut values = BTreeMap::<String, HashSet<u32>>::new();
+    for (_, program) in programs() {
+        let (linked, _) = &LINKED[&program.link];
+        program
+            .constants
+            .keys()
+            .map(|&name| name.to_owned())
+            .chain(linked.overrides.clone())
+            .for_each(|name| _ = values.entry(name).or_default());
+        program.constants_in(linked).for_each(|(name, value)| _ = values.entry(name.into()).or_default().insert(value));
+    }
+    values.iter().for_each(|(name, values)| assert!(values.len() > 1, "{name} never varies"));
+}
+
+#[test]
+fn every_program_keeps_within_the_bindings_that_any_gpu_has() {
+    for (link, (_, module)) in LINKED.iter() {
+        let globals =
+            || module.global_variables.iter().map(|(_, global)| (global.space, &module.types[global.ty].inner));
+        assert!(globals().filter(|(_, kind)| matches!(kind, TypeInner::Image { .. })).count() <= 16, "{link:?}");
+        assert!(globals().filter(|(_, kind)| matches!(kind, TypeInner::Sampler { .. })).count() <= 16, "{link:?}");
+        assert!(globals().filter(|(space, _)| matches!(space, AddressSpace::Storage { .. })).count() <= 8, "{link:?}");
+    }
+}
+
+#[test]
+fn models_and_materials_know_no_light_and_lighting_knows_no_model() {
+    for (path, text) in files(&SHADERS) {
+        let forbidden: &[&str] = match path.split('/').next() {
+            Some("brdf" | "environment") => {
+                &["package::model", "package::material", "package::lighting", "package::tables"]
+            }
+            Some("material") => &["package::model", "package::lighting"],
+            Some("models") => &["package::lighting", "package::passes"],
+            _ => &["celadon_", "models::gltf", "models::openpbr", "models::paper", "models::weidlich"],
+        };
+        let found = forbidden.iter().find(|word| path.ends_with(".wesl") && text.contains(**word));
+        assert_eq!(found, None, "in {path}");
+        assert!(text.lines().all(|line| line.chars().count() <= 120), "{path} has a line over 120 columns");
+    }
+}
+
+/// The names of the structs in a type.
+fn structs_in(module: &Module, ty: naga::Handle<naga::Type>) -> Vec<&str> {
+    match &module.types[ty].inner {
+        TypeInner::Array { base, .. } => structs_in(module, *base),
+        TypeInner::Struct { members, .. } => members
+            .iter()
+            .flat_map(|member| structs_in(module, member.ty))
+            .chain(module.types[ty].name.as_deref())
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
+    use crate::material::{binding, maps};
+    let ours = HashMap::from([
+        crate::frame::Frame::layout(),
+        crate::frame::Sun::layout(),
+        crate::environment::Cell::layout(),
+        binding::Material::layout(),
+        maps::Input::layout(),
+        maps::Placement::layout(),
+        compose::Composition::layout(),
+        evaluate::Row::layout(),
+    ]);
+    // The `shading` crate's own tests compare these.
+    let theirs = ["Collapsed", "Source", "Prefilter"];
+    for (_, module) in LINKED.values() {
+        let bound = module.global_variables.iter().filter(|(_, global)| global.binding.is_some());
+        for name in bound.flat_map(|(_, global)| structs_in(module, global.ty)).filter(|name| !theirs.contains(name)) {
+            assert_eq!(wgsl_layout(module, name).as_ref(), ours.get(name), "{name}");
+        }
+    }
+}

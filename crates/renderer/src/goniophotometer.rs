@@ -1,0 +1,171 @@
+//! The goniophotometer: a model's lobes as numbers, from the same shaders that draw it.
+
+use std::collections::HashMap;
+
+use glam::{Vec2, Vec3};
+use precompute::optics::direction;
+use scene::{Material, Overrides, Scattering};
+
+use crate::material::{effective, solve};
+use crate::passes::evaluate::{self, EvaluatePass, Quantity};
+use crate::{Error, GpuEnvironment, Model, Renderer, Shading};
+
+/// `MIN_COS` in the shaders.
+const MIN_COS: f32 = 1e-4;
+
+/// One pair of directions.
+#[derive(Clone, Copy, Default)]
+pub struct Row {
+    /// Of the light with the normal.
+    pub cos_in: f32,
+    /// Of the view with the normal.
+    pub cos_out: f32,
+    /// Degrees between the two azimuths.
+    pub phi: f32,
+    /// What differs from the material in this row.
+    pub overrides: Overrides,
+}
+
+impl From<&Row> for evaluate::Row {
+    fn from(row: &Row) -> Self {
+        let view = direction(row.cos_out.max(MIN_COS));
+        Self {
+            light: direction(row.cos_in.max(MIN_COS)),
+            ior: row.overrides.ior.unwrap_or(-1.0),
+            view: (Vec2::from_angle(row.phi.to_radians()) * view.x).extend(view.z),
+            alpha: row.overrides.alpha.unwrap_or(-1.0),
+            albedo: row.overrides.albedo.unwrap_or(Vec3::NEG_ONE),
+            multiple: row.overrides.scattering.map_or(-1.0, |scattering| f32::from(scattering == Scattering::Multiple)),
+            transmittance: row.overrides.transmittance.unwrap_or(Vec3::NEG_ONE),
+            padding: [0],
+        }
+    }
+}
+
+/// What to measure.
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    /// Its textures are read at their centre.
+    pub material: &'a Material,
+    /// The model.
+    pub shading: Shading,
+    /// For each row, if the model is stochastic.
+    pub samples: u32,
+    /// The directional albedo toward `cos_out`, in place of the BRDF.
+    pub albedo: bool,
+}
+
+/// Measures a model's lobes.
+pub struct Goniophotometer<'a> {
+    renderer: &'a Renderer,
+    white: GpuEnvironment,
+    pass: EvaluatePass,
+}
+
+impl<'a> Goniophotometer<'a> {
+    /// Prefilters the white environment that albedos are measured under.
+    pub fn new(renderer: &'a Renderer) -> Result<Self, Error> {
+        let white = scene::Environment { height: 8, texels: vec![[1.0; 3]; 128], warnings: Vec::new() };
+        Ok(Self { renderer, white: GpuEnvironment::new(&renderer.gpu, &white, false)?, pass: EvaluatePass::default() })
+    }
+
+    /// The direct and the indirect lobe for each row. Below the horizon both are 0.
+    pub fn measure(&self, query: Query, rows: &[Row]) -> Result<Vec<[Vec3; 2]>, Error> {
+        // One coat takes a row's values per pixel, as it does a texture's. Stacks and the glTF model are prepared on
+        // the CPU, so their rows go in groups that share their values.
+        let single = query.material.coats.len() == 1
+            && effective(query.material, query.shading.model).coats == query.material.coats;
+        let per_row = single
+            && query.shading.model != Model::Gltf
+            && rows.iter().any(|row| row.overrides != Overrides::default());
+        let mut groups = HashMap::<[u32; 9], (Overrides, Vec<usize>)>::new();
+        for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.cos_in >= 0.0 && row.cos_out >= 0.0) {
+            let shared = if per_row {
+                Overrides { albedo: row.overrides.albedo.map(|_| Vec3::ONE), ..Overrides::default() }
+            } else {
+                row.overrides
+            };
+            let evaluate::Row { ior, alpha, albedo: a, multiple, transmittance: t, .. } =
+                (&Row { overrides: shared, ..Row::default() }).into();
+            let key = [ior, alpha, multiple, a.x, a.y, a.z, t.x, t.y, t.z].map(f32::to_bits);
+            groups.entry(key).or_insert((shared, Vec::new())).1.push(index);
+        }
+        let quantity = if query.albedo { Quantity::Albedo } else { Quantity::Brdf };
+        let mut lobes = vec![[Vec3::ZERO; 2]; rows.len()];
+        for (overrides, members) in groups.into_values() {
+            let mut material = query.material.clone();
+            overrides.apply(&mut material);
+            material.check().map_err(|cause| Error::Row(members[0] + 1, cause))?;
+            let group: Vec<evaluate::Row> = members.iter().map(|&index| (&rows[index]).into()).collect();
+            let measured = self.measure_group(Query { material: &material, ..query }, quantity, per_row, &group)?;
+            members.into_iter().zip(measured).for_each(|(index, measured)| lobes[index] = measured);
+        }
+        Ok(lobes)
+    }
+
+    fn measure_group(
+        &self,
+        Query { material, shading, samples, .. }: Query,
+        quantity: Quantity,
+        per_row: bool,
+        rows: &[evaluate::Row],
+    ) -> Result<Vec<[Vec3; 2]>, Error> {
+        let (Renderer { gpu, tables, materials, .. }, stochastic) = (self.renderer, shading.model.is_stochastic());
+        let mut solved = None;
+        let bound =
+            materials.bind(material, shading, solve(&mut solved, &effective(material, Model::Celadon)), &self.white);
+        let mut traits = bound.traits;
+        traits.varying_coats |= per_row;
+        traits.ior_below_one |= per_row;
+        let program = evaluate::program(traits, shading, quantity, per_row);
+        let groups = [&self.white.bind(gpu, tables.clone(), stochastic), &bound.bindings];
+        Ok(self.pass.measure(gpu, &program, groups, rows, if stochastic { samples } else { 1 })?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use scene::builtin::preset;
+    use testkit::{assert_below, chi_squared};
+
+    use super::*;
+    use crate::{Choice, Gpu, PaperLobe, Route, gpu};
+
+    #[test]
+    fn every_model_and_route_draws_directions_by_its_pdf() {
+        let renderer = Renderer::new(Gpu::open(&gpu::instance(None), None, None).unwrap());
+        let meter = Goniophotometer::new(&renderer).unwrap();
+        let mut rng = fastrand::Rng::with_seed(5);
+        let numbers: Vec<Vec3> = (0..1 << 16).map(|_| Vec3::new(rng.f32(), rng.f32(), rng.f32())).collect();
+
+        // Rough enough for the test's grid to resolve. The second has metal and a cone, and the third every lobe.
+        let mut materials = [1, 1, 4].map(|coats| Material {
+            coats: (0..coats)
+                .map(|k| scene::Coat { ior: (1.4 + 0.2 * k as f32).into(), alpha: 0.25.into(), ..Default::default() })
+                .collect(),
+            ..preset("cobalt").unwrap()
+        });
+        (materials[1].coats[0].ior, materials[1].base.metallic) = (0.7.into(), 0.4.into());
+        let mut shadings: Vec<Shading> =
+            Model::ALL.iter().filter(|model| !model.is_stochastic()).map(|&model| model.into()).collect();
+        shadings.push(Shading { route: Some(Route::Stack), ..Model::Celadon.into() });
+        shadings.push(Shading { paper_lobe: PaperLobe::Diffuse, ..Model::Paper.into() });
+
+        for (shading, (index, material)) in
+            shadings.iter().flat_map(|shading| materials.iter().enumerate().map(move |case| (*shading, case)))
+        {
+            let measure = |lights: &[Vec3]| {
+                let row = evaluate::Row::from(&Row { cos_out: 0.8, ..Row::default() });
+                let rows: Vec<_> = lights.iter().map(|&light| evaluate::Row { light, ..row }).collect();
+                let query = Query { material, shading, samples: 1, albedo: false };
+                meter.measure_group(query, Quantity::Sampling, false, &rows).unwrap().into_iter()
+            };
+            let drawn: Vec<Vec3> = measure(&numbers).map(|[direction, _]| direction).collect();
+            assert_below(
+                chi_squared(&drawn, |grid| measure(grid).map(|[_, pdf]| pdf.x).collect()),
+                1.4,
+                (shading, index),
+            );
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The device, and shorthands for the wgpu calls that every pass makes.
+
+mod adapters;
+mod failure;
+mod readback;
+mod timer;
+
+use std::sync::{Arc, PoisonError, RwLock};
+
+pub use self::adapters::{adapters, describe, instance};
+use self::failure::Health;
+pub use self::failure::{Failure, Guarded};
+pub use self::readback::Readback;
+pub use self::timer::{Timer, Timings};
+use crate::Error;
+
+/// An open device. Clones share it.
+#[derive(Clone)]
+pub struct Gpu {
+    /// What it was opened on.
+    pub adapter: wgpu::Adapter,
+    /// Its errors and its loss are reported by [`Self::check`].
+    pub device: wgpu::Device,
+    /// Its queue.
+    pub queue: wgpu::Queue,
+    health: Health,
+    /// Held for writing while nothing may be submitted.
+    gate: Arc<RwLock<()>>,
+    /// Outlives `queue`, whose last handle waits for the device as it goes.
+    _last_queue: Arc<Guarded<wgpu::Queue>>,
+}
+
+impl Gpu {
+    /// Opens the adapter that `wanted` gives the number or a part of the name of, or else the first that can draw to
+    /// the surface, if there is one.
+    pub fn open(
+        instance: &wgpu::Instance,
+        wanted: Option<&str>,
+        surface: Option<&wgpu::Surface>,
+    ) -> Result<Self, Error> {
+        let adapter = adapters::choose(instance, wanted, surface)?;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("celadon"),
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|cause| Error::CannotOpen(describe(&adapter), cause))?;
+        let health = Health::watch(&device);
+        let _last_queue = Arc::new(Guarded::new(queue.clone(), &health));
+        Ok(Self { adapter, device, queue, health, gate: Arc::default(), _last_queue })
+    }
+
+    /// Fails once the device has, and for ever after.
+    pub fn check(&self) -> Result<(), Failure> {
+        self.health.check()
+    }
+
+    /// Runs calls that panic on a failed device.
+    pub fn guard<T>(&self, calls: impl FnOnce() -> T) -> Result<T, Failure> {
+        self.health.guard(calls)
+    }
+
+    /// Holds a value that panics if it is dropped on a failed device.
+    pub fn guarded<T>(&self, value: T) -> Guarded<T> {
+        Guarded::new(value, &self.health)
+    }
+
+    /// Waits for everything submitted.
+    pub fn finish(&self) -> Result<(), Failure> {
+        if let Err(error) = self.guard(|| self.device.poll(wgpu::PollType::wait_indefinitely()))? {
+            self.health.record(Failure::Lost(error.to_string()));
+        }
+        self.check()
+    }
+
+    /// Whether it runs on the CPU, where texture reads and pixels are dear.
+    pub fn is_software(&self) -> bool {
+        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// A new command encoder.
+    pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
+    }
+
+    /// Submits from any thread.
+    pub fn submit(&self, encoder: wgpu::CommandEncoder) {
+        let _open = self.gate.read().unwrap_or_else(PoisonError::into_inner);
+        self.queue.submit([encoder.finish()]);
+    }
+
+    /// Keeps other threads from submitting meanwhile, as configuring a surface needs.
+    pub fn exclusively<T>(&self, calls: impl FnOnce() -> T) -> T {
+        let _closed = self.gate.write().unwrap_or_else(PoisonError::into_inner);
+        calls()
+    }
+
+    pub(crate) fn buffer<T: bytemuck::Pod>(
+        &self,
+        label: &str,
+        usage: wgpu::BufferUsages,
+        values: &[T],
+    ) -> wgpu::Buffer {
+        let contents: &[u8] = bytemuck::cast_slice(values);
+        let size = (contents.len() as u64).max(1).next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: true,
+        });
+        // There is no mapping if the device has failed, which it reports by itself.
+        if let Ok(mut mapped) = buffer.get_mapped_range_mut(..) {
+            mapped.slice(..contents.len()).copy_from_slice(contents);
+        }
+        buffer.unmap();
+        buffer
+    }
+
+    /// A 2D texture that can be drawn to, sampled and copied. `size` ends with the number of layers.
+    pub(crate) fn texture(
+        &self,
+        label: &str,
+        size: [u32; 3],
+        format: wgpu::TextureFormat,
+        levels: u32,
+        samples: u32,
+    ) -> wgpu::Texture {
+        use wgpu::TextureUsages as Usages;
+        let readable = Usages::TEXTURE_BINDING | Usages::COPY_SRC | Usages::COPY_DST;
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: size[2] },
+            mip_level_count: levels,
+            sample_count: samples,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: Usages::RENDER_ATTACHMENT
+                | if samples == 1 && format.has_color_aspect() { readable } else { Usages::empty() },
+            view_formats: &[],
+        })
+    }
+
+    /// A texture that can be drawn to, sampled and read back.
+    pub fn target(&self, label: &str, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
+        self.texture(label, [width, height, 1], format, 1, 1).create_view(&Default::default())
+    }
+}
+
+/// Starts a pass over the whole of each target. With no colour to clear them to, they keep what they hold.
+pub fn screen_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    label: &str,
+    targets: &[&wgpu::TextureView],
+    clear: Option<wgpu::Color>,
+    timestamp_writes: Option<wgpu::RenderPassTimestampWrites>,
+) -> wgpu::RenderPass<'a> {
+    let ops =
+        wgpu::Operations { load: clear.map_or(wgpu::LoadOp::Load, wgpu::LoadOp::Clear), store: wgpu::StoreOp::Store };
+    let attachment =
+        |view| Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops });
+    let color_attachments: Vec<_> = targets.iter().copied().map(attachment).collect();
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some(label),
+        color_attachments: &color_attachments,
+        timestamp_writes,
+        ..Default::default()
+    })
+}
+
+/// For a pass that draws every pixel.
+pub(crate) const CLEAR: Option<wgpu::Color> = Some(wgpu::Color::TRANSPARENT);

@@ -1,0 +1,82 @@
+//! GPU timestamps at pass boundaries, which is the only place where Apple's GPUs have them.
+
+use super::{Gpu, Readback};
+
+const MOST_PASSES: u32 = 2048;
+
+/// Times the passes of one frame after another. With no timestamps it does nothing.
+pub struct Timer {
+    queries: Option<(wgpu::QuerySet, wgpu::Buffer)>,
+    passes: Vec<String>,
+}
+
+/// One frame's times, on their way from the GPU.
+pub struct Timings {
+    passes: Vec<String>,
+    ticks: Readback,
+}
+
+impl Timer {
+    /// One that times nothing.
+    pub fn off() -> Self {
+        Self { queries: None, passes: Vec::new() }
+    }
+
+    /// One that times passes, if the device can.
+    pub fn new(gpu: &Gpu) -> Self {
+        let queries = gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| {
+            let descriptor = wgpu::QuerySetDescriptor {
+                label: Some("timestamps"),
+                ty: wgpu::QueryType::Timestamp,
+                count: 2 * MOST_PASSES,
+            };
+            let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
+            (
+                gpu.device.create_query_set(&descriptor),
+                gpu.buffer("timestamps", usage, &[0u64; 2 * MOST_PASSES as usize]),
+            )
+        });
+        Self { queries, passes: Vec::new() }
+    }
+
+    /// What a render pass needs to be timed under this name.
+    pub fn pass(&mut self, name: &str) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
+        let first = 2 * self.passes.len() as u32;
+        let (query_set, _) = self.queries.as_ref().filter(|_| first < 2 * MOST_PASSES)?;
+        self.passes.push(name.to_owned());
+        Some(wgpu::RenderPassTimestampWrites {
+            query_set,
+            beginning_of_pass_write_index: Some(first),
+            end_of_pass_write_index: Some(first + 1),
+        })
+    }
+
+    /// Ends a frame, whose passes must have been submitted.
+    pub fn finish(&mut self, gpu: &Gpu) -> Option<Timings> {
+        let passes = std::mem::take(&mut self.passes);
+        let (queries, resolved) = self.queries.as_ref().filter(|_| !passes.is_empty())?;
+        let (staging, mut encoder) = (gpu.staging(16 * passes.len() as u64), gpu.encoder("timestamps"));
+        encoder.resolve_query_set(queries, 0..2 * passes.len() as u32, resolved, 0);
+        encoder.copy_buffer_to_buffer(resolved, 0, &staging, 0, staging.size());
+        gpu.submit(encoder);
+        Some(Timings { passes, ticks: Readback::new(staging) })
+    }
+}
+
+impl Timings {
+    /// Each pass's milliseconds over all its slices, once they have arrived. A pass for which the GPU gave zeros is left out.
+    pub fn poll(&self, gpu: &Gpu) -> Option<Vec<(String, f32)>> {
+        let period = gpu.queue.get_timestamp_period();
+        let ticks = self.ticks.poll::<[u64; 2]>(gpu)?;
+        let measured = self.passes.iter().zip(ticks).filter(|(_, [start, end])| 0 < *start && start < end);
+        let mut times: Vec<(String, f32)> = Vec::new();
+        for (pass, [start, end]) in measured {
+            let time = (end - start) as f32 * period * 1e-6;
+            match times.iter_mut().find(|(known, _)| known == pass) {
+                Some((_, total)) => *total += time,
+                None => times.push((pass.clone(), time)),
+            }
+        }
+        Some(times)
+    }
+}

@@ -1,0 +1,83 @@
+//! Draws coated meshes with wgpu: a scene and a view go in, and a texture comes out.
+//!
+//! A [`GpuScene`] holds a mesh, its environment and its materials on the GPU. A [`Picture`] draws it as a [`View`] says,
+//! one short slice at a time, and [`still::render`] runs that to the end. `examples/mesh.rs` is a whole program.
+//!
+//! **Unstable.** Any item here may change in any release. The released library is the `shading` crate.
+
+mod camera;
+pub mod catalogue;
+mod choice;
+mod environment;
+mod error;
+mod film;
+mod frame;
+pub mod goniophotometer;
+pub mod gpu;
+mod gpu_scene;
+pub mod material;
+mod mesh;
+mod model;
+mod pace;
+mod passes;
+mod picture;
+mod pipeline;
+mod program;
+mod shared;
+mod shot;
+pub mod still;
+mod view;
+
+pub use camera::{Camera, Placement};
+pub use choice::Choice;
+pub use environment::GpuEnvironment;
+pub use error::Error;
+pub use gpu::Gpu;
+pub use gpu_scene::{GpuScene, Revisions};
+pub use mesh::GpuMesh;
+pub use model::{Model, PaperLobe, Route, Shading};
+pub use passes::compose::{DISPLAY, HOTTEST, LINEAR, heat};
+pub use passes::copy::CopyPass;
+pub use picture::{Picture, Slice};
+pub use program::Program;
+pub use shot::Framing;
+pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};
+
+use self::material::binding::MaterialBinder;
+use self::passes::accumulate::AccumulatePass;
+use self::passes::compose::ComposePass;
+use self::passes::difference::DifferencePass;
+use self::passes::mesh::MeshPass;
+
+/// The passes, and what else outlives any scene. Threads share it.
+pub struct Renderer {
+    /// The device that it draws with.
+    pub gpu: Gpu,
+    tables: pipeline::Bindings,
+    materials: MaterialBinder,
+    mesh: MeshPass,
+    accumulate: AccumulatePass,
+    compose: ComposePass,
+    difference: DifferencePass,
+}
+
+impl Renderer {
+    /// Uploads the tables. Pipelines are built when they are first needed.
+    pub fn new(gpu: Gpu) -> Self {
+        let tables = frame::table_bindings(shading::Tables::new(&gpu.device, &gpu.queue));
+        Self {
+            materials: MaterialBinder::new(&gpu, tables.clone()),
+            mesh: MeshPass::default(),
+            accumulate: AccumulatePass::default(),
+            compose: ComposePass::default(),
+            difference: DifferencePass::default(),
+            tables,
+            gpu,
+        }
+    }
+
+    /// Uploads the materials' pictures ahead of the frame that needs them.
+    pub fn preload(&self, materials: &[scene::Material]) {
+        self.materials.preload(materials);
+    }
+}

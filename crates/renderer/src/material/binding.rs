@@ -1,0 +1,184 @@
+//! One material on the GPU, for one model. The rasteriser and any other pass bind it alike.
+
+use glam::Vec3;
+use scene::{Map, Scattering, Slot, Wrap};
+use shading::{Collapsed, CollapsedUniform};
+use wgpu::TextureView;
+
+use super::maps::{INPUTS, Input, Maps, Placement};
+use super::pack::Packer;
+use super::textures::Textures;
+use super::traits::Traits;
+use super::{effective, shaded, stack};
+use crate::model::{Model, Route, Shading};
+use crate::passes::convert::ConvertPass;
+use crate::pipeline::{Bindings, Cache, Pipeline};
+use crate::shared::shared;
+use crate::{Gpu, GpuEnvironment};
+
+/// The maps that get a binding of their own, with their samplers. The rest share one array.
+const BOUND: [(&str, &str); 6] = [
+    ("map_0", "sampler_0"),
+    ("map_1", "sampler_1"),
+    ("map_2", "sampler_2"),
+    ("map_3", "sampler_3"),
+    ("map_4", "sampler_4"),
+    ("map_5", "sampler_5"),
+];
+/// The glTF model's converted base colour is at most this large.
+const CONVERTED_SIDE: usize = 4096;
+
+shared! {
+    struct Material {
+        inputs: [Input; INPUTS],
+        placements: [Placement; INPUTS],
+        collapsed: CollapsedUniform,
+        gain: Vec3,
+        multiple: f32,
+        albedo: Vec3,
+        cutoff: f32,
+        reflectance: f32,
+    } + 3
+}
+
+pub struct GpuMaterial {
+    pub traits: Traits,
+    pub bindings: Bindings,
+    groups: Cache<wgpu::BindGroupLayout, Option<wgpu::BindGroup>>,
+}
+
+impl GpuMaterial {
+    /// Its bindings as a pipeline's group 1.
+    pub fn group<P>(&self, gpu: &Gpu, pipeline: &Pipeline<P>) -> Option<wgpu::BindGroup> {
+        self.groups.get(pipeline.layout(1)?.clone(), || pipeline.group(gpu, 1, &self.bindings))
+    }
+}
+
+pub struct MaterialBinder {
+    gpu: Gpu,
+    tables: Bindings,
+    textures: Textures,
+    packer: Packer,
+    convert: ConvertPass,
+}
+
+impl MaterialBinder {
+    pub fn new(gpu: &Gpu, tables: Bindings) -> Self {
+        let (packer, convert) = Default::default();
+        Self { gpu: gpu.clone(), tables, textures: Textures::new(gpu), packer, convert }
+    }
+
+    pub fn preload(&self, materials: &[scene::Material]) {
+        let maps = |material| Maps::of(&self.packer.pack(&effective(material, Model::Celadon)), false).textures;
+        materials.iter().flat_map(maps).for_each(|(texture, srgb)| drop(self.textures.picture(&texture.image, srgb)));
+    }
+
+    /// What [`Self::bind`] would give, with no work on the GPU.
+    pub fn traits(&self, material: &scene::Material, shading: Shading) -> Traits {
+        Traits::of(&self.packer.pack(&shaded(material, shading)))
+    }
+
+    /// `collapsed` is the solution of all its coats.
+    pub fn bind(
+        &self,
+        material: &scene::Material,
+        shading: Shading,
+        collapsed: &Collapsed,
+        environment: &GpuEnvironment,
+    ) -> GpuMaterial {
+        let (gpu, environment) = (&self.gpu, &environment.prefiltered);
+        let mut own = shaded(material, shading);
+        let converts = shading.model == Model::Gltf && !shading.match_color;
+        let converted = converts.then(|| self.convert_to_gltf(&mut own, material, collapsed)).flatten();
+        let own = if converted.is_some() { own } else { self.packer.pack(&own) };
+        let maps = Maps::of(&own, converted.is_some());
+        let traits = Traits::with_maps(&own, &maps).routed(shading);
+        let bindings = self.describe(&own, &maps, shading.model, collapsed, converted);
+        let bindings = match (shading.model, traits.route()) {
+            (Model::Celadon, Route::Collapsed) => bindings
+                .texture("response", &collapsed.response(&gpu.device, &gpu.queue))
+                .texture("irradiance_map", &collapsed.irradiance(&gpu.device, &gpu.queue, environment)),
+            _ => bindings.texture("irradiance_map", &environment.irradiance),
+        };
+        GpuMaterial { traits, bindings, groups: Cache::default() }
+    }
+
+    /// Sets a material up as an artist would for metallic-roughness: the base colour is the apparent colour, and the
+    /// coats are clear. Returns the base colour's texture, if one had to be made.
+    fn convert_to_gltf(
+        &self,
+        own: &mut scene::Material,
+        whole: &scene::Material,
+        collapsed: &Collapsed,
+    ) -> Option<TextureView> {
+        own.coats.iter_mut().for_each(|coat| coat.transmittance = 1.0.into());
+        if std::mem::replace(&mut own.base.apparent, true) {
+            return None;
+        }
+        let mut source = scene::Material { vertex_colors: false, ..effective(whole, Model::Celadon) };
+        let base = &mut source.base;
+        let irrelevant = [&mut base.normal, &mut base.occlusion, &mut base.emission, &mut base.opacity];
+        let coat_normals = source.coats.iter_mut().map(|coat| &mut coat.normal);
+        irrelevant.into_iter().chain(coat_normals).for_each(|input| input.map = None);
+
+        let maps = Maps::of(&source, false);
+        let Some((first, _)) = maps.textures.first() else {
+            let albedo = source.base.albedo.value;
+            let cover = source.coats.iter().map(|coat| coat.weight.value.x).fold(0.0, f32::max);
+            let coated = cover * (1.0 - source.base.metallic.value.x);
+            own.base.albedo = albedo.lerp(collapsed.color(albedo.into()).into(), coated).into();
+            return None;
+        };
+        let sides = |axis: usize| maps.textures.iter().map(move |(texture, _)| texture.image.size[axis]);
+        let [width, height] = [0, 1].map(|axis| sides(axis).fold(1, usize::max).min(CONVERTED_SIDE) as u32);
+        let (traits, bindings) =
+            (Traits::with_maps(&source, &maps), self.describe(&source, &maps, Model::Gltf, collapsed, None));
+        let texture = self.textures.drawn([width, height], |target| {
+            self.convert.draw(&self.gpu, traits, [&self.tables, &bindings], target);
+        });
+        own.base.albedo = scene::Input { value: Vec3::ONE, map: Some(Map::new(first.clone(), Slot::Albedo)) };
+        Some(texture)
+    }
+
+    /// Its numbers and its maps. `converted` takes the first map's place.
+    fn describe(
+        &self,
+        material: &scene::Material,
+        maps: &Maps,
+        model: Model,
+        collapsed: &Collapsed,
+        mut converted: Option<TextureView>,
+    ) -> Bindings {
+        let given = material.base.albedo.value;
+        let solved = Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE);
+        let albedo = if material.base.apparent { solved } else { given };
+        let stack = stack(&effective(material, model));
+        let numbers = Material {
+            inputs: maps.inputs,
+            placements: maps.placements(),
+            collapsed: collapsed.uniform(),
+            gain: collapsed.gain(albedo.into()).into(),
+            multiple: f32::from(material.scattering == Scattering::Multiple),
+            albedo,
+            cutoff: material.cutoff,
+            reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.coats.len() - 1).ior),
+            padding: Default::default(),
+        };
+        let (textures, repeating) = (&self.textures, self.textures.sampler([Wrap::Repeat; 2], false));
+        let mut bindings = Bindings::default()
+            .uniform(&self.gpu, "material", numbers)
+            .texture("map_array", &textures.array(maps.textures.get(BOUND.len()..).unwrap_or_default()))
+            .sampler("array_sampler", &repeating);
+        for (index, (map_name, sampler_name)) in BOUND.into_iter().enumerate() {
+            let (view, sampler) = match maps.textures.get(index) {
+                Some((texture, srgb)) => (
+                    converted.take().unwrap_or_else(|| textures.picture(&texture.image, *srgb)),
+                    textures.sampler(texture.wrap, texture.nearest),
+                ),
+                None => (textures.blank.clone(), repeating.clone()),
+            };
+            bindings = bindings.texture(map_name, &view).sampler(sampler_name, &sampler);
+        }
+        bindings
+    }
+}

@@ -1,0 +1,97 @@
+//! Moving numbers into the spare alpha of colour textures, where that saves the shader a whole read.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use scene::{Image, Material, Pixels, Slot, Texture};
+
+const ALPHA: usize = 3;
+
+/// The two pictures that one was packed from, and the result. It lasts as long as they do.
+type Packed = ([Weak<Image>; 2], Arc<Image>);
+
+#[derive(Default)]
+pub struct Packer(Mutex<HashMap<(u64, u64, usize), Packed>>);
+
+/// Whether texel for texel, the two lie on the mesh alike.
+fn aligned(a: &Texture, b: &Texture) -> bool {
+    let bytes = [a, b].iter().all(|texture| matches!(texture.image.pixels, Pixels::Bytes(_)));
+    bytes && a.image.size == b.image.size && *a == Texture { image: a.image.clone(), ..b.clone() }
+}
+
+impl Packer {
+    fn image(&self, color: &Arc<Image>, number: &Arc<Image>, channel: usize) -> Arc<Image> {
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        known.retain(|_, (parents, _)| parents.iter().all(|parent| parent.strong_count() > 0));
+        let pack = || ([color, number].map(Arc::downgrade), color.with_alpha_from(number, channel));
+        known.entry((color.id(), number.id(), channel)).or_insert_with(pack).1.clone()
+    }
+
+    /// The same material, drawn from as few textures as packing allows.
+    pub fn pack(&self, material: &Material) -> Material {
+        let maps = || material.inputs().filter_map(|(slot, input)| Some((slot, input.map.as_ref()?)));
+        let uses = |texture: &Texture| {
+            maps()
+                .filter(|(_, map)| map.texture == *texture)
+                .map(|(slot, map)| (slot, map.channel_for(slot)))
+                .collect::<Vec<_>>()
+        };
+        let mut textures: Vec<&Texture> = Vec::new();
+        for (_, map) in maps() {
+            if !textures.contains(&&map.texture) {
+                textures.push(&map.texture);
+            }
+        }
+        let only = |texture: &Texture, test: fn(Slot, Option<usize>) -> bool| {
+            uses(texture).into_iter().all(|(slot, channel)| test(slot, channel))
+        };
+        let mut hosts: Vec<_> = textures
+            .iter()
+            .filter(|texture| only(texture, |slot, channel| slot.is_color() && channel != Some(ALPHA)))
+            .collect();
+
+        let mut packed = material.clone();
+        for guest in
+            textures.iter().filter(|texture| only(texture, |slot, channel| !slot.is_color() && channel.is_some()))
+        {
+            let channels: std::collections::BTreeSet<usize> =
+                uses(guest).into_iter().filter_map(|(_, channel)| channel).collect();
+            if hosts.iter().filter(|host| aligned(host, guest)).count() < channels.len() {
+                continue;
+            }
+            for (channel, host) in channels.into_iter().zip(hosts.extract_if(.., |host| aligned(host, guest))) {
+                let image = self.image(&host.image, &guest.image, channel);
+                for map in packed.maps_mut() {
+                    let moves = map.texture == **guest && map.channel.unwrap_or(0) == channel;
+                    if moves || map.texture == **host {
+                        map.texture.image = image.clone();
+                        map.channel = if moves { Some(ALPHA) } else { map.channel };
+                    }
+                }
+            }
+        }
+        packed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::material::untextured;
+
+    #[test]
+    fn four_textured_parameters_take_two_reads_and_keep_their_values() {
+        let material = &scene::builtin::opening_scene().materials[0].1;
+        let mut packed = Packer::default().pack(material);
+        assert_eq!(untextured(&packed), untextured(material));
+        let images: std::collections::HashSet<u64> = packed.maps_mut().map(|map| map.texture.image.id()).collect();
+        assert_eq!(images.len(), 2);
+    }
+
+    #[test]
+    fn textures_that_lie_differently_stay_apart() {
+        let mut material = scene::builtin::opening_scene().materials[0].1.clone();
+        material.base.albedo.map.as_mut().unwrap().texture.scale *= 2.0;
+        assert_eq!(Packer::default().pack(&material), material);
+    }
+}

@@ -1,0 +1,115 @@
+//! What a material's pipeline is specialised by.
+
+use scene::{Blend, Coat, Input, Material};
+
+use super::maps::Maps;
+use crate::model::{Model, Route, Shading};
+use crate::program::Program;
+
+/// A bound below a number. A float picture is not confined to its range.
+fn least(input: &Input) -> f32 {
+    match &input.map {
+        None => input.value.x,
+        Some(map) if matches!(map.texture.image.pixels, scene::Pixels::Floats(_)) => f32::NEG_INFINITY,
+        Some(map) => map.range[0].x.min(map.range[1].x),
+    }
+}
+
+/// The constants of `material/description.wesl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Traits {
+    pub coats: u32,
+    pub metal: bool,
+    pub partial: bool,
+    pub apparent: bool,
+    pub varying_base: bool,
+    pub varying_coats: bool,
+    pub split_normals: bool,
+    /// Whether the top coat's η can be below 1.
+    pub ior_below_one: bool,
+    pub vertex_colors: bool,
+    pub emissive: bool,
+    /// A bit for each coat.
+    pub perceptual: u32,
+    pub relative: u32,
+    pub blend: Blend,
+    pub double_sided: bool,
+    map_codes: [u32; 7],
+    placed: bool,
+}
+
+impl Traits {
+    /// Of an effective material.
+    pub(super) fn with_maps(material: &Material, maps: &Maps) -> Self {
+        let Material { base, coats, vertex_colors, .. } = material;
+        let bits = |flag: fn(&Coat) -> bool| (0..).zip(coats).map(|(bit, coat)| u32::from(flag(coat)) << bit).sum();
+        Self {
+            coats: coats.len() as u32,
+            metal: !base.metallic.is(0.0),
+            partial: coats.iter().any(|coat| !coat.weight.is(1.0)),
+            apparent: base.apparent,
+            varying_base: base.albedo.map.is_some() || *vertex_colors,
+            varying_coats: coats
+                .iter()
+                .flat_map(|coat| [&coat.ior, &coat.alpha, &coat.transmittance])
+                .any(|input| input.map.is_some()),
+            split_normals: coats.iter().any(|coat| coat.normal.map.is_some())
+                || (coats.len() > 1 && base.normal.map.is_some()),
+            ior_below_one: coats.first().is_some_and(|top| least(&top.ior) < 1.0),
+            vertex_colors: *vertex_colors,
+            emissive: !base.emission.is(0.0),
+            perceptual: bits(|coat| coat.perceptual && coat.alpha.map.is_some()),
+            relative: bits(|coat| coat.relative),
+            blend: material.blend,
+            double_sided: material.double_sided,
+            map_codes: maps.codes,
+            placed: maps.are_placed(),
+        }
+    }
+
+    pub fn of(material: &Material) -> Self {
+        Self::with_maps(material, &Maps::of(material, false))
+    }
+
+    pub fn specialise(self, program: Program) -> Program {
+        let names = ["MAPS_0", "MAPS_1", "MAPS_2", "MAPS_3", "MAPS_4", "MAPS_5", "MAPS_6"];
+        (names.into_iter().zip(self.map_codes).fold(program, |program, (name, code)| program.with(name, code)))
+            .with("PLACED", self.placed)
+            .with("COATS", self.coats)
+            .with("METAL", self.metal)
+            .with("PARTIAL", self.partial)
+            .with("APPARENT", self.apparent)
+            .with("VARYING_BASE", self.varying_base)
+            .with("VARYING_COATS", self.varying_coats)
+            .with("IOR_BELOW_ONE", self.ior_below_one)
+            .with("SPLIT_NORMALS", self.split_normals)
+            .with("VERTEX_COLORS", self.vertex_colors)
+            .with("PERCEPTUAL", self.perceptual)
+            .with("RELATIVE", self.relative)
+            .with("BLEND", self.blend as u32)
+            .with("DOUBLE_SIDED", self.double_sided)
+            .with("EMISSIVE", self.emissive)
+    }
+
+    /// Specialises a program, and links it to a model.
+    pub fn shade(self, program: Program, shading: Shading) -> Program {
+        shading.link(self.specialise(program), self.route())
+    }
+
+    /// The same, made to take the route that `shading` asks for.
+    pub fn routed(self, shading: Shading) -> Self {
+        match shading.route.filter(|_| shading.model == Model::Celadon) {
+            Some(Route::Coat) => Self { varying_coats: true, ior_below_one: true, ..self },
+            Some(Route::Stack) => Self { partial: true, ..self },
+            _ => self,
+        }
+    }
+
+    pub fn route(self) -> Route {
+        match (self.partial || self.split_normals, self.metal || self.varying_coats) {
+            (false, false) => Route::Collapsed,
+            (false, true) if self.coats == 1 => Route::Coat,
+            _ => Route::Stack,
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The passes. Each owns its pipelines, makes its own bindings, and lists its programs for the catalogue.
+
+pub mod accumulate;
+pub mod compose;
+pub mod convert;
+pub mod copy;
+pub mod difference;
+pub mod evaluate;
+pub mod mesh;

@@ -1,0 +1,123 @@
+//! A view of a scene, drawn one slice at a time.
+
+use std::time::{Duration, Instant};
+
+use crate::film::Film;
+use crate::gpu::{Failure, Timer};
+use crate::passes::compose::Sides;
+use crate::passes::difference::Difference;
+use crate::shot::Shot;
+use crate::{Framing, GpuScene, Renderer, View};
+
+/// Fewer samples than this say little about their own noise.
+const LEAST_SAMPLES_FOR_NOISE: u32 = 8;
+
+/// What one call of [`Picture::advance`] did.
+#[derive(Clone, Copy, Debug)]
+pub struct Slice {
+    /// From submitting it to its end.
+    pub took: Duration,
+    /// Whether every pixel has gained samples.
+    pub gained: bool,
+}
+
+/// A view of a scene as it is being drawn: a film for each model that is shown.
+pub struct Picture {
+    films: Vec<Film>,
+    /// Times its passes. It is off until it is replaced.
+    pub timer: Timer,
+}
+
+impl Default for Picture {
+    fn default() -> Self {
+        Self { films: Vec::new(), timer: Timer::off() }
+    }
+}
+
+impl Picture {
+    /// Whether what is drawn for one view serves for the other too, so that only [`Self::compose`] must be redone.
+    pub fn serves_both(views: [&View; 2], framing: Framing) -> bool {
+        Shot::all(views[0], framing) == Shot::all(views[1], framing)
+    }
+
+    /// Says what to draw. What has been drawn is kept if it still applies.
+    pub fn aim(&mut self, renderer: &Renderer, scene: &GpuScene, view: &View, framing: Framing) {
+        let shots = Shot::all(view, framing);
+        self.films.truncate(shots.len());
+        for (index, shot) in shots.into_iter().enumerate() {
+            match self.films.get_mut(index) {
+                Some(film) => film.aim(&renderer.gpu, scene, shot),
+                None => self.films.push(Film::new(&renderer.gpu, scene, shot)),
+            }
+        }
+    }
+
+    /// Forgets what real-time models have drawn, to time them again. Returns whether there was any.
+    pub fn redraw(&mut self) -> bool {
+        self.films.iter_mut().filter(|film| !film.shot().is_stochastic()).map(Film::restart).count() > 0
+    }
+
+    /// Draws a slice of about `slice_time` on the way to `samples` a pixel, and waits for it. There is none once the
+    /// picture is done.
+    pub fn advance(
+        &mut self,
+        renderer: &Renderer,
+        scene: &mut GpuScene,
+        samples: u32,
+        slice_time: Duration,
+    ) -> Result<Option<Slice>, Failure> {
+        let behind = self.films.iter_mut().filter(|film| !film.is_done(samples)).min_by_key(|film| film.samples());
+        let Some(film) = behind else { return Ok(None) };
+        let before = film.samples();
+        let took = film.advance(renderer, scene, &mut self.timer, samples, slice_time)?;
+        Ok(Some(Slice { took, gained: film.samples() > before }))
+    }
+
+    /// Whether every pixel has something to show.
+    pub fn is_showable(&self) -> bool {
+        !self.films.is_empty() && self.films.iter().all(|film| film.samples() > 0)
+    }
+
+    /// In pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.films.first().map_or([1, 1], |film| film.shot().framing.size)
+    }
+
+    /// The fewest samples that a stochastic model has so far, if one is shown.
+    pub fn samples(&self) -> Option<u32> {
+        self.films.iter().filter(|film| film.shot().is_stochastic()).map(Film::samples).min()
+    }
+
+    /// Draws it into a target of its size, in [`crate::DISPLAY`] or [`crate::LINEAR`]. Waits, and returns how long.
+    pub fn compose(
+        &mut self,
+        renderer: &Renderer,
+        scene: &GpuScene,
+        view: &View,
+        target: &wgpu::TextureView,
+    ) -> Result<Duration, Failure> {
+        if let Some((first, last)) = self.films.first().zip(self.films.last()) {
+            let sides = Sides { pictures: [first.picture(), last.picture()], shot: first.shot() };
+            renderer.compose.draw(&renderer.gpu, &mut self.timer, scene, view, sides, target);
+        }
+        let start = Instant::now();
+        renderer.gpu.finish().map(|()| start.elapsed())
+    }
+
+    pub(crate) fn difference(&self, renderer: &Renderer) -> Result<Option<Difference>, Failure> {
+        let [first, second] = &self.films[..] else { return Ok(None) };
+        renderer.difference.measure(&renderer.gpu, [first.picture(), second.picture()]).map(Some)
+    }
+
+    /// The first model's mean relative error against the second, over the mesh, if two are compared.
+    pub fn error(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
+        Ok(self.difference(renderer)?.map(Difference::ratio))
+    }
+
+    /// The relative noise that is left in a stochastic model, where that can be told.
+    pub fn noise(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
+        let sampled = self.films.iter().filter(|film| film.samples() >= LEAST_SAMPLES_FOR_NOISE);
+        let noises = sampled.map(|film| film.noise(renderer)).collect::<Result<Vec<_>, _>>()?;
+        Ok(noises.into_iter().flatten().reduce(f32::max))
+    }
+}

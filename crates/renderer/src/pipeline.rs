@@ -1,0 +1,187 @@
+//! Pipelines, built when first needed, and their resources, bound by the names that the shaders give them.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use wgpu::{BindGroup, RenderPipeline, TextureFormat, TextureView};
+
+use crate::gpu::Gpu;
+use crate::program::{Link, Linked, Program};
+
+#[derive(Clone)]
+enum Resource {
+    Buffer(wgpu::Buffer),
+    Texture(TextureView),
+    Sampler(wgpu::Sampler),
+}
+
+/// Resources by name. A pipeline takes those that its program declares, and ignores the rest.
+#[derive(Clone, Default)]
+pub struct Bindings(Vec<(&'static str, Resource)>);
+
+impl Bindings {
+    pub fn buffer(mut self, name: &'static str, buffer: &wgpu::Buffer) -> Self {
+        self.0.push((name, Resource::Buffer(buffer.clone())));
+        self
+    }
+
+    pub fn uniform(self, gpu: &Gpu, name: &'static str, value: impl bytemuck::Pod) -> Self {
+        self.buffer(name, &gpu.buffer(name, wgpu::BufferUsages::UNIFORM, &[value]))
+    }
+
+    pub fn texture(mut self, name: &'static str, view: &TextureView) -> Self {
+        self.0.push((name, Resource::Texture(view.clone())));
+        self
+    }
+
+    pub fn sampler(mut self, name: &'static str, sampler: &wgpu::Sampler) -> Self {
+        self.0.push((name, Resource::Sampler(sampler.clone())));
+        self
+    }
+
+    /// The last of that name.
+    fn find(&self, name: &str) -> Option<wgpu::BindingResource<'_>> {
+        Some(match &self.0.iter().rfind(|(own, _)| *own == name)?.1 {
+            Resource::Buffer(buffer) => buffer.as_entire_binding(),
+            Resource::Texture(view) => wgpu::BindingResource::TextureView(view),
+            Resource::Sampler(sampler) => wgpu::BindingResource::Sampler(sampler),
+        })
+    }
+}
+
+/// The fixed-function state of a render pipeline.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Raster {
+    pub targets: Vec<Option<wgpu::ColorTargetState>>,
+    pub vertices: &'static [Option<wgpu::VertexBufferLayout<'static>>],
+    pub primitive: wgpu::PrimitiveState,
+    pub depth: Option<wgpu::DepthStencilState>,
+    pub multisample: wgpu::MultisampleState,
+}
+
+impl Raster {
+    /// For the triangle of `passes/screen.wesl`.
+    pub fn screen(formats: &[TextureFormat]) -> Self {
+        Self { targets: formats.iter().map(|&format| Some(format.into())).collect(), ..Self::default() }
+    }
+}
+
+#[derive(Clone)]
+pub struct Pipeline<P = RenderPipeline> {
+    pub raw: P,
+    label: &'static str,
+    linked: Arc<Linked>,
+    /// For each group that has any resource.
+    layouts: [Option<wgpu::BindGroupLayout>; 3],
+}
+
+impl<P> Pipeline<P> {
+    fn new(raw: P, label: &'static str, linked: Arc<Linked>, layout: fn(&P, u32) -> wgpu::BindGroupLayout) -> Self {
+        let is_used = |group| linked.resources.iter().any(|resource| resource.1 == group);
+        let layouts = [0, 1, 2].map(|group| is_used(group).then(|| layout(&raw, group)));
+        Self { raw, label, linked, layouts }
+    }
+
+    pub fn layout(&self, group: u32) -> Option<&wgpu::BindGroupLayout> {
+        self.layouts[group as usize].as_ref()
+    }
+
+    /// A resource that is missing makes the device report an error that names the pass.
+    pub fn group(&self, gpu: &Gpu, index: u32, bindings: &Bindings) -> Option<BindGroup> {
+        let (label, layout) = (Some(self.label), self.layout(index)?);
+        let entry = |(name, _, binding): &(String, u32, u32)| {
+            Some(wgpu::BindGroupEntry { binding: *binding, resource: bindings.find(name)? })
+        };
+        let own = self.linked.resources.iter().filter(|resource| resource.1 == index);
+        let entries: Vec<_> = own.filter_map(entry).collect();
+        Some(gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label, layout, entries: &entries }))
+    }
+}
+
+impl Pipeline {
+    /// Draws the triangle of `passes/screen.wesl`, with one set of bindings for each group.
+    pub fn draw_screen(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, groups: &[&Bindings]) {
+        pass.set_pipeline(&self.raw);
+        for (index, bindings) in (0..).zip(groups) {
+            pass.set_bind_group(index, self.group(gpu, index, bindings).as_ref(), &[]);
+        }
+        pass.draw(0..3, 0..1);
+    }
+}
+
+/// Values that are built once each.
+pub struct Cache<K, V>(Mutex<HashMap<K, V>>);
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Hash + Eq, V: Clone> Cache<K, V> {
+    /// The lock is not held while building, so one thread's slow build does not stop another's frame.
+    pub fn get(&self, key: K, build: impl FnOnce() -> V) -> V {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = lock().get(&key).cloned();
+        known.unwrap_or_else(|| {
+            let value = build();
+            lock().entry(key).or_insert(value).clone()
+        })
+    }
+}
+
+/// One pass's pipelines.
+#[derive(Default)]
+pub struct Pipelines {
+    modules: Cache<Link, (wgpu::ShaderModule, Arc<Linked>)>,
+    render: Cache<(Program, Raster), Pipeline>,
+}
+
+impl Pipelines {
+    fn module(&self, gpu: &Gpu, link: &Link) -> (wgpu::ShaderModule, Arc<Linked>) {
+        self.modules.get(link.clone(), || {
+            let linked = link.link();
+            let source = wgpu::ShaderSource::Wgsl(linked.source.as_str().into());
+            let descriptor = wgpu::ShaderModuleDescriptor { label: Some(link.root), source };
+            // wgpu's own loop counters stop drivers from unrolling the loops over coats and lights.
+            let checks =
+                wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+            // SAFETY: the sources are our own, and each of their loops counts up to a bound.
+            #[allow(unsafe_code)]
+            let module = unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) };
+            (module, Arc::new(linked))
+        })
+    }
+
+    pub fn render(&self, gpu: &Gpu, program: &Program, raster: &Raster) -> Pipeline {
+        self.render.get((program.clone(), raster.clone()), || {
+            let (module, linked) = self.module(gpu, &program.link);
+            let constants: Vec<_> = program.constants_in(&linked).map(|(name, value)| (name, value.into())).collect();
+            let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+            let [vertex, fragment] = [0, 1].map(|stage| program.entry_points().get(stage).copied());
+            let raw = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: fragment,
+                layout: None,
+                vertex: wgpu::VertexState {
+                    module: &module,
+                    entry_point: vertex,
+                    compilation_options: options(),
+                    buffers: raster.vertices,
+                },
+                fragment: Some(wgpu::FragmentState {
+                    module: &module,
+                    entry_point: fragment,
+                    compilation_options: options(),
+                    targets: &raster.targets,
+                }),
+                primitive: raster.primitive,
+                depth_stencil: raster.depth.clone(),
+                multisample: raster.multisample,
+                multiview_mask: None,
+                cache: None,
+            });
+            Pipeline::new(raw, program.link.root, linked, RenderPipeline::get_bind_group_layout)
+        })
+    }
+}

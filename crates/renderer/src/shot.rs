@@ -1,0 +1,124 @@
+//! What one film's picture depends on, and the frame's uniforms that follow from it.
+
+use bytemuck::Zeroable;
+use glam::{Mat3A, Mat4, Vec2, Vec3};
+
+use crate::frame::{self, Frame};
+use crate::view::{Show, Sun, View};
+use crate::{Camera, GpuScene, Model, Shading};
+
+/// The part of a camera's picture that is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Framing {
+    /// The camera.
+    pub camera: Camera,
+    /// The whole picture's width over its height.
+    pub aspect: f32,
+    /// The corners of the part, from 0 to 1.
+    pub window: [Vec2; 2],
+    /// The part's size in pixels.
+    pub size: [u32; 2],
+}
+
+impl Framing {
+    /// All of the picture.
+    pub fn whole(camera: Camera, size: [u32; 2]) -> Self {
+        Self { camera, aspect: size[0] as f32 / size[1] as f32, window: [Vec2::ZERO, Vec2::ONE], size }
+    }
+
+    /// Takes (u, v, 1) in the part to the same in the whole picture.
+    pub(crate) fn whole_from_part(&self) -> Mat3A {
+        let [low, high] = self.window;
+        Mat3A::from_scale_angle_translation(high - low, 0.0, low)
+    }
+
+    /// `jitter` moves the picture, in pixels.
+    fn clip_from_world(&self, bounds: [Vec3; 2], jitter: Vec2) -> Mat4 {
+        let [low, high] = self.window;
+        let shift = (1.0 - low - high) / (high - low) + 2.0 * jitter / Vec2::from(self.size.map(|side| side as f32));
+        let crop = Mat4::from_translation(Vec3::new(shift.x, -shift.y, 0.0))
+            * Mat4::from_scale((high - low).recip().extend(1.0));
+        crop * self.camera.clip_from_world(self.aspect, bounds)
+    }
+}
+
+/// Everything that a film's picture depends on, apart from the scene.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shot {
+    pub shading: Shading,
+    pub framing: Framing,
+    pub show: Show,
+    pub shown_coat: u32,
+    pub suns: Vec<Sun>,
+    pub rotation: f32,
+    pub msaa: bool,
+}
+
+impl Shot {
+    /// One for each model that the view shows.
+    pub fn all(view: &View, framing: Framing) -> Vec<Self> {
+        view.models().into_iter().map(|model| Self::new(view, model, framing)).collect()
+    }
+
+    pub fn new(view: &View, model: Model, framing: Framing) -> Self {
+        let View { show, shown_coat, rotation, msaa, .. } = *view;
+        // Parameters are shown as Celadon's model reads them.
+        let shading = if show.parameter().is_some() { Model::Celadon.into() } else { view.shading(model) };
+        Self { shading, framing, show, shown_coat, suns: view.suns.clone(), rotation, msaa }
+    }
+
+    pub fn is_stochastic(&self) -> bool {
+        self.shading.model.is_stochastic()
+    }
+
+    /// A stochastic model jitters its draws instead.
+    pub fn is_multisampled(&self) -> bool {
+        self.msaa && !self.is_stochastic()
+    }
+
+    pub fn world_from_environment(&self) -> Mat3A {
+        Mat3A::from_rotation_y(self.rotation.to_radians())
+    }
+
+    /// A stored value over the radiance that it stands for. It keeps a strong sun's highlight within half floats.
+    pub fn scale(&self, scene: &GpuScene) -> f32 {
+        let strongest = self.suns.iter().map(|sun| sun.irradiance).fold(0.0, f32::max);
+        if self.show.parameter().is_some() { 1.0 } else { scene.environment().prefiltered.scale.min(10.0 / strongest) }
+    }
+
+    /// For the draw of this number, which takes so many samples.
+    pub fn frame(&self, scene: &GpuScene, seed: u32, samples: u32) -> Frame {
+        // Roberts's R2 sequence.
+        let offset = (Vec2::new(0.754_877_7, 0.569_840_3) * (seed % 65_536) as f32 + 0.5).fract() - 0.5;
+        let jitter = if self.is_stochastic() { offset } else { Vec2::ZERO };
+        let environment = &scene.environment().prefiltered;
+        let (scale, gain) = (self.scale(scene), self.scale(scene) / environment.scale);
+        let source = |source: &shading::Source| shading::Source {
+            direction: (self.world_from_environment() * Vec3::from(source.direction)).into(),
+            ..*source
+        };
+        let sun = |sun: &Sun| frame::Sun {
+            direction: sun.direction,
+            irradiance: sun.irradiance * environment.scale,
+            padding: [],
+        };
+        Frame {
+            clip_from_world: self.framing.clip_from_world(scene.mesh().bounds, jitter),
+            eye: self.framing.camera.homogeneous_eye(),
+            show: match self.show {
+                Show::Shaded => Vec3::new(gain, gain, scale),
+                Show::Direct => Vec3::X * gain,
+                Show::Indirect => Vec3::Y * gain,
+                _ => Vec3::X,
+            },
+            seed,
+            sources: std::array::from_fn(|index| environment.sources.get(index).map(source).unwrap_or_default()),
+            suns: std::array::from_fn(|index| self.suns.get(index).map_or(Zeroable::zeroed(), sun)),
+            rotation: Vec2::from_angle(self.rotation.to_radians()),
+            samples,
+            parameter: self.show.parameter().unwrap_or(0),
+            parameter_coat: self.shown_coat,
+            padding: Default::default(),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! How a scene is lit and shown: everything about a picture but the scene and the camera.
+
+use glam::Vec3;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
+
+use crate::model::{Model, PaperLobe, Route, Shading};
+
+/// How many suns a view can have.
+pub const MOST_SUNS: usize = 8;
+
+/// A directional light.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sun {
+    /// A unit vector toward it, in the world.
+    pub direction: Vec3,
+    /// What it gives to a surface that faces it.
+    pub irradiance: f32,
+}
+
+/// What a picture is of. The order of the parameters is that of `passes/parameters.wesl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Show {
+    /// All the light
+    Shaded,
+    /// Light that never reached the base
+    Direct,
+    /// Light that reached the base
+    Indirect,
+    /// The base's ρ
+    Albedo,
+    /// A coat's τ
+    Transmittance,
+    /// A coat's normal, in the world
+    Normal,
+    /// A coat's η
+    Ior,
+    /// A coat's α
+    Alpha,
+    /// How much of the surface a coat covers
+    Weight,
+    /// How much of the base is metal
+    Metallic,
+}
+
+impl Show {
+    /// Its number in the shader, if this is a parameter.
+    pub fn parameter(self) -> Option<u32> {
+        (self as u32).checked_sub(Self::Albedo as u32)
+    }
+}
+
+/// How radiance becomes a displayed colour. Numbered as in `passes/compose.wesl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum ToneMap {
+    /// Khronos PBR Neutral
+    Neutral = 1,
+    /// AgX
+    Agx = 2,
+    /// Clips at 1
+    None = 3,
+}
+
+/// How a second model is shown. Numbered as in `passes/compose.wesl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compare {
+    /// Not at all.
+    Off,
+    /// Right of a divider.
+    Split,
+    /// As a heat map of the first one's error against it.
+    Error,
+}
+
+/// When the other models are given Celadon's colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchColor {
+    /// They get the same physical parameters.
+    Never,
+    /// Only while two models are shown.
+    WhenComparing,
+    /// Even alone.
+    Always,
+}
+
+/// How a scene is lit and shown.
+#[derive(Clone, Debug, PartialEq)]
+pub struct View {
+    /// The model that shades.
+    pub model: Model,
+    /// What the model is compared with.
+    pub other: Model,
+    /// Whether and how `other` is shown.
+    pub compare: Compare,
+    /// 0 at the left, 1 at the right.
+    pub divider: f32,
+    /// Paths for each pixel, at which the reference stops.
+    pub samples: u32,
+    /// For the paper's model: 2 or 4.
+    pub alpha_bases: u32,
+    /// For the paper's model.
+    pub paper_lobe: PaperLobe,
+    /// When the other models are given Celadon's colour.
+    pub match_color: MatchColor,
+    /// For Celadon's model: a route to take although a cheaper one would do.
+    pub route: Option<Route>,
+    /// All the light, one lobe, or one parameter.
+    pub show: Show,
+    /// The coat whose parameter is shown, from the top.
+    pub shown_coat: u32,
+    /// At most [`MOST_SUNS`].
+    pub suns: Vec<Sun>,
+    /// Of the environment about +Y, in degrees.
+    pub rotation: f32,
+    /// Of the background, 0 to 1.
+    pub blur: f32,
+    /// In stops.
+    pub exposure: f32,
+    /// For a picture to be displayed.
+    pub tone_map: ToneMap,
+    /// Whether edges are multisampled.
+    pub msaa: bool,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        let Shading { model, alpha_bases, paper_lobe, route, .. } = Model::Celadon.into();
+        Self {
+            model,
+            other: Model::Reference,
+            compare: Compare::Off,
+            divider: 0.5,
+            samples: 256,
+            alpha_bases,
+            paper_lobe,
+            match_color: MatchColor::Never,
+            route,
+            show: Show::Shaded,
+            shown_coat: 0,
+            suns: Vec::new(),
+            rotation: 0.0,
+            blur: 0.0,
+            exposure: 0.0,
+            tone_map: ToneMap::Neutral,
+            msaa: true,
+        }
+    }
+}
+
+impl View {
+    /// A model with this view's settings.
+    pub fn shading(&self, model: Model) -> Shading {
+        let match_color = match self.match_color {
+            MatchColor::Never => false,
+            MatchColor::WhenComparing => self.compare != Compare::Off,
+            MatchColor::Always => true,
+        };
+        Shading { model, alpha_bases: self.alpha_bases, paper_lobe: self.paper_lobe, match_color, route: self.route }
+    }
+
+    /// Whether a model that is drawn is given Celadon's colour.
+    pub fn is_matched(&self) -> bool {
+        self.models().into_iter().any(|model| self.shading(model).is_matched())
+    }
+
+    /// Whether its picture is a mean over many samples.
+    pub fn is_stochastic(&self) -> bool {
+        self.show.parameter().is_none() && self.models().into_iter().any(Model::is_stochastic)
+    }
+
+    /// The one or two models that are drawn.
+    pub fn models(&self) -> Vec<Model> {
+        if self.compare == Compare::Off { vec![self.model] } else { vec![self.model, self.other] }
+    }
+}

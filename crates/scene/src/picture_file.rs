@@ -1,0 +1,25 @@
+//! Encoding a finished picture.
+
+use std::io::{Cursor, Error, Result};
+
+use exr::prelude::{Encoding, Image, SpecificChannels, Vec2, WritableImage};
+use image::ImageEncoder;
+
+/// An opaque PNG of sRGB pixels, given row by row from the top.
+pub fn png(pixels: &[[u8; 4]], [width, height]: [u32; 2]) -> Result<Vec<u8>> {
+    let opaque: Vec<u8> = pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
+    let mut file = Vec::new();
+    let encoder = image::codecs::png::PngEncoder::new(&mut file);
+    encoder.write_image(&opaque, width, height, image::ExtendedColorType::Rgb8).map_err(Error::other)?;
+    Ok(file)
+}
+
+/// An OpenEXR picture of float RGBA pixels, given row by row from the top.
+pub fn exr(pixels: &[[f32; 4]], size: [usize; 2]) -> Result<Vec<u8>> {
+    let channels =
+        SpecificChannels::rgba(|Vec2(x, y): Vec2<usize>| <(f32, f32, f32, f32)>::from(pixels[y * size[0] + x]));
+    let mut file = Cursor::new(Vec::new());
+    let picture = Image::from_encoded_channels((size[0], size[1]), Encoding::SMALL_LOSSLESS, channels);
+    picture.write().to_buffered(&mut file).map_err(Error::other)?;
+    Ok(file.into_inner())
+}

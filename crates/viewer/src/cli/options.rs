@@ -1,0 +1,211 @@
+//! The options that the window and the commands share, and what they ask of the renderer.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use glam::Vec3;
+use renderer::{
+    Camera, Compare, Gpu, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Renderer, Route, Show, Sun, ToneMap, View,
+};
+use scene::{Overrides, Scattering, Slot};
+
+use super::values::{choice, color, number, point, size, sun, within};
+
+/// A command line that makes no sense, as opposed to a file or a GPU that failed.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Backend {
+    Vulkan,
+    Metal,
+    Dx12,
+}
+
+#[derive(Args, Clone)]
+pub struct Options {
+    /// A mesh (.obj, .gltf, .glb), an environment (.hdr, .exr) or a material (.toml)
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// The mesh's material: a file, or a preset such as celadon, tenmoku, porcelain or red-lacquer
+    #[arg(long, value_name = "FILE|PRESET", help_heading = "Material")]
+    pub material: Option<PathBuf>,
+    /// The top coat's index of refraction η, 0.25 to 4
+    #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = |text: &str| number(text, Slot::Ior), help_heading = "Material")]
+    pub ior: Option<f32>,
+    /// The top coat's GGX roughness α, 0 to 1
+    #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = |text: &str| number(text, Slot::Alpha), help_heading = "Material")]
+    pub alpha: Option<f32>,
+    /// The base's albedo ρ: one linear number, r,g,b, or sRGB #rrggbb
+    #[arg(long, value_name = "C", allow_hyphen_values = true, value_parser = |text: &str| color(text, Slot::Albedo), help_heading = "Material")]
+    pub albedo: Option<Vec3>,
+    /// What one crossing of the top coat lets through, τ: one linear number, r,g,b, or sRGB #rrggbb
+    #[arg(long, value_name = "C", allow_hyphen_values = true, value_parser = |text: &str| color(text, Slot::Transmittance), help_heading = "Material")]
+    pub transmittance: Option<Vec3>,
+    /// One microfacet bounce at each interface, or all of them
+    #[arg(long, value_name = "single|multiple", help_heading = "Material")]
+    pub scattering: Option<Scattering>,
+
+    /// The shading model [default: celadon]
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Model", value_parser = choice::<Model>())]
+    pub model: Option<Model>,
+    /// Paths per pixel, or per row, for the reference [default: 256; 4096 in eval and the window]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 24), help_heading = "Model")]
+    pub samples: Option<u32>,
+    /// How many bases along α the paper's model uses
+    #[arg(long, value_name = "N", default_value = "4", value_parser = ["2", "4"], help_heading = "Model")]
+    pub bases: String,
+    /// The shape of the indirect lobe in the paper's model
+    #[arg(long, value_name = "SHAPE", default_value = "ggx", ignore_case = true, help_heading = "Model", value_parser = choice::<PaperLobe>())]
+    pub paper_lobe: PaperLobe,
+    /// Gives gltf, openpbr and weidlich-wilkie the base colour at which they have Celadon's colour under even light
+    #[arg(long, help_heading = "Model")]
+    pub match_color: bool,
+    /// Makes Celadon's model take this route where a cheaper one would do. For this project's own tools.
+    #[arg(long, hide = true, value_parser = choice::<Route>())]
+    pub route: Option<Route>,
+    /// A second model, shown right of a divider; the mean error against it is reported
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Model", value_parser = choice::<Model>())]
+    pub compare: Option<Model>,
+    /// Where the divider stands, from 0 at the left to 1
+    #[arg(long, value_name = "X", default_value_t = 0.5, value_parser = |text: &str| within(text, 0.0, 1.0), help_heading = "Model")]
+    pub divider: f32,
+    /// Shows a heat map of the error against --compare, or else against the reference
+    #[arg(long, help_heading = "Model")]
+    pub error_map: bool,
+    /// One lobe alone, or one parameter unlit
+    #[arg(long, value_name = "WHAT", default_value = "shaded", ignore_case = true, help_heading = "Model", value_parser = choice::<Show>())]
+    pub show: Show,
+
+    /// A built-in mesh
+    #[arg(long, value_name = "NAME", value_parser = scene::builtin::SHAPES, help_heading = "Scene")]
+    pub shape: Option<String>,
+    /// An equirectangular .hdr or .exr, or studio, sky, white or none [default: studio]
+    #[arg(long, value_name = "FILE|NAME", help_heading = "Scene")]
+    pub env: Option<PathBuf>,
+    /// Turns the environment about +Y
+    #[arg(long, value_name = "DEG", default_value_t = 0.0, allow_hyphen_values = true, value_parser = |text: &str| within(text, -720.0, 720.0), help_heading = "Scene")]
+    pub env_rotation: f32,
+    /// Plain split-sum: leaves the environment's brightest parts in the prefiltered map
+    #[arg(long, help_heading = "Scene")]
+    pub split_sum: bool,
+    /// Adds a directional light lying toward X,Y,Z, of irradiance E (default 1); up to 8 times
+    #[arg(long, value_name = "X,Y,Z[,E]", allow_hyphen_values = true, value_parser = sun, help_heading = "Scene")]
+    pub sun: Vec<Sun>,
+
+    /// The size in pixels [default: 1280x720]
+    #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Camera")]
+    pub size: Option<[u32; 2]>,
+    /// Where the camera is; by default it frames the mesh
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point, help_heading = "Camera")]
+    pub eye: Option<Vec3>,
+    /// What it looks at; by default the mesh's centre
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point, help_heading = "Camera")]
+    pub target: Option<Vec3>,
+    /// The vertical field of view
+    #[arg(long, value_name = "DEG", default_value_t = 35.0, allow_hyphen_values = true, value_parser = |text: &str| within(text, 0.01, 179.0), help_heading = "Camera")]
+    pub fov: f32,
+    /// An orthographic camera that sees this many units vertically
+    #[arg(long, value_name = "HEIGHT", allow_hyphen_values = true, value_parser = |text: &str| within(text, 1e-12, 1e18), help_heading = "Camera")]
+    pub ortho: Option<f32>,
+    /// In stops
+    #[arg(long, value_name = "EV", default_value_t = 0.0, allow_hyphen_values = true, value_parser = |text: &str| within(text, -40.0, 40.0), help_heading = "Camera")]
+    pub exposure: f32,
+    /// How radiance becomes a displayed colour
+    #[arg(long, value_name = "NAME", default_value = "neutral", ignore_case = true, help_heading = "Camera", value_parser = choice::<ToneMap>())]
+    pub tone_map: ToneMap,
+    /// Blurs the background, 0 to 1
+    #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = |text: &str| within(text, 0.0, 1.0), help_heading = "Camera")]
+    pub blur: f32,
+    /// Turns multisampling off
+    #[arg(long, help_heading = "Camera")]
+    pub no_msaa: bool,
+
+    /// A GPU, by its number in `celadon adapters` or a part of its name
+    #[arg(long, value_name = "N|NAME", help_heading = "GPU")]
+    pub adapter: Option<String>,
+    /// A graphics API
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "GPU")]
+    pub backend: Option<Backend>,
+}
+
+impl Options {
+    pub fn overrides(&self) -> Overrides {
+        let Self { ior, alpha, albedo, transmittance, scattering, .. } = *self;
+        Overrides { ior, alpha, albedo, transmittance, scattering }
+    }
+
+    pub fn picture_size(&self) -> [u32; 2] {
+        self.size.unwrap_or([1280, 720])
+    }
+
+    pub fn placement(&self) -> Placement {
+        Placement { eye: self.eye, target: self.target, fov: self.fov, ortho: self.ortho }
+    }
+
+    pub fn camera(&self, bounds: [Vec3; 2]) -> Result<Camera, Usage> {
+        let [width, height] = self.picture_size();
+        Camera::placed(self.placement(), bounds, width as f32 / height as f32)
+            .ok_or_else(|| Usage("--eye is at the target; move one of them".into()))
+    }
+
+    pub fn instance(&self) -> wgpu::Instance {
+        renderer::gpu::instance(self.backend.map(|backend| match backend {
+            Backend::Vulkan => wgpu::Backends::VULKAN,
+            Backend::Metal => wgpu::Backends::METAL,
+            Backend::Dx12 => wgpu::Backends::DX12,
+        }))
+    }
+
+    /// Says what went wrong in choosing a GPU in the command line's own words.
+    pub fn explain(&self, error: renderer::Error) -> anyhow::Error {
+        let listed = "`celadon adapters` lists them";
+        match (error, self.backend) {
+            (renderer::Error::NoAdapter, Some(backend)) => {
+                anyhow::anyhow!("no GPU here has --backend {}; {listed}", format!("{backend:?}").to_lowercase())
+            }
+            (renderer::Error::NoSuchAdapter(wanted), _) => {
+                Usage(format!("no GPU matches --adapter {wanted}; {listed}")).into()
+            }
+            (error, _) => error.into(),
+        }
+    }
+
+    pub fn headless_renderer(&self) -> anyhow::Result<Renderer> {
+        Gpu::open(&self.instance(), self.adapter.as_deref(), None)
+            .map(Renderer::new)
+            .map_err(|error| self.explain(error))
+    }
+
+    /// `samples` is the command's own default for the reference.
+    pub fn view(&self, samples: u32) -> Result<View, Usage> {
+        if self.sun.len() > MOST_SUNS {
+            return Err(Usage(format!("--sun is given {} times; use at most {MOST_SUNS}", self.sun.len())));
+        }
+        Ok(View {
+            model: self.model.unwrap_or(Model::Celadon),
+            other: self.compare.unwrap_or(Model::Reference),
+            compare: match (self.error_map, self.compare) {
+                (true, _) => Compare::Error,
+                (false, Some(_)) => Compare::Split,
+                (false, None) => Compare::Off,
+            },
+            divider: self.divider,
+            samples: self.samples.unwrap_or(samples),
+            alpha_bases: if self.bases == "2" { 2 } else { 4 },
+            paper_lobe: self.paper_lobe,
+            match_color: if self.match_color { MatchColor::Always } else { MatchColor::Never },
+            route: self.route,
+            show: self.show,
+            shown_coat: 0,
+            suns: self.sun.clone(),
+            rotation: self.env_rotation,
+            blur: self.blur,
+            exposure: self.exposure,
+            tone_map: self.tone_map,
+            msaa: !self.no_msaa,
+        })
+    }
+}

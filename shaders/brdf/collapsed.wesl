@@ -1,0 +1,77 @@
+// Celadon's BRDF for one to four untextured coats, whose whole response was worked out when the material changed.
+// The base may still be textured. One read of the `response` texture serves the view, and one each light; a stack
+// takes one more of each for the single lobe that stands for all its lower interfaces.
+
+import package::brdf::coat::base_gain;
+import package::brdf::optics::{Angles, Highlight, Lobes, PI, TINY, dielectric_reflection, light_angles};
+import package::brdf::tables::node_coordinate;
+
+// The uniform half of a collapsed material.
+struct Collapsed {
+    // T̄01, T̄10 and R̄10 of the whole stack.
+    entered: vec3f,
+    // The top interface's mean R01 over that of one bounce.
+    bounce_gain: f32,
+    escaped: vec3f,
+    // What later bounces add to R01, over their weight in the response.
+    added_scale: f32,
+    returned: vec3f,
+    // 1 / (π T̄01).
+    light_scale: vec3f,
+}
+
+// The rows of the response. Each holds a function of the cosine.
+// T01 and the top interface's R01.
+const ROW_VIEW: f32 = 0.125;
+// T01 and the weight of the top interface's later bounces.
+const ROW_LIGHT: f32 = 0.375;
+// The lower lobe's energy and width.
+const ROW_LOWER_VIEW: f32 = 0.625;
+// The lower lobe's reciprocal weight and its width.
+const ROW_LOWER_LIGHT: f32 = 0.875;
+
+fn read_response(cosine: f32, row: f32, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
+    return textureSampleLevel(response, table_sampler, vec2f(node_coordinate(cosine, 256.0), row), 0.0);
+}
+
+// The indirect albedo over T01(view).
+fn collapsed_gain(stack: Collapsed, albedo: vec3f, apparent: bool) -> vec3f {
+    return stack.escaped * base_gain(albedo, apparent, stack.entered * stack.escaped, stack.returned);
+}
+
+// The lower lobe on the projected disc, where refraction only scales: it integrates to 1 over the whole plane.
+fn disc_lobe(angles: Angles, width_squared: f32) -> f32 {
+    let spread = width_squared + 4.0 * angles.across_squared;
+    return width_squared / (PI * spread * spread);
+}
+
+// The share of that lobe, about the mirror direction of `cosine`, that lies within a circle on the disc. It is the
+// form factor from a point to a parallel disc.
+fn disc_lobe_within(cosine: f32, width_squared: f32, radius_squared: f32) -> f32 {
+    let excess = width_squared + 1.0 - cosine * cosine - radius_squared;
+    return 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared * radius_squared + TINY);
+}
+
+// The BRDF times the light's cosine. `indirect_albedo` is T01(view) times `collapsed_gain`.
+fn collapsed_light(
+    stack: Collapsed,
+    top: Highlight,
+    top_ior: f32,
+    indirect_albedo: vec3f,
+    several: bool,
+    light: vec3f,
+    response: texture_2d<f32>,
+    table_sampler: sampler,
+) -> Lobes {
+    let angles = light_angles(top, light);
+    let from_light = read_response(angles.cos_light, ROW_LIGHT, response, table_sampler);
+    var broad = vec3f(from_light.a * read_response(top.cos_view, ROW_LIGHT, response, table_sampler).a);
+    if several {
+        let lower_in = read_response(angles.cos_light, ROW_LOWER_LIGHT, response, table_sampler);
+        let lower_out = read_response(top.cos_view, ROW_LOWER_LIGHT, response, table_sampler);
+        let width = 0.5 * (lower_in.a + lower_out.a);
+        broad += lower_in.rgb * lower_out.rgb * disc_lobe(angles, width * width);
+    }
+    let direct = dielectric_reflection(top, angles, top_ior, 0.0) + broad * angles.cos_light;
+    return Lobes(direct, indirect_albedo * stack.light_scale * from_light.rgb * angles.cos_light);
+}

@@ -1,0 +1,50 @@
+// The camera and the lights. Everything is in the world.
+
+import package::environment::lookup::Source;
+
+// How many of the frame's sources and suns there are.
+override SOURCES: u32 = 0;
+override SUNS: u32 = 0;
+// Whether the environment may be turned.
+override ROTATED: bool = false;
+
+struct Sun {
+    direction: vec3f,
+    irradiance: f32,
+}
+
+struct Frame {
+    clip_from_world: mat4x4f,
+    // A point, or with w = 0 the direction toward an orthographic camera.
+    eye: vec4f,
+    // Factors on the direct lobe, the indirect lobe and emission.
+    show: vec3f,
+    seed: u32,
+    sources: array<Source, 4>,
+    suns: array<Sun, 8>,
+    // The cosine and the sine of the environment's turn about +Y.
+    rotation: vec2f,
+    // For the reference, the samples in one draw.
+    samples: u32,
+    // Which parameter a view of parameters shows, and of which coat.
+    parameter: u32,
+    parameter_coat: u32,
+}
+
+@group(0) @binding(0) var<uniform> frame: Frame;
+@group(0) @binding(6) var environment_sampler: sampler;
+
+fn turn_about_y(direction: vec3f, turn: vec2f) -> vec3f {
+    if !ROTATED {
+        return direction;
+    }
+    return vec3f(turn.x * direction.x + turn.y * direction.z, direction.y, turn.x * direction.z - turn.y * direction.x);
+}
+
+fn environment_from_world(direction: vec3f) -> vec3f {
+    return turn_about_y(direction, vec2f(frame.rotation.x, -frame.rotation.y));
+}
+
+fn world_from_environment(direction: vec3f) -> vec3f {
+    return turn_about_y(direction, frame.rotation);
+}

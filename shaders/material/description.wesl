@@ -1,0 +1,107 @@
+// What a material is, apart from its texels: the traits that its pipeline is specialised by, and its numbers.
+
+import package::brdf::collapsed::Collapsed;
+
+override COATS: u32 = 1;
+override METAL: bool = false;
+// Whether any coat covers only a part.
+override PARTIAL: bool = false;
+// Whether the albedo is the colour to appear.
+override APPARENT: bool = false;
+// Whether the base's colour varies over the surface, and whether any coat does.
+override VARYING_BASE: bool = false;
+override VARYING_COATS: bool = false;
+// Whether the top coat's η can be below 1.
+override IOR_BELOW_ONE: bool = false;
+// Whether the coats and the base have different normals.
+override SPLIT_NORMALS: bool = false;
+override VERTEX_COLORS: bool = false;
+// A bit for each coat: its α is given as a square root; its index is relative to the coat above.
+override PERCEPTUAL: u32 = 0;
+override RELATIVE: u32 = 0;
+override BLEND: u32 = 0;
+override DOUBLE_SIDED: bool = false;
+override EMISSIVE: bool = false;
+
+// The values of `BLEND`, besides 0 for opaque.
+const MASKED = 1u;
+const BLENDED = 2u;
+
+// The base's inputs, and then each coat's.
+const ALBEDO = 0u;
+const METALLIC = 1u;
+const NORMAL = 2u;
+const OCCLUSION = 3u;
+const EMISSION = 4u;
+const OPACITY = 5u;
+const FIRST_COAT = 6u;
+const INPUTS_PER_COAT = 5u;
+
+// A coat's inputs, from its first.
+const COAT_IOR = 0u;
+const COAT_ALPHA = 1u;
+const COAT_TRANSMITTANCE = 2u;
+const COAT_WEIGHT = 3u;
+const COAT_NORMAL = 4u;
+
+// A byte for each of the 26 inputs: 0 for a constant; otherwise the low five bits are the map's index plus 1, and
+// the high three the one channel to read plus 1, or 0 for RGB.
+override MAPS_0: u32 = 0;
+override MAPS_1: u32 = 0;
+override MAPS_2: u32 = 0;
+override MAPS_3: u32 = 0;
+override MAPS_4: u32 = 0;
+override MAPS_5: u32 = 0;
+override MAPS_6: u32 = 0;
+// Whether any map has a transform or uses the second set of coordinates.
+override PLACED: bool = false;
+
+// A parameter is `low + span · texel`.
+struct Input {
+    low: vec4f,
+    span: vec4f,
+}
+
+// The rows of an affine transform. `u.w` picks the set of coordinates, and `v.w` holds the wrap of each axis.
+struct Placement {
+    u: vec4f,
+    v: vec4f,
+}
+
+struct Material {
+    inputs: array<Input, 26>,
+    placements: array<Placement, 26>,
+    // For untextured coats: their solution, and its gain over an untextured base.
+    collapsed: Collapsed,
+    gain: vec3f,
+    multiple: f32,
+    // The albedo of an untextured base.
+    albedo: vec3f,
+    cutoff: f32,
+    // For untextured coats, the last one's reflectance along the normal.
+    reflectance: f32,
+}
+
+@group(1) @binding(0) var<uniform> material: Material;
+// For untextured coats: their functions of one angle.
+@group(1) @binding(1) var response: texture_2d<f32>;
+
+fn map_code(input: u32) -> u32 {
+    return (array(MAPS_0, MAPS_1, MAPS_2, MAPS_3, MAPS_4, MAPS_5, MAPS_6)[input / 4u] >> (8u * (input % 4u))) & 255u;
+}
+
+fn has_map(input: u32) -> bool {
+    return map_code(input) != 0u;
+}
+
+fn map_index(input: u32) -> u32 {
+    return (map_code(input) & 31u) - 1u;
+}
+
+fn reads_one_channel(input: u32) -> bool {
+    return (map_code(input) >> 5u) > 0u;
+}
+
+fn map_channel(input: u32) -> u32 {
+    return max(map_code(input) >> 5u, 1u) - 1u;
+}

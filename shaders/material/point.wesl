@@ -1,0 +1,40 @@
+// What the mesh supplies at a fragment or a ray's hit, in the world.
+
+struct Point {
+    position: vec3f,
+    // The unit vector toward the eye, or back along the ray.
+    view: vec3f,
+    // As interpolated, and on the side that is seen.
+    normal: vec3f,
+    // With the bitangent's sign in w.
+    tangent: vec4f,
+    // Both sets of texture coordinates.
+    uvs: vec4f,
+    color: vec4f,
+}
+
+// A point of no mesh: its normal is +z, and normal maps have no tangent to lean along.
+fn bare_point(uv: vec2f) -> Point {
+    let up = vec3f(0.0, 0.0, 1.0);
+    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0));
+}
+
+struct TangentFrame {
+    normal: vec3f,
+    tangent: vec4f,
+}
+
+fn unit_or_zero(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
+}
+
+// A vertex's normal and tangent under an instance's transform, which may mirror.
+fn place_frame(transform: mat3x3f, normal: vec3f, tangent: vec4f) -> TangentFrame {
+    // Scaled to about 1, so that the products below hold for a mesh in any unit.
+    let size = abs(transform[0]) + abs(transform[1]) + abs(transform[2]);
+    let axes = transform * (1.0 / max(size.x + size.y + size.z, 1e-30));
+    let cofactors = mat3x3f(cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1]));
+    let handedness = select(1.0, -1.0, dot(axes[0], cofactors[0]) < 0.0);
+    let placed_tangent = vec4f(unit_or_zero(axes * tangent.xyz), tangent.w * handedness);
+    return TangentFrame(unit_or_zero(cofactors * normal) * handedness, placed_tangent);
+}

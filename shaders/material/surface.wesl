@@ -1,0 +1,103 @@
+// From a material and a point on the mesh to the parameters there.
+
+import package::brdf::stack::{Coat, Surface};
+import package::material::description::{
+    ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_TRANSMITTANCE, COAT_WEIGHT,
+    EMISSION, EMISSIVE, FIRST_COAT, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL, OCCLUSION, OPACITY, PARTIAL,
+    PERCEPTUAL, RELATIVE, VERTEX_COLORS, has_map, map_channel, map_index, material, reads_one_channel,
+};
+import package::material::point::Point;
+import package::material::texels::{fetch_map, normal_blur};
+
+fn read_number(input: u32, point: Point, least: f32, most: f32) -> f32 {
+    let range = material.inputs[input];
+    if !has_map(input) {
+        return range.low.x;
+    }
+    let texel = fetch_map(map_index(input), point.uvs)[map_channel(input)];
+    return clamp(range.low.x + range.span.x * texel, least, most);
+}
+
+fn read_color(input: u32, point: Point, least: f32, most: f32) -> vec3f {
+    let range = material.inputs[input];
+    if !has_map(input) {
+        return range.low.rgb;
+    }
+    let texel = fetch_map(map_index(input), point.uvs);
+    let color = select(texel.rgb, vec3f(texel[map_channel(input)]), reads_one_channel(input));
+    return clamp(range.low.rgb + range.span.rgb * color, vec3f(least), vec3f(most));
+}
+
+// The normal, and in w its `normal_blur`.
+fn read_normal(input: u32, point: Point) -> vec4f {
+    var normal = point.normal;
+    if has_map(input) {
+        let local = read_color(input, point, -100.0, 100.0);
+        let bitangent = point.tangent.w * cross(point.normal, point.tangent.xyz);
+        normal = local.x * point.tangent.xyz + local.y * bitangent + local.z * normal;
+    }
+    // A normal that faces away is tipped until it just faces the eye.
+    normal = normalize(normal + point.view * max(1e-3 - dot(normal, point.view), 0.0));
+    return vec4f(normal, normal_blur(normal));
+}
+
+fn read_coat(index: u32, point: Point, base_normal: vec4f) -> Coat {
+    let first = FIRST_COAT + INPUTS_PER_COAT * index;
+    var normal = base_normal;
+    if index + 1u < COATS || has_map(first + COAT_NORMAL) {
+        normal = read_normal(first + COAT_NORMAL, point);
+    }
+    let roughness = read_number(first + COAT_ALPHA, point, 0.0, 1.0);
+
+    var coat: Coat;
+    coat.ior = read_number(first + COAT_IOR, point, 0.25, 4.0);
+    coat.relative = ((RELATIVE >> index) & 1u) != 0u;
+    coat.alpha = select(roughness, roughness * roughness, ((PERCEPTUAL >> index) & 1u) != 0u);
+    coat.transmittance = read_color(first + COAT_TRANSMITTANCE, point, 0.0, 1.0);
+    coat.weight = select(1.0, read_number(first + COAT_WEIGHT, point, 0.0, 1.0), PARTIAL);
+    coat.normal = normal.xyz;
+    coat.blur = normal.w;
+    return coat;
+}
+
+fn read_surface(point: Point) -> Surface {
+    let normal = read_normal(NORMAL, point);
+    var surface: Surface;
+    surface.albedo = read_color(ALBEDO, point, 0.0, 1.0) * select(vec3f(1.0), point.color.rgb, VERTEX_COLORS);
+    surface.apparent = APPARENT;
+    surface.metallic = select(0.0, read_number(METALLIC, point, 0.0, 1.0), METAL);
+    surface.normal = normal.xyz;
+    surface.multiple = material.multiple;
+    surface.count = COATS;
+    surface.coats[0] = read_coat(0u, point, normal);
+    if COATS > 1u {
+        surface.coats[1] = read_coat(1u, point, normal);
+    }
+    if COATS > 2u {
+        surface.coats[2] = read_coat(2u, point, normal);
+    }
+    if COATS > 3u {
+        surface.coats[3] = read_coat(3u, point, normal);
+    }
+    return surface;
+}
+
+fn read_occlusion(point: Point) -> f32 {
+    return read_number(OCCLUSION, point, 0.0, 1.0);
+}
+
+fn read_emission(point: Point) -> vec3f {
+    if !EMISSIVE {
+        return vec3f(0.0);
+    }
+    return read_color(EMISSION, point, 0.0, 1e9);
+}
+
+// The share of light that the surface stops: 0 or 1 for a mask.
+fn read_coverage(point: Point) -> f32 {
+    let opacity = read_number(OPACITY, point, 0.0, 1.0) * select(1.0, point.color.a, VERTEX_COLORS);
+    if BLEND == MASKED {
+        return f32(opacity >= material.cutoff);
+    }
+    return select(1.0, opacity, BLEND == BLENDED);
+}

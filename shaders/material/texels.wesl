@@ -1,0 +1,67 @@
+// Fetching a material's texels. A fragment filters them over its pixel. With the feature `ray` there are no screen
+// derivatives: a hit reads the finest level, and its pixel's other samples do the filtering.
+
+import package::material::description::{PLACED, material};
+
+@group(1) @binding(3) var map_0: texture_2d<f32>;
+@group(1) @binding(4) var map_1: texture_2d<f32>;
+@group(1) @binding(5) var map_2: texture_2d<f32>;
+@group(1) @binding(6) var map_3: texture_2d<f32>;
+@group(1) @binding(7) var map_4: texture_2d<f32>;
+@group(1) @binding(8) var map_5: texture_2d<f32>;
+// Further maps share one array, so that sixteen bindings are enough.
+@group(1) @binding(9) var map_array: texture_2d_array<f32>;
+@group(1) @binding(10) var sampler_0: sampler;
+@group(1) @binding(11) var sampler_1: sampler;
+@group(1) @binding(12) var sampler_2: sampler;
+@group(1) @binding(13) var sampler_3: sampler;
+@group(1) @binding(14) var sampler_4: sampler;
+@group(1) @binding(15) var sampler_5: sampler;
+@group(1) @binding(16) var array_sampler: sampler;
+
+fn fetch(map: texture_2d<f32>, map_sampler: sampler, uv: vec2f) -> vec4f {
+    @if(ray) return textureSampleLevel(map, map_sampler, uv, 0.0);
+    @else return textureSample(map, map_sampler, uv);
+}
+
+// The array has one repeating sampler, so each axis's own wrap is done here: 1 clamps and 2 mirrors.
+fn fetch_from_array(index: u32, uv: vec2f, wraps: u32) -> vec4f {
+    let wrap = vec2u(wraps & 3u, wraps >> 2u);
+    let edge = 0.5 / vec2f(textureDimensions(map_array));
+    let mirrored = select(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), wrap == vec2u(2u));
+    let wrapped = select(clamp(mirrored, edge, 1.0 - edge), uv, wrap == vec2u(0u));
+    @if(ray) return textureSampleLevel(map_array, array_sampler, wrapped, index, 0.0);
+    @else return textureSample(map_array, array_sampler, wrapped, index);
+}
+
+// `uvs` holds both sets of coordinates.
+fn fetch_map(map: u32, uvs: vec4f) -> vec4f {
+    var uv = uvs.xy;
+    let placement = material.placements[map];
+    if PLACED {
+        let source = vec3f(select(uvs.xy, uvs.zw, placement.u.w > 0.0), 1.0);
+        uv = vec2f(dot(placement.u.xyz, source), dot(placement.v.xyz, source));
+    }
+    switch map {
+        case 0u: { return fetch(map_0, sampler_0, uv); }
+        case 1u: { return fetch(map_1, sampler_1, uv); }
+        case 2u: { return fetch(map_2, sampler_2, uv); }
+        case 3u: { return fetch(map_3, sampler_3, uv); }
+        case 4u: { return fetch(map_4, sampler_4, uv); }
+        case 5u: { return fetch(map_5, sampler_5, uv); }
+        default: { return fetch_from_array(map - 6u, uv, u32(placement.v.w)); }
+    }
+}
+
+// What a normal's variation over the pixel adds to α² (Kaplanyan et al. 2016). Samples that are averaged need none.
+@if(ray || walk)
+fn normal_blur(normal: vec3f) -> f32 {
+    return 0.0;
+}
+@else
+fn normal_blur(normal: vec3f) -> f32 {
+    let across = dpdx(normal);
+    let down = dpdy(normal);
+    // A box filter would give 1/12; a little more also hides the steps between pixels.
+    return min(0.12 * (dot(across, across) + dot(down, down)), 0.1);
+}

@@ -1,0 +1,124 @@
+// `gltf`: metallic-roughness with KHR_materials_ior and KHR_materials_clearcoat, lit as Filament lights it.
+//
+// The material was converted before drawing: the albedo is the apparent colour, the last coat is the base's
+// highlight, and a coat above it is the clearcoat. The only table is the split-sum one that every engine has.
+
+import package::brdf::optics::{
+    Angles, Highlight, Lobes, PI, TINIEST, cos_half, ggx_d_fraction, light_angles, prepare_highlight, schlick_edge,
+    smith_root, source_angles,
+};
+import package::brdf::stack::{Coat, Surface};
+import package::brdf::tables::read_schlick;
+import package::material::description::{COATS, METAL, PARTIAL, VARYING_COATS, material};
+import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe};
+import package::models::microfacet::dielectric_lobe;
+import package::tables::{schlick_table, table_sampler};
+
+const CLEARCOAT_REFLECTANCE = 0.04;
+
+struct Bsdf {
+    base: Highlight,
+    clearcoat: Highlight,
+    diffuse: vec3f,
+    cover: f32,
+    reflectance: vec3f,
+    // The highlight's directional albedo, and Filament's compensation for later bounces.
+    albedo: vec3f,
+    compensation: vec3f,
+}
+
+// Filament makes the base at least as rough as the clearcoat, in perceptual roughness and as far as that covers.
+fn base_alpha(last: Coat, top: Coat) -> f32 {
+    if COATS == 1u {
+        return last.alpha;
+    }
+    let raised = max(last.alpha, top.alpha);
+    let roughness = mix(sqrt(last.alpha), sqrt(raised), top.weight);
+    return select(raised, roughness * roughness, PARTIAL);
+}
+
+fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+    let top = surface.coats[0];
+    let last = surface.coats[COATS - 1u];
+    let base = prepare_highlight(last.normal, view, base_alpha(last, top), last.blur);
+    let ratio = select(last.ior, last.ior / top.ior, COATS > 1u && !last.relative);
+    let amplitude = (ratio - 1.0) / (ratio + 1.0);
+    var reflectance = vec3f(select(material.reflectance, amplitude * amplitude, VARYING_COATS));
+    var diffuse = surface.albedo;
+    if METAL {
+        reflectance = mix(reflectance, surface.albedo, surface.metallic);
+        diffuse *= 1.0 - surface.metallic;
+    }
+    let factors = read_schlick(base.cos_view, sqrt(sqrt(base.alpha_squared)), schlick_table, table_sampler).xy;
+
+    var bsdf: Bsdf;
+    bsdf.base = base;
+    bsdf.clearcoat = prepare_highlight(top.normal, view, top.alpha, top.blur);
+    bsdf.diffuse = diffuse;
+    bsdf.cover = top.weight;
+    bsdf.reflectance = reflectance;
+    bsdf.albedo = reflectance * factors.x + factors.y;
+    bsdf.compensation = 1.0 + reflectance * (1.0 / (factors.x + factors.y) - 1.0);
+    return bsdf;
+}
+
+// GGX with height-correlated Smith visibility and Schlick's Fresnel, times the cosine.
+fn specular(bsdf: Bsdf, angles: Angles, spread: f32) -> vec3f {
+    let lobe = bsdf.base;
+    let distribution = ggx_d_fraction(angles, lobe.alpha_squared + spread);
+    let shadowing = angles.cos_light * smith_root(lobe.cos_view, lobe.alpha_squared)
+        + lobe.cos_view * smith_root(angles.cos_light, lobe.alpha_squared);
+    let reflection = (0.5 / PI) * angles.cos_light * distribution.x / (distribution.y * shadowing);
+    return reflection * mix(bsdf.reflectance, vec3f(1.0), schlick_edge(cos_half(angles)));
+}
+
+fn clearcoat_fresnel(bsdf: Bsdf, cosine: f32) -> f32 {
+    return bsdf.cover * mix(CLEARCOAT_REFLECTANCE, 1.0, schlick_edge(cosine));
+}
+
+// GGX with Kelemen's visibility, 1 / (4 cos_half²), times the cosine.
+fn clearcoat_specular(bsdf: Bsdf, angles: Angles, spread: f32) -> f32 {
+    let distribution = ggx_d_fraction(angles, bsdf.clearcoat.alpha_squared + spread);
+    let numerator = clearcoat_fresnel(bsdf, cos_half(angles)) * angles.cos_light * distribution.x;
+    return numerator / (4.0 * PI * distribution.y * angles.length_squared + TINIEST);
+}
+
+fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
+    let angles = light_angles(bsdf.base, light);
+    let lobes = Lobes(specular(bsdf, angles, 0.0) * bsdf.compensation, bsdf.diffuse * (angles.cos_light / PI));
+    if COATS == 1u {
+        return lobes;
+    }
+    let passes = 1.0 - clearcoat_fresnel(bsdf, cos_half(angles));
+    let clearcoat = clearcoat_specular(bsdf, light_angles(bsdf.clearcoat, light), 0.0);
+    return Lobes(lobes.direct * passes + clearcoat, lobes.indirect * passes);
+}
+
+// What the clearcoat lets through, toward the view.
+fn under_clearcoat(bsdf: Bsdf) -> f32 {
+    return select(1.0, 1.0 - clearcoat_fresnel(bsdf, bsdf.clearcoat.cos_view), COATS > 1u);
+}
+
+fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe {
+    return lambert_lobe(bsdf.diffuse * (1.0 - bsdf.albedo) * under_clearcoat(bsdf), bsdf.base.normal);
+}
+
+// The base's highlight, and then the clearcoat's.
+fn glossy_count() -> u32 {
+    return min(COATS, 2u);
+}
+
+fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
+    if k == 0u {
+        let gain = bsdf.compensation * under_clearcoat(bsdf);
+        return GlossyLobe(bsdf.base, bsdf.albedo * gain, gain, false);
+    }
+    return dielectric_lobe(bsdf.clearcoat, clearcoat_fresnel(bsdf, bsdf.clearcoat.cos_view), 1.0);
+}
+
+fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f {
+    if k == 0u {
+        return specular(bsdf, source_angles(shape, light), spread);
+    }
+    return vec3f(clearcoat_specular(bsdf, source_angles(shape, light), spread));
+}

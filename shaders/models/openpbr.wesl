@@ -1,0 +1,158 @@
+// `openpbr`: the coat of OpenPBR Surface 1.1 over a diffuse base, layered by albedo scaling, with its darkening
+// (coat_darkening = 1), view-dependent absorption (coat_color = τ²) and roughening. Under a second coat, the last one
+// is the base's specular layer. Coats between those two are dropped.
+
+import package::brdf::coat::later_bounce_gain;
+import package::brdf::optics::{
+    Highlight, Lobes, MIN_COS, PI, dielectric_reflection, fresnel, light_angles, normal_part, prepare_highlight,
+};
+import package::brdf::stack::{Coat, Surface, ior_ratio};
+import package::brdf::tables::{Directional, optical_density, read_directional, table_place};
+import package::material::apparent::base_albedo;
+import package::material::description::{COATS, METAL};
+import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe, typical_cos};
+import package::models::microfacet::{
+    conductor_light, conductor_lobe, dielectric_light, dielectric_lobe, evaluate_conductor, scale_lobe,
+};
+import package::tables::{directional_table, table_sampler};
+
+struct Bsdf {
+    coat: Highlight,
+    specular: Highlight,
+    coat_view: Directional,
+    specular_view: Directional,
+    // The slab under the coat: its diffuse colour, its metal's colour, and how much of it is metal.
+    diffuse: vec3f,
+    color: vec3f,
+    metallic: f32,
+    // What scales everything under the coat, apart from absorption.
+    under: vec3f,
+    density: vec3f,
+    coat_ior: f32,
+    coat_weight: f32,
+    specular_ior: f32,
+    multiple: f32,
+}
+
+// E_F, the hemispherical mean of Fresnel's reflectance, by the specification's fit (d'Eon 2021).
+fn mean_fresnel(ior: f32) -> f32 {
+    let dense = max(ior, 1.0 / ior);
+    let outside = log((10893.0 * dense - 1438.2) / (-774.4 * dense * dense + 10212.0 * dense + 1.0));
+    return select(outside, 1.0 - ior * ior * (1.0 - outside), ior < 1.0);
+}
+
+// Δ = (1 − K) / (1 − E_b K), with K between a smooth base's and a Lambertian one's.
+fn darkening(ior: f32, cos_view: f32, base_roughness: f32, base_color: vec3f) -> vec3f {
+    let lambertian = 1.0 - (1.0 - mean_fresnel(ior)) / (ior * ior);
+    let internal = clamp(mix(fresnel(cos_view, ior), lambertian, base_roughness), 0.0, 0.999);
+    return (1.0 - internal) / (1.0 - base_color * internal);
+}
+
+fn crossing_toward(lobe: Highlight, ior: f32, alpha: f32, multiple: f32) -> Directional {
+    return read_directional(table_place(ior, alpha, multiple), lobe.cos_view, directional_table, table_sampler);
+}
+
+// The specular layer's α under a rough coat.
+fn roughened_alpha(last: Coat, top: Coat) -> f32 {
+    let covered = sqrt(sqrt(min(last.alpha * last.alpha + 2.0 * top.alpha * top.alpha, 1.0)));
+    let roughness = mix(sqrt(last.alpha), covered, top.weight);
+    return roughness * roughness;
+}
+
+fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+    let top = surface.coats[0];
+    let last = surface.coats[COATS - 1u];
+    var bsdf: Bsdf;
+    bsdf.coat = prepare_highlight(top.normal, view, top.alpha, top.blur);
+    bsdf.coat_view = crossing_toward(bsdf.coat, top.ior, top.alpha, surface.multiple);
+    bsdf.specular = bsdf.coat;
+    bsdf.diffuse = base_albedo(surface, view);
+    bsdf.color = surface.albedo;
+    bsdf.metallic = surface.metallic;
+    bsdf.density = optical_density(top.transmittance);
+    bsdf.coat_ior = top.ior;
+    bsdf.coat_weight = top.weight;
+    bsdf.multiple = surface.multiple;
+    var base_color = bsdf.diffuse;
+    var base_roughness = 1.0;
+    if COATS > 1u {
+        // The ratio of indices is inverted where it would reflect totally, as the specification says.
+        let ratio = ior_ratio(last, top.ior);
+        let alpha = roughened_alpha(last, top);
+        bsdf.specular_ior = mix(last.ior, max(ratio, 1.0 / ratio), top.weight);
+        bsdf.specular = prepare_highlight(last.normal, view, alpha, last.blur);
+        bsdf.specular_view = crossing_toward(bsdf.specular, bsdf.specular_ior, alpha, surface.multiple);
+        // The specular layer neither darkens nor absorbs, so its look along the normal goes into the base colour.
+        let inner = select(last.transmittance * last.transmittance, vec3f(1.0), last.weight == 0.0);
+        bsdf.diffuse *= inner * darkening(ratio, 1.0, 1.0, bsdf.diffuse) * (1.0 - bsdf.specular_view.reflected);
+        let reflectance = fresnel(1.0, bsdf.specular_ior);
+        base_color = mix(bsdf.diffuse + reflectance, bsdf.color, bsdf.metallic);
+        base_roughness = mix(mix(1.0, sqrt(last.alpha), reflectance), sqrt(last.alpha), bsdf.metallic);
+    }
+    let darkened = darkening(top.ior, bsdf.coat.cos_view, base_roughness, saturate(base_color));
+    bsdf.under = mix(vec3f(1.0), darkened, top.weight) * (1.0 - top.weight * bsdf.coat_view.reflected);
+    return bsdf;
+}
+
+// What scales everything under the coat, with what survives the way in and the way out.
+fn under_coat(bsdf: Bsdf, cos_light: f32) -> vec3f {
+    let way_in = 1.0 / max(normal_part(cos_light, bsdf.coat_ior), MIN_COS);
+    let way_out = 1.0 / max(normal_part(bsdf.coat.cos_view, bsdf.coat_ior), MIN_COS);
+    let survives = exp2(-bsdf.density * bsdf.coat_ior * (way_in + way_out));
+    return bsdf.under * mix(vec3f(1.0), survives, bsdf.coat_weight);
+}
+
+// With one coat, metal takes the coat's place.
+fn coat_share(bsdf: Bsdf) -> f32 {
+    return bsdf.coat_weight * select(1.0, 1.0 - bsdf.metallic, COATS == 1u);
+}
+
+fn metal_share(bsdf: Bsdf, under: vec3f) -> vec3f {
+    return bsdf.metallic * select(under, vec3f(1.0), COATS == 1u);
+}
+
+fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
+    let top = light_angles(bsdf.coat, light);
+    let last = light_angles(bsdf.specular, light);
+    let under = under_coat(bsdf, top.cos_light);
+    let coat = dielectric_reflection(bsdf.coat, top, bsdf.coat_ior, 0.0) * later_bounce_gain(bsdf.coat_view);
+    var direct = vec3f(coat_share(bsdf) * coat);
+    if COATS > 1u {
+        let once = dielectric_reflection(bsdf.specular, last, bsdf.specular_ior, 0.0);
+        direct += under * ((1.0 - bsdf.metallic) * once * later_bounce_gain(bsdf.specular_view));
+    }
+    if METAL {
+        direct += metal_share(bsdf, under) * evaluate_conductor(bsdf.specular, bsdf.color, bsdf.multiple, light);
+    }
+    return Lobes(direct, under * bsdf.diffuse * ((1.0 - bsdf.metallic) * last.cos_light / PI));
+}
+
+fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe {
+    let under = under_coat(bsdf, typical_cos(bsdf.coat_ior));
+    return lambert_lobe(under * bsdf.diffuse * (1.0 - bsdf.metallic), bsdf.specular.normal);
+}
+
+// The coat, the specular layer and the metal, of those that there are.
+fn glossy_count() -> u32 {
+    return min(COATS, 2u) + u32(METAL);
+}
+
+fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
+    let under = under_coat(bsdf, typical_cos(bsdf.coat_ior));
+    if k == 0u {
+        let lobe = dielectric_lobe(bsdf.coat, bsdf.coat_view.reflected, later_bounce_gain(bsdf.coat_view));
+        return scale_lobe(lobe, vec3f(coat_share(bsdf)));
+    }
+    if k == 1u && COATS > 1u {
+        let lobe = dielectric_lobe(bsdf.specular, bsdf.specular_view.reflected, later_bounce_gain(bsdf.specular_view));
+        return scale_lobe(lobe, under * (1.0 - bsdf.metallic));
+    }
+    return scale_lobe(conductor_lobe(bsdf.specular, bsdf.color, bsdf.multiple), metal_share(bsdf, under));
+}
+
+fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f {
+    if k < min(COATS, 2u) {
+        return dielectric_light(shape, select(bsdf.specular_ior, bsdf.coat_ior, k == 0u), light, spread);
+    }
+    return conductor_light(shape, bsdf.color, light, spread);
+}

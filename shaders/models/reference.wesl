@@ -1,0 +1,234 @@
+// `reference`: an unbiased random walk through the coats. Each call is one sample. The walk reads no table.
+//
+// Every path has a deepest layer: an interface or the base. One walk goes down from the eye and notes its first
+// arrival at each layer. Another goes down from the light, and whenever it arrives at a layer that it has never
+// passed, the two are joined there. The eye's walk also lights the direct lobes if it leaves, and multiple importance
+// sampling weighs that against sampling the light.
+//
+// It has no closed form and no pdf, so lighting calls `begin_walk`, `estimate_bsdf` and `direct_exit` in place of the
+// functions of `interface.wesl`.
+
+import package::brdf::optics::{
+    Lobes, MIN_ALPHA, MIN_COS, PI, direction_at, frame_around, light_angles, prepare_highlight, visible_reflection_pdf,
+};
+import package::brdf::stack::{Surface, ior_ratio};
+import package::brdf::tables::optical_density;
+import package::color::brightest;
+import package::material::apparent::base_albedo;
+import package::material::description::{COATS, METAL, PARTIAL, SPLIT_NORMALS};
+import package::models::microsurface::{Boundary, scatter};
+import package::random::{power_heuristic, random};
+
+// With the roulette below, a longer walk is too rare to measure.
+const MAX_EVENTS = 512;
+// The eye's walk reflects at the top at least this often, because highlights are brighter than they are likely.
+const FAVOUR = 0.25;
+
+struct Medium {
+    boundary: Boundary,
+    density: vec3f,
+    // The index above the boundary.
+    above: f32,
+    // The α that this boundary's lobe has outside, roughly. It only steers the weights between strategies.
+    outer_alpha: f32,
+}
+
+struct Arrival {
+    direction: vec3f,
+    weight: vec3f,
+}
+
+// A direction in the world that light may come from, the path's weight, and its `rough_pdf`.
+struct Exit {
+    direction: vec3f,
+    weight: vec3f,
+    pdf: f32,
+}
+
+struct Walk {
+    axes: mat3x3f,
+    view: vec3f,
+    media: array<Medium, 4>,
+    albedo: vec3f,
+    // The index next to the base.
+    ior: f32,
+    // Where normals differ, a sample counts only paths whose deepest layer is this one, in that layer's frame.
+    focus: u32,
+    // The eye's first arrival at each interface and at the base, and how it left.
+    arrivals: array<Arrival, 4>,
+    at_base: vec3f,
+    exit: Arrival,
+    exit_depth: u32,
+}
+
+// An array that is indexed by a variable lives in slow memory. These unroll into choices between registers instead.
+fn medium_at(walk: Walk, wanted: u32) -> Medium {
+    var medium = walk.media[0];
+    for (var k = 1u; k < COATS; k++) {
+        if k == wanted {
+            medium = walk.media[k];
+        }
+    }
+    return medium;
+}
+
+fn arrival_at(walk: Walk, wanted: u32) -> Arrival {
+    var arrival = walk.arrivals[0];
+    for (var k = 1u; k < COATS; k++) {
+        if k == wanted {
+            arrival = walk.arrivals[k];
+        }
+    }
+    return arrival;
+}
+
+// FXC refuses a store at a variable index into an array inside a struct (X3511), so these two name each element.
+fn set_medium(walk: ptr<function, Walk>, k: u32, medium: Medium) {
+    if k == 0u {
+        (*walk).media[0] = medium;
+    } else if k == 1u && COATS > 1u {
+        (*walk).media[1] = medium;
+    } else if k == 2u && COATS > 2u {
+        (*walk).media[2] = medium;
+    } else if COATS > 3u {
+        (*walk).media[3] = medium;
+    }
+}
+
+fn set_arrival(walk: ptr<function, Walk>, k: u32, arrival: Arrival) {
+    if k == 0u {
+        (*walk).arrivals[0] = arrival;
+    } else if k == 1u && COATS > 1u {
+        (*walk).arrivals[1] = arrival;
+    } else if k == 2u && COATS > 2u {
+        (*walk).arrivals[2] = arrival;
+    } else if COATS > 3u {
+        (*walk).arrivals[3] = arrival;
+    }
+}
+
+fn counted(walk: Walk, layer: u32) -> f32 {
+    return select(1.0, select(0.0, f32(COATS + 1u), layer == walk.focus), SPLIT_NORMALS);
+}
+
+fn absorb(medium: Medium, direction: vec3f) -> vec3f {
+    return exp2(-medium.density / max(abs(direction.z), 1e-6));
+}
+
+// Draws which coats are present here, and whether the last is metal.
+fn draw_stack(surface: Surface, view: vec3f) -> Walk {
+    var walk: Walk;
+    walk.albedo = base_albedo(surface, view);
+    walk.focus = min(u32(random() * f32(COATS + 1u)), COATS);
+    walk.ior = 1.0;
+    var normal = surface.normal;
+    var blur = 0.0;
+    for (var k = 0u; k < COATS; k++) {
+        let coat = surface.coats[k];
+        let present = !PARTIAL || random() < coat.weight;
+        let metal = METAL && k + 1u == COATS && random() < surface.metallic;
+        let ratio = select(1.0, ior_ratio(coat, walk.ior), present);
+        let alpha = max(coat.alpha, MIN_ALPHA);
+        let boundary = Boundary(ratio, alpha, metal, surface.albedo, surface.multiple > 0.5);
+        let density = select(vec3f(0.0), optical_density(coat.transmittance), present);
+        set_medium(&walk, k, Medium(boundary, density, walk.ior, alpha * walk.ior + blur));
+        blur += alpha * walk.ior * abs(ratio - 1.0);
+        walk.ior *= ratio;
+        normal = select(normal, coat.normal, SPLIT_NORMALS && k == walk.focus);
+    }
+    walk.axes = frame_around(normal);
+    walk.view = view * walk.axes;
+    walk.view.z = max(walk.view.z, MIN_COS);
+    return walk;
+}
+
+// The eye's walk.
+fn begin_walk(surface: Surface, view: vec3f) -> Walk {
+    var walk = draw_stack(surface, view);
+    var ray = Arrival(-walk.view, vec3f(1.0));
+    var next = 0u;
+    var reached = 0u;
+    for (var event = 0; event < MAX_EVENTS; event++) {
+        let k = next;
+        if next == reached {
+            set_arrival(&walk, k, ray);
+            reached++;
+        }
+        let favour = select(0.0, FAVOUR, event == 0);
+        let scattered = scatter(medium_at(walk, k).boundary, ray.direction, vec3f(0.0), favour);
+        ray = Arrival(scattered.direction, ray.weight * scattered.weight);
+        let down = ray.direction.z < 0.0;
+        if (!down && k == 0u) || brightest(ray.weight) <= 0.0 {
+            walk.exit = ray;
+            walk.exit_depth = reached - 1u;
+            break;
+        }
+        ray.weight *= absorb(medium_at(walk, select(k - 1u, k, down)), ray.direction);
+        next = select(k - 1u, k + 1u, down);
+        if next == COATS {
+            walk.at_base = ray.weight;
+            break;
+        }
+    }
+    return walk;
+}
+
+// Roughly the pdf with which the eye's walk leaves toward a direction in its frame, after going as deep as interface k.
+// It only sets weights that sum to 1, and any such pair is unbiased.
+fn rough_pdf(walk: Walk, k: u32, toward: vec3f) -> f32 {
+    let medium = medium_at(walk, k);
+    let lobe = prepare_highlight(vec3f(0.0, 0.0, 1.0), walk.view, medium.outer_alpha, 0.0);
+    // Joining two spread walks at a smooth interface is noisy, so there the eye's walk is trusted further.
+    let spiky = medium.outer_alpha / (medium.boundary.alpha * medium.above);
+    return FAVOUR * spiky * spiky * visible_reflection_pdf(lobe, light_angles(lobe, toward));
+}
+
+// How the eye's walk left the coats without reaching the base. If it did not, the weight is 0.
+fn direct_exit(walk: Walk) -> Exit {
+    let toward = select(vec3f(0.0, 0.0, 1.0), walk.exit.direction, walk.exit.direction.z > 0.0);
+    let weight = walk.exit.weight * counted(walk, walk.exit_depth);
+    return Exit(walk.axes * toward, weight, rough_pdf(walk, walk.exit_depth, toward));
+}
+
+// One estimate of the BRDF times the light's cosine. The direct lobe is weighted against `direct_exit`, for a light
+// that was drawn with this pdf. Pass 0 for a light that the eye's walk can never find.
+fn estimate_bsdf(walk: Walk, light: vec3f, light_pdf: f32) -> Lobes {
+    let toward = light * walk.axes;
+    var lobes = Lobes(vec3f(0.0), vec3f(0.0));
+    var ray = Arrival(-toward, vec3f(1.0));
+    var next = 0u;
+    var passed = 0u;
+    for (var event = 0; event < select(0, MAX_EVENTS, toward.z > 0.0); event++) {
+        let k = next;
+        let medium = medium_at(walk, k);
+        let eye = arrival_at(walk, k);
+        let joins = next == passed && ray.direction.z < 0.0;
+        let scattered = scatter(medium.boundary, ray.direction, select(vec3f(0.0), -eye.direction, joins), 0.0);
+        let share = select(1.0, power_heuristic(light_pdf, rough_pdf(walk, k, toward)), light_pdf > 0.0);
+        let projection = max(-eye.direction.z, 1e-6) * medium.above * medium.above;
+        lobes.direct += ray.weight * scattered.toward * eye.weight * (share * counted(walk, k) / projection);
+        ray = Arrival(scattered.direction, ray.weight * scattered.weight);
+        let down = ray.direction.z < 0.0;
+        if !down && k == 0u {
+            break;
+        }
+        ray.weight *= absorb(medium_at(walk, select(k - 1u, k, down)), ray.direction);
+        next = select(k - 1u, k + 1u, down);
+        passed = max(passed, select(0u, next, down));
+        if next == COATS {
+            ray.weight *= walk.albedo;
+            lobes.indirect += ray.weight;
+            ray.direction = direction_at(sqrt(random()), random());
+            ray.weight *= absorb(walk.media[COATS - 1u], ray.direction);
+            next = COATS - 1u;
+        }
+        // Russian roulette, once the walk is dim.
+        let survives = min(brightest(ray.weight) * 8.0, 1.0);
+        if random() >= survives {
+            break;
+        }
+        ray.weight /= survives;
+    }
+    let at_base = walk.at_base * counted(walk, COATS) / (PI * walk.ior * walk.ior);
+    return Lobes(lobes.direct * max(toward.z, 0.0), lobes.indirect * at_base * max(toward.z, 0.0));
+}

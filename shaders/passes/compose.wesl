@@ -1,0 +1,94 @@
+// Puts the shaded mesh over the environment, compares two models, and tone-maps.
+
+import package::environment::lookup::equirectangular_coordinates;
+import package::passes::difference::{difference, first, second};
+import package::passes::screen::Screen;
+import package::passes::tone_maps::{agx, encode_srgb, pbr_neutral};
+
+// 0 leaves radiance linear, 1 is PBR Neutral, 2 is AgX, 3 only clips.
+override TONE_MAP: u32 = 0;
+// 0 shows the first picture, 1 both about a divider, 2 their difference.
+override COMPARE: u32 = 0;
+override BLURRED: bool = false;
+
+struct Composition {
+    // Takes (u, v, 1) to the direction in the environment that a pixel looks along.
+    rays: mat3x3f,
+    // From the pictures' stored values to radiance, for the mesh and for the environment.
+    mesh_scale: f32,
+    environment_scale: f32,
+    exposure: f32,
+    // The environment's mip level.
+    blur: f32,
+    divider: f32,
+    // The relative error at the hot end of the heat map.
+    hottest: f32,
+}
+
+@group(0) @binding(0) var<uniform> composition: Composition;
+@group(0) @binding(3) var backdrop: texture_2d<f32>;
+@group(0) @binding(4) var backdrop_sampler: sampler;
+
+// A cubic B-spline from four bilinear reads, so that a blurred environment shows no texels.
+fn smooth_level(uv: vec2f, level: f32) -> vec3f {
+    let size = max(floor(vec2f(textureDimensions(backdrop)) / exp2(level)), vec2f(1.0));
+    let cell = floor(uv * size - 0.5);
+    let t = uv * size - 0.5 - cell;
+    let outer = t * t * t / 6.0;
+    let inner = 2.0 / 3.0 - t * t + 0.5 * t * t * t;
+    let left = (1.0 - t) * (1.0 - t) * (1.0 - t) / 6.0 + inner;
+    let low = (cell - 0.5 + inner / left) / size;
+    let high = (cell + 1.5 + outer / (1.0 - left)) / size;
+    let top = mix(read_level(vec2f(high.x, low.y), level), read_level(low, level), left.x);
+    return mix(mix(read_level(high, level), read_level(vec2f(low.x, high.y), level), left.x), top, left.y);
+}
+
+fn read_level(uv: vec2f, level: f32) -> vec3f {
+    return textureSampleLevel(backdrop, backdrop_sampler, uv, level).rgb;
+}
+
+fn background(uv: vec2f) -> vec3f {
+    let at = equirectangular_coordinates(composition.rays * vec3f(uv, 1.0));
+    return select(read_level(at, 0.0), smooth_level(at, composition.blur), BLURRED) * composition.environment_scale;
+}
+
+fn tone_map(radiance: vec3f) -> vec3f {
+    let exposed = radiance * composition.exposure;
+    switch TONE_MAP {
+        case 1u: { return pbr_neutral(exposed); }
+        case 2u: { return agx(exposed); }
+        default: { return exposed; }
+    }
+}
+
+// From black through purple and orange to pale yellow, in sRGB.
+fn heat(t: f32) -> vec3f {
+    return saturate(vec3f(1.7 * t, 1.5 * t - 0.5, max(min(2.0 * t, 1.0 - 1.4 * t), 3.0 * t - 2.3)));
+}
+
+@fragment
+fn compose_fragment(screen: Screen) -> @location(0) vec4f {
+    let at = vec2u(screen.position.xy);
+    var mesh = textureLoad(first, at, 0);
+    if COMPARE == 2u {
+        let error = difference(max(at, vec2u(1u)) - 1u);
+        // The floor keeps the noise of nearly black pixels from filling the map.
+        let relative = error.x / (error.y + 0.1 / composition.mesh_scale);
+        if TONE_MAP == 0u {
+            return vec4f(vec3f(relative), mesh.a);
+        }
+        return vec4f(mix(vec3f(0.16), heat(saturate(relative / composition.hottest)), mesh.a), 1.0);
+    }
+    if COMPARE == 1u && screen.uv.x > composition.divider {
+        mesh = textureLoad(second, at, 0);
+    }
+    let radiance = mesh.rgb * composition.mesh_scale;
+    if TONE_MAP == 0u {
+        return vec4f(radiance + (1.0 - mesh.a) * background(screen.uv), mesh.a);
+    }
+    // Blending after the tone map keeps an edge smooth against a background of any brightness.
+    let behind = saturate(tone_map(background(screen.uv)));
+    let color = mix(behind, saturate(tone_map(radiance / max(mesh.a, 1e-4))), mesh.a);
+    let dither = fract(dot(screen.position.xy, vec2f(0.7548777, 0.5698403))) - 0.5;
+    return vec4f(encode_srgb(color) + dither / 256.0, 1.0);
+}
