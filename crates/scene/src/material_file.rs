@@ -28,12 +28,12 @@ fn other_key(slot: Slot) -> Option<&'static str> {
     }
 }
 
-/// What a mesh is to wear.
+/// The materials to give a mesh.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct MaterialFile {
-    /// Dresses every material that is not named.
+    /// Replaces every material that is not named.
     pub whole: Option<Material>,
-    /// Dresses the mesh's material of each name.
+    /// Replaces the mesh's material of each name.
     pub named: BTreeMap<String, Material>,
 }
 

@@ -232,8 +232,7 @@ fn choose(ui: &mut Ui, document: &mut Document) {
                     }
                 }
             });
-        for_all =
-            several && ui.button("Use for all").on_hover_text("Dresses the whole mesh in this material").clicked();
+        for_all = several && ui.button("Use for all").on_hover_text("Gives the whole mesh this material").clicked();
     });
     if for_all {
         let material = material.clone();
