@@ -32,6 +32,9 @@ pub fn name_locals(module: &mut Module, info: &ModuleInfo, reserved: &HashSet<&s
     let global: HashSet<String> = functions.chain(reserved.iter().map(|&word| word.to_owned())).collect();
     let name_function = |(handle, function): (naga::Handle<Function>, &mut Function)| {
         let mut taken = global.clone();
+        // naga's HLSL returns a struct through a constant that is named after its type.
+        let result = function.result.as_ref().and_then(|result| module.types[result.ty].name.as_ref());
+        taken.extend(result.map(|name| name.to_lowercase()));
         let arguments = function.arguments.iter_mut().filter_map(|argument| argument.name.as_mut());
         let variables = function.local_variables.iter_mut().filter_map(|(_, variable)| variable.name.as_mut());
         let is_argument = |expression| matches!(function.expressions[expression], Expression::FunctionArgument(_));

@@ -57,6 +57,7 @@ impl Panels {
     }
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) {
+        let shortcuts = menu::shortcuts(ui, session);
         Panel::top("menu").show(ui, |ui| menu::bar(ui, self, session));
         Panel::bottom("status").show(ui, |ui| timings::status(ui, &session.messages, viewport));
         if !self.hide_side {
@@ -72,6 +73,10 @@ impl Panels {
             });
         }
         self.picture = Some(egui::CentralPanel::no_frame().show(ui, |ui| picture::show(ui, session, viewport)).inner);
+        for run in shortcuts {
+            run(self, session);
+            ui.ctx().request_repaint();
+        }
         dialogs::show(ui, session, &mut self.help);
         if viewport.is_refined() && std::mem::take(&mut self.screenshot) {
             capture::screenshot(viewport, &mut session.messages);

@@ -7,20 +7,16 @@ use super::{Drawer, Panels};
 use crate::window::action::{Action, Purpose};
 use crate::window::session::Session;
 
+type Run = fn(&mut Panels, &mut Session);
+
 pub struct Item {
     menu: &'static str,
     pub name: &'static str,
     pub keys: KeyboardShortcut,
-    run: fn(&mut Panels, &mut Session),
+    run: Run,
 }
 
-const fn item(
-    menu: &'static str,
-    name: &'static str,
-    modifiers: Modifiers,
-    key: Key,
-    run: fn(&mut Panels, &mut Session),
-) -> Item {
+const fn item(menu: &'static str, name: &'static str, modifiers: Modifiers, key: Key, run: Run) -> Item {
     Item { menu, name, keys: KeyboardShortcut::new(modifiers, key), run }
 }
 
@@ -55,25 +51,28 @@ pub const ITEMS: [Item; 14] = [
     item("Help", "Shortcuts", PLAIN, Key::F1, |panels, _| panels.help ^= true),
 ];
 
-fn keys(ui: &Ui, panels: &mut Panels, session: &mut Session) {
+/// Takes this frame's shortcuts before any widget can. They are to be run after the widgets, so that on a slow frame an
+/// undo comes after the click that it undoes.
+pub fn shortcuts(ui: &Ui, session: &Session) -> Vec<Run> {
     if !session.questions.is_empty() {
-        return;
+        return Vec::new();
     }
     // While a value is being typed, letters and undo belong to its field, but saving must still work.
     let typing = ui.ctx().text_edit_focused();
     let free = ITEMS.iter().filter(|item| !typing || item.menu == "File");
     // Backwards, because a key with Shift also matches the same key without.
-    for item in free.rev().filter(|item| ui.input_mut(|input| input.consume_shortcut(&item.keys))) {
-        (item.run)(panels, session);
-    }
+    let pressed = free.rev().filter(|item| ui.input_mut(|input| input.consume_shortcut(&item.keys)));
+    let mut runs: Vec<Run> = pressed.map(|item| item.run).collect();
     if !typing && ui.input_mut(|input| input.consume_key(COMMAND, Key::Y)) {
-        session.request(Action::Redo);
+        runs.push(|_, session| session.request(Action::Redo));
     }
-    panels.help ^= !typing && ui.input(|input| input.key_pressed(Key::Questionmark) || input.key_pressed(Key::H));
+    if !typing && ui.input(|input| input.key_pressed(Key::Questionmark) || input.key_pressed(Key::H)) {
+        runs.push(|panels, _| panels.help ^= true);
+    }
+    runs
 }
 
 pub fn bar(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
-    keys(ui, panels, session);
     egui::MenuBar::new().ui(ui, |ui| {
         for items in ITEMS.chunk_by(|a, b| a.menu == b.menu) {
             ui.menu_button(items[0].menu, |ui| {
