@@ -5,13 +5,22 @@ var<private> random_state: u32;
 // One step of PCG (O'Neill 2014).
 fn random_bits() -> u32 {
     random_state = random_state * 747796405u + 2891336453u;
-    let word = ((random_state >> ((random_state >> 28u) + 4u)) ^ random_state) * 277803737u;
+    return scramble_bits(random_state);
+}
+
+// PCG's output function, which also serves as a hash.
+fn scramble_bits(state: u32) -> u32 {
+    let word = ((state >> ((state >> 28u) + 4u)) ^ state) * 277803737u;
     return (word >> 22u) ^ word;
 }
 
-// Uniform in the open interval from 0 to 1.
+// Bits as a number in the open interval from 0 to 1.
+fn unit_interval(bits: u32) -> f32 {
+    return (f32(i32(bits >> 9u)) + 0.5) / 8388608.0;
+}
+
 fn random() -> f32 {
-    return (f32(random_bits() >> 9u) + 0.5) / 8388608.0;
+    return unit_interval(random_bits());
 }
 
 // Streams differ if either number does.

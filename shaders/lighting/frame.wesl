@@ -8,6 +8,9 @@ override SUNS: u32 = 0;
 // Whether the environment may be turned.
 override ROTATED: bool = false;
 
+// The angular radius that gives a sun's shadows their penumbra: that of our own.
+const SUN_RADIUS = 0.00465;
+
 struct Sun {
     direction: vec3f,
     irradiance: f32,

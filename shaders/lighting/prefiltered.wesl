@@ -8,7 +8,7 @@ import package::environment::lookup::{
 import package::lighting::frame::{SOURCES, SUNS, environment_from_world, environment_sampler, frame};
 import package::material::point::Point;
 import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_light, glossy_lobe, prepare_bsdf};
-import package::models::interface::{DiffuseLobe, add_lobes, scale_lobes};
+import package::models::interface::{DiffuseLobe, GlossyLobe, add_lobes, scale_lobes};
 import package::models::matching::indirect_gain;
 import package::tables::table_sampler;
 
@@ -25,26 +25,39 @@ fn gather_diffuse(lobe: DiffuseLobe) -> vec3f {
     @else return textureSampleLevel(irradiance_map, table_sampler, irradiance_coordinates(normal), 0.0).rgb;
 }
 
-// Adds one glossy lobe's light: split-sum, with the sources that its level of the radiance lacks.
+// What a glossy lobe reflects of the sources that its level of the radiance lacks, each by the share that is seen.
+fn reflect_sources(bsdf: Bsdf, k: u32, lobe: GlossyLobe, seen: vec4f) -> vec3f {
+    let level = highlight_level(lobe.shape);
+    var total = vec3f(0.0);
+    for (var index = 0u; index < SOURCES; index++) {
+        let source = frame.sources[index];
+        let reflection = glossy_light(bsdf, k, lobe.shape, source.direction, source.spread);
+        total += source.irradiance * (seen[index] * source_share(source, level) * reflection);
+    }
+    return lobe.gain * total;
+}
+
+// The mean incident radiance under a glossy lobe, without those sources.
+fn gather_glossy(lobe: GlossyLobe) -> vec3f {
+    let direction = environment_from_world(dominant_direction(lobe.shape));
+    return textureSampleLevel(radiance_map, environment_sampler, direction, highlight_level(lobe.shape)).rgb;
+}
+
+fn add_reflected(total: Lobes, lobe: GlossyLobe, reflected: vec3f) -> Lobes {
+    if lobe.indirect {
+        return Lobes(total.direct, total.indirect + reflected);
+    }
+    return Lobes(total.direct + reflected, total.indirect);
+}
+
+// Adds one glossy lobe's light, by split-sum.
 fn add_glossy(total: Lobes, bsdf: Bsdf, k: u32) -> Lobes {
     if k >= glossy_count() {
         return total;
     }
     let lobe = glossy_lobe(bsdf, k);
-    let level = highlight_level(lobe.shape);
-    var from_sources = vec3f(0.0);
-    for (var index = 0u; index < SOURCES; index++) {
-        let source = frame.sources[index];
-        let reflection = glossy_light(bsdf, k, lobe.shape, source.direction, source.spread);
-        from_sources += source.irradiance * (source_share(source, level) * reflection);
-    }
-    let direction = environment_from_world(dominant_direction(lobe.shape));
-    let incident = textureSampleLevel(radiance_map, environment_sampler, direction, level).rgb;
-    let reflected = lobe.albedo * incident + lobe.gain * from_sources;
-    if lobe.indirect {
-        return Lobes(total.direct, total.indirect + reflected);
-    }
-    return Lobes(total.direct + reflected, total.indirect);
+    let from_sources = reflect_sources(bsdf, k, lobe, vec4f(1.0));
+    return add_reflected(total, lobe, lobe.albedo * gather_glossy(lobe) + from_sources);
 }
 
 fn light_by_environment(bsdf: Bsdf) -> Lobes {

@@ -8,7 +8,7 @@ import package::lighting::frame::{SUNS, frame};
 import package::material::point::Point;
 import package::models::interface::{add_lobes, scale_lobes};
 import package::models::reference::{Walk, begin_walk, direct_exit, estimate_bsdf};
-import package::random::{power_heuristic, random};
+import package::random::{power_heuristic, random, random_bits};
 
 // Directions drawn for each path: half by the environment's brightness, half by the cosine.
 const CANDIDATES = 4;
@@ -27,7 +27,8 @@ fn estimate_environment(walk: Walk) -> Lobes {
     var total = 0.0;
     for (var index = 0; index < CANDIDATES; index++) {
         let by_cosine = walk.axes * direction_at(sqrt(random()), random());
-        let candidate = select(by_cosine, sample_environment(), index % 2 == 0);
+        let by_brightness = sample_environment(vec2u(random_bits(), random_bits()), false);
+        let candidate = select(by_cosine, by_brightness, index % 2 == 0);
         let found = look_up_candidate(walk, candidate);
         let weight = brightest(found.radiance) * max(dot(candidate, normal), 0.0) / max(found.pdf, TINY);
         total += weight;

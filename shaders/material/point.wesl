@@ -1,4 +1,4 @@
-// What the mesh supplies at a fragment or a ray's hit, in the world.
+// What the mesh supplies at a fragment or a ray's hit. Directions are in the world.
 
 struct Point {
     position: vec3f,
@@ -11,12 +11,14 @@ struct Point {
     // Both sets of texture coordinates.
     uvs: vec4f,
     color: vec4f,
+    // For shadow maps: how far the smooth surface that the normals stand for lies above the triangle, in unit space.
+    bulge: f32,
 }
 
 // A point of no mesh: its normal is +z, and normal maps have no tangent to lean along.
 fn bare_point(uv: vec2f) -> Point {
     let up = vec3f(0.0, 0.0, 1.0);
-    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0));
+    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0), 0.0);
 }
 
 struct TangentFrame {

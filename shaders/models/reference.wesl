@@ -5,8 +5,8 @@
 // passed, the two are joined there. The eye's walk also lights the direct lobes if it leaves, and multiple importance
 // sampling weighs that against sampling the light.
 //
-// It has no closed form and no pdf, so lighting calls `begin_walk`, `estimate_bsdf` and `direct_exit` in place of the
-// functions of `interface.wesl`.
+// It has no closed form and no pdf, so lighting calls `begin_walk`, `estimate_bsdf`, `direct_exit` and `indirect_exit`
+// in place of the functions of `interface.wesl`.
 
 import package::brdf::optics::{
     Lobes, MIN_ALPHA, MIN_COS, PI, direction_at, frame_around, light_angles, prepare_highlight, visible_reflection_pdf,
@@ -190,6 +190,46 @@ fn direct_exit(walk: Walk) -> Exit {
     return Exit(walk.axes * toward, weight, rough_pdf(walk, walk.exit_depth, toward));
 }
 
+// Leaves the base, and crosses the last coat.
+fn leave_base(walk: Walk, weight: vec3f) -> Arrival {
+    let direction = direction_at(sqrt(random()), random());
+    return Arrival(direction, weight * absorb(walk.media[COATS - 1u], direction));
+}
+
+// Russian roulette, once a walk is dim. The weight is 0 if it ends.
+fn survive(weight: vec3f) -> vec3f {
+    let chance = min(brightest(weight) * 8.0, 1.0);
+    return select(vec3f(0.0), weight / chance, random() < chance);
+}
+
+// Roughly the pdf of `indirect_exit`, for a direction in the world. Like `rough_pdf`, it only sets weights.
+fn indirect_pdf(walk: Walk, direction: vec3f) -> f32 {
+    return max(dot(direction, walk.axes[2]), 0.0) / PI;
+}
+
+// Goes on with the eye's walk from the base until it leaves. If it never reached the base, the weight is 0.
+fn indirect_exit(walk: Walk) -> Exit {
+    var ray = leave_base(walk, walk.at_base * walk.albedo * counted(walk, COATS));
+    var k = COATS - 1u;
+    for (var event = 0; event < MAX_EVENTS && brightest(ray.weight) > 0.0; event++) {
+        let scattered = scatter(medium_at(walk, k).boundary, ray.direction, vec3f(0.0), 0.0);
+        ray = Arrival(scattered.direction, ray.weight * scattered.weight);
+        let down = ray.direction.z < 0.0;
+        if !down && k == 0u {
+            let direction = walk.axes * ray.direction;
+            return Exit(direction, ray.weight, indirect_pdf(walk, direction));
+        }
+        ray.weight *= absorb(medium_at(walk, select(k - 1u, k, down)), ray.direction);
+        k = select(k - 1u, k + 1u, down);
+        if k == COATS {
+            ray = leave_base(walk, ray.weight * walk.albedo);
+            k = COATS - 1u;
+        }
+        ray.weight = survive(ray.weight);
+    }
+    return Exit(walk.axes[2], vec3f(0.0), 0.0);
+}
+
 // One estimate of the BRDF times the light's cosine. The direct lobe is weighted against `direct_exit`, for a light
 // that was drawn with this pdf. Pass 0 for a light that the eye's walk can never find.
 fn estimate_bsdf(walk: Walk, light: vec3f, light_pdf: f32) -> Lobes {
@@ -218,16 +258,13 @@ fn estimate_bsdf(walk: Walk, light: vec3f, light_pdf: f32) -> Lobes {
         if next == COATS {
             ray.weight *= walk.albedo;
             lobes.indirect += ray.weight;
-            ray.direction = direction_at(sqrt(random()), random());
-            ray.weight *= absorb(walk.media[COATS - 1u], ray.direction);
+            ray = leave_base(walk, ray.weight);
             next = COATS - 1u;
         }
-        // Russian roulette, once the walk is dim.
-        let survives = min(brightest(ray.weight) * 8.0, 1.0);
-        if random() >= survives {
+        ray.weight = survive(ray.weight);
+        if brightest(ray.weight) <= 0.0 {
             break;
         }
-        ray.weight /= survives;
     }
     let at_base = walk.at_base * counted(walk, COATS) / (PI * walk.ior * walk.ior);
     return Lobes(lobes.direct * max(toward.z, 0.0), lobes.indirect * at_base * max(toward.z, 0.0));

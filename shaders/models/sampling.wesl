@@ -16,6 +16,8 @@ struct Mixture {
     glossy: vec4f,
     cone: f32,
     hemisphere: f32,
+    // Of all the lobes together.
+    albedo: vec3f,
 }
 
 // A highlight is brighter than it is likely, and a lobe's true shape is not quite GGX's. So each glossy lobe is drawn
@@ -25,12 +27,14 @@ const GLOSSY_SPILL: f32 = 0.15;
 
 fn mix_in(mixture: ptr<function, Mixture>, lobe: GlossyLobe) -> f32 {
     (*mixture).hemisphere += GLOSSY_SPILL * brightest(lobe.albedo);
+    (*mixture).albedo += lobe.albedo;
     return GLOSSY_FAVOUR * brightest(lobe.albedo);
 }
 
 fn prepare_mixture(bsdf: Bsdf) -> Mixture {
     var mixture: Mixture;
     mixture.diffuse = diffuse_lobe(bsdf);
+    mixture.albedo = mixture.diffuse.albedo;
     mixture.cone = CONE_SHARE * brightest(mixture.diffuse.albedo);
     mixture.hemisphere = (1.0 - CONE_SHARE) * brightest(mixture.diffuse.albedo) + LEAST_CHANCE;
     if glossy_count() > 0u {
@@ -51,6 +55,7 @@ fn prepare_mixture(bsdf: Bsdf) -> Mixture {
     }
     if glossy_count() > 4u {
         let fifth = glossy_lobe(bsdf, 4u);
+        mixture.albedo += fifth.albedo;
         mixture.glossy.w += select(brightest(fifth.albedo), 0.0, fifth.indirect);
         mixture.hemisphere += select(0.0, brightest(fifth.albedo), fifth.indirect);
     }

@@ -1,10 +1,10 @@
-// Adds one draw of a stochastic model to the mean of those before.
+// Blends two pictures: one draw into the mean of those before, or a traced picture into a real-time one.
 
 import package::passes::screen::Screen;
 
 @group(0) @binding(0) var earlier: texture_2d<f32>;
 @group(0) @binding(1) var latest: texture_2d<f32>;
-// x is the latest draw's share of the mean.
+// x is the share of the latest.
 @group(0) @binding(2) var<uniform> share: vec4f;
 
 @fragment

@@ -1,19 +1,23 @@
-// Puts the shaded mesh over the environment, compares two models, and tone-maps.
+// Puts the shaded mesh over its background, compares two pictures, and tone-maps.
 
 import package::environment::lookup::equirectangular_coordinates;
 import package::passes::difference::{difference, first, second};
-import package::passes::screen::Screen;
+import package::passes::screen::{Screen, dither};
 import package::passes::tone_maps::{agx, encode_srgb, pbr_neutral};
 
 // 0 leaves radiance linear, 1 is PBR Neutral, 2 is AgX, 3 only clips.
 override TONE_MAP: u32 = 0;
 // 0 shows the first picture, 1 both about a divider, 2 their difference.
 override COMPARE: u32 = 0;
+// 0 is the environment, 1 a colour, 2 nothing, and 3 a chequerboard that stands for nothing.
+override BACKGROUND: u32 = 0;
 override BLURRED: bool = false;
 
 struct Composition {
     // Takes (u, v, 1) to the direction in the environment that a pixel looks along.
     rays: mat3x3f,
+    // A plain one is shown as it is, with no exposure or tone map.
+    background: vec3f,
     // From the pictures' stored values to radiance, for the mesh and for the environment.
     mesh_scale: f32,
     environment_scale: f32,
@@ -47,9 +51,14 @@ fn read_level(uv: vec2f, level: f32) -> vec3f {
     return textureSampleLevel(backdrop, backdrop_sampler, uv, level).rgb;
 }
 
-fn background(uv: vec2f) -> vec3f {
+fn backdrop_radiance(uv: vec2f) -> vec3f {
     let at = equirectangular_coordinates(composition.rays * vec3f(uv, 1.0));
     return select(read_level(at, 0.0), smooth_level(at, composition.blur), BLURRED) * composition.environment_scale;
+}
+
+fn plain_background(pixel: vec2u) -> vec3f {
+    let chequer = select(0.3, 0.45, ((pixel.x ^ pixel.y) & 16u) == 0u);
+    return select(composition.background, vec3f(chequer), BACKGROUND == 3u);
 }
 
 fn tone_map(radiance: vec3f) -> vec3f {
@@ -83,12 +92,21 @@ fn compose_fragment(screen: Screen) -> @location(0) vec4f {
         mesh = textureLoad(second, at, 0);
     }
     let radiance = mesh.rgb * composition.mesh_scale;
+    var behind = plain_background(at);
+    if BACKGROUND == 0u {
+        behind = backdrop_radiance(screen.uv);
+    }
     if TONE_MAP == 0u {
-        return vec4f(radiance + (1.0 - mesh.a) * background(screen.uv), mesh.a);
+        return vec4f(radiance + (1.0 - mesh.a) * behind, mesh.a);
+    }
+    if BACKGROUND == 0u {
+        behind = tone_map(behind);
     }
     // Blending after the tone map keeps an edge smooth against a background of any brightness.
-    let behind = saturate(tone_map(background(screen.uv)));
-    let color = mix(behind, saturate(tone_map(radiance / max(mesh.a, 1e-4))), mesh.a);
-    let dither = fract(dot(screen.position.xy, vec2f(0.7548777, 0.5698403))) - 0.5;
-    return vec4f(encode_srgb(color) + dither / 256.0, 1.0);
+    let color = saturate(tone_map(radiance / max(mesh.a, 1e-4)));
+    let grain = (dither(screen.position.xy) - 0.5) / 256.0;
+    if BACKGROUND == 2u {
+        return vec4f(encode_srgb(color) + grain, mesh.a + grain);
+    }
+    return vec4f(encode_srgb(mix(saturate(behind), color, mesh.a)) + grain, 1.0);
 }

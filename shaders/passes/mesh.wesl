@@ -1,9 +1,12 @@
 // Draws a mesh. The result is linear, with premultiplied coverage.
 
 import package::lighting::frame::frame;
+import package::lighting::realtime::shade_among_surfaces;
+import package::lighting::space::unit_from_world;
 import package::material::description::{BLEND, BLENDED, DOUBLE_SIDED, EMISSIVE, MASKED};
 import package::material::point::{Point, place_frame};
 import package::material::surface::{read_coverage, read_emission, read_occlusion, read_surface};
+import package::passes::vertex::{Vertex, world_position};
 import package::random::{pixel_stream, seed_random};
 @if(parameters) import package::passes::parameters::shade;
 @elif(walk) import package::lighting::sampled::shade;
@@ -11,19 +14,6 @@ import package::random::{pixel_stream, seed_random};
 
 // The largest half float, less a margin.
 const BRIGHTEST = 65000.0;
-
-struct Vertex {
-    @location(0) position: vec3f,
-    @location(1) normal: vec3f,
-    @location(2) uvs: vec4f,
-    @location(3) tangent: vec4f,
-    @location(4) color: vec4f,
-    // The columns of `world_from_part`.
-    @location(5) x: vec3f,
-    @location(6) y: vec3f,
-    @location(7) z: vec3f,
-    @location(8) origin: vec3f,
-}
 
 struct Fragment {
     @builtin(position) pixel: vec4f,
@@ -34,20 +24,22 @@ struct Fragment {
     @location(3) uvs: vec4f,
     @location(4) tangent: vec4f,
     @location(5) color: vec4f,
+    // How far the vertex's tangent plane is from the origin of unit space.
+    @if(realtime) @location(6) @interpolate(perspective, centroid) plane: f32,
 }
 
 @vertex
 fn mesh_vertex(vertex: Vertex) -> Fragment {
-    let axes = mat3x3f(vertex.x, vertex.y, vertex.z);
-    let placed = place_frame(axes, vertex.normal, vertex.tangent);
+    let placed = place_frame(mat3x3f(vertex.x, vertex.y, vertex.z), vertex.normal, vertex.tangent);
     var fragment: Fragment;
-    fragment.position = axes * vertex.position + vertex.origin;
+    fragment.position = world_position(vertex);
     fragment.pixel = frame.clip_from_world * vec4f(fragment.position, 1.0);
     fragment.view = frame.eye.xyz - fragment.position * frame.eye.w;
     fragment.normal = placed.normal;
     fragment.tangent = placed.tangent;
     fragment.uvs = vertex.uvs;
     fragment.color = vertex.color;
+    @if(realtime) { fragment.plane = dot(unit_from_world(fragment.position), placed.normal); }
     return fragment;
 }
 
@@ -61,6 +53,9 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     point.tangent = side * fragment.tangent;
     point.uvs = fragment.uvs;
     point.color = fragment.color;
+    @if(realtime) {
+        point.bulge = max(side * (fragment.plane - dot(unit_from_world(point.position), fragment.normal)), 0.0);
+    }
 
     let surface = read_surface(point);
     let occlusion = read_occlusion(point);
@@ -70,7 +65,8 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
         discard;
     }
     @if(walk) seed_random(frame.seed, pixel_stream(fragment.pixel.xy));
-    let lobes = shade(surface, point, occlusion);
+    @if(realtime) let lobes = shade_among_surfaces(surface, point);
+    @else let lobes = shade(surface, point, occlusion);
     var color = lobes.direct * frame.show.x + lobes.indirect * frame.show.y;
     if EMISSIVE {
         color += emission * frame.show.z;

@@ -35,7 +35,7 @@ pub fn lint_tools() -> Outcome {
 
 /// The tests that draw and evaluate.
 fn picture_tests() -> Command {
-    let mut tests = cargo("test --locked --workspace --test binary -- pictures:: brdf::");
+    let mut tests = cargo("test --locked --workspace --test binary -- pictures:: brdf:: realtime:: staging:: traced::");
     tests.current_dir(root());
     tests
 }

@@ -134,9 +134,14 @@ impl Camera {
         self.axes() * Mat3::from_cols(Vec3::X * 2.0 * half * aspect, Vec3::NEG_Y * 2.0 * half, corner)
     }
 
+    /// Takes (u, v, 1) to where its ray starts, from the eye.
+    pub fn offsets(&self, aspect: f32) -> Mat3 {
+        let corner = Vec3::new(-0.5 * aspect, 0.5, 0.0);
+        self.axes() * Mat3::from_cols(Vec3::X * aspect, Vec3::NEG_Y, corner) * self.ortho.unwrap_or(0.0)
+    }
+
     /// The origin and direction of the ray through a point of the picture.
     pub fn ray(&self, uv: Vec2, aspect: f32) -> (Vec3, Vec3) {
-        let offset = Vec3::new((uv.x - 0.5) * aspect, 0.5 - uv.y, 0.0) * self.ortho.unwrap_or(0.0);
-        (self.eye + self.axes() * offset, self.rays(aspect) * uv.extend(1.0))
+        (self.eye + self.offsets(aspect) * uv.extend(1.0), self.rays(aspect) * uv.extend(1.0))
     }
 }

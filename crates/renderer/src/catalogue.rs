@@ -7,13 +7,14 @@ use glam::{Vec2, Vec3};
 use scene::{Blend, Coat, Map, Material, Slot, builtin};
 
 use crate::frame::MOST_SOURCES;
-use crate::material::shaded;
 use crate::material::traits::Traits;
+use crate::material::{matte, shaded};
 use crate::passes::evaluate::Quantity;
-use crate::passes::{accumulate, compose, convert, copy, difference, evaluate, mesh};
+use crate::passes::{accumulate, compose, convert, copy, denoise, difference, evaluate, ground, mesh, shadow, trace};
 use crate::shot::Shot;
 use crate::{
-    Camera, Choice, Compare, Framing, MOST_SUNS, Model, PaperLobe, Program, Shading, Show, Sun, ToneMap, View,
+    Background, Camera, Choice, Compare, Framing, Lighting, MOST_SUNS, Model, PaperLobe, Program, Shading, Show, Sun,
+    ToneMap, View,
 };
 
 /// Each with its numbers of sources and suns.
@@ -58,7 +59,7 @@ fn shadings() -> Vec<(String, Shading)> {
 fn shot(suns: usize, rotation: f32) -> Shot {
     let camera = Camera { eye: Vec3::Z, target: Vec3::ZERO, fov: 35.0, ortho: None };
     let view = View { suns: vec![Sun { direction: Vec3::Y, irradiance: 1.0 }; suns], rotation, ..View::default() };
-    Shot::new(&view, view.model, Framing::whole(camera, [1, 1]))
+    Shot::new(&view, Framing::whole(camera, [1, 1]))
 }
 
 /// Each with a name to report it by.
@@ -70,11 +71,17 @@ pub fn programs() -> Vec<(String, Program)> {
         programs.extend([
             (format!("parameters, {case}"), parameters),
             (format!("convert, {case}"), convert::program(traits)),
+            (format!("shadow, {case}"), shadow::program(traits)),
         ]);
         for (name, shading) in shadings() {
             let traits = Traits::of(&shaded(&material, shading));
             programs
                 .push((format!("{name}, {case}"), mesh::program(traits, &Shot { shading, ..shot.clone() }, sources)));
+            programs.push((format!("traced {name}, {case}"), trace::shade_program(traits, shading, false)));
+            if !shading.model.is_stochastic() {
+                let shot = Shot { shading, lighting: Lighting::Realtime, ..shot.clone() };
+                programs.push((format!("real-time {name}, {case}"), mesh::program(traits, &shot, sources)));
+            }
             let quantity = match index {
                 0 if !shading.model.is_stochastic() => Quantity::Sampling,
                 1 | 3 => Quantity::Albedo,
@@ -86,15 +93,20 @@ pub fn programs() -> Vec<(String, Program)> {
             ));
         }
     }
-    for (tone_map, compare) in [
-        (None, Compare::Off),
-        (Some(ToneMap::Neutral), Compare::Split),
-        (Some(ToneMap::Agx), Compare::Off),
-        (Some(ToneMap::None), Compare::Error),
+    for (tone_map, compare, background) in [
+        (None, Compare::Off, Background::Environment),
+        (Some(ToneMap::Neutral), Compare::Split, Background::Environment),
+        (Some(ToneMap::Agx), Compare::Off, Background::Transparent),
+        (Some(ToneMap::Neutral), Compare::Off, Background::Chequerboard),
+        (Some(ToneMap::None), Compare::Error, Background::Color(Vec3::ONE)),
     ] {
-        programs
-            .push((format!("compose, {tone_map:?}"), compose::program(tone_map, compare, compare == Compare::Split)));
+        let program = compose::program(tone_map, compare, background, compare == Compare::Split);
+        programs.push((format!("compose, {tone_map:?}, {background:?}"), program));
     }
+    let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), true);
+    let others = [false, true].into_iter().flat_map(|flag| [ground::program(flag), trace::start_program(flag)]);
+    let others = others.chain(trace::fixed_programs()).chain(denoise::programs()).chain([matte]);
+    programs.extend(others.enumerate().map(|(index, program)| (format!("{} {index}", program.link.root), program)));
     // The `shading` crate builds the last one itself.
     let prefilter = Program::new("environment/prefilter", &["prefilter"]);
     let plain = [copy::program(), accumulate::program(), difference::program(), prefilter];

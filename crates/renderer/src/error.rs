@@ -26,6 +26,16 @@ pub enum Error {
         /// In bytes.
         limit: u64,
     },
+    /// The mesh has more triangles, or more vertices and instances, than the tracer's tables hold.
+    #[error(
+        "it has {needed} triangles or vertices, and this GPU traces at most {limit}, so it is lit locally; simplify it"
+    )]
+    TooLargeToTrace {
+        /// Counting the triangles of every instance.
+        needed: u64,
+        /// The most that fit.
+        limit: u64,
+    },
     /// The picture is not an environment.
     #[error(transparent)]
     Environment(#[from] shading::EnvironmentError),

@@ -112,8 +112,12 @@ impl<'a> Goniophotometer<'a> {
     ) -> Result<Vec<[Vec3; 2]>, Error> {
         let (Renderer { gpu, tables, materials, .. }, stochastic) = (self.renderer, shading.model.is_stochastic());
         let mut solved = None;
-        let bound =
-            materials.bind(material, shading, solve(&mut solved, &effective(material, Model::Celadon)), &self.white);
+        let bound = materials.bind(
+            material,
+            shading,
+            solve(&mut solved, &effective(material, Model::Celadon)),
+            &self.white.prefiltered,
+        );
         let mut traits = bound.traits;
         traits.varying_coats |= per_row;
         traits.ior_below_one |= per_row;

@@ -144,6 +144,27 @@ impl Gpu {
         })
     }
 
+    /// A texture of one level, for just these uses.
+    pub(crate) fn plain_texture(
+        &self,
+        label: &str,
+        [width, height, depth_or_array_layers]: [u32; 3],
+        dimension: wgpu::TextureDimension,
+        format: wgpu::TextureFormat,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension,
+            format,
+            usage,
+            view_formats: &[],
+        })
+    }
+
     /// A texture that can be drawn to, sampled and read back.
     pub fn target(&self, label: &str, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
         self.texture(label, [width, height, 1], format, 1, 1).create_view(&Default::default())

@@ -1,16 +1,19 @@
 //! A mesh, its environment and its materials, with what each model has made of them.
 
+mod lights;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::Vec3;
 use scene::Material;
 
+use self::lights::Lights;
 use crate::material::binding::GpuMaterial;
 use crate::material::{self, Solved};
-use crate::passes::mesh;
+use crate::passes::{mesh, trace};
 use crate::shot::Shot;
-use crate::{Framing, GpuEnvironment, GpuMesh, Model, Program, Renderer, Shading, View};
+use crate::{Framing, GpuEnvironment, GpuMesh, Lighting, Model, Program, Renderer, Shading, View};
 
 /// How often each part of a scene has changed. What is made from a part is stale once that part's count differs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +24,15 @@ pub struct Revisions {
     pub light: u64,
     /// Of any material.
     pub materials: u64,
+    /// Of the light cache, while it settles in the background.
+    pub cache: u64,
+}
+
+impl Revisions {
+    /// Those that a shot depends on.
+    pub(crate) fn of(self, shot: &Shot) -> Self {
+        Self { cache: if shot.lighting == Lighting::Realtime { self.cache } else { 0 }, ..self }
+    }
 }
 
 /// A scene on the GPU.
@@ -30,18 +42,23 @@ pub struct GpuScene {
     materials: Vec<Material>,
     revisions: Revisions,
     interactive: bool,
-    bound: HashMap<(usize, Shading), Arc<GpuMaterial>>,
+    /// By a material's number, its model, and whether its irradiance lacks the sources.
+    bound: HashMap<(usize, Shading, bool), Arc<GpuMaterial>>,
     solved: HashMap<usize, Solved>,
+    /// The tracer's material for matte ground of this albedo.
+    ground: Option<(Vec3, Arc<GpuMaterial>)>,
+    lights: Lights,
 }
 
 impl GpuScene {
     /// `materials` has one for each of the mesh's.
     pub fn new(mesh: Arc<GpuMesh>, environment: Arc<GpuEnvironment>, materials: Vec<Material>) -> Self {
-        let (revisions, bound, solved) = Default::default();
-        Self { mesh, environment, materials, revisions, interactive: false, bound, solved }
+        let (revisions, bound, solved, lights) = Default::default();
+        Self { mesh, environment, materials, revisions, interactive: false, bound, solved, ground: None, lights }
     }
 
-    /// Makes its pipelines serve any environment at any rotation, so that changing those builds none.
+    /// Makes its pipelines serve any environment at any rotation, so that changing those builds none; and
+    /// leaves its light cache to [`Self::follow_cache`], so that no picture waits for it.
     pub fn interactive(self) -> Self {
         Self { interactive: true, ..self }
     }
@@ -74,7 +91,7 @@ impl GpuScene {
             self.revisions.light += 1;
         }
         if self.materials != materials {
-            self.bound.retain(|(index, _), _| self.materials.get(*index) == materials.get(*index));
+            self.bound.retain(|(index, ..), _| self.materials.get(*index) == materials.get(*index));
             self.materials = materials.to_vec();
             self.revisions.materials += 1;
         }
@@ -85,34 +102,94 @@ impl GpuScene {
         (!self.interactive).then_some(self.environment.prefiltered.sources.len())
     }
 
-    /// Every material, as a model shades it.
-    pub(crate) fn bind_materials(&mut self, renderer: &Renderer, shading: Shading) -> Vec<Arc<GpuMaterial>> {
+    /// The view, lit locally if the mesh is too large for anything else.
+    pub fn possible(&self, view: &View) -> View {
+        if self.mesh.check_tracing().is_ok() { view.clone() } else { view.clone().lit_locally() }
+    }
+
+    pub(crate) fn most_coats(&self) -> u32 {
+        self.materials.iter().map(|material| material.coats.len() as u32).fold(1, u32::max)
+    }
+
+    /// Every material, as a shot shades it.
+    pub(crate) fn bind_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<Arc<GpuMaterial>> {
+        let is_realtime = shot.lighting == Lighting::Realtime;
+        let environment =
+            if is_realtime { &self.environment.sky(&renderer.gpu).prefiltered } else { &self.environment.prefiltered };
         let bind = |(index, own): (usize, &Material)| {
-            let bound = self.bound.entry((index, shading)).or_insert_with(|| {
+            let bound = self.bound.entry((index, shot.shading, is_realtime)).or_insert_with(|| {
                 let whole = material::effective(own, Model::Celadon);
                 let collapsed = material::solve(self.solved.entry(index).or_default(), &whole);
-                Arc::new(renderer.materials.bind(own, shading, collapsed, &self.environment))
+                Arc::new(renderer.materials.bind(own, shot.shading, collapsed, environment))
             });
             bound.clone()
         };
         self.materials.iter().enumerate().map(bind).collect()
     }
 
+    /// The same, and then the ground's if that is matte, each with the program that shades its hits.
+    pub(crate) fn traced_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<(Arc<GpuMaterial>, Program)> {
+        let with_program = |bound: Arc<GpuMaterial>, shading: Shading, is_ground: bool| {
+            let program = trace::shade_program(bound.traits, shading, is_ground);
+            (bound, program)
+        };
+        let own = self.bind_materials(renderer, shot).into_iter().map(|bound| with_program(bound, shot.shading, false));
+        let ground = shot.ground.albedo().map(|albedo| {
+            self.ground.take_if(|(known, _)| *known != albedo);
+            let (_, bound) = self.ground.get_or_insert_with(|| {
+                let (matte, mut solved) = (material::matte(albedo), None);
+                let (collapsed, environment) = (material::solve(&mut solved, &matte), &self.environment.prefiltered);
+                (albedo, Arc::new(renderer.materials.bind(&matte, Model::Celadon.into(), collapsed, environment)))
+            });
+            with_program(bound.clone(), Model::Celadon.into(), true)
+        });
+        own.chain(ground).collect()
+    }
+
     /// The program that the view's model draws a material with.
     pub fn program(&mut self, renderer: &Renderer, material: usize, view: &View, framing: Framing) -> Program {
-        let shot = Shot::new(view, view.model, framing);
-        mesh::program(self.bind_materials(renderer, shot.shading)[material].traits, &shot, self.fixed_sources())
+        let shot = Shot::new(&self.possible(view), framing);
+        match shot.lighting {
+            Lighting::Traced => self.traced_materials(renderer, &shot).swap_remove(material).1,
+            _ => mesh::program(self.bind_materials(renderer, &shot)[material].traits, &shot, self.fixed_sources()),
+        }
     }
 
     /// A job that builds the pipelines which a slider of this material can lead to, so that dragging it builds none.
     pub fn anticipate(&self, material: usize, view: &View, framing: Framing) -> impl FnOnce(&Renderer) + use<> {
         let (reachable, sources) = (within_a_slider(&self.materials[material]), self.fixed_sources());
-        let shot = Shot::new(view, view.model, framing);
+        let shot = Shot::new(&self.possible(view), framing);
         move |renderer| {
-            for next in reachable {
-                let traits = renderer.materials.traits(&next, shot.shading);
-                renderer.mesh.pipeline(&renderer.gpu, traits, &shot, sources, false);
+            for traits in reachable.iter().map(|next| renderer.materials.traits(next, shot.shading)) {
+                let gpu = &renderer.gpu;
+                match shot.lighting {
+                    Lighting::Traced => renderer.trace.prepare(
+                        gpu,
+                        shot.ground,
+                        vec![trace::shade_program(traits, shot.shading, false)],
+                    ),
+                    _ => drop(renderer.mesh.pipeline(gpu, traits, &shot, sources, false)),
+                }
             }
+        }
+    }
+
+    /// A job that builds all that tracing this view needs, so that its first slice is as short as any.
+    pub fn prepare_tracing(
+        &mut self,
+        renderer: &Renderer,
+        view: &View,
+        framing: Framing,
+    ) -> impl FnOnce(&Renderer) + use<> {
+        let shots = Shot::all(view, framing);
+        let materials = shots.iter().flat_map(|shot| self.traced_materials(renderer, &shot.traced()));
+        let programs: Vec<Program> = materials.map(|(_, program)| program).collect();
+        let (mesh, environment, ground) = (self.mesh.clone(), self.environment.clone(), view.ground);
+        move |renderer| {
+            mesh.tables(&renderer.gpu);
+            environment.tables(&renderer.gpu);
+            renderer.trace.prepare(&renderer.gpu, ground, programs);
+            renderer.denoise.prepare(&renderer.gpu);
         }
     }
 }

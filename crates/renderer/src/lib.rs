@@ -5,6 +5,8 @@
 //!
 //! **Unstable.** Any item here may change in any release. The released library is the `shading` crate.
 
+mod bvh;
+mod cache;
 mod camera;
 pub mod catalogue;
 mod choice;
@@ -15,6 +17,8 @@ mod frame;
 pub mod goniophotometer;
 pub mod gpu;
 mod gpu_scene;
+mod lamps;
+mod lighting;
 pub mod material;
 mod mesh;
 mod model;
@@ -25,6 +29,7 @@ mod pipeline;
 mod program;
 mod shared;
 mod shot;
+mod space;
 pub mod still;
 mod view;
 
@@ -34,20 +39,27 @@ pub use environment::GpuEnvironment;
 pub use error::Error;
 pub use gpu::Gpu;
 pub use gpu_scene::{GpuScene, Revisions};
+pub use lighting::{Background, Ground, Lighting};
 pub use mesh::GpuMesh;
 pub use model::{Model, PaperLobe, Route, Shading};
 pub use passes::compose::{DISPLAY, HOTTEST, LINEAR, heat};
 pub use passes::copy::CopyPass;
-pub use picture::{Picture, Slice};
+pub use passes::shadow::NAME as SHADOW_PASS;
+pub use picture::{Picture, Slice, is_noisy};
 pub use program::Program;
 pub use shot::Framing;
 pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};
 
+use self::cache::volume::Volume;
 use self::material::binding::MaterialBinder;
 use self::passes::accumulate::AccumulatePass;
 use self::passes::compose::ComposePass;
+use self::passes::denoise::DenoisePass;
 use self::passes::difference::DifferencePass;
+use self::passes::ground::GroundPass;
 use self::passes::mesh::MeshPass;
+use self::passes::shadow::ShadowPass;
+use self::passes::trace::TracePass;
 
 /// The passes, and what else outlives any scene. Threads share it.
 pub struct Renderer {
@@ -55,7 +67,12 @@ pub struct Renderer {
     pub gpu: Gpu,
     tables: pipeline::Bindings,
     materials: MaterialBinder,
+    unoccluded: Volume,
+    shadow: ShadowPass,
     mesh: MeshPass,
+    ground: GroundPass,
+    trace: TracePass,
+    denoise: DenoisePass,
     accumulate: AccumulatePass,
     compose: ComposePass,
     difference: DifferencePass,
@@ -67,7 +84,12 @@ impl Renderer {
         let tables = frame::table_bindings(shading::Tables::new(&gpu.device, &gpu.queue));
         Self {
             materials: MaterialBinder::new(&gpu, tables.clone()),
+            unoccluded: Volume::unoccluded(&gpu),
+            shadow: ShadowPass::new(&gpu),
             mesh: MeshPass::default(),
+            ground: GroundPass::default(),
+            trace: TracePass::default(),
+            denoise: DenoisePass::default(),
             accumulate: AccumulatePass::default(),
             compose: ComposePass::default(),
             difference: DifferencePass::default(),

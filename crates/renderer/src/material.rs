@@ -6,8 +6,8 @@ mod pack;
 mod textures;
 pub(crate) mod traits;
 
-use glam::{Vec2, Vec3};
-use scene::{Coat, Input, Material, Scattering, Slot};
+use glam::{Vec2, Vec3, Vec4};
+use scene::{Coat, Input, Map, Material, Scattering, Slot};
 use shading::{Collapsed, Stack};
 
 use crate::model::{Model, Shading};
@@ -50,9 +50,24 @@ pub fn typical(input: &Input, slot: Slot) -> Vec3 {
     let texel = |i: u8| {
         map.texture.image.nearest((Vec2::new(f32::from(i % 12), f32::from(i / 12)) + 0.5) / 12.0, slot.is_color())
     };
-    let mean = (0..144).map(texel).sum::<glam::Vec4>() / 144.0;
-    let mean = map.channel_for(slot).map_or(mean.truncate(), |channel| Vec3::splat(mean[channel]));
-    (map.range[0] + (map.range[1] - map.range[0]) * mean).map(|x| x.clamp(*slot.bounds().start(), *slot.bounds().end()))
+    value_of(map, slot, (0..144).map(texel).sum::<Vec4>() / 144.0)
+}
+
+/// An input's value at a point with these texture coordinates, unfiltered.
+pub(crate) fn value_at(input: &Input, slot: Slot, uvs: [Vec2; 2]) -> Vec3 {
+    input.map.as_ref().map_or(input.value, |map| value_of(map, slot, map.texture.texel_at(uvs, slot.is_color())))
+}
+
+fn value_of(map: &Map, slot: Slot, texel: Vec4) -> Vec3 {
+    let read = map.channel_for(slot).map_or(texel.truncate(), |channel| Vec3::splat(texel[channel]));
+    (map.range[0] + (map.range[1] - map.range[0]) * read).map(|x| x.clamp(*slot.bounds().start(), *slot.bounds().end()))
+}
+
+/// Lambert's, in this colour.
+pub(crate) fn matte(color: Vec3) -> Material {
+    let mut material = Material { coats: vec![Coat { ior: 1.0.into(), ..Coat::default() }], ..Material::default() };
+    material.base.albedo = color.into();
+    material
 }
 
 /// The coats of an [`effective`] material, with textures at their means and every coat covering fully.

@@ -1,12 +1,16 @@
 //! A mesh on the GPU: a few large buffers, and one draw for all of a part's instances.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
-use scene::{Geometry, Mesh};
+use scene::{Geometry, Mesh, Part};
 use wgpu::{BufferUsages, VertexBufferLayout, VertexStepMode};
 
+use crate::bvh::Bvh;
+use crate::bvh::tables::{self, Tables};
 use crate::pace::MOST_TRIANGLES;
+use crate::space::Space;
 use crate::{Error, Gpu};
 
 /// Parts share a pair of buffers up to this size, which every GPU takes.
@@ -14,12 +18,12 @@ const CHUNK_BYTES: usize = 128 << 20;
 
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct Vertex {
+pub struct Vertex {
     position: Vec3,
-    normal: Vec3,
-    uvs: [Vec2; 2],
-    tangent: [i16; 4],
-    color: [u16; 4],
+    pub normal: Vec3,
+    pub uvs: [Vec2; 2],
+    pub tangent: [i16; 4],
+    pub color: [u16; 4],
 }
 
 pub const LAYOUT: [Option<VertexBufferLayout>; 2] = [
@@ -45,6 +49,16 @@ pub struct Draw {
     first_vertex: i32,
     indices: Range<u32>,
     instances: Range<u32>,
+}
+
+/// How many of these draws go into one submission.
+pub fn fitting<'a>(draws: impl IntoIterator<Item = &'a Draw>) -> usize {
+    let mut triangles = 0;
+    let fits = |draw: &&Draw| {
+        triangles += draw.triangles();
+        triangles <= MOST_TRIANGLES
+    };
+    draws.into_iter().take_while(fits).count().max(1)
 }
 
 impl Draw {
@@ -80,9 +94,15 @@ pub struct GpuMesh {
     /// Vertices and indices.
     chunks: Vec<[wgpu::Buffer; 2]>,
     instances: wgpu::Buffer,
+    /// What rays are traced through; or how many records it would need, and how many fit.
+    parts: Result<Vec<Part>, [u64; 2]>,
+    /// These are built when they are first needed.
+    space: OnceLock<Space>,
+    bvh: OnceLock<Bvh>,
+    tables: OnceLock<Tables>,
 }
 
-fn vertex(geometry: &Geometry, index: usize) -> Vertex {
+pub fn vertex(geometry: &Geometry, index: usize) -> Vertex {
     Vertex {
         position: geometry.positions[index],
         normal: geometry.normals[index],
@@ -142,12 +162,40 @@ impl GpuMesh {
             }
         }
         let draws = draws.into_iter().flat_map(|draw: Draw| draw.split(MOST_TRIANGLES)).collect();
+        let records = mesh.parts.iter().map(|part| part.geometry.positions.len() + part.instances.len()).sum::<usize>();
+        let (needed, limit) = (mesh.triangles().max(records as u64), tables::capacity(&gpu.device.limits()));
         Ok(Self {
+            parts: if needed <= limit { Ok(mesh.parts.clone()) } else { Err([needed, limit]) },
+            space: OnceLock::new(),
+            bvh: OnceLock::new(),
+            tables: OnceLock::new(),
             bounds: mesh.bounds(),
             draws,
             chunks,
             instances: gpu.buffer("instances", BufferUsages::VERTEX, &instances),
         })
+    }
+
+    /// Fails if the mesh is too large to trace rays through. Any picture of it is then lit locally.
+    pub fn check_tracing(&self) -> Result<(), Error> {
+        self.parts.as_ref().map(drop).map_err(|&[needed, limit]| Error::TooLargeToTrace { needed, limit })
+    }
+
+    /// Builds what rays are traced through, on the CPU, if that has not been done. It is slow for a large mesh.
+    pub fn prepare_rays(&self) {
+        self.bvh();
+    }
+
+    pub(crate) fn space(&self) -> &Space {
+        self.space.get_or_init(|| Space::new(self.parts.as_deref().unwrap_or_default(), self.bounds))
+    }
+
+    pub(crate) fn bvh(&self) -> &Bvh {
+        self.bvh.get_or_init(|| Bvh::new(self.parts.as_deref().unwrap_or_default(), self.space()))
+    }
+
+    pub(crate) fn tables(&self, gpu: &Gpu) -> &Tables {
+        self.tables.get_or_init(|| Tables::new(gpu, self.bvh(), self.space()))
     }
 
     pub(crate) fn draw(&self, pass: &mut wgpu::RenderPass, draw: &Draw) {

@@ -11,6 +11,9 @@ pub const MOST_TRIANGLES: u64 = 8 << 20;
 /// long walk takes thousands.
 pub const MOST_SAMPLES_AT_ONCE: u32 = 16;
 
+/// Paths in one slice of the tracer, whose state then fits the storage binding that every GPU has.
+pub const MOST_TRACED_PATHS: u32 = 1 << 19;
+
 /// Paths that any GPU walks in a moment, whatever they meet.
 const FIRST_PATHS: f32 = 20_000.0;
 const FEWEST_PATHS: f32 = 8_000.0;
@@ -35,6 +38,11 @@ impl Default for Pace {
 }
 
 impl Pace {
+    /// For the tracer, which submits one bounce at a time, and so can start with more paths.
+    pub fn for_tracing(is_software: bool) -> Self {
+        Self { paths: if is_software { 2.0 } else { 12.0 } * FIRST_PATHS, ..Self::default() }
+    }
+
     pub fn paths(&self) -> f32 {
         self.paths
     }

@@ -1,7 +1,10 @@
 //! A view of a scene, drawn one slice at a time.
 
+mod side;
+
 use std::time::{Duration, Instant};
 
+use self::side::Side;
 use crate::film::Film;
 use crate::gpu::{Failure, Timer};
 use crate::passes::compose::Sides;
@@ -12,6 +15,11 @@ use crate::{Framing, GpuScene, Renderer, View};
 /// Fewer samples than this say little about their own noise.
 const LEAST_SAMPLES_FOR_NOISE: u32 = 8;
 
+/// Whether noise makes up much of an error between two pictures. If one is `sampled`, noise that cannot be told does.
+pub fn is_noisy(error: f32, noise: Option<f32>, sampled: bool) -> bool {
+    noise.map_or(sampled, |noise| noise > 0.3 * error)
+}
+
 /// What one call of [`Picture::advance`] did.
 #[derive(Clone, Copy, Debug)]
 pub struct Slice {
@@ -21,16 +29,16 @@ pub struct Slice {
     pub gained: bool,
 }
 
-/// A view of a scene as it is being drawn: a film for each model that is shown.
+/// A view of a scene as it is being drawn: a film for each side of its divider.
 pub struct Picture {
-    films: Vec<Film>,
+    sides: Vec<Side>,
     /// Times its passes. It is off until it is replaced.
     pub timer: Timer,
 }
 
 impl Default for Picture {
     fn default() -> Self {
-        Self { films: Vec::new(), timer: Timer::off() }
+        Self { sides: Vec::new(), timer: Timer::off() }
     }
 }
 
@@ -42,19 +50,30 @@ impl Picture {
 
     /// Says what to draw. What has been drawn is kept if it still applies.
     pub fn aim(&mut self, renderer: &Renderer, scene: &GpuScene, view: &View, framing: Framing) {
-        let shots = Shot::all(view, framing);
-        self.films.truncate(shots.len());
+        let view = scene.possible(view);
+        let shots = Shot::all(&view, framing);
+        self.sides.truncate(shots.len());
         for (index, shot) in shots.into_iter().enumerate() {
-            match self.films.get_mut(index) {
-                Some(film) => film.aim(&renderer.gpu, scene, shot),
-                None => self.films.push(Film::new(&renderer.gpu, scene, shot)),
+            if index == self.sides.len() {
+                self.sides.push(Side::new(&renderer.gpu, scene, shot.clone()));
             }
+            self.sides[index].aim(&renderer.gpu, scene, shot, view.is_refined());
         }
     }
 
-    /// Forgets what real-time models have drawn, to time them again. Returns whether there was any.
-    pub fn redraw(&mut self) -> bool {
-        self.films.iter_mut().filter(|film| !film.shot().is_stochastic()).map(Film::restart).count() > 0
+    fn films(&self) -> impl Iterator<Item = &Film> {
+        self.sides.iter().flat_map(Side::films)
+    }
+
+    /// Forgets all that has been drawn.
+    pub fn restart(&mut self, renderer: &Renderer) {
+        self.sides.iter_mut().flat_map(Side::films_mut).for_each(|film| film.restart(&renderer.gpu));
+    }
+
+    /// Forgets what has been drawn at frame rate, to time it again. Returns whether there was any.
+    pub fn redraw(&mut self, renderer: &Renderer) -> bool {
+        let films = self.sides.iter_mut().map(|side| &mut side.film).filter(|film| !film.shot().is_stochastic());
+        films.map(|film| film.restart(&renderer.gpu)).count() > 0
     }
 
     /// Draws a slice of about `slice_time` on the way to `samples` a pixel, and waits for it. There is none once the
@@ -66,7 +85,8 @@ impl Picture {
         samples: u32,
         slice_time: Duration,
     ) -> Result<Option<Slice>, Failure> {
-        let behind = self.films.iter_mut().filter(|film| !film.is_done(samples)).min_by_key(|film| film.samples());
+        let unfinished = self.sides.iter_mut().flat_map(Side::films_mut).filter(|film| !film.is_done(samples));
+        let behind = unfinished.min_by_key(|film| (film.samples(), film.shot().is_stochastic()));
         let Some(film) = behind else { return Ok(None) };
         let before = film.samples();
         let took = film.advance(renderer, scene, &mut self.timer, samples, slice_time)?;
@@ -75,17 +95,17 @@ impl Picture {
 
     /// Whether every pixel has something to show.
     pub fn is_showable(&self) -> bool {
-        !self.films.is_empty() && self.films.iter().all(|film| film.samples() > 0)
+        !self.sides.is_empty() && self.sides.iter().all(|side| side.film.samples() > 0)
     }
 
     /// In pixels.
     pub fn size(&self) -> [u32; 2] {
-        self.films.first().map_or([1, 1], |film| film.shot().framing.size)
+        self.films().next().map_or([1, 1], |film| film.shot().framing.size)
     }
 
-    /// The fewest samples that a stochastic model has so far, if one is shown.
+    /// The fewest samples that a stochastic model or the tracer has so far, if one is shown.
     pub fn samples(&self) -> Option<u32> {
-        self.films.iter().filter(|film| film.shot().is_stochastic()).map(Film::samples).min()
+        self.films().filter(|film| film.shot().is_stochastic()).map(Film::samples).min()
     }
 
     /// Draws it into a target of its size, in [`crate::DISPLAY`] or [`crate::LINEAR`]. Waits, and returns how long.
@@ -96,8 +116,9 @@ impl Picture {
         view: &View,
         target: &wgpu::TextureView,
     ) -> Result<Duration, Failure> {
-        if let Some((first, last)) = self.films.first().zip(self.films.last()) {
-            let sides = Sides { pictures: [first.picture(), last.picture()], shot: first.shot() };
+        self.sides.iter_mut().for_each(|side| side.develop(renderer, scene, &mut self.timer, view.denoise));
+        if let Some((first, last)) = self.sides.first().zip(self.sides.last()) {
+            let sides = Sides { pictures: [first.picture(), last.picture()], shot: first.film.shot() };
             renderer.compose.draw(&renderer.gpu, &mut self.timer, scene, view, sides, target);
         }
         let start = Instant::now();
@@ -105,18 +126,18 @@ impl Picture {
     }
 
     pub(crate) fn difference(&self, renderer: &Renderer) -> Result<Option<Difference>, Failure> {
-        let [first, second] = &self.films[..] else { return Ok(None) };
+        let [first, second] = &self.sides[..] else { return Ok(None) };
         renderer.difference.measure(&renderer.gpu, [first.picture(), second.picture()]).map(Some)
     }
 
-    /// The first model's mean relative error against the second, over the mesh, if two are compared.
+    /// The first side's mean relative error against the second, as last composed, if two are compared.
     pub fn error(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
         Ok(self.difference(renderer)?.map(Difference::ratio))
     }
 
-    /// The relative noise that is left in a stochastic model, where that can be told.
+    /// The relative noise that is left in a stochastic film before any filter, where that can be told.
     pub fn noise(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
-        let sampled = self.films.iter().filter(|film| film.samples() >= LEAST_SAMPLES_FOR_NOISE);
+        let sampled = self.films().filter(|film| film.samples() >= LEAST_SAMPLES_FOR_NOISE);
         let noises = sampled.map(|film| film.noise(renderer)).collect::<Result<Vec<_>, _>>()?;
         Ok(noises.into_iter().flatten().reduce(f32::max))
     }

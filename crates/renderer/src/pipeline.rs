@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use wgpu::{BindGroup, RenderPipeline, TextureFormat, TextureView};
+use wgpu::{BindGroup, ComputePipeline, RenderPipeline, TextureFormat, TextureView};
 
 use crate::gpu::Gpu;
 use crate::program::{Link, Linked, Program};
@@ -37,6 +37,11 @@ impl Bindings {
 
     pub fn sampler(mut self, name: &'static str, sampler: &wgpu::Sampler) -> Self {
         self.0.push((name, Resource::Sampler(sampler.clone())));
+        self
+    }
+
+    pub fn and(mut self, more: &Self) -> Self {
+        self.0.extend_from_slice(&more.0);
         self
     }
 
@@ -110,6 +115,15 @@ impl Pipeline {
     }
 }
 
+impl Pipeline<ComputePipeline> {
+    /// Runs at least `count` invocations, in workgroups of 64.
+    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, groups: [Option<BindGroup>; 3], count: u32) {
+        pass.set_pipeline(&self.raw);
+        (0..).zip(groups).for_each(|(index, group)| pass.set_bind_group(index, group.as_ref(), &[]));
+        pass.dispatch_workgroups(count.div_ceil(64), 1, 1);
+    }
+}
+
 /// Values that are built once each.
 pub struct Cache<K, V>(Mutex<HashMap<K, V>>);
 
@@ -136,6 +150,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
 pub struct Pipelines {
     modules: Cache<Link, (wgpu::ShaderModule, Arc<Linked>)>,
     render: Cache<(Program, Raster), Pipeline>,
+    compute: Cache<Program, Pipeline<ComputePipeline>>,
 }
 
 impl Pipelines {
@@ -147,13 +162,31 @@ impl Pipelines {
             // wgpu's own loop counters stop drivers from unrolling the loops over coats and lights.
             let checks =
                 wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
-            // SAFETY: the sources are our own, and each of their loops counts up to a bound.
+            // SAFETY: the sources are our own, and each of their loops counts up to a bound or goes down a tree.
             #[allow(unsafe_code)]
             let module = unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) };
             (module, Arc::new(linked))
         })
     }
 
+    pub fn compute(&self, gpu: &Gpu, program: &Program) -> Pipeline<ComputePipeline> {
+        self.compute.get(program.clone(), || {
+            let (module, linked) = self.module(gpu, &program.link);
+            let constants: Vec<_> = program.constants_in(&linked).map(|(name, value)| (name, value.into())).collect();
+            let entry_point = program.entry_points().first().copied();
+            let raw = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: entry_point,
+                layout: None,
+                module: &module,
+                entry_point,
+                compilation_options: wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() },
+                cache: None,
+            });
+            Pipeline::new(raw, program.link.root, linked, ComputePipeline::get_bind_group_layout)
+        })
+    }
+
+    /// A program with one entry point draws only depth.
     pub fn render(&self, gpu: &Gpu, program: &Program, raster: &Raster) -> Pipeline {
         self.render.get((program.clone(), raster.clone()), || {
             let (module, linked) = self.module(gpu, &program.link);
@@ -161,7 +194,7 @@ impl Pipelines {
             let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
             let [vertex, fragment] = [0, 1].map(|stage| program.entry_points().get(stage).copied());
             let raw = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: fragment,
+                label: fragment.or(vertex),
                 layout: None,
                 vertex: wgpu::VertexState {
                     module: &module,
@@ -169,7 +202,7 @@ impl Pipelines {
                     compilation_options: options(),
                     buffers: raster.vertices,
                 },
-                fragment: Some(wgpu::FragmentState {
+                fragment: fragment.map(|_| wgpu::FragmentState {
                     module: &module,
                     entry_point: fragment,
                     compilation_options: options(),

@@ -1,11 +1,12 @@
 //! What one film's picture depends on, and the frame's uniforms that follow from it.
 
 use bytemuck::Zeroable;
-use glam::{Mat3A, Mat4, Vec2, Vec3};
+use glam::{Mat3A, Mat4, UVec2, Vec2, Vec3, Vec3A};
 
 use crate::frame::{self, Frame};
+use crate::space::Space;
 use crate::view::{Show, Sun, View};
-use crate::{Camera, GpuScene, Model, Shading};
+use crate::{Camera, GpuScene, Ground, Lighting, Model, Shading};
 
 /// The part of a camera's picture that is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,10 +33,28 @@ impl Framing {
         Mat3A::from_scale_angle_translation(high - low, 0.0, low)
     }
 
+    /// Two matrices that take (x, y, 1) in the part's pixels to the origin and the direction of a ray in unit space.
+    pub(crate) fn rays(&self, space: &Space) -> [Mat3A; 2] {
+        let from_pixels = self.whole_from_part() * Mat3A::from_scale(self.sides().recip());
+        let mut origins = Mat3A::from(self.camera.offsets(self.aspect)) * from_pixels * space.scale;
+        origins.z_axis += Vec3A::from(space.unit_from_world(self.camera.eye));
+        [origins, Mat3A::from(self.camera.rays(self.aspect)) * from_pixels]
+    }
+
+    /// The part's first pixel in the whole picture.
+    pub(crate) fn corner(&self) -> UVec2 {
+        let [low, high] = self.window;
+        (low / (high - low) * self.sides()).round().as_uvec2()
+    }
+
+    fn sides(&self) -> Vec2 {
+        UVec2::from(self.size).as_vec2()
+    }
+
     /// `jitter` moves the picture, in pixels.
     fn clip_from_world(&self, bounds: [Vec3; 2], jitter: Vec2) -> Mat4 {
         let [low, high] = self.window;
-        let shift = (1.0 - low - high) / (high - low) + 2.0 * jitter / Vec2::from(self.size.map(|side| side as f32));
+        let shift = (1.0 - low - high) / (high - low) + 2.0 * jitter / self.sides();
         let crop = Mat4::from_translation(Vec3::new(shift.x, -shift.y, 0.0))
             * Mat4::from_scale((high - low).recip().extend(1.0));
         crop * self.camera.clip_from_world(self.aspect, bounds)
@@ -46,6 +65,9 @@ impl Framing {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shot {
     pub shading: Shading,
+    pub lighting: Lighting,
+    pub ground: Ground,
+    pub clamp: Option<f32>,
     pub framing: Framing,
     pub show: Show,
     pub shown_coat: u32,
@@ -55,20 +77,43 @@ pub struct Shot {
 }
 
 impl Shot {
-    /// One for each model that the view shows.
+    /// One for each side of the view's divider.
     pub fn all(view: &View, framing: Framing) -> Vec<Self> {
-        view.models().into_iter().map(|model| Self::new(view, model, framing)).collect()
+        let View { show, shown_coat, rotation, msaa, clamp, .. } = *view;
+        let shot = |(model, lighting)| {
+            // Parameters are shown as Celadon's model reads them.
+            let (shading, ground) = match show.parameter() {
+                Some(_) => (Model::Celadon.into(), Ground::None),
+                None => (view.shading(model), view.ground),
+            };
+            Self {
+                shading,
+                lighting,
+                ground,
+                clamp,
+                framing,
+                show,
+                shown_coat,
+                suns: view.suns.clone(),
+                rotation,
+                msaa,
+            }
+        };
+        view.sides().into_iter().map(shot).collect()
     }
 
-    pub fn new(view: &View, model: Model, framing: Framing) -> Self {
-        let View { show, shown_coat, rotation, msaa, .. } = *view;
-        // Parameters are shown as Celadon's model reads them.
-        let shading = if show.parameter().is_some() { Model::Celadon.into() } else { view.shading(model) };
-        Self { shading, framing, show, shown_coat, suns: view.suns.clone(), rotation, msaa }
+    /// The one left of the divider.
+    pub fn new(view: &View, framing: Framing) -> Self {
+        Self::all(view, framing).swap_remove(0)
+    }
+
+    /// The same, path-traced.
+    pub fn traced(&self) -> Self {
+        Self { lighting: Lighting::Traced, ..self.clone() }
     }
 
     pub fn is_stochastic(&self) -> bool {
-        self.shading.model.is_stochastic()
+        self.shading.model.is_stochastic() || self.lighting == Lighting::Traced
     }
 
     /// A stochastic model jitters its draws instead.

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use glam::Vec2;
+use glam::UVec2;
 
+use crate::passes::denoise::REACH;
 use crate::passes::difference::Difference;
 use crate::{Camera, DISPLAY, Error, Framing, GpuScene, LINEAR, Picture, Renderer, View};
 
@@ -31,6 +32,8 @@ pub struct Still<P> {
     pub pixels: Vec<P>,
     /// Of the model against the one that it is compared with.
     pub error: Option<f32>,
+    /// The relative noise that is left in a comparison's sampled side, where that can be told.
+    pub noise: Option<f32>,
 }
 
 /// Draws a picture to the end. `progress` is told the share that is done.
@@ -44,13 +47,14 @@ pub fn render<P: Pixel>(
 ) -> Result<Still<P>, Error> {
     let (gpu, mut picture) = (&renderer.gpu, Picture::default());
     let mut pixels = vec![P::zeroed(); size[0] as usize * size[1] as usize];
-    let mut differences = Vec::new();
+    let (mut differences, mut noise) = (Vec::new(), None);
     let starts = |axis: usize| (0..size[axis]).step_by(TILE as usize);
     let corners: Vec<[u32; 2]> = starts(1).flat_map(|y| starts(0).map(move |x| [x, y])).collect();
     for (done, &[x, y]) in corners.iter().enumerate() {
-        let tile = [TILE.min(size[0] - x), TILE.min(size[1] - y)];
-        let window = [[x, y], [x + tile[0], y + tile[1]]]
-            .map(|[x, y]| Vec2::new(x as f32 / size[0] as f32, y as f32 / size[1] as f32));
+        // The denoiser reads beyond a tile, so that much more is drawn.
+        let (whole, kept, apron) = (UVec2::from(size), UVec2::new(x, y), if view.denoise { REACH } else { 0 });
+        let (low, high) = (kept.saturating_sub(UVec2::splat(apron)), (kept + TILE + apron).min(whole));
+        let (tile, window) = ((high - low).to_array(), [low, high].map(|corner| corner.as_vec2() / whole.as_vec2()));
         picture.aim(renderer, scene, view, Framing { window, size: tile, ..Framing::whole(camera, size) });
         while picture.advance(renderer, scene, view.samples, SLICE)?.is_some() {
             if let Some(samples) = picture.samples() {
@@ -59,11 +63,16 @@ pub fn render<P: Pixel>(
         }
         let target = gpu.target("still", tile, P::FORMAT);
         picture.compose(renderer, scene, view, &target)?;
-        for (y, row) in (y as usize..).zip(gpu.read(&target).wait::<P>(gpu)?.chunks(tile[0] as usize)) {
-            pixels[y * size[0] as usize + x as usize..][..row.len()].copy_from_slice(row);
+        let (drawn, width) = (gpu.read(&target).wait::<P>(gpu)?, TILE.min(size[0] - x) as usize);
+        for y in y..size[1].min(y + TILE) {
+            let row = &drawn[((y - low.y) * tile[0] + x - low.x) as usize..][..width];
+            pixels[y as usize * size[0] as usize + x as usize..][..width].copy_from_slice(row);
         }
-        differences.extend(picture.difference(renderer)?);
+        if let Some(difference) = picture.difference(renderer)? {
+            differences.push(difference);
+            noise = noise.into_iter().chain(picture.noise(renderer)?).reduce(f32::max);
+        }
     }
     let error = (!differences.is_empty()).then(|| differences.into_iter().sum::<Difference>().ratio());
-    Ok(Still { pixels, error })
+    Ok(Still { pixels, error, noise })
 }

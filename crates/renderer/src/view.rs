@@ -3,6 +3,7 @@
 use glam::Vec3;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
+use crate::lighting::{Background, Ground, Lighting};
 use crate::model::{Model, PaperLobe, Route, Shading};
 
 /// How many suns a view can have.
@@ -62,7 +63,7 @@ pub enum ToneMap {
     None = 3,
 }
 
-/// How a second model is shown. Numbered as in `passes/compose.wesl`.
+/// How a second model or lighting is shown. Numbered as in `passes/compose.wesl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Compare {
     /// Not at all.
@@ -91,11 +92,25 @@ pub struct View {
     pub model: Model,
     /// What the model is compared with.
     pub other: Model,
+    /// How light reaches the mesh. The reference has no real-time form, and is traced instead.
+    pub lighting: Lighting,
+    /// The lighting of `other`, if that is to differ.
+    pub other_lighting: Option<Lighting>,
+    /// Whether a real-time picture goes on into a traced one, unless lightings are compared.
+    pub refines: bool,
+    /// Whether a traced picture is filtered.
+    pub denoise: bool,
+    /// The most radiance that a traced path may add after its first bounce. It loses energy.
+    pub clamp: Option<f32>,
+    /// What the mesh stands on.
+    pub ground: Ground,
+    /// What is behind it.
+    pub background: Background,
     /// Whether and how `other` is shown.
     pub compare: Compare,
     /// 0 at the left, 1 at the right.
     pub divider: f32,
-    /// Paths for each pixel, at which the reference stops.
+    /// Paths for each pixel, at which the reference and the tracer stop.
     pub samples: u32,
     /// For the paper's model: 2 or 4.
     pub alpha_bases: u32,
@@ -129,6 +144,13 @@ impl Default for View {
         Self {
             model,
             other: Model::Reference,
+            lighting: Lighting::Local,
+            other_lighting: None,
+            refines: false,
+            denoise: false,
+            clamp: None,
+            ground: Ground::None,
+            background: Background::Environment,
             compare: Compare::Off,
             divider: 0.5,
             samples: 256,
@@ -166,7 +188,38 @@ impl View {
 
     /// Whether its picture is a mean over many samples.
     pub fn is_stochastic(&self) -> bool {
-        self.show.parameter().is_none() && self.models().into_iter().any(Model::is_stochastic)
+        let is_sampled = |(model, lighting): (Model, Lighting)| model.is_stochastic() || lighting == Lighting::Traced;
+        self.show.parameter().is_none() && self.sides().into_iter().any(is_sampled)
+    }
+
+    /// The one or two models that are drawn, each with the lighting that it gets.
+    pub fn sides(&self) -> Vec<(Model, Lighting)> {
+        let lit = |(model, lighting): (Model, Lighting)| match lighting {
+            _ if self.show.parameter().is_some() => (model, Lighting::Local),
+            Lighting::Realtime if model.is_stochastic() => (model, Lighting::Traced),
+            _ => (model, lighting),
+        };
+        self.models().into_iter().zip([self.lighting, self.other_lighting.unwrap_or(self.lighting)]).map(lit).collect()
+    }
+
+    /// Whether any of it is drawn with this lighting, before it is refined.
+    pub fn uses(&self, lighting: Lighting) -> bool {
+        self.sides().iter().any(|side| side.1 == lighting)
+    }
+
+    /// Whether any of it has light between surfaces.
+    pub fn needs_rays(&self) -> bool {
+        self.uses(Lighting::Realtime) || self.uses(Lighting::Traced)
+    }
+
+    /// Whether it goes on from a real-time picture into a traced one.
+    pub fn is_refined(&self) -> bool {
+        self.refines && self.uses(Lighting::Realtime) && (self.compare == Compare::Off || self.other_lighting.is_none())
+    }
+
+    /// The same with no light between surfaces, for a mesh that rays cannot be traced through.
+    pub fn lit_locally(self) -> Self {
+        Self { lighting: Lighting::Local, other_lighting: None, ..self }
     }
 
     /// The one or two models that are drawn.

@@ -22,4 +22,4 @@ pub use error::Error;
 pub use image::{Image, Origin, Pixels, linear_from_srgb, srgb_from_linear};
 pub use material::{Base, Blend, Coat, Input, Map, Material, Overrides, Scattering, Slot, Texture, Wrap, parse_color};
 pub use material_file::{Draft, MaterialFile, Reading};
-pub use mesh::{Geometry, Mesh, Part};
+pub use mesh::{Geometry, Mesh, Part, Up};

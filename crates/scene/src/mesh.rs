@@ -57,6 +57,28 @@ pub struct Part {
     pub instances: Vec<Mat4>,
 }
 
+/// The axis that points up in a mesh's file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Up {
+    /// As in glTF, and here.
+    #[default]
+    Y,
+    /// As in most CAD programs.
+    Z,
+}
+
+impl std::str::FromStr for Up {
+    type Err = &'static str;
+
+    fn from_str(word: &str) -> Result<Self, Self::Err> {
+        match word {
+            "y" | "Y" => Ok(Self::Y),
+            "z" | "Z" => Ok(Self::Z),
+            _ => Err("use y or z"),
+        }
+    }
+}
+
 /// A whole scene.
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
@@ -122,6 +144,17 @@ impl Mesh {
             part.instances.par_iter().map(instance).reduce(|| NONE, join)
         };
         self.parts.par_iter().map(part).reduce(|| NONE, join)
+    }
+
+    /// The same mesh, turned so that what was up along `from` is up along `to`.
+    pub fn turned(mut self, from: Up, to: Up) -> Self {
+        let upright = |up| match up {
+            Up::Y => Mat4::IDENTITY,
+            Up::Z => Mat4::from_cols(Vec4::X, Vec4::NEG_Z, Vec4::Y, Vec4::W),
+        };
+        let turn = upright(to).transpose() * upright(from);
+        self.parts.iter_mut().flat_map(|part| &mut part.instances).for_each(|matrix| *matrix = turn * *matrix);
+        self
     }
 
     /// Whether a part lacks the tangents that its material in `assigned` needs.

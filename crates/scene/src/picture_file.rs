@@ -5,12 +5,15 @@ use std::io::{Cursor, Error, Result};
 use exr::prelude::{Encoding, Image, SpecificChannels, Vec2, WritableImage};
 use image::ImageEncoder;
 
-/// An opaque PNG of sRGB pixels, given row by row from the top.
+/// A PNG of sRGB pixels with straight alpha, given row by row from the top. If all are opaque it has no alpha.
 pub fn png(pixels: &[[u8; 4]], [width, height]: [u32; 2]) -> Result<Vec<u8>> {
-    let opaque: Vec<u8> = pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
+    let (channels, kind) = match pixels.iter().all(|pixel| pixel[3] == u8::MAX) {
+        true => (3, image::ExtendedColorType::Rgb8),
+        false => (4, image::ExtendedColorType::Rgba8),
+    };
+    let bytes: Vec<u8> = pixels.iter().flat_map(|pixel| &pixel[..channels]).copied().collect();
     let mut file = Vec::new();
-    let encoder = image::codecs::png::PngEncoder::new(&mut file);
-    encoder.write_image(&opaque, width, height, image::ExtendedColorType::Rgb8).map_err(Error::other)?;
+    image::codecs::png::PngEncoder::new(&mut file).write_image(&bytes, width, height, kind).map_err(Error::other)?;
     Ok(file)
 }
 

@@ -15,6 +15,8 @@ use crate::upload;
 
 /// Sources are looked for, and rough levels made, in a picture of at most this many rows.
 const WORKING_HEIGHT: usize = 512;
+/// The rows that are kept of the picture without its sources.
+const SKY_HEIGHT: usize = 64;
 /// The brightest value that is stored: half the largest half float.
 const STORED_PEAK: f32 = 32_000.0;
 
@@ -45,6 +47,8 @@ pub struct Environment {
     /// At most 1. It keeps a sun within the range of half floats.
     pub scale: f32,
     rings: Arc<Rings>,
+    /// The picture without `sources`.
+    sky: Arc<Picture>,
 }
 
 impl Environment {
@@ -72,6 +76,8 @@ impl Environment {
         let rings = Rings::new(&working);
         let found = sources::Found::in_picture(&working);
 
+        let sky = found.remainder(if sources == Sources::Separate { levels::LEVELS } else { 0 }).resized(SKY_HEIGHT);
+
         let picture = full.upload(device, queue);
         let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
             address_mode_u: wgpu::AddressMode::Repeat,
@@ -87,7 +93,22 @@ impl Environment {
             sources: if sources == Sources::Separate { found.sources } else { Vec::new() },
             scale,
             rings: Arc::new(rings),
+            sky: Arc::new(sky),
         })
+    }
+
+    /// The same with an irradiance that lacks the sources, and what is left of the picture in so many rows. It serves
+    /// this workspace's renderer, and is not released.
+    #[doc(hidden)]
+    pub fn unstable_sky(&self, device: &wgpu::Device, queue: &wgpu::Queue, rows: usize) -> (Self, Vec<[f32; 3]>) {
+        let texels = self.sky.resized(rows).texels.into_iter().map(Vec3::into).collect();
+        if self.sources.is_empty() {
+            return (self.clone(), texels);
+        }
+        let rings = Rings::new(&self.sky);
+        let irradiance = rings.upload(device, queue, &[|_| Vec3::ONE]);
+        let kernels = rings.upload(device, queue, &irradiance::kernel_family());
+        (Self { irradiance, kernels, rings: Arc::new(rings), ..self.clone() }, texels)
     }
 
     pub(crate) fn gather(

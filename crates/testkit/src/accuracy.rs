@@ -162,10 +162,19 @@ pub fn brdf(viewer: &Viewer) -> Result<Table> {
 }
 
 /// The table as the docs have it.
-pub fn markdown(table: &Table) -> String {
-    let row = |((name, _), errors): (&(&str, &str), &[f32; CLASSES])| {
+pub fn markdown(errors: &Table) -> String {
+    table("model", classes().map(|class| class.0), &ROWS, errors)
+}
+
+pub(crate) fn table<const N: usize>(
+    corner: &str,
+    columns: [&str; N],
+    rows: &[(&str, &str)],
+    errors: &[[f32; N]],
+) -> String {
+    let row = |((name, _), errors): (&(&str, &str), &[f32; N])| {
         format!("| {name} | {} |\n", errors.map(|error| format!("{error:.1}")).join(" | "))
     };
-    let rows: String = ROWS.iter().zip(table).map(row).collect();
-    format!("| model | {} |\n|---|{}\n{rows}", classes().map(|class| class.0).join(" | "), "--:|".repeat(CLASSES))
+    let rows: String = rows.iter().zip(errors).map(row).collect();
+    format!("| {corner} | {} |\n|---|{}\n{rows}", columns.join(" | "), "--:|".repeat(N))
 }

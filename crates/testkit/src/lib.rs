@@ -5,6 +5,8 @@
 pub mod accuracy;
 mod layout;
 mod materials;
+pub mod objects;
+pub mod scenes;
 mod statistics;
 mod viewer;
 

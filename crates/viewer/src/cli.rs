@@ -16,6 +16,7 @@ Examples:
   celadon teapot.obj room.hdr --material tenmoku  your mesh and light, in a preset
   celadon render mug.glb -o mug.png --size 1920x1080
   celadon render --shape sphere --compare reference -o split.png
+  celadon render cup.obj --lighting traced --denoise --ground shadow -o cup.png
   celadon eval rows.csv --ior 1.6 --alpha 0.2     the BRDF as numbers
   celadon bench --json                            GPU time for each model
   celadon export --lang hlsl -o shaders           take the model to your engine";

@@ -70,5 +70,9 @@ fn load_scene(options: &Options, mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Se
     let ((mesh, materials), (environment, renderer)) = (assigned?, lit?);
     let name = inputs.mesh.as_ref().map(inputs::Named::label).unwrap_or_default();
     let mesh = GpuMesh::new(&renderer.gpu, &mesh).context(name)?;
+    let view = options.view(1)?;
+    if let Some(error) = mesh.check_tracing().err().filter(|_| view.needs_rays()) {
+        inputs::report(inputs.mesh.as_ref(), &[error.to_string()]);
+    }
     Ok((renderer, GpuScene::new(Arc::new(mesh), Arc::new(environment), materials)))
 }

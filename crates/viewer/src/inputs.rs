@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use scene::files::{self, Kind};
-use scene::{Environment, Material, MaterialFile, Mesh, Overrides, builtin};
+use scene::{Environment, Material, MaterialFile, Mesh, Overrides, Up, builtin};
 
 use crate::cli::{Options, Usage};
 
@@ -107,10 +107,11 @@ fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>)
     Usage(format!("there is no built-in {kind} `{name}`; name a file, or one of {known}")).into()
 }
 
-pub fn mesh(named: Option<&Named>) -> Result<Mesh> {
+/// `up` is that of a file. What is built in stands upright.
+pub fn mesh(named: Option<&Named>, up: Up) -> Result<Mesh> {
     match named {
         None => Ok(builtin::opening_scene()),
-        Some(Named::File(path)) => Ok(Mesh::open(path)?),
+        Some(Named::File(path)) => Ok(Mesh::open(path)?.turned(up, Up::Y)),
         Some(Named::Builtin(name)) => builtin::shape(name).ok_or_else(|| unknown("shape", name, builtin::SHAPES)),
     }
 }

@@ -1,16 +1,17 @@
-//! `cargo xtask figures`: the paper's figures, redrawn from our code, and the table of errors.
+//! `cargo xtask figures`: the paper's figures, redrawn from our code, and the tables of errors.
 
 mod pictures;
 mod plots;
 
 use anyhow::Result;
-use testkit::accuracy;
+use testkit::{accuracy, scenes};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Part {
     Plots,
     Pictures,
     Accuracy,
+    Scenes,
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
@@ -26,6 +27,10 @@ pub fn run(parts: &[Part]) -> Result<()> {
     if wanted(Part::Accuracy) {
         println!("Error in percent, as pictures\n\n{}", accuracy::markdown(&accuracy::pictures(&viewer)?));
         println!("As a BRDF\n\n{}", accuracy::markdown(&accuracy::brdf(&viewer)?));
+    }
+    if wanted(Part::Scenes) {
+        pictures::draw_lightings(&viewer, &folder)?;
+        println!("Error of whole scenes in percent\n\n{}", scenes::markdown(&scenes::measure(&viewer)?));
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod cost;
 mod figures;
 mod peers;
 mod portability;
+mod rays;
 
 use std::path::{Path, PathBuf};
 
@@ -37,6 +38,12 @@ enum Task {
         #[arg(long)]
         hdr: Option<PathBuf>,
     },
+    /// Times real-time light, building a BVH, and the tracer beside Mitsuba's
+    Rays {
+        /// Only these
+        #[arg(value_enum)]
+        parts: Vec<rays::Part>,
+    },
     /// Puts every shader through Tint, FXC and DXC
     Portability,
     /// Compiles one shader for `cost`, in a process that sees only the Radeon driver
@@ -58,6 +65,7 @@ fn main() -> anyhow::Result<()> {
         Task::Figures { parts } => figures::run(&parts),
         Task::Cost { bench } => cost::run(bench),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
+        Task::Rays { parts } => rays::run(&parts),
         Task::Portability => portability::run(),
         Task::Compile { shader } => cost::compile(&shader),
     }

@@ -13,6 +13,8 @@ use serde_json::json;
 use testkit::{Viewer, output};
 
 const ROUNDS: usize = 3;
+/// Of the globe that is drawn, which then has 16,000 triangles.
+const FEW_ROWS: u32 = 64;
 
 /// A sphere as a grid: points with their texture coordinates, and triangles.
 fn globe(columns: u32, rows: u32) -> (Vec<(Vec3, Vec2)>, Vec<[u32; 3]>) {
@@ -42,9 +44,9 @@ fn write_obj(path: &Path) -> Result<()> {
     Ok(file.flush()?)
 }
 
-/// 16,000 triangles with 2K colour, metallic-roughness and normal textures.
-fn write_gltf(viewer: &Viewer) -> Result<PathBuf> {
-    let (points, triangles) = globe(128, 64);
+/// 4 × rows² triangles with 2K colour and metallic-roughness textures, and a normal map if they are few.
+pub fn write_gltf(viewer: &Viewer, rows: u32) -> Result<PathBuf> {
+    let (points, triangles) = globe(2 * rows, rows);
     let vertices = points.iter().flat_map(|(p, uv)| [p.x, p.y, p.z, uv.x, uv.y]).flat_map(f32::to_le_bytes);
     let bytes: Vec<u8> =
         vertices.chain(triangles.as_flattened().iter().flat_map(|index| index.to_le_bytes())).collect();
@@ -60,12 +62,11 @@ fn write_gltf(viewer: &Viewer) -> Result<PathBuf> {
         image::RgbImage::from_fn(2048, 2048, texel).save(viewer.path(name))?;
     }
     let (count, split) = (points.len(), 20 * points.len());
-    let document = json!({
+    let mut document = json!({
         "asset": { "version": "2.0" }, "scene": 0, "scenes": [{ "nodes": [0] }], "nodes": [{ "mesh": 0 }],
         "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "NORMAL": 0, "TEXCOORD_0": 1 }, "indices": 2, "material": 0 }] }],
         "materials": [{
             "pbrMetallicRoughness": { "baseColorTexture": { "index": 0 }, "metallicRoughnessTexture": { "index": 1 } },
-            "normalTexture": { "index": 2 },
         }],
         "textures": [{ "source": 0 }, { "source": 1 }, { "source": 2 }],
         "images": [{ "uri": "color.jpg" }, { "uri": "finish.jpg" }, { "uri": "normal.jpg" }],
@@ -77,6 +78,9 @@ fn write_gltf(viewer: &Viewer) -> Result<PathBuf> {
         "bufferViews": [{ "buffer": 0, "byteLength": split, "byteStride": 20 }, { "buffer": 0, "byteOffset": split, "byteLength": bytes.len() - split }],
         "buffers": [{ "uri": "globe.bin", "byteLength": bytes.len() }],
     });
+    if rows <= FEW_ROWS {
+        document["materials"][0]["normalTexture"] = json!({ "index": 2 });
+    }
     std::fs::write(viewer.path("globe.gltf"), document.to_string())?;
     Ok(viewer.path("globe.gltf"))
 }
@@ -94,12 +98,12 @@ fn write_hdr(viewer: &Viewer) -> Result<PathBuf> {
     Ok(viewer.path("sky.hdr"))
 }
 
-fn installed(program: &str) -> bool {
+pub fn installed(program: &str) -> bool {
     std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file())
 }
 
 /// The least seconds of a few runs, and the peak megabytes where GNU time can tell.
-fn measure(viewer: &Viewer, words: &[&str]) -> Result<(f32, Option<f32>)> {
+pub fn measure(viewer: &Viewer, words: &[&str]) -> Result<(f32, Option<f32>)> {
     let report = viewer.path("memory.txt").display().to_string();
     let timed = if cfg!(target_os = "linux") && installed("time") {
         vec!["time", "-f", "%M", "-o", &report]
@@ -133,7 +137,7 @@ fn compare(viewer: &Viewer, job: &str, ours: &[&str], theirs: &[&str], peer: &st
 
 pub fn run(gltf: Option<PathBuf>, hdr: Option<PathBuf>) -> Result<()> {
     let viewer = crate::viewer()?;
-    let gltf = std::path::absolute(gltf.map_or_else(|| write_gltf(&viewer), Ok)?)?.display().to_string();
+    let gltf = std::path::absolute(gltf.map_or_else(|| write_gltf(&viewer, FEW_ROWS), Ok)?)?.display().to_string();
     let hdr = std::path::absolute(hdr.map_or_else(|| write_hdr(&viewer), Ok)?)?.display().to_string();
     write_obj(&viewer.path("globe.obj"))?;
 

@@ -93,7 +93,7 @@ fn models_and_materials_know_no_light_and_lighting_knows_no_model() {
                 &["package::model", "package::material", "package::lighting", "package::tables"]
             }
             Some("material") => &["package::model", "package::lighting"],
-            Some("models") => &["package::lighting", "package::passes"],
+            Some("models") => &["package::lighting", "package::tracing", "package::passes"],
             _ => &["celadon_", "models::gltf", "models::openpbr", "models::paper", "models::weidlich"],
         };
         let found = forbidden.iter().find(|word| path.ends_with(".wesl") && text.contains(**word));
@@ -121,7 +121,15 @@ fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
     let ours = HashMap::from([
         crate::frame::Frame::layout(),
         crate::frame::Sun::layout(),
-        crate::environment::Cell::layout(),
+        crate::environment::distribution::Cell::layout(),
+        crate::lamps::Lamp::layout(),
+        crate::lamps::Stage::layout(),
+        crate::cache::grid::Atlas::layout(),
+        trace::buffers::Tracing::layout(),
+        trace::buffers::Batch::layout(),
+        trace::buffers::Path::layout(),
+        ground::Ground::layout(),
+        denoise::Denoising::layout(),
         binding::Material::layout(),
         maps::Input::layout(),
         maps::Placement::layout(),

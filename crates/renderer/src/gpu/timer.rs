@@ -51,6 +51,13 @@ impl Timer {
         })
     }
 
+    /// The same for a compute pass.
+    pub(crate) fn compute_pass(&mut self, name: &str) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
+        let wgpu::RenderPassTimestampWrites { query_set, beginning_of_pass_write_index, end_of_pass_write_index } =
+            self.pass(name)?;
+        Some(wgpu::ComputePassTimestampWrites { query_set, beginning_of_pass_write_index, end_of_pass_write_index })
+    }
+
     /// Ends a frame, whose passes must have been submitted.
     pub fn finish(&mut self, gpu: &Gpu) -> Option<Timings> {
         let passes = std::mem::take(&mut self.passes);

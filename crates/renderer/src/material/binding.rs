@@ -10,11 +10,11 @@ use super::pack::Packer;
 use super::textures::Textures;
 use super::traits::Traits;
 use super::{effective, shaded, stack};
+use crate::Gpu;
 use crate::model::{Model, Route, Shading};
 use crate::passes::convert::ConvertPass;
 use crate::pipeline::{Bindings, Cache, Pipeline};
 use crate::shared::shared;
-use crate::{Gpu, GpuEnvironment};
 
 /// The maps that get a binding of their own, with their samplers. The rest share one array.
 const BOUND: [(&str, &str); 6] = [
@@ -84,9 +84,9 @@ impl MaterialBinder {
         material: &scene::Material,
         shading: Shading,
         collapsed: &Collapsed,
-        environment: &GpuEnvironment,
+        environment: &shading::Environment,
     ) -> GpuMaterial {
-        let (gpu, environment) = (&self.gpu, &environment.prefiltered);
+        let gpu = &self.gpu;
         let mut own = shaded(material, shading);
         let converts = shading.model == Model::Gltf && !shading.match_color;
         let converted = converts.then(|| self.convert_to_gltf(&mut own, material, collapsed)).flatten();

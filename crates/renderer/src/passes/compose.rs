@@ -1,6 +1,6 @@
-//! Puts one or two films over the environment, and tone-maps.
+//! Puts one or two films over the background, and tone-maps.
 
-use glam::{Mat3A, Vec4};
+use glam::{Mat3A, Vec3, Vec4};
 use wgpu::{TextureFormat, TextureView};
 
 use crate::gpu::{CLEAR, Timer, screen_pass};
@@ -9,7 +9,7 @@ use crate::program::Program;
 use crate::shared::{padded, shared};
 use crate::shot::Shot;
 use crate::view::{Compare, ToneMap, View};
-use crate::{Gpu, GpuScene};
+use crate::{Background, Gpu, GpuScene};
 
 /// A picture to display. It is sRGB-encoded by the shader, which is what both egui and PNG expect.
 pub const DISPLAY: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -21,13 +21,14 @@ pub const HOTTEST: f32 = 0.25;
 shared! {
     struct Composition {
         rays: [Vec4; 3],
+        background: Vec3,
         mesh_scale: f32,
         environment_scale: f32,
         exposure: f32,
         blur: f32,
         divider: f32,
         hottest: f32,
-    } + 2
+    } + 3
 }
 
 /// The heat map's sRGB colour at `t` from 0 to 1, as the shader's function of this name has it, for a legend.
@@ -36,10 +37,17 @@ pub fn heat(t: f32) -> [u8; 3] {
 }
 
 /// With no tone map, radiance stays linear.
-pub fn program(tone_map: Option<ToneMap>, compare: Compare, blurred: bool) -> Program {
+pub fn program(tone_map: Option<ToneMap>, compare: Compare, background: Background, blurred: bool) -> Program {
+    let kind: u32 = match background {
+        Background::Environment => 0,
+        Background::Color(_) => 1,
+        Background::Transparent => 2,
+        Background::Chequerboard => 3,
+    };
     Program::new("passes/compose", &["screen_vertex", "compose_fragment"])
         .with("TONE_MAP", tone_map.map_or(0, |tone_map| tone_map as u32))
         .with("COMPARE", compare as u32)
+        .with("BACKGROUND", kind)
         .with("BLURRED", blurred)
 }
 
@@ -77,6 +85,7 @@ impl ComposePass {
             blur: (view.blur * levels).ceil(),
             divider: (view.divider - low.x) / (high.x - low.x),
             hottest: HOTTEST,
+            background: if let Background::Color(color) = view.background { color } else { Vec3::ZERO },
             padding: Default::default(),
         };
         let bindings = Bindings::default()
@@ -87,7 +96,7 @@ impl ComposePass {
             .sampler("backdrop_sampler", &environment.sampler);
         let format = target.texture().format();
         let tone_map = (format != LINEAR).then_some(if is_lit { view.tone_map } else { ToneMap::None });
-        let program = program(tone_map, view.compare, composition.blur > 0.0);
+        let program = program(tone_map, view.compare, view.background, composition.blur > 0.0);
         let (pipeline, mut encoder) =
             (self.0.render(gpu, &program, &Raster::screen(&[format])), gpu.encoder("compose"));
         let mut pass = screen_pass(&mut encoder, "compose", &[target], CLEAR, timer.pass("compose"));

@@ -12,11 +12,10 @@ use crate::gpu::Timer;
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
 use crate::mesh::{self, Draw};
-use crate::pace::MOST_TRIANGLES;
 use crate::pipeline::{Bindings, Pipeline, Pipelines, Raster};
 use crate::program::Program;
 use crate::shot::Shot;
-use crate::{Choice, Gpu, GpuScene};
+use crate::{Choice, Gpu, GpuScene, Lighting};
 
 const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
@@ -27,9 +26,10 @@ pub fn program(traits: Traits, shot: &Shot, sources: Option<usize>) -> Program {
     traits
         .shade(Program::new("passes/mesh", &["mesh_vertex", "mesh_fragment"]), shot.shading)
         .with_feature("parameters", shot.show.parameter().is_some())
+        .with_feature("realtime", shot.lighting == Lighting::Realtime)
         .with("SOURCES", sources.unwrap_or(MOST_SOURCES) as u32)
         .with("ROTATED", sources.is_none() || shot.rotation != 0.0)
-        .with("SUNS", shot.suns.len() as u32)
+        .with("SUNS", if shot.lighting == Lighting::Realtime { 0 } else { shot.suns.len() as u32 })
 }
 
 fn sample_count(shot: &Shot) -> u32 {
@@ -155,12 +155,7 @@ impl MeshPass {
         strip: Strip,
     ) -> (wgpu::CommandEncoder, usize) {
         let (draws, [width, height]) = (strip.sorted_draws(), strip.shot.framing.size);
-        let mut triangles = 0;
-        let fitting = draws[strip.first_draw..].iter().take_while(|draw| {
-            triangles += draw.triangles();
-            triangles <= MOST_TRIANGLES
-        });
-        let end = (strip.first_draw + fitting.count().max(1)).min(draws.len());
+        let end = (strip.first_draw + mesh::fitting(draws[strip.first_draw..].iter().copied())).min(draws.len());
         let ends = [strip.rows.start == 0 && strip.first_draw == 0, strip.rows.end == height && end == draws.len()];
 
         let mut encoder = gpu.encoder("mesh");

@@ -55,6 +55,17 @@ impl Texture {
     pub fn transform(&self) -> Affine2 {
         Affine2::from_scale_angle_translation(self.scale, -self.rotation, self.offset)
     }
+
+    /// The texel nearest to a point with these two sets of coordinates.
+    pub fn texel_at(&self, uvs: [Vec2; 2], srgb: bool) -> glam::Vec4 {
+        let uv = self.transform().transform_point2(uvs[self.uv_set]);
+        let wrapped = [0, 1].map(|axis| match self.wrap[axis] {
+            Wrap::Repeat => uv[axis].rem_euclid(1.0),
+            Wrap::Clamp => uv[axis],
+            Wrap::Mirror => 1.0 - (uv[axis].rem_euclid(2.0) - 1.0).abs(),
+        });
+        self.image.nearest(wrapped.into(), srgb)
+    }
 }
 
 /// A parameter read from a texture.

@@ -19,6 +19,12 @@ pub struct Picture {
     angles: Vec<(f32, f32)>,
 }
 
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Picture of {} rows", self.height)
+    }
+}
+
 /// The light from a patch of the sphere.
 #[derive(Clone, Copy, Default)]
 pub struct Patch {

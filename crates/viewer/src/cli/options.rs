@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use glam::Vec3;
 use renderer::{
-    Camera, Compare, Gpu, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Renderer, Route, Show, Sun, ToneMap, View,
+    Background, Camera, Compare, Gpu, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Renderer,
+    Route, Show, Sun, ToneMap, View,
 };
-use scene::{Overrides, Scattering, Slot};
+use scene::{Overrides, Scattering, Slot, Up};
 
-use super::values::{choice, color, number, point, size, sun, within};
+use super::values::{background, choice, color, ground, number, point, size, sun, within};
 
 /// A command line that makes no sense, as opposed to a file or a GPU that failed.
 #[derive(Debug, thiserror::Error)]
@@ -51,7 +52,7 @@ pub struct Options {
     /// The shading model [default: celadon]
     #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Model", value_parser = choice::<Model>())]
     pub model: Option<Model>,
-    /// Paths per pixel, or per row, for the reference [default: 256; 4096 in eval and the window]
+    /// Paths per pixel, or per row, for the reference and the tracer [default: 256; 4096 in eval and the window]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 24), help_heading = "Model")]
     pub samples: Option<u32>,
     /// How many bases along α the paper's model uses
@@ -72,13 +73,35 @@ pub struct Options {
     /// Where the divider stands, from 0 at the left to 1
     #[arg(long, value_name = "X", default_value_t = 0.5, value_parser = |text: &str| within(text, 0.0, 1.0), help_heading = "Model")]
     pub divider: f32,
-    /// Shows a heat map of the error against --compare, or else against the reference
+    /// Shows a heat map of the error against --compare or --compare-lighting, or else against the reference
     #[arg(long, help_heading = "Model")]
     pub error_map: bool,
     /// One lobe alone, or one parameter unlit
     #[arg(long, value_name = "WHAT", default_value = "shaded", ignore_case = true, help_heading = "Model", value_parser = choice::<Show>())]
     pub show: Show,
 
+    /// How light reaches the mesh [default: local, or realtime with a ground and in the window]
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Lighting", value_parser = choice::<Lighting>())]
+    pub lighting: Option<Lighting>,
+    /// A second lighting, shown right of a divider; the mean error against it is reported
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Lighting", value_parser = choice::<Lighting>())]
+    pub compare_lighting: Option<Lighting>,
+    /// Filters a traced picture, as the window does
+    #[arg(long, help_heading = "Lighting")]
+    pub denoise: bool,
+    /// The most radiance that a traced path may add after its first bounce; it removes fireflies, and loses energy
+    #[arg(long, value_name = "X", value_parser = |text: &str| within(text, 1e-6, 1e12), help_heading = "Lighting")]
+    pub clamp: Option<f32>,
+    /// A floor at the mesh's lowest point: only its shadow, or matte in a colour [default: none; shadow in the window]
+    #[arg(long, value_name = "none|shadow|C", value_parser = ground, help_heading = "Lighting")]
+    pub ground: Option<Ground>,
+    /// What is behind the mesh; transparent writes alpha, with the ground's shadow in it
+    #[arg(long, value_name = "environment|transparent|C", default_value = "environment", value_parser = background, help_heading = "Lighting")]
+    pub background: Background,
+
+    /// The axis that points up in the mesh's file
+    #[arg(long, value_name = "y|z", default_value = "y", help_heading = "Scene")]
+    pub up: Up,
     /// A built-in mesh
     #[arg(long, value_name = "NAME", value_parser = scene::builtin::SHAPES, help_heading = "Scene")]
     pub shape: Option<String>,
@@ -184,10 +207,23 @@ impl Options {
         if self.sun.len() > MOST_SUNS {
             return Err(Usage(format!("--sun is given {} times; use at most {MOST_SUNS}", self.sun.len())));
         }
+        let (model, ground) = (self.model.unwrap_or(Model::Celadon), self.ground.unwrap_or(Ground::None));
+        let other = self.compare.or(self.compare_lighting.map(|_| model));
         Ok(View {
-            model: self.model.unwrap_or(Model::Celadon),
-            other: self.compare.unwrap_or(Model::Reference),
-            compare: match (self.error_map, self.compare) {
+            model,
+            other: other.unwrap_or(Model::Reference),
+            lighting: self.lighting.unwrap_or(if ground == Ground::None {
+                Lighting::Local
+            } else {
+                Lighting::Realtime
+            }),
+            other_lighting: self.compare_lighting,
+            refines: false,
+            denoise: self.denoise,
+            clamp: self.clamp,
+            ground,
+            background: self.background,
+            compare: match (self.error_map, other) {
                 (true, _) => Compare::Error,
                 (false, Some(_)) => Compare::Split,
                 (false, None) => Compare::Off,

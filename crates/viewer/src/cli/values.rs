@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::Vec3;
-use renderer::{Choice, Sun};
+use renderer::{Background, Choice, Ground, Sun};
 use scene::Slot;
 
 /// The most pixels along either side of a picture.
@@ -26,6 +26,25 @@ pub fn number(text: &str, slot: Slot) -> Result<f32, String> {
 
 pub fn color(text: &str, slot: Slot) -> Result<Vec3, String> {
     slot.check(scene::parse_color(text)?)
+}
+
+pub fn ground(text: &str) -> Result<Ground, &'static str> {
+    match text.to_lowercase().as_str() {
+        "none" => Ok(Ground::None),
+        "shadow" => Ok(Ground::Shadow),
+        _ => {
+            color(text, Slot::Albedo).map(Ground::Matte).or(Err("use none, shadow, or a colour such as 0.5 or #c0b0a0"))
+        }
+    }
+}
+
+pub fn background(text: &str) -> Result<Background, &'static str> {
+    const REMEDY: &str = "use environment, transparent, or a colour such as 0.5 or #ffffff";
+    match text.to_lowercase().as_str() {
+        "environment" => Ok(Background::Environment),
+        "transparent" => Ok(Background::Transparent),
+        _ => color(text, Slot::Emission).map(Background::Color).or(Err(REMEDY)),
+    }
 }
 
 fn numbers(text: &str) -> Vec<f32> {

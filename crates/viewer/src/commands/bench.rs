@@ -1,7 +1,8 @@
 //! `celadon bench`: models take turns drawing the same frame, so that a drifting clock treats them alike.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use glam::Vec3;
@@ -15,6 +16,8 @@ use crate::cli::{Options, Usage};
 use crate::inputs::{self, Inputs};
 
 const WARM_UP: u32 = 2;
+/// How long one slice of a traced frame may take.
+const SLICE: Duration = Duration::from_millis(150);
 const FURTHER_LIGHTS: usize = 4;
 
 fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
@@ -25,7 +28,7 @@ fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
     let view = View { msaa: false, compare: Compare::Off, match_color: MatchColor::Never, ..options.view(1)? };
     let filling = Inputs::new(options)?.mesh.is_none();
     let mesh = |inputs: &Inputs| {
-        if filling { Ok(scene::builtin::rippled_sheet(aspect)) } else { inputs::mesh(inputs.mesh.as_ref()) }
+        if filling { Ok(scene::builtin::rippled_sheet(aspect)) } else { inputs::mesh(inputs.mesh.as_ref(), options.up) }
     };
     let (renderer, scene) = super::load_scene(options, mesh)?;
     let camera = match filling {
@@ -38,6 +41,52 @@ fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
 pub fn program(options: &Options) -> Result<Program> {
     let (renderer, mut scene, view, framing) = set_up(options)?;
     Ok(scene.program(&renderer, 0, &view, framing))
+}
+
+/// One view's milliseconds, frame by frame.
+#[derive(Clone, Default)]
+struct Times {
+    /// By the GPU's clock: each pass, the passes that draw the mesh, and all that is redone when the camera moves.
+    passes: BTreeMap<String, Vec<f32>>,
+    shading: Vec<f32>,
+    frame: Vec<f32>,
+    /// The last two by the CPU's.
+    clocked: [Vec<f32>; 2],
+}
+
+impl Times {
+    /// Draws one frame, with one path for each pixel if it is traced.
+    fn measure(&mut self, renderer: &Renderer, scene: &mut GpuScene, view: &View, frame: &mut Frame) -> Result<()> {
+        let (gpu, Frame { picture, framing, target }) = (&renderer.gpu, frame);
+        picture.aim(renderer, scene, view, *framing);
+        picture.restart(renderer);
+        let mut drawing = Duration::ZERO;
+        while let Some(slice) = picture.advance(renderer, scene, 1, SLICE)? {
+            drawing += slice.took;
+        }
+        let whole = drawing + picture.compose(renderer, scene, view, target)?;
+        self.clocked.iter_mut().zip([drawing, whole]).for_each(|(times, took)| times.push(took.as_secs_f32() * 1e3));
+        let timings = picture.timer.finish(gpu);
+        gpu.finish()?;
+        let mut passes = timings.and_then(|timings| timings.poll(gpu)).unwrap_or_default();
+        passes.retain(|(pass, _)| pass != renderer::SHADOW_PASS);
+        if !passes.is_empty() {
+            let is_shading = |(pass, _): &&(String, f32)| !["compose", "ground", "denoise"].contains(&pass.as_str());
+            self.shading.push(passes.iter().filter(is_shading).map(|(_, time)| time).sum());
+            self.frame.push(passes.iter().map(|(_, time)| time).sum());
+        }
+        for (pass, time) in passes.into_iter().filter(|(pass, _)| pass != view.model.name()) {
+            self.passes.entry(pass).or_default().push(time);
+        }
+        Ok(())
+    }
+}
+
+/// What every view is drawn into.
+struct Frame {
+    picture: Picture,
+    framing: Framing,
+    target: wgpu::TextureView,
 }
 
 /// The least and the median.
@@ -77,36 +126,33 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
         views[models.len()..].iter_mut().for_each(|view| view.suns.extend((0..FURTHER_LIGHTS).map(sun)));
     }
 
-    let (mut picture, target) = (Picture::default(), gpu.target("bench", size, renderer::DISPLAY));
-    picture.timer = Timer::new(gpu);
-    let (mut shading, mut clocked, mut composing) =
-        (vec![Vec::new(); views.len()], vec![Vec::new(); views.len()], Vec::new());
-    for (frame, (index, view)) in
-        (0..WARM_UP + frames).flat_map(|frame| views.iter().enumerate().map(move |view| (frame, view)))
-    {
-        picture.aim(&renderer, &scene, view, framing);
-        picture.redraw();
-        let mut clock = 0.0;
-        while let Some(slice) = picture.advance(&renderer, &mut scene, 1, Duration::ZERO)? {
-            clock += slice.took.as_secs_f32() * 1e3;
+    // What is done once for a scene, and not for each frame.
+    let mut once = Vec::new();
+    if scene.possible(&view).needs_rays() {
+        let start = Instant::now();
+        scene.mesh().prepare_rays();
+        once.push(("bvh_ms", "building the BVH", start.elapsed()));
+    }
+    once.extend(scene.settle_cache(&renderer, &view, framing).map(|took| ("cache_ms", "solving the cache", took)));
+
+    let mut frame =
+        Frame { picture: Picture::default(), framing, target: gpu.target("bench", size, renderer::DISPLAY) };
+    frame.picture.timer = Timer::new(gpu);
+    let mut measured = vec![Times::default(); views.len()];
+    for round in 0..WARM_UP + frames {
+        if round == WARM_UP {
+            measured.fill(Times::default());
         }
-        if index == 0 {
-            picture.compose(&renderer, &scene, view, &target)?;
-        }
-        let timings = picture.timer.finish(gpu);
-        gpu.finish()?;
-        if frame >= WARM_UP {
-            clocked[index].push(clock);
-            for (pass, time) in timings.and_then(|timings| timings.poll(gpu)).unwrap_or_default() {
-                if pass == "compose" { composing.push(time) } else { shading[index].push(time) }
-            }
+        for (times, view) in measured.iter_mut().zip(&views) {
+            times.measure(&renderer, &mut scene, view, &mut frame)?;
         }
     }
-    let timestamps = shading.iter().all(|times| !times.is_empty());
+    let timestamps = measured.iter().all(|times| !times.shading.is_empty());
     if !timestamps {
         eprintln!("warning: this GPU gives no timestamps, so these are CPU times from submitting a pass to its end");
     }
-    let times: Vec<[f32; 2]> = if timestamps { shading } else { clocked }.iter().map(|times| summary(times)).collect();
+    let times: Vec<[f32; 2]> =
+        measured.iter().map(|times| summary(if timestamps { &times.shading } else { &times.clocked[0] })).collect();
 
     let (adapter, clock) = (gpu::describe(&gpu.adapter), if timestamps { "gpu" } else { "cpu" });
     let baseline = times[models.iter().position(|&model| model == Model::Gltf).unwrap_or(0)][0];
@@ -133,10 +179,18 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
             write!(table, "{each:14.3}")?;
         }
     }
-    if !composing.is_empty() {
-        let [least, median] = summary(&composing);
-        report["passes"]["compose"] = json!({ "min_ms": least, "median_ms": median });
-        write!(table, "\n\n{:18}{least:10.3}{median:11.3}", "compose pass")?;
+    let own = &measured[models.iter().position(|&model| model == view.model).unwrap_or(0)];
+    table.push('\n');
+    for (pass, [least, median]) in own.passes.iter().map(|(pass, times)| (pass, summary(times))) {
+        report["passes"][pass] = json!({ "min_ms": least, "median_ms": median });
+        write!(table, "\n{:18}{least:10.3}{median:11.3}", format!("{pass} pass"))?;
+    }
+    let [least, median] = summary(if timestamps { &own.frame } else { &own.clocked[1] });
+    report["frame_ms"] = least.into();
+    write!(table, "\n{:18}{least:10.3}{median:11.3}  with {}", "whole frame", view.model.name())?;
+    for (key, name, took) in once {
+        report[key] = (took.as_secs_f32() * 1e3).into();
+        write!(table, "\n{name:18}{:10.3}  once, on the CPU", took.as_secs_f32() * 1e3)?;
     }
     Ok(if json { format!("{report:#}") } else { table })
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use indicatif::ProgressBar;
-use renderer::{Choice, still};
+use renderer::{Choice, Lighting, Model, is_noisy, still};
 use scene::files;
 use scene::picture_file::{exr, png};
 
@@ -22,28 +22,30 @@ pub fn run(output: &Path, options: &Options) -> Result<()> {
         bail!(Usage(format!("{}: this is also an input; choose another output", output.display())));
     }
     let (view, size) = (options.view(256)?, options.picture_size());
-    let (renderer, mut scene) = super::load_scene(options, |inputs| inputs::mesh(inputs.mesh.as_ref()))?;
+    let (renderer, mut scene) = super::load_scene(options, |inputs| inputs::mesh(inputs.mesh.as_ref(), options.up))?;
     let camera = options.camera(scene.mesh().bounds)?;
 
     let bar = ProgressBar::new(100);
     let progress = |share: f32| bar.set_position((100.0 * share) as u64);
-    let (file, error) = if linear {
+    let (file, error, noise) = if linear {
         let still = still::render(&renderer, &mut scene, &view, camera, size, progress)?;
-        (exr(&still.pixels, size.map(|side| side as usize))?, still.error)
+        (exr(&still.pixels, size.map(|side| side as usize))?, still.error, still.noise)
     } else {
         let still = still::render(&renderer, &mut scene, &view, camera, size, progress)?;
-        (png(&still.pixels, size)?, still.error)
+        (png(&still.pixels, size)?, still.error, still.noise)
     };
     bar.finish_and_clear();
     files::write_atomically(output, &file)?;
-    match error {
-        Some(error) => super::print(format!(
-            "mean error of {} against {}{}: {:.2}%",
-            view.model.name(),
-            view.other.name(),
-            if view.is_matched() { ", colours matched" } else { "" },
-            100.0 * error
-        )),
-        None => Ok(()),
+    let Some(error) = error else { return Ok(()) };
+    let view = scene.possible(&view);
+    let name = |&(model, lighting): &(Model, Lighting)| match view.needs_rays() {
+        true => format!("{} ({})", model.name(), lighting.name()),
+        false => model.name().into(),
+    };
+    let names: Vec<String> = view.sides().iter().map(name).collect();
+    let matched = if view.is_matched() { ", colours matched" } else { "" };
+    if is_noisy(error, noise, view.is_stochastic()) {
+        eprintln!("warning: much of this error may be noise; raise --samples");
     }
+    super::print(format!("mean error of {}{matched}: {:.2}%", names.join(" against "), 100.0 * error))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use scene::{Input, Material, Reading, Slot};
+use scene::{Input, Material, Reading, Slot, Up};
 
 use super::document::{Conflict, Scene};
 use super::recovery::Abandoned;
@@ -51,6 +51,8 @@ pub enum Action {
     Undo,
     Redo,
     Frame,
+    /// Takes meshes' files to have this axis up.
+    Stand(Up),
     Quit,
 }
 

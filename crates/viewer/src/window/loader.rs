@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use glam::Vec3;
 use renderer::GpuMesh;
-use scene::{Draft, Environment, Image, MaterialFile, Mesh, Overrides, Reading, files};
+use scene::{Draft, Environment, Image, MaterialFile, Mesh, Overrides, Reading, Up, files};
 
 use super::action::{Place, Purpose};
 use super::document::{Document, Stored};
@@ -54,14 +54,16 @@ pub struct Loader {
     pub jobs: Jobs<Job, Loaded>,
     /// In bytes. A mesh that needs more is refused before it can replace the scene.
     largest_buffer: u64,
+    /// In the meshes' files.
+    pub up: Up,
 }
 
 pub fn mesh_label(source: Option<&Named>) -> String {
     source.map_or("vase".into(), Named::label)
 }
 
-fn read_mesh(source: Option<&Named>, largest_buffer: u64) -> Result<Mesh> {
-    let mesh = inputs::mesh(source)?;
+fn read_mesh(source: Option<&Named>, largest_buffer: u64, up: Up) -> Result<Mesh> {
+    let mesh = inputs::mesh(source, up)?;
     GpuMesh::check(&mesh, largest_buffer).with_context(|| mesh_label(source))?;
     Ok(mesh)
 }
@@ -73,9 +75,9 @@ fn read_stored(source: Option<Named>) -> Result<Stored> {
     }
 }
 
-fn read_document(opening: Opening, largest_buffer: u64) -> Result<Loaded> {
+fn read_document(opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded> {
     let kept = opening.recovered.as_ref().map(Abandoned::path);
-    let mesh = read_mesh(opening.mesh.as_ref(), largest_buffer).map_err(|error| match &kept {
+    let mesh = read_mesh(opening.mesh.as_ref(), largest_buffer, up).map_err(|error| match &kept {
         Some(kept) => error.context(format!("the unsaved edits stay in {}, which opens as a material", kept.display())),
         None => error,
     })?;
@@ -100,18 +102,19 @@ fn read_document(opening: Opening, largest_buffer: u64) -> Result<Loaded> {
 }
 
 impl Loader {
-    pub fn new(largest_buffer: u64, wake: &Wake) -> Self {
-        Self { jobs: Jobs::new(wake), largest_buffer }
+    pub fn new(largest_buffer: u64, up: Up, wake: &Wake) -> Self {
+        Self { jobs: Jobs::new(wake), largest_buffer, up }
     }
 
     pub fn document(&mut self, opening: Opening) {
-        let (doing, limit) = (format!("Reading {}", mesh_label(opening.mesh.as_ref())), self.largest_buffer);
-        self.jobs.start(Job::Mesh, doing, move || read_document(opening, limit));
+        let (doing, limit, up) =
+            (format!("Reading {}", mesh_label(opening.mesh.as_ref())), self.largest_buffer, self.up);
+        self.jobs.start(Job::Mesh, doing, move || read_document(opening, limit, up));
     }
 
     pub fn newer_mesh(&mut self, source: Named, mesh_id: u64) {
-        let limit = self.largest_buffer;
-        let read = move || Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit)?));
+        let (limit, up) = (self.largest_buffer, self.up);
+        let read = move || Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up)?));
         self.jobs.start(Job::Mesh, "Reloading the mesh", read);
     }
 

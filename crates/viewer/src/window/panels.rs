@@ -2,6 +2,7 @@
 
 mod capture;
 mod dialogs;
+mod lighting;
 mod material;
 mod mean_slider;
 mod menu;

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use renderer::{MatchColor, Placement, View};
-use scene::Environment;
+use renderer::{Ground, Lighting, MatchColor, Placement, View};
 use scene::files::{self, Kind};
+use scene::{Environment, Mesh, Up};
 
 use super::action::{Action, Purpose, Question};
 use super::document::{Document, Scene};
@@ -41,6 +41,8 @@ pub struct Session {
     pub scene: Option<Scene>,
     pub surroundings: Surroundings,
     pub view: View,
+    /// Whether the picture at rest is refined until it has converged, however long that takes.
+    pub thorough: bool,
     /// The viewport's width over its height, once the panels have been laid out.
     pub aspect: Option<f32>,
     pub messages: Messages,
@@ -57,7 +59,7 @@ impl Session {
     /// `largest_buffer` is the GPU's limit, in bytes.
     pub fn new(options: &Options, largest_buffer: u64, wake: &Wake) -> Result<Self> {
         let Inputs { mesh, environment, material, overrides } = Inputs::new(options)?;
-        let mut loader = Loader::new(largest_buffer, wake);
+        let mut loader = Loader::new(largest_buffer, options.up, wake);
         loader.environment(environment);
         loader.document(Opening { mesh, material, overrides, recovered: None, from_command_line: true });
         let match_color = if options.match_color { MatchColor::Always } else { MatchColor::WhenComparing };
@@ -65,7 +67,16 @@ impl Session {
         Ok(Self {
             scene: None,
             surroundings: Surroundings { environment: None, split_sum: options.split_sum },
-            view: View { match_color, ..options.view(4096)? },
+            view: View {
+                match_color,
+                lighting: options.lighting.unwrap_or(Lighting::Realtime),
+                ground: options.ground.unwrap_or(Ground::Shadow),
+                // Whoever names a lighting wants to see that one.
+                refines: options.lighting.is_none(),
+                denoise: true,
+                ..options.view(4096)?
+            },
+            thorough: false,
             aspect: None,
             messages: Messages::new(wake),
             questions: Abandoned::newest(&recovery::default_root()).map(Question::Restore).into_iter().collect(),
@@ -175,6 +186,15 @@ impl Session {
             (Action::Redo, Some(scene)) => scene.document.travel(1),
             (Action::Frame, Some(scene)) => {
                 scene.camera = scene.camera.framed(scene.document.bounds, self.aspect.unwrap_or(1.0));
+            }
+            (Action::Stand(up), scene) => {
+                let before = std::mem::replace(&mut self.loader.up, up);
+                if let Some(scene) = scene.as_mut().filter(|scene| matches!(scene.source, Some(Named::File(_)))) {
+                    scene
+                        .document
+                        .replace_mesh(Mesh::clone(&scene.document.mesh).turned(Up::Y, before).turned(up, Up::Y));
+                    self.perform(Action::Frame);
+                }
             }
             (_, None) => {}
         }

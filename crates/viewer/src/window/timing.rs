@@ -14,14 +14,16 @@ pub struct Record {
     pub size: [u32; 2],
     /// Milliseconds on the GPU. Empty if it has no timestamps.
     pub passes: Vec<(String, f32)>,
-    /// Milliseconds on the CPU, for the whole frame.
+    /// Milliseconds on the CPU: for the whole frame, and on another thread for the light cache if that changed.
     pub cpu: f32,
+    pub cache: Option<f32>,
 }
 
 /// One picture of the scene.
 pub struct Work {
     pub size: [u32; 2],
     pub passes: Option<Timings>,
+    pub cache: Option<Duration>,
 }
 
 pub struct Timing {
@@ -56,10 +58,11 @@ impl Timing {
     }
 
     pub fn end_frame(&mut self, gpu: &Gpu, took: Duration) {
-        if let Some(Work { size, passes }) = self.fresh.take() {
+        if let Some(Work { size, passes, cache }) = self.fresh.take() {
             let (at, cpu) = (self.opened.elapsed().as_secs_f32(), took.as_secs_f32() * 1e3);
             let awaited = self.timer.finish(gpu).into_iter().chain(passes).collect();
-            self.pending.push_back((Record { at, size, passes: Vec::new(), cpu }, awaited));
+            let cache = cache.map(|took| took.as_secs_f32() * 1e3);
+            self.pending.push_back((Record { at, size, passes: Vec::new(), cpu, cache }, awaited));
         }
     }
 
@@ -88,7 +91,8 @@ impl Timing {
             let Record { at, size: [width, height], .. } = *record;
             let gpu = record.passes.iter().map(|(pass, time)| (pass.as_str(), "gpu", *time));
             let line = |(pass, clock, time)| format!("{frame},{at:.3},{width},{height},{pass},{clock},{time:.4}\n");
-            gpu.chain([("frame", "cpu", record.cpu)]).map(line).collect::<String>()
+            let cache = record.cache.map(|time| ("light cache", "cpu", time));
+            gpu.chain(cache).chain([("frame", "cpu", record.cpu)]).map(line).collect::<String>()
         };
         "frame,seconds,width,height,pass,clock,ms\n".to_owned()
             + &self.records.iter().enumerate().map(lines).collect::<String>()

@@ -3,6 +3,7 @@
 
 mod painter;
 mod refinement;
+mod tracing;
 mod uploads;
 
 use std::sync::Arc;
@@ -78,7 +79,7 @@ impl Viewport {
 
     /// Takes in what other threads and the GPU have finished.
     pub fn receive(&mut self, messages: &mut Messages) {
-        let uploaded = self.uploads.receive();
+        let uploaded = self.uploads.receive(messages);
         if self.renderer.gpu.check().is_ok() {
             messages.report(uploaded);
         }
@@ -96,8 +97,7 @@ impl Viewport {
     /// Asks for a picture of the session as it is now.
     pub fn show(&mut self, session: &Session, dragging: bool) {
         let Some(scene) = session.scene.as_ref().filter(|_| !self.paused) else { return };
-        let Some((mesh, environment)) = self.uploads.current(&self.renderer, &scene.document, &session.surroundings)
-        else {
+        let Some((mesh, environment)) = self.uploads.current(&self.renderer, scene, &session.surroundings) else {
             return;
         };
         let request = Request {
@@ -110,6 +110,7 @@ impl Viewport {
             size: self.size,
             dragging,
             continuous: self.continuous,
+            thorough: session.thorough,
         };
         if self.link.request.as_ref() == Some(&request) {
             return;

@@ -14,6 +14,9 @@ mod lost_work;
 mod opengl;
 mod pictures;
 mod published;
+mod realtime;
+mod staging;
+mod traced;
 #[cfg(target_os = "linux")]
 mod window;
 
@@ -66,6 +69,11 @@ impl Scratch {
     #[track_caller]
     fn render(&self, options: &str) -> Vec<Vec<Vec4>> {
         self.0.render(options).unwrap()
+    }
+
+    /// Writes one of the published scenes, and returns its options.
+    fn scene(&self, name: &str) -> String {
+        testkit::scenes::write(self, name).unwrap()
     }
 
     /// The pixels well inside a sphere, which must be there: a furnace is white without it too.

@@ -1,43 +1,52 @@
 //! The figures that the README and the docs give are the ones that the code gives.
 
-use testkit::accuracy::{self, CLASSES, ROWS, Table};
+use testkit::{accuracy, scenes};
 
 use crate::Scratch;
 
 const README: &str = include_str!("../../../../README.md");
 const ACCURACY: &str = include_str!("../../../../docs/accuracy.md");
+const LIGHTING: &str = include_str!("../../../../docs/lighting.md");
 
-/// The rows of errors under a heading, each with its place in [`ROWS`].
-fn rows_under(page: &str, heading: &str) -> Vec<(usize, Vec<f32>)> {
-    let section = page.lines().skip_while(|line| *line != heading).skip(1).take_while(|line| !line.starts_with('#'));
-    let row = |line: &str| {
-        let mut cells = line.strip_prefix("| `")?.trim_end_matches('|').split('|').map(str::trim);
-        let name = format!("`{}", cells.next()?);
-        let place = ROWS.iter().position(|row| row.0 == name).unwrap_or_else(|| panic!("{name} is not measured"));
-        Some((place, cells.map(|cell| cell.parse().unwrap()).collect()))
+/// Each row of a Markdown table whose name starts with code: that name, and its errors.
+fn rows<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<(&'a str, Vec<f32>)> {
+    let row = |line: &'a str| {
+        let mut cells = line.trim_matches('|').split('|').map(str::trim);
+        Some((cells.next()?, cells.map(|cell| cell.parse().unwrap()).collect()))
     };
-    section.filter_map(row).collect()
+    lines.filter(|line| line.starts_with("| `")).filter_map(row).collect()
 }
 
+/// `measured` is the table as it should stand, of which the page has at least so many rows under this heading.
 #[track_caller]
-fn assert_published(measured: &Table, published: Vec<(usize, Vec<f32>)>, least_rows: usize) {
-    let table = accuracy::markdown(measured);
-    assert!(published.len() >= least_rows, "rows are missing from this table:\n{table}");
-    for (row, errors) in published {
+fn assert_published(measured: &str, page: &str, heading: &str, least_rows: usize) {
+    let section = page.lines().skip_while(|line| *line != heading).skip(1).take_while(|line| !line.starts_with('#'));
+    let (published, current) = (rows(section), rows(measured.lines()));
+    assert!(published.len() >= least_rows, "rows are missing from this table:\n{measured}");
+    for (name, errors) in published {
+        let (_, own) = current.iter().find(|row| row.0 == name).unwrap_or_else(|| panic!("{name} is not measured"));
         // Rounding, and the noise that another GPU's reference has.
-        let near = |class: usize| (measured[row][class] - errors[class]).abs() <= 0.15 + 0.01 * errors[class];
-        assert!(errors.len() == CLASSES && (0..CLASSES).all(near), "{} is out of date:\n{table}", ROWS[row].0);
+        let near = |(own, error): (&f32, &f32)| (own - error).abs() <= 0.15 + 0.01 * error;
+        assert!(errors.len() == own.len() && own.iter().zip(&errors).all(near), "{name} is out of date:\n{measured}");
     }
 }
 
 #[test]
 fn the_errors_as_pictures_are_current() {
-    let measured = accuracy::pictures(&Scratch::new()).unwrap();
-    assert_published(&measured, rows_under(ACCURACY, "### As pictures"), ROWS.len());
-    assert_published(&measured, rows_under(README, "## How close"), 4);
+    let measured = accuracy::markdown(&accuracy::pictures(&Scratch::new()).unwrap());
+    assert_published(&measured, ACCURACY, "### As pictures", accuracy::ROWS.len());
+    assert_published(&measured, README, "### On a sphere", 4);
 }
 
 #[test]
 fn the_errors_as_a_brdf_are_current() {
-    assert_published(&accuracy::brdf(&Scratch::new()).unwrap(), rows_under(ACCURACY, "### As a BRDF"), ROWS.len());
+    let measured = accuracy::markdown(&accuracy::brdf(&Scratch::new()).unwrap());
+    assert_published(&measured, ACCURACY, "### As a BRDF", accuracy::ROWS.len());
+}
+
+#[test]
+fn the_errors_of_whole_scenes_are_current() {
+    let measured = scenes::markdown(&scenes::measure(&Scratch::new()).unwrap());
+    assert_published(&measured, LIGHTING, "## How close", scenes::ROWS.len());
+    assert_published(&measured, README, "### On whole objects", 3);
 }

@@ -16,15 +16,11 @@ const RED: [f32; 3] = [1.0, 0.1, 0.1];
 
 fn save(path: &Path, columns: u32, tiles: &[RgbImage]) -> Result<()> {
     const GAP: u32 = 3;
-    let size = [columns, (tiles.len() as u32).div_ceil(columns)].map(|count| count * (SIDE + GAP) - GAP);
+    let step = tiles[0].width() + GAP;
+    let size = [columns, (tiles.len() as u32).div_ceil(columns)].map(|count| count * step - GAP);
     let mut page = RgbImage::from_pixel(size[0], size[1], [255; 3].into());
     for (index, tile) in (0..).zip(tiles) {
-        imageops::replace(
-            &mut page,
-            tile,
-            (index % columns * (SIDE + GAP)).into(),
-            (index / columns * (SIDE + GAP)).into(),
-        );
+        imageops::replace(&mut page, tile, (index % columns * step).into(), (index / columns * step).into());
     }
     Ok(image::codecs::jpeg::JpegEncoder::new_with_quality(std::fs::File::create(path)?, 92).encode_image(&page)?)
 }
@@ -100,4 +96,17 @@ pub fn draw(viewer: &Viewer, folder: &Path) -> Result<()> {
         2,
         &[absorbing, picture("celadon", [1.0, 0.45, 0.43], &[(1.5, 0.1, [0.8; 3])])?],
     )
+}
+
+/// Each of the published scenes, in a row for each lighting.
+pub fn draw_lightings(viewer: &Viewer, folder: &Path) -> Result<()> {
+    let mut tiles = Vec::new();
+    for lighting in ["local", "realtime", "traced --denoise --samples 128"] {
+        for name in testkit::scenes::SCENES {
+            let scene = testkit::scenes::write(viewer, name)?;
+            viewer.run(&format!("render {scene} --lighting {lighting} --size 220x220 -o tile.png"))?;
+            tiles.push(image::open(viewer.path("tile.png"))?.into_rgb8());
+        }
+    }
+    save(&folder.join("lightings.jpg"), testkit::scenes::SCENES.len() as u32, &tiles)
 }

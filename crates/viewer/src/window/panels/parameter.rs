@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use egui::{Button, Color32, DragValue, Layout, Slider, TextureHandle, Ui, vec2};
+use egui::{Button, Color32, ComboBox, DragValue, Layout, Slider, TextureHandle, Ui, vec2};
 use glam::{Vec2, Vec3};
+use renderer::Choice;
 use renderer::material::typical;
 use scene::{Image, Input, Map, Slot};
 
@@ -27,7 +28,7 @@ pub fn words(slot: Slot) -> (&'static str, &'static str) {
             "1 replaces the base and the last coat by a metal of the base's colour and that coat's roughness.",
         ),
         Slot::Normal => ("Normal map", "Bumps, as a tangent-space picture with green pointing up."),
-        Slot::Occlusion => ("Occlusion", "How much of the environment's light arrives."),
+        Slot::Occlusion => ("Occlusion", "How much of the environment's light arrives, under local lighting."),
         Slot::Emission => ("Emission", "Light that the surface gives off."),
         Slot::Opacity => ("Opacity", "Coverage, where the material is masked or blended."),
         Slot::Ior => (
@@ -53,6 +54,20 @@ pub fn row<R>(ui: &mut Ui, (name, tip): (&str, &str), controls: impl FnOnce(&mut
         controls(ui)
     })
     .inner
+}
+
+/// A row with a list to choose from.
+pub fn choice<T: Choice>(ui: &mut Ui, words: (&str, &str), value: &mut T) {
+    row(ui, words, |ui| {
+        ComboBox::from_id_salt(words.0).width(CONTROL_WIDTH).height(400.0).selected_text(value.name()).show_ui(
+            ui,
+            |ui| {
+                for &variant in T::ALL {
+                    ui.selectable_value(value, variant, variant.name()).on_hover_text(variant.about());
+                }
+            },
+        );
+    });
 }
 
 fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, Color32, FontId, PointerButton, Pos2, Rect, Response, Sense, Ui, pos2, vec2};
 use glam::Vec2;
-use renderer::{Choice, Compare, Model, material};
+use renderer::{Choice, Compare, Lighting, Model, is_noisy, material};
 
 use super::settings;
 use crate::window::messages::{Messages, Severity};
@@ -72,12 +72,15 @@ fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32) {
 }
 
 /// A model's name, with what else should be known about its picture.
-fn caption(session: &Session, status: &Status, model: Model) -> String {
-    let mut caption = model.name().to_owned();
+fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighting)) -> String {
+    let is_refining =
+        lighting == Lighting::Realtime && session.view.is_refined() && status.samples.is_some_and(|n| n > 0);
+    let lighting = if is_refining { Lighting::Traced } else { lighting };
+    let mut caption = format!("{}, {}", model.name(), lighting.name());
     if session.view.shading(model).is_matched() {
         caption += ", colour matched to celadon";
     }
-    if let Some(samples) = status.samples.filter(|_| model.is_stochastic()) {
+    if let Some(samples) = status.samples.filter(|_| model.is_stochastic() || lighting == Lighting::Traced) {
         let noise = status.noise.map(|noise| format!(", noise {:.1}%", 100.0 * noise)).unwrap_or_default();
         caption += &format!(": {samples} samples{noise}{}", if status.settled { ", done" } else { "" });
     }
@@ -89,10 +92,11 @@ fn caption(session: &Session, status: &Status, model: Model) -> String {
 }
 
 fn comparison(ui: &mut Ui, rect: Rect, session: &mut Session, status: &Status) {
-    let [first, second] = [session.view.model, session.view.other].map(|model| caption(session, status, model));
+    let sides = session.view.sides();
+    let [first, second] = [0, sides.len() - 1].map(|side| caption(session, status, sides[side]));
     let (left, right) = (rect.left_top() + vec2(14.0, 12.0), rect.right_top() + vec2(-14.0, 12.0));
     match session.view.compare {
-        Compare::Off if session.view.model == Model::Celadon => return,
+        Compare::Off if session.view.model == Model::Celadon && status.samples.is_none() => return,
         Compare::Off => return tag(ui, left, Align2::LEFT_TOP, &first),
         Compare::Split => {
             let x = egui::lerp(rect.x_range(), session.view.divider);
@@ -111,9 +115,10 @@ fn comparison(ui: &mut Ui, rect: Rect, session: &mut Session, status: &Status) {
     }
     tag(ui, left, Align2::LEFT_TOP, &first);
     tag(ui, right, Align2::RIGHT_TOP, &second);
-    let noisy = if status.noise.is_some_and(|noise| noise > 0.01) { ", noise included" } else { "" };
-    let error =
-        status.error.map_or("Measuring the error".into(), |error| format!("Mean error {:.1}%{noisy}", 100.0 * error));
+    let error = status.error.map_or("Measuring the error".into(), |error| {
+        let noisy = if is_noisy(error, status.noise, status.samples.is_some()) { ", still noisy" } else { "" };
+        format!("Mean error {:.1}%{noisy}", 100.0 * error)
+    });
     tag(ui, rect.center_bottom() - vec2(0.0, 14.0), Align2::CENTER_BOTTOM, &error);
 }
 

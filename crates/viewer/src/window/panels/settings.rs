@@ -2,26 +2,17 @@
 
 use egui::{ComboBox, Slider, SliderClamping, Ui};
 use glam::{Vec2, Vec3};
-use renderer::{Choice, Compare, MatchColor, Model, Sun, View};
-use scene::builtin;
+use renderer::{Compare, MatchColor, Model, Sun, View};
+use scene::{Up, builtin};
 
-use super::parameter::row;
+use super::lighting;
+use super::parameter::{choice, row};
 use crate::inputs::Named;
 use crate::window::action::{Action, Purpose};
 use crate::window::session::Session;
 
 const WIDTH: f32 = 196.0;
 const DEFAULT_SUN: Sun = Sun { direction: Vec3::new(0.6, 0.48, 0.64), irradiance: 3.0 };
-
-fn choice<T: Choice>(ui: &mut Ui, words: (&str, &str), value: &mut T) {
-    row(ui, words, |ui| {
-        ComboBox::from_id_salt(words.0).width(WIDTH).height(400.0).selected_text(value.name()).show_ui(ui, |ui| {
-            for &variant in T::ALL {
-                ui.selectable_value(value, variant, variant.name()).on_hover_text(variant.about());
-            }
-        });
-    });
-}
 
 /// Returns whether it was changed.
 fn slider(
@@ -51,14 +42,15 @@ pub fn model(ui: &mut Ui, session: &mut Session) {
         });
     }
     ui.separator();
-    row(ui, ("Compare", "Shows a second model beside the first, or their difference."), |ui| {
+    row(ui, ("Compare", "Shows a second model or lighting beside the first, or their difference."), |ui| {
         for (compare, name) in [(Compare::Off, "off"), (Compare::Split, "side by side"), (Compare::Error, "error map")]
         {
             ui.selectable_value(&mut view.compare, compare, name);
         }
     });
     ui.add_enabled_ui(view.compare != Compare::Off, |ui| {
-        choice(ui, ("With", "The model that the error is measured against."), &mut view.other)
+        choice(ui, ("With", "The model that the error is measured against."), &mut view.other);
+        lighting::compared(ui, view);
     });
     let tip = "Gives gltf, openpbr and weidlich-wilkie the base colour at which they have Celadon's colour under even \
         light, as an artist would. Without it they get the same physical parameters.";
@@ -72,8 +64,8 @@ pub fn model(ui: &mut Ui, session: &mut Session) {
     });
     ui.separator();
     let models = view.models();
-    ui.add_enabled_ui(models.contains(&Model::Reference), |ui| {
-        let words = ("Most samples", "The reference stops here, or sooner once its noise is under 0.5%.");
+    ui.add_enabled_ui(view.is_stochastic() || view.is_refined(), |ui| {
+        let words = ("Most samples", "The reference and the tracer stop here, or once their noise is under 0.5%.");
         row(ui, words, |ui| {
             ui.add(Slider::new(&mut view.samples, 1..=65_536).logarithmic(true).clamping(SliderClamping::Edits))
         });
@@ -118,6 +110,13 @@ fn sources(ui: &mut Ui, session: &mut Session) {
             }
         });
     });
+    row(ui, ("Up axis", "The axis that points up in a mesh's file."), |ui| {
+        for (up, name) in [(Up::Y, "Y"), (Up::Z, "Z")] {
+            if ui.selectable_label(session.loader.up == up, name).clicked() {
+                session.request(Action::Stand(up));
+            }
+        }
+    });
     row(ui, ("Environment", "A built-in one, or your own equirectangular HDR or EXR file."), |ui| {
         let current = session.surroundings.environment.as_ref().map(|(source, _)| source.label()).unwrap_or_default();
         ComboBox::from_id_salt("environment").width(WIDTH).truncate().selected_text(current).show_ui(ui, |ui| {
@@ -133,6 +132,9 @@ fn sources(ui: &mut Ui, session: &mut Session) {
 
 pub fn scene(ui: &mut Ui, session: &mut Session) {
     sources(ui, session);
+    ui.separator();
+    lighting::show(ui, session);
+    ui.separator();
     let view = &mut session.view;
     slider(
         ui,

@@ -10,17 +10,20 @@ use crate::window::messages::{Messages, Severity};
 use crate::window::viewport::Viewport;
 
 const SHOWN_FRAMES: usize = 240;
+/// With more passes than this, the status bar gives their sum.
+const MOST_LISTED: usize = 4;
 
 pub fn status(ui: &mut Ui, messages: &Messages, viewport: &Viewport) {
     ui.horizontal(|ui| {
         if let Some(record) = viewport.timing.records.back() {
             let passes: Vec<String> = record.passes.iter().map(|(pass, time)| format!("{pass} {time:.2} ms")).collect();
-            let times = match passes.is_empty() {
-                true => format!("This GPU gives no timestamps. CPU time for the frame: {:.1} ms", record.cpu),
-                false => format!("GPU: {}", passes.join(", ")),
+            let times = match passes.len() {
+                0 => format!("This GPU gives no timestamps. CPU time for the frame: {:.1} ms", record.cpu),
+                1..=MOST_LISTED => format!("GPU: {}", passes.join(", ")),
+                _ => format!("GPU: {:.2} ms", record.passes.iter().map(|(_, time)| time).sum::<f32>()),
             };
             ui.label(format!("{times} at {}×{}", record.size[0], record.size[1]))
-                .on_hover_text(renderer::gpu::describe(&viewport.renderer.gpu.adapter));
+                .on_hover_text(renderer::gpu::describe(&viewport.renderer.gpu.adapter) + "\n" + &passes.join("\n"));
             ui.separator();
         }
         match messages.list.iter().find(|(severity, _)| *severity == Severity::Note) {
@@ -49,7 +52,8 @@ pub fn graph(ui: &mut Ui, messages: &mut Messages, viewport: &mut Viewport) {
     let mut series = BTreeMap::<&str, Vec<[f64; 2]>>::new();
     for (age, record) in records.iter().rev().take(SHOWN_FRAMES).enumerate() {
         let cpu = record.passes.is_empty().then_some(("whole frame, CPU time", record.cpu));
-        for (pass, time) in record.passes.iter().map(|(pass, time)| (pass.as_str(), *time)).chain(cpu) {
+        let cache = record.cache.map(|time| ("light cache, CPU time", time));
+        for (pass, time) in record.passes.iter().map(|(pass, time)| (pass.as_str(), *time)).chain(cpu).chain(cache) {
             series.entry(pass).or_default().push([-(age as f64), f64::from(time)]);
         }
     }

@@ -6,15 +6,18 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use renderer::gpu::{Failure, Timer};
-use renderer::{Camera, Framing, GpuEnvironment, GpuMesh, GpuScene, Picture, Renderer, View};
+use renderer::{Background, Camera, Framing, GpuEnvironment, GpuMesh, GpuScene, Picture, Renderer, View};
 use scene::Material;
 
 use super::refinement::{Quality, Refinement, Step};
+use super::tracing::Tracing;
 use super::uploads::Shared;
 use crate::window::jobs::Wake;
 use crate::window::timing::Work;
 
-/// The reference has converged when its mean noise is below this.
+/// How often to look for what other threads are working on.
+const POLL: Duration = Duration::from_millis(15);
+/// A sampled picture has converged when its mean noise is below this.
 const CONVERGED: f32 = 0.005;
 const LEAST_SAMPLES: u32 = 64;
 
@@ -29,6 +32,8 @@ pub struct Request {
     pub size: [u32; 2],
     pub dragging: bool,
     pub continuous: bool,
+    /// Whether a real-time picture is refined until it has converged, however long that takes.
+    pub thorough: bool,
 }
 
 impl Request {
@@ -44,10 +49,10 @@ pub struct Status {
     /// Whether it is at full size, and whether nothing more will be drawn.
     pub refined: bool,
     pub settled: bool,
-    /// How many samples the reference has, if it is shown, and the noise left in it.
+    /// How many samples the reference or the tracer has, if one is shown, and the noise left.
     pub samples: Option<u32>,
     pub noise: Option<f32>,
-    /// Of the first model against the second.
+    /// Of the first side against the second.
     pub error: Option<f32>,
 }
 
@@ -62,7 +67,10 @@ pub struct Painter {
     renderer: Arc<Renderer>,
     picture: Picture,
     refinement: Refinement,
-    /// What fits the budget, for real-time models and for the reference.
+    tracing: Tracing,
+    /// What the light cache took for the states that no picture has been timed with yet.
+    cache_time: Option<Duration>,
+    /// What fits the budget, for real-time pictures and for sampled ones.
     quality: [Quality; 2],
     status: Status,
     /// The job that builds the pipelines which sliders can lead to, and what it was started for.
@@ -76,6 +84,8 @@ impl Painter {
         Self {
             picture,
             refinement: Refinement::Stale,
+            tracing: Tracing::Resting(Instant::now()),
+            cache_time: None,
             quality: if renderer.gpu.is_software() {
                 [Quality(0.4), Quality(0.15)]
             } else {
@@ -103,18 +113,22 @@ impl Painter {
             let Ok(composed) = self.paint(step, &mut scene, &request, std::mem::take(&mut recompose)) else {
                 return wake();
             };
-            let settled = self.refinement == Refinement::Settled;
+            let is_waiting = self.follow_background(&mut scene, &request);
+            let settled = self.refinement == Refinement::Settled && !is_waiting;
             let has_news = composed || self.status.settled != settled;
             self.status.settled = settled;
             if std::mem::take(&mut unanswered) || has_news {
-                let work = composed
-                    .then(|| Work { size: self.picture.size(), passes: self.picture.timer.finish(&self.renderer.gpu) });
+                let work = composed.then(|| Work {
+                    size: self.picture.size(),
+                    passes: self.picture.timer.finish(&self.renderer.gpu),
+                    cache: self.cache_time.take(),
+                });
                 if paintings.send(Painted { request: number, status: self.status.clone(), work }).is_err() {
                     return;
                 }
                 wake();
             }
-            if settled && request.continuous && self.picture.redraw() {
+            if settled && request.continuous && self.picture.redraw(&self.renderer) {
                 self.refinement = Refinement::Refining;
             } else if settled && !request.dragging {
                 self.anticipate(&scene, &request);
@@ -124,20 +138,46 @@ impl Painter {
                 Step::Wait(patience) => patience.unwrap_or(Duration::MAX),
                 Step::Preview | Step::Refine => Duration::ZERO,
             };
-            let (next_number, next) = match requests.recv_timeout(patience) {
-                Ok(next) => requests.try_iter().last().unwrap_or(next),
-                Err(RecvTimeoutError::Timeout) => continue,
-                Err(RecvTimeoutError::Disconnected) => return,
-            };
+            let (next_number, next) =
+                match requests.recv_timeout(if is_waiting { patience.min(POLL) } else { patience }) {
+                    Ok(next) => requests.try_iter().last().unwrap_or(next),
+                    Err(RecvTimeoutError::Timeout) => continue,
+                    Err(RecvTimeoutError::Disconnected) => return,
+                };
             let revisions = scene.revisions();
             scene.set(&next.mesh.0, &next.environment.0, &next.materials);
             let serves = scene.revisions() == revisions
                 && next.framing() == request.framing()
                 && Picture::serves_both([&next.view, &request.view], next.framing());
             self.refinement = if serves { self.refinement.reopened() } else { Refinement::Stale };
+            if !serves {
+                self.tracing = Tracing::Resting(Instant::now());
+            }
             (unanswered, recompose) = (true, next.view != request.view);
             (number, request) = (next_number, next);
         }
+    }
+
+    /// Takes on the light cache's newest state, and starts to trace once that has settled. Returns whether either is
+    /// still being waited for.
+    fn follow_background(&mut self, scene: &mut GpuScene, request: &Request) -> bool {
+        let (view, framing) = (scene.possible(&request.view), request.framing());
+        if let Some(took) = scene.follow_cache(&self.renderer, &view, framing) {
+            self.cache_time = Some(self.cache_time.unwrap_or_default() + took);
+            self.refinement = self.refinement.relit(request.dragging);
+        }
+        if !scene.is_cache_settled(&view) {
+            return true;
+        }
+        let wants_tracing = view.is_refined() && !request.continuous && !request.dragging && !self.tracing.is_running();
+        let prepare = || {
+            let (build, renderer) = (scene.prepare_tracing(&self.renderer, &view, framing), self.renderer.clone());
+            std::thread::spawn(move || build(&renderer))
+        };
+        if wants_tracing && self.tracing.advance(Instant::now(), prepare) {
+            self.refinement = self.refinement.reopened();
+        }
+        wants_tracing
     }
 
     /// Returns whether the picture changed.
@@ -162,7 +202,8 @@ impl Painter {
     fn aim(&mut self, scene: &GpuScene, request: &Request, quality: Quality) {
         let limit = self.renderer.gpu.device.limits().max_texture_dimension_2d;
         let size = quality.size(request.size).map(|side| side.min(limit));
-        let view = View { msaa: request.view.msaa && quality == Quality::FULL, ..request.view.clone() };
+        let refines = request.view.refines && !request.continuous && self.tracing.is_running();
+        let view = View { msaa: request.view.msaa && quality == Quality::FULL, refines, ..request.view.clone() };
         self.picture.aim(&self.renderer, scene, &view, Framing { size, ..request.framing() });
     }
 
@@ -184,9 +225,13 @@ impl Painter {
     fn refine(&mut self, scene: &mut GpuScene, request: &Request) -> Result<bool, Failure> {
         self.aim(scene, request, Quality::FULL);
         let converged = self.status.noise.is_some_and(|noise| noise < CONVERGED);
-        let (wanted, slice_time) =
-            (if converged { LEAST_SAMPLES } else { u32::MAX }.min(request.view.samples), 3 * self.budget());
-        let slice = self.picture.advance(&self.renderer, scene, wanted, slice_time)?;
+        let is_hurried = !request.thorough && !request.view.is_stochastic();
+        let enough = match self.tracing.is_out_of_time(Instant::now(), self.renderer.gpu.is_software()) {
+            true if is_hurried => 0,
+            _ if converged => LEAST_SAMPLES,
+            _ => u32::MAX,
+        };
+        let slice = self.picture.advance(&self.renderer, scene, enough.min(request.view.samples), 3 * self.budget())?;
         self.refinement = if slice.is_some() { Refinement::Refining } else { Refinement::Settled };
         Ok(slice.is_some_and(|slice| slice.gained))
     }
@@ -197,7 +242,9 @@ impl Painter {
         self.status.picture.take_if(|target| [target.texture().width(), target.texture().height()] != size);
         let target = self.status.picture.get_or_insert_with(|| gpu.target("viewport", size, renderer::DISPLAY));
         self.status.samples = self.picture.samples();
-        self.picture.compose(&self.renderer, scene, view, target)
+        let background =
+            if view.background == Background::Transparent { Background::Chequerboard } else { view.background };
+        self.picture.compose(&self.renderer, scene, &View { background, ..view.clone() }, target)
     }
 
     fn measure(&mut self) -> Result<(), Failure> {

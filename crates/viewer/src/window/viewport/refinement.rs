@@ -40,6 +40,11 @@ impl Refinement {
         if quality == Quality::FULL { Self::Refining } else { Self::Previewed(now) }
     }
 
+    /// After the light cache has changed. A picture at full size is drawn again at that size, so that it never blurs.
+    pub fn relit(self, dragging: bool) -> Self {
+        if dragging && matches!(self, Self::Previewed(_)) { Self::Stale } else { self.reopened() }
+    }
+
     /// After a change that keeps what has been drawn, but may ask for more, such as to the number of samples.
     pub fn reopened(self) -> Self {
         if self == Self::Settled { Self::Refining } else { self }
@@ -91,6 +96,13 @@ mod tests {
         assert_eq!(Refinement::Settled.step(now, false), Step::Wait(None));
         assert_eq!(Refinement::Settled.reopened().step(now, false), Step::Refine);
         assert_eq!(Refinement::Stale.reopened(), Refinement::Stale);
+    }
+
+    #[test]
+    fn new_light_is_previewed_only_during_a_drag() {
+        let previewed = Refinement::Previewed(Instant::now());
+        assert_eq!([true, false].map(|dragging| previewed.relit(dragging)), [Refinement::Stale, previewed]);
+        assert_eq!(Refinement::Settled.relit(true), Refinement::Refining);
     }
 
     #[test]

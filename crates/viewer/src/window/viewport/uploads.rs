@@ -6,8 +6,10 @@ use anyhow::Result;
 use renderer::{GpuEnvironment, GpuMesh, Renderer};
 use scene::{Environment, Material, Mesh};
 
-use crate::window::document::Document;
+use crate::window::document::Scene;
 use crate::window::jobs::{Jobs, Wake};
+use crate::window::loader::mesh_label;
+use crate::window::messages::{Messages, Severity};
 use crate::window::session::Surroundings;
 
 /// A handle that is equal only to its own clones.
@@ -32,7 +34,7 @@ pub struct Uploads {
     /// What was last started, and what has last arrived.
     mesh_wanted: Option<MeshKey>,
     mesh: Option<(u64, Shared<GpuMesh>)>,
-    mesh_job: Jobs<(), (u64, GpuMesh)>,
+    mesh_job: Jobs<(), (u64, String, GpuMesh)>,
     environment_wanted: Option<(Shared<Environment>, bool)>,
     environment: Option<Shared<GpuEnvironment>>,
     environment_job: Jobs<(), GpuEnvironment>,
@@ -48,12 +50,16 @@ impl Uploads {
         self.mesh_job.progress().chain(self.environment_job.progress())
     }
 
-    pub fn receive(&mut self) -> Result<()> {
+    pub fn receive(&mut self, messages: &mut Messages) -> Result<()> {
         if let Some(((), environment)) = self.environment_job.finished() {
             self.environment = Some(Shared(Arc::new(environment?)));
         }
         if let Some(((), mesh)) = self.mesh_job.finished() {
-            self.mesh = Some(mesh.map(|(id, mesh)| (id, Shared(Arc::new(mesh))))?);
+            let (id, name, mesh) = mesh?;
+            if let Err(error) = mesh.check_tracing() {
+                messages.say(Severity::Warning, format!("{name}: {error}"));
+            }
+            self.mesh = Some((id, Shared(Arc::new(mesh))));
         }
         Ok(())
     }
@@ -62,16 +68,16 @@ impl Uploads {
     pub fn current(
         &mut self,
         renderer: &Arc<Renderer>,
-        document: &Document,
+        scene: &Scene,
         surroundings: &Surroundings,
     ) -> Option<(Shared<GpuMesh>, Shared<GpuEnvironment>)> {
-        self.want_mesh(renderer, document);
+        self.want_mesh(renderer, scene);
         self.want_environment(renderer, surroundings);
-        let (_, mesh) = self.mesh.clone().filter(|(id, _)| *id == document.mesh_id)?;
+        let (_, mesh) = self.mesh.clone().filter(|(id, _)| *id == scene.document.mesh_id)?;
         Some((mesh, self.environment.clone()?))
     }
 
-    fn want_mesh(&mut self, renderer: &Arc<Renderer>, document: &Document) {
+    fn want_mesh(&mut self, renderer: &Arc<Renderer>, Scene { source, document, .. }: &Scene) {
         let (id, sets) = (document.mesh_id, document.materials.iter().map(Material::normal_uv_set).collect::<Vec<_>>());
         // Tangents that are no longer needed do no harm.
         let serves = |(known_id, known): &MeshKey| {
@@ -83,10 +89,11 @@ impl Uploads {
         self.mesh_wanted = Some((id, sets));
         let (renderer, mut mesh, materials) =
             (renderer.clone(), Mesh::clone(&document.mesh), document.materials.clone());
+        let name = mesh_label(source.as_ref());
         self.mesh_job.start((), format!("Preparing {} triangles", mesh.triangles()), move || {
             mesh.add_tangents(&materials);
             renderer.preload(&materials);
-            Ok((id, GpuMesh::new(&renderer.gpu, &mesh)?))
+            Ok((id, name, GpuMesh::new(&renderer.gpu, &mesh)?))
         });
     }
 

@@ -1,0 +1,136 @@
+//! Bouncing light along the links. Every surface is taken to be Lambertian, with its whole albedo under even light.
+
+use std::f32::consts::PI;
+
+use glam::{Vec3, Vec3A, Vec4};
+use rayon::prelude::*;
+use scene::{Material, Slot};
+use shading::Collapsed;
+
+use super::links::{Link, Links, RAYS};
+use super::surfels::Surfel;
+use crate::Model;
+use crate::bvh::Site;
+use crate::lamps::Lamp;
+use crate::material::{self, Solved, typical, value_at};
+
+/// The light has settled once a bounce changes it by less than this share.
+const SETTLED: f32 = 3e-4;
+/// A closed white room with a lamp in it never would.
+const MOST_BOUNCES: u32 = 100;
+
+/// A material, as light bounces off it. Its coats count at their means.
+pub struct Reflector<'a> {
+    material: &'a Material,
+    coats: &'a Collapsed,
+    direct_albedo: Vec3,
+    cover: f32,
+}
+
+impl<'a> Reflector<'a> {
+    pub fn new(material: &'a Material, solved: &'a mut Solved) -> Self {
+        let whole = material::effective(material, Model::Celadon);
+        let cover = whole.coats.iter().map(|coat| typical(&coat.weight, Slot::Weight).x).fold(0.0, f32::max);
+        let coats = material::solve(solved, &whole);
+        Self { material, coats, direct_albedo: coats.direct_albedo().into(), cover }
+    }
+
+    fn albedo(&self, site: &Site) -> Vec3 {
+        let Material { base, vertex_colors, .. } = self.material;
+        let given = value_at(&base.albedo, Slot::Albedo, site.uvs)
+            * if *vertex_colors { site.color.truncate() } else { Vec3::ONE };
+        let albedo = if base.apparent { Vec3::from(self.coats.albedo(given.into())).min(Vec3::ONE) } else { given };
+        let coated = Vec3::from(self.coats.color(albedo.into())) + self.direct_albedo;
+        let metallic = value_at(&base.metallic, Slot::Metallic, site.uvs).x;
+        given.lerp(coated, self.cover * (1.0 - metallic)).min(Vec3::ONE)
+    }
+}
+
+/// Everything that lights the surfels, in the environment's stored values.
+pub struct Sources<'a> {
+    /// Each bin's radiance.
+    pub sky: Vec<Vec3>,
+    pub lamps: &'a [Lamp],
+    /// For each lamp, each surfel's share of it.
+    pub visibility: &'a [Vec<f32>],
+    pub reflectors: Vec<Reflector<'a>>,
+    pub emission_scale: f32,
+    /// The albedo of matte ground, if there is any.
+    pub ground: Option<Vec3>,
+}
+
+/// What does not change from one bounce to the next.
+struct Patch {
+    albedo: Vec3A,
+    /// What it emits, and reflects of the sky and the lamps.
+    first_radiance: Vec3A,
+    /// The share of the sky's light that arrives, and the mean radiance of what does not.
+    sky_share: f32,
+    hidden_sky: Vec3A,
+}
+
+pub struct Radiosity {
+    patches: Vec<Patch>,
+    /// For each surfel, the mean incident radiance from the others.
+    bounced: Vec<Vec3A>,
+    has_ground: bool,
+    bounces: u32,
+    change: f32,
+}
+
+impl Sources<'_> {
+    fn patch(&self, number: usize, surfel: &Surfel, links: &Links) -> Patch {
+        let (albedo, emitted) = match &surfel.site {
+            Some(site) => {
+                let reflector = &self.reflectors[site.material];
+                (reflector.albedo(site), value_at(&reflector.material.base.emission, Slot::Emission, site.uvs))
+            }
+            None => (self.ground.unwrap_or_default(), Vec3::ZERO),
+        };
+        let sky = |links: &[Link]| links.iter().map(|link| self.sky[link.bin()] + 1e-20).sum::<Vec3>() / RAYS as f32;
+        let (blocked, open) = links.split(self.ground.is_some());
+        let (hidden_sky, sky) = (sky(blocked), sky(open));
+        let lamp =
+            |(lamp, seen): (&Lamp, &Vec<f32>)| lamp.irradiance * (seen[number] * lamp.cosine(surfel.normal) / PI);
+        let incident = sky + self.lamps.iter().zip(self.visibility).map(lamp).sum::<Vec3>();
+        Patch {
+            albedo: albedo.into(),
+            first_radiance: (emitted * self.emission_scale + albedo * incident).into(),
+            sky_share: sky.element_sum() / (sky + hidden_sky).element_sum(),
+            hidden_sky: hidden_sky.into(),
+        }
+    }
+}
+
+impl Radiosity {
+    /// It starts from an earlier solution for the same surfels, or else as if surfaces were as bright as the sky.
+    pub fn new(surfels: &[Surfel], links: &[Links], sources: &Sources, earlier: Option<Self>) -> Self {
+        let patch = |(number, (surfel, links))| sources.patch(number, surfel, links);
+        let patches: Vec<Patch> = surfels.par_iter().zip(links).enumerate().map(patch).collect();
+        let guess = || patches.iter().map(|patch| patch.hidden_sky * patch.albedo).collect();
+        let bounced = earlier.map_or_else(guess, |earlier| earlier.bounced);
+        Self { patches, bounced, has_ground: sources.ground.is_some(), bounces: 0, change: f32::INFINITY }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.change < SETTLED || self.bounces >= MOST_BOUNCES
+    }
+
+    /// One step of Jacobi's method.
+    pub fn bounce(&mut self, links: &[Links]) {
+        let leaving = |(patch, bounced): (&Patch, &Vec3A)| patch.first_radiance + patch.albedo * bounced;
+        let radiance: Vec<Vec3A> = self.patches.iter().zip(&self.bounced).map(leaving).collect();
+        let gather = |links: &Links| {
+            links.split(self.has_ground).0.iter().map(|link| radiance[link.surfel()]).sum::<Vec3A>() / RAYS as f32
+        };
+        let bounced: Vec<Vec3A> = links.par_iter().with_min_len(1024).map(gather).collect();
+        let changed: f32 = bounced.iter().zip(&self.bounced).map(|(new, old)| (new - old).abs().element_sum()).sum();
+        self.change = changed / (bounced.iter().sum::<Vec3A>().element_sum() + 1e-30);
+        (self.bounced, self.bounces) = (bounced, self.bounces + 1);
+    }
+
+    /// A surfel's bounced light, and in w its share of the sky's.
+    pub fn light(&self, surfel: usize) -> Vec4 {
+        self.bounced[surfel].extend(self.patches[surfel].sky_share)
+    }
+}

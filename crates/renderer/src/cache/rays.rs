@@ -1,0 +1,83 @@
+//! The cache's rays: what stops them, and how they are spread.
+
+use std::f32::consts::TAU;
+
+use glam::{Vec2, Vec3};
+use scene::{Blend, Input, Material, Slot};
+
+use crate::bvh::{Bvh, Site};
+use crate::material::value_at;
+
+/// How a material lets light through.
+#[derive(Clone, PartialEq)]
+pub struct Openings {
+    blend: Blend,
+    opacity: Input,
+    cutoff: f32,
+    vertex_colors: bool,
+}
+
+impl Openings {
+    /// An opaque material has none.
+    pub fn of(material: &Material) -> Option<Self> {
+        let Material { blend, cutoff, vertex_colors, .. } = *material;
+        (blend != Blend::Opaque).then(|| Self { blend, opacity: material.base.opacity.clone(), cutoff, vertex_colors })
+    }
+
+    /// `read_coverage` in the shaders.
+    fn coverage(&self, site: &Site) -> f32 {
+        let opacity =
+            value_at(&self.opacity, Slot::Opacity, site.uvs).x * if self.vertex_colors { site.color.w } else { 1.0 };
+        if self.blend == Blend::Mask { f32::from(opacity >= self.cutoff) } else { opacity }
+    }
+}
+
+/// The mesh, as it stops rays.
+pub struct Obstacles<'a> {
+    pub bvh: &'a Bvh,
+    /// For each material, or empty if all are opaque.
+    openings: Vec<Option<Openings>>,
+}
+
+impl<'a> Obstacles<'a> {
+    pub fn new(bvh: &'a Bvh, materials: &[Material]) -> Self {
+        let openings: Vec<_> = materials.iter().map(Openings::of).collect();
+        Self { bvh, openings: if openings.iter().any(Option::is_some) { openings } else { Vec::new() } }
+    }
+
+    /// A blended surface stops its share of rays, by a number that follows from the point.
+    fn stops(&self, triangle: usize, point: Vec3) -> bool {
+        if self.openings.is_empty() {
+            return true;
+        }
+        let site = self.bvh.site(triangle, point);
+        let seed = point.to_array().iter().fold(0, |seed: u64, x| seed.rotate_left(21) ^ u64::from(x.to_bits()));
+        let chance = fastrand::Rng::with_seed(seed).f32();
+        self.openings[site.material].as_ref().is_none_or(|openings| chance < openings.coverage(&site))
+    }
+
+    /// The triangle that stops a ray within `reach`, and the distance to it.
+    pub fn cast(&self, ray: [Vec3; 2], reach: f32) -> Option<(usize, f32)> {
+        self.bvh.cast(ray, reach, |triangle, point| self.stops(triangle, point))
+    }
+
+    pub fn is_clear(&self, ray: [Vec3; 2]) -> bool {
+        self.bvh.is_clear(ray, |triangle, point| self.stops(triangle, point))
+    }
+}
+
+/// So many points, spread evenly over the unit disc (Vogel 1979). Each surfel turns and shifts the spiral its own way,
+/// by Roberts's R2 sequence, so that the errors of neighbours cancel.
+pub fn disc_points(count: usize, surfel: usize) -> impl Iterator<Item = Vec2> {
+    let [turn, shift] = [0.754_877_666, 0.569_840_291].map(|step: f64| (step * surfel as f64).fract() as f32);
+    let golden = Vec2::from_angle(2.399_963);
+    let spokes = std::iter::successors(Some(Vec2::from_angle(TAU * turn)), move |spoke| Some(golden.rotate(*spoke)));
+    (0..count).zip(spokes).map(move |(index, spoke)| spoke * ((index as f32 + shift) / count as f32).sqrt())
+}
+
+/// So many directions, spread by the cosine about a normal.
+pub fn cosine_directions(normal: Vec3, count: usize, surfel: usize) -> impl Iterator<Item = Vec3> {
+    let (across, along) = normal.any_orthonormal_pair();
+    disc_points(count, surfel)
+        .map(move |at| at.x * across + at.y * along + (1.0 - at.length_squared()).max(1e-6).sqrt() * normal)
+}

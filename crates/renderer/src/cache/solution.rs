@@ -1,0 +1,164 @@
+//! The cache's stages, each of which is done again only when what it depends on changes.
+
+use std::sync::Arc;
+
+use glam::{Vec3, Vec4};
+use scene::Material;
+
+use super::links::Links;
+use super::radiosity::{Radiosity, Reflector, Sources};
+use super::rays::{Obstacles, Openings};
+use super::spread::Spread;
+use super::surfels::{Surfel, Surfels};
+use super::visibility;
+use super::volume::{HORIZON, LIGHT, SOURCES, Volume};
+use crate::environment::sky;
+use crate::lamps::Lamp;
+use crate::material::Solved;
+use crate::{Gpu, GpuEnvironment, GpuMesh};
+
+/// Bounces in a hurried step: in the first for a request, which a slider waits for, and in each later one.
+const FIRST_BOUNCES: usize = 3;
+const LATER_BOUNCES: usize = 24;
+
+/// Everything that the cache depends on.
+#[derive(Clone)]
+pub struct Request {
+    pub mesh: Arc<GpuMesh>,
+    pub environment: Arc<GpuEnvironment>,
+    pub materials: Vec<Material>,
+    pub lamps: Vec<Lamp>,
+    pub rotation: f32,
+    /// The albedo of matte ground, if there is any.
+    pub ground: Option<Vec3>,
+}
+
+impl Request {
+    fn has_same_obstacles(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.mesh, &other.mesh)
+            && self.materials.iter().map(Openings::of).eq(other.materials.iter().map(Openings::of))
+    }
+
+    fn has_same_shadows(&self, other: &Self) -> bool {
+        let shape = |lamp: &Lamp| (lamp.direction, lamp.radius);
+        self.has_same_obstacles(other)
+            && self.ground.is_some() == other.ground.is_some()
+            && self.lamps.iter().map(shape).eq(other.lamps.iter().map(shape))
+    }
+}
+
+impl PartialEq for Request {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.mesh, &other.mesh)
+            && Arc::ptr_eq(&self.environment, &other.environment)
+            && (&self.materials, &self.lamps) == (&other.materials, &other.lamps)
+            && (self.rotation, self.ground) == (other.rotation, other.ground)
+    }
+}
+
+/// What follows from the obstacles alone.
+struct Network {
+    surfels: Surfels,
+    links: Vec<Links>,
+    spread: Spread,
+}
+
+/// What follows from where the lamps and the ground are, too.
+struct Shadows {
+    visibility: Vec<Vec<f32>>,
+    fine: bool,
+    sources: wgpu::TextureView,
+    horizon: wgpu::TextureView,
+}
+
+pub struct Solution {
+    request: Request,
+    network: Network,
+    shadows: Shadows,
+    solved: Vec<Solved>,
+    radiosity: Radiosity,
+    pub volume: Volume,
+}
+
+impl Network {
+    fn new(obstacles: &Obstacles, mesh: &GpuMesh) -> Self {
+        let surfels = Surfels::new(obstacles, mesh.space());
+        let links = Links::of_all(obstacles, &surfels, mesh.space().ground());
+        Self { spread: Spread::new(obstacles, &surfels), surfels, links }
+    }
+
+    fn shadows(&self, gpu: &Gpu, obstacles: &Obstacles, request: &Request, fine: bool) -> Shadows {
+        let (Surfels { grid, all, .. }, has_ground) = (&self.surfels, request.ground.is_some());
+        let visibility = visibility::trace(obstacles, all, &request.lamps, has_ground, fine);
+        let seen =
+            |surfel: usize| Vec4::from([0, 1, 2, 3].map(|lamp| visibility.get(lamp).map_or(1.0, |own| own[surfel])));
+        let directions: Vec<Vec3> = (0..sky::BINS).map(sky::direction).collect();
+        let fit = |(links, surfel): (&Links, &Surfel)| links.horizon(surfel.normal, has_ground, &directions);
+        let fits: Vec<Vec4> = self.links.iter().zip(all).map(fit).collect();
+        Shadows {
+            sources: SOURCES.texture(gpu, grid, &self.spread, seen),
+            horizon: HORIZON.texture(gpu, grid, &self.spread, |surfel| fits[surfel]),
+            fine: fine || request.lamps.iter().all(Lamp::is_narrow),
+            visibility,
+        }
+    }
+}
+
+impl Solution {
+    /// Goes on from an earlier solution of any request. If it is `hurried` it stops at the first that is worth showing.
+    pub fn step(earlier: Option<Self>, gpu: &Gpu, request: &Request, hurried: bool) -> Self {
+        let obstacles = Obstacles::new(request.mesh.bvh(), &request.materials);
+        let is_same = earlier.as_ref().is_some_and(|earlier| earlier.request == *request);
+        let fine = is_same || !hurried;
+        let (network, shadows, mut solved, radiosity) = match earlier {
+            Some(Self { request: before, network, shadows, solved, radiosity, .. })
+                if before.has_same_obstacles(request) =>
+            {
+                let shadows = (before.has_same_shadows(request) && (shadows.fine || !fine)).then_some(shadows);
+                let has_same_sky = Arc::ptr_eq(&before.environment, &request.environment);
+                (network, shadows, solved, has_same_sky.then_some(radiosity))
+            }
+            _ => (Network::new(&obstacles, &request.mesh), None, vec![None; request.materials.len()], None),
+        };
+        let goes_on = is_same && shadows.is_some();
+        let shadows = shadows.unwrap_or_else(|| network.shadows(gpu, &obstacles, request, fine));
+        let mut radiosity = match radiosity {
+            Some(radiosity) if goes_on => radiosity,
+            earlier => {
+                let reflector = |(material, solved)| Reflector::new(material, solved);
+                let sources = Sources {
+                    sky: request.environment.sky(gpu).turned(request.rotation),
+                    lamps: &request.lamps,
+                    visibility: &shadows.visibility,
+                    reflectors: request.materials.iter().zip(&mut solved).map(reflector).collect(),
+                    emission_scale: request.environment.prefiltered.scale,
+                    ground: request.ground,
+                };
+                Radiosity::new(&network.surfels.all, &network.links, &sources, earlier)
+            }
+        };
+        let bounces = match (hurried, is_same) {
+            (false, _) => usize::MAX,
+            (true, false) => FIRST_BOUNCES,
+            (true, true) => LATER_BOUNCES,
+        };
+        for _ in 0..bounces {
+            if radiosity.is_settled() {
+                break;
+            }
+            radiosity.bounce(&network.links);
+        }
+        let grid = &network.surfels.grid;
+        let volume = Volume {
+            atlas: grid.atlas(),
+            light: LIGHT.texture(gpu, grid, &network.spread, |surfel| radiosity.light(surfel)),
+            sources: shadows.sources.clone(),
+            horizon: shadows.horizon.clone(),
+        };
+        Self { request: request.clone(), network, shadows, solved, radiosity, volume }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.shadows.fine && self.radiosity.is_settled()
+    }
+}

@@ -1,0 +1,178 @@
+//! Covering the mesh with surfels, however it is tessellated.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::grid::{FLOOR_CELLS, Grid, facing, floor_cell, floor_point};
+use super::rays::{Obstacles, cosine_directions};
+use crate::bvh::{Bvh, Site};
+use crate::space::Space;
+
+/// Cells along the core's longest side. A mesh that would then have too many surfels, as foliage does, gets fewer.
+const CELLS: f32 = 44.0;
+const MOST_SURFELS: usize = 32_000;
+/// The most points on all triangles together that surfels are chosen from, beyond one on each.
+const MOST_POINTS: f32 = 4e6;
+/// The rays that decide whether a surfel is inside a solid.
+const PROBES: usize = 32;
+/// How far from its triangle a surfel's rays start.
+const CLEARANCE: f32 = 2e-4;
+const NONE: u32 = u32::MAX;
+
+pub struct Surfel {
+    pub position: Vec3,
+    /// Where its rays start.
+    pub origin: Vec3,
+    pub normal: Vec3,
+    /// A cell of the floor's map has none where the mesh has no floor.
+    pub site: Option<Site>,
+    /// Whether it is on a triangle's back.
+    pub back: bool,
+}
+
+pub struct Surfels {
+    pub grid: Grid,
+    space: Space,
+    /// The floor's cells come first.
+    pub all: Vec<Surfel>,
+    /// For each cell, each way to face, and front and back: its surfel, if any.
+    index: Vec<u32>,
+}
+
+/// A point that may become a cell's surfel.
+#[derive(Clone, Copy)]
+struct Candidate {
+    triangle: u32,
+    point: Vec3,
+    cost: f32,
+}
+
+fn slot(grid: &Grid, point: Vec3, normal: Vec3, back: bool) -> usize {
+    12 * grid.cell_at(point) + 2 * facing(normal) + usize::from(back)
+}
+
+/// Points on a triangle that are at most about `spacing` apart.
+fn points_on(corners: [Vec3; 3], spacing: f32) -> impl Iterator<Item = Vec3> {
+    // Rows run parallel to the shortest edge, so that a sliver has few points in each.
+    let edge = |corner: usize| corners[(corner + 1) % 3].distance(corners[(corner + 2) % 3]);
+    let apex = (0..3).min_by(|&a, &b| edge(a).total_cmp(&edge(b))).unwrap_or(0);
+    let [top, left, right] = [0, 1, 2].map(|step| corners[(apex + step) % 3]);
+    let parts = move |length: f32| {
+        let count = (length / spacing).ceil().max(1.0);
+        (0..count as u32).map(move |index| (index as f32 + 0.5) / count)
+    };
+    parts(top.distance(left).max(top.distance(right))).flat_map(move |down| {
+        let [start, end] = [left, right].map(|corner| top.lerp(corner, down));
+        parts(start.distance(end)).map(move |across| start.lerp(end, across))
+    })
+}
+
+/// For each slot, the point nearest to its cell's middle; but of two sheets in one cell, the one in front.
+fn candidates(bvh: &Bvh, space: &Space, grid: &Grid) -> Vec<Option<Candidate>> {
+    let raised = bvh.triangles().enumerate().filter(|(_, corners)| !corners.iter().all(|&at| space.is_on_floor(at)));
+    let area: f32 = raised.clone().map(|(_, [a, b, c])| 0.5 * (b - a).cross(c - a).length()).sum();
+    let spacing = (0.4 * grid.cell).max((area / MOST_POINTS).sqrt());
+    let mut best = vec![None::<Candidate>; 12 * grid.cell_count()];
+    for (triangle, corners) in raised {
+        let facet = bvh.facet(triangle);
+        for point in points_on(corners, spacing).filter(|_| facet != Vec3::ZERO) {
+            let offset = grid.place(point).fract() - 0.5;
+            for (normal, back) in [(facet, false), (-facet, true)] {
+                let cost = offset.reject_from_normalized(normal).length() - 0.5 * offset.dot(normal);
+                let known = &mut best[slot(grid, point, normal, back)];
+                if known.is_none_or(|known| cost < known.cost) {
+                    *known = Some(Candidate { triangle: triangle as u32, point, cost });
+                }
+            }
+        }
+    }
+    best
+}
+
+impl Surfel {
+    fn on_mesh(bvh: &Bvh, grid: &Grid, Candidate { triangle, point, .. }: Candidate, back: bool) -> Self {
+        let (site, side) = (bvh.site(triangle as usize, point), if back { -1.0 } else { 1.0 });
+        let facet = side * bvh.facet(triangle as usize);
+        // Normals that contradict the winding say nothing about which side this is.
+        let normal = if site.normal.dot(side * facet) > 0.0 { side * site.normal } else { facet };
+        let lift = (side * site.bulge).clamp(0.0, 2.0 * grid.cell);
+        Self { position: point, origin: point + CLEARANCE * facet + lift * normal, normal, site: Some(site), back }
+    }
+
+    fn on_floor(bvh: &Bvh, space: &Space, cell: usize) -> Self {
+        let (flat, above) = (floor_point(cell), 2.0 * space.floor_tolerance);
+        let position = Vec3::new(flat.x, space.floor(), flat.y);
+        let origin = position + above * Vec3::Y;
+        let hit = bvh.cast([origin, Vec3::NEG_Y], 2.0 * above, |_, _| true);
+        let site = hit.map(|(triangle, _)| bvh.site(triangle, position));
+        Self { position, origin, normal: Vec3::Y, site, back: false }
+    }
+
+    /// Whether no ray leaves the mesh, and most meet the backs of triangles.
+    fn is_buried(&self, obstacles: &Obstacles, number: usize) -> bool {
+        let meets_back = |direction: Vec3| {
+            let (triangle, _) = obstacles.cast([self.origin, direction], f32::INFINITY)?;
+            Some(usize::from(obstacles.bvh.facet(triangle).dot(direction) > 0.0))
+        };
+        let backs: Option<usize> = cosine_directions(self.normal, PROBES, number).map(meets_back).sum();
+        backs.is_some_and(|backs| 2 * backs > PROBES)
+    }
+}
+
+impl Surfels {
+    pub fn new(obstacles: &Obstacles, space: &Space) -> Self {
+        let (bvh, mut cells) = (obstacles.bvh, CELLS);
+        let (grid, found) = loop {
+            let grid = Grid::new(space, cells);
+            let found = candidates(bvh, space, &grid).into_iter().enumerate();
+            let found: Vec<(usize, Candidate)> = found.filter_map(|(slot, found)| Some((slot, found?))).collect();
+            // Most backs will turn out to be buried.
+            let excess = found.len() as f32 / (2 * MOST_SURFELS) as f32;
+            if excess <= 1.0 {
+                break (grid, found);
+            }
+            cells *= 0.95 / excess.powf(0.4);
+        };
+        let exposed = |(number, (slot, candidate)): (usize, (usize, Candidate))| {
+            let surfel = Surfel::on_mesh(bvh, &grid, candidate, slot % 2 == 1);
+            (!surfel.is_buried(obstacles, number)).then_some((slot, surfel))
+        };
+        let kept: Vec<(usize, Surfel)> = found.into_par_iter().enumerate().filter_map(exposed).collect();
+        let mut all: Vec<Surfel> = (0..FLOOR_CELLS).map(|cell| Surfel::on_floor(bvh, space, cell)).collect();
+        let mut index = vec![NONE; 12 * grid.cell_count()];
+        for (slot, surfel) in kept {
+            index[slot] = all.len() as u32;
+            all.push(surfel);
+        }
+        Self { grid, space: *space, all, index }
+    }
+
+    /// The surfel that stands for the point where a ray met a triangle with this normal.
+    pub fn at(&self, point: Vec3, facet: Vec3, direction: Vec3) -> Option<usize> {
+        if self.space.is_on_floor(point) {
+            return Some(floor_cell(point));
+        }
+        let back = facet.dot(direction) > 0.0;
+        let found = self.index[slot(&self.grid, point, if back { -facet } else { facet }, back)];
+        (found != NONE).then_some(found as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_part_of_a_triangle_is_near_a_point_and_a_sliver_has_few() {
+        for (corners, most) in
+            [([Vec3::ZERO, Vec3::X, Vec3::Y], 120), ([Vec3::ZERO, Vec3::X * 9.0, Vec3::Y * 1e-3], 91)]
+        {
+            let points: Vec<Vec3> = points_on(corners, 0.1).collect();
+            let [a, b, c] = corners;
+            for probe in [a, b, c, a.midpoint(b), b.midpoint(c), (a + b + c) / 3.0] {
+                assert!(points.iter().any(|point| point.distance(probe) < 0.1), "{probe}");
+            }
+            assert!(points.len() <= most, "{}", points.len());
+        }
+    }
+}

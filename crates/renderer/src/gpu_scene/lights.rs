@@ -1,0 +1,87 @@
+//! What a scene keeps for real-time light: its cache and its shadow maps. Neither depends on the camera.
+
+use std::time::Duration;
+
+use glam::Vec3;
+use scene::Blend;
+
+use super::GpuScene;
+use crate::cache::{LightCache, Request};
+use crate::gpu::Timer;
+use crate::lamps::{Lamp, Stage};
+use crate::passes::shadow::Casters;
+use crate::pipeline::Bindings;
+use crate::shot::Shot;
+use crate::{Framing, Lighting, Renderer, View};
+
+/// The revisions of the geometry and of any materials that let light through, and the directions of the lamps.
+type ShadowKey = (u64, Option<u64>, Vec<Vec3>);
+
+#[derive(Default)]
+pub struct Lights {
+    cache: LightCache,
+    shadow_maps: Option<(ShadowKey, wgpu::TextureView)>,
+}
+
+impl GpuScene {
+    fn cache_request(&self, shot: &Shot) -> Request {
+        Request {
+            mesh: self.mesh.clone(),
+            environment: self.environment.clone(),
+            materials: self.materials.clone(),
+            lamps: Lamp::all(&self.environment, shot),
+            rotation: shot.rotation,
+            ground: shot.ground.albedo(),
+        }
+    }
+
+    fn realtime_shot(&self, view: &View, framing: Framing) -> Option<Shot> {
+        Shot::all(&self.possible(view), framing).into_iter().find(|shot| shot.lighting == Lighting::Realtime)
+    }
+
+    /// Solves the light cache for a view, and returns how long that took if it was not solved already. A scene that is
+    /// not interactive does this by itself.
+    pub fn settle_cache(&mut self, renderer: &Renderer, view: &View, framing: Framing) -> Option<Duration> {
+        let request = self.cache_request(&self.realtime_shot(view, framing)?);
+        self.lights.cache.settle(&renderer.gpu, request)
+    }
+
+    /// Has the light cache follow a view in the background, and takes on its newest state. If there is one, the scene
+    /// has changed, and this returns how long the CPU took over it.
+    pub fn follow_cache(&mut self, renderer: &Renderer, view: &View, framing: Framing) -> Option<Duration> {
+        let request = self.cache_request(&self.realtime_shot(view, framing)?);
+        self.lights.cache.follow(&renderer.gpu, request).inspect(|_| self.revisions.cache += 1)
+    }
+
+    /// Whether [`Self::follow_cache`] has no more to bring for this view.
+    pub fn is_cache_settled(&self, view: &View) -> bool {
+        !self.possible(view).uses(Lighting::Realtime) || self.lights.cache.is_settled()
+    }
+
+    /// The lamps, their shadow maps and the cache. For local light, and until the cache has a first state, nothing in
+    /// the cache is occluded.
+    pub(crate) fn bind_lights(&mut self, renderer: &Renderer, timer: &mut Timer, shot: &Shot) -> Bindings {
+        let (gpu, is_realtime) = (&renderer.gpu, shot.lighting == Lighting::Realtime);
+        if is_realtime && !self.interactive {
+            self.lights.cache.settle(gpu, self.cache_request(shot));
+        }
+        let lamps = Lamp::all(&self.environment, shot);
+        let mut bindings = renderer.shadow.blank.clone().uniform(gpu, "stage", Stage::new(self.mesh.space(), &lamps));
+        let mapped: Vec<Lamp> = lamps.into_iter().filter(Lamp::has_map).collect();
+        if !mapped.is_empty() {
+            let has_openings = self.materials.iter().any(|material| material.blend != Blend::Opaque);
+            let directions = mapped.iter().map(|lamp| lamp.direction).collect();
+            let key = (self.revisions.geometry, has_openings.then_some(self.revisions.materials), directions);
+            let materials = self.bind_materials(renderer, shot);
+            self.lights.shadow_maps.take_if(|(known, _)| *known != key);
+            let casters = Casters { mesh: &self.mesh, materials: &materials, stage: &bindings };
+            let (_, maps) = self
+                .lights
+                .shadow_maps
+                .get_or_insert_with(|| (key, renderer.shadow.draw(gpu, timer, &casters, &mapped)));
+            bindings = bindings.texture("shadow_maps", maps);
+        }
+        let volume = self.lights.cache.volume(&self.mesh).filter(|_| is_realtime).unwrap_or(&renderer.unoccluded);
+        volume.bind(gpu, bindings).texture("kernel_maps", &self.environment.sky(gpu).prefiltered.kernels)
+    }
+}

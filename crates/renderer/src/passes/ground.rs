@@ -1,0 +1,66 @@
+//! Draws the ground under a rasterised picture of the mesh.
+
+use glam::{Vec3, Vec4};
+use wgpu::{BlendComponent, BlendFactor, BlendState, TextureView};
+
+use crate::gpu::{Timer, screen_pass};
+use crate::pipeline::{Bindings, Pipelines, Raster};
+use crate::program::Program;
+use crate::shared::{padded, shared};
+use crate::shot::Shot;
+use crate::{Gpu, GpuScene};
+
+shared! {
+    struct Ground {
+        origins: [Vec4; 3],
+        directions: [Vec4; 3],
+        color: Vec3,
+        height: f32,
+        sky: Vec3,
+    } + 1
+}
+
+pub fn program(matte: bool) -> Program {
+    Program::new("passes/ground", &["screen_vertex", "ground_fragment"]).with("MATTE", matte)
+}
+
+#[derive(Default)]
+pub struct GroundPass(Pipelines);
+
+impl GroundPass {
+    /// `lights` binds the lamps, their shadows and the light cache.
+    pub fn draw(
+        &self,
+        gpu: &Gpu,
+        timer: &mut Timer,
+        scene: &GpuScene,
+        shot: &Shot,
+        lights: &Bindings,
+        film: &TextureView,
+    ) {
+        let (space, albedo) = (scene.mesh().space(), shot.ground.albedo());
+        let [origins, directions] = shot.framing.rays(space).map(padded);
+        let ground = Ground {
+            origins,
+            directions,
+            // All of its light is indirect.
+            color: albedo.unwrap_or_default() * shot.frame(scene, 0, 1).show.y,
+            height: space.ground(),
+            sky: scene.environment().sky(gpu).on_ground(),
+            padding: [0],
+        };
+        let under = BlendComponent {
+            src_factor: BlendFactor::OneMinusDstAlpha,
+            dst_factor: BlendFactor::One,
+            ..Default::default()
+        };
+        let blend = Some(BlendState { color: under, alpha: under });
+        let target = wgpu::ColorTargetState { blend, ..film.texture().format().into() };
+        let raster = Raster { targets: vec![Some(target)], ..Raster::default() };
+        let (pipeline, mut encoder) = (self.0.render(gpu, &program(albedo.is_some()), &raster), gpu.encoder("ground"));
+        let mut pass = screen_pass(&mut encoder, "ground", &[film], None, timer.pass("ground"));
+        pipeline.draw_screen(gpu, &mut pass, &[&lights.clone().uniform(gpu, "ground", ground)]);
+        drop(pass);
+        gpu.submit(encoder);
+    }
+}

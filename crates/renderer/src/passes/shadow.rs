@@ -1,0 +1,117 @@
+//! Draws a shadow map for each narrow lamp.
+
+use std::sync::Arc;
+
+use scene::Blend;
+use wgpu::{TextureFormat, TextureUsages, TextureView, TextureViewDescriptor, TextureViewDimension};
+
+use crate::gpu::Timer;
+use crate::lamps::Lamp;
+use crate::material::binding::GpuMaterial;
+use crate::material::traits::Traits;
+use crate::mesh::{self, Draw};
+use crate::pipeline::{Bindings, Pipelines, Raster};
+use crate::program::Program;
+use crate::{Gpu, GpuMesh};
+
+const FORMAT: TextureFormat = TextureFormat::Depth32Float;
+/// The pass's name in timings. It runs only when a lamp or the mesh changes.
+pub const NAME: &str = "shadow maps";
+
+pub fn program(traits: Traits) -> Program {
+    match traits.blend {
+        Blend::Opaque => Program::new("passes/shadow", &["shadow_vertex"]),
+        _ => traits.specialise(Program::new("passes/shadow", &["shadow_vertex", "shadow_fragment"])),
+    }
+}
+
+fn maps(gpu: &Gpu, side: u32, layers: u32) -> wgpu::Texture {
+    let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+    gpu.plain_texture(NAME, [side, side, layers], wgpu::TextureDimension::D2, FORMAT, usage)
+}
+
+fn as_array(maps: &wgpu::Texture) -> TextureView {
+    maps.create_view(&TextureViewDescriptor { dimension: Some(TextureViewDimension::D2Array), ..Default::default() })
+}
+
+/// What casts the shadows. `stage` binds unit space.
+pub struct Casters<'a> {
+    pub mesh: &'a GpuMesh,
+    pub materials: &'a [Arc<GpuMaterial>],
+    pub stage: &'a Bindings,
+}
+
+pub struct ShadowPass {
+    pipelines: Pipelines,
+    /// The sampler, with a map for when no lamp has one.
+    pub blank: Bindings,
+}
+
+impl ShadowPass {
+    pub fn new(gpu: &Gpu) -> Self {
+        let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+            label: Some(NAME),
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            compare: Some(wgpu::CompareFunction::LessEqual),
+            ..Default::default()
+        });
+        let blank = Bindings::default().sampler("shadow_sampler", &sampler);
+        Self { pipelines: Pipelines::default(), blank: blank.texture("shadow_maps", &as_array(&maps(gpu, 1, 1))) }
+    }
+
+    /// Returns the maps, with a layer for each of these lamps.
+    pub fn draw(&self, gpu: &Gpu, timer: &mut Timer, casters: &Casters, lamps: &[Lamp]) -> TextureView {
+        let maps = maps(gpu, if gpu.is_software() { 1024 } else { 2048 }, lamps.len() as u32);
+        for (base_array_layer, lamp) in (0..).zip(lamps) {
+            let layer = maps.create_view(&TextureViewDescriptor {
+                dimension: Some(TextureViewDimension::D2),
+                base_array_layer,
+                array_layer_count: Some(1),
+                ..Default::default()
+            });
+            let bindings = casters.stage.clone().uniform(gpu, "toward_lamp", lamp.direction.extend(0.0));
+            let (mut left, mut load) = (&casters.mesh.draws[..], wgpu::LoadOp::Clear(1.0));
+            while let Some(draws) = left.split_off(..mesh::fitting(left)) {
+                let mut encoder = gpu.encoder(NAME);
+                let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                    label: Some(NAME),
+                    depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                        view: &layer,
+                        depth_ops: Some(wgpu::Operations { load, store: wgpu::StoreOp::Store }),
+                        stencil_ops: None,
+                    }),
+                    timestamp_writes: timer.pass(NAME),
+                    ..Default::default()
+                });
+                self.record(gpu, pass, casters, &bindings, draws);
+                gpu.submit(encoder);
+                load = wgpu::LoadOp::Load;
+            }
+        }
+        as_array(&maps)
+    }
+
+    fn record(&self, gpu: &Gpu, mut pass: wgpu::RenderPass, casters: &Casters, bindings: &Bindings, draws: &[Draw]) {
+        let depth = wgpu::DepthStencilState {
+            format: FORMAT,
+            depth_write_enabled: Some(true),
+            depth_compare: Some(wgpu::CompareFunction::Less),
+            stencil: Default::default(),
+            bias: Default::default(),
+        };
+        let raster = Raster { vertices: &mesh::LAYOUT, depth: Some(depth), ..Raster::default() };
+        let mut current = None;
+        for draw in draws {
+            let material = &casters.materials[draw.material];
+            let program = program(material.traits);
+            let pipeline = self.pipelines.render(gpu, &program, &raster);
+            if current.replace(program.clone()) != Some(program) {
+                pass.set_pipeline(&pipeline.raw);
+                pass.set_bind_group(0, pipeline.group(gpu, 0, bindings).as_ref(), &[]);
+            }
+            pass.set_bind_group(1, material.group(gpu, &pipeline).as_ref(), &[]);
+            casters.mesh.draw(&mut pass, draw);
+        }
+    }
+}

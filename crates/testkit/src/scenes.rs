@@ -1,0 +1,70 @@
+//! The published table of whole scenes: each lighting's error against the reference, path-traced.
+
+use anyhow::Result;
+use glam::{Vec2, Vec3, Vec4};
+
+use crate::{CLEAR, Viewer, material, objects, relative_error};
+
+/// Each row's name, and the options that draw it.
+pub const ROWS: [(&str, &str); 4] = [
+    ("`local`", "--lighting local"),
+    ("`realtime`", "--lighting realtime"),
+    ("`realtime`, `gltf` in the same colour", "--lighting realtime --model gltf --match-color"),
+    ("`traced`", "--lighting traced --samples 64"),
+];
+/// The scenes' names.
+pub const SCENES: [&str; 4] = ["cup", "bowl", "chain", "brass"];
+/// Pictures are averaged over squares of this many pixels, which takes most of the tracer's noise out.
+const SQUARE: usize = 4;
+
+/// Error in percent, for each of [`ROWS`] and each of [`SCENES`].
+pub type Table = [[f32; SCENES.len()]; ROWS.len()];
+
+/// Writes one of [`SCENES`], and returns the options that draw it at any size.
+pub fn write(viewer: &Viewer, name: &str) -> Result<String> {
+    let bowl = || objects::vessel(Vec2::new(1.0, 0.65), 0.05, 2.4);
+    let brass = "[base]\nalbedo = [0.9, 0.7, 0.35]\nmetallic = 1\n[[coat]]\nalpha = 0.1\n".to_owned();
+    let (object, look, environment) = match name {
+        "cup" => (objects::cup(), material([0.9, 0.88, 0.82], &[(1.5, 0.05, CLEAR)]), "studio"),
+        "bowl" => (bowl(), material([0.9, 0.9, 0.8], &[(1.5, 0.1, [0.7, 0.92, 0.85])]), "sky"),
+        "chain" => (objects::chain(), material([0.7, 0.15, 0.08], &[(1.5, 0.25, CLEAR)]), "studio"),
+        _ => (bowl(), brass, "studio"),
+    };
+    let floor = material([0.6; 3], &[(1.3, 0.5, CLEAR)]).replace("[base", "[materials.floor.base");
+    viewer.write(&format!("{name}.obj"), format!("usemtl object\n{object}usemtl floor\n{}", objects::floor(2.0, 1)))?;
+    viewer.write(&format!("{name}.toml"), look + &floor.replace("[[coat", "[[materials.floor.coat"))?;
+    Ok(format!("{name}.obj {name}.toml --env {environment} --eye 1.2,2.9,3.1 --target 0,0.4,0"))
+}
+
+/// The means over squares of so many pixels.
+pub fn squares(rows: &[Vec<Vec4>], side: usize) -> Vec<Vec4> {
+    let mean = |band: &[Vec<Vec4>], left: usize| {
+        band.iter().flat_map(|row| &row[left..left + side]).sum::<Vec4>() / (side * side) as f32
+    };
+    rows.chunks_exact(side).flat_map(|band| (0..band[0].len() / side).map(move |x| mean(band, x * side))).collect()
+}
+
+/// A picture's error over the squares of so many pixels that the truth covers wholly.
+pub fn error(picture: &[Vec<Vec4>], truth: &[Vec<Vec4>], side: usize) -> f32 {
+    let pairs = squares(picture, side).into_iter().zip(squares(truth, side)).filter(|(_, truth)| truth.w > 0.999);
+    let (values, truth): (Vec<Vec3>, Vec<Vec3>) = pairs.map(|(own, truth)| (own.truncate(), truth.truncate())).unzip();
+    relative_error(values, truth)
+}
+
+/// Every scene in every row.
+pub fn measure(viewer: &Viewer) -> Result<Table> {
+    let mut table = Table::default();
+    for (column, name) in SCENES.into_iter().enumerate() {
+        let scene = write(viewer, name)? + " --size 160x160";
+        let truth = viewer.render(&format!("{scene} --lighting traced --model reference --samples 256"))?;
+        for (errors, (_, options)) in table.iter_mut().zip(ROWS) {
+            errors[column] = 100.0 * error(&viewer.render(&format!("{scene} {options}"))?, &truth, SQUARE);
+        }
+    }
+    Ok(table)
+}
+
+/// The table as the docs have it.
+pub fn markdown(table: &Table) -> String {
+    crate::accuracy::table("lighting", SCENES, &ROWS, table)
+}

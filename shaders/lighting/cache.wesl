@@ -1,0 +1,85 @@
+// Reading the light cache: what surrounds each surface, in unit space.
+//
+// Its volume stands six times in one atlas, once for the surfaces that face along each axis. So the two sides of a wall
+// never share a texel, however thin it is. The atlas's first slice is a map of the floor, and its second is unoccluded.
+
+import package::lighting::space::stage;
+import package::tables::table_sampler;
+
+struct Atlas {
+    // A position's place among a volume's nodes is position · per_unit + origin.
+    origin: vec3f,
+    per_unit: f32,
+    nodes: vec3f,
+    // The floor's map is so many texels wide, and has the whole plane contracted into it.
+    floor_side: f32,
+    texel: vec3f,
+    floor_reach: f32,
+}
+
+@group(0) @binding(12) var<uniform> atlas: Atlas;
+@group(0) @binding(13) var cached_light: texture_3d<f32>;
+@group(0) @binding(14) var cached_sources: texture_3d<f32>;
+@group(0) @binding(15) var cached_horizon: texture_3d<f32>;
+
+// `cached_horizon` holds gradients over this.
+const STEEPEST_HORIZON = 3.0;
+
+struct Surroundings {
+    // The mean incident radiance that other surfaces send, and the share of the sky's light that arrives.
+    bounced: vec3f,
+    sky: f32,
+    // The share of each source that is seen.
+    sources: vec4f,
+    // A linear fit to which directions are open: its gradient, and its mean under the cosine.
+    gradient: vec3f,
+    open: f32,
+}
+
+fn floor_coordinates(position: vec3f, from_below: bool) -> vec3f {
+    let flat = position.xz / atlas.floor_reach;
+    let contracted = 0.5 + 0.5 * flat * inverseSqrt(1.0 + flat * flat);
+    return vec3f(0.5 + contracted * (atlas.floor_side - 1.0), 0.5 + f32(from_below)) * atlas.texel;
+}
+
+// `axis` has a 1 for the volume's axis.
+fn volume_coordinates(position: vec3f, normal: vec3f, axis: vec3f) -> vec3f {
+    let node = clamp(position * atlas.per_unit + atlas.origin, vec3f(0.0), atlas.nodes - 1.0);
+    let corner = vec2f(axis.y + 2.0 * axis.z, f32(dot(normal, axis) < 0.0)) * atlas.nodes.xz;
+    return (vec3f(node.xz + corner, node.y + 2.0) + 0.5) * atlas.texel;
+}
+
+fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
+    // The two axes nearest to the normal are blended. The second fades out before it changes places with the third.
+    let size = abs(normal) + vec3f(2e-6, 1e-6, 0.0);
+    let most = max(size.x, max(size.y, size.z));
+    let least = min(size.x, min(size.y, size.z));
+    let first = vec3f(size == vec3f(most));
+    let second = 1.0 - first - vec3f(size == vec3f(least));
+    let start = max(least, 0.55 * most);
+    let excess = max(dot(size, second) - start, 0.0);
+    let is_floor = position.y < stage.floor + stage.floor_tolerance && abs(normal.y) > 0.5;
+    let share = select(excess / (excess + most - start + 1e-6), 0.0, is_floor);
+
+    var light = vec4f(0.0);
+    var sources = vec4f(0.0);
+    var horizon = vec4f(0.0);
+    for (var turn = 0; turn < select(1, 2, share > 0.0); turn++) {
+        let in_volume = volume_coordinates(position, normal, select(first, second, turn == 1));
+        let at = select(in_volume, floor_coordinates(position, normal.y < 0.0), is_floor);
+        let weight = select(1.0 - share, share, turn == 1);
+        light += weight * textureSampleLevel(cached_light, table_sampler, at, 0.0);
+        sources += weight * textureSampleLevel(cached_sources, table_sampler, at, 0.0);
+        horizon += weight * textureSampleLevel(cached_horizon, table_sampler, at, 0.0);
+    }
+    let gradient = (horizon.xyz - 128.0 / 255.0) * (2.0 * STEEPEST_HORIZON);
+    return Surroundings(light.rgb, light.a, sources, gradient, horizon.w);
+}
+
+// The same on the ground, which has no use for the horizon.
+fn read_ground_surroundings(position: vec3f) -> Surroundings {
+    let at = floor_coordinates(position, false);
+    let light = textureSampleLevel(cached_light, table_sampler, at, 0.0);
+    let sources = textureSampleLevel(cached_sources, table_sampler, at, 0.0);
+    return Surroundings(light.rgb, light.a, sources, vec3f(0.0), 1.0);
+}

@@ -1,0 +1,75 @@
+// Lights any model at frame rate, with shadows and bounced light. The irradiance that is bound lacks the sources, so
+// that each can be shadowed by itself.
+
+import package::brdf::optics::Lobes;
+import package::brdf::stack::Surface;
+import package::environment::lookup::{dominant_direction, highlight_level, source_share};
+import package::lighting::cache::{Surroundings, read_surroundings};
+import package::lighting::frame::{SOURCES, frame};
+import package::lighting::prefiltered::{add_reflected, gather_diffuse, gather_glossy, reflect_sources};
+import package::lighting::shadows::lamp_visibility;
+import package::lighting::space::{SUN, lamp_cosine, stage, unit_from_world};
+import package::material::point::Point;
+import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_lobe, prepare_bsdf};
+import package::models::interface::GlossyLobe;
+import package::models::matching::indirect_gain;
+
+// The share of a glossy lobe that sees the environment.
+fn lobe_openness(lobe: GlossyLobe, around: Surroundings, normal: vec3f) -> f32 {
+    let direction = normalize(dominant_direction(lobe.shape));
+    // A horizon is a step, which a linear fit flattens. A narrow lobe sees it steeper, and a wide one sees the mean.
+    let steepness = 1.8 * (1.0 - sqrt(lobe.shape.alpha_squared));
+    let fitted = around.open + dot(around.gradient, direction - (2.0 / 3.0) * normal);
+    var open = saturate(mix(around.open, fitted, min(steepness, 1.0)) + max(steepness - 1.0, 0.0) * (fitted - 0.5));
+    // A smooth lobe finds a source in the radiance itself, and there that source's own shadow applies.
+    let level = highlight_level(lobe.shape);
+    for (var index = 0u; index < SOURCES; index++) {
+        let source = frame.sources[index];
+        let apart = (1.0 - dot(direction, source.direction)) / (8.0 * (source.spread + lobe.shape.alpha_squared));
+        let is_there = f32(source.spread > 0.0) * saturate(2.0 - apart) * (1.0 - source_share(source, level));
+        open = mix(open, around.sources[index], is_there);
+    }
+    return open;
+}
+
+fn add_occluded_glossy(total: Lobes, bsdf: Bsdf, k: u32, around: Surroundings, normal: vec3f) -> Lobes {
+    if k >= glossy_count() {
+        return total;
+    }
+    let lobe = glossy_lobe(bsdf, k);
+    let open = lobe_openness(lobe, around, normal);
+    let from_surfaces = around.bounced / max(1.0 - around.open, 0.02);
+    let incident = mix(from_surfaces, gather_glossy(lobe), open);
+    // An indirect lobe has had the sources as lamps.
+    let from_sources = select(reflect_sources(bsdf, k, lobe, around.sources), vec3f(0.0), lobe.indirect);
+    return add_reflected(total, lobe, lobe.albedo * incident + from_sources);
+}
+
+// Radiance toward the view. The cache takes the place of the material's occlusion.
+fn shade_among_surfaces(surface: Surface, point: Point) -> Lobes {
+    let bsdf = prepare_bsdf(surface, point.view);
+    let diffuse = diffuse_lobe(bsdf);
+    let position = unit_from_world(point.position);
+    let normal = normalize(point.normal);
+    var around = read_surroundings(position, normal);
+    var total = Lobes(vec3f(0.0), diffuse.albedo * (gather_diffuse(diffuse) * around.sky + around.bounced));
+
+    for (var index = 0u; index < stage.lamp_count; index++) {
+        let lamp = stage.lamps[index];
+        let seen = lamp_visibility(lamp, around.sources, position, normal, point.bulge);
+        around.sources = select(around.sources, vec4f(seen), vec4u(0u, 1u, 2u, 3u) == vec4u(lamp.source));
+        let cosine = lamp_cosine(lamp, diffuse.normal);
+        let raised = select(0.0, cosine - dot(lamp.direction, diffuse.normal), cosine > 0.0);
+        let lobes = evaluate_bsdf(bsdf, normalize(lamp.direction + raised * diffuse.normal));
+        total.indirect += lobes.indirect * lamp.irradiance * seen;
+        // A source's highlight depends on its size, and is left to the glossy lobes.
+        total.direct += lobes.direct * lamp.irradiance * select(0.0, seen, lamp.source == SUN);
+    }
+    // Written out, because compilers decline to unroll so large a loop.
+    total = add_occluded_glossy(total, bsdf, 0u, around, normal);
+    total = add_occluded_glossy(total, bsdf, 1u, around, normal);
+    total = add_occluded_glossy(total, bsdf, 2u, around, normal);
+    total = add_occluded_glossy(total, bsdf, 3u, around, normal);
+    total = add_occluded_glossy(total, bsdf, 4u, around, normal);
+    return Lobes(total.direct, total.indirect * indirect_gain(surface));
+}

@@ -1,0 +1,35 @@
+// Draws one lamp's shadow map. Only a material that light may pass needs the fragment shader.
+
+import package::brdf::optics::frame_around;
+import package::lighting::shadows::shadow_coordinates;
+import package::lighting::space::unit_from_world;
+import package::material::point::bare_point;
+import package::material::surface::read_coverage;
+import package::passes::screen::dither;
+import package::passes::vertex::{Vertex, world_position};
+
+// In xyz.
+@group(0) @binding(0) var<uniform> toward_lamp: vec4f;
+
+struct Caster {
+    @builtin(position) pixel: vec4f,
+    @location(0) uvs: vec4f,
+    @location(1) color: vec4f,
+}
+
+@vertex
+fn shadow_vertex(vertex: Vertex) -> Caster {
+    let at = shadow_coordinates(unit_from_world(world_position(vertex)) * frame_around(toward_lamp.xyz));
+    return Caster(vec4f(2.0 * at.x - 1.0, 1.0 - 2.0 * at.y, at.z, 1.0), vertex.uvs, vertex.color);
+}
+
+// A blended surface stops its share of the texels, and the filter evens them out.
+@fragment
+fn shadow_fragment(caster: Caster) {
+    var point = bare_point(vec2f(0.0));
+    point.uvs = caster.uvs;
+    point.color = caster.color;
+    if read_coverage(point) <= dither(caster.pixel.xy) {
+        discard;
+    }
+}

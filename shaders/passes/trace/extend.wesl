@@ -1,0 +1,65 @@
+// Traces each path's shadow ray and then its onward ray, until one needs a material. It counts the hits of each.
+
+import package::tracing::geometry::{Hit, NO_TRIANGLE, Ray, find_hit};
+import package::tracing::lights::{admit_light, escaped_radiance};
+import package::tracing::path::{
+    GROUND_RAY, NO_MATERIAL, ONWARD_RAY, SHADOW_RAY, batch, meet_ground, paths, queue, tracing,
+};
+
+@group(2) @binding(7) var<storage, read_write> counts: array<atomic<u32>>;
+// For each material, whether light may pass it.
+@group(2) @binding(8) var<storage, read> see_through: array<u32>;
+
+@compute @workgroup_size(64)
+fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= batch.count {
+        return;
+    }
+    let index = queue[id.x];
+    let onward = Ray(paths[index].origin, paths[index].direction);
+    let shadow = Ray(paths[index].shadow_origin, paths[index].shadow_direction);
+    let bounces = paths[index].bounces;
+    var pending = paths[index].pending;
+    var waiting = Hit(NO_TRIANGLE, NO_MATERIAL, vec2f(0.0));
+    var gained = vec4f(0.0);
+    var escaped = false;
+    for (var turn = 0; turn < 2 && (pending & (SHADOW_RAY | ONWARD_RAY)) != 0u; turn++) {
+        let is_shadow = (pending & SHADOW_RAY) != 0u;
+        let ray = Ray(
+            select(onward.origin, shadow.origin, is_shadow),
+            select(onward.direction, shadow.direction, is_shadow),
+        );
+        let hit = find_hit(ray, tracing.box_low, tracing.box_step, is_shadow && tracing.opaque != 0u);
+        let meets_ground = tracing.matte != 0u && meet_ground(ray.origin, ray.direction).w > 0.0;
+        if hit.triangle != NO_TRIANGLE && (!is_shadow || see_through[hit.material] != 0u) {
+            waiting = hit;
+            break;
+        }
+        if is_shadow {
+            gained += select(vec4f(0.0), paths[index].shadow_light, hit.triangle == NO_TRIANGLE && !meets_ground);
+            pending &= ~SHADOW_RAY;
+        } else if meets_ground {
+            waiting.material = tracing.ground_material;
+            break;
+        } else if (pending & GROUND_RAY) != 0u {
+            gained.a += 1.0;
+            pending = SHADOW_RAY;
+        } else {
+            // The camera's own rays leave the background to the composition.
+            escaped = bounces > 0u;
+            pending = 0u;
+        }
+    }
+    if escaped {
+        let radiance = paths[index].weight * escaped_radiance(onward.direction, paths[index].pdf);
+        gained += vec4f(admit_light(radiance, bounces), 0.0);
+    }
+    paths[index].radiance += gained;
+    paths[index].material = waiting.material;
+    if waiting.material != NO_MATERIAL {
+        paths[index].pending = pending;
+        paths[index].triangle = waiting.triangle;
+        paths[index].weights = waiting.weights;
+        paths[index].rank = atomicAdd(&counts[waiting.material], 1u);
+    }
+}

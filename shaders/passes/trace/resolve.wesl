@@ -1,0 +1,41 @@
+// Adds each pixel's finished paths to its means. They go in one by one, so that the result does not depend on how many
+// came together.
+
+import package::color::channel_mean;
+import package::tracing::path::{batch, path_pixel, paths, tracing};
+import package::tracing::pixel::{pack_guides, unpack_guides};
+
+@group(2) @binding(7) var earlier_radiance: texture_2d<f32>;
+@group(2) @binding(8) var earlier_guides: texture_2d<u32>;
+@group(2) @binding(9) var next_radiance: texture_storage_2d<rgba32float, write>;
+@group(2) @binding(10) var next_guides: texture_storage_2d<rgba32uint, write>;
+
+// Keeps the albedo of a black surface apart from that of no surface.
+const LEAST_ALBEDO = 0.04;
+
+@compute @workgroup_size(64)
+fn resolve_paths(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= batch.count {
+        return;
+    }
+    let first = id.x * tracing.samples;
+    let pixel = path_pixel(first);
+    var radiance = select(vec4f(0.0), textureLoad(earlier_radiance, pixel, 0), tracing.first_sample > 0u);
+    var packed = select(vec4u(0u), textureLoad(earlier_guides, pixel, 0), tracing.first_sample > 0u);
+    for (var sample = 0u; sample < tracing.samples; sample++) {
+        let index = first + sample;
+        let share = 1.0 / f32(tracing.first_sample + sample + 1u);
+        let own = paths[index].radiance;
+        radiance += share * (own - radiance);
+
+        var guides = unpack_guides(packed);
+        let albedo = select(vec3f(0.0), max(paths[index].albedo, vec3f(LEAST_ALBEDO)), paths[index].bounces > 0u);
+        guides.square += share * (min(channel_mean(own.rgb) * channel_mean(own.rgb), 1e30) - guides.square);
+        guides.albedo += share * (albedo - guides.albedo);
+        guides.distance += share * (paths[index].distance - guides.distance);
+        guides.normal += share * (paths[index].normal - guides.normal);
+        packed = pack_guides(guides);
+    }
+    textureStore(next_radiance, pixel, radiance);
+    textureStore(next_guides, pixel, packed);
+}

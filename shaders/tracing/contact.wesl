@@ -1,0 +1,103 @@
+// What the mesh supplies at a ray's hit, and where the next ray may start.
+
+import package::material::point::{Point, place_frame, unit_or_zero};
+import package::tracing::geometry::{read_record, triangles};
+
+// Three texels for each vertex, and then three for each instance's transform.
+@group(2) @binding(2) var vertices: texture_2d<u32>;
+
+struct Contact {
+    point: Point,
+    // The triangle's own normal, on the side that was hit, and whether that is its front.
+    facet: vec3f,
+    front: bool,
+    // How far from the triangle a ray must start, for rounding not to put it on the wrong side.
+    clearance: f32,
+    // From the triangle to the smooth surface that its normals stand for.
+    lift: vec3f,
+}
+
+struct Corner {
+    normal: vec3f,
+    tangent: vec4f,
+    uvs: vec4f,
+    color: vec4f,
+}
+
+fn read_corner(index: u32, transform: mat3x3f) -> Corner {
+    let first = read_record(vertices, 3u * index);
+    let last = read_record(vertices, 3u * index + 2u);
+    let tangent = vec4f(unpack2x16snorm(last.x), unpack2x16snorm(last.y));
+    let placed = place_frame(transform, bitcast<vec3f>(first.xyz), tangent);
+    let uvs = bitcast<vec4f>(read_record(vertices, 3u * index + 1u));
+    return Corner(placed.normal, placed.tangent, uvs, vec4f(unpack2x16unorm(last.z), unpack2x16unorm(last.w)));
+}
+
+fn read_transform(first: u32) -> mat3x3f {
+    return mat3x3f(
+        bitcast<vec3f>(read_record(vertices, first).xyz),
+        bitcast<vec3f>(read_record(vertices, first + 1u).xyz),
+        bitcast<vec3f>(read_record(vertices, first + 2u).xyz),
+    );
+}
+
+// The move that takes a point up to a corner's tangent plane, if it is below (Hanika 2021).
+fn lift_to_plane(from_corner: vec3f, normal: vec3f) -> vec3f {
+    return -min(dot(from_corner, normal), 0.0) * normal;
+}
+
+// The point's position is in unit space.
+fn touch_triangle(triangle: u32, weights: vec2f, direction: vec3f) -> Contact {
+    let corner = bitcast<vec3f>(read_record(triangles, 4u * triangle).xyz);
+    let placed_edge = read_record(triangles, 4u * triangle + 1u);
+    let first = bitcast<vec3f>(placed_edge.xyz);
+    let second = bitcast<vec3f>(read_record(triangles, 4u * triangle + 2u).xyz);
+    let indices = read_record(triangles, 4u * triangle + 3u);
+    let transform = read_transform(placed_edge.w);
+    let a = read_corner(indices.x, transform);
+    let b = read_corner(indices.y, transform);
+    let c = read_corner(indices.z, transform);
+    let shares = vec3f(1.0 - weights.x - weights.y, weights);
+    let along = weights.x * first + weights.y * second;
+    let facet = unit_or_zero(cross(unit_or_zero(first), unit_or_zero(second)));
+
+    var contact: Contact;
+    contact.front = dot(facet, direction) < 0.0;
+    let side = select(-1.0, 1.0, contact.front);
+    contact.facet = side * facet;
+    contact.point.position = corner + along;
+    contact.point.view = -direction;
+    contact.point.normal = side * (mat3x3f(a.normal, b.normal, c.normal) * shares);
+    contact.point.tangent = side * (mat3x4f(a.tangent, b.tangent, c.tangent) * shares);
+    contact.point.uvs = mat3x4f(a.uvs, b.uvs, c.uvs) * shares;
+    contact.point.color = mat3x4f(a.color, b.color, c.color) * shares;
+    // Rounding grows with the coordinates, but only those along the normal move a point off the triangle.
+    contact.clearance = 2e-5 + 2e-6 * dot(abs(corner) + abs(first) + abs(second), abs(facet));
+    contact.lift = shares.x * lift_to_plane(along, side * a.normal)
+        + shares.y * lift_to_plane(along - first, side * b.normal)
+        + shares.z * lift_to_plane(along - second, side * c.normal);
+    return contact;
+}
+
+fn touch_ground(position: vec3f, direction: vec3f) -> Contact {
+    var contact: Contact;
+    contact.facet = vec3f(0.0, 1.0, 0.0);
+    contact.front = true;
+    contact.point.position = position;
+    contact.point.view = -direction;
+    contact.point.normal = contact.facet;
+    contact.point.color = vec4f(1.0);
+    return contact;
+}
+
+// The origin of a ray that is reflected. A grazing one leaves from the smooth surface, or the facets of a coarse mesh
+// would shadow it in steps.
+fn reflected_origin(contact: Contact, direction: vec3f) -> vec3f {
+    let grazing = saturate(1.0 - 4.0 * dot(contact.facet, direction));
+    return contact.point.position + contact.clearance * contact.facet + grazing * contact.lift;
+}
+
+// The origin of a ray that goes on through.
+fn passing_origin(contact: Contact) -> vec3f {
+    return contact.point.position - contact.clearance * contact.facet;
+}

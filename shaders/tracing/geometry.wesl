@@ -1,0 +1,101 @@
+// The scene's triangles, in unit space, and finding the first that a ray meets.
+//
+// They are in textures, which hold more than a storage binding must, and which software drivers read faster.
+
+// Two texels for each inner node, one for each child: its box in sixteen bits a coordinate, and its link.
+@group(2) @binding(0) var nodes: texture_2d<u32>;
+// Four texels each: a corner and the material; an edge and the instance; the other edge; and the three vertices.
+@group(2) @binding(1) var triangles: texture_2d<u32>;
+
+// A link is a node's number, or this with the number of triangles less one in the next three bits and then the first.
+// `NO_TRIANGLE` is a leaf with none.
+const LEAF = 0x80000000u;
+const NO_TRIANGLE = 0xffffffffu;
+// Only children that are both hit are stacked, so a tree may be far deeper than this.
+const STACK_SIZE = 48u;
+// Far more than a sound tree needs. It keeps a heap of coincident triangles from stalling the GPU.
+const MOST_LEAVES = 2048;
+const FAR = 1e30;
+
+struct Ray {
+    origin: vec3f,
+    direction: vec3f,
+}
+
+struct Hit {
+    triangle: u32,
+    material: u32,
+    // The weights of the second and the third corner.
+    weights: vec2f,
+}
+
+fn read_record(table: texture_2d<u32>, index: u32) -> vec4u {
+    return textureLoad(table, vec2u(index & 4095u, index >> 12u), 0);
+}
+
+// Where a ray enters a child's box, or `FAR`. The ray is given as the distance to a coordinate q: q · scale + offset.
+fn enter_box(child: vec4u, scale: vec3f, offset: vec3f, reach: f32) -> f32 {
+    let low = vec3f(vec3i(child.xyz & vec3u(0xffffu))) * scale + offset;
+    let high = vec3f(vec3i(child.xyz >> vec3u(16u))) * scale + offset;
+    let near = min(low, high);
+    let far = max(low, high);
+    let enters = max(max(near.x, near.y), max(near.z, 0.0));
+    return select(FAR, enters, enters <= 1.000001 * min(min(far.x, far.y), min(far.z, reach)));
+}
+
+// The two weights and the distance, which is `FAR` for a miss (Möller and Trumbore 1997).
+fn meet_triangle(ray: Ray, corner: vec3f, first: vec3f, second: vec3f) -> vec3f {
+    // Triangles overlap by this much, so that no ray slips between two.
+    const SEAM = 1e-5;
+    let across = cross(ray.direction, second);
+    let determinant = dot(first, across);
+    let apart = ray.origin - corner;
+    let turned = cross(apart, first);
+    let found = vec3f(dot(apart, across), dot(ray.direction, turned), dot(second, turned)) / determinant;
+    let inside = min(found.x, found.y) >= -SEAM && found.x + found.y <= 1.0 + SEAM;
+    return vec3f(found.xy, select(FAR, found.z, inside && found.z > 0.0 && determinant != 0.0));
+}
+
+// The boxes' coordinates count steps of `box_step` from `box_low`. With `any_will_do`, the hit need not be the first.
+fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, any_will_do: bool) -> Hit {
+    let inverse = 1.0 / select(ray.direction, vec3f(1e-12), abs(ray.direction) < vec3f(1e-12));
+    let scale = box_step * inverse;
+    let offset = (box_low - ray.origin) * inverse;
+    var hit = Hit(NO_TRIANGLE, 0u, vec2f(0.0));
+    var reach = 0.5 * FAR;
+    var stack: array<u32, STACK_SIZE>;
+    var stacked = 0u;
+    var link = 0u;
+    for (var leaves = 0; leaves < MOST_LEAVES; leaves++) {
+        while link < LEAF {
+            let left = read_record(nodes, 2u * link);
+            let right = read_record(nodes, 2u * link + 1u);
+            let to_left = enter_box(left, scale, offset, reach);
+            let to_right = enter_box(right, scale, offset, reach);
+            let left_first = to_left <= to_right;
+            link = select(NO_TRIANGLE, select(right.w, left.w, left_first), min(to_left, to_right) < FAR);
+            if max(to_left, to_right) < FAR && stacked < STACK_SIZE {
+                stack[stacked] = select(left.w, right.w, left_first);
+                stacked++;
+            }
+        }
+        let first = link & 0x0fffffffu;
+        let end = select(first + 1u + ((link >> 28u) & 7u), first, link == NO_TRIANGLE);
+        for (var triangle = first; triangle < end; triangle++) {
+            let corner = read_record(triangles, 4u * triangle);
+            let first_edge = bitcast<vec3f>(read_record(triangles, 4u * triangle + 1u).xyz);
+            let second_edge = bitcast<vec3f>(read_record(triangles, 4u * triangle + 2u).xyz);
+            let found = meet_triangle(ray, bitcast<vec3f>(corner.xyz), first_edge, second_edge);
+            if found.z < reach {
+                reach = found.z;
+                hit = Hit(triangle, corner.w, found.xy);
+            }
+        }
+        if stacked == 0u || (any_will_do && hit.triangle != NO_TRIANGLE) {
+            break;
+        }
+        stacked--;
+        link = stack[stacked];
+    }
+    return hit;
+}

@@ -1,0 +1,117 @@
+// The paths of one slice of a picture, between one pass and the next.
+
+import package::random::{scramble_bits, unit_interval};
+import package::tracing::sobol::sobol_bits;
+
+// Positions are in unit space.
+struct Tracing {
+    // These take (x, y, 1) in the film's pixels to a camera ray.
+    origins: mat3x3f,
+    directions: mat3x3f,
+    box_low: vec3f,
+    ground_height: f32,
+    box_step: vec3f,
+    // Whether the ground is matte.
+    matte: u32,
+    // Where the film lies in the whole picture, its width, and the slice's first row.
+    corner: vec2u,
+    width: u32,
+    first_row: u32,
+    // Each pixel has so many paths, which lie together.
+    first_sample: u32,
+    samples: u32,
+    // The material that stands for matte ground.
+    ground_material: u32,
+    // Whether every material is opaque.
+    opaque: u32,
+    // From radiance to the environment's stored values.
+    emission_scale: f32,
+    // The most that a path may add after its first bounce.
+    most_bounced: f32,
+    // The irradiance by which the environment is weighed against the suns: anywhere, and on level ground.
+    environment_weights: vec2f,
+    sun_count: u32,
+}
+
+// The bits of `Path.pending`: a ray to go on with; a shadow ray, which goes first; and a shadow ray that is traced only
+// if the camera's ray finds nothing but the ground.
+const ONWARD_RAY = 1u;
+const SHADOW_RAY = 2u;
+const GROUND_RAY = 4u;
+const NO_MATERIAL = 0xffffffffu;
+
+struct Path {
+    origin: vec3f,
+    // Of the direction, or 0 for the camera's.
+    pdf: f32,
+    direction: vec3f,
+    pending: u32,
+    weight: vec3f,
+    bounces: u32,
+    shadow_origin: vec3f,
+    // How many surfaces it has met, which picks its dimensions of the sequence.
+    events: u32,
+    shadow_direction: vec3f,
+    triangle: u32,
+    // What the shadow ray adds to `radiance` if nothing stops it.
+    shadow_light: vec4f,
+    // With coverage.
+    radiance: vec4f,
+    // The hit that waits to be shaded, and its place among that material's.
+    weights: vec2f,
+    material: u32,
+    rank: u32,
+    // The first surface, to guide the denoiser.
+    albedo: vec3f,
+    distance: f32,
+    normal: vec3f,
+}
+
+// A stretch of the queue.
+struct Batch {
+    first: u32,
+    count: u32,
+}
+
+@group(2) @binding(3) var<uniform> tracing: Tracing;
+@group(2) @binding(4) var<uniform> batch: Batch;
+@group(2) @binding(5) var<storage, read_write> paths: array<Path>;
+// The paths that go on, material by material.
+@group(2) @binding(6) var<storage, read_write> queue: array<u32>;
+
+// In the film.
+fn path_pixel(path: u32) -> vec2u {
+    let index = path / tracing.samples;
+    return vec2u(index % tracing.width, tracing.first_row + index / tracing.width);
+}
+
+// A pixel's sequence, and a place in it. Neither depends on how the picture is sliced or tiled.
+struct Sampler {
+    stream: u32,
+    index: u32,
+}
+
+fn path_sampler(path: u32, events: u32) -> Sampler {
+    let pixel = tracing.corner + path_pixel(path);
+    let stream = scramble_bits(scramble_bits(pixel.x + (pixel.y << 16u)) + 0x9e3779b9u * (events + 1u));
+    return Sampler(stream, tracing.first_sample + path % tracing.samples);
+}
+
+// One of the pairs of dimensions that an event has.
+fn draw_bits(own: Sampler, pair: u32) -> vec2u {
+    let seed = scramble_bits(own.stream + 0x632be5abu * pair);
+    return sobol_bits(own.index, vec3u(seed * 0x85ebca6bu, scramble_bits(seed), seed));
+}
+
+fn draw_pair(own: Sampler, pair: u32) -> vec2f {
+    let bits = draw_bits(own, pair);
+    return vec2f(unit_interval(bits.x), unit_interval(bits.y));
+}
+
+// Where a ray from above meets the ground, and in w whether it does.
+fn meet_ground(origin: vec3f, direction: vec3f) -> vec4f {
+    let height = origin.y - tracing.ground_height;
+    let meets = height > 0.0 && direction.y < -1e-6;
+    let at = origin.xz + direction.xz * height / select(1.0, -direction.y, meets);
+    return vec4f(at.x, tracing.ground_height, at.y, f32(meets));
+}
