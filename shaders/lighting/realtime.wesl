@@ -5,13 +5,13 @@ import package::brdf::optics::Lobes;
 import package::brdf::stack::Surface;
 import package::environment::lookup::{dominant_direction, highlight_level, source_share};
 import package::lighting::cache::{Surroundings, read_surroundings};
-import package::lighting::frame::{SOURCES, frame};
+import package::lighting::frame::{SOURCES, SUNS, frame};
 import package::lighting::prefiltered::{add_reflected, gather_diffuse, gather_glossy, reflect_sources};
-import package::lighting::shadows::lamp_visibility;
-import package::lighting::space::{SUN, lamp_cosine, stage, unit_from_world};
+import package::lighting::shadows::read_shadow_map;
+import package::lighting::space::{NARROW_LAMPS, is_sun, lamp_cosine, stage, unit_from_world, with_lamp_seen};
 import package::material::point::Point;
 import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_lobe, prepare_bsdf};
-import package::models::interface::GlossyLobe;
+import package::models::interface::{GlossyLobe, add_lobes, scale_lobes};
 import package::models::matching::indirect_gain;
 
 // The share of a glossy lobe that sees the environment.
@@ -26,7 +26,7 @@ fn lobe_openness(lobe: GlossyLobe, around: Surroundings, normal: vec3f) -> f32 {
     for (var index = 0u; index < SOURCES; index++) {
         let source = frame.sources[index];
         let apart = (1.0 - dot(direction, source.direction)) / (8.0 * (source.spread + lobe.shape.alpha_squared));
-        let is_there = f32(source.spread > 0.0) * saturate(2.0 - apart) * (1.0 - source_share(source, level));
+        let is_there = saturate(2.0 - apart) * (1.0 - source_share(source, level));
         open = mix(open, around.sources[index], is_there);
     }
     return open;
@@ -45,6 +45,17 @@ fn add_occluded_glossy(total: Lobes, bsdf: Bsdf, k: u32, around: Surroundings, n
     return add_reflected(total, lobe, lobe.albedo * incident + from_sources);
 }
 
+// The indirect lobe under one whole source. Near the horizon the source is raised to the part of it that is above.
+fn diffuse_from_source(bsdf: Bsdf, normal: vec3f, index: u32) -> vec3f {
+    if index >= SOURCES {
+        return vec3f(0.0);
+    }
+    let lamp = stage.sources[index];
+    let cosine = lamp_cosine(lamp, normal);
+    let raised = select(0.0, cosine - dot(lamp.direction, normal), cosine > 0.0);
+    return lamp.irradiance * evaluate_bsdf(bsdf, lamp.direction + raised * normal).indirect;
+}
+
 // Radiance toward the view. The cache takes the place of the material's occlusion.
 fn shade_among_surfaces(surface: Surface, point: Point) -> Lobes {
     let bsdf = prepare_bsdf(surface, point.view);
@@ -54,17 +65,20 @@ fn shade_among_surfaces(surface: Surface, point: Point) -> Lobes {
     var around = read_surroundings(position, normal);
     var total = Lobes(vec3f(0.0), diffuse.albedo * (gather_diffuse(diffuse) * around.sky + around.bounced));
 
-    for (var index = 0u; index < stage.lamp_count; index++) {
-        let lamp = stage.lamps[index];
-        let seen = lamp_visibility(lamp, around.sources, position, normal, point.bulge);
-        around.sources = select(around.sources, vec4f(seen), vec4u(0u, 1u, 2u, 3u) == vec4u(lamp.source));
-        let cosine = lamp_cosine(lamp, diffuse.normal);
-        let raised = select(0.0, cosine - dot(lamp.direction, diffuse.normal), cosine > 0.0);
-        let lobes = evaluate_bsdf(bsdf, normalize(lamp.direction + raised * diffuse.normal));
-        total.indirect += lobes.indirect * lamp.irradiance * seen;
-        // A source's highlight depends on its size, and is left to the glossy lobes.
-        total.direct += lobes.direct * lamp.irradiance * select(0.0, seen, lamp.source == SUN);
+    for (var layer = 0u; layer < NARROW_LAMPS; layer++) {
+        let lamp = stage.narrow[layer];
+        let seen = read_shadow_map(layer, position, normal, point.bulge);
+        around.sources = with_lamp_seen(around.sources, lamp, seen);
+        if SUNS > 0u {
+            let irradiance = lamp.irradiance * select(0.0, seen, is_sun(lamp));
+            total = add_lobes(total, scale_lobes(evaluate_bsdf(bsdf, lamp.direction), irradiance));
+        }
     }
+    // A source's highlight depends on its size, and is left to the glossy lobes.
+    total.indirect += diffuse_from_source(bsdf, diffuse.normal, 0u) * around.sources.x
+        + diffuse_from_source(bsdf, diffuse.normal, 1u) * around.sources.y
+        + diffuse_from_source(bsdf, diffuse.normal, 2u) * around.sources.z
+        + diffuse_from_source(bsdf, diffuse.normal, 3u) * around.sources.w;
     // Written out, because compilers decline to unroll so large a loop.
     total = add_occluded_glossy(total, bsdf, 0u, around, normal);
     total = add_occluded_glossy(total, bsdf, 1u, around, normal);

@@ -1,72 +1,76 @@
-// How much of a lamp a point sees. A wide lamp's shadows are soft enough for the cache to hold. A narrow one has a
-// shadow map, filtered by the distance to what blocks it (Fernando 2005).
+// How much of a narrow lamp a point sees: a shadow map, filtered by the distance to what blocks it (Fernando 2005). A
+// wide lamp's shadows are soft enough for the cache to hold.
 
 import package::brdf::optics::frame_around;
-import package::lighting::space::{Lamp, NO_LAYER, SUN, stage};
+import package::lighting::space::stage;
 
 @group(0) @binding(16) var shadow_maps: texture_depth_2d_array;
 @group(0) @binding(17) var shadow_sampler: sampler_comparison;
 
-const SEARCH_TAPS = 9;
-const FILTER_TAPS = 16;
 // In texels: the least radius of the filter, and how far a point is moved off its surface.
-const LEAST_RADIUS = 1.2;
+const LEAST_RADIUS = 1.0;
 const NORMAL_OFFSET = 1.5;
 // A surface may curve toward the lamp by this slope, beyond that of its tangent plane, without shadowing itself.
 const SPARE_SLOPE = 0.4;
+// Takes one of the filter's taps to the next: a turn by the golden angle (Vogel 1979).
+const GOLDEN_TURN = mat2x2f(-0.7373689, 0.6754903, -0.6754903, -0.7373689);
 
 // Takes a position in a lamp's own axes to its map: coordinates from the top left, and depth from the lamp.
 fn shadow_coordinates(local: vec3f) -> vec3f {
     return 0.5 + local * vec3f(0.5, 0.5, -0.5) / stage.shadow_reach.xxy;
 }
 
-// Point `index` of so many, spread evenly over the unit disc (Vogel 1979).
-fn disc_point(index: i32, count: i32) -> vec2f {
-    let turn = 2.39996323 * f32(index);
-    return sqrt((f32(index) + 0.5) / f32(count)) * vec2f(cos(turn), sin(turn));
+// A point in the map, and the slope of its tangent plane's depth there.
+struct Receiver {
+    at: vec3f,
+    slope: vec2f,
+    spare_slope: f32,
 }
 
-// Where a receiver's tangent plane is in the map, at an offset from its own point in the lamp's axes.
-fn receiver_tap(local: vec3f, slope: vec2f, offset: vec2f, texel: f32) -> vec3f {
-    let spare = SPARE_SLOPE * length(offset) + 0.5 * texel * (abs(slope.x) + abs(slope.y));
-    return shadow_coordinates(local + vec3f(offset, dot(slope, offset) + spare));
+// The depth up to which the map holds only the receiver itself, at an offset of this length.
+fn receiver_depth(receiver: Receiver, offset: vec2f, reach: f32) -> f32 {
+    return min(receiver.at.z + dot(receiver.slope, offset) - receiver.spare_slope * reach, 1.0);
+}
+
+// Whether the map holds a blocker at an offset, and how far that is from the receiver in depth.
+fn find_blocker(receiver: Receiver, layer: u32, offset: vec2f, reach: f32) -> vec2f {
+    let side = f32(textureDimensions(shadow_maps).x);
+    let at = vec2i(clamp((receiver.at.xy + offset) * side, vec2f(0.0), vec2f(side - 1.0)));
+    let gap = receiver_depth(receiver, offset, reach) - textureLoad(shadow_maps, at, layer, 0);
+    return select(vec2f(0.0), vec2f(1.0, gap), gap > 0.0);
 }
 
 // `bulge` is how far the smooth surface that the normals stand for lies above the triangle.
-fn read_shadow_map(lamp: Lamp, position: vec3f, normal: vec3f, bulge: f32) -> f32 {
+fn read_shadow_map(layer: u32, position: vec3f, normal: vec3f, bulge: f32) -> f32 {
+    let lamp = stage.narrow[layer];
     let axes = frame_around(lamp.direction);
-    let side = f32(textureDimensions(shadow_maps).x);
-    let texel = 2.0 * stage.shadow_reach.x / side;
+    let texel = 1.0 / f32(textureDimensions(shadow_maps).x);
     let facing = normal * axes;
     // Grazing light is tested from the smooth surface, or the facets of a coarse mesh would shadow it in steps.
-    let local = position * axes + facing * (NORMAL_OFFSET * texel + bulge * saturate(2.0 - 2.5 * facing.z));
-    let slope = -facing.xy / max(facing.z, 0.15);
+    let lift = NORMAL_OFFSET * 2.0 * stage.shadow_reach.x * texel + bulge * saturate(2.0 - 2.5 * facing.z);
+    let local = position * axes + facing * lift;
+    let flatness = stage.shadow_reach.x / stage.shadow_reach.y;
+    let slope = flatness * facing.xy / max(facing.z, 0.15);
+    var receiver = Receiver(shadow_coordinates(local), slope, flatness * SPARE_SLOPE);
+    receiver.at.z -= 0.5 * texel * (abs(slope.x) + abs(slope.y));
 
-    let widest = LEAST_RADIUS * texel + lamp.radius * max(stage.shadow_reach.x - local.z, 0.0);
-    let is_within = all(abs(local.xy) < vec2f(stage.shadow_reach.x));
-    let is_mapped = lamp.layer != NO_LAYER && is_within && facing.z > -lamp.radius;
-    // The number of blockers, and the sum of their distances.
-    var blockers = vec2f(0.0);
-    for (var index = 0; index < select(0, SEARCH_TAPS, is_mapped); index++) {
-        let offset = select(widest * disc_point(index, SEARCH_TAPS), vec2f(0.0), index == 0);
-        let tap = receiver_tap(local, slope, offset, texel);
-        let at = vec2u(clamp(tap.xy * side, vec2f(0.0), vec2f(side - 1.0)));
-        let gap = min(tap.z, 1.0) - textureLoad(shadow_maps, at, max(lamp.layer, 0), 0);
-        blockers += select(vec2f(0.0), vec2f(1.0, 2.0 * stage.shadow_reach.y * gap), gap > 0.0);
-    }
-    let is_penumbra = blockers.x > 0.0 && blockers.x < f32(SEARCH_TAPS);
-    let radius = max(LEAST_RADIUS * texel, lamp.radius * blockers.y / max(blockers.x, 1.0));
+    let widest = 2.0 * texel + lamp.radius * max(0.5 - 0.5 * local.z / stage.shadow_reach.x, 0.0);
+    let step = 0.7071 * widest;
+    let blockers = find_blocker(receiver, layer, vec2f(0.0), 0.0)
+        + find_blocker(receiver, layer, vec2f(step, step), widest)
+        + find_blocker(receiver, layer, vec2f(-step, step), widest)
+        + find_blocker(receiver, layer, vec2f(step, -step), widest)
+        + find_blocker(receiver, layer, vec2f(-step, -step), widest);
+    let radius = max(LEAST_RADIUS * texel, lamp.radius * blockers.y / (max(blockers.x, 1.0) * flatness));
+    // Only a penumbra needs the filter, and a wider one needs more taps.
+    let taps = select(1.0, min(floor(3.0 + 3.0 * radius / texel), 24.0), blockers.x > 0.0 && blockers.x < 5.0);
+    var spoke = vec2f(1.0, 0.0);
     var lit = 0.0;
-    for (var index = 0; index < select(0, FILTER_TAPS, is_penumbra); index++) {
-        let tap = receiver_tap(local, slope, radius * disc_point(index, FILTER_TAPS), texel);
-        lit += textureSampleCompareLevel(shadow_maps, shadow_sampler, tap.xy, max(lamp.layer, 0), min(tap.z, 1.0));
+    for (var tap = 0.5; tap < taps; tap += 1.0) {
+        let reach = radius * sqrt(tap / taps);
+        let depth = receiver_depth(receiver, reach * spoke, reach);
+        lit += textureSampleCompareLevel(shadow_maps, shadow_sampler, receiver.at.xy + reach * spoke, layer, depth);
+        spoke = GOLDEN_TURN * spoke;
     }
-    return select(f32(blockers.x == 0.0), lit / f32(FILTER_TAPS), is_penumbra);
-}
-
-// `cached` is the cache's share of each source.
-fn lamp_visibility(lamp: Lamp, cached: vec4f, position: vec3f, normal: vec3f, bulge: f32) -> f32 {
-    let from_cache = dot(cached, vec4f(vec4u(0u, 1u, 2u, 3u) == vec4u(lamp.source)));
-    let from_map = read_shadow_map(lamp, position, normal, bulge);
-    return select(from_cache, from_map, lamp.layer != NO_LAYER || lamp.source == SUN);
+    return lamp.risen * select(1.0, lit / taps, all(abs(local.xy) < vec2f(stage.shadow_reach.x)));
 }

@@ -1,8 +1,7 @@
 // Unit space, in which the mesh without its floor just fits the cube from −1 to 1, and the lamps that light it.
 
-// The value of `Lamp.source` for a sun, and of `Lamp.layer` for a lamp with no shadow map.
-const SUN = 4u;
-const NO_LAYER = -1;
+// How many lamps are narrow, and so have a layer of the shadow maps each.
+override NARROW_LAMPS: u32 = 0;
 
 // One of the environment's sources, or a sun.
 struct Lamp {
@@ -10,8 +9,10 @@ struct Lamp {
     // In radians.
     radius: f32,
     irradiance: vec3f,
+    // Which of the sources it is, or 4 for a sun.
     source: u32,
-    layer: i32,
+    // 0 if matte ground hides it, or else 1.
+    risen: f32,
 }
 
 struct Stage {
@@ -23,8 +24,9 @@ struct Stage {
     floor_tolerance: f32,
     // A shadow map reaches this far from the centre: across, and toward its lamp.
     shadow_reach: vec2f,
-    lamps: array<Lamp, 12>,
-    lamp_count: u32,
+    sources: array<Lamp, 4>,
+    // The narrow sources, and then the suns.
+    narrow: array<Lamp, 12>,
 }
 
 @group(0) @binding(11) var<uniform> stage: Stage;
@@ -38,4 +40,13 @@ fn lamp_cosine(lamp: Lamp, normal: vec3f) -> f32 {
     let cosine = dot(normal, lamp.direction);
     let above = max(cosine + lamp.radius, 0.0);
     return select(cosine, above * above / (4.0 * lamp.radius), cosine < lamp.radius);
+}
+
+// The sources' shares that are seen, with that of this lamp replaced if it is one of them.
+fn with_lamp_seen(shares: vec4f, lamp: Lamp, seen: f32) -> vec4f {
+    return select(shares, vec4f(seen), vec4u(0u, 1u, 2u, 3u) == vec4u(lamp.source));
+}
+
+fn is_sun(lamp: Lamp) -> bool {
+    return lamp.source == 4u;
 }

@@ -3,11 +3,14 @@
 import package::brdf::optics::PI;
 import package::color::channel_mean;
 import package::lighting::cache::read_ground_surroundings;
-import package::lighting::shadows::lamp_visibility;
-import package::lighting::space::{lamp_cosine, stage};
+import package::lighting::frame::SOURCES;
+import package::lighting::shadows::read_shadow_map;
+import package::lighting::space::{NARROW_LAMPS, is_sun, lamp_cosine, stage, with_lamp_seen};
 import package::passes::screen::Screen;
 
 override MATTE: bool = false;
+// Whether the narrow lamps have their shadow maps.
+override SHADOWED: bool = false;
 
 struct Ground {
     // These take (x, y, 1) in pixels to a camera ray in unit space.
@@ -32,14 +35,24 @@ fn ground_fragment(screen: Screen) -> @location(0) vec4f {
     let coverage = select(0.0, below, origin.y > ground.height);
     let position = origin + direction * (origin.y - ground.height) / max(-direction.y, 1e-6);
 
-    let around = read_ground_surroundings(position);
+    var around = read_ground_surroundings(position);
     var whole = ground.sky;
     var arriving = ground.sky * around.sky;
-    for (var index = 0u; index < select(0u, stage.lamp_count, coverage > 0.0); index++) {
-        let lamp = stage.lamps[index];
-        let light = lamp.irradiance * lamp_cosine(lamp, up) / PI;
+    for (var layer = 0u; layer < NARROW_LAMPS; layer++) {
+        let lamp = stage.narrow[layer];
+        var seen = lamp.risen;
+        if SHADOWED {
+            seen = read_shadow_map(layer, position, up, 0.0);
+        }
+        around.sources = with_lamp_seen(around.sources, lamp, seen);
+        let light = lamp.irradiance * select(0.0, lamp_cosine(lamp, up) / PI, is_sun(lamp));
         whole += light;
-        arriving += light * lamp_visibility(lamp, around.sources, position, up, 0.0);
+        arriving += light * seen;
+    }
+    for (var index = 0u; index < SOURCES; index++) {
+        let light = stage.sources[index].irradiance * lamp_cosine(stage.sources[index], up) / PI;
+        whole += light;
+        arriving += light * around.sources[index];
     }
     if MATTE {
         return coverage * vec4f(min(ground.color * (arriving + around.bounced), vec3f(65000.0)), 1.0);

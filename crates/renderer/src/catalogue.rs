@@ -7,14 +7,15 @@ use glam::{Vec2, Vec3};
 use scene::{Blend, Coat, Map, Material, Slot, builtin};
 
 use crate::frame::MOST_SOURCES;
+use crate::lamps::SourceCount;
 use crate::material::traits::Traits;
 use crate::material::{matte, shaded};
 use crate::passes::evaluate::Quantity;
 use crate::passes::{accumulate, compose, convert, copy, denoise, difference, evaluate, ground, mesh, shadow, trace};
 use crate::shot::Shot;
 use crate::{
-    Background, Camera, Choice, Compare, Framing, Lighting, MOST_SUNS, Model, PaperLobe, Program, Shading, Show, Sun,
-    ToneMap, View,
+    Background, Camera, Choice, Compare, Framing, Ground, Lighting, MOST_SUNS, Model, PaperLobe, Program, Shading,
+    Show, Sun, ToneMap, View,
 };
 
 /// Each with its numbers of sources and suns.
@@ -66,11 +67,17 @@ fn shot(suns: usize, rotation: f32) -> Shot {
 pub fn programs() -> Vec<(String, Program)> {
     let mut programs = Vec::new();
     for (index, (case, material, [sources, suns])) in cases().into_iter().enumerate() {
-        let (shot, sources, traits) = (shot(suns, index as f32), Some(sources), Traits::of(&material));
+        let (shot, traits) = (shot(suns, index as f32), Traits::of(&material));
+        let sources = SourceCount { all: sources as u32, narrow: sources as u32 / 2, varies: false };
+        let staged = match index % 2 {
+            0 => Shot { lighting: Lighting::Realtime, ground: Ground::Shadow, ..shot.clone() },
+            _ => Shot { ground: Ground::Matte(Vec3::ONE), ..shot.clone() },
+        };
         let parameters = mesh::program(traits, &Shot { show: Show::Albedo, ..shot.clone() }, sources);
         programs.extend([
             (format!("parameters, {case}"), parameters),
             (format!("convert, {case}"), convert::program(traits)),
+            (format!("ground, {case}"), ground::program(&staged, sources)),
             (format!("shadow, {case}"), shadow::program(traits)),
         ]);
         for (name, shading) in shadings() {
@@ -104,7 +111,7 @@ pub fn programs() -> Vec<(String, Program)> {
         programs.push((format!("compose, {tone_map:?}, {background:?}"), program));
     }
     let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), true);
-    let others = [false, true].into_iter().flat_map(|flag| [ground::program(flag), trace::start_program(flag)]);
+    let others = [false, true].map(trace::start_program).into_iter();
     let others = others.chain(trace::fixed_programs()).chain(denoise::programs()).chain([matte]);
     programs.extend(others.enumerate().map(|(index, program)| (format!("{} {index}", program.link.root), program)));
     // The `shading` crate builds the last one itself.

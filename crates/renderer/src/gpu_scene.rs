@@ -9,6 +9,7 @@ use glam::Vec3;
 use scene::Material;
 
 use self::lights::Lights;
+use crate::lamps::SourceCount;
 use crate::material::binding::GpuMaterial;
 use crate::material::{self, Solved};
 use crate::passes::{mesh, trace};
@@ -57,7 +58,7 @@ impl GpuScene {
         Self { mesh, environment, materials, revisions, interactive: false, bound, solved, ground: None, lights }
     }
 
-    /// Makes its pipelines serve any environment at any rotation, so that changing those builds none; and
+    /// Makes its pipelines serve any rotation of the environment, so that turning that builds none; and
     /// leaves its light cache to [`Self::follow_cache`], so that no picture waits for it.
     pub fn interactive(self) -> Self {
         Self { interactive: true, ..self }
@@ -97,9 +98,8 @@ impl GpuScene {
         }
     }
 
-    /// The number of sources that pipelines are specialised to, if they are.
-    pub(crate) fn fixed_sources(&self) -> Option<usize> {
-        (!self.interactive).then_some(self.environment.prefiltered.sources.len())
+    pub(crate) fn source_count(&self) -> SourceCount {
+        SourceCount::new(&self.environment, self.interactive)
     }
 
     /// The view, lit locally if the mesh is too large for anything else.
@@ -151,13 +151,13 @@ impl GpuScene {
         let shot = Shot::new(&self.possible(view), framing);
         match shot.lighting {
             Lighting::Traced => self.traced_materials(renderer, &shot).swap_remove(material).1,
-            _ => mesh::program(self.bind_materials(renderer, &shot)[material].traits, &shot, self.fixed_sources()),
+            _ => mesh::program(self.bind_materials(renderer, &shot)[material].traits, &shot, self.source_count()),
         }
     }
 
     /// A job that builds the pipelines which a slider of this material can lead to, so that dragging it builds none.
     pub fn anticipate(&self, material: usize, view: &View, framing: Framing) -> impl FnOnce(&Renderer) + use<> {
-        let (reachable, sources) = (within_a_slider(&self.materials[material]), self.fixed_sources());
+        let (reachable, sources) = (within_a_slider(&self.materials[material]), self.source_count());
         let shot = Shot::new(&self.possible(view), framing);
         move |renderer| {
             for traits in reachable.iter().map(|next| renderer.materials.traits(next, shot.shading)) {

@@ -7,14 +7,13 @@ use crate::frame::MOST_SOURCES;
 use crate::shared::shared;
 use crate::shot::Shot;
 use crate::space::Space;
-use crate::{GpuEnvironment, Lighting, MOST_SUNS};
+use crate::{GpuEnvironment, MOST_SUNS, Program, Sun};
 
 /// `SUN_RADIUS` in the shaders.
 const SUN_RADIUS: f32 = 0.00465;
 /// A lamp narrower than this, in radians, casts shadows that are sharper than the light cache's cells.
-const WIDEST_MAPPED: f32 = 0.04;
+const WIDEST_NARROW: f32 = 0.04;
 const SUN: u32 = MOST_SOURCES as u32;
-const NO_LAYER: i32 = -1;
 
 shared! {
     /// Its irradiance is in the environment's stored values.
@@ -24,7 +23,7 @@ shared! {
         radius: f32,
         irradiance: Vec3,
         source: u32,
-        layer: i32,
+        risen: f32,
     } + 3
 }
 
@@ -35,44 +34,55 @@ shared! {
         floor: f32,
         floor_tolerance: f32,
         shadow_reach: Vec2,
-        lamps: [Lamp; MOST_SOURCES + MOST_SUNS],
-        lamp_count: u32,
-    } + 3
+        sources: [Lamp; MOST_SOURCES],
+        narrow: [Lamp; MOST_SOURCES + MOST_SUNS],
+    } + 0
+}
+
+/// How many of an environment's sources there are, and how many of those are narrow. Pipelines are specialised to it.
+#[derive(Clone, Copy)]
+pub struct SourceCount {
+    pub all: u32,
+    pub narrow: u32,
+    /// Whether pipelines for local light serve any environment at any rotation, and others any rotation.
+    pub varies: bool,
+}
+
+fn radius(source: &shading::Source) -> f32 {
+    (2.0 * source.spread.sqrt()).max(1e-4)
+}
+
+impl SourceCount {
+    pub fn new(environment: &GpuEnvironment, varies: bool) -> Self {
+        let sources = &environment.prefiltered.sources;
+        let narrow = sources.iter().filter(|source| radius(source) < WIDEST_NARROW).count() as u32;
+        Self { all: sources.len() as u32, narrow, varies }
+    }
+
+    /// Specialises a program that reads the [`Stage`].
+    pub fn specialise(self, program: Program, suns: usize) -> Program {
+        program.with("SOURCES", self.all).with("NARROW_LAMPS", self.narrow + suns as u32)
+    }
 }
 
 impl Lamp {
-    /// The sources come first, in their order. In a real-time shot, the narrow lamps have the shadow maps' layers.
+    /// The sources come first, in their order.
     pub fn all(environment: &GpuEnvironment, shot: &Shot) -> Vec<Self> {
         let environment = &environment.prefiltered;
-        let lamp = |direction, radius, irradiance, source| Self {
-            direction,
-            radius,
-            irradiance,
-            source,
-            layer: NO_LAYER,
-            padding: [0; 3],
+        let lamp = |direction: Vec3, radius, irradiance, source| {
+            let risen = f32::from(direction.y >= 0.0 || shot.ground.albedo().is_none());
+            Self { direction, radius, irradiance, source, risen, padding: [0; 3] }
         };
         let sources = (0..).zip(&environment.sources).map(|(index, source)| {
             let direction = shot.world_from_environment() * Vec3::from(source.direction);
-            lamp(direction, (2.0 * source.spread.sqrt()).max(1e-4), source.irradiance.into(), index)
+            lamp(direction, radius(source), source.irradiance.into(), index)
         });
-        let is_buried = |direction: Vec3| direction.y < 0.0 && shot.ground.albedo().is_some();
-        let suns = shot.suns.iter().filter(|sun| !is_buried(sun.direction));
-        let suns =
-            suns.map(|sun| lamp(sun.direction, SUN_RADIUS, Vec3::splat(sun.irradiance * environment.scale), SUN));
-        let mut lamps: Vec<Self> = sources.chain(suns).collect();
-        let needs_map =
-            |lamp: &&mut Self| shot.lighting == Lighting::Realtime && lamp.is_narrow() && !is_buried(lamp.direction);
-        lamps.iter_mut().filter(needs_map).zip(0..).for_each(|(lamp, layer)| lamp.layer = layer);
-        lamps
+        let sun = |sun: &Sun| lamp(sun.direction, SUN_RADIUS, Vec3::splat(sun.irradiance * environment.scale), SUN);
+        sources.chain(shot.suns.iter().map(sun)).collect()
     }
 
     pub fn is_narrow(&self) -> bool {
-        self.radius < WIDEST_MAPPED
-    }
-
-    pub fn has_map(&self) -> bool {
-        self.layer != NO_LAYER
+        self.radius < WIDEST_NARROW
     }
 
     /// `lamp_cosine` in the shaders.
@@ -91,10 +101,14 @@ impl Stage {
             floor: space.floor(),
             floor_tolerance: space.floor_tolerance,
             // The margin leaves room for the widest penumbra.
-            shadow_reach: Vec2::new(space.core.length(), farthest) * (1.0 + 2.0 * WIDEST_MAPPED) + 1e-3,
-            lamps: std::array::from_fn(|index| lamps.get(index).copied().unwrap_or_else(Zeroable::zeroed)),
-            lamp_count: lamps.len() as u32,
-            padding: [0; 3],
+            shadow_reach: Vec2::new(space.core.length(), farthest) * (1.0 + 2.0 * WIDEST_NARROW) + 1e-3,
+            sources: padded(lamps.iter().filter(|lamp| lamp.source != SUN)),
+            narrow: padded(lamps.iter().filter(|lamp| lamp.is_narrow())),
+            padding: [],
         }
     }
+}
+
+fn padded<'a, const N: usize>(mut lamps: impl Iterator<Item = &'a Lamp>) -> [Lamp; N] {
+    std::array::from_fn(|_| lamps.next().copied().unwrap_or_else(Zeroable::zeroed))
 }

@@ -126,8 +126,7 @@ pub enum Part {
 
 pub fn run(parts: &[Part]) -> Result<()> {
     let viewer = crate::viewer()?;
-    let all: [(Part, fn(&Viewer) -> _); 3] =
-        [(Part::Frames, frames), (Part::Hierarchies, hierarchies), (Part::Tracers, tracers)];
+    let all = [(Part::Frames, frames as fn(&Viewer) -> _), (Part::Hierarchies, hierarchies), (Part::Tracers, tracers)];
     all.into_iter()
         .filter(|(part, _)| parts.is_empty() || parts.contains(part))
         .try_for_each(|(_, study)| study(&viewer))

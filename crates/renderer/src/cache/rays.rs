@@ -67,9 +67,10 @@ impl<'a> Obstacles<'a> {
 }
 
 /// So many points, spread evenly over the unit disc (Vogel 1979). Each surfel turns and shifts the spiral its own way,
-/// by Roberts's R2 sequence, so that the errors of neighbours cancel.
+/// so that the errors of neighbours do not line up.
 pub fn disc_points(count: usize, surfel: usize) -> impl Iterator<Item = Vec2> {
-    let [turn, shift] = [0.754_877_666, 0.569_840_291].map(|step: f64| (step * surfel as f64).fract() as f32);
+    let mut rng = fastrand::Rng::with_seed(surfel as u64);
+    let (turn, shift) = (rng.f32(), rng.f32());
     let golden = Vec2::from_angle(2.399_963);
     let spokes = std::iter::successors(Some(Vec2::from_angle(TAU * turn)), move |spoke| Some(golden.rotate(*spoke)));
     (0..count).zip(spokes).map(move |(index, spoke)| spoke * ((index as f32 + shift) / count as f32).sqrt())

@@ -8,18 +8,20 @@ const MOST_PASSES: u32 = 2048;
 pub struct Timer {
     queries: Option<(wgpu::QuerySet, wgpu::Buffer)>,
     passes: Vec<String>,
+    clocked: Vec<(String, f32)>,
 }
 
 /// One frame's times, on their way from the GPU.
 pub struct Timings {
     passes: Vec<String>,
     ticks: Readback,
+    clocked: Vec<(String, f32)>,
 }
 
 impl Timer {
     /// One that times nothing.
     pub fn off() -> Self {
-        Self { queries: None, passes: Vec::new() }
+        Self { queries: None, passes: Vec::new(), clocked: Vec::new() }
     }
 
     /// One that times passes, if the device can.
@@ -36,7 +38,7 @@ impl Timer {
                 gpu.buffer("timestamps", usage, &[0u64; 2 * MOST_PASSES as usize]),
             )
         });
-        Self { queries, passes: Vec::new() }
+        Self { queries, passes: Vec::new(), clocked: Vec::new() }
     }
 
     /// What a render pass needs to be timed under this name.
@@ -58,15 +60,20 @@ impl Timer {
         Some(wgpu::ComputePassTimestampWrites { query_set, beginning_of_pass_write_index, end_of_pass_write_index })
     }
 
+    /// Notes a pass that was timed by the CPU's clock, on a driver that runs on the CPU.
+    pub(crate) fn note(&mut self, name: &str, took: std::time::Duration) {
+        self.clocked.extend(self.queries.as_ref().map(|_| (name.to_owned(), took.as_secs_f32() * 1e3)));
+    }
+
     /// Ends a frame, whose passes must have been submitted.
     pub fn finish(&mut self, gpu: &Gpu) -> Option<Timings> {
-        let passes = std::mem::take(&mut self.passes);
+        let (passes, clocked) = (std::mem::take(&mut self.passes), std::mem::take(&mut self.clocked));
         let (queries, resolved) = self.queries.as_ref().filter(|_| !passes.is_empty())?;
         let (staging, mut encoder) = (gpu.staging(16 * passes.len() as u64), gpu.encoder("timestamps"));
         encoder.resolve_query_set(queries, 0..2 * passes.len() as u32, resolved, 0);
         encoder.copy_buffer_to_buffer(resolved, 0, &staging, 0, staging.size());
         gpu.submit(encoder);
-        Some(Timings { passes, ticks: Readback::new(staging) })
+        Some(Timings { passes, ticks: Readback::new(staging), clocked })
     }
 }
 
@@ -77,8 +84,8 @@ impl Timings {
         let ticks = self.ticks.poll::<[u64; 2]>(gpu)?;
         let measured = self.passes.iter().zip(ticks).filter(|(_, [start, end])| 0 < *start && start < end);
         let mut times: Vec<(String, f32)> = Vec::new();
-        for (pass, [start, end]) in measured {
-            let time = (end - start) as f32 * period * 1e-6;
+        let measured = measured.map(|(pass, [start, end])| (pass, (end - start) as f32 * period * 1e-6));
+        for (pass, time) in self.clocked.iter().map(|(pass, time)| (pass, *time)).chain(measured) {
             match times.iter_mut().find(|(known, _)| known == pass) {
                 Some((_, total)) => *total += time,
                 None => times.push((pass.clone(), time)),

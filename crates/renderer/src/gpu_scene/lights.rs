@@ -67,7 +67,7 @@ impl GpuScene {
         }
         let lamps = Lamp::all(&self.environment, shot);
         let mut bindings = renderer.shadow.blank.clone().uniform(gpu, "stage", Stage::new(self.mesh.space(), &lamps));
-        let mapped: Vec<Lamp> = lamps.into_iter().filter(Lamp::has_map).collect();
+        let mapped: Vec<Lamp> = lamps.into_iter().filter(|lamp| is_realtime && lamp.is_narrow()).collect();
         if !mapped.is_empty() {
             let has_openings = self.materials.iter().any(|material| material.blend != Blend::Opaque);
             let directions = mapped.iter().map(|lamp| lamp.direction).collect();

@@ -4,11 +4,12 @@ use glam::{Vec3, Vec4};
 use wgpu::{BlendComponent, BlendFactor, BlendState, TextureView};
 
 use crate::gpu::{Timer, screen_pass};
+use crate::lamps::SourceCount;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
 use crate::shared::{padded, shared};
 use crate::shot::Shot;
-use crate::{Gpu, GpuScene};
+use crate::{Gpu, GpuScene, Lighting};
 
 shared! {
     struct Ground {
@@ -20,8 +21,11 @@ shared! {
     } + 1
 }
 
-pub fn program(matte: bool) -> Program {
-    Program::new("passes/ground", &["screen_vertex", "ground_fragment"]).with("MATTE", matte)
+pub fn program(shot: &Shot, sources: SourceCount) -> Program {
+    let program = Program::new("passes/ground", &["screen_vertex", "ground_fragment"])
+        .with("MATTE", shot.ground.albedo().is_some())
+        .with("SHADOWED", shot.lighting == Lighting::Realtime);
+    sources.specialise(program, shot.suns.len())
 }
 
 #[derive(Default)]
@@ -57,7 +61,8 @@ impl GroundPass {
         let blend = Some(BlendState { color: under, alpha: under });
         let target = wgpu::ColorTargetState { blend, ..film.texture().format().into() };
         let raster = Raster { targets: vec![Some(target)], ..Raster::default() };
-        let (pipeline, mut encoder) = (self.0.render(gpu, &program(albedo.is_some()), &raster), gpu.encoder("ground"));
+        let (pipeline, mut encoder) =
+            (self.0.render(gpu, &program(shot, scene.source_count()), &raster), gpu.encoder("ground"));
         let mut pass = screen_pass(&mut encoder, "ground", &[film], None, timer.pass("ground"));
         pipeline.draw_screen(gpu, &mut pass, &[&lights.clone().uniform(gpu, "ground", ground)]);
         drop(pass);

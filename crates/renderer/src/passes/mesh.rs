@@ -9,6 +9,7 @@ use wgpu::{LoadOp, Operations, StoreOp, TextureFormat, TextureView};
 
 use crate::frame::MOST_SOURCES;
 use crate::gpu::Timer;
+use crate::lamps::SourceCount;
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
 use crate::mesh::{self, Draw};
@@ -21,15 +22,16 @@ const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 const MSAA_SAMPLES: u32 = 4;
 
-/// With no count of `sources`, the program serves any environment at any rotation.
-pub fn program(traits: Traits, shot: &Shot, sources: Option<usize>) -> Program {
-    traits
+pub fn program(traits: Traits, shot: &Shot, sources: SourceCount) -> Program {
+    let program = traits
         .shade(Program::new("passes/mesh", &["mesh_vertex", "mesh_fragment"]), shot.shading)
         .with_feature("parameters", shot.show.parameter().is_some())
-        .with_feature("realtime", shot.lighting == Lighting::Realtime)
-        .with("SOURCES", sources.unwrap_or(MOST_SOURCES) as u32)
-        .with("ROTATED", sources.is_none() || shot.rotation != 0.0)
-        .with("SUNS", if shot.lighting == Lighting::Realtime { 0 } else { shot.suns.len() as u32 })
+        .with("ROTATED", sources.varies || shot.rotation != 0.0)
+        .with("SUNS", shot.suns.len() as u32);
+    match shot.lighting {
+        Lighting::Realtime => sources.specialise(program.with_feature("realtime", true), shot.suns.len()),
+        _ => program.with("SOURCES", if sources.varies { MOST_SOURCES as u32 } else { sources.all }),
+    }
 }
 
 fn sample_count(shot: &Shot) -> u32 {
@@ -123,7 +125,7 @@ impl Strip<'_> {
 pub struct MeshPass(Pipelines);
 
 impl MeshPass {
-    pub fn pipeline(&self, gpu: &Gpu, traits: Traits, shot: &Shot, sources: Option<usize>, mirrored: bool) -> Pipeline {
+    pub fn pipeline(&self, gpu: &Gpu, traits: Traits, shot: &Shot, sources: SourceCount, mirrored: bool) -> Pipeline {
         let blended = traits.blend == Blend::Blend;
         let blend = blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
         let raster = Raster {
@@ -166,7 +168,7 @@ impl MeshPass {
             let material = &strip.materials[draw.material];
             let (pipeline, frame) = states.entry((material.traits, draw.mirrored)).or_insert_with(|| {
                 let pipeline =
-                    self.pipeline(gpu, material.traits, strip.shot, strip.scene.fixed_sources(), draw.mirrored);
+                    self.pipeline(gpu, material.traits, strip.shot, strip.scene.source_count(), draw.mirrored);
                 let frame = pipeline.group(gpu, 0, strip.frame);
                 (pipeline, frame)
             });

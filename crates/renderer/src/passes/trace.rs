@@ -80,10 +80,17 @@ impl<'a> Dispatch<'a> {
 }
 
 impl Run<'_> {
-    fn pass<'a>(&mut self, name: &str, more: &Bindings, dispatches: impl IntoIterator<Item = Dispatch<'a>>) {
-        let descriptor =
-            wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes: self.timer.compute_pass(name) };
-        let (gpu, mut pass) = (self.gpu, self.encoder.begin_compute_pass(&descriptor));
+    fn pass<'a>(
+        &mut self,
+        name: &str,
+        more: &Bindings,
+        dispatches: impl IntoIterator<Item = Dispatch<'a>>,
+    ) -> Result<(), Failure> {
+        // lavapipe writes a compute pass's first timestamp after its work, so there each pass is waited for and clocked.
+        let (gpu, is_clocked) = (self.gpu, self.gpu.is_software());
+        let timestamp_writes = if is_clocked { None } else { self.timer.compute_pass(name) };
+        let mut pass =
+            self.encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes });
         for Dispatch { program, material, batch } in dispatches {
             let pipeline: Pipeline<ComputePipeline> = self.pipelines.compute(gpu, program);
             let own = self.own.clone().and(more).uniform(gpu, "batch", batch);
@@ -91,6 +98,13 @@ impl Run<'_> {
             let groups = [pipeline.group(gpu, 0, self.frame), material, pipeline.group(gpu, 2, &own)];
             pipeline.dispatch(&mut pass, groups, batch.count);
         }
+        drop(pass);
+        if is_clocked {
+            let before = self.took;
+            self.submit(|| gpu.finish())?;
+            self.timer.note(name, self.took - before);
+        }
+        Ok(())
     }
 
     /// Submits what has been recorded, and waits for it and for what `read` then starts to read.
@@ -134,9 +148,9 @@ impl TracePass {
         let mut run = Run { pipelines: &self.0, gpu, timer, frame: slice.frame, own, encoder, took };
 
         let mut queue = Bindings::default().buffer("queue", queues[0]);
-        run.pass("trace rays", &queue, Dispatch::whole(&start_program(slice.ground == Ground::Shadow), live));
+        run.pass("trace rays", &queue, Dispatch::whole(&start_program(slice.ground == Ground::Shadow), live))?;
         for _ in 0..MOST_EVENTS {
-            run.pass("trace rays", &queue, Dispatch::whole(&extend, live));
+            run.pass("trace rays", &queue, Dispatch::whole(&extend, live))?;
             let staging = gpu.staging(counts.size());
             run.encoder.copy_buffer_to_buffer(&counts, 0, &staging, 0, counts.size());
             run.encoder.clear_buffer(&counts, 0, None);
@@ -150,15 +164,15 @@ impl TracePass {
             queue = Bindings::default().buffer("queue", queues[0]);
             let sorting = queue.clone().buffer("earlier_queue", queues[1]);
             let sorting = sorting.buffer("starts", &gpu.buffer("starts", BufferUsages::STORAGE, &starts));
-            run.pass("sort hits", &sorting, Dispatch::whole(&sort, live));
+            run.pass("sort hits", &sorting, Dispatch::whole(&sort, live))?;
             let batches = starts.into_iter().zip(&hits).map(|(first, &count)| Batch { first, count, padding: [] });
             let shading = slice.materials.iter().zip(batches).filter(|(_, batch)| batch.count > 0);
             let shading =
                 shading.map(|((material, program), batch)| Dispatch { program, material: Some(material), batch });
-            run.pass("shade hits", &queue, shading);
+            run.pass("shade hits", &queue, shading)?;
             live = hits.iter().sum();
         }
-        run.pass("accumulate", &exposure.bindings(), Dispatch::whole(&resolve, slice.pixels));
+        run.pass("accumulate", &exposure.bindings(), Dispatch::whole(&resolve, slice.pixels))?;
         run.submit(|| gpu.finish())?;
         Ok(run.took)
     }
