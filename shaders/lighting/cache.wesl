@@ -67,16 +67,13 @@ fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
     var at = select(volume_coordinates(position, normal, first), floor_coordinates(position, normal.y < 0.0), is_floor);
     var weights = vec2f(1.0 - share, share);
     // At most two turns. Written so, it is not unrolled, and software drivers too skip the second where they can.
-    loop {
+    while weights.x > 0.0 {
         let weight = weights.x;
         light += weight * textureSampleLevel(cached_light, table_sampler, at, 0.0);
         sources += weight * textureSampleLevel(cached_sources, table_sampler, at, 0.0);
         horizon += weight * textureSampleLevel(cached_horizon, table_sampler, at, 0.0);
         at = volume_coordinates(position, normal, second);
         weights = vec2f(weights.y, 0.0);
-        if !(weights.x > 0.0) {
-            break;
-        }
     }
     let gradient = (horizon.xyz - 128.0 / 255.0) * (2.0 * STEEPEST_HORIZON);
     return Surroundings(light.rgb, light.a, sources, gradient, horizon.w);

@@ -4,7 +4,7 @@ import package::material::point::{Point, place_frame, unit_or_zero};
 import package::tracing::geometry::{read_record, triangles};
 
 // Three texels for each vertex, and then three for each instance's transform.
-@group(2) @binding(2) var vertices: texture_2d<u32>;
+@group(2) @binding(2) var vertices: texture_storage_2d<rgba32uint, read>;
 
 struct Contact {
     point: Point,

@@ -1,11 +1,11 @@
 // The scene's triangles, in unit space, and finding the first that a ray meets.
 //
-// They are in textures, which hold more than a storage binding must, and which software drivers read faster.
+// They are in storage textures, which hold more than a buffer's binding must, and which software drivers read fastest.
 
 // Two texels for each inner node, one for each child: its box in sixteen bits a coordinate, and its link.
-@group(2) @binding(0) var nodes: texture_2d<u32>;
+@group(2) @binding(0) var nodes: texture_storage_2d<rgba32uint, read>;
 // Four texels each: a corner and the material; an edge and the instance; the other edge; and the three vertices.
-@group(2) @binding(1) var triangles: texture_2d<u32>;
+@group(2) @binding(1) var triangles: texture_storage_2d<rgba32uint, read>;
 
 // A link is a node's number, or this with the number of triangles less one in the next three bits and then the first.
 // `NO_TRIANGLE` is a leaf with none.
@@ -29,8 +29,8 @@ struct Hit {
     weights: vec2f,
 }
 
-fn read_record(table: texture_2d<u32>, index: u32) -> vec4u {
-    return textureLoad(table, vec2u(index & 4095u, index >> 12u), 0);
+fn read_record(table: texture_storage_2d<rgba32uint, read>, index: u32) -> vec4u {
+    return textureLoad(table, vec2u(index & 4095u, index >> 12u));
 }
 
 // Where a ray enters a child's box, or `FAR`. The ray is given as the distance to a coordinate q: q · scale + offset.
@@ -77,6 +77,11 @@ fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, any_will_do: bool) -> Hit
             if max(to_left, to_right) < FAR && stacked < STACK_SIZE {
                 stack[stacked] = select(left.w, right.w, left_first);
                 stacked++;
+            }
+            // A ray that misses both goes on at once, and does not wait for its neighbours to reach a leaf.
+            if link == NO_TRIANGLE && stacked > 0u {
+                stacked--;
+                link = stack[stacked];
             }
         }
         let first = link & 0x0fffffffu;

@@ -13,7 +13,7 @@ use crate::peers::{installed, measure, write_gltf};
 const SIDE: u32 = 256;
 /// The error that both tracers are timed to.
 const WANTED: f32 = 0.05;
-const CONVERGED_SAMPLES: u32 = 4096;
+const CONVERGED_SAMPLES: u32 = 1024;
 
 fn bench(viewer: &Viewer, options: &str) -> Result<Value> {
     Ok(serde_json::from_str(&viewer.run(&format!("bench {options} --json"))?)?)
@@ -80,7 +80,7 @@ fn race(viewer: &Viewer, render: impl Fn(u32) -> Result<()>) -> Result<([f32; 3]
     };
     let ((_, truth), _, (startup, _)) = (timed(CONVERGED_SAMPLES)?, timed(1)?, timed(1)?);
     let mut earlier = Vec3::NAN;
-    for samples in [4, 16, 64, 256, 1024] {
+    for samples in [4, 16, 64, 256] {
         let (seconds, picture) = timed(samples)?;
         // Between two runs, time and samples are taken to follow a power of the error.
         let now =

@@ -43,7 +43,7 @@ fn upload<const N: usize>(
     record: impl Fn(usize) -> [Texel; N] + Sync,
 ) -> wgpu::TextureView {
     let rows = ((N * count) as u32).div_ceil(WIDTH).max(1);
-    let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+    let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST;
     let texture =
         gpu.plain_texture(label, [WIDTH, rows, 1], wgpu::TextureDimension::D2, wgpu::TextureFormat::Rgba32Uint, usage);
     // A multiple of N rows holds whole records.

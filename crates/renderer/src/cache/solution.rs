@@ -34,8 +34,13 @@ pub struct Request {
 }
 
 impl Request {
+    fn glows(&self) -> bool {
+        self.materials.iter().any(|material| !material.base.emission.is(0.0))
+    }
+
     fn has_same_obstacles(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.mesh, &other.mesh)
+            && self.glows() == other.glows()
             && self.materials.iter().map(Openings::of).eq(other.materials.iter().map(Openings::of))
     }
 
@@ -81,9 +86,10 @@ pub struct Solution {
 }
 
 impl Network {
-    fn new(obstacles: &Obstacles, mesh: &GpuMesh) -> Self {
-        let surfels = Surfels::new(obstacles, mesh.space());
-        let links = Links::of_all(obstacles, &surfels, mesh.space().ground());
+    fn new(obstacles: &Obstacles, request: &Request) -> Self {
+        let space = request.mesh.space();
+        let surfels = Surfels::new(obstacles, space, request.glows());
+        let links = Links::of_all(obstacles, &surfels, space.ground());
         Self { spread: Spread::new(obstacles, &surfels), surfels, links }
     }
 
@@ -118,7 +124,7 @@ impl Solution {
                 let has_same_sky = Arc::ptr_eq(&before.environment, &request.environment);
                 (network, shadows, solved, has_same_sky.then_some(radiosity))
             }
-            _ => (Network::new(&obstacles, &request.mesh), None, vec![None; request.materials.len()], None),
+            _ => (Network::new(&obstacles, request), None, vec![None; request.materials.len()], None),
         };
         let goes_on = is_same && shadows.is_some();
         let shadows = shadows.unwrap_or_else(|| network.shadows(gpu, &obstacles, request, fine));

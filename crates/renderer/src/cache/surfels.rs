@@ -120,7 +120,8 @@ impl Surfel {
 }
 
 impl Surfels {
-    pub fn new(obstacles: &Obstacles, space: &Space) -> Self {
+    /// Unless the mesh `glows`, no light reaches the inside of a solid, which then gets none.
+    pub fn new(obstacles: &Obstacles, space: &Space, glows: bool) -> Self {
         let (bvh, mut cells) = (obstacles.bvh, CELLS);
         let (grid, found) = loop {
             let grid = Grid::new(space, cells);
@@ -135,7 +136,7 @@ impl Surfels {
         };
         let exposed = |(number, (slot, candidate)): (usize, (usize, Candidate))| {
             let surfel = Surfel::on_mesh(bvh, &grid, candidate, slot % 2 == 1);
-            (!surfel.is_buried(obstacles, number)).then_some((slot, surfel))
+            (glows || !surfel.is_buried(obstacles, number)).then_some((slot, surfel))
         };
         let kept: Vec<(usize, Surfel)> = found.into_par_iter().enumerate().filter_map(exposed).collect();
         let mut all: Vec<Surfel> = (0..FLOOR_CELLS).map(|cell| Surfel::on_floor(bvh, space, cell)).collect();
