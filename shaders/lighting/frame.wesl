@@ -20,6 +20,8 @@ struct Frame {
     clip_from_world: mat4x4f,
     // A point, or with w = 0 the direction toward an orthographic camera.
     eye: vec4f,
+    // Unit space is (world − xyz) · w.
+    unit: vec4f,
     // Factors on the direct lobe, the indirect lobe and emission.
     show: vec3f,
     seed: u32,
@@ -32,6 +34,8 @@ struct Frame {
     // Which parameter a view of parameters shows, and of which coat.
     parameter: u32,
     parameter_coat: u32,
+    // The height of the mesh's lowest point in unit space.
+    floor: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

@@ -8,7 +8,7 @@ import package::lighting::cache::{Surroundings, read_surroundings};
 import package::lighting::frame::{SOURCES, SUNS, frame};
 import package::lighting::prefiltered::{add_reflected, gather_diffuse, gather_glossy, reflect_sources};
 import package::lighting::shadows::read_shadow_map;
-import package::lighting::space::{NARROW_LAMPS, is_sun, lamp_cosine, stage, unit_from_world, with_lamp_seen};
+import package::lighting::space::{NARROW_LAMPS, is_sun, lamp_cosine, stage, with_lamp_seen};
 import package::material::point::Point;
 import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_lobe, prepare_bsdf};
 import package::models::interface::{GlossyLobe, add_lobes, scale_lobes};
@@ -60,14 +60,13 @@ fn diffuse_from_source(bsdf: Bsdf, normal: vec3f, index: u32) -> vec3f {
 fn shade_among_surfaces(surface: Surface, point: Point) -> Lobes {
     let bsdf = prepare_bsdf(surface, point.view);
     let diffuse = diffuse_lobe(bsdf);
-    let position = unit_from_world(point.position);
     let normal = normalize(point.normal);
-    var around = read_surroundings(position, normal);
+    var around = read_surroundings(point.position, normal);
     var total = Lobes(vec3f(0.0), diffuse.albedo * (gather_diffuse(diffuse) * around.sky + around.bounced));
 
     for (var layer = 0u; layer < NARROW_LAMPS; layer++) {
         let lamp = stage.narrow[layer];
-        let seen = read_shadow_map(layer, position, normal, point.bulge);
+        let seen = read_shadow_map(layer, point.position, normal, point.bulge);
         around.sources = with_lamp_seen(around.sources, lamp, seen);
         if SUNS > 0u {
             let irradiance = lamp.irradiance * select(0.0, seen, is_sun(lamp));

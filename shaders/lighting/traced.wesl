@@ -2,7 +2,7 @@
 
 import package::brdf::optics::{Lobes, TINY};
 import package::brdf::stack::Surface;
-import package::material::apparent::apparent_color;
+import package::material::apparent::base_color;
 import package::model::{evaluate_bsdf, prepare_bsdf};
 import package::models::interface::scale_lobes;
 import package::models::matching::indirect_gain;
@@ -35,7 +35,7 @@ fn bounce_off(surface: Surface, view: vec3f, light: vec3f, light_pdf: f32, numbe
     bounce.direction = select(direct.direction, indirect.direction, reached_base);
     bounce.pdf = select(direct.pdf, indirect.pdf, reached_base);
     bounce.weight = Lobes(direct.weight, indirect.weight);
-    bounce.albedo = mix(apparent_color(surface), surface.albedo, surface.metallic);
+    bounce.albedo = base_color(surface);
     return bounce;
 }
 @else

@@ -7,6 +7,12 @@ import package::brdf::stack::{Surface, stack_prepare};
 import package::material::description::{APPARENT, PARTIAL, VARYING_BASE, VARYING_COATS, material};
 import package::tables::{diffuse_table, directional_table, table_sampler};
 
+// The ρ that appears in this colour under coats with this T̄01 T̄10 and R̄10.
+fn albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f) -> vec3f {
+    let gain = base_gain(color, true, round_trip, returned);
+    return gain / (1.0 + gain * returned);
+}
+
 // ρ. Where the material gives the colour to appear, ρ is what makes Celadon show that colour.
 fn base_albedo(surface: Surface, view: vec3f) -> vec3f {
     if !APPARENT {
@@ -19,8 +25,7 @@ fn base_albedo(surface: Surface, view: vec3f) -> vec3f {
         return material.albedo;
     }
     let stack = material.collapsed;
-    let gain = base_gain(surface.albedo, true, stack.entered * stack.escaped, stack.returned);
-    return gain / (1.0 + gain * stack.returned);
+    return albedo_of_color(surface.albedo, stack.entered * stack.escaped, stack.returned);
 }
 
 // The indirect albedo that Celadon has under even light, where the surface is not metal.
@@ -30,4 +35,9 @@ fn apparent_color(surface: Surface) -> vec3f {
         return pixel.indirect_albedo * pixel.entered / max(pixel.to_view.transmitted, vec3f(TINY));
     }
     return material.collapsed.entered * collapsed_gain(material.collapsed, surface.albedo, APPARENT);
+}
+
+// What an artist would give a metallic-roughness model as its base colour.
+fn base_color(surface: Surface) -> vec3f {
+    return mix(apparent_color(surface), surface.albedo, surface.metallic);
 }

@@ -8,6 +8,8 @@ override METAL: bool = false;
 override PARTIAL: bool = false;
 // Whether the albedo is the colour to appear.
 override APPARENT: bool = false;
+// Whether it is instead the colour that appeared under other coats, whose ρ is held.
+override HELD: bool = false;
 // Whether the base's colour varies over the surface, and whether any coat does.
 override VARYING_BASE: bool = false;
 override VARYING_COATS: bool = false;
@@ -19,6 +21,9 @@ override VERTEX_COLORS: bool = false;
 // A bit for each coat: its α is given as a square root; its index is relative to the coat above.
 override PERCEPTUAL: u32 = 0;
 override RELATIVE: u32 = 0;
+// Its τ is raised to a thickness; it pools.
+override THICK: u32 = 0;
+override POOLED: u32 = 0;
 override BLEND: u32 = 0;
 override DOUBLE_SIDED: bool = false;
 override EMISSIVE: bool = false;
@@ -35,7 +40,7 @@ const OCCLUSION = 3u;
 const EMISSION = 4u;
 const OPACITY = 5u;
 const FIRST_COAT = 6u;
-const INPUTS_PER_COAT = 5u;
+const INPUTS_PER_COAT = 6u;
 
 // A coat's inputs, from its first.
 const COAT_IOR = 0u;
@@ -43,9 +48,10 @@ const COAT_ALPHA = 1u;
 const COAT_TRANSMITTANCE = 2u;
 const COAT_WEIGHT = 3u;
 const COAT_NORMAL = 4u;
+const COAT_THICKNESS = 5u;
 
-// A byte for each of the 26 inputs: 0 for a constant; otherwise the low five bits are the map's index plus 1, and
-// the high three the one channel to read plus 1, or 0 for RGB.
+// A byte for each of the 30 inputs: 0 for a constant; otherwise the low five bits are the map's index plus 1, and
+// the high three the one channel to read plus 1, or 0 for RGB. A pattern has 31 in the low bits, and its motif above.
 override MAPS_0: u32 = 0;
 override MAPS_1: u32 = 0;
 override MAPS_2: u32 = 0;
@@ -53,13 +59,16 @@ override MAPS_3: u32 = 0;
 override MAPS_4: u32 = 0;
 override MAPS_5: u32 = 0;
 override MAPS_6: u32 = 0;
+override MAPS_7: u32 = 0;
 // Whether any map has a transform or uses the second set of coordinates.
 override PLACED: bool = false;
 
-// A parameter is `low + span · texel`.
+// A parameter is `low + span · texel`. The scale and the seed are a pattern's.
 struct Input {
-    low: vec4f,
-    span: vec4f,
+    low: vec3f,
+    scale: f32,
+    span: vec3f,
+    seed: u32,
 }
 
 // The rows of an affine transform. `u.w` picks the set of coordinates, and `v.w` holds the wrap of each axis.
@@ -69,8 +78,8 @@ struct Placement {
 }
 
 struct Material {
-    inputs: array<Input, 26>,
-    placements: array<Placement, 26>,
+    inputs: array<Input, 30>,
+    placements: array<Placement, 30>,
     // For untextured coats: their solution, and its gain over an untextured base.
     collapsed: Collapsed,
     gain: vec3f,
@@ -78,6 +87,11 @@ struct Material {
     // The albedo of an untextured base.
     albedo: vec3f,
     cutoff: f32,
+    // Each coat's.
+    pooling: vec4f,
+    // T̄01 T̄10 and R̄10 of the coats that a held colour appeared under.
+    held_round_trip: vec4f,
+    held_returned: vec3f,
     // For untextured coats, the last one's reflectance along the normal.
     reflectance: f32,
 }
@@ -87,11 +101,20 @@ struct Material {
 @group(1) @binding(1) var response: texture_2d<f32>;
 
 fn map_code(input: u32) -> u32 {
-    return (array(MAPS_0, MAPS_1, MAPS_2, MAPS_3, MAPS_4, MAPS_5, MAPS_6)[input / 4u] >> (8u * (input % 4u))) & 255u;
+    let word = array(MAPS_0, MAPS_1, MAPS_2, MAPS_3, MAPS_4, MAPS_5, MAPS_6, MAPS_7)[input / 4u];
+    return (word >> (8u * (input % 4u))) & 255u;
 }
 
 fn has_map(input: u32) -> bool {
     return map_code(input) != 0u;
+}
+
+fn has_pattern(input: u32) -> bool {
+    return (map_code(input) & 31u) == 31u;
+}
+
+fn map_motif(input: u32) -> u32 {
+    return map_code(input) >> 5u;
 }
 
 fn map_index(input: u32) -> u32 {
@@ -99,9 +122,9 @@ fn map_index(input: u32) -> u32 {
 }
 
 fn reads_one_channel(input: u32) -> bool {
-    return (map_code(input) >> 5u) > 0u;
+    return has_pattern(input) || (map_code(input) >> 5u) > 0u;
 }
 
 fn map_channel(input: u32) -> u32 {
-    return max(map_code(input) >> 5u, 1u) - 1u;
+    return select(max(map_code(input) >> 5u, 1u) - 1u, 3u, has_pattern(input));
 }

@@ -1,6 +1,7 @@
 // What the mesh supplies at a fragment or a ray's hit. Directions are in the world.
 
 struct Point {
+    // In unit space, where the mesh without its floor just fits the cube from −1 to 1.
     position: vec3f,
     // The unit vector toward the eye, or back along the ray.
     view: vec3f,
@@ -13,12 +14,14 @@ struct Point {
     color: vec4f,
     // For shadow maps: how far the smooth surface that the normals stand for lies above the triangle, in unit space.
     bulge: f32,
+    // The width that patterns are to be filtered over.
+    footprint: f32,
 }
 
-// A point of no mesh: its normal is +z, and normal maps have no tangent to lean along.
+// A point of no mesh: its normal is +z, normal maps have no tangent to lean along, and patterns are at their means.
 fn bare_point(uv: vec2f) -> Point {
     let up = vec3f(0.0, 0.0, 1.0);
-    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0), 0.0);
+    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0), 0.0, 1e6);
 }
 
 struct TangentFrame {

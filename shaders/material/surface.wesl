@@ -1,44 +1,89 @@
 // From a material and a point on the mesh to the parameters there.
 
 import package::brdf::stack::{Coat, Surface};
+import package::material::apparent::albedo_of_color;
 import package::material::description::{
-    ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_TRANSMITTANCE, COAT_WEIGHT,
-    EMISSION, EMISSIVE, FIRST_COAT, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL, OCCLUSION, OPACITY, PARTIAL,
-    PERCEPTUAL, RELATIVE, VERTEX_COLORS, has_map, map_channel, map_index, material, reads_one_channel,
+    ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_THICKNESS, COAT_TRANSMITTANCE,
+    COAT_WEIGHT, EMISSION, EMISSIVE, FIRST_COAT, HELD, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL, OCCLUSION,
+    OPACITY, PARTIAL, PERCEPTUAL, POOLED, RELATIVE, THICK, VERTEX_COLORS, has_map, has_pattern, map_channel, map_index,
+    map_motif, material, reads_one_channel,
 };
+import package::material::patterns::{Probe, read_motif};
 import package::material::point::Point;
+import package::material::pooling::pooled_thickness;
 import package::material::texels::{fetch_map, normal_blur};
+
+// The texel of an input that has a map. A pattern gives its slope, and its value in w.
+fn fetch_input(input: u32, point: Point) -> vec4f {
+    @if(patterns) {
+        if has_pattern(input) {
+            let own = material.inputs[input];
+            let probe = Probe(point.position * own.scale, normalize(point.normal), point.footprint * own.scale, own.seed);
+            return read_motif(map_motif(input), probe);
+        }
+    }
+    return fetch_map(map_index(input), point.uvs);
+}
 
 fn read_number(input: u32, point: Point, least: f32, most: f32) -> f32 {
     let range = material.inputs[input];
     if !has_map(input) {
         return range.low.x;
     }
-    let texel = fetch_map(map_index(input), point.uvs)[map_channel(input)];
+    let texel = fetch_input(input, point)[map_channel(input)];
     return clamp(range.low.x + range.span.x * texel, least, most);
 }
 
-fn read_color(input: u32, point: Point, least: f32, most: f32) -> vec3f {
+fn color_in_range(input: u32, texel: vec4f, least: f32, most: f32) -> vec3f {
     let range = material.inputs[input];
-    if !has_map(input) {
-        return range.low.rgb;
-    }
-    let texel = fetch_map(map_index(input), point.uvs);
     let color = select(texel.rgb, vec3f(texel[map_channel(input)]), reads_one_channel(input));
-    return clamp(range.low.rgb + range.span.rgb * color, vec3f(least), vec3f(most));
+    return clamp(range.low + range.span * color, vec3f(least), vec3f(most));
+}
+
+fn read_color(input: u32, point: Point, least: f32, most: f32) -> vec3f {
+    if !has_map(input) {
+        return material.inputs[input].low;
+    }
+    return color_in_range(input, fetch_input(input, point), least, most);
 }
 
 // The normal, and in w its `normal_blur`.
 fn read_normal(input: u32, point: Point) -> vec4f {
     var normal = point.normal;
     if has_map(input) {
-        let local = read_color(input, point, -100.0, 100.0);
-        let bitangent = point.tangent.w * cross(point.normal, point.tangent.xyz);
-        normal = local.x * point.tangent.xyz + local.y * bitangent + local.z * normal;
+        let range = material.inputs[input];
+        let texel = fetch_input(input, point);
+        if has_pattern(input) {
+            let slope = 0.5 * range.span.x * texel.xyz;
+            normal += dot(slope, normal) * normal - slope;
+        } else {
+            let local = color_in_range(input, texel, -100.0, 100.0);
+            let bitangent = point.tangent.w * cross(point.normal, point.tangent.xyz);
+            normal = local.x * point.tangent.xyz + local.y * bitangent + local.z * normal;
+        }
     }
     // A normal that faces away is tipped until it just faces the eye.
     normal = normalize(normal + point.view * max(1e-3 - dot(normal, point.view), 0.0));
     return vec4f(normal, normal_blur(normal));
+}
+
+fn has_bit(bits: u32, index: u32) -> bool {
+    return ((bits >> index) & 1u) != 0u;
+}
+
+fn read_transmittance(index: u32, point: Point) -> vec3f {
+    let first = FIRST_COAT + INPUTS_PER_COAT * index;
+    let transmittance = read_color(first + COAT_TRANSMITTANCE, point, 0.0, 1.0);
+    if !has_bit(THICK, index) {
+        return transmittance;
+    }
+    var thickness = read_number(first + COAT_THICKNESS, point, 0.0, 100.0);
+    @if(pooling) {
+        if has_bit(POOLED, index) {
+            thickness *= pooled_thickness(material.pooling[index], point);
+        }
+    }
+    return pow(max(transmittance, vec3f(1e-30)), vec3f(thickness));
 }
 
 fn read_coat(index: u32, point: Point, base_normal: vec4f) -> Coat {
@@ -51,9 +96,9 @@ fn read_coat(index: u32, point: Point, base_normal: vec4f) -> Coat {
 
     var coat: Coat;
     coat.ior = read_number(first + COAT_IOR, point, 0.25, 4.0);
-    coat.relative = ((RELATIVE >> index) & 1u) != 0u;
-    coat.alpha = select(roughness, roughness * roughness, ((PERCEPTUAL >> index) & 1u) != 0u);
-    coat.transmittance = read_color(first + COAT_TRANSMITTANCE, point, 0.0, 1.0);
+    coat.relative = has_bit(RELATIVE, index);
+    coat.alpha = select(roughness, roughness * roughness, has_bit(PERCEPTUAL, index));
+    coat.transmittance = read_transmittance(index, point);
     coat.weight = select(1.0, read_number(first + COAT_WEIGHT, point, 0.0, 1.0), PARTIAL);
     coat.normal = normal.xyz;
     coat.blur = normal.w;
@@ -66,6 +111,10 @@ fn read_surface(point: Point) -> Surface {
     surface.albedo = read_color(ALBEDO, point, 0.0, 1.0) * select(vec3f(1.0), point.color.rgb, VERTEX_COLORS);
     surface.apparent = APPARENT;
     surface.metallic = select(0.0, read_number(METALLIC, point, 0.0, 1.0), METAL);
+    if HELD {
+        let albedo = albedo_of_color(surface.albedo, material.held_round_trip.rgb, material.held_returned);
+        surface.albedo = mix(albedo, surface.albedo, surface.metallic);
+    }
     surface.normal = normal.xyz;
     surface.multiple = material.multiple;
     surface.count = COATS;

@@ -9,7 +9,7 @@ import package::material::description::{PLACED, material};
 @group(1) @binding(6) var map_3: texture_2d<f32>;
 @group(1) @binding(7) var map_4: texture_2d<f32>;
 @group(1) @binding(8) var map_5: texture_2d<f32>;
-// Further maps share one array, so that sixteen bindings are enough.
+// Further maps share one array, so that sixteen bindings are enough. Pooling takes the last one's place.
 @group(1) @binding(9) var map_array: texture_2d_array<f32>;
 @group(1) @binding(10) var sampler_0: sampler;
 @group(1) @binding(11) var sampler_1: sampler;
@@ -18,6 +18,9 @@ import package::material::description::{PLACED, material};
 @group(1) @binding(14) var sampler_4: sampler;
 @group(1) @binding(15) var sampler_5: sampler;
 @group(1) @binding(16) var array_sampler: sampler;
+
+@if(pooling) const BOUND_MAPS = 5u;
+@else const BOUND_MAPS = 6u;
 
 fn fetch(map: texture_2d<f32>, map_sampler: sampler, uv: vec2f) -> vec4f {
     @if(ray) return textureSampleLevel(map, map_sampler, uv, 0.0);
@@ -42,15 +45,29 @@ fn fetch_map(map: u32, uvs: vec4f) -> vec4f {
         let source = vec3f(select(uvs.xy, uvs.zw, placement.u.w > 0.0), 1.0);
         uv = vec2f(dot(placement.u.xyz, source), dot(placement.v.xyz, source));
     }
+    @if(!pooling) {
+        if map == 5u {
+            return fetch(map_5, sampler_5, uv);
+        }
+    }
     switch map {
         case 0u: { return fetch(map_0, sampler_0, uv); }
         case 1u: { return fetch(map_1, sampler_1, uv); }
         case 2u: { return fetch(map_2, sampler_2, uv); }
         case 3u: { return fetch(map_3, sampler_3, uv); }
         case 4u: { return fetch(map_4, sampler_4, uv); }
-        case 5u: { return fetch(map_5, sampler_5, uv); }
-        default: { return fetch_from_array(map - 6u, uv, u32(placement.v.w)); }
+        default: { return fetch_from_array(map - BOUND_MAPS, uv, u32(placement.v.w)); }
     }
+}
+
+// A pixel's width at a position in unit space, for patterns. Samples that are averaged need none.
+@if(ray || walk)
+fn pixel_footprint(place: vec3f) -> f32 {
+    return 0.0;
+}
+@else
+fn pixel_footprint(place: vec3f) -> f32 {
+    return max(length(dpdx(place)), length(dpdy(place)));
 }
 
 // What a normal's variation over the pixel adds to α² (Kaplanyan et al. 2016). Samples that are averaged need none.

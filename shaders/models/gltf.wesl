@@ -1,7 +1,8 @@
 // `gltf`: metallic-roughness with KHR_materials_ior and KHR_materials_clearcoat, lit as Filament lights it.
 //
 // The material was converted before drawing: the albedo is the apparent colour, the last coat is the base's
-// highlight, and a coat above it is the clearcoat. The only table is the split-sum one that every engine has.
+// highlight, and a coat above it is the clearcoat. The only table is the split-sum one that every engine has. Patterns
+// and pooling fit in no texture, so with the feature `converts` the colour is worked out here.
 
 import package::brdf::optics::{
     Angles, Highlight, Lobes, PI, TINIEST, cos_half, ggx_d_fraction, light_angles, prepare_highlight, schlick_edge,
@@ -9,6 +10,7 @@ import package::brdf::optics::{
 };
 import package::brdf::stack::{Coat, Surface};
 import package::brdf::tables::read_schlick;
+import package::material::apparent::base_color;
 import package::material::description::{COATS, METAL, PARTIAL, VARYING_COATS, material};
 import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe};
 import package::models::microfacet::dielectric_lobe;
@@ -45,8 +47,9 @@ fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
     let amplitude = (ratio - 1.0) / (ratio + 1.0);
     var reflectance = vec3f(select(material.reflectance, amplitude * amplitude, VARYING_COATS));
     var diffuse = surface.albedo;
+    @if(converts) { diffuse = base_color(surface); }
     if METAL {
-        reflectance = mix(reflectance, surface.albedo, surface.metallic);
+        reflectance = mix(reflectance, diffuse, surface.metallic);
         diffuse *= 1.0 - surface.metallic;
     }
     let factors = read_schlick(base.cos_view, sqrt(sqrt(base.alpha_squared)), schlick_table, table_sampler).xy;

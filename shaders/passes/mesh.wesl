@@ -2,10 +2,10 @@
 
 import package::lighting::frame::frame;
 import package::lighting::realtime::shade_among_surfaces;
-import package::lighting::space::unit_from_world;
 import package::material::description::{BLEND, BLENDED, DOUBLE_SIDED, EMISSIVE, MASKED};
 import package::material::point::{Point, place_frame};
 import package::material::surface::{read_coverage, read_emission, read_occlusion, read_surface};
+import package::material::texels::pixel_footprint;
 import package::passes::vertex::{Vertex, world_position};
 import package::random::{pixel_stream, seed_random};
 @if(parameters) import package::passes::parameters::shade;
@@ -20,7 +20,8 @@ struct Fragment {
     // At the centroid, because extrapolating past a thin triangle's edge makes sparkles under MSAA.
     @location(0) @interpolate(perspective, centroid) view: vec3f,
     @location(1) @interpolate(perspective, centroid) normal: vec3f,
-    @location(2) @interpolate(perspective, centroid) position: vec3f,
+    // In unit space, but from the floor: interpolation errs in proportion, and a floor must stay exactly level.
+    @location(2) @interpolate(perspective, centroid) above_floor: vec3f,
     @location(3) uvs: vec4f,
     @location(4) tangent: vec4f,
     @location(5) color: vec4f,
@@ -31,15 +32,17 @@ struct Fragment {
 @vertex
 fn mesh_vertex(vertex: Vertex) -> Fragment {
     let placed = place_frame(mat3x3f(vertex.x, vertex.y, vertex.z), vertex.normal, vertex.tangent);
+    let position = world_position(vertex);
+    let place = (position - frame.unit.xyz) * frame.unit.w;
     var fragment: Fragment;
-    fragment.position = world_position(vertex);
-    fragment.pixel = frame.clip_from_world * vec4f(fragment.position, 1.0);
-    fragment.view = frame.eye.xyz - fragment.position * frame.eye.w;
+    fragment.above_floor = place - vec3f(0.0, frame.floor, 0.0);
+    fragment.pixel = frame.clip_from_world * vec4f(position, 1.0);
+    fragment.view = frame.eye.xyz - position * frame.eye.w;
     fragment.normal = placed.normal;
     fragment.tangent = placed.tangent;
     fragment.uvs = vertex.uvs;
     fragment.color = vertex.color;
-    @if(realtime) { fragment.plane = dot(unit_from_world(fragment.position), placed.normal); }
+    @if(realtime) { fragment.plane = dot(place, placed.normal); }
     return fragment;
 }
 
@@ -47,14 +50,15 @@ fn mesh_vertex(vertex: Vertex) -> Fragment {
 fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let side = select(1.0, -1.0, DOUBLE_SIDED && !front);
     var point: Point;
-    point.position = fragment.position;
+    point.position = fragment.above_floor + vec3f(0.0, frame.floor, 0.0);
     point.view = normalize(fragment.view);
     point.normal = side * fragment.normal;
     point.tangent = side * fragment.tangent;
     point.uvs = fragment.uvs;
     point.color = fragment.color;
+    point.footprint = pixel_footprint(point.position);
     @if(realtime) {
-        point.bulge = max(side * (fragment.plane - dot(unit_from_world(point.position), fragment.normal)), 0.0);
+        point.bulge = max(side * (fragment.plane - dot(point.position, fragment.normal)), 0.0);
     }
 
     let surface = read_surface(point);

@@ -3,7 +3,7 @@
 import package::brdf::optics::frame_around;
 import package::lighting::shadows::shadow_coordinates;
 import package::lighting::space::unit_from_world;
-import package::material::point::bare_point;
+import package::material::point::{bare_point, place_frame};
 import package::material::surface::read_coverage;
 import package::passes::screen::dither;
 import package::passes::vertex::{Vertex, world_position};
@@ -15,12 +15,16 @@ struct Caster {
     @builtin(position) pixel: vec4f,
     @location(0) uvs: vec4f,
     @location(1) color: vec4f,
+    @location(2) place: vec3f,
+    @location(3) normal: vec3f,
 }
 
 @vertex
 fn shadow_vertex(vertex: Vertex) -> Caster {
-    let at = shadow_coordinates(unit_from_world(world_position(vertex)) * frame_around(toward_lamp.xyz));
-    return Caster(vec4f(2.0 * at.x - 1.0, 1.0 - 2.0 * at.y, at.z, 1.0), vertex.uvs, vertex.color);
+    let place = unit_from_world(world_position(vertex));
+    let normal = place_frame(mat3x3f(vertex.x, vertex.y, vertex.z), vertex.normal, vertex.tangent).normal;
+    let at = shadow_coordinates(place * frame_around(toward_lamp.xyz));
+    return Caster(vec4f(2.0 * at.x - 1.0, 1.0 - 2.0 * at.y, at.z, 1.0), vertex.uvs, vertex.color, place, normal);
 }
 
 // A blended surface stops its share of the texels, and the filter evens them out.
@@ -29,6 +33,9 @@ fn shadow_fragment(caster: Caster) {
     var point = bare_point(vec2f(0.0));
     point.uvs = caster.uvs;
     point.color = caster.color;
+    point.position = caster.place;
+    point.normal = caster.normal;
+    point.footprint = 0.0;
     if read_coverage(point) <= dither(caster.pixel.xy) {
         discard;
     }

@@ -46,7 +46,6 @@ fn lift_to_plane(from_corner: vec3f, normal: vec3f) -> vec3f {
     return -min(dot(from_corner, normal), 0.0) * normal;
 }
 
-// The point's position is in unit space.
 fn touch_triangle(triangle: u32, weights: vec2f, direction: vec3f) -> Contact {
     let corner = bitcast<vec3f>(read_record(triangles, 4u * triangle).xyz);
     let placed_edge = read_record(triangles, 4u * triangle + 1u);

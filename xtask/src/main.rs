@@ -18,6 +18,7 @@ cargo xtask TASK
   bake         bakes assets/tables again
   figures      redraws docs/figures; `figures accuracy` prints the table of errors
   cost         counts each model's instructions with AMD's compiler, and times solving a stack
+  glaze        counts and times what pooling and each pattern add to a frame
   peers        times whole jobs beside f3d and assimp
   rays         times real-time light, building a BVH, and the tracer beside Mitsuba's
   dist         builds an archive in target/dist";
@@ -98,7 +99,7 @@ fn main() -> ExitCode {
         Some(("test", [])) => test(),
         Some(("portability", [])) => portability::check(),
         Some(("dist", [])) => dist::build(),
-        Some((task @ ("bake" | "figures" | "cost" | "peers" | "rays"), arguments)) => study(task, arguments),
+        Some((task @ ("bake" | "figures" | "cost" | "glaze" | "peers" | "rays"), arguments)) => study(task, arguments),
         None | Some(("help" | "--help" | "-h", _)) => {
             println!("{HELP}");
             Ok(())

@@ -35,7 +35,8 @@ pub fn lint_tools() -> Outcome {
 
 /// The tests that draw and evaluate.
 fn picture_tests() -> Command {
-    let mut tests = cargo("test --locked --workspace --test binary -- pictures:: brdf:: realtime:: staging:: traced::");
+    let mut tests =
+        cargo("test --locked --workspace --test binary -- pictures:: brdf:: glaze:: realtime:: staging:: traced::");
     tests.current_dir(root());
     tests
 }

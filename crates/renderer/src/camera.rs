@@ -66,6 +66,13 @@ impl Camera {
         Self { eye: centre + axes.z_axis * distance * 1.02, target: centre, ortho, ..self }
     }
 
+    /// The same, far enough back to see all of the bounds on the way round them.
+    pub fn framed_all_round(self, bounds: [Vec3; 2], aspect: f32) -> Self {
+        let framed = (0..32u8).map(|step| self.turned(f32::from(step) / 32.0).framed(bounds, aspect));
+        let distance = framed.map(|camera| camera.eye.distance(camera.target)).fold(0.0, f32::max);
+        Self { eye: self.target + self.axes().z_axis * distance, ..self }
+    }
+
     fn half_height(&self) -> f32 {
         (0.5 * self.fov.to_radians()).tan()
     }
@@ -88,6 +95,11 @@ impl Camera {
         let (yaw, pitch) =
             (back.x.atan2(back.z) - turn.x, (back.y.clamp(-1.0, 1.0).asin() + turn.y).clamp(-1.56, 1.56));
         self.eye = self.target + distance * Vec3::new(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos());
+    }
+
+    /// The same, a share of a turn further about the upright through its target.
+    pub fn turned(self, share: f32) -> Self {
+        Self { eye: self.target + (self.eye - self.target).rotate_y(std::f32::consts::TAU * share), ..self }
     }
 
     /// Drags the scene, by heights of the picture to the right and down.

@@ -4,12 +4,12 @@
 //! fail if a shader file is in no program, or if an `override` constant has the same value in all.
 
 use glam::{Vec2, Vec3};
-use scene::{Blend, Coat, Map, Material, Slot, builtin};
+use scene::{Blend, Coat, Map, Material, Motif, Pattern, Slot, Texture, builtin};
 
 use crate::frame::MOST_SOURCES;
 use crate::lamps::SourceCount;
+use crate::material::matte;
 use crate::material::traits::Traits;
-use crate::material::{matte, shaded};
 use crate::passes::evaluate::Quantity;
 use crate::passes::{accumulate, compose, convert, copy, denoise, difference, evaluate, ground, mesh, shadow, trace};
 use crate::shot::Shot;
@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// Each with its numbers of sources and suns.
-fn cases() -> [(&'static str, Material, [usize; 2]); 4] {
+fn cases() -> [(&'static str, Material, [usize; 2]); 5] {
     let mut stack =
         Material { coats: vec![Coat::default(); 4], blend: Blend::Mask, vertex_colors: true, ..Material::default() };
     (stack.coats[0].ior, stack.base.apparent, stack.base.emission) = (0.8.into(), true, 1.0.into());
@@ -29,19 +29,26 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 4] {
 
     let mut everything = Material { blend: Blend::Blend, ..stack.clone() };
     everything.coats.iter_mut().for_each(|coat| (coat.relative, coat.perceptual) = (true, true));
-    let coats = everything.coats.iter_mut().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs_mut()));
-    let inputs = Slot::BASE.into_iter().zip(everything.base.inputs_mut()).chain(coats);
-    for (offset, (slot, input)) in (0u8..).zip(inputs) {
-        let texture = textured.base.albedo.map.clone().map(|map| map.texture);
-        input.map =
-            texture.map(|texture| Map::new(scene::Texture { offset: Vec2::splat(offset.into()), ..texture }, slot));
+    for (offset, (slot, input)) in (0u8..).zip(everything.inputs_mut()) {
+        let texture = textured.base.albedo.texture().cloned();
+        input.map = texture.map(|texture| Map::new(Texture { offset: Vec2::splat(offset.into()), ..texture }, slot));
         input.value = Vec3::ONE;
+    }
+
+    let mut glazed = Material { blend: Blend::Mask, ..Material::default() };
+    (glazed.base.apparent, glazed.coats[0].pooling) = (true, 1.0);
+    let Material { base, coats, .. } = &mut glazed;
+    let [_, alpha, .., thickness] = coats[0].inputs_mut();
+    let inputs = [&mut base.albedo, &mut base.opacity, thickness, alpha, &mut base.normal];
+    for (input, (_, motif)) in inputs.into_iter().zip(Motif::NAMES) {
+        input.map = Some(Map::new(Pattern::from(motif), Slot::Albedo));
     }
     [
         ("one plain coat", Material::default(), [0, 0]),
         ("four plain coats", stack, [MOST_SOURCES, 1]),
         ("one textured coat", textured, [MOST_SOURCES, MOST_SUNS]),
         ("every input textured", everything, [MOST_SOURCES, 1]),
+        ("a pooling glaze with every pattern", glazed, [MOST_SOURCES, 0]),
     ]
 }
 
@@ -81,7 +88,7 @@ pub fn programs() -> Vec<(String, Program)> {
             (format!("shadow, {case}"), shadow::program(traits)),
         ]);
         for (name, shading) in shadings() {
-            let traits = Traits::of(&shaded(&material, shading));
+            let traits = Traits::shaded(&material, shading, |own| own);
             programs
                 .push((format!("{name}, {case}"), mesh::program(traits, &Shot { shading, ..shot.clone() }, sources)));
             programs.push((format!("traced {name}, {case}"), trace::shade_program(traits, shading, false)));

@@ -42,6 +42,9 @@ pub enum Error {
     /// The row of this number, from 1, makes a material that cannot be.
     #[error("row {0}: {1}")]
     Row(usize, String),
+    /// The caller said to stop.
+    #[error("it was cancelled")]
+    Cancelled,
     /// The device has failed.
     #[error(transparent)]
     Gpu(#[from] Failure),

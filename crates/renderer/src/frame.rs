@@ -20,6 +20,7 @@ shared! {
     struct Frame {
         clip_from_world: Mat4,
         eye: Vec4,
+        unit: Vec4,
         show: Vec3,
         seed: u32,
         sources: [shading::Source; MOST_SOURCES],
@@ -28,7 +29,8 @@ shared! {
         samples: u32,
         parameter: u32,
         parameter_coat: u32,
-    } + 3
+        floor: f32,
+    } + 2
 }
 
 pub fn table_bindings(tables: shading::Tables) -> Bindings {

@@ -45,7 +45,7 @@ impl From<&Row> for evaluate::Row {
 /// What to measure.
 #[derive(Clone, Copy)]
 pub struct Query<'a> {
-    /// Its textures are read at their centre.
+    /// Its textures are read at their centre and its patterns at their means, on a flat surface.
     pub material: &'a Material,
     /// The model.
     pub shading: Shading,
@@ -95,6 +95,7 @@ impl<'a> Goniophotometer<'a> {
         for (overrides, members) in groups.into_values() {
             let mut material = query.material.clone();
             overrides.apply(&mut material);
+            material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0);
             material.check().map_err(|cause| Error::Row(members[0] + 1, cause))?;
             let group: Vec<evaluate::Row> = members.iter().map(|&index| (&rows[index]).into()).collect();
             let measured = self.measure_group(Query { material: &material, ..query }, quantity, per_row, &group)?;

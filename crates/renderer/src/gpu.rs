@@ -144,6 +144,22 @@ impl Gpu {
         })
     }
 
+    /// A 3D texture of these texels.
+    pub(crate) fn volume<T: bytemuck::Pod>(
+        &self,
+        label: &str,
+        size: glam::UVec3,
+        format: wgpu::TextureFormat,
+        texels: &[T],
+    ) -> wgpu::TextureView {
+        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+        let texture = self.plain_texture(label, size.into(), wgpu::TextureDimension::D3, format, usage);
+        let bytes_per_row = Some(size.x * size_of::<T>() as u32);
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: Some(size.y) };
+        self.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(texels), layout, texture.size());
+        texture.create_view(&Default::default())
+    }
+
     /// A texture of one level, for just these uses.
     pub(crate) fn plain_texture(
         &self,

@@ -13,6 +13,7 @@ use crate::lamps::SourceCount;
 use crate::material::binding::GpuMaterial;
 use crate::material::{self, Solved};
 use crate::passes::{mesh, trace};
+use crate::pipeline::Bindings;
 use crate::shot::Shot;
 use crate::{Framing, GpuEnvironment, GpuMesh, Lighting, Model, Program, Renderer, Shading, View};
 
@@ -105,6 +106,19 @@ impl GpuScene {
     /// The view, lit locally if the mesh is too large for anything else.
     pub fn possible(&self, view: &View) -> View {
         if self.mesh.check_tracing().is_ok() { view.clone() } else { view.clone().lit_locally() }
+    }
+
+    /// Whether any coat pools.
+    pub fn pools(&self) -> bool {
+        self.materials.iter().flat_map(|material| &material.coats).any(|coat| coat.pooling > 0.0)
+    }
+
+    /// A draw's group 0, for the draw of this number, which takes so many samples.
+    pub(crate) fn bind_frame(&self, renderer: &Renderer, shot: &Shot, seed: u32, samples: u32) -> Bindings {
+        let gpu = &renderer.gpu;
+        let frame = renderer.tables.clone().uniform(gpu, "frame", shot.frame(self, seed, samples));
+        let frame = self.environment.bind(gpu, frame, shot.is_stochastic());
+        if self.pools() { frame.texture("curvature_map", self.mesh.curvature(gpu)) } else { frame }
     }
 
     pub(crate) fn most_coats(&self) -> u32 {
@@ -205,10 +219,13 @@ fn within_a_slider(now: &Material) -> Vec<Material> {
         vec![edited(&|next| next.base.emission.value = Vec3::splat(f32::from(now.base.emission.is(0.0))))];
     for value in [0.0, 0.5, 1.0].map(Vec3::splat) {
         reachable.push(edited(&|next| next.base.metallic.value = value));
+        reachable.push(edited(&|next| next.coats[0].pooling = value.x));
         let ior = 2.0 * value;
         let map = now.coats[0].ior.map.clone().map(|map| scene::Map { range: [ior; 2], ..map });
         reachable.push(edited(&|next| next.coats[0].ior = scene::Input { value: ior, map: map.clone() }));
         reachable.extend((0..now.coats.len()).map(|coat| edited(&|next| next.coats[coat].weight.value = value)));
     }
+    // Moving a coat's slider holds the base's ρ first.
+    reachable.push(edited(&material::hold_albedo));
     reachable
 }

@@ -10,6 +10,7 @@ mod cache;
 mod camera;
 pub mod catalogue;
 mod choice;
+mod curvature;
 mod environment;
 mod error;
 mod film;
@@ -31,6 +32,7 @@ mod shared;
 mod shot;
 mod space;
 pub mod still;
+mod triangle;
 mod view;
 
 pub use camera::{Camera, Placement};

@@ -1,18 +1,21 @@
 //! What a material comes to, before any GPU is involved: the coats that count, and how they are to be shaded.
 
 pub(crate) mod binding;
+mod coloring;
 pub(crate) mod maps;
 mod pack;
 mod textures;
 pub(crate) mod traits;
 
 use glam::{Vec2, Vec3, Vec4};
-use scene::{Coat, Input, Map, Material, Scattering, Slot};
+use scene::{Coat, Input, Map, Material, Scattering, Slot, Source};
 use shading::{Collapsed, Stack};
 
+pub use self::coloring::{Coloring, hold_albedo, hold_color, is_held, lay_coats};
 use crate::model::{Model, Shading};
 
 /// The material as a model draws it: without muted or absent coats, and with no more coats than the model has.
+/// A plain thickness has gone into a plain τ.
 pub fn effective(material: &Material, model: Model) -> Material {
     let mut material = material.clone();
     let last = material.coats.last().cloned().unwrap_or_default();
@@ -28,15 +31,38 @@ pub fn effective(material: &Material, model: Model) -> Material {
             ..Coat::default()
         });
     }
+    for coat in &mut material.coats {
+        if coat.thickness.map.is_none() && coat.transmittance.map.is_none() && !coat.thickness.is(1.0) {
+            coat.transmittance.value = coat.transmittance.value.powf(coat.thickness.value.x);
+            coat.thickness = 1.0.into();
+        }
+    }
+    // A colour is that of the coats at their mean thickness, or it would solve their thickness away.
+    let varies = |coat: &Coat| coat.pooling > 0.0 || coat.thickness.map.is_some();
+    if material.base.apparent && !is_held(&material.base) && material.coats.iter().any(varies) {
+        material.base.color_under = coloring::plain_coats(&material);
+    }
     if material.coats.len() > model.most_coats() {
         material.coats.drain(1..material.coats.len() - 1);
     }
     material
 }
 
-/// The material that a shader is given. Matching colours takes all its coats, of which the model reads its own.
+/// Whether the glTF model works out its base colour for each pixel, because no texture could hold it.
+pub(crate) fn converts_per_pixel(material: &Material, shading: Shading) -> bool {
+    if shading.model != Model::Gltf || shading.match_color {
+        return false;
+    }
+    let whole = effective(material, Model::Celadon);
+    let is_patterned = |(_, input): (Slot, &Input)| input.map.as_ref().is_some_and(|map| map.texture().is_none());
+    let is_procedural = whole.inputs().any(is_patterned) || whole.coats.iter().any(|coat| coat.pooling > 0.0);
+    is_held(&whole.base) || (is_procedural && !whole.base.apparent)
+}
+
+/// The material that a shader is given. Finding Celadon's colour takes all its coats, of which the model reads its own.
 pub(crate) fn shaded(material: &Material, shading: Shading) -> Material {
-    effective(material, if shading.is_matched() { Model::Celadon } else { shading.model })
+    let needs_all = shading.is_matched() || converts_per_pixel(material, shading);
+    effective(material, if needs_all { Model::Celadon } else { shading.model })
 }
 
 /// How many of the material's coats a model has no room for.
@@ -44,18 +70,21 @@ pub fn dropped_coats(material: &Material, model: Model) -> usize {
     effective(material, Model::Celadon).coats.len() - effective(material, model).coats.len()
 }
 
-/// An input's value, or its mean over its texture.
+/// An input's value, or its mean over its map.
 pub fn typical(input: &Input, slot: Slot) -> Vec3 {
-    let Some(map) = &input.map else { return input.value };
-    let texel = |i: u8| {
-        map.texture.image.nearest((Vec2::new(f32::from(i % 12), f32::from(i / 12)) + 0.5) / 12.0, slot.is_color())
-    };
-    value_of(map, slot, (0..144).map(texel).sum::<Vec4>() / 144.0)
+    let Some(texture) = input.texture() else { return value_at(input, slot, [Vec2::ZERO; 2]) };
+    let texel =
+        |i: u8| texture.image.nearest((Vec2::new(f32::from(i % 12), f32::from(i / 12)) + 0.5) / 12.0, slot.is_color());
+    input.map.as_ref().map_or(input.value, |map| value_of(map, slot, (0..144).map(texel).sum::<Vec4>() / 144.0))
 }
 
-/// An input's value at a point with these texture coordinates, unfiltered.
+/// An input's value at a point with these texture coordinates, unfiltered. A pattern counts at its mean.
 pub(crate) fn value_at(input: &Input, slot: Slot, uvs: [Vec2; 2]) -> Vec3 {
-    input.map.as_ref().map_or(input.value, |map| value_of(map, slot, map.texture.texel_at(uvs, slot.is_color())))
+    let Some(map) = &input.map else { return input.value };
+    match &map.source {
+        Source::Texture(texture) => value_of(map, slot, texture.texel_at(uvs, slot.is_color())),
+        Source::Pattern(pattern) => value_of(map, slot, Vec4::splat(pattern.motif.mean())),
+    }
 }
 
 fn value_of(map: &Map, slot: Slot, texel: Vec4) -> Vec3 {
@@ -76,7 +105,9 @@ pub fn stack(material: &Material) -> Stack {
     let coat = |coat: &Coat| {
         above = typical(&coat.ior, Slot::Ior).x * if coat.relative { above } else { 1.0 };
         let alpha = typical(&coat.alpha, Slot::Alpha).x.powi(if coat.perceptual { 2 } else { 1 });
-        shading::Coat { ior: above, alpha, transmittance: typical(&coat.transmittance, Slot::Transmittance).into() }
+        let [transmittance, thickness] =
+            [typical(&coat.transmittance, Slot::Transmittance), typical(&coat.thickness, Slot::Thickness)];
+        shading::Coat { ior: above, alpha, transmittance: transmittance.powf(thickness.x).into() }
     };
     let scattering = match material.scattering {
         Scattering::Single => shading::Scattering::Single,
@@ -95,12 +126,9 @@ pub fn solve<'a>(solved: &'a mut Solved, material: &Material) -> &'a Collapsed {
     &solved.get_or_insert_with(|| (stack.clone(), Collapsed::new(&stack))).1
 }
 
-/// The material with each texture replaced by its mean.
+/// The material with each map replaced by its mean.
 pub fn untextured(material: &Material) -> Material {
     let mut material = material.clone();
-    let coats = material.coats.iter_mut().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs_mut()));
-    for (slot, input) in Slot::BASE.into_iter().zip(material.base.inputs_mut()).chain(coats) {
-        *input = typical(input, slot).into();
-    }
+    material.inputs_mut().for_each(|(slot, input)| *input = typical(input, slot).into());
     material
 }

@@ -11,7 +11,7 @@ use crate::bvh::Bvh;
 use crate::bvh::tables::{self, Tables};
 use crate::pace::MOST_TRIANGLES;
 use crate::space::Space;
-use crate::{Error, Gpu};
+use crate::{Error, Gpu, curvature};
 
 /// Parts share a pair of buffers up to this size, which every GPU takes.
 const CHUNK_BYTES: usize = 128 << 20;
@@ -94,12 +94,14 @@ pub struct GpuMesh {
     /// Vertices and indices.
     chunks: Vec<[wgpu::Buffer; 2]>,
     instances: wgpu::Buffer,
-    /// What rays are traced through; or how many records it would need, and how many fit.
-    parts: Result<Vec<Part>, [u64; 2]>,
+    parts: Vec<Part>,
+    /// How many records the tracer's tables would need, and how many fit.
+    records: [u64; 2],
     /// These are built when they are first needed.
     space: OnceLock<Space>,
     bvh: OnceLock<Bvh>,
     tables: OnceLock<Tables>,
+    curvature: OnceLock<wgpu::TextureView>,
 }
 
 pub fn vertex(geometry: &Geometry, index: usize) -> Vertex {
@@ -165,7 +167,9 @@ impl GpuMesh {
         let records = mesh.parts.iter().map(|part| part.geometry.positions.len() + part.instances.len()).sum::<usize>();
         let (needed, limit) = (mesh.triangles().max(records as u64), tables::capacity(&gpu.device.limits()));
         Ok(Self {
-            parts: if needed <= limit { Ok(mesh.parts.clone()) } else { Err([needed, limit]) },
+            parts: mesh.parts.clone(),
+            records: [needed, limit],
+            curvature: OnceLock::new(),
             space: OnceLock::new(),
             bvh: OnceLock::new(),
             tables: OnceLock::new(),
@@ -178,7 +182,8 @@ impl GpuMesh {
 
     /// Fails if the mesh is too large to trace rays through. Any picture of it is then lit locally.
     pub fn check_tracing(&self) -> Result<(), Error> {
-        self.parts.as_ref().map(drop).map_err(|&[needed, limit]| Error::TooLargeToTrace { needed, limit })
+        let [needed, limit] = self.records;
+        if needed <= limit { Ok(()) } else { Err(Error::TooLargeToTrace { needed, limit }) }
     }
 
     /// Builds what rays are traced through, on the CPU, if that has not been done. It is slow for a large mesh.
@@ -186,12 +191,17 @@ impl GpuMesh {
         self.bvh();
     }
 
+    /// What coats pool by. The first call works it out on the CPU.
+    pub fn curvature(&self, gpu: &Gpu) -> &wgpu::TextureView {
+        self.curvature.get_or_init(|| curvature::volume(gpu, &self.parts, self.space()))
+    }
+
     pub(crate) fn space(&self) -> &Space {
-        self.space.get_or_init(|| Space::new(self.parts.as_deref().unwrap_or_default(), self.bounds))
+        self.space.get_or_init(|| Space::new(&self.parts, self.bounds))
     }
 
     pub(crate) fn bvh(&self) -> &Bvh {
-        self.bvh.get_or_init(|| Bvh::new(self.parts.as_deref().unwrap_or_default(), self.space()))
+        self.bvh.get_or_init(|| Bvh::new(&self.parts, self.space()))
     }
 
     pub(crate) fn tables(&self, gpu: &Gpu) -> &Tables {

@@ -136,7 +136,7 @@ impl Shot {
         // Roberts's R2 sequence.
         let offset = (Vec2::new(0.754_877_7, 0.569_840_3) * (seed % 65_536) as f32 + 0.5).fract() - 0.5;
         let jitter = if self.is_stochastic() { offset } else { Vec2::ZERO };
-        let environment = &scene.environment().prefiltered;
+        let (environment, space) = (&scene.environment().prefiltered, scene.mesh().space());
         let (scale, gain) = (self.scale(scene), self.scale(scene) / environment.scale);
         let source = |source: &shading::Source| shading::Source {
             direction: (self.world_from_environment() * Vec3::from(source.direction)).into(),
@@ -150,6 +150,7 @@ impl Shot {
         Frame {
             clip_from_world: self.framing.clip_from_world(scene.mesh().bounds, jitter),
             eye: self.framing.camera.homogeneous_eye(),
+            unit: space.centre.extend(space.scale),
             show: match self.show {
                 Show::Shaded => Vec3::new(gain, gain, scale),
                 Show::Direct => Vec3::X * gain,
@@ -163,6 +164,7 @@ impl Shot {
             samples,
             parameter: self.show.parameter().unwrap_or(0),
             parameter_coat: self.shown_coat,
+            floor: space.floor(),
             padding: Default::default(),
         }
     }

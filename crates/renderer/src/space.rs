@@ -19,7 +19,7 @@ pub struct Space {
 }
 
 impl Space {
-    /// With no parts, all of the bounds are the core.
+    /// If the mesh is all floor, all of the bounds are the core.
     pub fn new(parts: &[Part], bounds: [Vec3; 2]) -> Self {
         const NONE: [Vec3; 2] = [Vec3::INFINITY, Vec3::NEG_INFINITY];
         let largest = bounds[0].abs().max(bounds[1].abs()).max_element();

@@ -36,14 +36,14 @@ pub struct Still<P> {
     pub noise: Option<f32>,
 }
 
-/// Draws a picture to the end. `progress` is told the share that is done.
+/// Draws a picture to the end. `progress` is told the share that is done, and says whether to go on.
 pub fn render<P: Pixel>(
     renderer: &Renderer,
     scene: &mut GpuScene,
     view: &View,
     camera: Camera,
     size: [u32; 2],
-    progress: impl Fn(f32),
+    progress: impl Fn(f32) -> bool,
 ) -> Result<Still<P>, Error> {
     let (gpu, mut picture) = (&renderer.gpu, Picture::default());
     let mut pixels = vec![P::zeroed(); size[0] as usize * size[1] as usize];
@@ -57,8 +57,9 @@ pub fn render<P: Pixel>(
         let (tile, window) = ((high - low).to_array(), [low, high].map(|corner| corner.as_vec2() / whole.as_vec2()));
         picture.aim(renderer, scene, view, Framing { window, size: tile, ..Framing::whole(camera, size) });
         while picture.advance(renderer, scene, view.samples, SLICE)?.is_some() {
-            if let Some(samples) = picture.samples() {
-                progress((done as f32 + samples as f32 / view.samples as f32) / corners.len() as f32);
+            let share = picture.samples().map_or(0.0, |samples| samples as f32 / view.samples as f32);
+            if !progress((done as f32 + share) / corners.len() as f32) {
+                return Err(Error::Cancelled);
             }
         }
         let target = gpu.target("still", tile, P::FORMAT);

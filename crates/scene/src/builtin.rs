@@ -11,7 +11,7 @@ pub use environments::{ENVIRONMENTS, environment};
 use glam::Mat4;
 pub use shapes::SHAPES;
 
-use crate::{Geometry, Material, MaterialFile, Mesh, Part};
+use crate::{Geometry, Image, Material, MaterialFile, Mesh, Part};
 
 macro_rules! presets {
     ($($name:literal),*) => {
@@ -19,7 +19,24 @@ macro_rules! presets {
     };
 }
 
-const PRESETS: [(&str, &str); 16] = presets!(
+/// How many of the presets, from the first, are glazes and finishes that follow the mesh's shape.
+pub const FINISHES: usize = 12;
+/// The one that the window gives to a mesh with no material.
+pub const FIRST_FINISH: &str = PRESETS[0].0;
+
+const PRESETS: [(&str, &str); 28] = presets!(
+    "longquan-celadon",
+    "guan-crackle",
+    "rust-tenmoku",
+    "flowing-cobalt",
+    "oxblood",
+    "honey",
+    "satin-white",
+    "hares-fur",
+    "cinnabar-lacquer",
+    "black-lacquer",
+    "violin-varnish",
+    "clear-varnish",
     "celadon",
     "tenmoku",
     "porcelain",
@@ -47,6 +64,11 @@ pub fn presets() -> impl Iterator<Item = (&'static str, &'static str)> {
 pub fn preset(name: &str) -> Option<Material> {
     let name = name.to_lowercase().replace([' ', '_'], "-");
     MaterialFile::parse(PRESETS.iter().find(|preset| preset.0 == name)?.1, Path::new(".")).ok()?.whole
+}
+
+/// A square picture of each of the [`FINISHES`], side by side. `cargo xtask figures thumbnails` draws it.
+pub fn thumbnails() -> Option<Arc<Image>> {
+    Image::embedded("thumbnails".into(), include_bytes!("../../../assets/presets/thumbnails.png").into()).ok()
 }
 
 /// What a mesh with no material gets: the `celadon` preset, or its own vertex colours under a clear coat.

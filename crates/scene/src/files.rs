@@ -54,6 +54,16 @@ pub fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// Whether it has no extension and no folder, and so is the name of something built in.
+pub fn is_bare(path: &Path) -> bool {
+    path.extension().is_none() && path.components().count() == 1
+}
+
+/// Where a file that another in `folder` refers to should be, whether or not it is.
+pub(crate) fn beside(folder: &Path, reference: &str) -> PathBuf {
+    canonical(folder).join(reference::plain(reference))
+}
+
 /// The folder that a file is in; never empty.
 pub fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -170,6 +180,9 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         file.as_file().sync_all()?;
         file.persist(&target).map(drop).map_err(|error| error.error)
     };
-    write()
-        .map_err(|error| Error::at(path)(format!("cannot be written ({error}); choose a writable folder that exists")))
+    write().map_err(|error| {
+        // The error's own text would name the temporary file, which the user has never heard of.
+        let cause = if error.kind() == ErrorKind::Other { error.to_string() } else { error.kind().to_string() };
+        Error::at(path)(format!("cannot be written ({cause}); choose a writable folder that exists"))
+    })
 }

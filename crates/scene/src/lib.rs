@@ -20,6 +20,9 @@ mod tangents;
 pub use environment::Environment;
 pub use error::Error;
 pub use image::{Image, Origin, Pixels, linear_from_srgb, srgb_from_linear};
-pub use material::{Base, Blend, Coat, Input, Map, Material, Overrides, Scattering, Slot, Texture, Wrap, parse_color};
-pub use material_file::{Draft, MaterialFile, Reading};
+pub use material::{
+    Base, Blend, Coat, Input, Map, Material, Motif, Overrides, Pattern, Scattering, Slot, Source, Texture, Wrap,
+    parse_color,
+};
+pub use material_file::{Draft, MaterialFile, Reading, Setting, Staging};
 pub use mesh::{Geometry, Mesh, Part, Up};

@@ -1,11 +1,13 @@
-//! A material as the artist sets it: every parameter a number or a texture.
+//! A material as the artist sets it: every parameter a number, a texture or a pattern.
 
 mod input;
 mod overrides;
+mod pattern;
 mod slot;
 
-pub use input::{Input, Map, Texture, Wrap};
+pub use input::{Input, Map, Source, Texture, Wrap};
 pub use overrides::{Overrides, parse_color};
+pub use pattern::{Motif, Pattern};
 pub use slot::Slot;
 
 use crate::limits;
@@ -51,6 +53,8 @@ pub struct Base {
     pub albedo: Input,
     /// Whether `albedo` is the file's `color`.
     pub apparent: bool,
+    /// The plain coats that an apparent colour appears under, if not the material's own. It holds ρ as those change.
+    pub color_under: Vec<Coat>,
     /// 1 replaces the base and the last coat by a conductor.
     pub metallic: Input,
     /// Shapes the base, and the last coat unless that has its own.
@@ -80,6 +84,10 @@ pub struct Coat {
     pub weight: Input,
     /// Its own normal map.
     pub normal: Input,
+    /// The power that τ is raised to.
+    pub thickness: Input,
+    /// How strongly it thickens in hollows and thins on ridges, 0 to 1.
+    pub pooling: f32,
     /// Whether it is set aside, with its settings kept.
     pub muted: bool,
 }
@@ -107,14 +115,25 @@ impl Default for Base {
     fn default() -> Self {
         let [albedo, metallic, normal, occlusion, emission, opacity] =
             Slot::BASE.map(|slot| slot.default_value().into());
-        Self { albedo, apparent: false, metallic, normal, occlusion, emission, opacity }
+        Self { albedo, apparent: false, color_under: Vec::new(), metallic, normal, occlusion, emission, opacity }
     }
 }
 
 impl Default for Coat {
     fn default() -> Self {
-        let [ior, alpha, transmittance, weight, normal] = Slot::COAT.map(|slot| slot.default_value().into());
-        Self { ior, relative: false, alpha, perceptual: false, transmittance, weight, normal, muted: false }
+        let [ior, alpha, transmittance, weight, normal, thickness] = Slot::COAT.map(|slot| slot.default_value().into());
+        Self {
+            ior,
+            relative: false,
+            alpha,
+            perceptual: false,
+            transmittance,
+            weight,
+            normal,
+            thickness,
+            pooling: 0.0,
+            muted: false,
+        }
     }
 }
 
@@ -153,13 +172,20 @@ impl Base {
 
 impl Coat {
     /// In the order of [`Slot::COAT`].
-    pub fn inputs(&self) -> [&Input; 5] {
-        [&self.ior, &self.alpha, &self.transmittance, &self.weight, &self.normal]
+    pub fn inputs(&self) -> [&Input; 6] {
+        [&self.ior, &self.alpha, &self.transmittance, &self.weight, &self.normal, &self.thickness]
     }
 
     /// In the order of [`Slot::COAT`].
-    pub fn inputs_mut(&mut self) -> [&mut Input; 5] {
-        [&mut self.ior, &mut self.alpha, &mut self.transmittance, &mut self.weight, &mut self.normal]
+    pub fn inputs_mut(&mut self) -> [&mut Input; 6] {
+        [
+            &mut self.ior,
+            &mut self.alpha,
+            &mut self.transmittance,
+            &mut self.weight,
+            &mut self.normal,
+            &mut self.thickness,
+        ]
     }
 }
 
@@ -170,16 +196,26 @@ impl Material {
         Slot::BASE.into_iter().zip(self.base.inputs()).chain(coats)
     }
 
+    /// The same, to change.
+    pub fn inputs_mut(&mut self) -> impl Iterator<Item = (Slot, &mut Input)> {
+        let coats = self.coats.iter_mut().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs_mut()));
+        Slot::BASE.into_iter().zip(self.base.inputs_mut()).chain(coats)
+    }
+
     /// Every map.
     pub fn maps_mut(&mut self) -> impl Iterator<Item = &mut Map> {
-        let inputs = self.base.inputs_mut().into_iter().chain(self.coats.iter_mut().flat_map(Coat::inputs_mut));
-        inputs.filter_map(|input| input.map.as_mut())
+        self.inputs_mut().filter_map(|(_, input)| input.map.as_mut())
+    }
+
+    /// Every picture, once for each input that reads it.
+    pub fn textures(&self) -> impl Iterator<Item = &Texture> {
+        self.inputs().filter_map(|(_, input)| input.texture())
     }
 
     /// The set of texture coordinates that its first normal map uses, if it has one.
     pub fn normal_uv_set(&self) -> Option<usize> {
-        let normals = self.inputs().filter(|(slot, _)| *slot == Slot::Normal);
-        normals.filter_map(|(_, input)| input.map.as_ref()).map(|map| map.texture.uv_set).next()
+        let mut normals = self.inputs().filter(|(slot, _)| *slot == Slot::Normal);
+        normals.find_map(|(_, input)| input.texture()).map(|texture| texture.uv_set)
     }
 
     /// Checks the number of coats, and the ratio of each untextured index to the one above.

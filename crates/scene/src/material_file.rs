@@ -3,16 +3,19 @@
 mod draft;
 mod merge;
 mod read;
+mod staging;
 mod write;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use self::draft::Draft;
 use self::read::Images;
+pub use self::staging::{Setting, Staging};
 use crate::{Blend, Error, Image, Material, Mesh, Origin, Scattering, Slot, Wrap, files};
 
-const VERSION: i64 = 1;
+/// The newest that is read. A file is written in the oldest that holds it.
+const VERSION: i64 = 2;
 const SCATTERINGS: [(&str, Scattering); 2] = [("single", Scattering::Single), ("multiple", Scattering::Multiple)];
 const BLENDS: [(&str, Blend); 3] = [("opaque", Blend::Opaque), ("mask", Blend::Mask), ("blend", Blend::Blend)];
 const WRAPS: [(&str, Wrap); 3] = [("repeat", Wrap::Repeat), ("clamp", Wrap::Clamp), ("mirror", Wrap::Mirror)];
@@ -35,6 +38,8 @@ pub struct MaterialFile {
     pub whole: Option<Material>,
     /// Replaces the mesh's material of each name.
     pub named: BTreeMap<String, Material>,
+    /// The mesh, the light and the camera that they were saved with.
+    pub scene: Staging,
 }
 
 /// A material file as it was just read.
@@ -59,6 +64,19 @@ impl MaterialFile {
         let file = read::read(&newlines(&text), &images).map_err(Error::at(path))?;
         let before = earlier.and_then(|earlier| read::read(&newlines(earlier), &images).ok());
         Ok(Reading { file, text, before })
+    }
+
+    /// The `[scene]` table alone, with no picture read.
+    pub fn read_scene(path: &Path) -> Result<Staging, Error> {
+        read::scene_alone(&newlines(&files::read_text(path)?), files::folder(path)).map_err(Error::at(path))
+    }
+
+    /// Where the pictures that a file names should be, even if it has mistakes or they are missing.
+    pub fn pictures_named(path: &Path) -> Vec<PathBuf> {
+        let document = files::read_text(path).ok().and_then(|text| newlines(&text).parse().ok());
+        let json = document.map(|document: toml_edit::DocumentMut| write::json(document.as_item())).unwrap_or_default();
+        let references = write::values_of(&json, "texture").into_iter().filter_map(serde_json::Value::as_str);
+        references.map(|reference| files::beside(files::folder(path), reference)).collect()
     }
 
     pub(crate) fn parse(text: &str, folder: &Path) -> Result<Self, String> {
@@ -113,13 +131,13 @@ impl MaterialFile {
 
     /// The file as it is to be written at `path`. `references` has the name there of each picture placed so far.
     fn placed(&self, path: &Path, references: &mut BTreeMap<u64, String>) -> Result<toml_edit::DocumentMut, Error> {
-        let inputs = self.whole.iter().chain(self.named.values()).flat_map(Material::inputs);
-        for image in inputs.filter_map(|(_, input)| Some(&input.map.as_ref()?.texture.image)) {
+        let textures = self.whole.iter().chain(self.named.values()).flat_map(Material::textures);
+        for image in textures.map(|texture| &texture.image) {
             if let std::collections::btree_map::Entry::Vacant(entry) = references.entry(image.id()) {
                 entry.insert(place(image, path)?);
             }
         }
-        Ok(write::document(self, &|image| references[&image.id()].clone()))
+        Ok(write::document(self, files::folder(path), &|image| references[&image.id()].clone()))
     }
 
     /// The file with every default filled in. Textures are named as a file in `folder` would name them.
@@ -128,7 +146,7 @@ impl MaterialFile {
     }
 
     fn document(&self, folder: &Path) -> toml_edit::DocumentMut {
-        write::document(self, &|image| match &image.origin {
+        write::document(self, folder, &|image| match &image.origin {
             Origin::File(path) => files::reference(folder, path),
             Origin::Embedded { name, .. } => name.clone(),
         })

@@ -1,9 +1,13 @@
 //! Encoding a finished picture.
 
+mod animation;
+
 use std::io::{Cursor, Error, Result};
 
 use exr::prelude::{Encoding, Image, SpecificChannels, Vec2, WritableImage};
 use image::ImageEncoder;
+
+pub use self::animation::{apng, gif};
 
 /// A PNG of sRGB pixels with straight alpha, given row by row from the top. If all are opaque it has no alpha.
 pub fn png(pixels: &[[u8; 4]], [width, height]: [u32; 2]) -> Result<Vec<u8>> {

@@ -8,6 +8,7 @@ mod materials;
 pub mod objects;
 pub mod scenes;
 mod statistics;
+pub mod swatches;
 mod viewer;
 
 pub use layout::{Layout, parse_wgsl, wgsl_layout};

@@ -88,3 +88,46 @@ pub fn chain() -> String {
     };
     (0..3).map(link).collect()
 }
+
+/// The same text with no texture coordinates.
+pub fn without_uvs(text: &str) -> String {
+    let word = |word: &str| word.split_once('/').map_or(word.to_owned(), |(index, _)| format!("{index}//{index}"));
+    let line = |line: &str| line.split(' ').map(word).collect::<Vec<_>>().join(" ") + "\n";
+    text.lines().filter(|line| !line.starts_with("vt ")).map(line).collect()
+}
+
+/// A thrown jar, 2 high, with a rolled lip, rings on its shoulder, carved petals, two lugs and a foot.
+pub fn jar() -> String {
+    /// Radius and height, from the middle of the inside over the lip to the middle of the foot.
+    #[rustfmt::skip]
+    const PROFILE: [[f32; 2]; 23] = [
+        [0.0, 0.9], [0.0, 0.9], [0.5, 0.95], [0.5, 1.4], [0.3, 1.62], [0.33, 1.84], [0.45, 1.97], [0.52, 1.95],
+        [0.5, 1.88], [0.4, 1.8], [0.375, 1.64], [0.55, 1.54], [0.78, 1.36], [0.87, 1.08], [0.82, 0.76], [0.68, 0.44],
+        [0.52, 0.2], [0.43, 0.13], [0.47, 0.08], [0.48, 0.0], [0.4, 0.0], [0.0, 0.0], [0.0, 0.0],
+    ];
+    // A quadratic B-spline.
+    let outline = |v: f32| {
+        let along = (v * 21.0).min(20.999);
+        let ([a, b, c], t) = ([0, 1, 2].map(|step| Vec2::from(PROFILE[along as usize + step])), along.fract());
+        a.midpoint(b).lerp(b, t).lerp(b.lerp(b.midpoint(c), t), t)
+    };
+    let bell = |x: f32| (-x * x).exp();
+    let carving = |turn: f32, height: f32| {
+        let across = 2.0 * ((14.0 * turn).fract() - 0.5).abs();
+        let tip = 1.17 - 0.3 * across.powi(3);
+        let below = 1.0 / (1.0 + ((height - tip) / 0.012).exp());
+        let petals =
+            below * (0.7 * (1.0 - across * across) + 0.3 * bell(across / 0.2)) * (1.0 - bell((height - 0.13) / 0.15));
+        0.036 * petals * f32::from(height > 0.13)
+            - 0.016 * (bell((height - 1.27) / 0.016) + bell((height - 1.335) / 0.016))
+    };
+    let body = |at: Vec2| {
+        let on = outline(at.y);
+        around(at.x, on + Vec2::X * carving(at.x, on.y) * f32::from(at.y > 0.4))
+    };
+    let lug = |side: f32| {
+        let place = Affine3A::from_translation(Vec3::new(0.56 * side, 1.58, 0.0)) * Affine3A::from_rotation_x(0.5 * PI);
+        ring(0.3, place * Affine3A::from_scale(Vec3::splat(0.165)))
+    };
+    surface([224, 336], body) + &lug(-1.0) + &lug(1.0)
+}

@@ -1,6 +1,8 @@
 //! The command line.
 
 mod options;
+mod reading;
+pub mod saved_scene;
 mod values;
 
 use std::path::PathBuf;
@@ -8,12 +10,16 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand, ValueEnum};
 
 pub use self::options::{Options, Usage};
-pub use self::values::{color, number};
+pub use self::reading::read;
+pub use self::values::{LARGEST_SIDE, color, number};
+use crate::output::MOST_FRAMES;
 
 const EXAMPLES: &str = "\
 Examples:
   celadon                                         open the window on a glazed vase
-  celadon teapot.obj room.hdr --material tenmoku  your mesh and light, in a preset
+  celadon teapot.obj room.hdr --material oxblood  your mesh and light, in a preset
+  celadon truck.glb --coat clear-varnish          a varnish over the mesh's own textures
+  celadon render saved.toml --turntable 72 -o loop.gif
   celadon render mug.glb -o mug.png --size 1920x1080
   celadon render --shape sphere --compare reference -o split.png
   celadon render cup.obj --lighting traced --denoise --ground shadow -o cup.png
@@ -38,6 +44,9 @@ pub enum Command {
         /// Where to write it: .png is tone-mapped sRGB, .exr is linear radiance with coverage in alpha
         #[arg(short, long, value_name = "OUT")]
         output: PathBuf,
+        /// So many frames, once round the mesh: one .gif or .apng that loops, or numbered .png or .exr files
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_FRAMES)))]
+        turntable: Option<u32>,
         #[command(flatten)]
         options: Options,
     },
@@ -118,4 +127,10 @@ impl From<Language> for export::Language {
             Language::Msl => Self::Msl,
         }
     }
+}
+
+/// The known word that is most like this one, and how alike they are from 0 to 1.
+fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> (&'a str, f64) {
+    let rated = known.into_iter().map(|known| (known, strsim::jaro_winkler(&word.to_lowercase(), known)));
+    rated.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
 }

@@ -16,10 +16,13 @@ use scene::Mesh;
 
 use crate::cli::{Cli, Command, Options};
 use crate::inputs::{self, Inputs};
+use crate::output::Output;
 
 pub fn run(command: Command) -> Result<()> {
     match command {
-        Command::Render { output, options } => render::run(&output, &options),
+        Command::Render { output, turntable, options } => {
+            render::run(&Output { path: output, size: options.picture_size(), turntable }, &options)
+        }
         Command::Info { file, json } => print(info::describe(&file, json)?),
         Command::Eval { rows, options } => eval::run(&rows, &options),
         Command::Bench { json, per_light, frames, options } => print(bench::run(&options, json, per_light, frames)?),

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use renderer::material::{hold_albedo, lay_coats};
 use scene::files::{self, Kind};
 use scene::{Environment, Material, MaterialFile, Mesh, Overrides, Up, builtin};
 
@@ -19,8 +20,7 @@ pub enum Named {
 impl Named {
     /// A word with no extension and no folder is the name of something built in.
     pub fn new(path: &Path) -> Self {
-        let bare = path.extension().is_none() && path.components().count() == 1;
-        if bare { Self::Builtin(files::name(path)) } else { Self::File(path.to_owned()) }
+        if files::is_bare(path) { Self::Builtin(files::name(path)) } else { Self::File(path.to_owned()) }
     }
 
     pub fn label(&self) -> String {
@@ -42,7 +42,36 @@ pub struct Inputs {
     pub mesh: Option<Named>,
     pub environment: Named,
     pub material: Option<Named>,
-    pub overrides: Overrides,
+    pub changes: Changes,
+}
+
+/// What options do to whatever materials the mesh then has.
+#[derive(Clone, Default, PartialEq)]
+pub struct Changes {
+    coat: Option<Named>,
+    overrides: Overrides,
+    /// Whether the base keeps its ρ through the overrides, as it does in the window.
+    holds_albedo: bool,
+}
+
+impl Changes {
+    /// To materials of these names.
+    pub fn apply<'a>(&self, materials: impl IntoIterator<Item = (&'a str, &'a mut Material)>) -> Result<()> {
+        let coats = material(self.coat.as_ref())?;
+        for (name, material) in materials {
+            if let Some(other) = coats.named.get(name).or(coats.whole.as_ref()) {
+                lay_coats(material, other).map_err(|cause| Usage(format!("with --coat over \"{name}\", {cause}")))?;
+            }
+            if self.holds_albedo {
+                hold_albedo(material);
+            }
+            if self.overrides != Overrides::default() {
+                self.overrides.apply(material);
+                material.check().map_err(|cause| Usage(format!("with --ior, {cause}")))?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Inputs {
@@ -64,7 +93,12 @@ impl Inputs {
             }
         }
         let environment = environment.unwrap_or(Named::Builtin("studio".into()));
-        Ok(Self { mesh, environment, material, overrides: options.overrides() })
+        let changes = Changes {
+            coat: options.coat.as_deref().map(Named::new),
+            overrides: options.overrides(),
+            holds_albedo: options.tint.is_some() || options.roughness.is_some(),
+        };
+        Ok(Self { mesh, environment, material, changes })
     }
 
     /// Fails if a built-in name is unknown, without reading any file.
@@ -72,7 +106,8 @@ impl Inputs {
         if matches!(&self.environment, Named::Builtin(name) if !builtin::ENVIRONMENTS.contains(&name.as_str())) {
             environment(&self.environment)?;
         }
-        material(self.material.as_ref().filter(|named| named.path().is_none())).map(drop)
+        let mut presets = self.material.iter().chain(&self.changes.coat).filter(|named| named.path().is_none());
+        presets.try_for_each(|preset| material(Some(preset)).map(drop))
     }
 
     /// Gives a mesh its materials for a command, with its warnings on stderr.
@@ -80,19 +115,16 @@ impl Inputs {
         let file = material(self.material.as_ref())?;
         report(self.mesh.as_ref(), &mesh.warnings);
         report(self.material.as_ref(), &file.unused(&mesh));
-        let assigned = apply(&mesh, &file, self.overrides)?;
+        let assigned = apply(&mesh, &file, &self.changes)?;
         mesh.add_tangents(&assigned);
         Ok((mesh, assigned))
     }
 }
 
 /// The mesh's materials, with the file's and then the options' changes.
-pub fn apply(mesh: &Mesh, file: &MaterialFile, overrides: Overrides) -> Result<Vec<Material>> {
+pub fn apply(mesh: &Mesh, file: &MaterialFile, changes: &Changes) -> Result<Vec<Material>> {
     let mut materials = file.materials_for(mesh);
-    for material in materials.iter_mut().filter(|_| overrides != Overrides::default()) {
-        overrides.apply(material);
-        material.check().map_err(|cause| Usage(format!("with --ior, {cause}")))?;
-    }
+    changes.apply(mesh.materials.iter().map(|(name, _)| name.as_str()).zip(&mut materials))?;
     Ok(materials)
 }
 

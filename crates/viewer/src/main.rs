@@ -3,20 +3,18 @@
 mod cli;
 mod commands;
 mod inputs;
+mod output;
 mod window;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 fn main() -> ExitCode {
     // wgpu reports what it does through `log`. Errors reach the user by other ways, so by default this is silent.
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("off")).init();
-    let cli = cli::Cli::parse();
-    let outcome = match cli.command {
+    let outcome = cli::read(std::env::args_os().collect()).and_then(|cli| match cli.command {
         Some(command) => commands::run(command),
         None => window::run(cli.options),
-    };
+    });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     // A reader that has seen enough, such as `head`, is no failure.
     if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {

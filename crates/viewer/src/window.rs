@@ -12,6 +12,7 @@ mod jobs;
 mod loader;
 mod messages;
 mod panels;
+mod recent;
 mod recovery;
 mod screen;
 mod session;

@@ -40,7 +40,7 @@ fn radeon_driver() -> Result<PathBuf> {
     found.context("Mesa's Radeon driver is not installed; on Debian or Ubuntu it is in mesa-vulkan-drivers")
 }
 
-fn statistics(viewer: &Viewer, options: &str) -> Result<Value> {
+pub fn statistics(viewer: &Viewer, options: &str) -> Result<Value> {
     let shader = viewer.path("shader.json");
     std::fs::write(&shader, viewer.run(&format!("shader {options}"))?)?;
     let mut compiler = Command::new(std::env::current_exe()?);

@@ -12,6 +12,8 @@ pub enum Part {
     Pictures,
     Accuracy,
     Scenes,
+    Thumbnails,
+    Presets,
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
@@ -27,6 +29,12 @@ pub fn run(parts: &[Part]) -> Result<()> {
     if wanted(Part::Accuracy) {
         println!("Error in percent, as pictures\n\n{}", accuracy::markdown(&accuracy::pictures(&viewer)?));
         println!("As a BRDF\n\n{}", accuracy::markdown(&accuracy::brdf(&viewer)?));
+    }
+    if wanted(Part::Thumbnails) {
+        pictures::draw_thumbnails(&viewer, &crate::root().join("assets/presets/thumbnails.png"))?;
+    }
+    if wanted(Part::Presets) {
+        pictures::draw_presets(&viewer, &folder)?;
     }
     if wanted(Part::Scenes) {
         pictures::draw_lightings(&viewer, &folder)?;

@@ -3,6 +3,7 @@
 mod bake;
 mod cost;
 mod figures;
+mod glaze;
 mod peers;
 mod portability;
 mod rays;
@@ -29,6 +30,8 @@ enum Task {
         #[arg(long)]
         bench: bool,
     },
+    /// Counts and times what pooling and each pattern add to a frame
+    Glaze,
     /// Times whole jobs beside f3d and assimp
     Peers {
         /// A glTF file to draw, in place of the generated one
@@ -64,6 +67,7 @@ fn main() -> anyhow::Result<()> {
         Task::Bake => bake::run(),
         Task::Figures { parts } => figures::run(&parts),
         Task::Cost { bench } => cost::run(bench),
+        Task::Glaze => glaze::run(),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
         Task::Rays { parts } => rays::run(&parts),
         Task::Portability => portability::run(),

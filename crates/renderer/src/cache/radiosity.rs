@@ -12,7 +12,7 @@ use super::surfels::Surfel;
 use crate::Model;
 use crate::bvh::Site;
 use crate::lamps::Lamp;
-use crate::material::{self, Solved, typical, value_at};
+use crate::material::{self, Coloring, Solved, typical, value_at};
 
 /// The light has settled once a bounce changes it by less than this share.
 const SETTLED: f32 = 3e-4;
@@ -23,6 +23,7 @@ const MOST_BOUNCES: u32 = 100;
 pub struct Reflector<'a> {
     material: &'a Material,
     coats: &'a Collapsed,
+    coloring: Option<Coloring>,
     direct_albedo: Vec3,
     cover: f32,
 }
@@ -32,14 +33,20 @@ impl<'a> Reflector<'a> {
         let whole = material::effective(material, Model::Celadon);
         let cover = whole.coats.iter().map(|coat| typical(&coat.weight, Slot::Weight).x).fold(0.0, f32::max);
         let coats = material::solve(solved, &whole);
-        Self { material, coats, direct_albedo: coats.direct_albedo().into(), cover }
+        Self {
+            material,
+            coats,
+            coloring: Coloring::of_base(&whole, coats),
+            direct_albedo: coats.direct_albedo().into(),
+            cover,
+        }
     }
 
     fn albedo(&self, site: &Site) -> Vec3 {
         let Material { base, vertex_colors, .. } = self.material;
         let given = value_at(&base.albedo, Slot::Albedo, site.uvs)
             * if *vertex_colors { site.color.truncate() } else { Vec3::ONE };
-        let albedo = if base.apparent { Vec3::from(self.coats.albedo(given.into())).min(Vec3::ONE) } else { given };
+        let albedo = self.coloring.map_or(given, |coloring| coloring.albedo(given));
         let coated = Vec3::from(self.coats.color(albedo.into())) + self.direct_albedo;
         let metallic = value_at(&base.metallic, Slot::Metallic, site.uvs).x;
         given.lerp(coated, self.cover * (1.0 - metallic)).min(Vec3::ONE)

@@ -7,6 +7,7 @@ use super::grid::{FLOOR_CELLS, Grid, facing, floor_cell, floor_point};
 use super::rays::{Obstacles, cosine_directions};
 use crate::bvh::{Bvh, Site};
 use crate::space::Space;
+use crate::triangle::{area, blend, points_on};
 
 /// Cells along the core's longest side. A mesh that would then have too many surfels, as foliage does, gets fewer.
 const CELLS: f32 = 44.0;
@@ -51,31 +52,17 @@ fn slot(grid: &Grid, point: Vec3, normal: Vec3, back: bool) -> usize {
     12 * grid.cell_at(point) + 2 * facing(normal) + usize::from(back)
 }
 
-/// Points on a triangle that are at most about `spacing` apart.
-fn points_on(corners: [Vec3; 3], spacing: f32) -> impl Iterator<Item = Vec3> {
-    // Rows run parallel to the shortest edge, so that a sliver has few points in each.
-    let edge = |corner: usize| corners[(corner + 1) % 3].distance(corners[(corner + 2) % 3]);
-    let apex = (0..3).min_by(|&a, &b| edge(a).total_cmp(&edge(b))).unwrap_or(0);
-    let [top, left, right] = [0, 1, 2].map(|step| corners[(apex + step) % 3]);
-    let parts = move |length: f32| {
-        let count = (length / spacing).ceil().max(1.0);
-        (0..count as u32).map(move |index| (index as f32 + 0.5) / count)
-    };
-    parts(top.distance(left).max(top.distance(right))).flat_map(move |down| {
-        let [start, end] = [left, right].map(|corner| top.lerp(corner, down));
-        parts(start.distance(end)).map(move |across| start.lerp(end, across))
-    })
-}
-
 /// For each slot, the point nearest to its cell's middle; but of two sheets in one cell, the one in front.
 fn candidates(bvh: &Bvh, space: &Space, grid: &Grid) -> Vec<Option<Candidate>> {
     let raised = bvh.triangles().enumerate().filter(|(_, corners)| !corners.iter().all(|&at| space.is_on_floor(at)));
-    let area: f32 = raised.clone().map(|(_, [a, b, c])| 0.5 * (b - a).cross(c - a).length()).sum();
+    let area: f32 = raised.clone().map(|(_, corners)| area(corners)).sum();
     let spacing = (0.4 * grid.cell).max((area / MOST_POINTS).sqrt());
     let mut best = vec![None::<Candidate>; 12 * grid.cell_count()];
     for (triangle, corners) in raised {
         let facet = bvh.facet(triangle);
-        for point in points_on(corners, spacing).filter(|_| facet != Vec3::ZERO) {
+        for point in
+            points_on(corners, spacing).map(|(weights, _)| blend(corners, weights)).filter(|_| facet != Vec3::ZERO)
+        {
             let offset = grid.place(point).fract() - 0.5;
             for (normal, back) in [(facet, false), (-facet, true)] {
                 let cost = offset.reject_from_normalized(normal).length() - 0.5 * offset.dot(normal);
@@ -156,24 +143,5 @@ impl Surfels {
         let back = facet.dot(direction) > 0.0;
         let found = self.index[slot(&self.grid, point, if back { -facet } else { facet }, back)];
         (found != NONE).then_some(found as usize)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_part_of_a_triangle_is_near_a_point_and_a_sliver_has_few() {
-        for (corners, most) in
-            [([Vec3::ZERO, Vec3::X, Vec3::Y], 120), ([Vec3::ZERO, Vec3::X * 9.0, Vec3::Y * 1e-3], 91)]
-        {
-            let points: Vec<Vec3> = points_on(corners, 0.1).collect();
-            let [a, b, c] = corners;
-            for probe in [a, b, c, a.midpoint(b), b.midpoint(c), (a + b + c) / 3.0] {
-                assert!(points.iter().any(|point| point.distance(probe) < 0.1), "{probe}");
-            }
-            assert!(points.len() <= most, "{}", points.len());
-        }
     }
 }

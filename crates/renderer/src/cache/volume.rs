@@ -2,7 +2,7 @@
 
 use glam::{UVec3, Vec3, Vec4};
 use half::f16;
-use wgpu::{TextureFormat, TextureUsages, TextureView};
+use wgpu::{TextureFormat, TextureView};
 
 use super::grid::{Atlas, FLOOR_SLICES, Grid};
 use super::spread::Spread;
@@ -41,15 +41,6 @@ pub const HORIZON: Channel<[u8; 4]> = Channel {
 };
 
 impl<T: bytemuck::Pod> Channel<T> {
-    fn upload(&self, gpu: &Gpu, size: UVec3, texels: &[T]) -> TextureView {
-        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-        let texture = gpu.plain_texture(self.name, size.into(), wgpu::TextureDimension::D3, self.format, usage);
-        let bytes_per_row = Some(size.x * size_of::<T>() as u32);
-        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: Some(size.y) };
-        gpu.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(texels), layout, texture.size());
-        texture.create_view(&Default::default())
-    }
-
     /// From each surfel's value.
     pub(super) fn texture(
         &self,
@@ -62,11 +53,11 @@ impl<T: bytemuck::Pod> Channel<T> {
         let mut texels = vec![(self.encode)(Vec4::ZERO); size.element_product() as usize];
         texels[..(FLOOR_SLICES * size.x * size.y) as usize].fill((self.encode)(self.open));
         spread.fill(&mut texels, value, self.encode);
-        self.upload(gpu, size, &texels)
+        gpu.volume(self.name, size, self.format, &texels)
     }
 
     fn unoccluded(&self, gpu: &Gpu) -> TextureView {
-        self.upload(gpu, UVec3::ONE, &[(self.encode)(self.open)])
+        gpu.volume(self.name, UVec3::ONE, self.format, &[(self.encode)(self.open)])
     }
 }
 

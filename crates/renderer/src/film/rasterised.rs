@@ -32,8 +32,7 @@ impl Rasterised {
 
     pub fn draw(&mut self, Work { renderer, scene, timer, shot, progress }: &mut Work) -> Result<Duration, Failure> {
         let (gpu, materials) = (&renderer.gpu, scene.bind_materials(renderer, shot));
-        let frame = renderer.tables.clone().uniform(gpu, "frame", shot.frame(scene, progress.sweeps, progress.batch));
-        let mut frame = scene.environment().bind(gpu, frame, shot.is_stochastic());
+        let mut frame = scene.bind_frame(renderer, shot, progress.sweeps, progress.batch);
         if shot.lighting == Lighting::Realtime {
             frame = frame.and(&scene.bind_lights(renderer, timer, shot));
         }

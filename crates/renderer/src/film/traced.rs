@@ -65,13 +65,12 @@ impl Traced {
             sun_count: shot.suns.len() as u32,
             padding: [0; 3],
         };
-        let frame = renderer.tables.clone().uniform(gpu, "frame", shot.frame(scene, 0, 1));
         let slice = Slice {
             tracing,
             pixels: progress.rows.len() as u32 * tracing.width,
             ground: shot.ground,
             materials: &materials,
-            frame: &environment.bind(gpu, frame, true),
+            frame: &scene.bind_frame(renderer, shot, 0, 1),
             geometry: &tables.bindings,
         };
         renderer.trace.trace(gpu, timer, &mut self.wavefront, &self.exposure, slice)

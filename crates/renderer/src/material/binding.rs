@@ -1,6 +1,6 @@
 //! One material on the GPU, for one model. The rasteriser and any other pass bind it alike.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use scene::{Map, Scattering, Slot, Wrap};
 use shading::{Collapsed, CollapsedUniform};
 use wgpu::TextureView;
@@ -9,14 +9,14 @@ use super::maps::{INPUTS, Input, Maps, Placement};
 use super::pack::Packer;
 use super::textures::Textures;
 use super::traits::Traits;
-use super::{effective, shaded, stack};
+use super::{Coloring, converts_per_pixel, effective, shaded, stack};
 use crate::Gpu;
 use crate::model::{Model, Route, Shading};
 use crate::passes::convert::ConvertPass;
 use crate::pipeline::{Bindings, Cache, Pipeline};
 use crate::shared::shared;
 
-/// The maps that get a binding of their own, with their samplers. The rest share one array.
+/// The maps that get a binding of their own, with their samplers. The rest share one array. Pooling takes the last.
 const BOUND: [(&str, &str); 6] = [
     ("map_0", "sampler_0"),
     ("map_1", "sampler_1"),
@@ -37,8 +37,11 @@ shared! {
         multiple: f32,
         albedo: Vec3,
         cutoff: f32,
+        pooling: Vec4,
+        held_round_trip: Vec4,
+        held_returned: Vec3,
         reflectance: f32,
-    } + 3
+    } + 0
 }
 
 pub struct GpuMaterial {
@@ -75,7 +78,7 @@ impl MaterialBinder {
 
     /// What [`Self::bind`] would give, with no work on the GPU.
     pub fn traits(&self, material: &scene::Material, shading: Shading) -> Traits {
-        Traits::of(&self.packer.pack(&shaded(material, shading)))
+        Traits::shaded(material, shading, |own| self.packer.pack(&own))
     }
 
     /// `collapsed` is the solution of all its coats.
@@ -88,11 +91,13 @@ impl MaterialBinder {
     ) -> GpuMaterial {
         let gpu = &self.gpu;
         let mut own = shaded(material, shading);
-        let converts = shading.model == Model::Gltf && !shading.match_color;
+        let per_pixel = converts_per_pixel(material, shading);
+        let converts = shading.model == Model::Gltf && !shading.match_color && !per_pixel;
         let converted = converts.then(|| self.convert_to_gltf(&mut own, material, collapsed)).flatten();
         let own = if converted.is_some() { own } else { self.packer.pack(&own) };
         let maps = Maps::of(&own, converted.is_some());
-        let traits = Traits::with_maps(&own, &maps).routed(shading);
+        let mut traits = Traits::with_maps(&own, &maps).routed(shading);
+        traits.converts = per_pixel;
         let bindings = self.describe(&own, &maps, shading.model, collapsed, converted);
         let bindings = match (shading.model, traits.route()) {
             (Model::Celadon, Route::Collapsed) => bindings
@@ -111,7 +116,9 @@ impl MaterialBinder {
         whole: &scene::Material,
         collapsed: &Collapsed,
     ) -> Option<TextureView> {
-        own.coats.iter_mut().for_each(|coat| coat.transmittance = 1.0.into());
+        for coat in &mut own.coats {
+            (coat.transmittance, coat.thickness) = (1.0.into(), 1.0.into());
+        }
         if std::mem::replace(&mut own.base.apparent, true) {
             return None;
         }
@@ -153,6 +160,10 @@ impl MaterialBinder {
         let solved = Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE);
         let albedo = if material.base.apparent { solved } else { given };
         let stack = stack(&effective(material, model));
+        let held = Coloring::of_held(material).unwrap_or_default();
+        let pooling =
+            Vec4::from_array(std::array::from_fn(|coat| material.coats.get(coat).map_or(0.0, |coat| coat.pooling)));
+        let bound = BOUND.len() - usize::from(pooling != Vec4::ZERO);
         let numbers = Material {
             inputs: maps.inputs,
             placements: maps.placements(),
@@ -161,15 +172,18 @@ impl MaterialBinder {
             multiple: f32::from(material.scattering == Scattering::Multiple),
             albedo,
             cutoff: material.cutoff,
+            pooling,
+            held_round_trip: held.round_trip.extend(0.0),
+            held_returned: held.returned,
             reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.coats.len() - 1).ior),
             padding: Default::default(),
         };
         let (textures, repeating) = (&self.textures, self.textures.sampler([Wrap::Repeat; 2], false));
         let mut bindings = Bindings::default()
             .uniform(&self.gpu, "material", numbers)
-            .texture("map_array", &textures.array(maps.textures.get(BOUND.len()..).unwrap_or_default()))
+            .texture("map_array", &textures.array(maps.textures.get(bound..).unwrap_or_default()))
             .sampler("array_sampler", &repeating);
-        for (index, (map_name, sampler_name)) in BOUND.into_iter().enumerate() {
+        for (index, (map_name, sampler_name)) in BOUND.into_iter().take(bound).enumerate() {
             let (view, sampler) = match maps.textures.get(index) {
                 Some((texture, srgb)) => (
                     converted.take().unwrap_or_else(|| textures.picture(&texture.image, *srgb)),

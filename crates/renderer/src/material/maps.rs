@@ -1,17 +1,21 @@
 //! Which texture each of a material's inputs reads, and how.
 
 use bytemuck::Zeroable;
-use glam::{Affine2, Vec4};
-use scene::{Map, Material, Slot, Texture};
+use glam::{Affine2, Vec3, Vec4};
+use scene::{Map, Material, Slot, Source, Texture};
 
 use crate::shared::shared;
 
 pub const INPUTS: usize = Slot::BASE.len() + scene::limits::COATS * Slot::COAT.len();
+/// The low bits of a pattern's code.
+const PATTERN: usize = 31;
 
 shared! {
     struct Input {
-        low: Vec4,
-        span: Vec4,
+        low: Vec3,
+        scale: f32,
+        span: Vec3,
+        seed: u32,
     } + 0
 }
 
@@ -27,39 +31,53 @@ pub struct Maps {
     /// Each with whether it is read as sRGB.
     pub textures: Vec<(Texture, bool)>,
     /// As `material/description.wesl` reads them.
-    pub codes: [u32; 7],
+    pub codes: [u32; 8],
     pub inputs: [Input; INPUTS],
 }
 
 impl Maps {
     /// With `converted`, the albedo's texture is a stand-in that nothing else may share.
     pub fn of(material: &Material, converted: bool) -> Self {
-        let mut maps = Self { textures: Vec::new(), codes: [0; 7], inputs: Zeroable::zeroed() };
+        let mut maps = Self { textures: Vec::new(), codes: [0; 8], inputs: Zeroable::zeroed() };
         let perceptual = |index: usize| material.coats[(index - Slot::BASE.len()) / Slot::COAT.len()].perceptual;
         for (index, (slot, input)) in material.inputs().enumerate() {
-            let Some(Map { texture, channel, range: [low, high] }) = &input.map else {
+            let Some(Map { source, channel, range: [low, high] }) = &input.map else {
                 let squared = slot == Slot::Alpha && perceptual(index);
-                maps.inputs[index].low = if squared { input.value * input.value } else { input.value }.extend(0.0);
+                maps.inputs[index].low = if squared { input.value * input.value } else { input.value };
                 continue;
             };
-            // Alpha is never sRGB, so a number held there shares the read of the colour that it comes with.
-            let mut colors =
-                material.inputs().filter(|(slot, _)| slot.is_color()).filter_map(|(_, input)| input.map.as_ref());
-            let read = (
-                texture.clone(),
-                slot.is_color() || (*channel == Some(3) && colors.any(|color| color.texture == *texture)),
-            );
-            let found =
-                maps.textures.iter().enumerate().skip(usize::from(converted)).find(|(_, known)| **known == read);
-            let map = found.map(|(map, _)| map).unwrap_or_else(|| {
-                maps.textures.push(read);
-                maps.textures.len() - 1
-            });
-            maps.inputs[index] = Input { low: low.extend(0.0), span: (high - low).extend(0.0), padding: [] };
-            let single = channel.map_or(0, |channel| channel + 1);
-            maps.codes[index / 4] |= ((map + 1 + (single << 5)) as u32) << (8 * (index % 4));
+            let own = &mut maps.inputs[index];
+            (own.low, own.span) = (*low, high - low);
+            let code = match source {
+                Source::Pattern(pattern) => {
+                    // Seeds that differ by 1 must give unrelated patterns.
+                    (own.scale, own.seed) = (pattern.scale, pattern.seed.wrapping_mul(0x9e37_79b9));
+                    PATTERN + ((pattern.motif as usize) << 5)
+                }
+                Source::Texture(texture) => {
+                    // Alpha is never sRGB, so a number held there shares the read of the colour that it comes with.
+                    let mut colors = material.inputs().filter(|(slot, _)| slot.is_color());
+                    let is_shared = *channel == Some(3) && colors.any(|(_, color)| color.texture() == Some(texture));
+                    let map = maps.index_of((texture.clone(), slot.is_color() || is_shared), converted);
+                    map + 1 + (channel.map_or(0, |channel| channel + 1) << 5)
+                }
+            };
+            maps.codes[index / 4] |= (code as u32) << (8 * (index % 4));
         }
         maps
+    }
+
+    /// It is added if it is new.
+    fn index_of(&mut self, read: (Texture, bool), converted: bool) -> usize {
+        let found = self.textures.iter().enumerate().skip(usize::from(converted)).find(|(_, known)| **known == read);
+        found.map(|(index, _)| index).unwrap_or_else(|| {
+            self.textures.push(read);
+            self.textures.len() - 1
+        })
+    }
+
+    pub fn has_patterns(&self) -> bool {
+        self.codes.iter().flat_map(|word| word.to_le_bytes()).any(|code| usize::from(code) & PATTERN == PATTERN)
     }
 
     /// Whether any has a transform or uses the second set of coordinates.

@@ -32,14 +32,14 @@ impl Packer {
         let maps = || material.inputs().filter_map(|(slot, input)| Some((slot, input.map.as_ref()?)));
         let uses = |texture: &Texture| {
             maps()
-                .filter(|(_, map)| map.texture == *texture)
+                .filter(|(_, map)| map.texture() == Some(texture))
                 .map(|(slot, map)| (slot, map.channel_for(slot)))
                 .collect::<Vec<_>>()
         };
         let mut textures: Vec<&Texture> = Vec::new();
-        for (_, map) in maps() {
-            if !textures.contains(&&map.texture) {
-                textures.push(&map.texture);
+        for texture in material.textures() {
+            if !textures.contains(&texture) {
+                textures.push(texture);
             }
         }
         let only = |texture: &Texture, test: fn(Slot, Option<usize>) -> bool| {
@@ -62,9 +62,9 @@ impl Packer {
             for (channel, host) in channels.into_iter().zip(hosts.extract_if(.., |host| aligned(host, guest))) {
                 let image = self.image(&host.image, &guest.image, channel);
                 for map in packed.maps_mut() {
-                    let moves = map.texture == **guest && map.channel.unwrap_or(0) == channel;
-                    if moves || map.texture == **host {
-                        map.texture.image = image.clone();
+                    let moves = map.texture() == Some(guest) && map.channel.unwrap_or(0) == channel;
+                    if moves || map.texture() == Some(host) {
+                        map.texture_mut().into_iter().for_each(|texture| texture.image = image.clone());
                         map.channel = if moves { Some(ALPHA) } else { map.channel };
                     }
                 }
@@ -82,16 +82,16 @@ mod tests {
     #[test]
     fn four_textured_parameters_take_two_reads_and_keep_their_values() {
         let material = &scene::builtin::opening_scene().materials[0].1;
-        let mut packed = Packer::default().pack(material);
+        let packed = Packer::default().pack(material);
         assert_eq!(untextured(&packed), untextured(material));
-        let images: std::collections::HashSet<u64> = packed.maps_mut().map(|map| map.texture.image.id()).collect();
+        let images: std::collections::HashSet<u64> = packed.textures().map(|texture| texture.image.id()).collect();
         assert_eq!(images.len(), 2);
     }
 
     #[test]
     fn textures_that_lie_differently_stay_apart() {
         let mut material = scene::builtin::opening_scene().materials[0].1.clone();
-        material.base.albedo.map.as_mut().unwrap().texture.scale *= 2.0;
+        material.base.albedo.map.as_mut().unwrap().texture_mut().unwrap().scale *= 2.0;
         assert_eq!(Packer::default().pack(&material), material);
     }
 }

@@ -3,6 +3,7 @@
 use scene::{Blend, Coat, Input, Material};
 
 use super::maps::Maps;
+use super::{converts_per_pixel, is_held, shaded};
 use crate::model::{Model, Route, Shading};
 use crate::program::Program;
 
@@ -10,7 +11,9 @@ use crate::program::Program;
 fn least(input: &Input) -> f32 {
     match &input.map {
         None => input.value.x,
-        Some(map) if matches!(map.texture.image.pixels, scene::Pixels::Floats(_)) => f32::NEG_INFINITY,
+        Some(map) if map.texture().is_some_and(|texture| matches!(texture.image.pixels, scene::Pixels::Floats(_))) => {
+            f32::NEG_INFINITY
+        }
         Some(map) => map.range[0].x.min(map.range[1].x),
     }
 }
@@ -22,6 +25,9 @@ pub struct Traits {
     pub metal: bool,
     pub partial: bool,
     pub apparent: bool,
+    held: bool,
+    /// Whether the glTF model works out its base colour for each pixel.
+    pub(super) converts: bool,
     pub varying_base: bool,
     pub varying_coats: bool,
     pub split_normals: bool,
@@ -32,9 +38,12 @@ pub struct Traits {
     /// A bit for each coat.
     pub perceptual: u32,
     pub relative: u32,
+    thick: u32,
+    pooled: u32,
     pub blend: Blend,
     pub double_sided: bool,
-    map_codes: [u32; 7],
+    map_codes: [u32; 8],
+    patterns: bool,
     placed: bool,
 }
 
@@ -43,16 +52,20 @@ impl Traits {
     pub(super) fn with_maps(material: &Material, maps: &Maps) -> Self {
         let Material { base, coats, vertex_colors, .. } = material;
         let bits = |flag: fn(&Coat) -> bool| (0..).zip(coats).map(|(bit, coat)| u32::from(flag(coat)) << bit).sum();
+        let thick = bits(|coat| coat.pooling > 0.0 || !coat.thickness.is(1.0));
         Self {
             coats: coats.len() as u32,
             metal: !base.metallic.is(0.0),
             partial: coats.iter().any(|coat| !coat.weight.is(1.0)),
-            apparent: base.apparent,
-            varying_base: base.albedo.map.is_some() || *vertex_colors,
-            varying_coats: coats
-                .iter()
-                .flat_map(|coat| [&coat.ior, &coat.alpha, &coat.transmittance])
-                .any(|input| input.map.is_some()),
+            apparent: base.apparent && !is_held(base),
+            held: is_held(base),
+            converts: false,
+            varying_base: base.albedo.map.is_some() || *vertex_colors || is_held(base),
+            varying_coats: thick != 0
+                || coats
+                    .iter()
+                    .flat_map(|coat| [&coat.ior, &coat.alpha, &coat.transmittance])
+                    .any(|input| input.map.is_some()),
             split_normals: coats.iter().any(|coat| coat.normal.map.is_some())
                 || (coats.len() > 1 && base.normal.map.is_some()),
             ior_below_one: coats.first().is_some_and(|top| least(&top.ior) < 1.0),
@@ -60,6 +73,9 @@ impl Traits {
             emissive: !base.emission.is(0.0),
             perceptual: bits(|coat| coat.perceptual && coat.alpha.map.is_some()),
             relative: bits(|coat| coat.relative),
+            thick,
+            pooled: bits(|coat| coat.pooling > 0.0),
+            patterns: maps.has_patterns(),
             blend: material.blend,
             double_sided: material.double_sided,
             map_codes: maps.codes,
@@ -71,9 +87,20 @@ impl Traits {
         Self::with_maps(material, &Maps::of(material, false))
     }
 
+    /// Of any material, as a model shades it. `pack` is what becomes of its textures first.
+    pub fn shaded(material: &Material, shading: Shading, pack: impl Fn(Material) -> Material) -> Self {
+        Self { converts: converts_per_pixel(material, shading), ..Self::of(&pack(shaded(material, shading))) }
+    }
+
     pub fn specialise(self, program: Program) -> Program {
-        let names = ["MAPS_0", "MAPS_1", "MAPS_2", "MAPS_3", "MAPS_4", "MAPS_5", "MAPS_6"];
+        let names = ["MAPS_0", "MAPS_1", "MAPS_2", "MAPS_3", "MAPS_4", "MAPS_5", "MAPS_6", "MAPS_7"];
         (names.into_iter().zip(self.map_codes).fold(program, |program, (name, code)| program.with(name, code)))
+            .with_feature("patterns", self.patterns)
+            .with_feature("pooling", self.pooled != 0)
+            .with_feature("converts", self.converts)
+            .with("HELD", self.held)
+            .with("THICK", self.thick)
+            .with("POOLED", self.pooled)
             .with("PLACED", self.placed)
             .with("COATS", self.coats)
             .with("METAL", self.metal)

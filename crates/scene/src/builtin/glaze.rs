@@ -52,7 +52,11 @@ pub fn pooled() -> Material {
     });
     let channel = |channel, range: [f32; 2], slot: Slot| Input {
         value: slot.default_value(),
-        map: Some(Map { texture: Texture::new(finish.clone()), channel: Some(channel), range: range.map(Vec3::splat) }),
+        map: Some(Map {
+            source: Texture::new(finish.clone()).into(),
+            channel: Some(channel),
+            range: range.map(Vec3::splat),
+        }),
     };
     let coat = Coat {
         ior: channel(0, [1.3, 1.62], Slot::Ior),

@@ -120,7 +120,8 @@ impl<'a> Library<'a> {
         let emission = color(&source["emissiveFactor"], 0.0).truncate() * strength;
         let emission = Input::scaled(emission, texture(&source["emissiveTexture"]), None);
         let normal = Input::normals(texture(&source["normalTexture"]), number(&source["normalTexture"]["scale"], 1.0));
-        let base = Base { albedo, apparent: true, metallic, normal, occlusion, emission, opacity };
+        let base =
+            Base { albedo, apparent: true, color_under: Vec::new(), metallic, normal, occlusion, emission, opacity };
 
         // An index of 0 is the extension's way to write infinity.
         let ior = Some(number(&extensions["KHR_materials_ior"]["ior"], 1.5)).filter(|&ior| ior > 0.0).unwrap_or(4.0);

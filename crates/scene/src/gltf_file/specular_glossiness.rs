@@ -23,9 +23,11 @@ fn solve(diffuse: Vec3, specular: Vec3) -> Vec4 {
 /// Colour, metalness and roughness. `factors` is the specular colour and the glossiness.
 pub fn convert(diffuse: Input, factors: Vec4, texture: Option<Texture>) -> [Input; 3] {
     let range = [Vec3::ONE, Vec3::splat(1.0 - factors.w)];
-    let roughness =
-        Input { value: range[1], map: texture.clone().map(|texture| Map { texture, channel: Some(3), range }) };
-    let textures = [diffuse.map.map(|map| map.texture), texture];
+    let roughness = Input {
+        value: range[1],
+        map: texture.clone().map(|texture| Map { source: texture.into(), channel: Some(3), range }),
+    };
+    let textures = [diffuse.texture().cloned(), texture];
     let Some(largest) = textures.iter().flatten().max_by_key(|texture| texture.image.size) else {
         let solved = solve(diffuse.value, factors.truncate());
         return [solved.truncate().into(), solved.w.into(), roughness];

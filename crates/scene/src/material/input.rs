@@ -1,10 +1,10 @@
-//! One parameter: a value, or a texture and how it is read.
+//! One parameter: a value, or a texture or a pattern and how it is read.
 
 use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use crate::{Image, Pixels, Slot};
+use crate::{Image, Pattern, Pixels, Slot};
 
 /// What lies beyond a texture's edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -68,26 +68,59 @@ impl Texture {
     }
 }
 
-/// A parameter read from a texture.
+/// What a map reads.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    /// A picture, by the mesh's texture coordinates.
+    Texture(Texture),
+    /// A pattern, by position. As a normal, it is the height of bumps.
+    Pattern(Pattern),
+}
+
+impl From<Texture> for Source {
+    fn from(texture: Texture) -> Self {
+        Self::Texture(texture)
+    }
+}
+
+impl From<Pattern> for Source {
+    fn from(pattern: Pattern) -> Self {
+        Self::Pattern(pattern)
+    }
+}
+
+/// A parameter that varies over the mesh.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Map {
     /// Where it is read.
-    pub texture: Texture,
+    pub source: Source,
     /// 0 to 3 for red to alpha. `None` is RGB for a colour, and red for a number.
     pub channel: Option<usize>,
-    /// The parameter where the texture is 0, and where it is 1.
+    /// The parameter where the source is 0, and where it is 1.
     pub range: [Vec3; 2],
 }
 
 impl Map {
-    /// A texture in a slot, with the range that a file gets when it gives none.
-    pub fn new(texture: Texture, slot: Slot) -> Self {
-        let range = match (slot, &texture.image.pixels) {
-            (Slot::Normal, _) => [-1.0, 1.0],
-            (Slot::Ior, Pixels::Bytes(_) | Pixels::Words(_)) => [1.0, 2.0],
+    /// A source in a slot, with the range that a file gets when it gives none.
+    pub fn new(source: impl Into<Source>, slot: Slot) -> Self {
+        let source = source.into();
+        let is_float = matches!(&source, Source::Texture(texture) if matches!(texture.image.pixels, Pixels::Floats(_)));
+        let range = match slot {
+            Slot::Normal => [-1.0, 1.0],
+            Slot::Ior if !is_float => [1.0, 2.0],
             _ => [0.0, 1.0],
         };
-        Self { texture, channel: None, range: range.map(Vec3::splat) }
+        Self { source, channel: None, range: range.map(Vec3::splat) }
+    }
+
+    /// Its picture, unless it reads a pattern.
+    pub fn texture(&self) -> Option<&Texture> {
+        if let Source::Texture(texture) = &self.source { Some(texture) } else { None }
+    }
+
+    /// The same, to change.
+    pub fn texture_mut(&mut self) -> Option<&mut Texture> {
+        if let Source::Texture(texture) = &mut self.source { Some(texture) } else { None }
     }
 
     /// The one channel that is read, if not all three are.
@@ -125,15 +158,27 @@ impl From<f32> for Input {
 impl Input {
     /// A factor times an optional texture, as mesh formats give parameters.
     pub(crate) fn scaled(factor: Vec3, texture: Option<Texture>, channel: Option<usize>) -> Self {
-        Self { value: factor, map: texture.map(|texture| Map { texture, channel, range: [Vec3::ZERO, factor] }) }
+        Self {
+            value: factor,
+            map: texture.map(|texture| Map { source: texture.into(), channel, range: [Vec3::ZERO, factor] }),
+        }
     }
 
     /// A normal map, or none.
     pub(crate) fn normals(texture: Option<Texture>, strength: f32) -> Self {
         Self {
             value: Vec3::Z,
-            map: texture.map(|texture| Map { texture, channel: None, range: Map::normal_range(strength) }),
+            map: texture.map(|texture| Map {
+                source: texture.into(),
+                channel: None,
+                range: Map::normal_range(strength),
+            }),
         }
+    }
+
+    /// Its picture, if it has one.
+    pub fn texture(&self) -> Option<&Texture> {
+        self.map.as_ref()?.texture()
     }
 
     /// Whether this is that number everywhere.

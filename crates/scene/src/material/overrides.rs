@@ -25,6 +25,7 @@ impl Overrides {
         material.scattering = self.scattering.unwrap_or(material.scattering);
         if let Some(albedo) = self.albedo {
             (material.base.albedo, material.base.apparent, material.vertex_colors) = (albedo.into(), false, false);
+            material.base.color_under.clear();
         }
         let Some(top) = material.coats.iter_mut().min_by_key(|coat| coat.muted) else { return };
         if let Some(ior) = self.ior {

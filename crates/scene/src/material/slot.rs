@@ -25,6 +25,8 @@ pub enum Slot {
     Transmittance,
     /// How much of the surface a coat covers.
     Weight,
+    /// The power that τ is raised to.
+    Thickness,
 }
 
 impl Slot {
@@ -32,7 +34,8 @@ impl Slot {
     pub const BASE: [Self; 6] =
         [Self::Albedo, Self::Metallic, Self::Normal, Self::Occlusion, Self::Emission, Self::Opacity];
     /// The inputs of a [`crate::Coat`], in order.
-    pub const COAT: [Self; 5] = [Self::Ior, Self::Alpha, Self::Transmittance, Self::Weight, Self::Normal];
+    pub const COAT: [Self; 6] =
+        [Self::Ior, Self::Alpha, Self::Transmittance, Self::Weight, Self::Normal, Self::Thickness];
 
     /// Its key in a material file.
     pub fn key(self) -> &'static str {
@@ -47,6 +50,7 @@ impl Slot {
             Self::Alpha => "alpha",
             Self::Transmittance => "transmittance",
             Self::Weight => "weight",
+            Self::Thickness => "thickness",
         }
     }
 
@@ -63,7 +67,7 @@ impl Slot {
             Self::Ior => 1.5,
             Self::Alpha => 0.1,
             Self::Metallic | Self::Emission => 0.0,
-            Self::Occlusion | Self::Opacity | Self::Transmittance | Self::Weight => 1.0,
+            Self::Occlusion | Self::Opacity | Self::Transmittance | Self::Weight | Self::Thickness => 1.0,
         })
     }
 
@@ -72,6 +76,7 @@ impl Slot {
         match self {
             Self::Ior => 0.25..=4.0,
             Self::Emission => 0.0..=1e6,
+            Self::Thickness => 0.0..=100.0,
             Self::Normal => -100.0..=100.0,
             _ => 0.0..=1.0,
         }

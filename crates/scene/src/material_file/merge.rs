@@ -1,8 +1,8 @@
 //! Saving over a typed file: only what changed is rewritten, and no comment is lost.
 
-use toml_edit::{DocumentMut, Item, Table};
+use toml_edit::{DocumentMut, Item, Table, Value};
 
-use super::{MaterialFile, write};
+use super::{MaterialFile, VERSION, write};
 use crate::Material;
 
 /// Keys that are written even at their defaults, because a reader looks for them.
@@ -12,12 +12,24 @@ const ALWAYS: [&str; 6] = ["version", "albedo", "ior", "alpha", "transmittance",
 /// that `"#ff8000"` or `1` stays as typed while its meaning does.
 pub fn merge(earlier: &str, said: Option<&Table>, wanted: &DocumentMut) -> String {
     let mut document: DocumentMut = earlier.parse().unwrap_or_default();
-    let defaults =
-        write::document(&MaterialFile { whole: Some(Material::default()), ..MaterialFile::default() }, &|_| {
-            String::new()
-        });
+    let defaults = write::document(
+        &MaterialFile { whole: Some(Material::default()), ..MaterialFile::default() },
+        ".".as_ref(),
+        &|_| String::new(),
+    );
     let fresh = document.is_empty();
+    if let Some(scene) = document.get_mut("scene").and_then(Item::as_table_like_mut) {
+        let hyphenated: Vec<String> =
+            scene.iter().map(|(key, _)| key.into()).filter(|key: &String| key.contains('-')).collect();
+        for key in hyphenated {
+            scene.remove(&key).into_iter().for_each(|item| drop(scene.insert(&key.replace('-', "_"), item)));
+        }
+    }
     update(document.as_table_mut(), said, wanted, &defaults, fresh);
+    // A default that was typed stays, and older releases do not know its key either.
+    if write::mentions_version_2(&write::json(document.as_item())) {
+        update_value(document.as_table_mut(), "version", &VERSION.into());
+    }
     let mut text = document.to_string();
     let kept: Vec<&str> = text.lines().filter_map(comment).collect();
     let orphans: Vec<&str> = earlier.lines().filter_map(comment).filter(|comment| !kept.contains(comment)).collect();
@@ -44,20 +56,28 @@ fn has(table: Option<&Table>, key: &str, item: &Item) -> bool {
     table.and_then(|table| table.get(key)).is_some_and(|own| write::json(own) == write::json(item))
 }
 
+/// The spaces and the comment around it stay.
+fn update_value(table: &mut Table, key: &str, new: &Value) {
+    match table.get_mut(key) {
+        Some(Item::Value(old)) => {
+            let decor = old.decor().clone();
+            *old = new.clone();
+            *old.decor_mut() = decor;
+        }
+        _ => drop(table.insert(key, Item::Value(new.clone()))),
+    }
+}
+
 /// `defaults` is the default of the table being updated, and `fresh` says that nobody typed it.
 fn update(table: &mut Table, said: Option<&Table>, wanted: &Table, defaults: &Table, fresh: bool) {
     table.retain(|key, _| wanted.contains_key(key));
     for (key, item) in wanted.iter().filter(|(key, item)| !has(said, key, item)) {
         match item {
-            Item::Value(new) => match table.get_mut(key) {
-                Some(Item::Value(old)) => {
-                    let decor = old.decor().clone();
-                    *old = new.clone();
-                    *old.decor_mut() = decor;
+            Item::Value(new) => {
+                if table.contains_key(key) || !has(Some(defaults), key, item) || (fresh && ALWAYS.contains(&key)) {
+                    update_value(table, key, new);
                 }
-                None if has(Some(defaults), key, item) && !(fresh && ALWAYS.contains(&key)) => {}
-                _ => drop(table.insert(key, item.clone())),
-            },
+            }
             Item::Table(new) => {
                 let old = table.get_mut(key).map(std::mem::take).and_then(|old| old.into_table().ok());
                 let fresh = old.is_none();

@@ -2,21 +2,22 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 use toml_edit::{Document, Item, TableLike, Value};
 
-use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, VERSION, WRAPS, other_key};
+use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, Staging, VERSION, WRAPS, other_key, staging};
 use crate::error::Outcome;
 use crate::files::{self, Shares};
-use crate::{Coat, Image, Input, Map, Material, Slot, Texture, limits, parse_color};
+use crate::{Coat, Image, Input, Map, Material, Motif, Pattern, Slot, Texture, limits, parse_color};
 
 const MATERIAL_KEYS: [&str; 7] = ["scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors"];
 const MAP_KEYS: [&str; 10] =
     ["texture", "channel", "range", "strength", "uv_set", "offset", "rotation", "scale", "wrap", "filter"];
+const PATTERN_KEYS: [&str; 5] = ["pattern", "range", "strength", "scale", "seed"];
 
 /// The pictures that a file names, each read once.
 pub struct Images<'a> {
@@ -57,25 +58,27 @@ struct Reader<'a> {
     images: &'a Images<'a>,
 }
 
+pub fn scene_alone(text: &str, folder: &Path) -> Outcome<Staging> {
+    let reader = Reader { text, images: &Images::new(folder) };
+    reader.scene(reader.document()?.as_table())
+}
+
 pub fn read(text: &str, images: &Images) -> Outcome<MaterialFile> {
     let reader = Reader { text, images };
-    let remedy =
-        if text.contains('\u{A0}') { "replace the no-break spaces by plain ones" } else { "this must be TOML" };
-    let syntax = |error: toml_edit::TomlError| reader.at(error.span(), format!("{}; {remedy}", error.message()));
-    let document = Document::parse(text).map_err(syntax)?;
+    let document = reader.document()?;
     let top = document.as_table();
     if top.is_empty() {
         return Err("the file is empty; give it a [base] or a [[coat]]".into());
     }
     reader.field(top, "version", |value| match number(value)? {
-        version if version == VERSION as f32 => Ok(()),
+        version if (1..=VERSION).any(|known| version == known as f32) => Ok(()),
         version if version > VERSION as f32 => {
             Err(format!("{version} is newer than this program reads; update Celadon"))
         }
-        _ => Err(format!("use {VERSION}")),
+        _ => Err(format!("use 1 or {VERSION}")),
     })?;
-    reader.known(top, MATERIAL_KEYS.into_iter().chain(["version", "materials"]))?;
-    let mut file = MaterialFile::default();
+    reader.known(top, MATERIAL_KEYS.into_iter().chain(["version", "materials", "scene"]))?;
+    let mut file = MaterialFile { scene: reader.scene(top)?, ..MaterialFile::default() };
     if let Some(materials) = top.get("materials") {
         for (name, item) in reader.table("materials", materials)?.iter() {
             let table = reader.table(name, item)?;
@@ -83,7 +86,8 @@ pub fn read(text: &str, images: &Images) -> Outcome<MaterialFile> {
             file.named.insert(name.into(), reader.material(table)?);
         }
     }
-    if !top.contains_key("materials") || MATERIAL_KEYS.iter().any(|key| top.contains_key(key)) {
+    let has_other_business = top.contains_key("materials") || top.contains_key("scene");
+    if !has_other_business || MATERIAL_KEYS.iter().any(|key| top.contains_key(key)) {
         file.whole = Some(reader.material(top)?);
     }
     Ok(file)
@@ -92,6 +96,11 @@ pub fn read(text: &str, images: &Images) -> Outcome<MaterialFile> {
 fn number(value: &Value) -> Outcome<f32> {
     let number = value.as_float().or(value.as_integer().map(|n| n as f64)).map(|x| x as f32);
     number.filter(|x| x.is_finite()).ok_or_else(|| format!("`{}` is not a number", value.to_string().trim()))
+}
+
+fn within(value: &Value, bounds: RangeInclusive<f32>) -> Outcome<f32> {
+    let number = number(value).ok().filter(|x| bounds.contains(x));
+    number.ok_or_else(|| format!("use a number from {} to {}", bounds.start(), bounds.end()))
 }
 
 fn flag(value: &Value) -> Outcome<bool> {
@@ -122,6 +131,17 @@ fn constant(value: &Value, slot: Slot) -> Outcome<Vec3> {
 }
 
 impl Reader<'_> {
+    fn document(&self) -> Outcome<Document<&str>> {
+        let has_no_break = self.text.contains('\u{A0}');
+        let remedy = if has_no_break { "replace the no-break spaces by plain ones" } else { "this must be TOML" };
+        Document::parse(self.text).map_err(|error| self.at(error.span(), format!("{}; {remedy}", error.message())))
+    }
+
+    fn scene(&self, top: &dyn TableLike) -> Outcome<Staging> {
+        let table = top.get("scene").map(|scene| self.table("scene", scene)).transpose()?;
+        Ok(table.map(|table| staging::read(table, self.images.folder)).unwrap_or_default())
+    }
+
     fn at(&self, span: Option<Range<usize>>, message: String) -> String {
         let line = |span: Range<usize>| 1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
         span.map_or(message.clone(), |span| format!("line {}: {message}", line(span)))
@@ -153,25 +173,18 @@ impl Reader<'_> {
         let mut material = Material::default();
         if let Some(base) = table.get("base") {
             let base = self.table("base", base)?;
-            material.base.apparent = self.inputs(base, &Slot::BASE, &mut material.base.inputs_mut(), &[])?;
+            material.base.apparent =
+                self.inputs(base, &Slot::BASE, &mut material.base.inputs_mut(), &["color_under"])?;
+            let under = base.get("color_under").map(|coats| self.coats(coats)).transpose()?;
+            let is_plain = |coat: &Coat| coat.inputs().iter().all(|input| input.map.is_none());
+            if under.as_ref().is_some_and(|coats| !material.base.apparent || !coats.iter().all(is_plain)) {
+                let remedy = "color_under: it goes with `color`, and its coats take plain numbers";
+                return Err(self.at_key(base, "color_under", remedy.into()));
+            }
+            material.base.color_under = under.unwrap_or_default();
         }
         if let Some(coats) = table.get("coat") {
-            let coats: Vec<&dyn TableLike> = match coats {
-                Item::ArrayOfTables(tables) => tables.iter().map(|table| table as _).collect(),
-                Item::Value(Value::Array(values)) => (values.iter())
-                    .map(|value| value.as_inline_table().map(|table| table as _))
-                    .collect::<Option<_>>()
-                    .ok_or_else(|| self.at(coats.span(), "each coat must be a table, as in [[coat]]".into()))?,
-                _ => vec![self.table("[coat]", coats)?],
-            };
-            if coats.len() > limits::COATS {
-                let fifth = table.get("coat").and_then(|coats| coats.get(limits::COATS)).and_then(Item::span);
-                return Err(self.at(
-                    fifth,
-                    format!("there are {} coats and at most four (4) are shaded; remove some", coats.len()),
-                ));
-            }
-            material.coats = coats.into_iter().map(|coat| self.coat(coat)).collect::<Outcome<_>>()?;
+            material.coats = self.coats(coats)?;
         }
         material.scattering = self.field(table, "scattering", |v| choice(v, &SCATTERINGS))?.unwrap_or_default();
         material.blend = self.field(table, "blend", |v| choice(v, &BLENDS))?.unwrap_or_default();
@@ -184,9 +197,26 @@ impl Reader<'_> {
         Ok(material)
     }
 
+    fn coats(&self, coats: &Item) -> Outcome<Vec<Coat>> {
+        let tables: Vec<&dyn TableLike> = match coats {
+            Item::ArrayOfTables(tables) => tables.iter().map(|table| table as _).collect(),
+            Item::Value(Value::Array(values)) => (values.iter())
+                .map(|value| value.as_inline_table().map(|table| table as _))
+                .collect::<Option<_>>()
+                .ok_or_else(|| self.at(coats.span(), "each coat must be a table, as in [[coat]]".into()))?,
+            _ => vec![self.table("[coat]", coats)?],
+        };
+        if tables.len() > limits::COATS {
+            let message = format!("there are {} coats and at most four (4) are shaded; remove some", tables.len());
+            return Err(self.at(coats.get(limits::COATS).and_then(Item::span), message));
+        }
+        tables.into_iter().map(|coat| self.coat(coat)).collect()
+    }
+
     fn coat(&self, table: &dyn TableLike) -> Outcome<Coat> {
         let mut coat = Coat::default();
-        coat.perceptual = self.inputs(table, &Slot::COAT, &mut coat.inputs_mut(), &["relative", "muted"])?;
+        coat.perceptual = self.inputs(table, &Slot::COAT, &mut coat.inputs_mut(), &["pooling", "relative", "muted"])?;
+        coat.pooling = self.field(table, "pooling", |value| within(value, 0.0..=1.0))?.unwrap_or_default();
         coat.relative = self.field(table, "relative", flag)?.unwrap_or_default();
         coat.muted = self.field(table, "muted", flag)?.unwrap_or_default();
         Ok(coat)
@@ -215,13 +245,14 @@ impl Reader<'_> {
             other_form |= other.is_some();
             let key = other.unwrap_or(slot.key());
             match table.get(key).and_then(Item::as_table_like) {
-                Some(map) if map.contains_key("texture") => input.map = self.map(map, slot)?,
                 Some(map) => {
-                    self.known(map, MAP_KEYS)?;
-                    return Err(self.at_key(table, key, format!("{key}: add `texture = \"FILE\"`")));
+                    let remedy = format!("{key}: add `texture = \"FILE\"` or `pattern = \"NAME\"`");
+                    input.map = Some(self.map(map, slot)?.ok_or_else(|| self.at_key(table, key, remedy))?);
                 }
                 None if slot == Slot::Normal => {
-                    self.field(table, key, |_| Err::<(), _>("use { texture = \"FILE\" }".into()))?;
+                    self.field(table, key, |_| {
+                        Err::<(), _>("use { texture = \"FILE\" } or { pattern = \"ripple\" }".into())
+                    })?;
                 }
                 None => input.value = self.field(table, key, |value| constant(value, slot))?.unwrap_or(input.value),
             }
@@ -234,12 +265,21 @@ impl Reader<'_> {
         self.images.get(reference).map_err(|cause| format!("{reference}: {cause}"))
     }
 
-    fn map(&self, table: &dyn TableLike, slot: Slot) -> Outcome<Option<Map>> {
-        self.known(table, MAP_KEYS.into_iter().filter(|&key| key != "strength" || slot == Slot::Normal))?;
+    fn pattern(&self, table: &dyn TableLike) -> Outcome<Option<Pattern>> {
+        let Some(motif) = self.field(table, "pattern", |value| choice(value, &Motif::NAMES))? else { return Ok(None) };
+        let seed = |value: &Value| {
+            let seed = value.as_integer().and_then(|seed| u32::try_from(seed).ok());
+            seed.ok_or_else(|| format!("use a whole number from 0 to {}", u32::MAX))
+        };
+        let scale = self.field(table, "scale", |value| within(value, Pattern::SCALES))?.unwrap_or(1.0);
+        Ok(Some(Pattern { motif, scale, seed: self.field(table, "seed", seed)?.unwrap_or(0) }))
+    }
+
+    fn texture(&self, table: &dyn TableLike) -> Outcome<Option<Texture>> {
         let Some(image) = self.field(table, "texture", |value| self.image(value))? else { return Ok(None) };
         let pair = |key| self.field(table, key, |value| several(value, number).map(Vec2::from));
         let uv_set = |value: &Value| value.as_integer().filter(|set| (0..2).contains(set)).ok_or("use 0 or 1".into());
-        let texture = Texture {
+        Ok(Some(Texture {
             image,
             uv_set: self.field(table, "uv_set", uv_set)?.unwrap_or(0) as usize,
             offset: pair("offset")?.unwrap_or(Vec2::ZERO),
@@ -247,8 +287,21 @@ impl Reader<'_> {
             scale: pair("scale")?.unwrap_or(Vec2::ONE),
             wrap: self.field(table, "wrap", |value| several(value, |v| choice(v, &WRAPS)))?.unwrap_or_default(),
             nearest: self.field(table, "filter", |value| choice(value, &FILTERS))?.unwrap_or_default(),
+        }))
+    }
+
+    fn map(&self, table: &dyn TableLike, slot: Slot) -> Outcome<Option<Map>> {
+        let keys = match ["texture", "pattern"].map(|key| table.contains_key(key)) {
+            [true, true] => return Err(self.at_key(table, "pattern", "there is a `texture` too; keep one".into())),
+            [true, false] => MAP_KEYS.to_vec(),
+            [false, true] => PATTERN_KEYS.to_vec(),
+            [false, false] => [&MAP_KEYS[..], &["pattern", "seed"]].concat(),
         };
-        let mut map = Map::new(texture, slot);
+        self.known(table, keys.into_iter().filter(|&key| key != "strength" || slot == Slot::Normal))?;
+        let patterned = self.pattern(table)?.map(|pattern| Map::new(pattern, slot));
+        let Some(mut map) = self.texture(table)?.map(|texture| Map::new(texture, slot)).or(patterned) else {
+            return Ok(None);
+        };
         let range = |value: &Value| match value.is_array() {
             true => several(value, |end| constant(end, slot)),
             false => Err("use [low, high]".into()),

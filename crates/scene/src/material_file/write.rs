@@ -1,17 +1,44 @@
 //! From materials to TOML or JSON, with every default filled in.
 
+use std::path::Path;
+
 use glam::{Vec2, Vec3};
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
-use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, VERSION, WRAPS, other_key};
-use crate::{Image, Input, Map, Material, Slot};
+use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, VERSION, WRAPS, other_key, staging};
+use crate::{Coat, Image, Input, Map, Material, Slot, Source, Texture};
 
 /// Gives the path to write for a picture.
 pub type Namer<'a> = &'a dyn Fn(&Image) -> String;
 
-pub fn document(file: &MaterialFile, namer: Namer) -> DocumentMut {
+/// Every value under a key of this name, at any depth.
+pub fn values_of<'a>(json: &'a serde_json::Value, key: &str) -> Vec<&'a serde_json::Value> {
+    let children = json.as_object().into_iter().flat_map(|table| table.values());
+    let deeper = children.chain(json.as_array().into_iter().flatten()).flat_map(|child| values_of(child, key));
+    json.get(key).into_iter().chain(deeper).collect()
+}
+
+/// Whether a file has a key that version 1 lacks.
+pub fn mentions_version_2(file: &serde_json::Value) -> bool {
+    let named = file["materials"].as_object().into_iter().flat_map(|named| named.values());
+    let mut parts = named.chain([file]).flat_map(|material| [&material["base"], &material["coat"]]);
+    let is_new =
+        |part| ["thickness", "pooling", "pattern", "color_under"].iter().any(|key| !values_of(part, key).is_empty());
+    file.get("scene").is_some() || parts.any(is_new)
+}
+
+fn needs_version_2(material: &Material) -> bool {
+    let is_patterned = |(_, input): (Slot, &Input)| input.map.as_ref().is_some_and(|map| map.texture().is_none());
+    material.inputs().any(is_patterned)
+        || !material.base.color_under.is_empty()
+        || material.coats.iter().any(|coat| coat.pooling != 0.0 || !coat.thickness.is(1.0))
+}
+
+/// As a file in `folder` has it.
+pub fn document(file: &MaterialFile, folder: &Path, namer: Namer) -> DocumentMut {
     let mut document = DocumentMut::new();
-    document["version"] = value(VERSION);
+    let is_new = !file.scene.is_empty() || file.whole.iter().chain(file.named.values()).any(needs_version_2);
+    document["version"] = value(if is_new { VERSION } else { 1 });
     if let Some(whole) = &file.whole {
         document.extend(material(whole, namer));
     }
@@ -19,6 +46,9 @@ pub fn document(file: &MaterialFile, namer: Namer) -> DocumentMut {
         let mut named: Table = file.named.iter().map(|(name, one)| (name, Item::Table(material(one, namer)))).collect();
         named.set_implicit(!file.named.is_empty());
         document["materials"] = Item::Table(named);
+    }
+    if !file.scene.is_empty() {
+        document["scene"] = Item::Table(staging::table(&file.scene, folder));
     }
     document
 }
@@ -36,56 +66,84 @@ fn word<T: PartialEq>(choices: &[(&'static str, T)], chosen: T) -> Value {
     choices.iter().find(|choice| choice.1 == chosen).map_or("", |choice| choice.0).into()
 }
 
-fn material(material: &Material, namer: Namer) -> Table {
-    let inputs = |slots: &[Slot], inputs: &[&Input], other_form: bool| -> Table {
-        let entry = |(&slot, input): (&Slot, &&Input)| {
-            let key = other_key(slot).filter(|_| other_form).unwrap_or(slot.key());
-            match &input.map {
-                Some(own) => Some((key, map(own, slot, namer))),
-                None if slot == Slot::Normal => None,
-                None if slot.is_color() => Some((key, numbers(input.value.to_array()))),
-                None => Some((key, number(input.value.x))),
-            }
-        };
-        slots.iter().zip(inputs).filter_map(entry).collect()
+fn inputs(slots: &[Slot], inputs: &[&Input], other_form: bool, namer: Namer) -> Table {
+    let entry = |(&slot, input): (&Slot, &&Input)| {
+        let key = other_key(slot).filter(|_| other_form).unwrap_or(slot.key());
+        match &input.map {
+            Some(own) => Some((key, map(own, slot, namer))),
+            None if slot == Slot::Normal => None,
+            None if slot.is_color() => Some((key, numbers(input.value.to_array()))),
+            None => Some((key, number(input.value.x))),
+        }
     };
-    let coats = material.coats.iter().map(|coat| {
-        let mut table = inputs(&Slot::COAT, &coat.inputs(), coat.perceptual);
-        table["relative"] = value(coat.relative);
-        table["muted"] = value(coat.muted);
-        table
-    });
+    slots.iter().zip(inputs).filter_map(entry).collect()
+}
+
+fn coat(coat: &Coat, namer: Namer) -> Table {
+    let mut table = inputs(&Slot::COAT, &coat.inputs(), coat.perceptual, namer);
+    table["pooling"] = value(number(coat.pooling));
+    table["relative"] = value(coat.relative);
+    table["muted"] = value(coat.muted);
+    table
+}
+
+/// Only what is not the default.
+fn brief_coat(own: &Coat, namer: Namer) -> InlineTable {
+    let (mut table, defaults) = (coat(own, namer), coat(&Coat::default(), namer));
+    table.retain(|key, item| key == "ior" || defaults.get(key).map(json) != Some(json(item)));
+    table.into_inline_table()
+}
+
+fn material(material: &Material, namer: Namer) -> Table {
+    let mut base = inputs(&Slot::BASE, &material.base.inputs(), material.base.apparent, namer);
+    if material.base.apparent && !material.base.color_under.is_empty() {
+        let under: Value = material.base.color_under.iter().map(|own| brief_coat(own, namer)).collect();
+        base["color_under"] = value(under);
+    }
     let mut table = Table::new();
     table["scattering"] = value(word(&SCATTERINGS, material.scattering));
     table["blend"] = value(word(&BLENDS, material.blend));
     table["cutoff"] = value(number(material.cutoff));
     table["double_sided"] = value(material.double_sided);
     table["vertex_colors"] = value(material.vertex_colors);
-    table["base"] = Item::Table(inputs(&Slot::BASE, &material.base.inputs(), material.base.apparent));
-    table["coat"] = Item::ArrayOfTables(coats.collect::<ArrayOfTables>());
+    table["base"] = Item::Table(base);
+    table["coat"] = Item::ArrayOfTables(material.coats.iter().map(|own| coat(own, namer)).collect::<ArrayOfTables>());
     table
 }
 
-fn map(map: &Map, slot: Slot, namer: Namer) -> Value {
-    let texture = &map.texture;
-    let end = |end: Vec3| if end == Vec3::splat(end.x) { number(end.x) } else { numbers(end.to_array()) };
-    let strength = (slot == Slot::Normal && map.range == Map::normal_range(map.range[1].x)).then_some(map.range[1].x);
-    // A float picture of indices is used as it is, which no range within η's bounds says.
-    let in_bounds = map.range.iter().all(|&end| slot.check(end).is_ok());
-    let channel = map.channel_for(slot);
-    let entries = [
-        ("texture", Some(namer(&texture.image).into())),
-        ("channel", channel.map(|channel| word(&CHANNELS, channel))),
-        ("range", (strength.is_none() && in_bounds).then(|| map.range.into_iter().map(end).collect())),
-        ("strength", strength.map(number)),
+type Entry = (&'static str, Option<Value>);
+
+fn placement(texture: &Texture) -> Vec<Entry> {
+    vec![
         ("uv_set", (texture.uv_set != 0).then(|| (texture.uv_set as i64).into())),
         ("offset", (texture.offset != Vec2::ZERO).then(|| numbers(texture.offset.to_array()))),
         ("rotation", (texture.rotation != 0.0).then(|| number(texture.rotation))),
         ("scale", (texture.scale != Vec2::ONE).then(|| numbers(texture.scale.to_array()))),
         ("wrap", (texture.wrap != [WRAPS[0].1; 2]).then(|| texture.wrap.iter().map(|&w| word(&WRAPS, w)).collect())),
         ("filter", texture.nearest.then(|| word(&FILTERS, true))),
+    ]
+}
+
+fn map(map: &Map, slot: Slot, namer: Namer) -> Value {
+    let end = |end: Vec3| if end == Vec3::splat(end.x) { number(end.x) } else { numbers(end.to_array()) };
+    let strength = (slot == Slot::Normal && map.range == Map::normal_range(map.range[1].x)).then_some(map.range[1].x);
+    // A float picture of indices is used as it is, which no range within η's bounds says.
+    let in_bounds = map.range.iter().all(|&end| slot.check(end).is_ok());
+    let (source, last): (Entry, Vec<Entry>) = match &map.source {
+        Source::Texture(texture) => (("texture", Some(namer(&texture.image).into())), placement(texture)),
+        Source::Pattern(pattern) => {
+            let seed = (pattern.seed != 0).then(|| i64::from(pattern.seed).into());
+            let scale = (pattern.scale != 1.0).then(|| number(pattern.scale));
+            (("pattern", Some(pattern.motif.name().into())), vec![("scale", scale), ("seed", seed)])
+        }
+    };
+    let entries = [
+        source,
+        ("channel", map.texture().and(map.channel_for(slot)).map(|channel| word(&CHANNELS, channel))),
+        ("range", (strength.is_none() && in_bounds).then(|| map.range.into_iter().map(end).collect())),
+        ("strength", strength.map(number)),
     ];
-    entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect::<InlineTable>().into()
+    entries.into_iter().chain(last).filter_map(|(key, value)| Some((key, value?))).collect::<InlineTable>().into()
 }
 
 pub fn json(item: &Item) -> serde_json::Value {

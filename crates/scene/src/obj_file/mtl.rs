@@ -90,7 +90,7 @@ impl Library {
             None => Input::from(factor),
             Some(Options { texture, channel, base_and_gain: [base, gain], .. }) => {
                 let range = [base, base + gain].map(|end| end.clamp(0.0, 1.0) * factor);
-                Input { value: factor, map: Some(Map { texture, channel, range }) }
+                Input { value: factor, map: Some(Map { source: texture.into(), channel, range }) }
             }
         };
         // A map of a number stands for the number, while a colour multiplies its map unless it is black.
@@ -128,7 +128,7 @@ impl Library {
             && let Some(Options { texture, channel, .. }) = map(&["map_ns"])
         {
             let glossiest = from_exponent(number("ns").filter(|&exponent| exponent > 0.0).unwrap_or(1000.0));
-            alpha.map = Some(Map { texture, channel, range: [Vec3::ONE, Vec3::splat(glossiest)] });
+            alpha.map = Some(Map { source: texture.into(), channel, range: [Vec3::ONE, Vec3::splat(glossiest)] });
         }
         // Exporters write an index of 0 or 1 when they mean that they have none.
         let index = number("ni").filter(|&ior| ior != 1.0 && ior > 0.0).map_or(1.5, |ior| ior.clamp(0.25, 4.0));

@@ -217,7 +217,7 @@ fn materials_follow_the_specification_and_what_is_ignored_is_named() {
     assert_eq!([first, second], ["jar", "jar (2)"]);
     assert!(jar.base.apparent && !jar.double_sided && (jar.blend, jar.cutoff) == (Blend::Mask, 0.25));
     assert_eq!(jar.base.emission.value, Vec3::new(4.0, 2.0, 0.0));
-    let texture = &jar.base.albedo.map.as_ref().unwrap().texture;
+    let texture = jar.base.albedo.texture().unwrap();
     assert_eq!((texture.uv_set, texture.wrap, texture.nearest), (1, [Wrap::Clamp, Wrap::Mirror], true));
     let [clear, own] = &jar.coats[..] else { panic!() };
     assert!(

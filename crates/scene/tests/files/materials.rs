@@ -58,9 +58,17 @@ fn a_version_1_file_opens_whole() {
             && base.normal.map.unwrap().range[1].x == 0.5
     );
     let ior = coats[0].ior.map.as_ref().unwrap();
-    assert_eq!((ior.channel, ior.range[1].x, ior.texture.uv_set, ior.texture.wrap[1]), (Some(1), 1.8, 1, Wrap::Mirror));
     assert_eq!(
-        (ior.texture.offset.x, ior.texture.rotation, ior.texture.scale.y, ior.texture.nearest),
+        (ior.channel, ior.range[1].x, ior.texture().unwrap().uv_set, ior.texture().unwrap().wrap[1]),
+        (Some(1), 1.8, 1, Wrap::Mirror)
+    );
+    assert_eq!(
+        (
+            ior.texture().unwrap().offset.x,
+            ior.texture().unwrap().rotation,
+            ior.texture().unwrap().scale.y,
+            ior.texture().unwrap().nearest
+        ),
         (0.5, 1.0, 2.0, true)
     );
     assert!(
@@ -78,13 +86,18 @@ fn a_version_1_file_opens_whole() {
 fn mistakes_are_refused_with_their_line_and_a_remedy() {
     for (text, words) in [
         ("[[coat]]\nroughnes = 0.2\n", &["m.toml", "line 2", "nearest is `roughness`"][..]),
-        ("version = 2\nnew_key = 1\n", &["version", "update"]),
+        ("version = 3\nnew_key = 1\n", &["version", "update"]),
         ("[base]\nalbedo = [1, 2, 0]\n", &["line 2", "0 to 1"]),
         ("[base]\nalbedo = 1\ncolor = 1\n", &["line 3", "keep one"]),
         ("[[coat]]\nior = 0.3\n[[coat]]\nior = 3\n", &["coat 2", "ratio"]),
         (&"[[coat]]\n".repeat(5), &["line 5", "four"]),
         ("[base]\nalbedo = { texture = \"gone.png\" }\n", &["line 2", "gone.png"]),
         ("[base]\nalbedo = nan\n", &["line 2", "not a number"]),
+        ("[base]\nalbedo = { pattern = \"crazing\" }\n", &["line 2", "crackle"]),
+        ("[base]\nalbedo = { pattern = \"mottle\", scale = 0 }\n", &["line 2", "0.001 to"]),
+        ("[base]\nalbedo = { pattern = \"mottle\", texture = \"a.png\" }\n", &["line 2", "keep one"]),
+        ("[[coat]]\npooling = 2\n", &["line 2", "0 to 1"]),
+        ("[base]\nalbedo = 1\ncolor_under = [{}]\n", &["line 3", "goes with `color`"]),
         ("[base\n", &["line 1", "TOML"]),
         ("", &["empty"]),
     ] {
@@ -154,10 +167,13 @@ fn a_saved_file_brings_its_embedded_pictures_and_only_the_edited_materials() {
     let mut reopened = file.materials_for(&mesh);
     assert!(assigned[0].maps_mut().count() > 1 && reopened[0].maps_mut().count() == assigned[0].maps_mut().count());
     for (read, written) in reopened[0].maps_mut().zip(assigned[0].maps_mut()) {
-        assert_eq!(read.texture.image.texel(0, 0, false), written.texture.image.texel(0, 0, false));
         assert_eq!(
-            (read.range, read.texture.transform(), read.texture.wrap),
-            (written.range, written.texture.transform(), written.texture.wrap)
+            read.texture().unwrap().image.texel(0, 0, false),
+            written.texture().unwrap().image.texel(0, 0, false)
+        );
+        assert_eq!(
+            (read.range, read.texture().unwrap().transform(), read.texture().unwrap().wrap),
+            (written.range, written.texture().unwrap().transform(), written.texture().unwrap().wrap)
         );
     }
     assert_eq!(reopened[1], assigned[1]);
@@ -194,7 +210,7 @@ fn a_draft_keeps_a_stack_that_cannot_be_saved_and_outlives_its_folder() {
     material.base.occlusion.map = Some(scene::Map::new(scene::Texture::new(outside), scene::Slot::Occlusion));
     material.coats.splice(..0, [0.3, 3.0].map(|ior| scene::Coat { ior: ior.into(), ..Default::default() }));
     assert!(material.check().is_err());
-    let file = MaterialFile { whole: None, named: [("pot".into(), material)].into() };
+    let file = MaterialFile { named: [("pot".into(), material)].into(), ..MaterialFile::default() };
     scene::Draft::new(folder.path("edits.toml")).write(&file).unwrap();
 
     let read = scene::Draft::read(&folder.path("edits.toml")).unwrap();
@@ -212,4 +228,62 @@ fn a_picture_named_by_a_canonical_windows_path_is_found() {
     let picture = elsewhere.picture("a.png", [9; 3]).display().to_string().replace('/', "\\");
     let path = folder.write("m.toml", format!("[base]\nalbedo = {{ texture = '\\\\?\\{picture}' }}"));
     assert!(MaterialFile::open(&path).unwrap().whole.unwrap().base.albedo.map.is_some());
+}
+
+/// Every key that version 2 added. Files like this must open for ever, so this text never changes.
+const VERSION_2: &str = r#"version = 2
+
+[base]
+color = { texture = "maps/a.png" }
+color_under = [{ ior = 1.4, roughness = 0.5 }]
+normal = { pattern = "ripple", strength = 0.5 }
+
+[[coat]]
+thickness = { pattern = "streaks", range = [0.5, 2], scale = 3, seed = 7 }
+pooling = 0.8
+
+[scene]
+mesh = "pots/jar.obj"
+env = "sky"
+env-rotation = 30  # from the left
+"#;
+
+#[test]
+fn a_version_2_file_opens_whole_and_is_saved_anywhere_with_its_paths() {
+    let folder = Folder::new();
+    folder.picture("maps/a.png", [1, 2, 3]);
+    folder.write("pots/jar.obj", "");
+    let path = folder.write("m.toml", VERSION_2);
+    let mut file = MaterialFile::open(&path).unwrap();
+    let Material { base, coats, .. } = file.whole.clone().unwrap();
+    assert!(base.color_under[0].ior.is(1.4) && base.normal.map.unwrap().range[1].x == 0.5 && coats[0].pooling == 0.8);
+    let streaks = scene::Pattern { motif: scene::Motif::Streaks, scale: 3.0, seed: 7 };
+    assert_eq!(coats[0].thickness.map.as_ref().unwrap().source, streaks.into());
+    assert_eq!(file.scene["mesh"], scene::Setting::Path(scene::files::absolute(&folder.path("pots/jar.obj"))));
+
+    file.scene.insert("fov".into(), scene::Setting::Plain(20.into()));
+    let elsewhere = folder.path("pots/copy.toml");
+    assert!(
+        file.save(&path).unwrap().contains("# from the left") && file.save(&elsewhere).unwrap().contains("\"jar.obj\"")
+    );
+    for saved in [path, elsewhere] {
+        assert_eq!(MaterialFile::open(&saved).unwrap().to_json(folder.0.path()), file.to_json(folder.0.path()));
+    }
+}
+
+#[test]
+fn a_file_is_saved_as_version_2_only_if_it_has_a_key_of_that() {
+    let folder = Folder::new();
+    for (typed, preset, version) in [
+        ("", "celadon", 1),
+        ("", "oxblood", 2),
+        ("version = 1\n[[coat]]", "oxblood", 2),
+        ("[[coat]]\npooling = 0", "celadon", 2),
+    ] {
+        let file = MaterialFile { whole: builtin::preset(preset), ..MaterialFile::default() };
+        let text = file.save(&folder.write("m.toml", typed)).unwrap();
+        assert!(text.starts_with(&format!("version = {version}\n")), "{text}");
+        assert!(version == 2 || !text.contains("thickness"));
+        assert_eq!(MaterialFile::open(&folder.path("m.toml")).unwrap(), file);
+    }
 }

@@ -81,7 +81,10 @@ fn materials_and_maps_are_found_despite_spaces_backslashes_and_case() {
     let mut mesh = folder.mesh("a.obj", format!("mtllib My Library.mtl\nusemtl my wood\n{QUAD}")).unwrap();
     let (name, material) = mesh.materials[0].clone();
     let map = material.base.albedo.map.as_ref().unwrap();
-    assert_eq!((name.as_str(), map.range[1], map.texture.scale.y), ("my wood", Vec3::new(0.5, 0.5, 1.0), 3.0));
+    assert_eq!(
+        (name.as_str(), map.range[1], map.texture().unwrap().scale.y),
+        ("my wood", Vec3::new(0.5, 0.5, 1.0), 3.0)
+    );
     assert!(material.base.apparent && material.blend == Blend::Blend && material.coats[0].ior.is(1.7));
     assert!((material.coats[0].alpha.value.x.powi(2) - 0.1).abs() < 1e-5);
     assert_eq!(material.base.normal.map.as_ref().unwrap().range[1], Vec3::new(0.5, 0.5, 1.0));

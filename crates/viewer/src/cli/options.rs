@@ -26,25 +26,34 @@ pub enum Backend {
 
 #[derive(Args, Clone)]
 pub struct Options {
-    /// A mesh (.obj, .gltf, .glb), an environment (.hdr, .exr) or a material (.toml)
+    /// A mesh (.obj, .gltf, .glb), an environment (.hdr, .exr) or a material (.toml) with its saved scene
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
-    /// The mesh's material: a file, or a preset such as celadon, tenmoku, porcelain or red-lacquer
+    /// The mesh's material: a file, or a preset such as longquan-celadon, rust-tenmoku, oxblood or honey
     #[arg(long, value_name = "FILE|PRESET", help_heading = "Material")]
     pub material: Option<PathBuf>,
+    /// Lays this material's coats over the mesh's own, whose base keeps its textures and its ρ
+    #[arg(long, value_name = "FILE|PRESET", help_heading = "Material")]
+    pub coat: Option<PathBuf>,
     /// The top coat's index of refraction η, 0.25 to 4
     #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = |text: &str| number(text, Slot::Ior), help_heading = "Material")]
     pub ior: Option<f32>,
     /// The top coat's GGX roughness α, 0 to 1
     #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = |text: &str| number(text, Slot::Alpha), help_heading = "Material")]
     pub alpha: Option<f32>,
+    /// The top coat's roughness as the window and glTF have it, √α. The base keeps its ρ
+    #[arg(long, value_name = "N", allow_hyphen_values = true, conflicts_with = "alpha", value_parser = |text: &str| within(text, 0.0, 1.0), help_heading = "Material")]
+    pub roughness: Option<f32>,
     /// The base's albedo ρ: one linear number, r,g,b, or sRGB #rrggbb
     #[arg(long, value_name = "C", allow_hyphen_values = true, value_parser = |text: &str| color(text, Slot::Albedo), help_heading = "Material")]
     pub albedo: Option<Vec3>,
     /// What one crossing of the top coat lets through, τ: one linear number, r,g,b, or sRGB #rrggbb
     #[arg(long, value_name = "C", allow_hyphen_values = true, value_parser = |text: &str| color(text, Slot::Transmittance), help_heading = "Material")]
     pub transmittance: Option<Vec3>,
+    /// The same as the window sets it: a base that is given by its colour keeps its ρ, so that the tint shows
+    #[arg(long, value_name = "C", allow_hyphen_values = true, conflicts_with = "transmittance", value_parser = |text: &str| color(text, Slot::Transmittance), help_heading = "Material")]
+    pub tint: Option<Vec3>,
     /// One microfacet bounce at each interface, or all of them
     #[arg(long, value_name = "single|multiple", help_heading = "Material")]
     pub scattering: Option<Scattering>,
@@ -105,7 +114,7 @@ pub struct Options {
     /// A built-in mesh
     #[arg(long, value_name = "NAME", value_parser = scene::builtin::SHAPES, help_heading = "Scene")]
     pub shape: Option<String>,
-    /// An equirectangular .hdr or .exr, or studio, sky, white or none [default: studio]
+    /// An equirectangular .hdr or .exr, or studio, softboxes, window, gallery, sky, white or none [default: studio]
     #[arg(long, value_name = "FILE|NAME", help_heading = "Scene")]
     pub env: Option<PathBuf>,
     /// Turns the environment about +Y
@@ -152,12 +161,17 @@ pub struct Options {
     /// A graphics API
     #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "GPU")]
     pub backend: Option<Backend>,
+
+    /// Which of these came from a saved scene, and not from the command line.
+    #[arg(skip)]
+    pub saved: Vec<String>,
 }
 
 impl Options {
     pub fn overrides(&self) -> Overrides {
         let Self { ior, alpha, albedo, transmittance, scattering, .. } = *self;
-        Overrides { ior, alpha, albedo, transmittance, scattering }
+        let alpha = alpha.or(self.roughness.map(|roughness| roughness * roughness));
+        Overrides { ior, alpha, albedo, transmittance: transmittance.or(self.tint), scattering }
     }
 
     pub fn picture_size(&self) -> [u32; 2] {

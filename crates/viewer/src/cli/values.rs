@@ -6,7 +6,7 @@ use renderer::{Background, Choice, Ground, Sun};
 use scene::Slot;
 
 /// The most pixels along either side of a picture.
-const LARGEST_SIDE: u32 = 16_384;
+pub const LARGEST_SIDE: u32 = 16_384;
 
 pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
     let names =

@@ -133,6 +133,11 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
         scene.mesh().prepare_rays();
         once.push(("bvh_ms", "building the BVH", start.elapsed()));
     }
+    if scene.pools() {
+        let start = Instant::now();
+        scene.mesh().curvature(gpu);
+        once.push(("pooling_ms", "finding curvature", start.elapsed()));
+    }
     once.extend(scene.settle_cache(&renderer, &view, framing).map(|took| ("cache_ms", "solving the cache", took)));
 
     let mut frame =

@@ -94,10 +94,10 @@ fn material(options: &Options) -> Result<Material> {
         }
         (_, whole) => whole.unwrap_or_else(|| scene::builtin::unassigned(false)),
     };
-    inputs.overrides.apply(&mut material);
-    material.check().map_err(|cause| Usage(format!("with --ior, {cause}")))?;
+    inputs.changes.apply([("default", &mut material)])?;
     if material.inputs().any(|(_, input)| input.map.is_some()) {
-        inputs::report(inputs.material.as_ref(), &["its textures are read at their centre".into()]);
+        let warning = "its textures are read at their centre, and its patterns count at their means";
+        inputs::report(inputs.material.as_ref(), &[warning.into()]);
     }
     Ok(material)
 }

@@ -7,7 +7,7 @@ use scene::files::{self, Kind};
 use scene::{Environment, Image, Mesh};
 use serde_json::{Value, json};
 
-use crate::cli::Usage;
+use crate::cli::{Usage, saved_scene};
 use crate::inputs::{self, Named};
 
 fn facts(path: &Path) -> Result<Value> {
@@ -26,7 +26,11 @@ fn facts(path: &Path) -> Result<Value> {
             let peak = texels.as_flattened().iter().copied().fold(0.0, f32::max);
             json!({ "width": 2 * height, "height": height, "peak": peak, "warnings": warnings })
         }
-        Kind::Material => inputs::material(Some(&named))?.to_json(files::folder(path)),
+        Kind::Material => {
+            let file = inputs::material(Some(&named))?;
+            saved_scene::options(&file.scene, path)?;
+            file.to_json(files::folder(path))
+        }
         Kind::Texture => {
             let [width, height] = Image::open(path)?.size;
             json!({ "width": width, "height": height })

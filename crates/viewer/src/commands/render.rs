@@ -1,41 +1,29 @@
 //! `celadon render`.
 
-use std::path::Path;
-
-use anyhow::{Result, bail, ensure};
+use anyhow::Result;
 use indicatif::ProgressBar;
-use renderer::{Choice, Lighting, Model, is_noisy, still};
-use scene::files;
-use scene::picture_file::{exr, png};
+use renderer::{Choice, Lighting, Model, is_noisy};
 
-use crate::cli::{Options, Usage};
+use crate::cli::Options;
 use crate::inputs;
+use crate::output::Output;
 
-pub fn run(output: &Path, options: &Options) -> Result<()> {
-    let linear = match files::extension(output).as_str() {
-        "exr" => true,
-        "png" => false,
-        _ => bail!(Usage(format!("{}: the output must end in .png or .exr", output.display()))),
-    };
-    ensure!(files::folder(output).is_dir(), "{}: its folder does not exist; make it first", output.display());
-    if options.files.iter().chain(&options.env).any(|input| files::absolute(input) == files::absolute(output)) {
-        bail!(Usage(format!("{}: this is also an input; choose another output", output.display())));
-    }
-    let (view, size) = (options.view(256)?, options.picture_size());
+pub fn run(output: &Output, options: &Options) -> Result<()> {
+    output.check(options.files.iter().chain(&options.env).map(AsRef::as_ref))?;
+    let view = options.view(256)?;
     let (renderer, mut scene) = super::load_scene(options, |inputs| inputs::mesh(inputs.mesh.as_ref(), options.up))?;
-    let camera = options.camera(scene.mesh().bounds)?;
+    let mut camera = options.camera(scene.mesh().bounds)?;
+    if output.turntable.is_some() && options.eye.is_none() {
+        camera = camera.framed_all_round(scene.mesh().bounds, output.size[0] as f32 / output.size[1] as f32);
+    }
 
     let bar = ProgressBar::new(100);
-    let progress = |share: f32| bar.set_position((100.0 * share) as u64);
-    let (file, error, noise) = if linear {
-        let still = still::render(&renderer, &mut scene, &view, camera, size, progress)?;
-        (exr(&still.pixels, size.map(|side| side as usize))?, still.error, still.noise)
-    } else {
-        let still = still::render(&renderer, &mut scene, &view, camera, size, progress)?;
-        (png(&still.pixels, size)?, still.error, still.noise)
+    let progress = |share: f32| {
+        bar.set_position((100.0 * share) as u64);
+        true
     };
+    let (error, noise) = output.write(&renderer, &mut scene, (&view, camera), progress)?;
     bar.finish_and_clear();
-    files::write_atomically(output, &file)?;
     let Some(error) = error else { return Ok(()) };
     let view = scene.possible(&view);
     let name = |&(model, lighting): &(Model, Lighting)| match view.needs_rays() {

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use scene::{Input, Material, Reading, Slot, Up};
 
 use super::document::{Conflict, Scene};
+use super::loader::{Opening, Taking};
 use super::recovery::Abandoned;
 
 /// One input of a material: the base's, or that of the coat with this index.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     pub coat: Option<usize>,
     pub slot: Slot,
@@ -27,7 +28,10 @@ impl Place {
 /// What a path is wanted for.
 pub enum Purpose {
     Open,
+    /// A material file, without its scene.
+    Materials,
     Texture(Place),
+    Picture,
     /// With what to do once the material is saved.
     Save(Option<Box<Action>>),
 }
@@ -38,8 +42,10 @@ pub enum Action {
     Open(PathBuf),
     /// A built-in mesh, or with none the opening scene.
     Shape(Option<String>),
-    /// Replaces the scene. If its edits were recovered, with the folder that they were kept in.
-    Show(Box<Scene>, Option<Abandoned>),
+    /// Reads a material file.
+    Take(PathBuf, Taking),
+    /// Replaces the scene, with what that was made from.
+    Show(Box<Scene>, Box<Opening>),
     /// Replaces the materials by those of another file.
     UseFile(PathBuf, Box<Reading>),
     Assign(Place, PathBuf),
@@ -48,6 +54,10 @@ pub enum Action {
     /// Saves whatever the file holds now.
     Overwrite(PathBuf, Option<Box<Action>>),
     Restore(Abandoned),
+    /// Renders into a file, whatever is there now.
+    Render(PathBuf),
+    /// Copies the `render` command for a view of this size.
+    CopyCommand([u32; 2]),
     Undo,
     Redo,
     Frame,
@@ -72,6 +82,14 @@ pub enum Question {
     Conflict(Vec<Conflict>),
     /// Another window ended with these edits unsaved.
     Restore(Abandoned),
+    /// This material file lies beside the mesh.
+    Beside(PathBuf),
+    /// The command for a view of this size needs the materials in a file.
+    SaveFirst([u32; 2]),
+    /// How a picture is to be rendered.
+    Picture,
+    /// Rendering would replace a file.
+    Replace(PathBuf),
     /// Which input a dropped picture is for.
     Slot(PathBuf),
     /// The system has no file dialog, so a path must be typed.

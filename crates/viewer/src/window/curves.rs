@@ -41,6 +41,8 @@ pub struct Curve {
 
 pub struct Chart {
     pub title: &'static str,
+    /// What the vertical axis or the radius shows.
+    pub value: &'static str,
     /// The horizontal axis; with none, the chart is polar.
     pub axis: Option<&'static str>,
     pub curves: Vec<Curve>,
@@ -102,8 +104,9 @@ fn queries(request: &Request, samples: u32, albedo: bool) -> impl Iterator<Item 
 }
 
 fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
-    let mut charts = ["Direct lobe, square root of 1/sr", "Indirect lobe, 1/sr"].map(|title| Chart {
+    let mut charts = [("Direct lobe", "√BRDF"), ("Indirect lobe", "BRDF, 1/sr")].map(|(title, value)| Chart {
         title,
+        value,
         axis: None,
         curves: Vec::new(),
     });
@@ -155,7 +158,7 @@ fn albedo(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
             curves.push(Curve { name: part.into(), color, truth: query.shading.model.is_stochastic(), points });
         }
     }
-    Ok(vec![Chart { title: "Directional albedo", axis: Some("degrees from the normal"), curves }])
+    Ok(vec![Chart { title: "Directional albedo", value: "share", axis: Some("degrees from the normal"), curves }])
 }
 
 /// The top coat's entries in each table, against the walk that they were baked from.
@@ -187,7 +190,7 @@ fn tables(request: &Request) -> Vec<Chart> {
             Some(curve("celadon", 1, false, ours)),
             theirs.map(|value| curve("paper", 0, false, value)),
         ];
-        Chart { title, axis: Some(axis), curves: curves.into_iter().flatten().collect() }
+        Chart { title, value: "share", axis: Some(axis), curves: curves.into_iter().flatten().collect() }
     };
     let transmitted = |cos| tables.transmitted_at(interface, cos, tau);
     let base_light = |tau| stack(tau).base_light(PATHS, &mut seeded());

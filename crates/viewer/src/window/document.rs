@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::Vec3;
 use renderer::Camera;
-use scene::{Image, Material, MaterialFile, Mesh, Origin, Reading, files};
+use scene::{Image, Map, Material, MaterialFile, Mesh, Origin, Reading, Staging, files};
 
 use crate::inputs::Named;
 
@@ -44,6 +44,8 @@ pub struct Document {
     /// One for each of the mesh's materials.
     pub materials: Vec<Material>,
     pub selected: usize,
+    /// Whether the scene in its file is the one on screen. `--material` takes only the materials.
+    pub is_staged: bool,
     stored: Stored,
     saved: Vec<Material>,
     /// Unsaved edits to materials that the mesh no longer has.
@@ -71,6 +73,7 @@ impl Document {
             mesh: Arc::new(mesh),
             mesh_id: new_mesh_id(),
             selected: 0,
+            is_staged: true,
             stored,
             saved: materials.clone(),
             strays: BTreeMap::new(),
@@ -144,7 +147,7 @@ impl Document {
     /// Takes all its materials from a file. What it had before is one undo away.
     pub fn use_file(&mut self, path: &Path, reading: Reading) {
         self.commit();
-        self.materials = reading.file.materials_for(&self.mesh);
+        (self.materials, self.is_staged) = (reading.file.materials_for(&self.mesh), reading.file.scene.is_empty());
         self.mark_saved(path, reading.file, reading.text);
         self.commit();
     }
@@ -180,10 +183,19 @@ impl Document {
         path.exists() && !is_loaded()
     }
 
-    pub fn save(&mut self, path: &Path) -> Result<(), scene::Error> {
+    /// The scene that its file holds.
+    pub fn staging(&self) -> &Staging {
+        &self.stored.file.scene
+    }
+
+    /// With the scene on screen, unless that would replace one that was never shown.
+    pub fn save(&mut self, path: &Path, staging: Staging) -> Result<(), scene::Error> {
         let mut file = self.stored.file.updated(&self.mesh, &self.materials);
+        let stages = self.is_staged || file.scene.is_empty() || !self.is_at(path);
+        file.scene = if stages { staging } else { file.scene };
         file.named.extend(self.strays.clone());
         let text = file.save(path)?;
+        self.is_staged = stages;
         self.mark_saved(path, file, text);
         Ok(())
     }
@@ -201,7 +213,8 @@ impl Document {
         let (file, unedited) = (&self.stored.file, self.stored.file.materials_for(&self.mesh));
         for materials in self.history.iter_mut().chain([&mut self.materials, &mut self.saved]) {
             let named = file.named.clone().into_iter().chain(differences(&self.mesh, materials, &unedited)).collect();
-            *materials = MaterialFile { whole: file.whole.clone(), named }.materials_for(&mesh);
+            *materials =
+                MaterialFile { whole: file.whole.clone(), named, ..MaterialFile::default() }.materials_for(&mesh);
         }
         self.selected = self.selected.min(mesh.materials.len() - 1);
         (self.bounds, self.mesh_id, self.mesh) = (mesh.bounds(), new_mesh_id(), Arc::new(mesh));
@@ -213,18 +226,16 @@ impl Document {
         let own = Arc::make_mut(&mut self.mesh).materials.iter_mut().map(|(_, material)| material);
         let versions = self.history.iter_mut().chain([&mut self.materials, &mut self.saved]).flatten();
         let stored = self.stored.file.whole.iter_mut().chain(self.stored.file.named.values_mut());
-        for map in versions.chain(own).chain(stored).flat_map(Material::maps_mut) {
-            if matches!((&map.texture.image.origin, &image.origin), (Origin::File(old), Origin::File(new)) if old == new)
-            {
-                map.texture.image = image.clone();
+        for texture in versions.chain(own).chain(stored).flat_map(Material::maps_mut).filter_map(Map::texture_mut) {
+            if matches!((&texture.image.origin, &image.origin), (Origin::File(old), Origin::File(new)) if old == new) {
+                texture.image = image.clone();
             }
         }
     }
 
     /// The files of the pictures in use.
     pub fn image_files(&self) -> impl Iterator<Item = &Path> {
-        let maps = self.materials.iter().flat_map(Material::inputs).filter_map(|(_, input)| input.map.as_ref());
-        maps.filter_map(|map| match &map.texture.image.origin {
+        self.materials.iter().flat_map(Material::textures).filter_map(|texture| match &texture.image.origin {
             Origin::File(path) => Some(path.as_path()),
             Origin::Embedded { .. } => None,
         })

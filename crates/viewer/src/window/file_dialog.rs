@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use scene::files::{self, Kind};
 
 use super::action::Purpose;
+use crate::output::EXTENSIONS;
 
 /// No person cancels a dialog this quickly, so it never appeared.
 const NEVER_SHOWN: Duration = Duration::from_millis(400);
@@ -22,7 +23,7 @@ fn extensions(kinds: &[Kind]) -> Vec<String> {
     lower_case.flat_map(|&extension| [extension.into(), extension.to_uppercase()]).collect()
 }
 
-/// Blocks until the user has chosen. `suggestion` is where a material would be saved.
+/// Blocks until the user has chosen. `suggestion` is where a material or a picture would be saved.
 pub fn choose(purpose: &Purpose, suggestion: &Path) -> Choice {
     let (dialog, start) = (rfd::FileDialog::new().set_directory(files::folder(suggestion)), Instant::now());
     let chosen = match purpose {
@@ -30,13 +31,17 @@ pub fn choose(purpose: &Purpose, suggestion: &Path) -> Choice {
             let kinds = [Kind::Mesh, Kind::Environment, Kind::Material];
             dialog.add_filter("Meshes, environments and materials", &extensions(&kinds)).pick_file()
         }
+        Purpose::Materials => dialog.add_filter("Materials", &extensions(&[Kind::Material])).pick_file(),
+        Purpose::Picture => {
+            dialog.add_filter("Picture", &EXTENSIONS).set_file_name(files::name(suggestion)).save_file()
+        }
         Purpose::Texture(_) => dialog.add_filter("Pictures", &extensions(&[Kind::Texture])).pick_file(),
         Purpose::Save(_) => dialog.add_filter("Material", &["toml"]).set_file_name(files::name(suggestion)).save_file(),
     };
     match (chosen, purpose) {
         (Some(path), _) => Choice::Path(path),
         (None, _) if start.elapsed() > NEVER_SHOWN => Choice::Cancelled,
-        (None, Purpose::Save(_)) => Choice::Unavailable(suggestion.display().to_string()),
+        (None, Purpose::Save(_) | Purpose::Picture) => Choice::Unavailable(suggestion.display().to_string()),
         (None, _) => Choice::Unavailable(String::new()),
     }
 }

@@ -30,12 +30,13 @@ impl<K: Clone + Eq + Hash + Send + 'static, T: Send + 'static> Jobs<K, T> {
     /// `doing` is shown while it runs. If that is empty, the job runs unseen.
     pub fn start(&mut self, kind: K, doing: impl Into<String>, work: impl FnOnce() -> Result<T> + Send + 'static) {
         self.started += 1;
-        self.running.insert(kind.clone(), (self.started, doing.into()));
+        let doing = doing.into();
+        self.running.insert(kind.clone(), (self.started, doing.clone()));
         let (number, sender, wake) = (self.started, self.sender.clone(), self.wake.clone());
         std::thread::spawn(move || {
             // A fault in a decoder must not leave the window waiting for ever.
             let outcome = catch_unwind(AssertUnwindSafe(work));
-            let outcome = outcome.unwrap_or_else(|_| Err(anyhow!("the file could not be read; export it again")));
+            let outcome = outcome.unwrap_or_else(|_| Err(anyhow!("{doing} failed; export the file again")));
             sender.send((kind, number, outcome)).ok();
             wake();
         });

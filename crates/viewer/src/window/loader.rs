@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use glam::Vec3;
-use renderer::GpuMesh;
-use scene::{Draft, Environment, Image, MaterialFile, Mesh, Overrides, Reading, Up, files};
+use renderer::{GpuMesh, Placement};
+use scene::{Draft, Environment, Image, Material, MaterialFile, Mesh, Reading, Up, builtin, files};
 
 use super::action::{Place, Purpose};
 use super::document::{Document, Stored};
 use super::file_dialog::{self, Choice};
 use super::jobs::{Jobs, Wake};
 use super::recovery::Abandoned;
-use crate::inputs::{self, Named};
+use crate::cli::{Options, saved_scene};
+use crate::inputs::{self, Changes, Named};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Job {
@@ -31,19 +32,33 @@ pub struct Opening {
     /// With none, the opening scene.
     pub mesh: Option<Named>,
     pub material: Option<Named>,
-    pub overrides: Overrides,
+    /// Whether the scene in that file is passed over.
+    pub unstaged: bool,
+    pub changes: Changes,
+    /// A material from the last mesh, to go on all of this one.
+    pub carried: Option<Material>,
     pub recovered: Option<Abandoned>,
-    /// Whether the command line named this, so that its camera applies.
-    pub from_command_line: bool,
+    pub placement: Option<Placement>,
+    /// The light to take on with it.
+    pub staged: Option<Box<Options>>,
+}
+
+/// How much of a material file is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Taking {
+    Everything,
+    /// All but its mesh.
+    ForThisMesh,
+    Materials,
 }
 
 pub enum Loaded {
     /// With why its material file could not be used, if it could not.
-    Document(Opening, Box<Document>, Result<Vec<String>>),
+    Document(Box<Opening>, Box<Document>, Result<Vec<String>>),
     /// With the id of the mesh that it is a newer version of.
     NewerMesh(u64, Mesh),
     Environment(Named, Arc<Environment>),
-    Material(PathBuf, Box<Reading>),
+    Material(PathBuf, Box<Reading>, Taking),
     /// For an input of the material with this index, or with none a newer version of a picture in use.
     Image(Arc<Image>, Option<(usize, Place)>),
     Picked(Option<usize>),
@@ -75,18 +90,23 @@ fn read_stored(source: Option<Named>) -> Result<Stored> {
     }
 }
 
-fn read_document(opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded> {
+fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded> {
     let kept = opening.recovered.as_ref().map(Abandoned::path);
     let mesh = read_mesh(opening.mesh.as_ref(), largest_buffer, up).map_err(|error| match &kept {
         Some(kept) => error.context(format!("the unsaved edits stay in {}, which opens as a material", kept.display())),
         None => error,
     })?;
-    let read = read_stored(opening.material.clone())
-        .and_then(|stored| Ok((inputs::apply(&mesh, &stored.file, opening.overrides)?, stored)));
-    let (materials, stored, outcome) = match read {
+    let is_bare = mesh.materials.iter().all(|(_, own)| *own == builtin::unassigned(false));
+    let is_left_alone = opening.material.is_none() && opening.changes == Changes::default() && kept.is_none();
+    let first_finish = (is_bare && is_left_alone).then(|| Named::Builtin(builtin::FIRST_FINISH.into()));
+    let read = read_stored(opening.material.clone().or(first_finish))
+        .and_then(|stored| Ok((inputs::apply(&mesh, &stored.file, &opening.changes)?, stored)));
+    let (mut materials, stored, outcome) = match read {
         Ok((materials, stored)) => {
-            let unused = stored.file.unused(&mesh);
-            (materials, stored, Ok(unused))
+            let staged = stored.source.as_ref().and_then(Named::path).filter(|_| !opening.unstaged);
+            let checked = staged.map(|path| saved_scene::options(&stored.file.scene, path)).transpose();
+            let outcome = checked.map(|_| stored.file.unused(&mesh));
+            (materials, stored, outcome)
         }
         // The file stays the document's, so that it loads once it is mended.
         Err(error) => {
@@ -94,11 +114,14 @@ fn read_document(opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded
             (stored.file.materials_for(&mesh), stored, Err(error))
         }
     };
+    opening.carried.take().into_iter().for_each(|carried| materials.fill(carried));
     let mut document = Box::new(Document::new(mesh, materials, stored));
+    // Recovered edits come without their light and their camera.
+    document.is_staged = !opening.unstaged && kept.is_none() && outcome.is_ok();
     if let Some(kept) = kept {
         document.apply(Draft::read(&kept)?.named);
     }
-    Ok(Loaded::Document(opening, document, outcome))
+    Ok(Loaded::Document(Box::new(opening), document, outcome))
 }
 
 impl Loader {
@@ -107,15 +130,15 @@ impl Loader {
     }
 
     pub fn document(&mut self, opening: Opening) {
-        let (doing, limit, up) =
-            (format!("Reading {}", mesh_label(opening.mesh.as_ref())), self.largest_buffer, self.up);
+        let (doing, limit) = (format!("Reading {}", mesh_label(opening.mesh.as_ref())), self.largest_buffer);
+        let up = opening.staged.as_ref().map_or(self.up, |options| options.up);
         self.jobs.start(Job::Mesh, doing, move || read_document(opening, limit, up));
     }
 
     pub fn newer_mesh(&mut self, source: Named, mesh_id: u64) {
-        let (limit, up) = (self.largest_buffer, self.up);
+        let (doing, limit, up) = (format!("Reading {} again", source.label()), self.largest_buffer, self.up);
         let read = move || Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up)?));
-        self.jobs.start(Job::Mesh, "Reloading the mesh", read);
+        self.jobs.start(Job::Mesh, doing, read);
     }
 
     pub fn environment(&mut self, source: Named) {
@@ -126,10 +149,10 @@ impl Loader {
     }
 
     /// `earlier` is the file's text when it was last read or written, if it was.
-    pub fn material(&mut self, path: PathBuf, earlier: Option<String>) {
+    pub fn material(&mut self, path: PathBuf, earlier: Option<String>, taking: Taking) {
         self.jobs.start(Job::Material, format!("Reading {}", files::name(&path)), move || {
             let reading = Box::new(MaterialFile::reread(&path, earlier.as_deref())?);
-            Ok(Loaded::Material(path, reading))
+            Ok(Loaded::Material(path, reading, taking))
         });
     }
 

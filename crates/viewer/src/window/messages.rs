@@ -1,5 +1,7 @@
 //! What the window has to tell the user. Warnings and errors go to stderr too.
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 
 use super::jobs::Wake;
@@ -11,15 +13,29 @@ pub enum Severity {
     Error,
 }
 
+/// A kind of attempt. Its error stays until the next attempt of that kind.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Topic {
+    Mesh,
+    Environment,
+    Material,
+    Texture,
+    /// Telling what a file is.
+    Opening,
+    Saving,
+    Picture,
+}
+
 pub struct Messages {
     /// Oldest first, with at most one note.
     pub list: Vec<(Severity, String)>,
+    failures: HashMap<Topic, String>,
     wake: Wake,
 }
 
 impl Messages {
     pub fn new(wake: &Wake) -> Self {
-        Self { list: Vec::new(), wake: wake.clone() }
+        Self { list: Vec::new(), failures: HashMap::new(), wake: wake.clone() }
     }
 
     pub fn say(&mut self, severity: Severity, message: impl Into<String>) {
@@ -43,6 +59,14 @@ impl Messages {
         if let Err(error) = outcome {
             self.say(Severity::Error, format!("{error:#}"));
         }
+    }
+
+    /// Withdraws the error of the last attempt of this kind, and reports this one's if it failed.
+    pub fn conclude(&mut self, topic: Topic, outcome: Result<()>) {
+        let earlier = self.failures.remove(&topic);
+        self.list.retain(|(_, message)| Some(message) != earlier.as_ref());
+        self.failures.extend(outcome.as_ref().err().map(|error| (topic, format!("{error:#}"))));
+        self.report(outcome);
     }
 
     /// Replaces what was said about a file by its warnings, now that it has been read.

@@ -3,22 +3,29 @@
 mod capture;
 mod dialogs;
 mod lighting;
+mod map;
 mod material;
 mod mean_slider;
 mod menu;
 mod parameter;
 mod picture;
 mod plots;
+mod presets;
+mod render;
 mod section;
 mod settings;
 pub mod style;
 mod timings;
+mod values;
 
 use egui::{Panel, Ui};
 
 use self::style::{ACCENT, COLORS};
-use super::session::Session;
+use super::session::{Errand, Session};
 use super::viewport::Viewport;
+
+/// In a window narrower than this, a drawer runs under the side panel too.
+const ROOMY: f32 = 1000.0;
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 enum Tab {
@@ -46,6 +53,8 @@ pub struct Panels {
     help: bool,
     /// Whether a screenshot is to be taken once the picture is refined.
     screenshot: bool,
+    /// The picture's size in pixels.
+    size: [u32; 2],
     material: material::Editor,
     plots: plots::Plots,
 }
@@ -61,28 +70,44 @@ impl Panels {
         let shortcuts = menu::shortcuts(ui, session);
         Panel::top("menu").show(ui, |ui| menu::bar(ui, self, session));
         Panel::bottom("status").show(ui, |ui| timings::status(ui, &session.messages, viewport));
+        let is_narrow = ui.available_width() < ROOMY;
+        if is_narrow {
+            self.drawer(ui, session, viewport);
+        }
         if !self.hide_side {
             Panel::left("side").resizable(false).exact_size(380.0).show(ui, |ui| self.side(ui, session));
         }
-        if let Some(drawer) = self.drawer {
-            let most = (0.6 * ui.available_height()).max(60.0);
-            Panel::bottom("drawer").resizable(true).default_size(250.0).size_range(60.0..=most).show(ui, |ui| {
-                match drawer {
-                    Drawer::Plots => self.plots.show(ui, session, viewport),
-                    Drawer::Timings => timings::graph(ui, &mut session.messages, viewport),
-                }
-            });
+        if !is_narrow {
+            self.drawer(ui, session, viewport);
         }
         self.picture = Some(egui::CentralPanel::no_frame().show(ui, |ui| picture::show(ui, session, viewport)).inner);
+        self.size = viewport.size;
         for run in shortcuts {
             run(self, session);
             ui.ctx().request_repaint();
         }
         dialogs::show(ui, session, &mut self.help);
+        for errand in std::mem::take(&mut session.errands) {
+            match errand {
+                Errand::Copy(text) => ui.ctx().copy_text(text),
+                Errand::Render(output) => viewport.render(session, output),
+            }
+        }
         if viewport.is_refined() && std::mem::take(&mut self.screenshot) {
             capture::screenshot(viewport, &mut session.messages);
         }
         self.dragging = ui.input(|input| input.pointer.any_down());
+    }
+
+    fn drawer(&mut self, ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) {
+        let (Some(drawer), most) = (self.drawer, (0.6 * ui.available_height()).max(60.0)) else { return };
+        Panel::bottom("drawer").resizable(true).default_size(250.0).size_range(60.0..=most).show(
+            ui,
+            |ui| match drawer {
+                Drawer::Plots => self.plots.show(ui, session, viewport),
+                Drawer::Timings => timings::graph(ui, &mut session.messages, viewport),
+            },
+        );
     }
 
     fn side(&mut self, ui: &mut Ui, session: &mut Session) {

@@ -45,9 +45,14 @@ impl Sources {
 
 pub type Unsaved = (Sources, BTreeMap<String, Material>);
 
+/// Where this user's windows keep things between runs.
+pub fn state_folder() -> PathBuf {
+    dirs::state_dir().or_else(dirs::data_local_dir).unwrap_or_else(std::env::temp_dir).join("celadon")
+}
+
 /// Where the folders are.
 pub fn default_root() -> PathBuf {
-    dirs::state_dir().or_else(dirs::data_local_dir).unwrap_or_else(std::env::temp_dir).join("celadon").join("unsaved")
+    state_folder().join("unsaved")
 }
 
 /// A locked folder of edits. Dropping this leaves it for the next start.
@@ -199,7 +204,7 @@ impl Writer {
             self.replace(None);
             return Ok(());
         };
-        let edits = MaterialFile { whole: None, named };
+        let edits = MaterialFile { named, ..MaterialFile::default() };
         let failure =
             format!("{}: unsaved edits cannot be kept there; make it writable, and save often", self.root.display());
         match &mut self.own {

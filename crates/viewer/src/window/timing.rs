@@ -6,8 +6,11 @@ use std::time::{Duration, Instant};
 use renderer::Gpu;
 use renderer::gpu::{Timer, Timings};
 
-const KEPT: usize = 2000;
+/// Frames, for the graph and in a capture.
+const KEPT: usize = 240;
+const LONGEST_CAPTURE: usize = 200_000;
 
+#[derive(Clone)]
 pub struct Record {
     /// Seconds since the window opened.
     pub at: f32,
@@ -36,6 +39,8 @@ pub struct Timing {
     /// Each with the times that are still on their way.
     pending: VecDeque<(Record, Vec<Timings>)>,
     opened: Instant,
+    /// When the capture under way began, and its frames.
+    capture: Option<(f32, Vec<Record>)>,
 }
 
 impl Timing {
@@ -46,6 +51,7 @@ impl Timing {
             fresh: None,
             pending: VecDeque::new(),
             opened: Instant::now(),
+            capture: None,
         }
     }
 
@@ -79,22 +85,59 @@ impl Timing {
                     record.passes.extend(passes);
                     awaited.pop();
                 }
-                None => self.records.extend(self.pending.pop_front().map(|(record, _)| record)),
+                None => {
+                    let capture = self
+                        .capture
+                        .as_mut()
+                        .filter(|(start, kept)| record.at >= *start && kept.len() < LONGEST_CAPTURE);
+                    capture
+                        .into_iter()
+                        .for_each(|(start, kept)| kept.push(Record { at: record.at - *start, ..record.clone() }));
+                    self.records.extend(self.pending.pop_front().map(|(record, _)| record));
+                }
             }
         }
         self.records.drain(..self.records.len().saturating_sub(KEPT));
     }
 
-    /// One line for each pass of each frame kept.
-    pub fn csv(&self) -> String {
-        let lines = |(frame, record): (usize, &Record)| {
-            let Record { at, size: [width, height], .. } = *record;
-            let gpu = record.passes.iter().map(|(pass, time)| (pass.as_str(), "gpu", *time));
-            let line = |(pass, clock, time)| format!("{frame},{at:.3},{width},{height},{pass},{clock},{time:.4}\n");
-            let cache = record.cache.map(|time| ("light cache", "cpu", time));
-            gpu.chain(cache).chain([("frame", "cpu", record.cpu)]).map(line).collect::<String>()
-        };
-        "frame,seconds,width,height,pass,clock,ms\n".to_owned()
-            + &self.records.iter().enumerate().map(lines).collect::<String>()
+    pub fn start_capture(&mut self) {
+        self.capture = Some((self.opened.elapsed().as_secs_f32(), Vec::new()));
+    }
+
+    /// How many frames the capture under way has.
+    pub fn captured(&self) -> Option<usize> {
+        self.capture.as_ref().map(|(_, records)| records.len())
+    }
+
+    pub fn end_capture(&mut self) -> Vec<Record> {
+        self.capture.take().unwrap_or_default().1
+    }
+}
+
+/// One line for each pass of each frame.
+pub fn csv(records: &[Record], adapter: &str) -> anyhow::Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(["frame", "seconds", "width", "height", "pass", "clock", "ms", "adapter"])?;
+    for (frame, record) in records.iter().enumerate() {
+        let Record { at, size: [width, height], .. } = *record;
+        let gpu = record.passes.iter().map(|(pass, time)| (pass.as_str(), "gpu", *time));
+        let cache = record.cache.map(|time| ("light cache", "cpu", time));
+        for (pass, clock, time) in gpu.chain(cache).chain([("frame", "cpu", record.cpu)]) {
+            writer.serialize((frame, format!("{at:.3}"), width, height, pass, clock, format!("{time:.4}"), adapter))?;
+        }
+    }
+    Ok(writer.into_inner()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_line_names_the_adapter_in_one_cell() {
+        let record = Record { at: 0.5, size: [4, 3], passes: vec![("compose".into(), 1.0)], cpu: 2.0, cache: None };
+        let text = String::from_utf8(csv(&[record], "llvmpipe (LLVM, 256 bits)").unwrap()).unwrap();
+        assert_eq!(text.lines().nth(1), Some("0,0.500,4,3,compose,gpu,1.0000,\"llvmpipe (LLVM, 256 bits)\""));
+        assert_eq!(text.lines().count(), 3);
     }
 }

@@ -1,6 +1,7 @@
 //! The scene's picture in the window. A thread of its own draws it, so that the panels never wait for a pipeline to
 //! be built or a texture to be uploaded.
 
+mod export;
 mod painter;
 mod refinement;
 mod tracing;
@@ -12,13 +13,15 @@ use std::time::{Duration, Instant};
 
 use renderer::Renderer;
 
+pub use self::export::Export;
 pub use self::painter::Status;
 use self::painter::{Painted, Painter, Request};
 use self::uploads::Uploads;
 use super::jobs::Wake;
-use super::messages::Messages;
+use super::messages::{Messages, Severity};
 use super::session::Session;
 use super::timing::Timing;
+use crate::output::Output;
 
 pub struct Viewport {
     pub renderer: Arc<Renderer>,
@@ -31,6 +34,7 @@ pub struct Viewport {
     pub paused: bool,
     pub status: Status,
     pub timing: Timing,
+    pub export: Export,
     uploads: Uploads,
     link: Link,
 }
@@ -61,6 +65,7 @@ impl Viewport {
             paused: false,
             status: Status::default(),
             timing: Timing::new(&renderer.gpu),
+            export: Export::new(wake),
             uploads: Uploads::new(wake),
             link: Link { requests, paintings, request: None, asked: 0, answered: 0, patience },
             renderer,
@@ -83,6 +88,7 @@ impl Viewport {
         if self.renderer.gpu.check().is_ok() {
             messages.report(uploaded);
         }
+        self.export.receive(messages);
         self.timing.receive(&self.renderer.gpu);
         if let Ok(painted) = self.link.paintings.try_recv() {
             self.take(painted);
@@ -92,6 +98,14 @@ impl Viewport {
     fn take(&mut self, painted: Painted) {
         (self.link.answered, self.status) = (painted.request, painted.status);
         self.timing.scene_was_drawn(painted.work);
+    }
+
+    /// Starts to render what is on screen into a file.
+    pub fn render(&mut self, session: &mut Session, output: Output) {
+        match self.link.request.clone() {
+            Some(request) => self.export.start(self.renderer.clone(), request, session.picture, output),
+            None => session.messages.say(Severity::Warning, "There is nothing to render yet; wait for the mesh."),
+        }
     }
 
     /// Asks for a picture of the session as it is now.

@@ -49,6 +49,10 @@ fn failures_have_their_status_name_their_cause_and_leave_the_earlier_picture() {
         ("render -o kept.png --eye 1,1,1 --target 1,1,1", 2, "--eye"),
         ("render -o kept.png a.stl", 2, ".obj"),
         ("render -o kept.gif", 2, ".png"),
+        ("rendr -o kept.png", 2, "did you mean `render`"),
+        ("oxblood", 2, "--material oxblood"),
+        ("render -o kept.png --coat oxblod", 2, "oxblood"),
+        ("render -o kept.png --turntable 0", 2, "1..=9999"),
         ("eval gone.csv", 1, "gone.csv"),
         ("--env stduio", 2, "studio"),
     ] {

@@ -8,6 +8,7 @@ mod desktop;
 mod export;
 #[cfg(target_os = "linux")]
 mod failing_gpu;
+mod glaze;
 #[cfg(target_os = "linux")]
 mod lost_work;
 #[cfg(target_os = "linux")]
@@ -15,6 +16,7 @@ mod opengl;
 mod pictures;
 mod published;
 mod realtime;
+mod saved_scene;
 mod staging;
 mod traced;
 #[cfg(target_os = "linux")]

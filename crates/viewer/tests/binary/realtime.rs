@@ -8,12 +8,12 @@ use crate::Scratch;
 
 const REALTIME: &str = "--lighting realtime";
 
-/// The same OBJ text with every vertex moved.
-fn moved(text: &str, place: impl Fn(Vec3) -> Vec3) -> String {
-    let line = |line: &str| match line.strip_prefix("v ") {
+/// The same OBJ text with every position (`v`) or normal (`vn`) moved.
+fn moved(text: &str, kind: &str, place: impl Fn(Vec3) -> Vec3) -> String {
+    let line = |line: &str| match line.strip_prefix(&format!("{kind} ")) {
         Some(numbers) => {
             let at = place(Vec3::from_slice(&numbers.split(' ').map(|x| x.parse().unwrap()).collect::<Vec<f32>>()));
-            format!("v {} {} {}\n", at.x, at.y, at.z)
+            format!("{kind} {} {} {}\n", at.x, at.y, at.z)
         }
         None => format!("{line}\n"),
     };
@@ -36,8 +36,11 @@ fn a_lone_ball_has_no_acne_and_no_steps_however_coarse_it_is() {
 #[test]
 fn no_light_passes_a_thin_wall() {
     let scratch = Scratch::new();
-    let upturned = |at: Vec3| Vec3::new(-at.x, 1.0 - at.y, at.z);
-    let cup = moved(&objects::vessel(Vec2::new(0.7, 1.0), 0.004, 4.0), upturned);
+    let upturned = |at: Vec3| Vec3::new(-at.x, -at.y, at.z);
+    let cup = moved(&objects::vessel(Vec2::new(0.7, 1.0), 0.004, 4.0), "v", |at| {
+        (upturned(at) + Vec3::Y).max(-Vec3::X - Vec3::Z)
+    });
+    let cup = moved(&cup, "vn", upturned);
     scratch.write("cup.obj", cup + &objects::floor(2.0, 1));
     for environment in ["studio", "sky"] {
         let view = format!("cup.obj --env {environment} {REALTIME} --size 32x32 --fov 90 --target 0,0.8,1");
@@ -52,7 +55,7 @@ fn neither_scale_nor_place_nor_the_floor_changes_the_picture() {
     let scratch = Scratch::new();
     let render = |floor: String, scale: f32, shift: f32, lighting: &str| {
         let place = |at: Vec3| at * scale + shift;
-        scratch.write("cup.obj", moved(&(objects::cup() + &floor), place));
+        scratch.write("cup.obj", moved(&(objects::cup() + &floor), "v", place));
         let [eye, target] =
             [Vec3::new(0.5, 3.0, 1.5), Vec3::Y * 0.4].map(place).map(|at| format!("{},{},{}", at.x, at.y, at.z));
         scratch.render(&format!(

@@ -8,7 +8,7 @@ use image::{RgbImage, imageops};
 use precompute::Tables;
 
 use super::plots::coat;
-use testkit::{CLEAR, Coat, Viewer, material};
+use testkit::{CLEAR, Coat, Viewer, material, swatches};
 
 const SIDE: u32 = 160;
 const SCENE: &str = "--shape sphere --env sky --eye 0,0.6,3.7 --scattering single --samples 256 --exposure 0.3";
@@ -109,4 +109,30 @@ pub fn draw_lightings(viewer: &Viewer, folder: &Path) -> Result<()> {
         }
     }
     save(&folder.join("lightings.jpg"), testkit::scenes::SCENES.len() as u32, &tiles)
+}
+
+fn finishes() -> impl Iterator<Item = &'static str> {
+    scene::builtin::presets().take(scene::builtin::FINISHES).map(|(name, _)| name)
+}
+
+/// The sheet of the finishes, path-traced.
+pub fn draw_presets(viewer: &Viewer, folder: &Path) -> Result<()> {
+    let scene = swatches::write(viewer)?;
+    let tile = |name| {
+        viewer.run(&format!(
+            "render {scene} --material {name} --lighting traced --denoise --samples 64 --size 360x360 -o tile.png"
+        ))?;
+        Ok(image::open(viewer.path("tile.png"))?.into_rgb8())
+    };
+    save(&folder.join("presets.jpg"), 4, &finishes().map(tile).collect::<Result<Vec<_>>>()?)
+}
+
+/// The window's, side by side.
+pub fn draw_thumbnails(viewer: &Viewer, path: &Path) -> Result<()> {
+    let mut strip = RgbImage::new(finishes().count() as u32 * swatches::THUMBNAIL_SIDE, swatches::THUMBNAIL_SIDE);
+    for (left, name) in (0..).step_by(swatches::THUMBNAIL_SIDE as usize).zip(finishes()) {
+        swatches::render_thumbnail(viewer, name)?;
+        imageops::replace(&mut strip, &image::open(viewer.path("tile.png"))?.into_rgb8(), left, 0);
+    }
+    Ok(strip.save(path)?)
 }

@@ -107,6 +107,6 @@ fn only_text_that_was_loaded_or_saved_may_be_replaced_without_asking() {
     std::fs::copy(&path, &other).unwrap();
     std::fs::write(&path, pot.document.text().unwrap().to_owned() + "[materials.spout.bse]\n").unwrap();
     assert!(pot.document.would_overwrite(&path) && pot.document.would_overwrite(&other));
-    pot.document.save(&path).unwrap();
+    pot.document.save(&path, Staging::new()).unwrap();
     assert!(!pot.document.would_overwrite(&path));
 }

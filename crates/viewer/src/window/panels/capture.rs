@@ -3,7 +3,8 @@
 use anyhow::{Context, Result};
 use scene::picture_file;
 
-use crate::window::messages::{Messages, Severity};
+use crate::window::messages::{Messages, Severity, Topic};
+use crate::window::timing;
 use crate::window::viewport::Viewport;
 
 /// Writes to the first numbered name that no file has, and says where.
@@ -15,10 +16,8 @@ fn save(messages: &mut Messages, stem: &str, extension: &str, bytes: Result<Vec<
         scene::files::write_atomically(&path, &bytes?)?;
         anyhow::Ok(path)
     };
-    match write() {
-        Ok(path) => messages.say(Severity::Note, format!("Saved {}", path.display())),
-        Err(error) => messages.report(Err(error)),
-    }
+    let said = write().map(|path| messages.say(Severity::Note, format!("Saved {}", path.display())));
+    messages.conclude(Topic::Picture, said);
 }
 
 pub fn screenshot(viewport: &Viewport, messages: &mut Messages) {
@@ -28,6 +27,11 @@ pub fn screenshot(viewport: &Viewport, messages: &mut Messages) {
     save(messages, "celadon", "png", encode());
 }
 
-pub fn timings(viewport: &Viewport, messages: &mut Messages) {
-    save(messages, "celadon-timings", "csv", Ok(viewport.timing.csv().into()));
+/// Ends the capture that is under way.
+pub fn timings(viewport: &mut Viewport, messages: &mut Messages) {
+    let adapter = renderer::gpu::describe(&viewport.renderer.gpu.adapter);
+    match &viewport.timing.end_capture()[..] {
+        [] => messages.say(Severity::Note, "No frame was drawn. Move the camera, or draw without pause."),
+        records => save(messages, "celadon-timings", "csv", timing::csv(records, &adapter)),
+    }
 }

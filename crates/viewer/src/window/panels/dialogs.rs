@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use egui::{Id, Key, Modal, Ui};
 use scene::Slot;
 
-use super::{menu, parameter};
+use super::{menu, parameter, render};
 use crate::window::action::{Action, Place, Purpose, Question};
 use crate::window::document::Conflict;
-use crate::window::loader::mesh_label;
+use crate::window::loader::{Taking, mesh_label};
 use crate::window::recovery::{self, Abandoned};
 use crate::window::session::Session;
 
@@ -44,7 +44,11 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
     });
 
     let Some(question) = session.questions.pop_front() else { return };
-    let cancel = if matches!(question, Question::Restore(_)) { "Ask again next time" } else { "Cancel" };
+    let cancel = match question {
+        Question::Restore(_) => "Ask again next time",
+        Question::Beside(_) => "Use the mesh as it is",
+        _ => "Cancel",
+    };
     let modal = Modal::new(Id::unique("question")).show(ui.ctx(), |ui| {
         ui.set_width(400f32.min(ui.ctx().content_rect().width() - 40.0).max(40.0));
         let unanswered = match question {
@@ -52,6 +56,10 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
             Question::Overwrite(path, after) => overwrite(ui, session, path, after),
             Question::Conflict(conflicts) => conflict(ui, session, conflicts),
             Question::Restore(folder) => restore(ui, session, folder),
+            Question::Beside(path) => beside(ui, session, path),
+            Question::SaveFirst(size) => save_first(ui, session, size),
+            Question::Picture => render::settings(ui, session),
+            Question::Replace(path) => replace(ui, session, path),
             Question::Slot(path) => slot(ui, session, path),
             Question::Path(purpose, typed) => path(ui, session, purpose, typed),
         };
@@ -128,6 +136,39 @@ fn restore(ui: &mut Ui, session: &mut Session, folder: Abandoned) -> Option<Ques
     None
 }
 
+fn beside(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
+    ui.heading(format!("Use {}?", scene::files::name(&path)));
+    ui.label("This material file lies beside the mesh, under the same name.");
+    match either(ui, "With its light and camera", "Only its materials") {
+        Some(whole) => session.perform(Action::Take(path, if whole { Taking::ForThisMesh } else { Taking::Materials })),
+        None => return Some(Question::Beside(path)),
+    }
+    None
+}
+
+fn save_first(ui: &mut Ui, session: &mut Session, size: [u32; 2]) -> Option<Question> {
+    ui.heading("Save first?");
+    ui.label("A command can only name materials that are a preset or in a file.");
+    let after = Some(Box::new(Action::CopyCommand(size)));
+    match either(ui, "Save", "Save as…") {
+        Some(true) => session.perform(Action::Save(after)),
+        Some(false) => session.perform(Action::Choose(Purpose::Save(after))),
+        None => return Some(Question::SaveFirst(size)),
+    }
+    None
+}
+
+fn replace(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
+    ui.heading(format!("Replace {}?", scene::files::name(&path)));
+    ui.label("There is already a picture of that name, or a numbered frame of it.");
+    match either(ui, "Choose another name…", "Replace it") {
+        Some(true) => session.perform(Action::Choose(Purpose::Picture)),
+        Some(false) => session.perform(Action::Render(path)),
+        None => return Some(Question::Replace(path)),
+    }
+    None
+}
+
 fn slot(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
     ui.heading(format!("Use {} for", scene::files::name(&path)));
     let coats = session.scene.as_ref().map_or(0, |scene| scene.document.materials[scene.document.selected].coats.len());
@@ -150,8 +191,8 @@ fn slot(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
 }
 
 fn path(ui: &mut Ui, session: &mut Session, purpose: Purpose, mut typed: String) -> Option<Question> {
-    let saving = matches!(purpose, Purpose::Save(_));
-    ui.heading(if saving { "Save the material" } else { "Open a file" });
+    let saving = matches!(purpose, Purpose::Save(_) | Purpose::Picture);
+    ui.heading(if saving { "Save as" } else { "Open a file" });
     ui.label("This system has no file dialog, so type the path. Installing zenity or xdg-desktop-portal brings one.");
     let entered = ui.input(|input| input.key_pressed(Key::Enter));
     ui.add(egui::TextEdit::singleline(&mut typed).desired_width(f32::INFINITY)).request_focus();

@@ -1,13 +1,14 @@
 //! The material editor.
 
-use egui::{Button, ComboBox, RichText, Ui};
+use egui::{Button, ComboBox, Slider, Ui};
 use glam::Vec3;
 use renderer::Model;
-use renderer::material::{self, Solved, typical};
-use scene::{Blend, Coat, Input, Material, Scattering, Slot, builtin, limits};
+use renderer::material::{self, Coloring, Solved, hold_albedo, hold_color, is_held, typical};
+use scene::{Blend, Material, Scattering, Slot, builtin, limits};
 use shading::Collapsed;
 
-use super::parameter::{self, Memory, row, words};
+use super::parameter::{Rows, Unit, row, words};
+use super::presets::Chooser;
 use super::{COLORS, section};
 use crate::window::action::{Action, Place, Purpose};
 use crate::window::document::Document;
@@ -15,164 +16,156 @@ use crate::window::session::Session;
 
 const COLOR: (&str, &str) =
     ("Colour", "The colour to appear under even light, highlights aside. The albedo is solved from it.");
-const ROUGHNESS: (&str, &str) = ("Roughness", "Roughness as glTF has it: the square root of GGX α.");
+const POOLING: (&str, &str) = ("Pooling", "How far a tinted coat gathers in hollows, and runs off ridges and rims.");
+/// The preset whose coat is added.
+const VARNISH: &str = "clear-varnish";
 
 #[derive(Default)]
 pub struct Editor {
-    memory: Memory,
+    rows: Rows,
+    presets: Chooser,
     solved: Solved,
-    /// The input for which a texture was asked in this frame.
-    wanted: Option<Place>,
+    /// The coat that is being edited, from the top.
+    coat: usize,
+    /// Whether the user wants the colour to stay as the coats change, and not ρ.
+    wants_lock: bool,
 }
 
 impl Editor {
     pub fn forget_device(&mut self) {
-        self.memory.thumbnails = Default::default();
+        (self.rows.thumbnails, self.presets.thumbnails) = Default::default();
     }
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         let Some(document) = session.scene.as_mut().map(|scene| &mut scene.document) else { return };
         choose(ui, document);
-        let textured = document.materials[document.selected].inputs().any(|(_, input)| input.map.is_some());
-        if textured
-            && document
-                .mesh
-                .parts
-                .iter()
-                .any(|part| part.material == document.selected && part.geometry.uvs[0].is_empty())
-        {
-            ui.colored_label(COLORS[0], "This mesh has no texture coordinates, so a texture shows as one flat value.");
-        }
         let material = &mut document.materials[document.selected];
         let effective = material::effective(material, Model::Celadon);
         let collapsed = material::solve(&mut self.solved, &effective).clone();
+        self.edit(material, |editor, material| editor.essentials(ui, material, &collapsed));
+        warnings(ui, document);
+        ui.separator();
+        let chosen = self.presets.show(ui, document);
+        session.messages.report(chosen.map_err(anyhow::Error::msg));
+        ui.separator();
         section::show(ui, &effective, &collapsed);
-        if let Err(cause) = material.check() {
-            ui.colored_label(COLORS[0], cause);
-        }
-        self.coats(ui, material);
-        self.base(ui, material, &collapsed);
-        if let Some(place) = self.wanted.take() {
+        ui.separator();
+        self.edit(&mut document.materials[document.selected], |editor, material| editor.folds(ui, material));
+        if let Some(place) = self.rows.wanted.take() {
             session.request(Action::Choose(Purpose::Texture(place)));
         }
     }
 
-    fn input(&mut self, ui: &mut Ui, coat: Option<usize>, slot: Slot, words: (&str, &str), input: &mut Input) {
-        if parameter::show(ui, &mut self.memory, slot, words, input) {
-            self.wanted = Some(Place { coat, slot });
+    fn is_locked(&self, material: &Material) -> bool {
+        self.wants_lock && material.base.apparent && !is_held(&material.base)
+    }
+
+    /// A change to a coat must show, so the base keeps the ρ that it had unless its colour is locked.
+    fn edit(&mut self, material: &mut Material, controls: impl FnOnce(&mut Self, &mut Material)) {
+        self.coat = self.coat.min(material.coats.len() - 1);
+        let before = material.coats.clone();
+        controls(self, material);
+        if material.coats != before && !self.is_locked(material) {
+            let edited = std::mem::replace(&mut material.coats, before);
+            hold_albedo(material);
+            material.coats = edited;
         }
+    }
+
+    fn essentials(&mut self, ui: &mut Ui, material: &mut Material, collapsed: &Collapsed) {
+        let (at, is_locked) = (Some(self.coat), self.is_locked(material));
+        // A metal's colour is its own.
+        let coloring = Coloring::of_base(material, collapsed).filter(|_| !material.base.metallic.is(1.0));
+        let (coat, rows) = (&mut material.coats[self.coat], &mut self.rows);
+        rows.plain(ui, at, Slot::Ior, &mut coat.ior);
+        let unit = if coat.perceptual { Unit::Same } else { Unit::Root };
+        rows.show(ui, Place { coat: at, slot: Slot::Alpha }, words(Slot::Alpha), unit, &mut coat.alpha);
+        let (name, unit) = match is_locked {
+            true => (COLOR, Unit::Same),
+            false => (words(Slot::Albedo), coloring.map_or(Unit::Same, Unit::Albedo)),
+        };
+        rows.show(ui, Place { coat: None, slot: Slot::Albedo }, name, unit, &mut material.base.albedo);
+        rows.plain(ui, at, Slot::Transmittance, &mut coat.transmittance);
+        ui.add_space(4.0);
+        rows.plain(ui, at, Slot::Thickness, &mut coat.thickness);
+        row(ui, POOLING, |ui| {
+            ui.add(Slider::new(&mut coat.pooling, 0.0..=1.0).clamping(egui::SliderClamping::Edits).fixed_decimals(2))
+        });
+        self.appearance(ui, material, coloring, collapsed);
+        self.coats(ui, material);
+    }
+
+    fn appearance(&mut self, ui: &mut Ui, material: &mut Material, coloring: Option<Coloring>, collapsed: &Collapsed) {
+        let (given, own) = (typical(&material.base.albedo, Slot::Albedo), Coloring::new(collapsed));
+        let appears = own.color(coloring.map_or(given, |coloring| coloring.albedo(given)));
+        let mut is_locked = self.is_locked(material);
+        if is_locked && coloring.is_some() && (given - appears).max_element() > 0.005 {
+            let [r, g, b] = own.color(Vec3::ONE).to_array();
+            ui.colored_label(
+                COLORS[0],
+                format!("Out of reach: under these coats, white appears as {r:.2}, {g:.2}, {b:.2}."),
+            );
+        }
+        row(
+            ui,
+            ("Appears as", "The colour of the base through its coats, under even light and highlights aside."),
+            |ui| {
+                section::swatch(ui, appears.lerp(given, typical(&material.base.metallic, Slot::Metallic).x));
+                let tip = "As the coats change, the albedo then follows so that this colour stays.";
+                if ui.checkbox(&mut is_locked, "Lock").on_hover_text(tip).changed() {
+                    self.wants_lock = is_locked;
+                    if is_locked {
+                        hold_color(material);
+                    }
+                }
+            },
+        );
     }
 
     fn coats(&mut self, ui: &mut Ui, material: &mut Material) {
-        let count = material.coats.len();
-        let (mut swap, mut remove, mut add) = (None, None, false);
-        for (index, coat) in material.coats.iter_mut().enumerate() {
-            ui.separator();
-            ui.horizontal(|ui| {
-                let mut shown = !coat.muted;
-                let name = if count == 1 { "Coat".into() } else { format!("Coat {}", index + 1) };
-                ui.checkbox(&mut shown, RichText::new(name).strong()).on_hover_text("Untick to mute this coat");
-                coat.muted = !shown;
-                ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                    let mut button = |enabled, text, tip| {
-                        ui.add_enabled(enabled, Button::new(text).small()).on_hover_text(tip).clicked()
-                    };
-                    if count > 1 {
-                        remove = button(true, "🗑", "Remove this coat").then_some(index).or(remove);
-                        swap = button(index + 1 < count, "⬇", "Move it down").then_some(index).or(swap);
-                        swap = button(index > 0, "⬆", "Move it up").then(|| index - 1).or(swap);
-                    }
-                    add |= index == 0
-                        && button(count < limits::COATS, "Add a coat", "Varnish over everything; up to four coats");
-                });
-            });
-            ui.push_id(index, |ui| ui.add_enabled_ui(!coat.muted, |ui| self.coat(ui, index, coat)));
-        }
-        swap.into_iter().for_each(|upper| material.coats.swap(upper, upper + 1));
-        remove.into_iter().for_each(|index| drop(material.coats.remove(index)));
-        if add {
-            material.coats.insert(0, Coat { ior: 1.33.into(), alpha: 0.02.into(), ..Coat::default() });
-        }
+        let (coats, index) = (&mut material.coats, self.coat);
+        row(ui, ("Coat", "The one that these rows are of, counted from the top."), |ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            (0..coats.len()).for_each(|coat| _ = ui.selectable_value(&mut self.coat, coat, (coat + 1).to_string()));
+            let mut button =
+                |enabled, text, tip| ui.add_enabled(enabled, Button::new(text).small()).on_hover_text(tip).clicked();
+            if button(coats.len() < limits::COATS, "Add a coat", "A clear varnish over everything; up to four coats") {
+                coats[0].relative = false;
+                coats.splice(..0, builtin::preset(VARNISH).unwrap_or_default().coats);
+                self.coat = 0;
+            } else if coats.len() > 1 && button(index > 0, "⬆", "Move it up") {
+                self.coat -= 1;
+                coats.swap(index, self.coat);
+            } else if coats.len() > 1 && button(index + 1 < coats.len(), "⬇", "Move it down") {
+                self.coat += 1;
+                coats.swap(index, self.coat);
+            } else if coats.len() > 1 && button(true, "🗑", "Remove this coat") {
+                coats.remove(index);
+            }
+        });
     }
 
-    fn coat(&mut self, ui: &mut Ui, index: usize, coat: &mut Coat) {
-        let at = Some(index);
-        self.input(ui, at, Slot::Ior, words(Slot::Ior), &mut coat.ior);
-        self.input(ui, at, Slot::Alpha, if coat.perceptual { ROUGHNESS } else { words(Slot::Alpha) }, &mut coat.alpha);
-        self.input(ui, at, Slot::Transmittance, words(Slot::Transmittance), &mut coat.transmittance);
-        ui.collapsing("Cover, normal map and units", |ui| {
-            unindented(ui, |ui| {
-                self.input(ui, at, Slot::Weight, words(Slot::Weight), &mut coat.weight);
-                self.input(ui, at, Slot::Normal, words(Slot::Normal), &mut coat.normal);
-            });
-            if ui.checkbox(&mut coat.perceptual, "Roughness as in glTF, the root of α").changed() {
-                let convert = |value: &mut Vec3| *value = value.powf(if coat.perceptual { 0.5 } else { 2.0 });
-                coat.alpha
-                    .map
-                    .iter_mut()
-                    .flat_map(|map| &mut map.range)
-                    .chain([&mut coat.alpha.value])
-                    .for_each(convert);
-            }
+    fn folds(&mut self, ui: &mut Ui, material: &mut Material) {
+        let (at, coat, rows) = (Some(self.coat), &mut material.coats[self.coat], &mut self.rows);
+        fold(ui, "More on this coat", |ui| {
+            rows.plain(ui, at, Slot::Weight, &mut coat.weight);
+            rows.plain(ui, at, Slot::Normal, &mut coat.normal);
             ui.checkbox(&mut coat.relative, "Refraction relative to the coat above");
+            ui.checkbox(&mut coat.muted, "Muted").on_hover_text("Sets it aside, and keeps its settings");
         });
-    }
-
-    fn base(&mut self, ui: &mut Ui, material: &mut Material, collapsed: &Collapsed) {
-        let base = &mut material.base;
-        ui.separator();
-        let was_apparent = base.apparent;
-        ui.horizontal(|ui| {
-            ui.strong("Base");
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                ui.selectable_value(&mut base.apparent, true, "colour to appear").on_hover_text(COLOR.1);
-                ui.selectable_value(&mut base.apparent, false, "albedo").on_hover_text(words(Slot::Albedo).1);
-                ui.weak("set by");
-            });
-        });
-        let other_form = |value: Vec3, apparent: bool| {
-            Vec3::from(if apparent { collapsed.albedo(value.into()) } else { collapsed.color(value.into()) })
-        };
-        if base.apparent != was_apparent && !base.metallic.is(1.0) {
-            base.albedo.value = other_form(base.albedo.value, was_apparent).min(Vec3::ONE);
-        }
-        self.input(ui, None, Slot::Albedo, if base.apparent { COLOR } else { words(Slot::Albedo) }, &mut base.albedo);
-        let other = other_form(typical(&base.albedo, Slot::Albedo), base.apparent);
-        if !base.metallic.is(1.0) {
-            row(ui, ("", ""), |ui| {
-                section::swatch(ui, other);
-                ui.weak(if base.apparent { "the albedo that this needs" } else { "the colour that appears" });
-            });
-            if base.apparent && other.max_element() > 1.005 {
-                let [r, g, b] = collapsed.color([1.0; 3]);
-                ui.colored_label(
-                    COLORS[0],
-                    format!("Out of reach: under these coats, white appears as {r:.2}, {g:.2}, {b:.2}."),
-                );
-            }
-        }
-        self.input(ui, None, Slot::Metallic, words(Slot::Metallic), &mut base.metallic);
-        ui.collapsing("Normal map, occlusion, emission and opacity", |ui| {
-            unindented(ui, |ui| {
-                Slot::BASE
-                    .into_iter()
-                    .zip(base.inputs_mut())
-                    .skip(2)
-                    .for_each(|(slot, input)| self.input(ui, None, slot, words(slot), input));
-            });
+        fold(ui, "Metal, bumps, emission and opacity", |ui| {
+            let inputs = Slot::BASE.into_iter().zip(material.base.inputs_mut());
+            inputs.skip(1).for_each(|(slot, input)| rows.plain(ui, None, slot, input));
             ui.horizontal(|ui| {
                 for (blend, name) in [(Blend::Opaque, "Opaque"), (Blend::Mask, "Masked"), (Blend::Blend, "Blended")] {
                     ui.selectable_value(&mut material.blend, blend, name);
                 }
-                ui.add_enabled(
-                    material.blend == Blend::Mask,
-                    egui::DragValue::new(&mut material.cutoff).speed(0.005).prefix("cutoff "),
-                );
+                let cutoff = egui::DragValue::new(&mut material.cutoff).speed(0.005).prefix("cutoff ");
+                ui.add_enabled(material.blend == Blend::Mask, cutoff);
             });
             ui.checkbox(&mut material.double_sided, "Draw back faces");
             ui.checkbox(&mut material.vertex_colors, "Use vertex colours");
         });
-        ui.separator();
         row(ui, ("Scattering", "What becomes of light that one microfacet sends into another."), |ui| {
             ui.selectable_value(&mut material.scattering, Scattering::Multiple, "multiple")
                 .on_hover_text("It goes on until it leaves, so nothing is lost.");
@@ -183,59 +176,47 @@ impl Editor {
 }
 
 /// Rows inside a fold keep the width of those outside it.
-fn unindented(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
-    let mut rect = ui.available_rect_before_wrap();
-    rect.min.x -= ui.spacing().indent;
-    ui.scope_builder(egui::UiBuilder::new().max_rect(rect), contents);
+fn fold(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
+    egui::CollapsingHeader::new(title).show_unindented(ui, contents);
 }
 
-/// The list of the mesh's materials, and the presets.
-fn choose(ui: &mut Ui, document: &mut Document) {
-    if document.materials.len() > 1 {
-        ui.weak("The mesh's materials. Click one here, or on the mesh.");
-        egui::Frame::group(ui.style()).show(ui, |ui| {
-            egui::ScrollArea::vertical().max_height(92.0).auto_shrink([false, true]).show(ui, |ui| {
-                let moved = ui.data_mut(|data| {
-                    std::mem::replace(data.get_temp_mut_or_default(egui::Id::unique("selected")), document.selected)
-                }) != document.selected;
-                for (index, ((name, own), assigned)) in
-                    document.mesh.materials.iter().zip(&document.materials).enumerate()
-                {
-                    let item = ui.selectable_value(
-                        &mut document.selected,
-                        index,
-                        format!("{name}{}", if own == assigned { "" } else { " •" }),
-                    );
-                    if moved && index == document.selected {
-                        item.scroll_to_me(None);
-                    }
-                }
-            });
-        });
+fn warnings(ui: &mut Ui, document: &Document) {
+    let material = &document.materials[document.selected];
+    let mut parts = document.mesh.parts.iter().filter(|part| part.material == document.selected);
+    if material.textures().next().is_some() && parts.any(|part| part.geometry.uvs[0].is_empty()) {
+        ui.colored_label(
+            COLORS[0],
+            "This mesh has no texture coordinates, so a texture shows as one flat value. A pattern needs none.",
+        );
     }
-    let (own, several) = (&document.mesh.materials[document.selected].1, document.materials.len() > 1);
-    let (material, mut for_all) = (&mut document.materials[document.selected], false);
-    row(ui, ("Preset", "Replaces this material. Undo brings it back."), |ui| {
-        ComboBox::from_id_salt("preset")
-            .width(if several { 165.0 } else { 250.0 })
-            .height(440.0)
-            .selected_text("Choose…")
-            .show_ui(ui, |ui| {
-                if ui.selectable_label(material == own, "the mesh's own").clicked() {
-                    *material = own.clone();
-                }
-                for (name, about, preset) in
-                    builtin::presets().filter_map(|(name, about)| Some((name, about, builtin::preset(name)?)))
-                {
-                    if ui.selectable_label(*material == preset, name.replace('-', " ")).on_hover_text(about).clicked() {
-                        *material = preset;
-                    }
-                }
-            });
-        for_all = several && ui.button("Use for all").on_hover_text("Gives the whole mesh this material").clicked();
-    });
+    if let Err(cause) = material.check() {
+        ui.colored_label(COLORS[0], cause);
+    }
+}
+
+/// Which of the mesh's materials is edited, if it has several.
+fn choose(ui: &mut Ui, Document { mesh, materials, selected, .. }: &mut Document) {
+    if materials.len() == 1 {
+        return;
+    }
+    let name = |index: usize| {
+        let (name, own) = &mesh.materials[index];
+        format!("{name}{}", if *own == materials[index] { "" } else { " •" })
+    };
+    let for_all =
+        row(ui, ("Material", "One of the mesh's materials. Choose it here, or click it on the mesh."), |ui| {
+            ComboBox::from_id_salt("material")
+                .width(165.0)
+                .height(400.0)
+                .truncate()
+                .selected_text(name(*selected))
+                .show_ui(ui, |ui| {
+                    (0..materials.len()).for_each(|index| _ = ui.selectable_value(selected, index, name(index)));
+                });
+            ui.button("Use for all").on_hover_text("Gives the whole mesh this material").clicked()
+        });
     if for_all {
-        let material = material.clone();
-        document.materials.fill(material);
+        let material = materials[*selected].clone();
+        materials.fill(material);
     }
 }

@@ -4,7 +4,7 @@ use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use renderer::Compare;
 
 use super::{Drawer, Panels};
-use crate::window::action::{Action, Purpose};
+use crate::window::action::{Action, Purpose, Question};
 use crate::window::session::Session;
 
 type Run = fn(&mut Panels, &mut Session);
@@ -28,11 +28,16 @@ const PLAIN: Modifiers = Modifiers::NONE;
 const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 
-pub const ITEMS: [Item; 14] = [
+pub const ITEMS: [Item; 17] = [
     item("File", "Open…", COMMAND, Key::O, |_, session| session.request(Action::Choose(Purpose::Open))),
-    item("File", "Save material", COMMAND, Key::S, |_, session| session.request(Action::Save(None))),
-    item("File", "Save material as…", SHIFTED, Key::S, |_, session| {
-        session.request(Action::Choose(Purpose::Save(None)))
+    item("File", "Take materials from…", SHIFTED, Key::O, |_, session| {
+        session.request(Action::Choose(Purpose::Materials))
+    }),
+    item("File", "Save", COMMAND, Key::S, |_, session| session.request(Action::Save(None))),
+    item("File", "Save as…", SHIFTED, Key::S, |_, session| session.request(Action::Choose(Purpose::Save(None)))),
+    item("File", "Render picture…", COMMAND, Key::R, |_, session| session.questions.push_back(Question::Picture)),
+    item("File", "Copy as command", COMMAND, Key::K, |panels, session| {
+        session.request(Action::CopyCommand(panels.size))
     }),
     item("File", "Screenshot", PLAIN, Key::F12, |panels, _| panels.screenshot = true),
     item("File", "Quit", COMMAND, Key::Q, |_, session| session.request(Action::Quit)),
@@ -72,6 +77,18 @@ pub fn shortcuts(ui: &Ui, session: &Session) -> Vec<Run> {
     runs
 }
 
+fn recent(ui: &mut Ui, session: &mut Session) {
+    ui.add_enabled_ui(!session.recent.paths.is_empty(), |ui| {
+        ui.menu_button("Open recent", |ui| {
+            for path in session.recent.paths.clone() {
+                if ui.button(scene::files::name(&path)).on_hover_text(path.display().to_string()).clicked() {
+                    session.request(Action::Open(path));
+                }
+            }
+        })
+    });
+}
+
 pub fn bar(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     egui::MenuBar::new().ui(ui, |ui| {
         for items in ITEMS.chunk_by(|a, b| a.menu == b.menu) {
@@ -91,6 +108,9 @@ pub fn bar(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
                         .clicked()
                     {
                         (item.run)(panels, session);
+                    }
+                    if item.name == "Open…" {
+                        recent(ui, session);
                     }
                 }
             });

@@ -1,20 +1,20 @@
-//! One parameter's row: its name, its slider or colour, its texture slot and its reset.
+//! One parameter's row: its name, its slider or its colour, a fold with its details, and its reset.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use egui::{Button, Color32, ComboBox, DragValue, Layout, Slider, TextureHandle, Ui, vec2};
-use glam::{Vec2, Vec3};
+use egui::{Button, ComboBox, Layout, Slider, Ui, vec2};
+use glam::Vec3;
 use renderer::Choice;
-use renderer::material::typical;
-use scene::{Image, Input, Map, Slot};
+use renderer::material::{Coloring, typical};
+use scene::{Input, Map, Slot};
 
+use super::map::{self, Thumbnails};
 use super::mean_slider::Anchor;
+use super::values::{self, COMMON_IORS, SLIDER_WIDTH};
+use crate::window::action::Place;
 
 const LABEL_WIDTH: f32 = 92.0;
 const CONTROL_WIDTH: f32 = 196.0;
-const SLIDER_WIDTH: f32 = 140.0;
-const COMMON_IORS: [(&str, f32); 5] =
-    [("air", 1.0), ("water", 1.33), ("glass", 1.5), ("sapphire", 1.77), ("diamond", 2.42)];
 
 /// A parameter's plain name, and what it does.
 pub fn words(slot: Slot) -> (&'static str, &'static str) {
@@ -27,7 +27,7 @@ pub fn words(slot: Slot) -> (&'static str, &'static str) {
             "Metallic",
             "1 replaces the base and the last coat by a metal of the base's colour and that coat's roughness.",
         ),
-        Slot::Normal => ("Normal map", "Bumps, as a tangent-space picture with green pointing up."),
+        Slot::Normal => ("Bumps", "A normal map with green pointing up, or a pattern such as ripple."),
         Slot::Occlusion => ("Occlusion", "How much of the environment's light arrives, under local lighting."),
         Slot::Emission => ("Emission", "Light that the surface gives off."),
         Slot::Opacity => ("Opacity", "Coverage, where the material is masked or blended."),
@@ -36,13 +36,14 @@ pub fn words(slot: Slot) -> (&'static str, &'static str) {
             "The coat's index of refraction. Higher reflects more, and traps more light under the coat.",
         ),
         Slot::Alpha => {
-            ("Roughness α", "GGX α: 0 is a mirror, 0.1 satin and 0.5 matt. It is the square of glTF's roughness.")
+            ("Roughness √α", "0 is a mirror, 0.3 satin and 0.7 matt, as in glTF and Blender. GGX α is its square.")
         }
         Slot::Transmittance => (
             "Tint τ",
             "Transmittance: the colour that one crossing of the coat lets through. It deepens toward the edges.",
         ),
         Slot::Weight => ("Cover", "Weight: the share of the surface that this coat covers."),
+        Slot::Thickness => ("Thickness", "Twice as thick a coat tints twice over. A clear coat shows no thickness."),
     }
 }
 
@@ -77,201 +78,130 @@ fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) {
     });
 }
 
+/// How what a material holds becomes what a row shows.
+#[derive(Clone, Copy)]
+pub enum Unit {
+    Same,
+    /// From α to roughness.
+    Root,
+    /// From a colour to the ρ that it stands for.
+    Albedo(Coloring),
+}
+
+impl Unit {
+    pub fn shown(self, stored: Vec3) -> Vec3 {
+        match self {
+            Self::Same => stored,
+            Self::Root => stored.map(f32::sqrt),
+            Self::Albedo(coloring) => coloring.albedo(stored),
+        }
+    }
+
+    pub fn stored(self, shown: Vec3) -> Vec3 {
+        match self {
+            Self::Same => shown,
+            Self::Root => shown * shown,
+            Self::Albedo(coloring) => coloring.color(shown).min(Vec3::ONE),
+        }
+    }
+}
+
 /// What the rows remember from frame to frame.
 #[derive(Default)]
-pub struct Memory {
+pub struct Rows {
     pub thumbnails: Thumbnails,
-    /// By picture and kind of parameter, for every textured number that has been moved.
-    anchors: HashMap<(u64, Slot, egui::Id), Anchor>,
+    anchors: HashMap<Place, Anchor>,
+    unfolded: HashSet<Place>,
+    /// The input for which a texture was asked in this frame.
+    pub wanted: Option<Place>,
 }
 
-impl Memory {
-    fn set_mean(&mut self, ui: &Ui, input: &mut Input, slot: Slot, mean: f32) {
-        match &input.map {
-            Some(map) => self
-                .anchors
-                .entry((map.texture.image.id(), slot, ui.scope_id()))
-                .or_default()
-                .set_mean(input, slot, mean),
-            None => input.value = Vec3::splat(mean),
-        }
+fn strength(ui: &mut Ui, map: &mut Map) {
+    let mut strength = map.range[1].x;
+    if ui
+        .add(Slider::new(&mut strength, 0.0..=2.0).clamping(egui::SliderClamping::Edits))
+        .on_hover_text("Strength")
+        .changed()
+    {
+        let flip = Vec3::new(1.0, map.range[1].y.signum(), 1.0);
+        map.range = Map::normal_range(strength).map(|end| end * flip);
     }
 }
 
-/// Small pictures of the textures in view.
-#[derive(Default)]
-pub struct Thumbnails(HashMap<(u64, Option<usize>), TextureHandle>);
-
-impl Thumbnails {
-    const SIDE: usize = 96;
-
-    /// With a channel, that one as grey.
-    fn get(&mut self, ui: &Ui, image: &Image, channel: Option<usize>) -> egui::TextureId {
-        if self.0.len() > 256 {
-            self.0.clear();
-        }
-        let make = || {
-            let pixel = |i: usize| {
-                let uv = (Vec2::new((i % Self::SIDE) as f32, (i / Self::SIDE) as f32) + 0.5) / Self::SIDE as f32;
-                let texel = image.nearest(uv, true);
-                let [r, g, b] = channel
-                    .map_or(texel.truncate(), |channel| Vec3::splat(texel[channel]))
-                    .to_array()
-                    .map(|x| (255.0 * scene::srgb_from_linear(x)) as u8);
-                Color32::from_rgb(r, g, b)
-            };
-            let picture = egui::ColorImage::new([Self::SIDE; 2], (0..Self::SIDE * Self::SIDE).map(pixel).collect());
-            ui.ctx().load_texture(image.name(), picture, Default::default())
-        };
-        self.0.entry((image.id(), channel)).or_insert_with(make).id()
-    }
-}
-
-/// Returns whether a texture is wanted for it.
-pub fn show(ui: &mut Ui, memory: &mut Memory, slot: Slot, words: (&str, &str), input: &mut Input) -> bool {
-    let (mut track, mut moved) = (None, None);
-    let wanted = row(ui, words, |ui| {
-        cell(ui, CONTROL_WIDTH, |ui| match (slot, &mut input.map) {
-            (Slot::Normal, None) => _ = ui.weak("none"),
-            (Slot::Normal, Some(map)) => {
-                let mut strength = map.range[1].x;
+/// The other ways to give a value. Returns whether it was changed.
+fn other_ways(ui: &mut Ui, slot: Slot, value: &mut Vec3) -> bool {
+    let mut changed = false;
+    if slot.is_color() {
+        row(ui, ("Linear RGB", ""), |ui| {
+            value.as_mut().iter_mut().for_each(|own| changed |= values::typed(ui, slot, own))
+        });
+    } else if slot == Slot::Ior {
+        ui.horizontal(|ui| {
+            for (name, ior) in COMMON_IORS {
                 if ui
-                    .add(Slider::new(&mut strength, 0.0..=2.0).clamping(egui::SliderClamping::Edits))
-                    .on_hover_text("Strength")
-                    .changed()
+                    .selectable_label((value.x - ior).abs() < 0.005, name)
+                    .on_hover_text(format!("η = {ior}"))
+                    .clicked()
                 {
-                    let flip = Vec3::new(1.0, map.range[1].y.signum(), 1.0);
-                    map.range = Map::normal_range(strength).map(|end| end * flip);
+                    (*value, changed) = (Vec3::splat(ior), true);
                 }
             }
-            (_, map) if slot.is_color() => {
-                color(ui, slot, map.as_mut().map_or(&mut input.value, |map| &mut map.range[1]))
-            }
-            _ => {
-                let mut mean = typical(input, slot).x;
-                let slider = number(ui, slot, &mut mean).on_hover_text(words.1);
-                (track, moved) = (Some(slider.rect), slider.changed().then_some(mean));
-            }
         });
-        let slot_button = match &input.map {
-            None => ui.add(Button::new("🖼").small()).on_hover_text("Read it from a texture"),
-            Some(map) => {
-                let (image, id) =
-                    (&map.texture.image, memory.thumbnails.get(ui, &map.texture.image, map.channel_for(slot)));
-                ui.add(egui::Image::new((id, vec2(20.0, 20.0))).corner_radius(3.0).sense(egui::Sense::click()))
-                    .on_hover_ui(|ui| {
-                        ui.image((id, vec2(144.0, 144.0)));
-                        ui.label(format!("{}, {}×{}\nClick for another", image.name(), image.size[0], image.size[1]));
-                    })
-            }
-        };
-        let default = Input::from(slot.default_value());
-        if ui.add_enabled(*input != default, Button::new("⟲").small()).on_hover_text("Reset").clicked() {
-            *input = default;
-        }
-        slot_button.clicked()
-    });
-    if let Some(track) = track.filter(|_| slot == Slot::Ior) {
-        moved = common_iors(ui, track, typical(input, slot).x).or(moved);
+    } else if slot == Slot::Alpha {
+        row(ui, ("GGX α", ""), |ui| ui.weak(format!("{:.4}", value.x * value.x)));
     }
-    if let Some(mean) = moved {
-        memory.set_mean(ui, input, slot, mean);
-    }
-    let mean = typical(input, slot);
-    if input.map.as_mut().is_some_and(|map| row(ui, ("", ""), |ui| map_settings(ui, slot, map))) {
-        *input = if slot == Slot::Normal { slot.default_value() } else { mean }.into();
-    }
-    wanted
-}
-
-fn number(ui: &mut Ui, slot: Slot, value: &mut f32) -> egui::Response {
-    let slider =
-        Slider::new(value, slot.bounds()).logarithmic(matches!(slot, Slot::Ior | Slot::Alpha)).smallest_positive(0.004);
-    ui.add(slider.clamping(egui::SliderClamping::Edits).fixed_decimals(3))
-}
-
-/// Ticks under the slider, and their names to click. Returns the one that was clicked.
-fn common_iors(ui: &mut Ui, track: egui::Rect, now: f32) -> Option<f32> {
-    // The handle's centre stops short of the track's ends by its radius.
-    let inset = track.height() / 2.5;
-    for (_, ior) in COMMON_IORS {
-        let x = track.left() + inset + (SLIDER_WIDTH - 2.0 * inset) * (0.5 + 0.25 * ior.log2());
-        ui.painter().vline(x, track.bottom() - 3.0..=track.bottom() + 2.0, (1.0, Color32::from_gray(130)));
-    }
-    let mut clicked = None;
-    row(ui, ("", ""), |ui| {
-        for (name, ior) in COMMON_IORS {
-            let near = (now - ior).abs() < 0.04;
-            let text =
-                egui::RichText::new(name).size(10.5).color(if near { super::ACCENT } else { Color32::from_gray(135) });
-            if ui.add(Button::new(text).frame(false)).on_hover_text(format!("η = {ior}")).clicked() {
-                clicked = Some(ior);
-            }
-        }
-    });
-    clicked
-}
-
-fn typed(ui: &mut Ui, slot: Slot, value: &mut f32) -> bool {
-    let mut copy = *value;
-    let changed = ui
-        .add(
-            DragValue::new(&mut copy)
-                .range(slot.bounds())
-                .clamp_existing_to_range(false)
-                .speed(0.004)
-                .min_decimals(2)
-                .max_decimals(3),
-        )
-        .changed();
-    *value = if changed { copy } else { *value };
     changed
 }
 
-fn swatch(ui: &mut Ui, value: &mut Vec3) {
-    // The picker goes up to 1, so a brighter emission keeps its strength while its hue is picked.
-    let strength = value.max_element().max(1.0);
-    let mut rgb = (*value / strength).to_array();
-    if ui.color_edit_button_rgb(&mut rgb).changed() {
-        *value = Vec3::from(rgb).clamp(Vec3::ZERO, Vec3::ONE) * strength;
+impl Rows {
+    /// In its own words and its own unit.
+    pub fn plain(&mut self, ui: &mut Ui, coat: Option<usize>, slot: Slot, input: &mut Input) {
+        self.show(ui, Place { coat, slot }, words(slot), Unit::Same, input);
     }
-}
 
-fn color(ui: &mut Ui, slot: Slot, value: &mut Vec3) {
-    ui.spacing_mut().item_spacing.x = 3.0;
-    swatch(ui, value);
-    value.as_mut().iter_mut().for_each(|channel| _ = typed(ui, slot, channel));
-}
-
-/// Returns whether the texture is to go.
-fn map_settings(ui: &mut Ui, slot: Slot, map: &mut Map) -> bool {
-    cell(ui, CONTROL_WIDTH, |ui| {
-        if slot == Slot::Normal {
-            let mut flipped = map.range[1].y < 0.0;
-            if ui.checkbox(&mut flipped, "Green points down").changed() {
-                map.range.iter_mut().for_each(|end| end.y = -end.y);
-            }
-            return;
-        }
-        ui.spacing_mut().item_spacing.x = 3.0;
-        let name = |channel: Option<usize>| ["R", "G", "B", "A", "RGB"][channel.unwrap_or(4)];
-        let channels = egui::ComboBox::from_id_salt(slot)
-            .width(48.0)
-            .selected_text(name(map.channel_for(slot)))
-            .show_ui(ui, |ui| {
-                for channel in slot.is_color().then_some(None).into_iter().chain((0..4).map(Some)) {
-                    ui.selectable_value(&mut map.channel, channel, name(channel));
+    pub fn show(&mut self, ui: &mut Ui, place: Place, words: (&str, &str), unit: Unit, input: &mut Input) {
+        let (slot, default) = (place.slot, Input::from(place.slot.default_value()));
+        let (mut mean, mut moved) = (unit.shown(typical(input, slot)), false);
+        ui.push_id(place, |ui| {
+            row(ui, words, |ui| {
+                cell(ui, CONTROL_WIDTH, |ui| match &mut input.map {
+                    None if slot == Slot::Normal => _ = ui.weak("none"),
+                    Some(map) if slot == Slot::Normal => strength(ui, map),
+                    _ if slot.is_color() => moved = values::color(ui, &mut mean),
+                    _ => (moved, mean) = (values::number(ui, slot, &mut mean.x), Vec3::splat(mean.x)),
+                });
+                if self.fold_button(ui, place, input).clicked() && !self.unfolded.remove(&place) {
+                    self.unfolded.insert(place);
+                }
+                if ui.add_enabled(*input != default, Button::new("⟲").small()).on_hover_text("Reset").clicked() {
+                    *input = default;
                 }
             });
-        channels.response.on_hover_text("The channel to read");
-        for (end, word) in map.range.iter_mut().zip(["", "to"]) {
-            ui.weak(word).on_hover_text("The value where the texture is black, and where it is white");
-            if slot.is_color() {
-                swatch(ui, end);
-            } else if typed(ui, slot, &mut end.x) {
-                *end = Vec3::splat(end.x);
+            if self.unfolded.contains(&place) {
+                egui::Frame::group(ui.style()).show(ui, |ui| {
+                    ui.set_min_width(ui.available_width());
+                    moved |= other_ways(ui, slot, &mut mean);
+                    self.wanted = map::show(ui, slot, unit, input).then_some(place).or(self.wanted);
+                });
             }
+        });
+        if moved {
+            self.anchors.entry(place).or_default().set_mean(input, slot, unit.stored(mean));
         }
-    });
-    ui.add(Button::new("✖").small()).on_hover_text("Remove the texture, and keep its mean").clicked()
+    }
+
+    /// It shows what the parameter varies by.
+    fn fold_button(&mut self, ui: &mut Ui, place: Place, input: &Input) -> egui::Response {
+        const SIZE: egui::Vec2 = vec2(22.0, 18.0);
+        let Some(image) = input.texture().map(|texture| &texture.image) else {
+            let sign = if self.unfolded.contains(&place) { "⏶" } else { "⏷" };
+            let tip = if input.map.is_some() { "It has a pattern" } else { "Texture, pattern and other details" };
+            return ui.add_sized(SIZE, Button::new(sign).small().selected(input.map.is_some())).on_hover_text(tip);
+        };
+        let id = self.thumbnails.get(ui, image, input.map.as_ref().and_then(|map| map.channel_for(place.slot)));
+        ui.add(egui::Image::new((id, SIZE)).corner_radius(3.0).sense(egui::Sense::click())).on_hover_ui(|ui| {
+            ui.image((id, vec2(144.0, 144.0)));
+            ui.label(format!("{}, {}×{}\nClick for its details", image.name(), image.size[0], image.size[1]));
+        })
+    }
 }

@@ -71,8 +71,10 @@ impl Plots {
 }
 
 fn draw(ui: &mut Ui, chart: &Chart, angle: f32) {
-    ui.label(chart.axis.map_or(chart.title.into(), |axis| format!("{} against {axis}", chart.title)));
+    ui.label(chart.title);
     let plot = Plot::new(chart.title)
+        .x_axis_label(chart.axis.unwrap_or("along the surface"))
+        .y_axis_label(chart.value)
         .include_y(0.0)
         .allow_scroll(false)
         .min_size(egui::vec2(16.0, 16.0))
@@ -80,7 +82,12 @@ fn draw(ui: &mut Ui, chart: &Chart, angle: f32) {
     let plot = if chart.axis.is_none() {
         plot.data_aspect(1.0).show_grid(false)
     } else {
-        plot.legend(Legend::default().position(egui_plot::Corner::LeftTop).background_alpha(0.5))
+        plot.legend(
+            Legend::default()
+                .text_style(egui::TextStyle::Small)
+                .position(egui_plot::Corner::LeftTop)
+                .background_alpha(0.5),
+        )
     };
     plot.show(ui, |plot| {
         if chart.axis.is_none() {

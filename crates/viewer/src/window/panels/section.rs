@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 use glam::Vec3;
-use renderer::material::{self, typical};
+use renderer::material::{self, Coloring, typical};
 use scene::{Material, Slot};
 use shading::Collapsed;
 
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, material: &Material, collapsed: &Collapsed) {
     response.on_hover_text("Where even light goes, with textures at their means and every coat covering fully.\nDirect light never reaches the base; indirect light does.");
     let (painter, stack) = (ui.painter_at(whole), material::stack(material));
     let given = typical(&material.base.albedo, Slot::Albedo);
-    let albedo = if material.base.apparent { Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE) } else { given };
+    let albedo = Coloring::of_base(material, collapsed).map_or(given, |coloring| coloring.albedo(given));
     let shares = shares(material, collapsed, albedo);
 
     let slab = Rect::from_min_max(whole.min + vec2(0.0, 26.0), pos2(whole.left() + 190.0, whole.bottom() - 14.0));

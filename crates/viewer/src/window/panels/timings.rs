@@ -9,7 +9,6 @@ use super::{COLORS, capture};
 use crate::window::messages::{Messages, Severity};
 use crate::window::viewport::Viewport;
 
-const SHOWN_FRAMES: usize = 240;
 /// With more passes than this, the status bar gives their sum.
 const MOST_LISTED: usize = 4;
 
@@ -43,14 +42,19 @@ pub fn graph(ui: &mut Ui, messages: &mut Messages, viewport: &mut Viewport) {
     ui.horizontal_wrapped(|ui| {
         ui.checkbox(&mut viewport.continuous, "Draw without pause")
             .on_hover_text("Otherwise a frame is drawn, and timed, only when something changes.");
-        if ui.button("Save as CSV").on_hover_text("Writes the last 2,000 frames into the current folder").clicked() {
-            capture::timings(viewport, messages);
+        let tip = "The frames from its start to its end are written as CSV into the current folder.";
+        match viewport.timing.captured() {
+            None if ui.button("Start a capture").on_hover_text(tip).clicked() => viewport.timing.start_capture(),
+            Some(frames) if ui.button(format!("Stop, and save {frames} frames")).on_hover_text(tip).clicked() => {
+                capture::timings(viewport, messages);
+            }
+            _ => {}
         }
         ui.weak(renderer::gpu::describe(&viewport.renderer.gpu.adapter));
     });
     let records = &viewport.timing.records;
     let mut series = BTreeMap::<&str, Vec<[f64; 2]>>::new();
-    for (age, record) in records.iter().rev().take(SHOWN_FRAMES).enumerate() {
+    for (age, record) in records.iter().rev().enumerate() {
         let cpu = record.passes.is_empty().then_some(("whole frame, CPU time", record.cpu));
         let cache = record.cache.map(|time| ("light cache, CPU time", time));
         for (pass, time) in record.passes.iter().map(|(pass, time)| (pass.as_str(), *time)).chain(cpu).chain(cache) {

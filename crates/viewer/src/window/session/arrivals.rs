@@ -4,15 +4,25 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use renderer::{Camera, Placement};
-use scene::{Map, Reading, Texture, files};
+use scene::{Map, MaterialFile, Reading, Texture, files};
 
-use super::Session;
+use super::{Session, files_in_use};
 use crate::inputs::Named;
 use crate::window::action::{Action, Question};
 use crate::window::document::{Document, Scene};
 use crate::window::file_dialog::Choice;
-use crate::window::loader::{Job, Loaded, Opening, mesh_label};
-use crate::window::messages::Severity;
+use crate::window::loader::{Job, Loaded, Opening, Taking, mesh_label};
+use crate::window::messages::{Severity, Topic};
+
+fn topic(job: &Job) -> Option<Topic> {
+    match job {
+        Job::Mesh => Some(Topic::Mesh),
+        Job::Environment => Some(Topic::Environment),
+        Job::Material => Some(Topic::Material),
+        Job::Texture(_) => Some(Topic::Texture),
+        Job::Dialog | Job::Pick => None,
+    }
+}
 
 impl Session {
     /// Takes in what other threads have finished.
@@ -21,27 +31,54 @@ impl Session {
         let Some(aspect) = self.aspect else { return };
         while let Some((job, outcome)) = self.loader.jobs.finished() {
             match outcome {
-                Ok(loaded) => self.take(loaded, aspect),
+                Ok(loaded) => {
+                    // What stands in for a file that failed is no reason to forget that.
+                    topic(&job)
+                        .filter(|_| !self.lacks(&job))
+                        .into_iter()
+                        .for_each(|topic| self.conclude(topic, Ok(())));
+                    self.take(loaded, aspect);
+                }
                 Err(error) => self.failed(&job, error),
             }
         }
-        if let Some((path, reading)) = self.disk.early_material.take_if(|_| !self.loader.jobs.is_running(&Job::Mesh)) {
-            self.take_material(path, reading);
+        if let Some((path, reading, taking)) =
+            self.disk.early_material.take_if(|_| !self.loader.jobs.is_running(&Job::Mesh))
+        {
+            let outcome = self.take_material(path, reading, taking);
+            self.conclude(Topic::Material, outcome);
         }
         self.disk.watch.changed().into_iter().for_each(|path| self.reload(path));
         self.messages.report(self.disk.recovery.check());
     }
 
+    /// Ends an attempt to read a file. One that failed is watched, so that it opens once it is mended.
+    fn conclude(&mut self, topic: Topic, outcome: Result<()>) {
+        self.disk.failed.remove(&topic);
+        if let Some(scene::Error { path, .. }) = outcome.as_ref().err().and_then(|error| error.downcast_ref()) {
+            let pictures = if topic == Topic::Material { MaterialFile::pictures_named(path) } else { Vec::new() };
+            self.disk.failed.insert(topic, [vec![path.clone()], pictures].concat());
+        }
+        self.messages.conclude(topic, outcome);
+    }
+
     /// Something always comes on screen, even if what the command line named does not.
     fn failed(&mut self, job: &Job, error: anyhow::Error) {
-        self.messages.report(Err(error));
-        match job {
-            Job::Mesh if self.scene.is_none() => self.loader.document(Opening::default()),
-            Job::Environment if self.surroundings.environment.is_none() => {
-                self.loader.environment(Named::Builtin("studio".into()));
-            }
-            _ => {}
+        match topic(job) {
+            Some(topic) => self.conclude(topic, Err(error)),
+            None => self.messages.report(Err(error)),
         }
+        match job {
+            _ if !self.lacks(job) => {}
+            Job::Mesh => self.loader.document(Opening::default()),
+            _ => self.loader.environment(Named::Builtin("studio".into())),
+        }
+    }
+
+    /// Whether nothing is on screen yet of what this job brings.
+    fn lacks(&self, job: &Job) -> bool {
+        (*job == Job::Mesh && self.scene.is_none())
+            || (*job == Job::Environment && self.surroundings.environment.is_none())
     }
 
     fn take(&mut self, loaded: Loaded, aspect: f32) {
@@ -51,9 +88,10 @@ impl Session {
             }
             (Loaded::Environment(source, environment), _) => {
                 self.messages.file_was_read(&source.label(), &environment.warnings);
+                source.path().into_iter().for_each(|path| self.recent.note(path));
                 self.surroundings.environment = Some((source, environment));
             }
-            (Loaded::Material(path, reading), _) => self.disk.early_material = Some((path, reading)),
+            (Loaded::Material(path, reading, taking), _) => self.disk.early_material = Some((path, reading, taking)),
             (Loaded::Chosen(purpose, Choice::Path(path)), _) => self.use_path(purpose, path, true),
             (Loaded::Chosen(purpose, Choice::Unavailable(typed)), _) => {
                 self.questions.push_back(Question::Path(purpose, typed));
@@ -76,43 +114,67 @@ impl Session {
         }
     }
 
-    fn take_document(&mut self, opening: Opening, document: Document, outcome: Result<Vec<String>>, aspect: f32) {
+    fn take_document(&mut self, opening: Box<Opening>, document: Document, outcome: Result<Vec<String>>, aspect: f32) {
         let is_first = self.scene.is_none();
         self.messages.list.retain(|(severity, _)| *severity == Severity::Error && is_first);
         let warnings = [&document.mesh.warnings[..], outcome.as_deref().unwrap_or_default()].concat();
         self.messages.file_was_read(&mesh_label(opening.mesh.as_ref()), &warnings);
-        self.messages.report(outcome.map(drop));
+        self.conclude(Topic::Material, outcome.map(drop));
 
-        let unplaced = Placement { fov: self.placement.fov, ..Placement::default() };
-        let placed = opening.from_command_line.then_some(self.placement);
+        let fov = self.scene.as_ref().map_or(Placement::default().fov, |scene| scene.camera.fov);
         let camera = |placement| Camera::placed(placement, document.bounds, aspect);
-        if let Some(camera) = placed.and_then(camera).or_else(|| camera(unplaced)) {
+        if let Some(camera) =
+            opening.placement.and_then(camera).or_else(|| camera(Placement { fov, ..Placement::default() }))
+        {
             // Asked only now, so that a file which fails costs no question, and edits made meanwhile count too.
-            self.request(Action::Show(Box::new(Scene { source: opening.mesh, document, camera }), opening.recovered));
+            self.request(Action::Show(Box::new(Scene { source: opening.mesh.clone(), document, camera }), opening));
         }
     }
 
-    fn take_material(&mut self, path: PathBuf, reading: Box<Reading>) {
+    fn take_material(&mut self, path: PathBuf, reading: Box<Reading>, taking: Taking) -> Result<()> {
+        self.questions.retain(|question| !matches!(question, Question::Beside(_)));
+        self.recent.note(&path);
         let waiting = self.questions.iter_mut().rev().find_map(|question| match question {
-            Question::Unsaved(Action::Show(scene, None)) => Some(&mut **scene),
+            Question::Unsaved(Action::Show(scene, opening)) if opening.recovered.is_none() => Some(&mut **scene),
             _ => None,
         });
         let is_own = self.scene.as_ref().is_some_and(|scene| scene.document.is_at(&path));
         let is_for_next = waiting.is_some() && !is_own;
-        let Some(Scene { document, .. }) = waiting.filter(|_| is_for_next).or(self.scene.as_mut()) else { return };
+        let Some(Scene { document, .. }) = waiting.filter(|_| is_for_next).or(self.scene.as_mut()) else {
+            return Ok(());
+        };
+        let staging = Some(reading.file.scene.clone()).filter(|scene| !scene.is_empty() && taking != Taking::Materials);
+        if let Some(staging) = staging.as_ref().filter(|_| !is_own && !is_for_next) {
+            return self.open_staged(&path, staging, taking == Taking::ForThisMesh);
+        }
         self.messages.file_was_read(&files::name(&path), &reading.file.unused(&document.mesh));
         self.messages.say(Severity::Note, format!("Read {}", files::name(&path)));
         if is_for_next {
             document.use_file(&path, *reading);
         } else if is_own {
-            let conflicts = document.merge(&path, *reading);
+            // Its scene is taken on if that is what has changed, or if it is asked for and was never shown.
+            let is_new =
+                !document.is_staged || reading.before.as_ref().is_none_or(|before| before.scene != reading.file.scene);
+            let (conflicts, staging) = (document.merge(&path, *reading), staging.filter(|_| is_new));
+            document.is_staged |= staging.is_some();
             self.questions.extend((!conflicts.is_empty()).then_some(Question::Conflict(conflicts)));
+            if let Some(staging) = staging {
+                self.restage(&path, &staging)?;
+            }
         } else {
             self.request(Action::UseFile(path, reading));
         }
+        Ok(())
     }
 
     fn reload(&mut self, path: PathBuf) {
+        let is_for = |topic: &&Topic| self.disk.failed.get(topic).is_some_and(|files| files.contains(&path));
+        let failed = [Topic::Mesh, Topic::Environment, Topic::Material].iter().find(is_for);
+        let path = failed.map_or(path.clone(), |topic| self.disk.failed[topic][0].clone());
+        let is_in_use = |scene: &Scene| files_in_use(scene, &self.surroundings).any(|own| own == path);
+        if failed.is_some() && !self.scene.as_ref().is_some_and(is_in_use) {
+            return self.request(Action::Open(path));
+        }
         if self.surroundings.environment.as_ref().is_some_and(|(source, _)| source.path() == Some(&path)) {
             self.loader.environment(Named::File(path.clone()));
         }
@@ -121,7 +183,9 @@ impl Session {
         if let Some(mesh) = source.as_ref().filter(is_part).filter(|_| !self.loader.jobs.is_running(&Job::Mesh)) {
             self.loader.newer_mesh(mesh.clone(), document.mesh_id);
         } else if document.path() == Some(&path) {
-            self.loader.material(path, document.text().map(String::from));
+            let taking =
+                if document.is_staged || document.text().is_none() { Taking::Everything } else { Taking::Materials };
+            self.loader.material(path, document.text().map(String::from), taking);
         } else if document.image_files().any(|file| file == path) {
             self.loader.image(path, None);
         }

@@ -1,0 +1,63 @@
+//! Patterns that fill space, and so need no texture coordinates. Their formulas are in the renderer's shaders.
+
+/// A kind of pattern. Each runs from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Motif {
+    /// 0 in the cracks.
+    Crackle,
+    /// 0 in the specks.
+    Speckle,
+    /// Lines that run downhill.
+    Streaks,
+    /// Clouds.
+    Mottle,
+    /// Slow waves, as a normal.
+    Ripple,
+}
+
+impl Motif {
+    /// Each with its name in a material file.
+    pub const NAMES: [(&str, Self); 5] = [
+        ("crackle", Self::Crackle),
+        ("speckle", Self::Speckle),
+        ("streaks", Self::Streaks),
+        ("mottle", Self::Mottle),
+        ("ripple", Self::Ripple),
+    ];
+
+    /// Its name in a material file.
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+
+    /// Its mean over any surface, which is all that shows from afar.
+    pub fn mean(self) -> f32 {
+        match self {
+            Self::Crackle => 0.95,
+            Self::Speckle => 0.975,
+            Self::Streaks | Self::Mottle | Self::Ripple => 0.5,
+        }
+    }
+}
+
+/// A pattern, and how it lies in the mesh.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pattern {
+    /// Its kind.
+    pub motif: Motif,
+    /// Makes it so many times finer. At 1 it suits a pot as large as the whole mesh.
+    pub scale: f32,
+    /// Picks another of the same kind.
+    pub seed: u32,
+}
+
+impl Pattern {
+    /// The scales that it may have.
+    pub const SCALES: std::ops::RangeInclusive<f32> = 1e-3..=1e4;
+}
+
+impl From<Motif> for Pattern {
+    fn from(motif: Motif) -> Self {
+        Self { motif, scale: 1.0, seed: 0 }
+    }
+}

@@ -1,0 +1,54 @@
+//! The `[scene]` table. It holds command-line options, whose meaning is the viewer's business; only its paths are ours.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use toml_edit::{Item, Table, TableLike, Value};
+
+use super::write;
+use crate::files::{self, Shares};
+
+/// The keys that may name a file.
+const PATH_KEYS: [&str; 2] = ["mesh", "env"];
+
+/// One option's value.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Setting {
+    /// A file, by its absolute path. It need not exist.
+    Path(PathBuf),
+    /// Anything else.
+    Plain(serde_json::Value),
+}
+
+/// A scene's options, by their names with underscores.
+pub type Staging = BTreeMap<String, Setting>;
+
+pub fn read(table: &dyn TableLike, folder: &Path) -> Staging {
+    let setting = |(key, item): (&str, &Item)| {
+        let path = item.as_str().filter(|text| PATH_KEYS.contains(&key) && !files::is_bare(Path::new(text)));
+        let found =
+            path.map(|path| files::find_among(folder, path, Shares::Any).unwrap_or(files::beside(folder, path)));
+        (key.replace('-', "_"), found.map_or_else(|| Setting::Plain(write::json(item)), Setting::Path))
+    };
+    table.iter().map(setting).collect()
+}
+
+fn toml(value: &serde_json::Value) -> Value {
+    use serde_json::Value as Json;
+    match value {
+        Json::Bool(flag) => (*flag).into(),
+        Json::Number(number) => number.as_i64().map_or(number.as_f64().unwrap_or_default().into(), Value::from),
+        Json::Array(values) => values.iter().map(toml).collect(),
+        Json::Object(entries) => entries.iter().map(|(key, value)| (key, toml(value))).collect(),
+        Json::String(_) | Json::Null => value.as_str().unwrap_or_default().into(),
+    }
+}
+
+pub fn table(staging: &Staging, folder: &Path) -> Table {
+    let value = |setting: &Setting| match setting {
+        Setting::Path(path) => files::reference(folder, path).into(),
+        Setting::Plain(value) => toml(value),
+    };
+    let (paths, rest): (Vec<_>, Vec<_>) = staging.iter().partition(|(key, _)| PATH_KEYS.contains(&key.as_str()));
+    paths.into_iter().rev().chain(rest).map(|(key, setting)| (key, value(setting))).collect()
+}

@@ -1,0 +1,103 @@
+//! Rendering a picture or a turntable into files, for `render` and for the window.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+use renderer::still::{self, Pixel, Still};
+use renderer::{Camera, GpuScene, Renderer, View};
+use scene::{files, picture_file};
+
+use crate::cli::Usage;
+
+pub const EXTENSIONS: [&str; 4] = ["png", "exr", "gif", "apng"];
+pub const MOST_FRAMES: u32 = 9999;
+
+/// What is to be written.
+#[derive(Clone)]
+pub struct Output {
+    pub path: PathBuf,
+    pub size: [u32; 2],
+    /// How many frames the camera takes to go once round, if it does.
+    pub turntable: Option<u32>,
+}
+
+/// What a comparison came to: its error, and the noise in that.
+pub type Measured = (Option<f32>, Option<f32>);
+
+impl Output {
+    fn is_loop(&self) -> bool {
+        matches!(files::extension(&self.path).as_str(), "gif" | "apng")
+    }
+
+    /// Every file that it is written to.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let Some(frames) = self.turntable.filter(|_| !self.is_loop()) else { return vec![self.path.clone()] };
+        let numbered = |frame: u32| {
+            let mut name = self.path.file_stem().unwrap_or_default().to_owned();
+            name.push(format!("-{frame:04}"));
+            self.path.with_file_name(name).with_added_extension(self.path.extension().unwrap_or_default())
+        };
+        (1..=frames).map(numbered).collect()
+    }
+
+    /// Fails for what would otherwise fail only after the work, or would replace one of the `inputs`.
+    pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+        let path = self.path.display();
+        if !EXTENSIONS.contains(&files::extension(&self.path).as_str()) || (self.is_loop() && self.turntable.is_none())
+        {
+            bail!(Usage(format!("{path}: the output must end in .png or .exr, or for a turntable in .gif or .apng")));
+        }
+        ensure!(files::folder(&self.path).is_dir(), "{path}: its folder does not exist; make it first");
+        let inputs: Vec<PathBuf> = inputs.into_iter().map(files::absolute).collect();
+        if let Some(path) = self.paths().iter().find(|path| inputs.contains(&files::absolute(path))) {
+            bail!(Usage(format!("{}: this is also an input; choose another output", path.display())));
+        }
+        Ok(())
+    }
+
+    /// `progress` is told the share that is done, and says whether to go on. A turntable measures its first frame.
+    pub fn write(
+        &self,
+        renderer: &Renderer,
+        scene: &mut GpuScene,
+        (view, camera): (&View, Camera),
+        progress: impl Fn(f32) -> bool,
+    ) -> Result<Measured> {
+        let (size, frames) = (self.size, self.turntable.unwrap_or(1));
+        let mut film = Film { renderer, scene, view, camera, size, frames, progress: &progress, measured: None };
+        for (frame, path) in (0..).zip(self.paths()) {
+            let file = match files::extension(&path).as_str() {
+                "gif" => picture_file::gif((0..frames).map(|frame| film.draw(frame)), size)?,
+                "apng" => picture_file::apng((0..frames).map(|frame| film.draw(frame)), size)?,
+                "exr" => picture_file::exr(&film.draw(frame)?, size.map(|side| side as usize))?,
+                _ => picture_file::png(&film.draw(frame)?, size)?,
+            };
+            files::write_atomically(&path, &file)?;
+        }
+        Ok(film.measured.unwrap_or_default())
+    }
+}
+
+/// The frames of one output.
+struct Film<'a> {
+    renderer: &'a Renderer,
+    scene: &'a mut GpuScene,
+    view: &'a View,
+    camera: Camera,
+    size: [u32; 2],
+    frames: u32,
+    progress: &'a dyn Fn(f32) -> bool,
+    measured: Option<Measured>,
+}
+
+impl Film<'_> {
+    fn draw<P: Pixel>(&mut self, frame: u32) -> Result<Vec<P>> {
+        let share = |within: f32| (frame as f32 + within) / self.frames as f32;
+        let camera = if frame == 0 { self.camera } else { self.camera.turned(share(0.0)) };
+        let progress = |within: f32| (self.progress)(share(within));
+        let Still { pixels, error, noise } =
+            still::render(self.renderer, self.scene, self.view, camera, self.size, progress)?;
+        self.measured.get_or_insert((error, noise));
+        Ok(pixels)
+    }
+}

@@ -1,0 +1,194 @@
+//! What each action does to the session.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use scene::files::{self, Kind};
+use scene::{Mesh, Up};
+
+use super::{Errand, Session, files_in_use};
+use crate::inputs::{self, Named};
+use crate::output;
+use crate::window::action::{Action, Purpose, Question};
+use crate::window::document::{Document, Scene};
+use crate::window::loader::{Job, Opening, Taking};
+use crate::window::messages::{Severity, Topic};
+use crate::window::recovery::Sources;
+
+impl Session {
+    /// Acts, but first asks if that would lose unsaved edits.
+    pub fn request(&mut self, action: Action) {
+        if !(action.loses_edits() && self.is_edited()) {
+            return self.perform(action);
+        }
+        self.questions.retain(|question| !matches!(question, Question::Unsaved(Action::Quit)));
+        self.questions.push_back(Question::Unsaved(action));
+        self.messages.wake();
+    }
+
+    /// Acts without asking about unsaved edits.
+    pub fn perform(&mut self, action: Action) {
+        let topic = match action {
+            Action::Open(_) => Some(Topic::Opening),
+            Action::Overwrite(..) => Some(Topic::Saving),
+            Action::Render(_) => Some(Topic::Picture),
+            _ => None,
+        };
+        match (self.try_to_perform(action), topic) {
+            (outcome, Some(topic)) => self.messages.conclude(topic, outcome),
+            (outcome, None) => self.messages.report(outcome),
+        }
+        self.disk.recovery.keep(self.unsaved());
+        self.messages.wake();
+    }
+
+    fn try_to_perform(&mut self, action: Action) -> Result<()> {
+        match (action, &mut self.scene) {
+            (Action::Quit, _) => self.finished = true,
+            (Action::Choose(purpose), scene) => {
+                let near = scene.as_ref().and_then(|scene| scene.document.path().or(scene.source.as_ref()?.path()));
+                let extension = if matches!(purpose, Purpose::Picture) { self.picture.extension() } else { "toml" };
+                let suggestion = near.unwrap_or(Path::new("celadon")).with_extension(extension);
+                self.loader.choose(purpose, files::absolute(&suggestion));
+            }
+            (Action::Shape(name), _) => self.change_shape(name.map(Named::Builtin))?,
+            (Action::Restore(folder), _) => {
+                let Sources { mesh, material } = folder.sources.clone();
+                self.loader.document(Opening { mesh, material, recovered: Some(folder), ..Opening::default() });
+            }
+            (Action::Show(next, opening), _) => self.show(*next, *opening)?,
+            (Action::Open(path), _) => self.open(path)?,
+            (Action::Take(path, taking), _) => {
+                let earlier = self.document().filter(|document| document.is_at(&path)).and_then(Document::text);
+                self.loader.material(path, earlier.map(String::from), taking);
+            }
+            (Action::UseFile(path, reading), Some(scene)) => scene.document.use_file(&path, *reading),
+            (Action::Assign(place, path), Some(scene)) => {
+                self.loader.image(path, Some((scene.document.selected, place)))
+            }
+            (Action::Save(after), Some(scene)) => match scene.document.path().map(Path::to_owned) {
+                Some(path) => self.save(path, after),
+                None => self.perform(Action::Choose(Purpose::Save(after))),
+            },
+            (Action::Overwrite(path, after), _) => {
+                self.overwrite(&path)?;
+                after.into_iter().for_each(|after| self.perform(*after));
+            }
+            (Action::Render(path), Some(scene)) => {
+                let output = self.picture.output(path);
+                output.check(files_in_use(scene, &self.surroundings))?;
+                self.errands.push(Errand::Render(output));
+            }
+            (Action::CopyCommand(size), Some(_)) => match self.command(size).transpose()? {
+                Some(command) => {
+                    self.messages.say(Severity::Note, format!("Copied: {command}"));
+                    self.errands.push(Errand::Copy(command));
+                }
+                None => self.questions.push_back(Question::SaveFirst(size)),
+            },
+            (Action::Undo, Some(scene)) => scene.document.travel(-1),
+            (Action::Redo, Some(scene)) => scene.document.travel(1),
+            (Action::Frame, Some(scene)) => {
+                scene.camera = scene.camera.framed(scene.document.bounds, self.aspect.unwrap_or(1.0));
+            }
+            (Action::Stand(up), scene) => {
+                let before = std::mem::replace(&mut self.loader.up, up);
+                if let Some(scene) = scene.as_mut().filter(|scene| matches!(scene.source, Some(Named::File(_)))) {
+                    scene
+                        .document
+                        .replace_mesh(Mesh::clone(&scene.document.mesh).turned(Up::Y, before).turned(up, Up::Y));
+                    self.perform(Action::Frame);
+                }
+            }
+            (_, None) => {}
+        }
+        Ok(())
+    }
+
+    fn show(&mut self, next: Scene, opening: Opening) -> Result<()> {
+        let is_stale = |question: &Question| {
+            matches!(question, Question::Conflict(_) | Question::Overwrite(..) | Question::Beside(_))
+        };
+        self.questions.retain(|question| !is_stale(question));
+        let (mesh, material) = (next.source.as_ref().and_then(Named::path), next.document.path());
+        mesh.into_iter().chain(material).for_each(|path| self.recent.note(path));
+        let has_material = opening.material.is_some() || opening.recovered.is_some() || material.is_some();
+        let beside = mesh.map(|mesh| mesh.with_extension("toml")).filter(|file| !has_material && file.is_file());
+        self.questions.extend(beside.map(Question::Beside));
+        self.scene = Some(next);
+        if let Some(folder) = opening.recovered {
+            self.disk.recovery.adopt(folder, self.unsaved());
+        }
+        opening.staged.map_or(Ok(()), |options| self.stage(&options))
+    }
+
+    /// The glaze stays, unless it is in pictures that were made for another mesh.
+    fn change_shape(&mut self, shape: Option<Named>) -> Result<()> {
+        let Some(Scene { source, document, .. }) = &mut self.scene else { return Ok(()) };
+        let (glaze, own) = (&document.materials[document.selected], &document.mesh.materials[document.selected].1);
+        if source.as_ref().is_some_and(|source| source.path().is_some()) || (source.is_none() && glaze == own) {
+            let carried = Some(glaze.clone()).filter(|glaze| glaze.textures().next().is_none());
+            self.loader.document(Opening { mesh: shape, carried, ..Opening::default() });
+            return Ok(());
+        }
+        document.replace_mesh(inputs::mesh(shape.as_ref(), Up::Y)?);
+        *source = shape;
+        self.perform(Action::Frame);
+        Ok(())
+    }
+
+    fn overwrite(&mut self, path: &Path) -> Result<()> {
+        let staging = self.scene.as_ref().map(|scene| self.describe(scene, scene.document.staging().clone()));
+        let Some((scene, staging)) = self.scene.as_mut().zip(staging) else { return Ok(()) };
+        scene.document.save(path, staging)?;
+        self.disk.watch.accept(path);
+        self.recent.note(path);
+        self.messages.file_was_read(&files::name(path), &[]);
+        self.messages.say(Severity::Note, format!("Saved {}", path.display()));
+        Ok(())
+    }
+
+    fn open(&mut self, path: PathBuf) -> Result<()> {
+        match Kind::of(&path)? {
+            Kind::Mesh => self.loader.document(Opening { mesh: Some(Named::File(path)), ..Opening::default() }),
+            Kind::Environment => self.loader.environment(Named::File(path)),
+            Kind::Material if self.loader.jobs.is_running(&Job::Mesh) => {
+                self.perform(Action::Take(path, Taking::ForThisMesh))
+            }
+            Kind::Material => self.perform(Action::Take(path, Taking::Everything)),
+            Kind::Texture => self.questions.push_back(Question::Slot(path)),
+        }
+        Ok(())
+    }
+
+    fn save(&mut self, path: PathBuf, after: Option<Box<Action>>) {
+        if self.document().is_some_and(|document| document.would_overwrite(&path)) {
+            self.questions.push_front(Question::Overwrite(path, after));
+        } else {
+            self.perform(Action::Overwrite(path, after));
+        }
+    }
+
+    /// Uses a path that was chosen. `confirmed` says that the user has agreed to replace a file of that very name.
+    pub fn use_path(&mut self, purpose: Purpose, path: PathBuf, confirmed: bool) {
+        match purpose {
+            Purpose::Open => self.request(Action::Open(path)),
+            Purpose::Materials => self.request(Action::Take(path, Taking::Materials)),
+            Purpose::Picture => {
+                let is_named = output::EXTENSIONS.contains(&files::extension(&path).as_str());
+                let named = if is_named { path.clone() } else { path.with_added_extension(self.picture.extension()) };
+                let would_replace = |file: &PathBuf| file.exists() && !(confirmed && *file == path);
+                match self.picture.output(named.clone()).paths().iter().any(would_replace) {
+                    true => self.questions.push_front(Question::Replace(named)),
+                    false => self.perform(Action::Render(named)),
+                }
+            }
+            Purpose::Texture(place) => self.request(Action::Assign(place, path)),
+            Purpose::Save(after) if files::extension(&path) != "toml" => {
+                self.save(path.with_added_extension("toml"), after)
+            }
+            Purpose::Save(after) if confirmed => self.perform(Action::Overwrite(path, after)),
+            Purpose::Save(after) => self.save(path, after),
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! The scene around the materials: setting it up from options, and describing it as options again.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use glam::Vec3;
+use renderer::{Background, Camera, Choice, Compare, Ground, Lighting, MatchColor, Placement, View, material};
+use scene::{Material, Setting, Staging, Up, builtin, files};
+use serde_json::{Value, json};
+
+use super::Session;
+use crate::cli::{Options, Usage, saved_scene};
+use crate::inputs::{Inputs, Named};
+use crate::window::document::{Document, Scene};
+use crate::window::loader::Opening;
+
+/// The window's view, as options set it.
+pub fn view(options: &Options) -> Result<View, Usage> {
+    Ok(View {
+        match_color: if options.match_color { MatchColor::Always } else { MatchColor::WhenComparing },
+        lighting: options.lighting.unwrap_or(Lighting::Realtime),
+        ground: options.ground.unwrap_or(Ground::Shadow),
+        // Whoever types a lighting wants to see that one.
+        refines: options.lighting.is_none() || options.saved.iter().any(|key| key == "lighting"),
+        denoise: true,
+        ..options.view(4096)?
+    })
+}
+
+/// Through text, so that 0.1 is not written as 0.10000000149.
+fn number(x: f32) -> Value {
+    x.to_string().parse().unwrap_or_default()
+}
+
+fn numbers(values: &[f32]) -> Value {
+    values.iter().copied().map(number).collect()
+}
+
+fn triple(vector: Vec3) -> Value {
+    numbers(&vector.to_array())
+}
+
+fn setting(named: &Named) -> Setting {
+    match named {
+        Named::File(path) => Setting::Path(files::absolute(path)),
+        Named::Builtin(name) => Setting::Plain(json!(name)),
+    }
+}
+
+/// The options that are no part of a scene, where they are not `render`'s defaults.
+fn model_options(view: &View) -> Vec<(&'static str, Option<Value>)> {
+    let (default, compares) = (View::default(), view.compare != Compare::Off);
+    vec![
+        ("model", (view.model != default.model).then(|| json!(view.model.name()))),
+        ("compare", compares.then(|| json!(view.other.name()))),
+        ("compare_lighting", view.other_lighting.filter(|_| compares).map(|lighting| json!(lighting.name()))),
+        ("divider", (view.compare == Compare::Split).then(|| number(view.divider))),
+        ("error_map", Some(json!(view.compare == Compare::Error))),
+        ("match_color", Some(json!(view.is_matched()))),
+        ("bases", (view.alpha_bases != default.alpha_bases).then(|| json!(view.alpha_bases))),
+        ("paper_lobe", (view.paper_lobe != default.paper_lobe).then(|| json!(view.paper_lobe.name()))),
+        ("show", (view.show != default.show).then(|| json!(view.show.name()))),
+    ]
+}
+
+/// The option that gives the mesh these materials, if they need one. With none, they are in no file and no preset.
+fn material_option(document: &Document) -> Option<Option<(&'static str, Setting)>> {
+    let gives = |change: &dyn Fn(&Material) -> Option<Material>| {
+        document.mesh.materials.iter().zip(&document.materials).all(|((_, own), now)| change(own).as_ref() == Some(now))
+    };
+    let by_preset = |(name, _)| {
+        let preset = builtin::preset(name)?;
+        let coated = |own: &Material| {
+            let mut own = own.clone();
+            material::lay_coats(&mut own, &preset).ok().map(|()| own)
+        };
+        let key = if gives(&|_| Some(preset.clone())) { "material" } else { gives(&coated).then_some("coat")? };
+        Some((key, Setting::Plain(json!(name))))
+    };
+    if gives(&|own| Some(own.clone())) {
+        return Some(None);
+    }
+    let by_source =
+        document.source().filter(|_| document.edits().is_empty()).map(|source| ("material", setting(source)));
+    by_source.or_else(|| builtin::presets().find_map(by_preset)).map(Some)
+}
+
+/// One word for a shell: PowerShell on Windows, and a POSIX one elsewhere.
+fn quote(word: &str, for_powershell: bool) -> Result<String> {
+    // PowerShell would split at a comma.
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_=./:".contains(c) || (c == ',' && !for_powershell);
+    Ok(match word {
+        _ if word.chars().all(is_plain) => word.into(),
+        // It takes each of these for a quote, and two for one.
+        _ if for_powershell => {
+            let doubled = word.chars().flat_map(|c| std::iter::repeat_n(c, 1 + usize::from("'‘’‚‛".contains(c))));
+            format!("'{}'", doubled.collect::<String>())
+        }
+        _ => shlex::try_quote(word)?.into(),
+    })
+}
+
+impl Session {
+    /// Takes on the light that options give. The model and what it is compared with stay.
+    pub(super) fn stage(&mut self, options: &Options) -> Result<()> {
+        let View { lighting, ground, background, clamp, suns, rotation, blur, exposure, tone_map, msaa, .. } =
+            view(options)?;
+        self.view = View {
+            lighting,
+            ground,
+            background,
+            clamp,
+            suns,
+            rotation,
+            blur,
+            exposure,
+            tone_map,
+            msaa,
+            ..self.view.clone()
+        };
+        (self.loader.up, self.surroundings.split_sum) = (options.up, options.split_sum);
+        self.loader.environment(Inputs::new(options)?.environment);
+        Ok(())
+    }
+
+    /// Opens a material file in its own scene. That has the mesh that is here if it names none, or is told to.
+    pub(super) fn open_staged(&mut self, path: &Path, staging: &Staging, keeps_mesh: bool) -> Result<()> {
+        let mut options = saved_scene::options(staging, path)?;
+        let mut mesh = Inputs::new(&options)?.mesh.filter(|_| !keeps_mesh);
+        if mesh.is_none() {
+            mesh = self.scene.as_ref().and_then(|scene| scene.source.clone());
+            options.up = if staging.contains_key("up") { options.up } else { self.loader.up };
+        }
+        let (material, placement) = (Some(Named::File(path.to_owned())), Some(options.placement()));
+        self.loader.document(Opening {
+            mesh,
+            material,
+            placement,
+            staged: Some(Box::new(options)),
+            ..Opening::default()
+        });
+        Ok(())
+    }
+
+    /// Follows a change to the scene in the document's own file.
+    pub(super) fn restage(&mut self, path: &Path, staging: &Staging) -> Result<()> {
+        let options = saved_scene::options(staging, path)?;
+        let Some(scene) = &mut self.scene else { return Ok(()) };
+        let is_other = |mesh: Named| scene.source.as_ref().map(setting) != Some(setting(&mesh));
+        if options.up != self.loader.up || Inputs::new(&options)?.mesh.is_some_and(is_other) {
+            return self.open_staged(path, staging, false);
+        }
+        let placed = Camera::placed(options.placement(), scene.document.bounds, self.aspect.unwrap_or(1.0));
+        scene.camera = placed.unwrap_or(scene.camera);
+        self.stage(&options)
+    }
+
+    /// `staging`, with everything that the window sets as it is now.
+    pub(super) fn describe(&self, Scene { source, camera, .. }: &Scene, mut staging: Staging) -> Staging {
+        let (view, default, file) = (&self.view, View::default(), source.as_ref().filter(|mesh| mesh.path().is_some()));
+        let unless = |own: f32, default: f32| (own != default).then(|| number(own));
+        let flag = |is_set: bool| is_set.then_some(json!(true));
+        let suns = view.suns.iter().map(|sun| numbers(&sun.direction.extend(sun.irradiance).to_array()));
+        let ground = match view.ground {
+            Ground::None => json!("none"),
+            Ground::Shadow => json!("shadow"),
+            Ground::Matte(color) => triple(color),
+        };
+        let background = match view.background {
+            Background::Environment => None,
+            Background::Color(color) => Some(triple(color)),
+            Background::Transparent | Background::Chequerboard => Some(json!("transparent")),
+        };
+        let plain = [
+            // The opening scene's mesh is that shape.
+            ("shape", file.is_none().then(|| json!(source.as_ref().map_or("vase".into(), Named::label)))),
+            ("up", (file.is_some() && self.loader.up == Up::Z).then(|| json!("z"))),
+            ("env_rotation", unless(view.rotation, default.rotation)),
+            ("split_sum", flag(self.surroundings.split_sum)),
+            ("sun", (!view.suns.is_empty()).then(|| suns.collect())),
+            ("lighting", Some(json!(view.lighting.name()))),
+            ("denoise", flag(view.denoise && view.uses(Lighting::Traced))),
+            ("clamp", view.clamp.map(number)),
+            ("ground", Some(ground)),
+            ("background", background),
+            ("eye", Some(triple(camera.eye))),
+            ("target", Some(triple(camera.target))),
+            ("fov", unless(camera.fov, Placement::default().fov)),
+            ("ortho", camera.ortho.map(number)),
+            ("exposure", unless(view.exposure, default.exposure)),
+            ("tone_map", (view.tone_map != default.tone_map).then(|| json!(view.tone_map.name()))),
+            ("blur", unless(view.blur, default.blur)),
+            ("no_msaa", flag(!view.msaa)),
+        ];
+        let environment = self.surroundings.environment.as_ref().map(|(source, _)| setting(source));
+        let all = plain.into_iter().map(|(key, value)| (key, value.map(Setting::Plain)));
+        for (key, setting) in all.chain([("mesh", file.map(setting)), ("env", environment)]) {
+            staging.remove(key);
+            staging.extend(setting.map(|setting| (key.into(), setting)));
+        }
+        staging
+    }
+
+    /// The `render` command for the view at this size. There is none until materials that need a file are saved.
+    pub(super) fn command(&self, size: [u32; 2]) -> Option<Result<String>> {
+        let scene = self.scene.as_ref()?;
+        let (material, mut staging) = (material_option(&scene.document)?, self.describe(scene, Staging::new()));
+        // Only with no mesh named does the vase have its own textures.
+        staging.retain(|key, _| key != "shape" || scene.source.is_some());
+        let more = model_options(&self.view).into_iter().chain([("size", Some(json!(size)))]);
+        let more = more.filter_map(|(key, value)| Some((key, Setting::Plain(value?))));
+        let first = staging.remove("mesh").map(|mesh| ("mesh", mesh)).into_iter().chain(material);
+        let settings = first.chain(staging.iter().map(|(key, own)| (key.as_str(), own.clone()))).chain(more);
+        let word = |word: OsString| {
+            let text =
+                word.to_str().with_context(|| format!("{}: its name is not Unicode; rename it", word.display()))?;
+            quote(text, cfg!(windows))
+        };
+        let words = settings.flat_map(|(key, setting)| saved_scene::arguments(key, &setting)).map(word);
+        Some(
+            words.collect::<Result<Vec<_>>>().map(|words| format!("celadon render {} -o picture.png", words.join(" "))),
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quote;
+
+    #[test]
+    fn a_name_stays_one_word_in_either_shell() {
+        for name in ["/a/it's $(x) `y`; z.obj", "--eye=-1,2,3", "/a/line\nbreak & \"more\"!.obj"] {
+            assert_eq!(shlex::split(&quote(name, false).unwrap()).unwrap(), [name]);
+        }
+        assert_eq!(quote(r"C:\it's ’$x.obj", true).unwrap(), r"'C:\it''s ’’$x.obj'");
+    }
+}

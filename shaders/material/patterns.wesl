@@ -1,0 +1,155 @@
+// Patterns that fill space, so that they need no texture coordinates and have no seams.
+//
+// Each gives its value from 0 to 1 in w, and in xyz the slope that it has as faint bumps. Detail that a pixel is too
+// large to show fades to its mean, which `Motif::mean` repeats. Their sizes were chosen by eye, for a pot 2 units across.
+
+import package::brdf::optics::PI;
+import package::random::scramble_bits;
+
+// Where a pattern is read.
+struct Probe {
+    position: vec3f,
+    normal: vec3f,
+    // A pixel's width.
+    footprint: f32,
+    seed: u32,
+}
+
+// A rotation that lines no axis of a lattice up with the world's, or with its own after another turn.
+const TWIST = mat3x3f(0.36, 0.48, -0.8, -0.8, 0.6, 0.0, 0.48, 0.64, 0.6);
+const LATTICE_PRIMES = vec3u(0x8da6b343u, 0xd8163841u, 0xcb1ab31fu);
+
+// Four numbers from −½ to ½, which follow from four keys.
+fn hash_four(keys: vec4u) -> vec4f {
+    let mixed = (keys ^ (keys >> vec4u(15u))) * 0x2c1b3c6du;
+    return vec4f(bitcast<vec4i>(mixed)) / 4294967296.0;
+}
+
+// The same from one well-mixed key, in eight bits each.
+fn split_four(bits: u32) -> vec4f {
+    return (vec4f(vec4i((vec4u(bits) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u))) - 127.5) / 256.0;
+}
+
+fn cell_keys(cell: vec3f) -> vec3u {
+    return bitcast<vec3u>(vec3i(cell)) * LATTICE_PRIMES;
+}
+
+// Value noise from −½ to ½ in w, and its gradient.
+fn value_noise(position: vec3f, seed: u32) -> vec4f {
+    let cell = floor(position);
+    let inside = position - cell;
+    let low = cell_keys(cell) + vec3u(seed, 0u, 0u);
+    let high = low + LATTICE_PRIMES;
+    let square = vec4u(low.x, high.x, low.x, high.x) ^ vec4u(low.yy, high.yy);
+    let near = hash_four(square ^ vec4u(low.z));
+    let deeper = hash_four(square ^ vec4u(high.z)) - near;
+    let blend = inside * inside * (3.0 - 2.0 * inside);
+    let corners = near + blend.z * deeper;
+    let edges = mix(corners.xy, corners.zw, blend.y);
+    let rises = corners.zw - corners.xy;
+    let depths = mix(deeper.xy, deeper.zw, blend.y);
+    let steps = vec3f(edges.y - edges.x, mix(rises.x, rises.y, blend.x), mix(depths.x, depths.y, blend.x));
+    return vec4f(6.0 * inside * (1.0 - inside) * steps, mix(edges.x, edges.y, blend.x));
+}
+
+// How much is kept of noise with so many cells to the unit: all while a cell spans two pixels, and none below one.
+fn kept_detail(probe: Probe, frequency: f32) -> f32 {
+    return saturate(2.0 - 2.0 * frequency * probe.footprint);
+}
+
+fn octave(probe: Probe, axes: mat3x3f, frequency: f32) -> vec4f {
+    let noise = value_noise(probe.position * axes * frequency + frequency, probe.seed);
+    return vec4f(axes * noise.xyz, noise.w) * kept_detail(probe, frequency);
+}
+
+fn around_half(noise: vec4f) -> vec4f {
+    return vec4f(0.05 * noise.xyz, saturate(0.5 + noise.w));
+}
+
+fn ripple(probe: Probe) -> vec4f {
+    return around_half(0.8 * octave(probe, TWIST, 7.3) + 0.4 * octave(probe, transpose(TWIST), 17.9));
+}
+
+fn mottle(probe: Probe) -> vec4f {
+    let broad = 0.7 * octave(probe, TWIST, 5.3) + 0.5 * octave(probe, transpose(TWIST), 12.7);
+    return around_half(broad + 0.35 * octave(probe, TWIST, 31.1));
+}
+
+// Noise that is stretched upright. On a slope that makes blots, so there it is smeared downhill too.
+fn streaks(probe: Probe) -> vec4f {
+    const FINE = 34.0;
+    const BROAD = 11.0;
+    // Its rows run across the lattice at an angle, or a flat wall would show them.
+    const UPRIGHT = mat3x3f(0.8, 0.0, 0.6, 0.0, 0.06, 0.0, -0.6, 0.0, 0.8);
+    let at = probe.position * UPRIGHT;
+    let downhill = 2.2 * probe.normal.y * (probe.normal * UPRIGHT) * vec3f(1.0, 0.0, 1.0);
+    let fine = value_noise(FINE * at - downhill, probe.seed) + value_noise(FINE * at, probe.seed)
+        + value_noise(FINE * at + downhill, probe.seed);
+    let broad = value_noise(BROAD * at + 0.5, probe.seed);
+    let noise = 0.28 * kept_detail(probe, FINE) * fine + 0.55 * kept_detail(probe, BROAD) * broad;
+    return around_half(vec4f(UPRIGHT * noise.xyz, noise.w));
+}
+
+// One ball in each cell of a lattice: how much of it covers the point, and the way out of it times that.
+fn specks(probe: Probe, axes: mat3x3f, frequency: f32) -> vec4f {
+    // The balls' mean volume, and the widest edge that still fits a cell.
+    const MEAN = 0.01243;
+    const SOFTEST = 0.3;
+    let position = probe.position * axes * frequency;
+    let keys = cell_keys(floor(position));
+    let numbers = split_four(scramble_bits((keys.x + probe.seed) ^ keys.y ^ keys.z));
+    let radius = 0.05 + 0.2 * (numbers.w + 0.5) * (numbers.w + 0.5);
+    let offset = fract(position) - 0.5 - numbers.xyz * (1.0 - SOFTEST - 2.0 * radius);
+    let pixel = frequency * probe.footprint;
+    let edge = clamp(pixel, 0.7 * radius, SOFTEST);
+    // A softer ball is paler, and so stains as much in all.
+    let stain = radius * radius / (radius * radius + 0.25 * edge * edge);
+    let cover = stain * saturate(0.5 + (radius - length(offset)) / edge);
+    return mix(vec4f(axes * offset / radius, 1.0) * cover, vec4f(0.0, 0.0, 0.0, MEAN), saturate(1.4 * pixel - 0.4));
+}
+
+fn speckle(probe: Probe) -> vec4f {
+    let cover = specks(probe, TWIST, 17.0) + specks(probe, transpose(TWIST), 41.0);
+    return vec4f(0.3 * cover.xyz, saturate(1.0 - cover.w));
+}
+
+// A glaze cracks in generations, and each crack ends on an older one. So each generation cuts every cell of the last
+// by planes of that cell's own, across its parent's. Older cracks are wider and more deeply stained.
+fn crackle(probe: Probe) -> vec4f {
+    // Bends the planes.
+    let turned = probe.position * TWIST;
+    let position = probe.position + 0.035 * sin(6.1 * turned + 1.3 * sin(8.3 * turned.yzx)) + 0.003 * sin(47.0 * turned.zxy);
+    let pixel = max(probe.footprint, 1e-5);
+    var cell = scramble_bits(probe.seed + 1u);
+    var across = vec3f(0.6, 0.0, 0.8);
+    // The spacing, the width and the stain.
+    var generation = vec3f(0.75, 0.0065, 1.0);
+    var field = vec4f(0.0, 0.0, 0.0, 1.0);
+    for (var count = 0; count < 8; count++) {
+        let numbers = split_four(cell);
+        across = normalize(cross(across, numbers.xyz) + 0.2 * numbers.xyz);
+        let along = dot(position, across) / generation.x + numbers.w;
+        let offset = along - round(along);
+        // Measured in the surface, so that a plane which grazes it draws no wider a line.
+        let cosine = dot(across, probe.normal);
+        let apart = abs(offset) * generation.x * inverseSqrt(max(1.0 - cosine * cosine, 0.01));
+        let line = clamp((0.5 * (generation.y + pixel) - apart) / pixel, 0.0, min(generation.y / pixel, 1.0));
+        let faded = saturate(3.0 * pixel / generation.x - 1.0);
+        let cover = generation.z * mix(line, 0.25 * PI * generation.y / generation.x, faded);
+        field = vec4f(field.xyz + 0.3 * (1.0 - faded) * sign(offset) * cover * across, field.w * (1.0 - cover));
+        cell = scramble_bits(cell * 747796405u + bitcast<u32>(i32(floor(along))) * LATTICE_PRIMES.x + 1u);
+        generation *= vec3f(0.8, 0.88, 0.88);
+    }
+    return field;
+}
+
+// `motif` counts as `Motif` does.
+fn read_motif(motif: u32, probe: Probe) -> vec4f {
+    switch motif {
+        case 0u: { return crackle(probe); }
+        case 1u: { return speckle(probe); }
+        case 2u: { return streaks(probe); }
+        case 3u: { return mottle(probe); }
+        default: { return ripple(probe); }
+    }
+}
