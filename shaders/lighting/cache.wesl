@@ -19,10 +19,10 @@ struct Atlas {
 
 @group(0) @binding(12) var<uniform> atlas: Atlas;
 @group(0) @binding(13) var cached_light: texture_3d<f32>;
-@group(0) @binding(14) var cached_sources: texture_3d<f32>;
-@group(0) @binding(15) var cached_horizon: texture_3d<f32>;
+// Two atlases, one behind the other: the sources, and then the horizon.
+@group(0) @binding(14) var cached_visibility: texture_3d<f32>;
 
-// `cached_horizon` holds gradients over this.
+// The horizon holds gradients over this.
 const STEEPEST_HORIZON = 3.0;
 
 struct Surroundings {
@@ -49,6 +49,10 @@ fn volume_coordinates(position: vec3f, normal: vec3f, axis: vec3f) -> vec3f {
     return (vec3f(node.xz + corner, node.y + 2.0) + 0.5) * atlas.texel;
 }
 
+fn read_visibility(at: vec3f, which: f32) -> vec4f {
+    return textureSampleLevel(cached_visibility, table_sampler, vec3f(at.xy, 0.5 * (at.z + which)), 0.0);
+}
+
 fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
     // The two axes nearest to the normal are blended. The second fades out before it changes places with the third.
     let size = abs(normal) + vec3f(2e-6, 1e-6, 0.0);
@@ -70,8 +74,8 @@ fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
     while weights.x > 0.0 {
         let weight = weights.x;
         light += weight * textureSampleLevel(cached_light, table_sampler, at, 0.0);
-        sources += weight * textureSampleLevel(cached_sources, table_sampler, at, 0.0);
-        horizon += weight * textureSampleLevel(cached_horizon, table_sampler, at, 0.0);
+        sources += weight * read_visibility(at, 0.0);
+        horizon += weight * read_visibility(at, 1.0);
         at = volume_coordinates(position, normal, second);
         weights = vec2f(weights.y, 0.0);
     }
@@ -83,6 +87,6 @@ fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
 fn read_ground_surroundings(position: vec3f) -> Surroundings {
     let at = floor_coordinates(position, false);
     let light = textureSampleLevel(cached_light, table_sampler, at, 0.0);
-    let sources = textureSampleLevel(cached_sources, table_sampler, at, 0.0);
+    let sources = read_visibility(at, 0.0);
     return Surroundings(light.rgb, light.a, sources, vec3f(0.0), 1.0);
 }

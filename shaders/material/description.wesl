@@ -21,9 +21,8 @@ override VERTEX_COLORS: bool = false;
 // A bit for each coat: its α is given as a square root; its index is relative to the coat above.
 override PERCEPTUAL: u32 = 0;
 override RELATIVE: u32 = 0;
-// Its τ is raised to a thickness; it pools.
+// The same for whether its τ is raised to a thickness.
 override THICK: u32 = 0;
-override POOLED: u32 = 0;
 override BLEND: u32 = 0;
 override DOUBLE_SIDED: bool = false;
 override EMISSIVE: bool = false;

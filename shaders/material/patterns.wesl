@@ -1,7 +1,8 @@
 // Patterns that fill space, so that they need no texture coordinates and have no seams.
 //
 // Each gives its value from 0 to 1 in w, and in xyz the slope that it has as faint bumps. Detail that a pixel is too
-// large to show fades to its mean, which `Motif::mean` repeats. Their sizes were chosen by eye, for a pot 2 units across.
+// large to show fades to its mean, which `Motif::mean` repeats. Their sizes were chosen by eye, for a
+// pot 2 units across.
 
 import package::brdf::optics::PI;
 import package::random::scramble_bits;
@@ -118,7 +119,8 @@ fn speckle(probe: Probe) -> vec4f {
 fn crackle(probe: Probe) -> vec4f {
     // Bends the planes.
     let turned = probe.position * TWIST;
-    let position = probe.position + 0.035 * sin(6.1 * turned + 1.3 * sin(8.3 * turned.yzx)) + 0.003 * sin(47.0 * turned.zxy);
+    let bend = 0.035 * sin(6.1 * turned + 1.3 * sin(8.3 * turned.yzx)) + 0.003 * sin(47.0 * turned.zxy);
+    let position = probe.position + bend;
     let pixel = max(probe.footprint, 1e-5);
     var cell = scramble_bits(probe.seed + 1u);
     var across = vec3f(0.6, 0.0, 0.8);

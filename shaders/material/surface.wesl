@@ -5,7 +5,7 @@ import package::material::apparent::albedo_of_color;
 import package::material::description::{
     ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_THICKNESS, COAT_TRANSMITTANCE,
     COAT_WEIGHT, EMISSION, EMISSIVE, FIRST_COAT, HELD, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL, OCCLUSION,
-    OPACITY, PARTIAL, PERCEPTUAL, POOLED, RELATIVE, THICK, VERTEX_COLORS, has_map, has_pattern, map_channel, map_index,
+    OPACITY, PARTIAL, PERCEPTUAL, RELATIVE, THICK, VERTEX_COLORS, has_map, has_pattern, map_channel, map_index,
     map_motif, material, reads_one_channel,
 };
 import package::material::patterns::{Probe, read_motif};
@@ -18,7 +18,8 @@ fn fetch_input(input: u32, point: Point) -> vec4f {
     @if(patterns) {
         if has_pattern(input) {
             let own = material.inputs[input];
-            let probe = Probe(point.position * own.scale, normalize(point.normal), point.footprint * own.scale, own.seed);
+            let normal = normalize(point.normal);
+            let probe = Probe(point.position * own.scale, normal, point.footprint * own.scale, own.seed);
             return read_motif(map_motif(input), probe);
         }
     }
@@ -78,11 +79,7 @@ fn read_transmittance(index: u32, point: Point) -> vec3f {
         return transmittance;
     }
     var thickness = read_number(first + COAT_THICKNESS, point, 0.0, 100.0);
-    @if(pooling) {
-        if has_bit(POOLED, index) {
-            thickness *= pooled_thickness(material.pooling[index], point);
-        }
-    }
+    @if(pooling) { thickness *= pooled_thickness(material.pooling[index], point); }
     return pow(max(transmittance, vec3f(1e-30)), vec3f(thickness));
 }
 

@@ -58,7 +58,7 @@ fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
     if k == 0u {
         return dielectric_lobe(top, bsdf.direct_albedo, top_gain(bsdf));
     }
-    // On the disc a GGX lobe is 2α cos wide across one axis and 2α across the other. A round one splits the difference.
+    // On the disc a GGX lobe is 2α cos wide across one axis and 2α across the other. A round one lies between.
     let width_squared = bsdf.lower.a * bsdf.lower.a;
     let shape = highlight_with(top, min(0.25 * width_squared / max(top.cos_view, 0.1), 1.0));
     let gain = bsdf.lower.rgb / disc_lobe_within(top.cos_view, width_squared, 1.0);

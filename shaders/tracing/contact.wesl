@@ -1,7 +1,7 @@
 // What the mesh supplies at a ray's hit, and where the next ray may start.
 
 import package::material::point::{Point, place_frame, unit_or_zero};
-import package::tracing::geometry::{read_record, triangles};
+import package::tracing::geometry::{texel_place, triangle_texel};
 
 // Three texels for each vertex, and then three for each instance's transform.
 @group(2) @binding(2) var vertices: texture_storage_2d<rgba32uint, read>;
@@ -24,20 +24,24 @@ struct Corner {
     color: vec4f,
 }
 
+fn vertex_texel(index: u32) -> vec4u {
+    return textureLoad(vertices, texel_place(index));
+}
+
 fn read_corner(index: u32, transform: mat3x3f) -> Corner {
-    let first = read_record(vertices, 3u * index);
-    let last = read_record(vertices, 3u * index + 2u);
+    let first = vertex_texel(3u * index);
+    let last = vertex_texel(3u * index + 2u);
     let tangent = vec4f(unpack2x16snorm(last.x), unpack2x16snorm(last.y));
     let placed = place_frame(transform, bitcast<vec3f>(first.xyz), tangent);
-    let uvs = bitcast<vec4f>(read_record(vertices, 3u * index + 1u));
+    let uvs = bitcast<vec4f>(vertex_texel(3u * index + 1u));
     return Corner(placed.normal, placed.tangent, uvs, vec4f(unpack2x16unorm(last.z), unpack2x16unorm(last.w)));
 }
 
 fn read_transform(first: u32) -> mat3x3f {
     return mat3x3f(
-        bitcast<vec3f>(read_record(vertices, first).xyz),
-        bitcast<vec3f>(read_record(vertices, first + 1u).xyz),
-        bitcast<vec3f>(read_record(vertices, first + 2u).xyz),
+        bitcast<vec3f>(vertex_texel(first).xyz),
+        bitcast<vec3f>(vertex_texel(first + 1u).xyz),
+        bitcast<vec3f>(vertex_texel(first + 2u).xyz),
     );
 }
 
@@ -47,11 +51,11 @@ fn lift_to_plane(from_corner: vec3f, normal: vec3f) -> vec3f {
 }
 
 fn touch_triangle(triangle: u32, weights: vec2f, direction: vec3f) -> Contact {
-    let corner = bitcast<vec3f>(read_record(triangles, 4u * triangle).xyz);
-    let placed_edge = read_record(triangles, 4u * triangle + 1u);
+    let corner = bitcast<vec3f>(triangle_texel(4u * triangle).xyz);
+    let placed_edge = triangle_texel(4u * triangle + 1u);
     let first = bitcast<vec3f>(placed_edge.xyz);
-    let second = bitcast<vec3f>(read_record(triangles, 4u * triangle + 2u).xyz);
-    let indices = read_record(triangles, 4u * triangle + 3u);
+    let second = bitcast<vec3f>(triangle_texel(4u * triangle + 2u).xyz);
+    let indices = triangle_texel(4u * triangle + 3u);
     let transform = read_transform(placed_edge.w);
     let a = read_corner(indices.x, transform);
     let b = read_corner(indices.y, transform);

@@ -29,8 +29,17 @@ struct Hit {
     weights: vec2f,
 }
 
-fn read_record(table: texture_storage_2d<rgba32uint, read>, index: u32) -> vec4u {
-    return textureLoad(table, vec2u(index & 4095u, index >> 12u));
+fn texel_place(index: u32) -> vec2u {
+    return vec2u(index & 4095u, index >> 12u);
+}
+
+// One for each table, since naga cannot pass a storage texture to a function on Metal.
+fn node_texel(index: u32) -> vec4u {
+    return textureLoad(nodes, texel_place(index));
+}
+
+fn triangle_texel(index: u32) -> vec4u {
+    return textureLoad(triangles, texel_place(index));
 }
 
 // Where a ray enters a child's box, or `FAR`. The ray is given as the distance to a coordinate q: q · scale + offset.
@@ -68,8 +77,8 @@ fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, any_will_do: bool) -> Hit
     var link = 0u;
     for (var leaves = 0; leaves < MOST_LEAVES; leaves++) {
         while link < LEAF {
-            let left = read_record(nodes, 2u * link);
-            let right = read_record(nodes, 2u * link + 1u);
+            let left = node_texel(2u * link);
+            let right = node_texel(2u * link + 1u);
             let to_left = enter_box(left, scale, offset, reach);
             let to_right = enter_box(right, scale, offset, reach);
             let left_first = to_left <= to_right;
@@ -87,9 +96,9 @@ fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, any_will_do: bool) -> Hit
         let first = link & 0x0fffffffu;
         let end = select(first + 1u + ((link >> 28u) & 7u), first, link == NO_TRIANGLE);
         for (var triangle = first; triangle < end; triangle++) {
-            let corner = read_record(triangles, 4u * triangle);
-            let first_edge = bitcast<vec3f>(read_record(triangles, 4u * triangle + 1u).xyz);
-            let second_edge = bitcast<vec3f>(read_record(triangles, 4u * triangle + 2u).xyz);
+            let corner = triangle_texel(4u * triangle);
+            let first_edge = bitcast<vec3f>(triangle_texel(4u * triangle + 1u).xyz);
+            let second_edge = bitcast<vec3f>(triangle_texel(4u * triangle + 2u).xyz);
             let found = meet_triangle(ray, bitcast<vec3f>(corner.xyz), first_edge, second_edge);
             if found.z < reach {
                 reach = found.z;

@@ -16,7 +16,7 @@ use crate::triangle::{area, blend, points_on};
 const CELL: f32 = 2.0 / 96.0;
 /// Two Gaussians, by their deviations in cells, each with the radius of curvature in unit space at which it counts
 /// fully. The narrow one finds carving and rims, and the wide one a bowl's well. They were chosen by eye.
-const SCALES: [(f32, f32); 2] = [(0.9, 0.075), (3.2, 0.085)];
+const SCALES: [(f32, f32); 2] = [(0.9, 0.055), (3.2, 0.03)];
 /// Empty cells on each side. Together they are as wide as the wider Gaussian reaches, so rows do not leak into the next.
 const MARGIN: u32 = 5;
 /// The most points on all triangles together, beyond one on each.

@@ -47,7 +47,7 @@ pub use model::{Model, PaperLobe, Route, Shading};
 pub use passes::compose::{DISPLAY, HOTTEST, LINEAR, heat};
 pub use passes::copy::CopyPass;
 pub use passes::shadow::NAME as SHADOW_PASS;
-pub use picture::{Picture, Slice, is_noisy};
+pub use picture::{FADE_SAMPLES, Picture, Slice, is_noisy};
 pub use program::Program;
 pub use shot::Framing;
 pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};

@@ -4,6 +4,7 @@ mod side;
 
 use std::time::{Duration, Instant};
 
+pub use self::side::FADE_SAMPLES;
 use self::side::Side;
 use crate::film::Film;
 use crate::gpu::{Failure, Timer};

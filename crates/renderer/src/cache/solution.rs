@@ -11,7 +11,7 @@ use super::rays::{Obstacles, Openings};
 use super::spread::Spread;
 use super::surfels::{Surfel, Surfels};
 use super::visibility;
-use super::volume::{HORIZON, LIGHT, SOURCES, Volume};
+use super::volume::{self, Volume};
 use crate::environment::sky;
 use crate::lamps::Lamp;
 use crate::material::Solved;
@@ -72,8 +72,7 @@ struct Network {
 struct Shadows {
     visibility: Vec<Vec<f32>>,
     fine: bool,
-    sources: wgpu::TextureView,
-    horizon: wgpu::TextureView,
+    texture: wgpu::TextureView,
 }
 
 pub struct Solution {
@@ -102,8 +101,7 @@ impl Network {
         let fit = |(links, surfel): (&Links, &Surfel)| links.horizon(surfel.normal, has_ground, &directions);
         let fits: Vec<Vec4> = self.links.iter().zip(all).map(fit).collect();
         Shadows {
-            sources: SOURCES.texture(gpu, grid, &self.spread, seen),
-            horizon: HORIZON.texture(gpu, grid, &self.spread, |surfel| fits[surfel]),
+            texture: volume::visibility(gpu, grid, &self.spread, seen, &fits),
             fine: fine || request.lamps.iter().all(Lamp::is_narrow),
             visibility,
         }
@@ -157,9 +155,8 @@ impl Solution {
         let grid = &network.surfels.grid;
         let volume = Volume {
             atlas: grid.atlas(),
-            light: LIGHT.texture(gpu, grid, &network.spread, |surfel| radiosity.light(surfel)),
-            sources: shadows.sources.clone(),
-            horizon: shadows.horizon.clone(),
+            light: volume::light(gpu, grid, &network.spread, |surfel| radiosity.light(surfel)),
+            visibility: shadows.texture.clone(),
         };
         Self { request: request.clone(), network, shadows, solved, radiosity, volume }
     }

@@ -12,10 +12,8 @@ use crate::pipeline::Bindings;
 /// `STEEPEST_HORIZON` in the shader.
 const STEEPEST_HORIZON: f32 = 3.0;
 
-/// One of the cache's textures.
-pub struct Channel<T> {
-    name: &'static str,
-    format: TextureFormat,
+/// What one atlas holds.
+struct Channel<T> {
     encode: fn(Vec4) -> T,
     /// Its value where nothing is in the way. Far from any surfel, which is inside a solid, it is 0.
     open: Vec4,
@@ -25,66 +23,77 @@ fn bytes(value: Vec4) -> [u8; 4] {
     (255.0 * value + 0.5).to_array().map(|channel| channel as u8)
 }
 
-pub const LIGHT: Channel<[f16; 4]> = Channel {
-    name: "cached_light",
-    format: TextureFormat::Rgba16Float,
-    encode: |light| light.min(Vec4::splat(6e4)).to_array().map(f16::from_f32),
-    open: Vec4::W,
-};
-pub const SOURCES: Channel<[u8; 4]> =
-    Channel { name: "cached_sources", format: TextureFormat::Rgba8Unorm, encode: bytes, open: Vec4::ONE };
-pub const HORIZON: Channel<[u8; 4]> = Channel {
-    name: "cached_horizon",
-    format: TextureFormat::Rgba8Unorm,
+const LIGHT: Channel<[f16; 4]> =
+    Channel { encode: |light| light.min(Vec4::splat(6e4)).to_array().map(f16::from_f32), open: Vec4::W };
+const SOURCES: Channel<[u8; 4]> = Channel { encode: bytes, open: Vec4::ONE };
+const HORIZON: Channel<[u8; 4]> = Channel {
     encode: |fit| bytes((fit.truncate() / (2.0 * STEEPEST_HORIZON) + Vec3::splat(128.0 / 255.0)).extend(fit.w)),
     open: Vec4::W,
 };
 
-impl<T: bytemuck::Pod> Channel<T> {
+impl<T: Copy> Channel<T> {
     /// From each surfel's value.
-    pub(super) fn texture(
-        &self,
-        gpu: &Gpu,
-        grid: &Grid,
-        spread: &Spread,
-        value: impl Fn(usize) -> Vec4,
-    ) -> TextureView {
+    fn texels(&self, grid: &Grid, spread: &Spread, value: impl Fn(usize) -> Vec4) -> Vec<T> {
         let size = grid.atlas_size();
         let mut texels = vec![(self.encode)(Vec4::ZERO); size.element_product() as usize];
         texels[..(FLOOR_SLICES * size.x * size.y) as usize].fill((self.encode)(self.open));
         spread.fill(&mut texels, value, self.encode);
-        gpu.volume(self.name, size, self.format, &texels)
+        texels
     }
 
-    fn unoccluded(&self, gpu: &Gpu) -> TextureView {
-        gpu.volume(self.name, UVec3::ONE, self.format, &[(self.encode)(self.open)])
+    fn unoccluded(&self, size: UVec3) -> Vec<T> {
+        vec![(self.encode)(self.open); size.element_product() as usize]
     }
+}
+
+fn upload_light(gpu: &Gpu, size: UVec3, texels: &[[f16; 4]]) -> TextureView {
+    gpu.volume("cached light", size, TextureFormat::Rgba16Float, texels)
+}
+
+fn upload_visibility(gpu: &Gpu, size: UVec3, atlases: [Vec<[u8; 4]>; 2]) -> TextureView {
+    gpu.volume("cached visibility", size.with_z(2 * size.z), TextureFormat::Rgba8Unorm, &atlases.concat())
+}
+
+/// From each surfel's bounced light and its share of the sky's.
+pub fn light(gpu: &Gpu, grid: &Grid, spread: &Spread, value: impl Fn(usize) -> Vec4) -> TextureView {
+    upload_light(gpu, grid.atlas_size(), &LIGHT.texels(grid, spread, value))
+}
+
+/// From each surfel's shares of the sources, and its horizon.
+pub fn visibility(
+    gpu: &Gpu,
+    grid: &Grid,
+    spread: &Spread,
+    seen: impl Fn(usize) -> Vec4,
+    horizons: &[Vec4],
+) -> TextureView {
+    let atlases = [SOURCES.texels(grid, spread, seen), HORIZON.texels(grid, spread, |surfel| horizons[surfel])];
+    upload_visibility(gpu, grid.atlas_size(), atlases)
 }
 
 #[derive(Clone)]
 pub struct Volume {
     pub atlas: Atlas,
     pub light: TextureView,
-    pub sources: TextureView,
-    pub horizon: TextureView,
+    pub visibility: TextureView,
 }
 
 impl Volume {
     /// One in which every point sees the whole environment.
     pub fn unoccluded(gpu: &Gpu) -> Self {
+        let grid = Grid { cell: 1.0, nodes: UVec3::ONE };
+        let size = UVec3::ONE.with_z(grid.atlas_size().z);
         Self {
-            atlas: Grid { cell: 1.0, nodes: UVec3::ONE }.atlas(),
-            light: LIGHT.unoccluded(gpu),
-            sources: SOURCES.unoccluded(gpu),
-            horizon: HORIZON.unoccluded(gpu),
+            atlas: grid.atlas(),
+            light: upload_light(gpu, size, &LIGHT.unoccluded(size)),
+            visibility: upload_visibility(gpu, size, [SOURCES.unoccluded(size), HORIZON.unoccluded(size)]),
         }
     }
 
     pub fn bind(&self, gpu: &Gpu, bindings: Bindings) -> Bindings {
         bindings
             .uniform(gpu, "atlas", self.atlas)
-            .texture(LIGHT.name, &self.light)
-            .texture(SOURCES.name, &self.sources)
-            .texture(HORIZON.name, &self.horizon)
+            .texture("cached_light", &self.light)
+            .texture("cached_visibility", &self.visibility)
     }
 }

@@ -39,7 +39,7 @@ pub struct Traits {
     pub perceptual: u32,
     pub relative: u32,
     thick: u32,
-    pooled: u32,
+    pools: bool,
     pub blend: Blend,
     pub double_sided: bool,
     map_codes: [u32; 8],
@@ -74,7 +74,7 @@ impl Traits {
             perceptual: bits(|coat| coat.perceptual && coat.alpha.map.is_some()),
             relative: bits(|coat| coat.relative),
             thick,
-            pooled: bits(|coat| coat.pooling > 0.0),
+            pools: coats.iter().any(|coat| coat.pooling > 0.0),
             patterns: maps.has_patterns(),
             blend: material.blend,
             double_sided: material.double_sided,
@@ -96,11 +96,10 @@ impl Traits {
         let names = ["MAPS_0", "MAPS_1", "MAPS_2", "MAPS_3", "MAPS_4", "MAPS_5", "MAPS_6", "MAPS_7"];
         (names.into_iter().zip(self.map_codes).fold(program, |program, (name, code)| program.with(name, code)))
             .with_feature("patterns", self.patterns)
-            .with_feature("pooling", self.pooled != 0)
+            .with_feature("pooling", self.pools)
             .with_feature("converts", self.converts)
             .with("HELD", self.held)
             .with("THICK", self.thick)
-            .with("POOLED", self.pooled)
             .with("PLACED", self.placed)
             .with("COATS", self.coats)
             .with("METAL", self.metal)

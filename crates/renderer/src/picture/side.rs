@@ -9,7 +9,7 @@ use crate::shot::Shot;
 use crate::{Gpu, GpuScene, Lighting, Renderer};
 
 /// The traced picture fades in over so many samples, by which time it is the cleaner of the two once denoised.
-const FADE_SAMPLES: u32 = 12;
+pub const FADE_SAMPLES: u32 = 12;
 
 pub struct Side {
     pub film: Film,

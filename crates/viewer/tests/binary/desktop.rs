@@ -10,7 +10,7 @@ use crate::Scratch;
 
 pub const SCREEN: [usize; 2] = [1000, 640];
 /// Where things are with one material of one untextured coat.
-pub const IOR_SLIDER: [u32; 2] = [215, 223];
+pub const IOR_SLIDER: [u32; 2] = [215, 79];
 const MESH: [u32; 2] = [690, 320];
 /// On the mesh, clear of any question.
 const ABOVE_QUESTIONS: [u32; 2] = [690, 200];
@@ -123,6 +123,17 @@ impl Window {
     pub fn press(&self, [x, y]: [u32; 2]) {
         self.xdo(&format!("mousemove {x} {y} sleep 0.3 mousedown 1"));
         wait_for("the edit", || self.is_edited());
+    }
+
+    pub fn click(&self, [x, y]: [u32; 2]) {
+        self.xdo(&format!("mousemove {x} {y} sleep 0.3 click 1"));
+    }
+
+    /// Answers the question for a path, which stands in for the system's dialog.
+    #[track_caller]
+    pub fn type_path(&self, path: &str) {
+        self.xdo(&format!("key ctrl+a type {path}"));
+        self.answer("Return");
     }
 
     /// Raises the top coat's η from 1 to over 2, with its slider.

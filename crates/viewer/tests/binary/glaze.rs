@@ -118,7 +118,7 @@ fn a_glaze_is_the_same_in_every_model_the_reference_and_the_tracer() {
     for options in [
         "",
         "--model paper",
-        "--model gltf",
+        "--model gltf --match-color",
         "--model openpbr --match-color",
         "--model weidlich-wilkie --match-color",
         "--lighting realtime",
@@ -127,6 +127,8 @@ fn a_glaze_is_the_same_in_every_model_the_reference_and_the_tracer() {
     ] {
         assert_below(error(&scratch.render(&format!("{view} glaze.toml {options}")), &truth, 4), 0.07, options);
     }
+    // Unmatched, it is darker by its own highlight's albedo.
+    assert_below(error(&scratch.render(&format!("{view} glaze.toml --model gltf")), &truth, 4), 0.12, "gltf");
 }
 
 #[test]

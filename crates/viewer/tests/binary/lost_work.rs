@@ -10,8 +10,8 @@ use crate::desktop::{IOR_SLIDER, Window, wait_for};
 
 const SCENE: &str = "m.toml --shape sphere --env white";
 /// Where η's slider is under a list of two materials, and α's when it is textured.
-const SLIDER_UNDER_LIST: [u32; 2] = [215, 297];
-const ALPHA_SLIDER: [u32; 2] = [150, 274];
+const SLIDER_UNDER_LIST: [u32; 2] = [215, 105];
+const ALPHA_SLIDER: [u32; 2] = [150, 105];
 
 fn with_material(text: &str) -> Rc<Scratch> {
     let scratch = Rc::new(Scratch::new());

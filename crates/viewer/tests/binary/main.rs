@@ -1,6 +1,8 @@
 //! The built binary, from outside. These need a GPU or lavapipe, and fail without one.
 #![allow(clippy::unwrap_used)]
 
+#[cfg(target_os = "linux")]
+mod artist;
 mod brdf;
 mod commands;
 #[cfg(target_os = "linux")]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, Color32, FontId, PointerButton, Pos2, Rect, Response, Sense, Ui, pos2, vec2};
 use glam::Vec2;
-use renderer::{Choice, Compare, Lighting, Model, is_noisy, material};
+use renderer::{Choice, Compare, FADE_SAMPLES, Lighting, Model, is_noisy, material};
 
 use super::settings;
 use crate::window::messages::{Messages, Severity};
@@ -39,7 +39,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) -> Rect
 }
 
 fn tag(ui: &Ui, at: Pos2, anchor: Align2, text: &str) {
-    let galley = ui.painter().layout_no_wrap(text.into(), FontId::proportional(13.0), Color32::from_gray(235));
+    let width = (ui.max_rect().width() - 28.0).max(40.0);
+    let galley = ui.painter().layout(text.into(), FontId::proportional(13.0), Color32::from_gray(235), width);
     let rect = anchor.anchor_size(at, galley.size());
     ui.painter().rect_filled(rect.expand2(vec2(6.0, 3.0)), 4.0, Color32::from_black_alpha(170));
     ui.painter().galley(rect.min, galley, Color32::WHITE);
@@ -76,14 +77,24 @@ fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32) {
 fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighting)) -> String {
     let is_refining =
         lighting == Lighting::Realtime && session.view.is_refined() && status.samples.is_some_and(|n| n > 0);
-    let lighting = if is_refining { Lighting::Traced } else { lighting };
-    let mut caption = format!("{}, {}", model.name(), lighting.name());
+    let mut caption = match status.samples {
+        Some(..FADE_SAMPLES) if is_refining => format!("{}, realtime into traced", model.name()),
+        _ if is_refining => format!("{}, traced", model.name()),
+        _ => format!("{}, {}", model.name(), lighting.name()),
+    };
     if session.view.shading(model).is_matched() {
         caption += ", colour matched to celadon";
     }
-    if let Some(samples) = status.samples.filter(|_| model.is_stochastic() || lighting == Lighting::Traced) {
+    if let Some(samples) =
+        status.samples.filter(|_| model.is_stochastic() || lighting == Lighting::Traced || is_refining)
+    {
         let noise = status.noise.map(|noise| format!(", noise {:.1}%", 100.0 * noise)).unwrap_or_default();
-        caption += &format!(": {samples} samples{noise}{}", if status.settled { ", done" } else { "" });
+        let state = match status.settled {
+            false => "",
+            true if status.is_converged() || samples >= session.view.samples => ", done",
+            true => ", paused",
+        };
+        caption += &format!(": {samples} sample{}{noise}{state}", if samples == 1 { "" } else { "s" });
     }
     let materials = session.scene.iter().flat_map(|scene| &scene.document.materials);
     match materials.map(|material| material::dropped_coats(material, model)).max() {

@@ -14,7 +14,7 @@ fn displayed(linear: Vec3) -> Color32 {
 }
 
 pub fn swatch(ui: &mut Ui, linear: Vec3) {
-    let (rect, response) = ui.allocate_exact_size(vec2(40.0, 12.0), Sense::hover());
+    let (rect, response) = ui.allocate_exact_size(vec2(106.0, 18.0), Sense::hover());
     ui.painter().rect_filled(rect, 2.0, displayed(linear));
     response.on_hover_text(format!("{:.3}, {:.3}, {:.3}", linear.x, linear.y, linear.z));
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use egui::Ui;
 use egui_plot::{Legend, Line, Plot};
 
-use super::{COLORS, capture};
+use super::capture;
 use crate::window::messages::{Messages, Severity};
 use crate::window::viewport::Viewport;
 
@@ -70,7 +70,9 @@ pub fn graph(ui: &mut Ui, messages: &mut Messages, viewport: &mut Viewport) {
         ui,
         |plot| {
             plot.set_plot_bounds_y(0.0..=ceiling);
-            for ((pass, points), color) in series.into_iter().zip(COLORS.into_iter().cycle()) {
+            let count = series.len() as f32;
+            for (index, (pass, points)) in series.into_iter().enumerate() {
+                let color = egui::ecolor::Hsva::new(index as f32 / count, 0.7, 0.8, 1.0);
                 plot.line(Line::new(pass, points).color(color));
             }
         },

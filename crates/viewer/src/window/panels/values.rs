@@ -74,14 +74,14 @@ fn hex(color: Vec3) -> String {
 
 /// A wide swatch, and its sRGB code to read or type. Returns whether it was changed.
 pub fn color(ui: &mut Ui, value: &mut Vec3) -> bool {
-    let narrow = std::mem::replace(&mut ui.spacing_mut().interact_size.x, 112.0);
+    let narrow = std::mem::replace(&mut ui.spacing_mut().interact_size.x, 106.0);
     let picked = swatch(ui, value);
     ui.spacing_mut().interact_size.x = narrow;
 
     let (id, strength) = (ui.scope_id().with("hex"), value.max_element().max(1.0));
     let typing = ui.memory(|memory| memory.has_focus(id)).then(|| ui.data(|data| data.get_temp(id))).flatten();
     let mut text: String = typing.unwrap_or_else(|| hex(*value / strength));
-    let field = ui.add(TextEdit::singleline(&mut text).id(id).font(egui::TextStyle::Monospace).desired_width(68.0));
+    let field = ui.add(TextEdit::singleline(&mut text).id(id).font(egui::TextStyle::Monospace).desired_width(76.0));
     let code =
         scene::parse_color(&format!("#{}", text.trim().trim_start_matches('#'))).ok().filter(|_| field.changed());
     field.on_hover_text("sRGB, as in #7fb8a4");

@@ -56,6 +56,12 @@ pub struct Status {
     pub error: Option<f32>,
 }
 
+impl Status {
+    pub fn is_converged(&self) -> bool {
+        self.noise.is_some_and(|noise| noise < CONVERGED)
+    }
+}
+
 pub struct Painted {
     /// The number of the request that this answers.
     pub request: u64,
@@ -224,11 +230,10 @@ impl Painter {
     /// Draws one slice at full size. Returns whether the picture gained samples.
     fn refine(&mut self, scene: &mut GpuScene, request: &Request) -> Result<bool, Failure> {
         self.aim(scene, request, Quality::FULL);
-        let converged = self.status.noise.is_some_and(|noise| noise < CONVERGED);
         let is_hurried = !request.thorough && !request.view.is_stochastic();
         let enough = match self.tracing.is_out_of_time(Instant::now(), self.renderer.gpu.is_software()) {
             true if is_hurried => 0,
-            _ if converged => LEAST_SAMPLES,
+            _ if self.status.is_converged() => LEAST_SAMPLES,
             _ => u32::MAX,
         };
         let slice = self.picture.advance(&self.renderer, scene, enough.min(request.view.samples), 3 * self.budget())?;

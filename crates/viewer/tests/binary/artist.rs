@@ -1,0 +1,129 @@
+//! From a mesh to a saved scene and a picture, through the real window.
+
+use std::rc::Rc;
+
+use glam::Affine3A;
+use testkit::objects;
+
+use crate::Scratch;
+use crate::desktop::{Window, wait_for};
+
+/// Where things are with one material.
+const TINT_CODE: [u32; 2] = [255, 157];
+const LOCK: [u32; 2] = [226, 238];
+const COBALT: [u32; 2] = [220, 345];
+const LIGHT_TAB: [u32; 2] = [210, 42];
+const MESH_LIST: [u32; 2] = [200, 79];
+const SPHERE_IN_LIST: [u32; 2] = [135, 178];
+/// In "Render picture…".
+const SMALLEST_SIZE: [u32; 2] = [420, 285];
+const REAL_TIME: [u32; 2] = [430, 310];
+
+fn with_ball() -> Rc<Scratch> {
+    let scratch = Rc::new(Scratch::new());
+    scratch.write("ball.obj", objects::ball(24, Affine3A::IDENTITY));
+    scratch
+}
+
+fn is_blue([r, _, b]: [u8; 3]) -> bool {
+    b > r.saturating_add(50)
+}
+
+#[test]
+fn one_click_glazes_a_mesh_and_the_saved_file_alone_gives_the_same_picture() {
+    let scratch = with_ball();
+    let window = Window::open(&scratch, "ball.obj --env white --exposure 1 --sun 1,1,1 --lighting realtime");
+    window.click(COBALT);
+    wait_for("cobalt", || is_blue(window.color()));
+    window.xdo("mousemove 690 320 sleep 0.3 mousedown 1 sleep 0.3 mousemove 740 340 sleep 0.5 mouseup 1 key ctrl+s");
+    wait_for("the question for a path", || window.is_asking());
+    window.type_path("ball.toml");
+    wait_for("the save", || window.title() == "ball.obj, ball.toml - Celadon");
+    let take_screenshot = |window: &Window, name: &str| {
+        window.xdo("key F12");
+        wait_for("the screenshot", || scratch.path(name).exists());
+        let picture = image::open(scratch.path(name)).unwrap().into_rgb8();
+        std::fs::remove_file(scratch.path(name)).map(|()| picture).unwrap()
+    };
+    let seen = take_screenshot(&window, "celadon-001.png");
+    scratch.run(&format!("render ball.toml --size {}x{} -o out.png", seen.width(), seen.height()));
+    let rendered = image::open(scratch.path("out.png")).unwrap().into_rgb8();
+    let is_alike = |seen: image::RgbImage| {
+        let off = |(own, truth): (&u8, &u8)| f32::from(own.abs_diff(*truth));
+        seen.iter().zip(rendered.iter()).map(off).sum::<f32>() < 0.5 * rendered.len() as f32
+    };
+    wait_for("the same picture as `render`", || is_alike(take_screenshot(&window, "celadon-001.png")));
+    assert!(scratch.read("state/celadon/recent.json").contains("ball.toml"));
+    drop(window);
+
+    let window = Window::open(&scratch, "ball.obj --env white --lighting realtime");
+    window.answer("Return");
+    wait_for("the file beside the mesh", || is_alike(take_screenshot(&window, "celadon-001.png")));
+}
+
+#[test]
+fn a_tint_shows_on_a_painted_mesh_until_its_colour_is_locked() {
+    let scratch = Rc::new(Scratch::new());
+    image::RgbImage::from_pixel(2, 2, [170; 3].into()).save(scratch.path("paint.png")).unwrap();
+    scratch.write("m.mtl", "newmtl painted\nmap_Kd paint.png\n");
+    scratch.write("ball.obj", format!("mtllib m.mtl\nusemtl painted\n{}", objects::ball(24, Affine3A::IDENTITY)));
+    let window = Window::open(&scratch, "ball.obj --env white --lighting local");
+    let tint = |code: &str| {
+        window.click(TINT_CODE);
+        window.xdo(&format!("sleep 0.3 key ctrl+a type {code}"));
+        window.xdo("key Return");
+    };
+    tint("c0e0ff");
+    wait_for("a blue tint", || is_blue(window.color()));
+    let blue = window.color();
+    window.click(LOCK);
+    tint("ffffff");
+    window.xdo("key ctrl+s");
+    wait_for("the question for a path", || window.is_asking());
+    window.type_path("look.toml");
+    wait_for("the save", || window.title() == "ball.obj, look.toml - Celadon");
+    assert!(
+        window.shows(blue, 6) && !scratch.read("look.toml").contains("color_under"),
+        "{blue:?} {:?}",
+        window.color()
+    );
+    assert!(scratch.read("look.toml").contains("transmittance = [1.0, 1.0, 1.0]"));
+}
+
+#[test]
+fn another_built_in_mesh_keeps_the_glaze() {
+    let window =
+        Window::open(&Rc::new(Scratch::new()), "--shape tile --env white --albedo 0.1,0.1,0.9 --lighting local");
+    window.xdo(&format!("mousemove {} {} sleep 0.3 click 1 sleep 0.5", LIGHT_TAB[0], LIGHT_TAB[1]));
+    [MESH_LIST, SPHERE_IN_LIST].into_iter().for_each(|place| window.click(place));
+    wait_for("the sphere", || window.title() == "sphere - Celadon" && !is_blue(window.pixel([500, 120])));
+    wait_for("its glaze", || is_blue(window.color()));
+}
+
+#[test]
+fn a_picture_is_rendered_into_a_file() {
+    let scratch = with_ball();
+    let window = Window::open(&scratch, "ball.obj --env white --albedo 0.1,0.1,0.9 --lighting local");
+    window.xdo("key ctrl+r");
+    wait_for("the settings", || window.is_asking());
+    [SMALLEST_SIZE, REAL_TIME].into_iter().for_each(|place| window.click(place));
+    window.xdo("sleep 0.3 key Return sleep 1.5");
+    window.type_path("pot");
+    wait_for("the picture", || scratch.path("pot.png").exists());
+    let picture = image::open(scratch.path("pot.png")).unwrap().into_rgb8();
+    assert!(picture.dimensions() == (1280, 720) && is_blue(picture[(640, 360)].0));
+}
+
+#[test]
+fn a_file_that_failed_opens_once_what_it_lacks_is_there() {
+    let scratch = with_ball();
+    scratch.write("m.toml", "[base]\nalbedo = { texture = \"paint.png\" }");
+    let window = Window::open(&scratch, "ball.obj m.toml --env white --lighting local");
+    wait_for("the error", || window.stderr().contains("m.toml: line 2: texture: paint.png"));
+    let error = [420, 560];
+    wait_for("its box", || window.pixel(error).into_iter().max() < Some(60));
+    image::RgbImage::from_pixel(2, 2, [40, 40, 230].into()).save(scratch.path("paint.png")).unwrap();
+    wait_for("the texture, and no error", || {
+        is_blue(window.color()) && window.pixel(error).into_iter().min() > Some(100)
+    });
+}
