@@ -60,7 +60,7 @@ fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
     let least = min(size.x, min(size.y, size.z));
     let first = vec3f(size == vec3f(most));
     let second = 1.0 - first - vec3f(size == vec3f(least));
-    let start = max(least, 0.55 * most);
+    let start = max(least, 0.65 * most);
     let excess = max(dot(size, second) - start, 0.0);
     let is_floor = position.y < stage.floor + stage.floor_tolerance && abs(normal.y) > 0.5;
     let share = select(excess / (excess + most - start + 1e-6), 0.0, is_floor);

@@ -8,14 +8,14 @@ import package::tables::table_sampler;
 
 const CURVATURE_CELL = 2.0 / 96.0;
 // How often the thickness doubles in the deepest hollow, and halves on the sharpest ridge. Both were chosen by eye.
-const POOL_DOUBLINGS = 1.7;
-const RIDGE_HALVINGS = 4.0;
+const POOL_DOUBLINGS = 2.0;
+const RIDGE_HALVINGS = 6.0;
 
 // The factor on the thickness of a coat that pools by this amount.
 fn pooled_thickness(amount: f32, point: Point) -> f32 {
     let at = 0.5 + point.position / (CURVATURE_CELL * vec3f(textureDimensions(curvature_map)));
     let hollow = dot(textureSampleLevel(curvature_map, table_sampler, at, 0.0).xyz, normalize(point.normal));
-    // One parabola through both ends, so that nothing marks where the curvature changes its sign.
-    let slope = POOL_DOUBLINGS + 0.5 * (RIDGE_HALVINGS - POOL_DOUBLINGS) * (1.0 - hollow);
-    return exp2(amount * hollow * slope);
+    // The slope is continuous, so that nothing marks where the curvature changes its sign.
+    let ridge = min(hollow, 0.0);
+    return exp2(amount * (POOL_DOUBLINGS * hollow - (RIDGE_HALVINGS - POOL_DOUBLINGS) * ridge * ridge));
 }

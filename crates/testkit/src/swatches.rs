@@ -10,7 +10,7 @@ pub const THUMBNAIL_SIDE: u32 = 128;
 /// Writes the mesh that they are shown on, and returns the options that draw it.
 pub fn write(viewer: &Viewer) -> Result<&'static str> {
     viewer.write("jar.obj", objects::without_uvs(&objects::jar()))?;
-    Ok("jar.obj --env softboxes --ground shadow --blur 0.6 --fov 22 --eye 0.9,3.1,5.4 --target 0,0.97,0")
+    Ok("jar.obj --env softboxes --ground shadow --blur 0.6 --exposure 0.2 --fov 24 --eye 0.9,3.1,5.4 --target 0,0.97,0")
 }
 
 /// Renders one preset's thumbnail into `tile.png`.
@@ -18,7 +18,7 @@ pub fn render_thumbnail(viewer: &Viewer, preset: &str) -> Result<()> {
     let scene = write(viewer)?;
     viewer
         .run(&format!(
-            "render {scene} --fov 18 --material {preset} --size {THUMBNAIL_SIDE}x{THUMBNAIL_SIDE} -o tile.png"
+            "render {scene} --fov 22 --material {preset} --size {THUMBNAIL_SIDE}x{THUMBNAIL_SIDE} -o tile.png"
         ))
         .map(drop)
 }

@@ -8,7 +8,7 @@ use scene::Material;
 use super::links::Links;
 use super::radiosity::{Radiosity, Reflector, Sources};
 use super::rays::{Obstacles, Openings};
-use super::spread::Spread;
+use super::spread::{Spread, smooth_floor};
 use super::surfels::{Surfel, Surfels};
 use super::visibility;
 use super::volume::{self, Volume};
@@ -153,9 +153,11 @@ impl Solution {
             radiosity.bounce(&network.links);
         }
         let grid = &network.surfels.grid;
+        let mut light: Vec<Vec4> = (0..network.links.len()).map(|surfel| radiosity.light(surfel)).collect();
+        smooth_floor(&mut light);
         let volume = Volume {
             atlas: grid.atlas(),
-            light: volume::light(gpu, grid, &network.spread, |surfel| radiosity.light(surfel)),
+            light: volume::light(gpu, grid, &network.spread, |surfel| light[surfel]),
             visibility: shadows.texture.clone(),
         };
         Self { request: request.clone(), network, shadows, solved, radiosity, volume }

@@ -45,6 +45,18 @@ fn floor_shares(grid: &Grid) -> impl Iterator<Item = Share> {
     })
 }
 
+/// Evens out the floor's light, which has each cell's share of the sky in w. Noise shows on so plain a surface, and its
+/// light changes slowly except where something stands close, which hides the sky.
+pub fn smooth_floor(light: &mut [Vec4]) {
+    for stride in [1, FLOOR_SIDE, 1, FLOOR_SIDE, 1, FLOOR_SIDE] {
+        let before = light[..FLOOR_CELLS].to_vec();
+        for cell in (0..FLOOR_CELLS).filter(|cell| (1..FLOOR_SIDE - 1).contains(&(cell / stride % FLOOR_SIDE))) {
+            let flow = |other: Vec4| (other - before[cell]) * (2.0 * other.w.min(before[cell].w) - 0.3).clamp(0.0, 1.0);
+            light[cell] += (flow(before[cell - stride]) + flow(before[cell + stride])) / 3.0;
+        }
+    }
+}
+
 /// The volumes and nodes around a surfel, each with its weight there.
 fn nodes_of(obstacles: &Obstacles, grid: &Grid, surfel: &Surfel) -> Vec<(usize, UVec3, f32)> {
     let is_covered = obstacles.cast([surfel.origin, surfel.normal], 1.5 * grid.cell).is_some();

@@ -16,8 +16,9 @@ const LIGHT_TAB: [u32; 2] = [210, 42];
 const MESH_LIST: [u32; 2] = [200, 79];
 const SPHERE_IN_LIST: [u32; 2] = [135, 178];
 /// In "Render picture…".
-const SMALLEST_SIZE: [u32; 2] = [420, 285];
-const REAL_TIME: [u32; 2] = [430, 310];
+const SMALLEST_SIZE: [u32; 2] = [420, 279];
+const REAL_TIME: [u32; 2] = [430, 304];
+const BESIDE_HEADING: [u32; 2] = [600, 220];
 
 fn with_ball() -> Rc<Scratch> {
     let scratch = Rc::new(Scratch::new());
@@ -107,7 +108,9 @@ fn a_picture_is_rendered_into_a_file() {
     window.xdo("key ctrl+r");
     wait_for("the settings", || window.is_asking());
     [SMALLEST_SIZE, REAL_TIME].into_iter().for_each(|place| window.click(place));
-    window.xdo("sleep 0.3 key Return sleep 1.5");
+    let settings = window.pixel(BESIDE_HEADING);
+    window.xdo("key Return");
+    wait_for("the shorter question", || window.pixel(BESIDE_HEADING) != settings && window.is_asking());
     window.type_path("pot");
     wait_for("the picture", || scratch.path("pot.png").exists());
     let picture = image::open(scratch.path("pot.png")).unwrap().into_rgb8();

@@ -40,7 +40,7 @@ pub struct Window {
 pub fn wait_for(what: &str, mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(180), "gave up waiting for {what}");
+        assert!(start.elapsed() < Duration::from_secs(90), "gave up waiting for {what}");
         std::thread::sleep(Duration::from_millis(200));
     }
 }
@@ -60,6 +60,8 @@ impl Window {
         let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
         app.args(["--size", &format!("{width}x{height}")]);
         app.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").env_remove("WAYLAND_DISPLAY");
+        // With no portal and no zenity, paths are typed.
+        app.env("DBUS_SESSION_BUS_ADDRESS", "disabled:").env("PATH", "");
         let app = Process(app.stderr(std::fs::File::create(folder.path().join("stderr")).unwrap()).spawn().unwrap());
         let mut window = Self { app, server, scratch: scratch.clone(), id: String::new(), display, folder };
         wait_for("the window", || !window.xdo("search --onlyvisible --name Celadon").is_empty());
@@ -126,7 +128,7 @@ impl Window {
     }
 
     pub fn click(&self, [x, y]: [u32; 2]) {
-        self.xdo(&format!("mousemove {x} {y} sleep 0.3 click 1"));
+        self.xdo(&format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.3"));
     }
 
     /// Answers the question for a path, which stands in for the system's dialog.
