@@ -78,9 +78,9 @@ fn likeness(own: Guides, other: Guides) -> f32 {
     if !is_on_mesh(own) || !is_on_mesh(other) {
         return f32(is_on_mesh(own) == is_on_mesh(other));
     }
-    let pixel = denoising.footprint.x + denoising.footprint.y * abs(own.distance);
-    // A surface that is seen at 85° recedes by twelve pixels in one. The distances are half floats.
-    let step = abs(own.distance - other.distance) / (12.0 * pixel * f32(denoising.stride) + 0.01 * abs(own.distance));
+    let pixel = denoising.footprint.x + denoising.footprint.y * own.distance;
+    // A surface that is seen at 85° recedes by twelve pixels in one. The distances have sixteen bits.
+    let step = abs(own.distance - other.distance) / (12.0 * pixel * f32(denoising.stride) + 0.01 * own.distance);
     let turn = 1.0 - dot(unit_or_zero(own.normal), unit_or_zero(other.normal));
     let tint = channel_mean(abs(own.albedo - other.albedo)) / channel_mean(own.albedo + other.albedo);
     return exp(-step * step - 40.0 * turn - 3.0 * tint);

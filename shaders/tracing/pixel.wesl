@@ -9,14 +9,17 @@ struct Guides {
     normal: vec3f,
 }
 
+// Packing half floats is an optional feature, so a distance is kept as its logarithm, up to so many doublings.
+const MOST_DOUBLINGS = 16.0;
+
 fn pack_guides(guides: Guides) -> vec4u {
-    let last = pack2x16float(vec2f(guides.albedo.b, min(guides.distance, 6e4)));
+    let last = pack2x16unorm(vec2f(guides.albedo.b, log2(1.0 + abs(guides.distance)) / MOST_DOUBLINGS));
     let normal = pack4x8snorm(vec4f(guides.normal, 0.0));
-    return vec4u(bitcast<u32>(guides.square), pack2x16float(guides.albedo.rg), last, normal);
+    return vec4u(bitcast<u32>(guides.square), pack2x16unorm(guides.albedo.rg), last, normal);
 }
 
 fn unpack_guides(texel: vec4u) -> Guides {
-    let last = unpack2x16float(texel.z);
-    let albedo = vec3f(unpack2x16float(texel.y), last.x);
-    return Guides(bitcast<f32>(texel.x), albedo, last.y, unpack4x8snorm(texel.w).xyz);
+    let last = unpack2x16unorm(texel.z);
+    let albedo = vec3f(unpack2x16unorm(texel.y), last.x);
+    return Guides(bitcast<f32>(texel.x), albedo, exp2(MOST_DOUBLINGS * last.y) - 1.0, unpack4x8snorm(texel.w).xyz);
 }

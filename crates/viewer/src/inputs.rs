@@ -59,9 +59,7 @@ impl Changes {
     pub fn apply<'a>(&self, materials: impl IntoIterator<Item = (&'a str, &'a mut Material)>) -> Result<()> {
         let coats = material(self.coat.as_ref())?;
         for (name, material) in materials {
-            if let Some(other) = coats.named.get(name).or(coats.whole.as_ref()) {
-                lay_coats(material, other).map_err(|cause| Usage(format!("with --coat over \"{name}\", {cause}")))?;
-            }
+            coat(material, name, &coats)?;
             if self.holds_albedo {
                 hold_albedo(material);
             }
@@ -119,6 +117,12 @@ impl Inputs {
         mesh.add_tangents(&assigned);
         Ok((mesh, assigned))
     }
+}
+
+/// Lays the coats that a file has for the material of this name over it.
+pub fn coat(material: &mut Material, name: &str, file: &MaterialFile) -> Result<()> {
+    let Some(other) = file.named.get(name).or(file.whole.as_ref()) else { return Ok(()) };
+    Ok(lay_coats(material, other).map_err(|cause| Usage(format!("with those coats over \"{name}\", {cause}")))?)
 }
 
 /// The mesh's materials, with the file's and then the options' changes.

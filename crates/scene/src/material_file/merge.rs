@@ -30,13 +30,22 @@ pub fn merge(earlier: &str, said: Option<&Table>, wanted: &DocumentMut) -> Strin
     if write::mentions_version_2(&write::json(document.as_item())) {
         update_value(document.as_table_mut(), "version", &VERSION.into());
     }
-    let mut text = document.to_string();
+    let mut text = below_heading(document.to_string(), earlier);
     let kept: Vec<&str> = text.lines().filter_map(comment).collect();
     let orphans: Vec<&str> = earlier.lines().filter_map(comment).filter(|comment| !kept.contains(comment)).collect();
     if !orphans.is_empty() {
         text = format!("{text}\n{}\n", orphans.join("\n"));
     }
     text.trim_start_matches('\n').to_owned()
+}
+
+/// A version that was added at the very top goes below the comments that the file began with.
+fn below_heading(text: String, earlier: &str) -> String {
+    let heading: String = earlier.split_inclusive('\n').take_while(|line| line.starts_with('#')).collect();
+    match text.split_once('\n').and_then(|(first, rest)| Some((first, rest.strip_prefix(&heading)?))) {
+        Some((version, rest)) if version.starts_with("version =") => format!("{heading}{version}\n{rest}"),
+        _ => text,
+    }
 }
 
 fn comment(line: &str) -> Option<&str> {

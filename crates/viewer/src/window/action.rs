@@ -28,8 +28,8 @@ impl Place {
 /// What a path is wanted for.
 pub enum Purpose {
     Open,
-    /// A material file, without its scene.
-    Materials,
+    /// A part of a material file.
+    Materials(Taking),
     Texture(Place),
     Picture,
     /// With what to do once the material is saved.

@@ -31,7 +31,7 @@ pub fn choose(purpose: &Purpose, suggestion: &Path) -> Choice {
             let kinds = [Kind::Mesh, Kind::Environment, Kind::Material];
             dialog.add_filter("Meshes, environments and materials", &extensions(&kinds)).pick_file()
         }
-        Purpose::Materials => dialog.add_filter("Materials", &extensions(&[Kind::Material])).pick_file(),
+        Purpose::Materials(_) => dialog.add_filter("Materials", &extensions(&[Kind::Material])).pick_file(),
         Purpose::Picture => {
             dialog.add_filter("Picture", &EXTENSIONS).set_file_name(files::name(suggestion)).save_file()
         }

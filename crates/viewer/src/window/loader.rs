@@ -50,6 +50,8 @@ pub enum Taking {
     /// All but its mesh.
     ForThisMesh,
     Materials,
+    /// Its coats, over the materials that are there.
+    Coats,
 }
 
 pub enum Loaded {

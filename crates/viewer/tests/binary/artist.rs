@@ -9,6 +9,8 @@ use crate::Scratch;
 use crate::desktop::{Window, wait_for};
 
 /// Where things are with one material.
+const ALBEDO_SWATCH: [u32; 2] = [160, 131];
+const TINT_SWATCH: [u32; 2] = [160, 157];
 const TINT_CODE: [u32; 2] = [255, 157];
 const LOCK: [u32; 2] = [226, 238];
 const COBALT: [u32; 2] = [220, 345];
@@ -16,8 +18,8 @@ const LIGHT_TAB: [u32; 2] = [210, 42];
 const MESH_LIST: [u32; 2] = [200, 79];
 const SPHERE_IN_LIST: [u32; 2] = [135, 178];
 /// In "Render picture…".
-const SMALLEST_SIZE: [u32; 2] = [420, 279];
-const REAL_TIME: [u32; 2] = [430, 304];
+const SMALLEST_SIZE: [u32; 2] = [402, 279];
+const REAL_TIME: [u32; 2] = [402, 304];
 const BESIDE_HEADING: [u32; 2] = [600, 220];
 
 fn with_ball() -> Rc<Scratch> {
@@ -69,16 +71,20 @@ fn a_tint_shows_on_a_painted_mesh_until_its_colour_is_locked() {
     scratch.write("m.mtl", "newmtl painted\nmap_Kd paint.png\n");
     scratch.write("ball.obj", format!("mtllib m.mtl\nusemtl painted\n{}", objects::ball(24, Affine3A::IDENTITY)));
     let window = Window::open(&scratch, "ball.obj --env white --lighting local");
-    let tint = |code: &str| {
-        window.click(TINT_CODE);
-        window.xdo(&format!("sleep 0.3 key ctrl+a type {code}"));
-        window.xdo("key Return");
+    let tint = |code: &str, shown: [u8; 3]| {
+        wait_for("the tint's swatch", || {
+            window.click(TINT_CODE);
+            window.xdo(&format!("key ctrl+a type {code}"));
+            window.xdo("key Return sleep 0.3");
+            window.pixel(TINT_SWATCH).into_iter().zip(shown).all(|(own, wanted)| own.abs_diff(wanted) <= 1)
+        })
     };
-    tint("c0e0ff");
+    tint("c0e0ff", [0xc0, 0xe0, 0xff]);
     wait_for("a blue tint", || is_blue(window.color()));
     let blue = window.color();
     window.click(LOCK);
-    tint("ffffff");
+    wait_for("the colour in ρ's place", || is_blue(window.pixel(ALBEDO_SWATCH)));
+    tint("ffffff", [0xff; 3]);
     window.xdo("key ctrl+s");
     wait_for("the question for a path", || window.is_asking());
     window.type_path("look.toml");
@@ -95,8 +101,12 @@ fn a_tint_shows_on_a_painted_mesh_until_its_colour_is_locked() {
 fn another_built_in_mesh_keeps_the_glaze() {
     let window =
         Window::open(&Rc::new(Scratch::new()), "--shape tile --env white --albedo 0.1,0.1,0.9 --lighting local");
-    window.xdo(&format!("mousemove {} {} sleep 0.3 click 1 sleep 0.5", LIGHT_TAB[0], LIGHT_TAB[1]));
-    [MESH_LIST, SPHERE_IN_LIST].into_iter().for_each(|place| window.click(place));
+    for (place, changes) in [(LIGHT_TAB, ALBEDO_SWATCH), (MESH_LIST, [280, 205])] {
+        let before = window.pixel(changes);
+        window.click(place);
+        wait_for("the next control", || window.pixel(changes) != before);
+    }
+    window.click(SPHERE_IN_LIST);
     wait_for("the sphere", || window.title() == "sphere - Celadon" && !is_blue(window.pixel([500, 120])));
     wait_for("its glaze", || is_blue(window.color()));
 }
@@ -107,7 +117,12 @@ fn a_picture_is_rendered_into_a_file() {
     let window = Window::open(&scratch, "ball.obj --env white --albedo 0.1,0.1,0.9 --lighting local");
     window.xdo("key ctrl+r");
     wait_for("the settings", || window.is_asking());
-    [SMALLEST_SIZE, REAL_TIME].into_iter().for_each(|place| window.click(place));
+    for [x, y] in [SMALLEST_SIZE, REAL_TIME] {
+        wait_for("the choice", || {
+            window.click([x + 16, y]);
+            matches!(window.pixel([x, y]), [r, g, _] if g > r + 30)
+        });
+    }
     let settings = window.pixel(BESIDE_HEADING);
     window.xdo("key Return");
     wait_for("the shorter question", || window.pixel(BESIDE_HEADING) != settings && window.is_asking());

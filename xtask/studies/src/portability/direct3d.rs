@@ -87,6 +87,11 @@ impl Direct3d {
 
     /// The seconds that it took, or the compiler's messages.
     fn compile(&self, compiler: Compiler, shader: &Shader) -> Result<Result<f32, String>> {
+        // Now and then wine fails to start a process while another is ending.
+        self.try_to_compile(compiler, shader).or_else(|_| self.try_to_compile(compiler, shader))
+    }
+
+    fn try_to_compile(&self, compiler: Compiler, shader: &Shader) -> Result<Result<f32, String>> {
         let name = shader.fingerprint(compiler);
         let (record, file) = (self.0.join(PASSED).join(&name), format!("{name}.hlsl"));
         if let Some(seconds) = std::fs::read_to_string(&record).ok().and_then(|text| text.parse().ok()) {

@@ -5,6 +5,7 @@ use renderer::Compare;
 
 use super::{Drawer, Panels};
 use crate::window::action::{Action, Purpose, Question};
+use crate::window::loader::Taking;
 use crate::window::session::Session;
 
 type Run = fn(&mut Panels, &mut Session);
@@ -28,10 +29,13 @@ const PLAIN: Modifiers = Modifiers::NONE;
 const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 
-pub const ITEMS: [Item; 17] = [
+pub const ITEMS: [Item; 18] = [
     item("File", "Open…", COMMAND, Key::O, |_, session| session.request(Action::Choose(Purpose::Open))),
     item("File", "Take materials from…", SHIFTED, Key::O, |_, session| {
-        session.request(Action::Choose(Purpose::Materials))
+        session.request(Action::Choose(Purpose::Materials(Taking::Materials)))
+    }),
+    item("File", "Lay coats from…", COMMAND, Key::L, |_, session| {
+        session.request(Action::Choose(Purpose::Materials(Taking::Coats)))
     }),
     item("File", "Save", COMMAND, Key::S, |_, session| session.request(Action::Save(None))),
     item("File", "Save as…", SHIFTED, Key::S, |_, session| session.request(Action::Choose(Purpose::Save(None)))),

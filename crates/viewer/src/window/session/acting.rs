@@ -173,7 +173,7 @@ impl Session {
     pub fn use_path(&mut self, purpose: Purpose, path: PathBuf, confirmed: bool) {
         match purpose {
             Purpose::Open => self.request(Action::Open(path)),
-            Purpose::Materials => self.request(Action::Take(path, Taking::Materials)),
+            Purpose::Materials(taking) => self.request(Action::Take(path, taking)),
             Purpose::Picture => {
                 let is_named = output::EXTENSIONS.contains(&files::extension(&path).as_str());
                 let named = if is_named { path.clone() } else { path.with_added_extension(self.picture.extension()) };

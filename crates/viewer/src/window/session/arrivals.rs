@@ -7,7 +7,7 @@ use renderer::{Camera, Placement};
 use scene::{Map, MaterialFile, Reading, Texture, files};
 
 use super::{Session, files_in_use};
-use crate::inputs::Named;
+use crate::inputs::{self, Named};
 use crate::window::action::{Action, Question};
 use crate::window::document::{Document, Scene};
 use crate::window::file_dialog::Choice;
@@ -90,6 +90,12 @@ impl Session {
                 self.messages.file_was_read(&source.label(), &environment.warnings);
                 source.path().into_iter().for_each(|path| self.recent.note(path));
                 self.surroundings.environment = Some((source, environment));
+            }
+            (Loaded::Material(_, reading, Taking::Coats), Some(Scene { document, .. })) => {
+                let mut materials = document.materials.clone();
+                let names = document.mesh.materials.iter().map(|(name, _)| name.as_str());
+                let laid = names.zip(&mut materials).try_for_each(|(name, own)| inputs::coat(own, name, &reading.file));
+                self.messages.conclude(Topic::Material, laid.map(|()| document.materials = materials));
             }
             (Loaded::Material(path, reading, taking), _) => self.disk.early_material = Some((path, reading, taking)),
             (Loaded::Chosen(purpose, Choice::Path(path)), _) => self.use_path(purpose, path, true),
