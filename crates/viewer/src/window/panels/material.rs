@@ -85,7 +85,14 @@ impl Editor {
             false => (words(Slot::Albedo), coloring.map_or(Unit::Same, Unit::Albedo)),
         };
         rows.show(ui, Place { coat: None, slot: Slot::Albedo }, name, unit, &mut material.base.albedo);
-        rows.plain(ui, at, Slot::Transmittance, &mut coat.transmittance);
+        let unit = Unit::Tint(Coloring::new(collapsed).color(Vec3::ONE));
+        rows.show(
+            ui,
+            Place { coat: at, slot: Slot::Transmittance },
+            words(Slot::Transmittance),
+            unit,
+            &mut coat.transmittance,
+        );
         ui.add_space(4.0);
         rows.plain(ui, at, Slot::Thickness, &mut coat.thickness);
         row(ui, POOLING, |ui| {

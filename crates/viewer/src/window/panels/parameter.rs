@@ -40,7 +40,7 @@ pub fn words(slot: Slot) -> (&'static str, &'static str) {
         }
         Slot::Transmittance => (
             "Tint τ",
-            "Transmittance: the colour that one crossing of the coat lets through. It deepens toward the edges.",
+            "Transmittance: the colour that one crossing of the coat lets through. At its right is what white becomes.",
         ),
         Slot::Weight => ("Cover", "Weight: the share of the surface that this coat covers."),
         Slot::Thickness => ("Thickness", "Twice as thick a coat tints twice over. A clear coat shows no thickness."),
@@ -86,12 +86,14 @@ pub enum Unit {
     Root,
     /// From a colour to the ρ that it stands for.
     Albedo(Coloring),
+    /// The same, beside the colour that it gives to a white base. Light crosses a coat many times, so that is far deeper.
+    Tint(Vec3),
 }
 
 impl Unit {
     pub fn shown(self, stored: Vec3) -> Vec3 {
         match self {
-            Self::Same => stored,
+            Self::Same | Self::Tint(_) => stored,
             Self::Root => stored.map(f32::sqrt),
             Self::Albedo(coloring) => coloring.albedo(stored),
         }
@@ -99,7 +101,7 @@ impl Unit {
 
     pub fn stored(self, shown: Vec3) -> Vec3 {
         match self {
-            Self::Same => shown,
+            Self::Same | Self::Tint(_) => shown,
             Self::Root => shown * shown,
             Self::Albedo(coloring) => coloring.color(shown).min(Vec3::ONE),
         }
@@ -162,12 +164,13 @@ impl Rows {
     pub fn show(&mut self, ui: &mut Ui, place: Place, words: (&str, &str), unit: Unit, input: &mut Input) {
         let (slot, default) = (place.slot, Input::from(place.slot.default_value()));
         let (mut mean, mut moved) = (unit.shown(typical(input, slot)), false);
+        let effect = if let Unit::Tint(effect) = unit { Some(effect) } else { None };
         ui.push_id(place, |ui| {
             row(ui, words, |ui| {
                 cell(ui, CONTROL_WIDTH, |ui| match &mut input.map {
                     None if slot == Slot::Normal => _ = ui.weak("none"),
                     Some(map) if slot == Slot::Normal => strength(ui, map),
-                    _ if slot.is_color() => moved = values::color(ui, &mut mean),
+                    _ if slot.is_color() => moved = values::color(ui, &mut mean, effect),
                     _ => (moved, mean) = (values::number(ui, slot, &mut mean.x), Vec3::splat(mean.x)),
                 });
                 if self.fold_button(ui, place, input).clicked() && !self.unfolded.remove(&place) {

@@ -8,7 +8,7 @@ use shading::Collapsed;
 
 use super::COLORS;
 
-fn displayed(linear: Vec3) -> Color32 {
+pub fn displayed(linear: Vec3) -> Color32 {
     let [r, g, b] = linear.clamp(Vec3::ZERO, Vec3::ONE).to_array();
     egui::Rgba::from_rgb(r, g, b).into()
 }

@@ -72,10 +72,14 @@ fn hex(color: Vec3) -> String {
     format!("#{r:02x}{g:02x}{b:02x}")
 }
 
-/// A wide swatch, and its sRGB code to read or type. Returns whether it was changed.
-pub fn color(ui: &mut Ui, value: &mut Vec3) -> bool {
+/// A wide swatch, and its sRGB code to read or type. Its `effect` takes the swatch's right end.
+/// Returns whether it was changed.
+pub fn color(ui: &mut Ui, value: &mut Vec3, effect: Option<Vec3>) -> bool {
     let narrow = std::mem::replace(&mut ui.spacing_mut().interact_size.x, 106.0);
-    let picked = swatch(ui, value);
+    let (picked, place) = (swatch(ui, value), ui.min_rect().shrink(2.0));
+    if let Some(effect) = effect {
+        ui.painter().rect_filled(place.with_min_x(place.right() - 40.0), 3.0, super::section::displayed(effect));
+    }
     ui.spacing_mut().interact_size.x = narrow;
 
     let (id, strength) = (ui.scope_id().with("hex"), value.max_element().max(1.0));
