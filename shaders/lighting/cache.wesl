@@ -53,7 +53,8 @@ fn read_visibility(at: vec3f, which: f32) -> vec4f {
     return textureSampleLevel(cached_visibility, table_sampler, vec3f(at.xy, 0.5 * (at.z + which)), 0.0);
 }
 
-fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
+// Unless there are `wide_sources`, each has a shadow map, and its share is not read.
+fn read_surroundings(position: vec3f, normal: vec3f, wide_sources: bool) -> Surroundings {
     // The two axes nearest to the normal are blended. The second fades out before it changes places with the third.
     let size = abs(normal) + vec3f(2e-6, 1e-6, 0.0);
     let most = max(size.x, max(size.y, size.z));
@@ -74,7 +75,9 @@ fn read_surroundings(position: vec3f, normal: vec3f) -> Surroundings {
     while weights.x > 0.0 {
         let weight = weights.x;
         light += weight * textureSampleLevel(cached_light, table_sampler, at, 0.0);
-        sources += weight * read_visibility(at, 0.0);
+        if wide_sources {
+            sources += weight * read_visibility(at, 0.0);
+        }
         horizon += weight * read_visibility(at, 1.0);
         at = volume_coordinates(position, normal, second);
         weights = vec2f(weights.y, 0.0);

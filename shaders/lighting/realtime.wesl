@@ -61,7 +61,7 @@ fn shade_among_surfaces(surface: Surface, point: Point) -> Lobes {
     let bsdf = prepare_bsdf(surface, point.view);
     let diffuse = diffuse_lobe(bsdf);
     let normal = normalize(point.normal);
-    var around = read_surroundings(point.position, normal);
+    var around = read_surroundings(point.position, normal, SOURCES + SUNS > NARROW_LAMPS);
     var total = Lobes(vec3f(0.0), diffuse.albedo * (gather_diffuse(diffuse) * around.sky + around.bounced));
 
     for (var layer = 0u; layer < NARROW_LAMPS; layer++) {

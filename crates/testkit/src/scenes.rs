@@ -55,7 +55,7 @@ pub fn error(picture: &[Vec<Vec4>], truth: &[Vec<Vec4>], side: usize) -> f32 {
 pub fn measure(viewer: &Viewer) -> Result<Table> {
     let mut table = Table::default();
     for (column, name) in SCENES.into_iter().enumerate() {
-        let scene = write(viewer, name)? + " --size 160x160";
+        let scene = write(viewer, name)? + " --size 96x96";
         let truth = viewer.render(&format!("{scene} --lighting traced --model reference --samples 256"))?;
         for (errors, (_, options)) in table.iter_mut().zip(ROWS) {
             errors[column] = 100.0 * error(&viewer.render(&format!("{scene} {options}"))?, &truth, SQUARE);

@@ -25,11 +25,14 @@ fn frames(viewer: &Viewer) -> Result<()> {
     );
     for name in ["cup", "bowl"] {
         let scene = scenes::write(viewer, name)? + " --model celadon";
-        let [local, realtime] =
-            ["local", "realtime"].map(|lighting| bench(viewer, &format!("{scene} --lighting {lighting}")));
         let figure = |report: &Value, key: &str| report[key].as_f64().context("a figure is missing");
-        let (local, realtime) = (figure(&local?, "frame_ms")?, realtime?);
-        let (frame, cache) = (figure(&realtime, "frame_ms")?, figure(&realtime, "cache_ms")?);
+        let [mut local, mut frame, mut cache] = [f64::INFINITY; 3];
+        // They take turns, so that a machine whose speed drifts treats them alike.
+        for _ in 0..3 {
+            local = local.min(figure(&bench(viewer, &format!("{scene} --lighting local"))?, "frame_ms")?);
+            let realtime = bench(viewer, &format!("{scene} --lighting realtime"))?;
+            (frame, cache) = (frame.min(figure(&realtime, "frame_ms")?), cache.min(figure(&realtime, "cache_ms")?));
+        }
         println!("| {name} | {local:.1} | {frame:.1} | {:.2} | {cache:.0} |", frame / local);
     }
     Ok(())
@@ -53,6 +56,20 @@ fn hierarchies(viewer: &Viewer) -> Result<()> {
     Ok(())
 }
 
+/// The same OBJ text with no negative index, which Mitsuba does not read.
+fn counted_from_start(text: &str) -> String {
+    let mut vertices = 0;
+    let line = |line: &str| {
+        vertices += i32::from(line.starts_with("v "));
+        let word = |word: &str| match word.split_once('/').and_then(|(index, _)| index.parse::<i32>().ok()) {
+            Some(index) => format!("{0}/{0}/{0}", vertices + 1 + index),
+            None => word.to_owned(),
+        };
+        line.split(' ').map(word).collect::<Vec<_>>().join(" ") + "\n"
+    };
+    text.lines().map(line).collect()
+}
+
 /// The cup on its floor under two soft lights, for both renderers. Returns our options.
 fn write_cup(viewer: &Viewer) -> Result<String> {
     let radiance = |x: usize, y: usize| {
@@ -63,8 +80,8 @@ fn write_cup(viewer: &Viewer) -> Result<String> {
     exr::prelude::write_rgb_file(viewer.path("room.exr"), 512, 256, radiance)?;
     // Mitsuba's picture starts a quarter of a turn later.
     exr::prelude::write_rgb_file(viewer.path("turned.exr"), 512, 256, |x, y| radiance((x + 128) % 512, y))?;
-    viewer.write("object.obj", objects::cup())?;
-    viewer.write("floor.obj", objects::floor(2.0, 1))?;
+    viewer.write("object.obj", counted_from_start(&objects::cup()))?;
+    viewer.write("floor.obj", counted_from_start(&objects::floor(2.0, 1)))?;
     viewer.write("cup.xml", include_str!("rays/cup.xml"))?;
     Ok(scenes::write(viewer, "cup")?.replace("studio", "room.exr")
         + &format!(" --scattering single --size {SIDE}x{SIDE}"))
