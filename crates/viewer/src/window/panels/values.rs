@@ -76,7 +76,8 @@ fn hex(color: Vec3) -> String {
 /// Returns whether it was changed.
 pub fn color(ui: &mut Ui, value: &mut Vec3, effect: Option<Vec3>) -> bool {
     let narrow = std::mem::replace(&mut ui.spacing_mut().interact_size.x, 106.0);
-    let (picked, place) = (swatch(ui, value), ui.min_rect().shrink(2.0));
+    let shown = ui.scope(|ui| swatch(ui, value));
+    let (picked, place) = (shown.inner, shown.response.rect.shrink(2.0));
     if let Some(effect) = effect {
         ui.painter().rect_filled(place.with_min_x(place.right() - 40.0), 3.0, super::section::displayed(effect));
     }

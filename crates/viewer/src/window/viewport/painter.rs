@@ -105,7 +105,7 @@ impl Painter {
 
     /// How long a preview may take. A software rasteriser needs as much again for the panels.
     pub fn budget(&self) -> Duration {
-        Duration::from_millis(if self.renderer.gpu.is_software() { 28 } else { 25 })
+        Duration::from_millis(if self.renderer.gpu.is_software() { 32 } else { 25 })
     }
 
     /// Ends when the window does, or the GPU fails.

@@ -59,6 +59,8 @@ impl Quality {
     /// Every pixel, and MSAA too.
     pub const FULL: Self = Self(1.25);
     const LEAST: f32 = 0.08;
+    /// Below this the budget stretches, up to twice. Much of the time is then the vertices', which fewer pixels do not save.
+    const COARSE: f32 = 0.35;
 
     pub fn size(self, full: [u32; 2]) -> [u32; 2] {
         full.map(|side| ((side as f32 * self.0.min(1.0)).ceil() as u32).max(1))
@@ -66,7 +68,7 @@ impl Quality {
 
     /// The quality for the next preview, after one took this long.
     pub fn learnt(self, took: Duration, budget: Duration) -> Self {
-        let headroom = budget.as_secs_f32() / took.as_secs_f32();
+        let headroom = budget.as_secs_f32() * (Self::COARSE / self.0).clamp(1.0, 2.0) / took.as_secs_f32();
         // Between the two bounds nothing changes, so that the picture does not flicker between sizes.
         if (1.0..1.3).contains(&headroom) {
             return self;
@@ -108,13 +110,16 @@ mod tests {
     #[test]
     fn quality_finds_the_budget_and_then_stays() {
         let budget = Duration::from_millis(30);
-        let settle = |full_ms: f32| {
-            let took = move |quality: Quality| Duration::from_secs_f32(1e-3 * full_ms * quality.0 * quality.0);
+        let settle = |fixed_ms: f32, full_ms: f32| {
+            let took =
+                move |quality: Quality| Duration::from_secs_f32(1e-3 * (fixed_ms + full_ms * quality.0 * quality.0));
             let quality = (0..40).fold(Quality(0.4), |quality, _| quality.learnt(took(quality), budget));
-            assert!(took(quality) <= budget && quality.learnt(took(quality), budget) == quality);
-            quality
+            assert!(quality.learnt(took(quality), budget) == quality);
+            (quality.0, took(quality))
         };
-        assert_eq!(settle(2.0), Quality::FULL);
-        assert!((0.15..0.18).contains(&settle(1000.0).0));
+        assert_eq!(settle(0.0, 2.0).0, Quality::FULL.0);
+        assert!(matches!(settle(0.0, 100.0), (0.45.., took) if took <= budget));
+        assert!(matches!(settle(0.0, 1000.0), (0.19.., took) if took <= 2 * budget));
+        assert!(matches!(settle(31.0, 100.0), (0.22.., took) if took <= 2 * budget));
     }
 }
