@@ -1,7 +1,7 @@
 //! The light cache: the sky's occlusion, the shadows of wide lamps, and all bounces, for real-time lighting.
 //!
-//! It is radiosity, solved on the CPU. Surfels cover the mesh, one for each way that its surface faces in each cell of a
-//! grid. Rays from each are traced once, and link it to other surfels or to the sky. Light then bounces along those
+//! It is radiosity, solved on the CPU. Surfels cover the mesh, one for each way that its surface faces in each cell of
+//! a grid. Rays from each are traced once, and link it to other surfels or to the sky. Light then bounces along those
 //! links, so a change of material costs no rays and has no noise. The result is spread into a volume that any model
 //! reads, whatever the camera does.
 

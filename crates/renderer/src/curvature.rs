@@ -1,7 +1,7 @@
 //! The mesh's smoothed mean curvature, as a volume that `material/pooling.wesl` reads.
 //!
-//! By the divergence theorem, a kernel's integral of the mean curvature vector is minus its integral of the kernel's own
-//! gradient along the surface. That needs only points and their normals, and no edges, so split vertices and loose
+//! By the divergence theorem, a kernel's integral of the mean curvature vector is minus its integral of the kernel's
+//! own gradient along the surface. That needs only points and their normals, and no edges, so split vertices and loose
 //! triangles change nothing. The vector is the same on both sides of a thin wall: one is hollow where the other bulges.
 
 use glam::{Mat3, Mat4, UVec3, Vec3, Vec4};
@@ -17,7 +17,8 @@ const CELL: f32 = 2.0 / 96.0;
 /// Two Gaussians, by their deviations in cells, each with the radius of curvature in unit space at which it counts
 /// fully. The narrow one finds carving and rims, and the wide one a bowl's well. They were chosen by eye.
 const SCALES: [(f32, f32); 2] = [(0.9, 0.055), (3.2, 0.03)];
-/// Empty cells on each side. Together they are as wide as the wider Gaussian reaches, so rows do not leak into the next.
+/// Empty cells on each side. Together they are as wide as the wider Gaussian reaches, so rows do not leak into the
+/// next.
 const MARGIN: u32 = 5;
 /// The most points on all triangles together, beyond one on each.
 const MOST_POINTS: f32 = 2e6;
@@ -73,7 +74,8 @@ impl Sums {
         let place = (point / CELL + 0.5 * last).clamp(Vec3::ZERO, last - 1e-3);
         let (cell, inside) = (place.as_uvec3(), place.fract());
         let descents = Vec3::AXES.map(|axis| (normal * normal.dot(axis) - axis).extend(0.0) * (area / CELL));
-        // Each step takes a sum, and what the later axes' gradients add to it, to the near and the far node of one axis.
+        // Each step takes a sum, and what the later axes' gradients add to it, to the near and the far node of one
+        // axis.
         let split = |sum: Vec4, weight: f32, axis: usize| {
             let step = weight * descents[axis];
             [

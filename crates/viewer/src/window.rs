@@ -88,7 +88,12 @@ impl Open {
         let window = Arc::new(window.context("cannot open a window; `celadon render` works without one")?);
         let graphics = Graphics::open(&window, options, wake)?;
         Ok(Self {
-            session: Session::new(options, graphics.gpu().device.limits().max_buffer_size, wake)?,
+            session: Session::new(
+                options,
+                graphics.gpu().device.limits().max_buffer_size,
+                &recovery::state_folder(),
+                wake,
+            )?,
             graphics: Some(graphics),
             outages: Outages::default(),
             panels: Panels::default(),

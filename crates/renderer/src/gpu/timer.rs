@@ -78,7 +78,8 @@ impl Timer {
 }
 
 impl Timings {
-    /// Each pass's milliseconds over all its slices, once they have arrived. A pass for which the GPU gave zeros is left out.
+    /// Each pass's milliseconds over all its slices, once they have arrived. A pass for which the GPU gave zeros is
+    /// left out.
     pub fn poll(&self, gpu: &Gpu) -> Option<Vec<(String, f32)>> {
         let period = gpu.queue.get_timestamp_period();
         let ticks = self.ticks.poll::<[u64; 2]>(gpu)?;

@@ -86,7 +86,8 @@ impl Run<'_> {
         more: &Bindings,
         dispatches: impl IntoIterator<Item = Dispatch<'a>>,
     ) -> Result<(), Failure> {
-        // lavapipe writes a compute pass's first timestamp after its work, so there each pass is waited for and clocked.
+        // lavapipe writes a compute pass's first timestamp after its work, so there each pass is waited for and
+        // clocked.
         let (gpu, is_clocked) = (self.gpu, self.gpu.is_software());
         let timestamp_writes = if is_clocked { None } else { self.timer.compute_pass(name) };
         let mut pass =

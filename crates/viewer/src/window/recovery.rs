@@ -50,9 +50,9 @@ pub fn state_folder() -> PathBuf {
     dirs::state_dir().or_else(dirs::data_local_dir).unwrap_or_else(std::env::temp_dir).join("celadon")
 }
 
-/// Where the folders are.
-pub fn default_root() -> PathBuf {
-    state_folder().join("unsaved")
+/// Where the folders are, in that one.
+pub fn root(state: &Path) -> PathBuf {
+    state.join("unsaved")
 }
 
 /// A locked folder of edits. Dropping this leaves it for the next start.

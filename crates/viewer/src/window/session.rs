@@ -97,14 +97,14 @@ fn files_in_use<'a>(
 }
 
 impl Session {
-    /// `largest_buffer` is the GPU's limit, in bytes.
-    pub fn new(options: &Options, largest_buffer: u64, wake: &Wake) -> Result<Self> {
+    /// `largest_buffer` is the GPU's limit, in bytes. `state` is the folder for what is kept between runs.
+    pub fn new(options: &Options, largest_buffer: u64, state: &Path, wake: &Wake) -> Result<Self> {
         let Inputs { mesh, environment, material, changes } = Inputs::new(options)?;
         let mut loader = Loader::new(largest_buffer, options.up, wake);
         loader.environment(environment);
         let (unstaged, placement) = (options.material.is_some(), Some(options.placement()));
         loader.document(Opening { mesh, material, unstaged, changes, placement, ..Opening::default() });
-        let recovery = Recovery::new(recovery::default_root(), wake);
+        let recovery = Recovery::new(recovery::root(state), wake);
         Ok(Self {
             scene: None,
             surroundings: Surroundings { environment: None, split_sum: options.split_sum },
@@ -112,10 +112,10 @@ impl Session {
             thorough: false,
             aspect: None,
             messages: Messages::new(wake),
-            questions: Abandoned::newest(&recovery::default_root()).map(Question::Restore).into_iter().collect(),
+            questions: Abandoned::newest(&recovery::root(state)).map(Question::Restore).into_iter().collect(),
             loader,
             disk: Disk { watch: Watch::new(wake.clone()), recovery, early_material: None, failed: HashMap::new() },
-            recent: Recent::new(&recovery::state_folder()),
+            recent: Recent::new(state),
             picture: PictureSettings { size: [1920, 1080], samples: Some(128), transparent: false, turntable: None },
             errands: Vec::new(),
             finished: false,

@@ -59,17 +59,17 @@ fn neither_scale_nor_place_nor_the_floor_changes_the_picture() {
         let [eye, target] =
             [Vec3::new(0.5, 3.0, 1.5), Vec3::Y * 0.4].map(place).map(|at| format!("{},{},{}", at.x, at.y, at.z));
         scratch.render(&format!(
-            "cup.obj --sun 1,1,0 --eye {eye} --target {target} --size 48x48 --samples 32 --lighting {lighting}"
+            "cup.obj --sun 1,1,0 --eye {eye} --target {target} --size 128x128 --samples 8 --lighting {lighting}"
         ))
     };
     for lighting in ["realtime", "traced"] {
         let plain = render(objects::floor(8.0, 1), 1.0, 0.0, lighting);
         for (floor, scale, shift) in [(objects::floor(8.0, 40), 1e-4, 0.0), (objects::floor(8.0, 1), 1e3, 5e4)] {
-            assert_below(error(&render(floor, scale, shift, lighting), &plain, 4), 0.015, (lighting, scale));
+            assert_below(error(&render(floor, scale, shift, lighting), &plain, 8), 0.015, (lighting, scale));
         }
     }
     let wide = render(objects::floor(500.0, 1), 1.0, 0.0, "realtime");
-    assert_below(error(&wide, &render(objects::floor(8.0, 1), 1.0, 0.0, "realtime"), 4), 0.03, "a wide floor");
+    assert_below(error(&wide, &render(objects::floor(8.0, 1), 1.0, 0.0, "realtime"), 8), 0.03, "a wide floor");
 }
 
 #[test]

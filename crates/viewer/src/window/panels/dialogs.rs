@@ -129,7 +129,7 @@ fn restore(ui: &mut Ui, session: &mut Session, folder: Abandoned) -> Option<Ques
         Some(true) => session.perform(Action::Restore(folder)),
         Some(false) => {
             folder.discard();
-            return Abandoned::newest(&recovery::default_root()).map(Question::Restore);
+            return Abandoned::newest(&recovery::root(&recovery::state_folder())).map(Question::Restore);
         }
         None => return Some(Question::Restore(folder)),
     }

@@ -86,7 +86,7 @@ pub enum Unit {
     Root,
     /// From a colour to the ρ that it stands for.
     Albedo(Coloring),
-    /// The same, beside the colour that it gives to a white base. Light crosses a coat many times, so that is far deeper.
+    /// The same, beside the colour that it gives to a white base. That is far deeper.
     Tint(Vec3),
 }
 

@@ -224,7 +224,7 @@ impl Session {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests {
     use std::sync::{Arc, mpsc};
 
@@ -232,10 +232,11 @@ mod tests {
     use crate::cli::{self, Command};
 
     /// A session that has opened what these words name.
-    fn opened(words: &[&str]) -> Session {
+    fn opened(state: &Path, words: &[&str]) -> Session {
         let (woken, wakes) = mpsc::channel();
         let options = cli::read(["celadon"].iter().chain(words).map(Into::into).collect()).unwrap().options;
-        let mut session = Session::new(&options, u64::MAX, &(Arc::new(move || _ = woken.send(())) as _)).unwrap();
+        let mut session =
+            Session::new(&options, u64::MAX, state, &(Arc::new(move || _ = woken.send(())) as _)).unwrap();
         session.aspect = Some(1.0);
         while session.scene.is_none() || session.surroundings.environment.is_none() {
             wakes.recv().unwrap();
@@ -245,13 +246,13 @@ mod tests {
     }
 
     #[test]
-    #[cfg(unix)]
     fn the_copied_command_gives_the_view_the_camera_and_the_materials() {
         let folder = tempfile::tempdir().unwrap();
         let mesh = files::absolute(&folder.path().join("it's a $(pot).obj"));
         std::fs::write(&mesh, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
         let words = "--coat honey --env sky --sun 0,-1,0,2 --ground 0.5 --exposure -1 --compare gltf --blur 0.3 --up z";
-        let mut session = opened(&[mesh.to_str().unwrap()].into_iter().chain(words.split(' ')).collect::<Vec<_>>());
+        let mut session =
+            opened(folder.path(), &[mesh.to_str().unwrap()].into_iter().chain(words.split(' ')).collect::<Vec<_>>());
         let line = session.command([300, 200]).unwrap().unwrap();
         let read = cli::read(shlex::split(&line).unwrap().into_iter().map(Into::into).collect()).unwrap();
         let Some(Command::Render { options, .. }) = read.command else { panic!("{line}") };

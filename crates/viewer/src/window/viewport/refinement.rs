@@ -59,7 +59,7 @@ impl Quality {
     /// Every pixel, and MSAA too.
     pub const FULL: Self = Self(1.25);
     const LEAST: f32 = 0.08;
-    /// Below this the budget stretches, up to twice. Much of the time is then the vertices', which fewer pixels do not save.
+    /// Below this the budget stretches, up to twice. Fewer pixels do not save the vertices' time.
     const COARSE: f32 = 0.35;
 
     pub fn size(self, full: [u32; 2]) -> [u32; 2] {
