@@ -61,14 +61,14 @@ impl Watch {
                     .iter_mut()
                     .for_each(|watcher| _ = watcher.watch(files::folder(path), notify::RecursiveMode::NonRecursive));
                 self.shared().names.insert(files::name(path));
-                self.accept(path);
+                self.stamps.insert(path.to_owned(), stamp(path));
             }
         }
     }
 
-    /// Takes a file as it is now, as after writing it ourselves.
+    /// Takes a file that is watched as it is now, as after writing it ourselves.
     pub fn accept(&mut self, path: &Path) {
-        self.stamps.insert(path.to_owned(), stamp(path));
+        self.stamps.get_mut(path).into_iter().for_each(|known| *known = stamp(path));
     }
 
     /// How soon [`Self::changed`] may have news.

@@ -57,7 +57,11 @@ fn one_click_glazes_a_mesh_and_the_saved_file_alone_gives_the_same_picture() {
     };
     wait_for("the same picture as `render`", || is_alike(take_screenshot(&window, "celadon-001.png")));
     assert!(scratch.read("state/celadon/recent.json").contains("ball.toml"));
+    let saved = scratch.read("ball.toml");
+    scratch.write("ball.toml", saved.replace("exposure = 1", "exposure = -9"));
+    wait_for("the scene that was changed on disk", || window.color()[2] < 30);
     drop(window);
+    scratch.write("ball.toml", saved);
 
     let window = Window::open(&scratch, "ball.obj --env white --lighting realtime");
     window.answer("Return");

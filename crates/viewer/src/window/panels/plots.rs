@@ -78,7 +78,7 @@ fn draw(ui: &mut Ui, chart: &Chart, angle: f32) {
         .include_y(0.0)
         .allow_scroll(false)
         .min_size(egui::vec2(16.0, 16.0))
-        .y_axis_min_width(24.0);
+        .y_axis_min_width(42.0);
     let plot = if chart.axis.is_none() {
         plot.data_aspect(1.0).show_grid(false)
     } else {
