@@ -66,22 +66,31 @@ fn read_surroundings(position: vec3f, normal: vec3f, wide_sources: bool) -> Surr
     let is_floor = position.y < stage.floor + stage.floor_tolerance && abs(normal.y) > 0.5;
     let share = select(excess / (excess + most - start + 1e-6), 0.0, is_floor);
 
-    var light = vec4f(0.0);
-    var sources = vec4f(0.0);
-    var horizon = vec4f(0.0);
     var at = select(volume_coordinates(position, normal, first), floor_coordinates(position, normal.y < 0.0), is_floor);
-    var weights = vec2f(1.0 - share, share);
-    // At most two turns. Written so, it is not unrolled, and software drivers too skip the second where they can.
-    while weights.x > 0.0 {
-        let weight = weights.x;
-        light += weight * textureSampleLevel(cached_light, table_sampler, at, 0.0);
+    let next = select(at, volume_coordinates(position, normal, second), share > 0.0);
+    // The light, the sources and the horizon, from the last read and from the one before it.
+    var latest: mat3x4f;
+    var earlier: mat3x4f;
+    var left = share;
+    // At most two turns. Written so, software drivers too skip the second where they can, and a pixel that needs only
+    // one comes to no harm if they give it another.
+    loop {
+        earlier = latest;
+        latest[0] = textureSampleLevel(cached_light, table_sampler, at, 0.0);
         if wide_sources {
-            sources += weight * read_visibility(at, 0.0);
+            latest[1] = read_visibility(at, 0.0);
         }
-        horizon += weight * read_visibility(at, 1.0);
-        at = volume_coordinates(position, normal, second);
-        weights = vec2f(weights.y, 0.0);
+        latest[2] = read_visibility(at, 1.0);
+        if !(left > 0.0) {
+            break;
+        }
+        at = next;
+        left = 0.0;
     }
+    let blended = latest + (earlier - latest) * select(0.0, 1.0 - share, share > 0.0);
+    let light = blended[0];
+    let sources = blended[1];
+    let horizon = blended[2];
     let gradient = (horizon.xyz - 128.0 / 255.0) * (2.0 * STEEPEST_HORIZON);
     return Surroundings(light.rgb, light.a, sources, gradient, horizon.w);
 }
