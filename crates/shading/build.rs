@@ -2,20 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
-const JOINED: [(&str, &[&str]); 4] = [
-    ("coat", &["brdf/optics", "brdf/tables", "brdf/coat", "brdf/sampling"]),
-    ("stacks", &["brdf/collapsed", "brdf/stack"]),
+const JOINED: [(&str, &[&str]); 5] = [
+    ("coat", &["brdf/optics", "brdf/tables", "brdf/coat", "brdf/aim", "brdf/sampling"]),
+    ("collapsed", &["brdf/collapsed"]),
+    ("stack", &["brdf/stack"]),
     ("environment", &["environment/lookup"]),
     ("prefilter", &["environment/prefilter"]),
 ];
 
 /// The joined text shares one namespace with its user's shader. So a released name stays as it was, and any other
 /// takes a prefix.
-const RENAMED: [(&str, &str); 7] = [
+const RENAMED: [(&str, &str); 11] = [
     ("ggx_d_fraction", "ggx_fraction"),
     ("visible_reflection_pdf", "visible_reflection_density"),
     ("ggx_d", "celadon_ggx_d"),
     ("highlight_with", "celadon_highlight_with"),
+    ("microfacet_reflection", "celadon_microfacet_reflection"),
+    ("diffuse_from", "celadon_diffuse_from"),
+    ("prepare_with", "celadon_prepare_with"),
+    ("collapsed_direct", "celadon_collapsed_direct"),
     ("escape_share", "celadon_escape_share"),
     ("CONE_SHARE", "CELADON_CONE_SHARE"),
     ("LEAST_CHANCE", "CELADON_LEAST_CHANCE"),

@@ -5,7 +5,7 @@
 
 import package::brdf::optics::{Highlight, Lobes, PI, TINY, dielectric_reflection, light_angles, prepare_highlight};
 import package::brdf::tables::{
-    Directional, TablePlace, optical_density, reaches_base, read_diffuse, read_directional, table_place,
+    Diffuse, Directional, TablePlace, optical_density, reaches_base, read_diffuse, read_directional, table_place,
 };
 
 // One point of a surface.
@@ -82,10 +82,24 @@ fn prepare_at(
     diffuse_table: texture_2d_array<f32>,
     table_sampler: sampler,
 ) -> CeladonPixel {
+    let density = optical_density(material.transmittance);
+    let diffuse = read_diffuse(place, material.ior, density, diffuse_table, table_sampler);
+    return prepare_with(diffuse, place, material, normal, view, directional_table, table_sampler);
+}
+
+// The same, for one that has its own way to the diffuse quantities too.
+fn prepare_with(
+    diffuse: Diffuse,
+    place: TablePlace,
+    material: CeladonMaterial,
+    normal: vec3f,
+    view: vec3f,
+    directional_table: texture_3d<f32>,
+    table_sampler: sampler,
+) -> CeladonPixel {
     let highlight = prepare_highlight(normal, view, material.alpha, material.blur);
     let density = optical_density(material.transmittance);
     let to_view = read_directional(place, highlight.cos_view, directional_table, table_sampler);
-    let diffuse = read_diffuse(place, material.ior, density, diffuse_table, table_sampler);
     let ior_squared = material.ior * material.ior;
     let round_trip = diffuse.escaped * diffuse.escaped * ior_squared;
     let gain = base_gain(material.albedo, material.apparent > 0.5, round_trip, diffuse.returned);

@@ -1,9 +1,11 @@
 // Celadon's BRDF for one to four untextured coats, whose whole response was worked out when the material changed.
-// The base may still be textured. One read of the `response` texture serves the view, and one each light; a stack
-// takes one more of each for the single lobe that stands for all its lower interfaces.
+// The base may still be textured. One read of the `response` texture serves the view, and a light takes one only if
+// some η is below 1. A stack takes one more for each, for the single lobe that stands for all its lower interfaces.
 
 import package::brdf::coat::base_gain;
-import package::brdf::optics::{Angles, Highlight, Lobes, PI, TINY, dielectric_reflection, light_angles};
+import package::brdf::optics::{
+    Angles, Highlight, Lobes, PI, TINY, dielectric_reflection, light_angles, prepare_highlight,
+};
 import package::brdf::tables::node_coordinate;
 
 // The uniform half of a collapsed material.
@@ -18,6 +20,37 @@ struct Collapsed {
     returned: vec3f,
     // 1 / (π T̄01).
     light_scale: vec3f,
+}
+
+// The row `ROW_LIGHT` with no read, for coats that have no critical angle: a quadratic in 1 / (cosine + knee).
+struct CeladonFit {
+    constant: vec4f,
+    slope: vec4f,
+    curve: vec4f,
+    knee: f32,
+}
+
+// All that is uniform over a collapsed material.
+struct CeladonCoats {
+    stack: Collapsed,
+    fit: CeladonFit,
+    // The top coat's.
+    ior: f32,
+    alpha: f32,
+    // Whether there is more than one coat, and whether every η is at least 1.
+    several: bool,
+    dense: bool,
+}
+
+// Everything that depends only on such a material and the view.
+struct CeladonCollapsedPixel {
+    top: Highlight,
+    // The directional albedos of the indirect lobe, of the top interface, and of all below that.
+    indirect_albedo: vec3f,
+    direct_albedo: f32,
+    lower_albedo: vec3f,
+    // For `celadon_buried_aim`.
+    lower_width: f32,
 }
 
 // The rows of the response. Each holds a function of the cosine.
@@ -52,6 +85,25 @@ fn disc_lobe_within(cosine: f32, width_squared: f32, radius_squared: f32) -> f32
     return 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared * radius_squared + TINY);
 }
 
+// The direct lobes times the light's cosine, without the top interface's later bounces.
+fn collapsed_direct(
+    top: Highlight,
+    top_ior: f32,
+    several: bool,
+    angles: Angles,
+    response: texture_2d<f32>,
+    table_sampler: sampler,
+) -> vec3f {
+    let highlight = vec3f(dielectric_reflection(top, angles, top_ior, 0.0));
+    if !several {
+        return highlight;
+    }
+    let lower_in = read_response(angles.cos_light, ROW_LOWER_LIGHT, response, table_sampler);
+    let lower_out = read_response(top.cos_view, ROW_LOWER_LIGHT, response, table_sampler);
+    let width = 0.5 * (lower_in.a + lower_out.a);
+    return highlight + lower_in.rgb * lower_out.rgb * (disc_lobe(angles, width * width) * angles.cos_light);
+}
+
 // The BRDF times the light's cosine. `indirect_albedo` is T01(view) times `collapsed_gain`.
 fn collapsed_light(
     stack: Collapsed,
@@ -64,14 +116,64 @@ fn collapsed_light(
     table_sampler: sampler,
 ) -> Lobes {
     let angles = light_angles(top, light);
+    let to_view = read_response(top.cos_view, ROW_LIGHT, response, table_sampler);
     let from_light = read_response(angles.cos_light, ROW_LIGHT, response, table_sampler);
-    var broad = vec3f(from_light.a * read_response(top.cos_view, ROW_LIGHT, response, table_sampler).a);
-    if several {
-        let lower_in = read_response(angles.cos_light, ROW_LOWER_LIGHT, response, table_sampler);
-        let lower_out = read_response(top.cos_view, ROW_LOWER_LIGHT, response, table_sampler);
-        let width = 0.5 * (lower_in.a + lower_out.a);
-        broad += lower_in.rgb * lower_out.rgb * disc_lobe(angles, width * width);
+    let broad = vec4f(indirect_albedo * stack.light_scale, to_view.a) * from_light * angles.cos_light;
+    return Lobes(collapsed_direct(top, top_ior, several, angles, response, table_sampler) + broad.a, broad.rgb);
+}
+
+// Call once a pixel. `gain` is from `collapsed_gain`, and `blur` is added to α² in the highlight.
+fn celadon_collapsed_prepare(
+    coats: CeladonCoats,
+    gain: vec3f,
+    normal: vec3f,
+    view: vec3f,
+    blur: f32,
+    response: texture_2d<f32>,
+    table_sampler: sampler,
+) -> CeladonCollapsedPixel {
+    let top = prepare_highlight(normal, view, coats.alpha, blur);
+    let to_view = read_response(top.cos_view, ROW_VIEW, response, table_sampler);
+    var lower = vec4f(0.0, 0.0, 0.0, 1.0);
+    if coats.several {
+        lower = read_response(top.cos_view, ROW_LOWER_VIEW, response, table_sampler);
     }
-    let direct = dielectric_reflection(top, angles, top_ior, 0.0) + broad * angles.cos_light;
-    return Lobes(direct, indirect_albedo * stack.light_scale * from_light.rgb * angles.cos_light);
+    return CeladonCollapsedPixel(top, to_view.rgb * gain, to_view.a, lower.rgb, 0.5 * lower.a);
+}
+
+// The fit, times factors that several lights share.
+fn celadon_fitted(fit: CeladonFit, factors: vec4f, cosine: f32) -> vec4f {
+    let x = 1.0 / (cosine + fit.knee);
+    return saturate((factors * fit.curve * x + factors * fit.slope) * x + factors * fit.constant);
+}
+
+// The BRDF times the light's cosine. Multiply by the irradiance that the light gives to a surface facing it.
+fn celadon_collapsed_light(
+    coats: CeladonCoats,
+    pixel: CeladonCollapsedPixel,
+    light: vec3f,
+    response: texture_2d<f32>,
+    table_sampler: sampler,
+) -> Lobes {
+    let top = pixel.top;
+    let albedo = pixel.indirect_albedo;
+    if !coats.dense {
+        return collapsed_light(coats.stack, top, coats.ior, albedo, coats.several, light, response, table_sampler);
+    }
+    let angles = light_angles(top, light);
+    let factors = vec4f(albedo * coats.stack.light_scale, celadon_fitted(coats.fit, vec4f(1.0), top.cos_view).a);
+    let broad = celadon_fitted(coats.fit, factors, angles.cos_light) * angles.cos_light;
+    return Lobes(collapsed_direct(top, coats.ior, coats.several, angles, response, table_sampler) + broad.a, broad.rgb);
+}
+
+// Radiance toward the view under an environment, which is read as for `celadon_environment`. `lower_radiance` is read
+// at `celadon_buried_aim`; for one coat, pass 0.
+fn celadon_collapsed_environment(
+    pixel: CeladonCollapsedPixel,
+    radiance: vec3f,
+    lower_radiance: vec3f,
+    irradiance: vec3f,
+) -> Lobes {
+    let direct = pixel.direct_albedo * radiance + pixel.lower_albedo * lower_radiance;
+    return Lobes(direct, pixel.indirect_albedo * irradiance);
 }

@@ -91,11 +91,13 @@ fn highlight_with(lobe: Highlight, alpha_squared: f32) -> Highlight {
 
 // Exact to the peak of the narrowest lobe.
 fn light_angles(lobe: Highlight, light: vec3f) -> Angles {
-    let halfway = 0.5 * (light + lobe.view);
-    let along = dot(halfway, lobe.normal);
-    let across = halfway - along * lobe.normal;
-    let across_squared = dot(across, across) + TINY;
-    return Angles(saturate(dot(lobe.normal, light)), along * along + across_squared, along * along, across_squared);
+    // What depends only on the view is kept apart, so that several lights share it.
+    let cos_view = dot(lobe.normal, lobe.view);
+    let cos_light = dot(lobe.normal, light);
+    let across = light + (lobe.view - cos_view * lobe.normal) - cos_light * lobe.normal;
+    let across_squared = 0.25 * dot(across, across) + TINY;
+    let along = 0.5 * cos_light + 0.5 * cos_view;
+    return Angles(saturate(cos_light), along * along + across_squared, along * along, across_squared);
 }
 
 // Cheaper, and exact enough for a light that has a size.
@@ -124,12 +126,16 @@ fn ggx_d(angles: Angles, alpha_squared: f32) -> f32 {
 }
 
 // D G cos_light / (4 cos_light cos_view) with separable shadowing, times a fraction, in one division.
-// A light's size adds `spread` to α² in D.
-fn ggx_reflection_times(lobe: Highlight, angles: Angles, spread: f32, fraction: vec2f) -> f32 {
-    let distribution = ggx_d_fraction(angles, lobe.alpha_squared + spread);
+// `distribution` is π D, as a numerator and a denominator.
+fn microfacet_reflection(lobe: Highlight, angles: Angles, distribution: vec2f, fraction: vec2f) -> f32 {
     let shadowing = angles.cos_light + smith_root(angles.cos_light, lobe.alpha_squared);
     let numerator = lobe.masking * angles.cos_light * distribution.x * fraction.x;
     return numerator / (distribution.y * shadowing * fraction.y + TINIEST);
+}
+
+// The same with GGX's D. A light's size adds `spread` to α² in that.
+fn ggx_reflection_times(lobe: Highlight, angles: Angles, spread: f32, fraction: vec2f) -> f32 {
+    return microfacet_reflection(lobe, angles, ggx_d_fraction(angles, lobe.alpha_squared + spread), fraction);
 }
 
 // One microfacet bounce off a perfect mirror, times the light's cosine.

@@ -109,6 +109,11 @@ fn read_diffuse(
     let layer = 2 * i32(place.multiple);
     let totals = textureSampleLevel(diffuse_table, table_sampler, place.coordinates, layer, 0.0);
     let fits = textureSampleLevel(diffuse_table, table_sampler, place.coordinates, layer + 1, 0.0);
+    return diffuse_from(totals, fits, ior, density);
+}
+
+// From a texel of each of its two layers.
+fn diffuse_from(totals: vec4f, fits: vec4f, ior: f32, density: vec3f) -> Diffuse {
     // R̄10 is what neither escapes nor is lost, so a lossless coat passes the furnace by construction.
     let escaped = totals.x / max(ior * ior, 1.0);
     let returned = max(1.0 - escaped - totals.y, 0.0);

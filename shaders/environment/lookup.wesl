@@ -1,5 +1,6 @@
 // Reading a prefiltered environment. Directions are in its own space: +Y is up.
 
+import package::brdf::aim::celadon_aim;
 import package::brdf::optics::{Highlight, PI, TINY};
 
 // A bright, compact part of the environment, which rough lobes shade as a light.
@@ -29,7 +30,7 @@ fn highlight_level(lobe: Highlight) -> f32 {
 
 // Where a lobe gathers most: the mirror direction, drawn toward the normal as it roughens. Not normalised.
 fn dominant_direction(lobe: Highlight) -> vec3f {
-    return lobe.normal * mix(2.0 * lobe.cos_view, 1.0, lobe.alpha_squared) - lobe.view * (1.0 - lobe.alpha_squared);
+    return celadon_aim(lobe).direction;
 }
 
 // How much of a source is missing from the radiance at this level. Levels are blended linearly too, so the two
@@ -47,7 +48,7 @@ fn irradiance_coordinates(direction: vec3f) -> vec2f {
 
 // How sharp the edge of a coat's kernel is: 1 for the cone of a smooth coat of η below 1, and 0 where there is none.
 // Both ramps are set by hand, against the reference's indirect lobe under a lone sun: the edge forms as η falls from 1
-// to 0.95, and blurs away as α rises from 0.04 to 0.29. `docs/accuracy.md` has the error that is left.
+// to 0.95, and blurs away as α rises from 0.04 to 0.29.
 fn kernel_sharpness(ior: f32, alpha: f32) -> f32 {
     return saturate(20.0 * (1.0 - ior)) * saturate(1.15 - 4.0 * alpha);
 }

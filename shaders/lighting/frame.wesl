@@ -2,8 +2,10 @@
 
 import package::environment::lookup::Source;
 
-// How many of the frame's sources and suns there are.
+// How many sources the environment has, and how many spots stand for its lamps in highlights.
 override SOURCES: u32 = 0;
+override SPOTS: u32 = 0;
+// How many suns there are.
 override SUNS: u32 = 0;
 // Whether the environment may be turned.
 override ROTATED: bool = false;
@@ -25,7 +27,8 @@ struct Frame {
     // Factors on the direct lobe, the indirect lobe and emission.
     show: vec3f,
     seed: u32,
-    sources: array<Source, 4>,
+    // The sources, with the long ones cut into round pieces, and then any further lamps.
+    spots: array<Source, 16>,
     suns: array<Sun, 8>,
     // The cosine and the sine of the environment's turn about +Y.
     rotation: vec2f,

@@ -1,46 +1,46 @@
-// Lights any model at frame rate: a prefiltered environment, its sources as lights with a size, and the suns.
+// Lights any model at frame rate: a prefiltered environment, its spots as lights with a size, and the suns.
 
 import package::brdf::optics::Lobes;
 import package::brdf::stack::Surface;
-import package::environment::lookup::{
-    dominant_direction, highlight_level, irradiance_coordinates, read_kernels, source_share,
-};
-import package::lighting::frame::{SOURCES, SUNS, environment_from_world, environment_sampler, frame};
+import package::environment::lookup::{radiance_level, source_share};
+import package::lighting::frame::{SPOTS, SUNS, environment_from_world, environment_sampler, frame};
+import package::lighting::irradiance::gather_diffuse;
 import package::material::point::Point;
 import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_light, glossy_lobe, prepare_bsdf};
-import package::models::interface::{DiffuseLobe, GlossyLobe, add_lobes, scale_lobes};
+import package::models::interface::{GlossyLobe, add_lobes, scale_lobes};
 import package::models::matching::indirect_gain;
-import package::tables::table_sampler;
 
 @group(0) @binding(7) var radiance_map: texture_cube<f32>;
-// The environment under a family of kernels, for a model whose kernel varies.
-@group(0) @binding(8) var kernel_maps: texture_3d<f32>;
-// For any other: the environment under the material's own kernel, or under Lambert's.
-@group(1) @binding(2) var irradiance_map: texture_2d<f32>;
 
-// The mean incident radiance under a lobe's kernel.
-fn gather_diffuse(lobe: DiffuseLobe) -> vec3f {
-    let normal = environment_from_world(lobe.normal);
-    @if(kernel_family) return read_kernels(normal, lobe.mean_cos, lobe.sharpness, kernel_maps, table_sampler);
-    @else return textureSampleLevel(irradiance_map, table_sampler, irradiance_coordinates(normal), 0.0).rgb;
+// The first so many spots belong to a source, and two bits for each say to which.
+override SHADOWED_SPOTS: u32 = 0;
+override SPOT_SOURCES: u32 = 0;
+
+// The share of a spot that is seen, given that of each source, and that of the sky around the other spots.
+fn spot_seen(index: u32, sources: vec4f, sky: f32) -> f32 {
+    return select(sky, sources[(SPOT_SOURCES >> (2u * index)) & 3u], index < SHADOWED_SPOTS);
 }
 
-// What a glossy lobe reflects of the sources that its level of the radiance lacks, each by the share that is seen.
-fn reflect_sources(bsdf: Bsdf, k: u32, lobe: GlossyLobe, seen: vec4f) -> vec3f {
-    let level = highlight_level(lobe.shape);
+fn lobe_level(lobe: GlossyLobe) -> f32 {
+    return radiance_level(sqrt(sqrt(lobe.aim.alpha_squared)));
+}
+
+// What a glossy lobe reflects of the spots that its level of the radiance lacks, each by its `spot_seen`.
+fn reflect_spots(bsdf: Bsdf, k: u32, lobe: GlossyLobe, sources: vec4f, sky: f32) -> vec3f {
+    let level = lobe_level(lobe);
     var total = vec3f(0.0);
-    for (var index = 0u; index < SOURCES; index++) {
-        let source = frame.sources[index];
-        let reflection = glossy_light(bsdf, k, lobe.shape, source.direction, source.spread);
-        total += source.irradiance * (seen[index] * source_share(source, level) * reflection);
+    for (var index = 0u; index < SPOTS; index++) {
+        let spot = frame.spots[index];
+        let reflection = glossy_light(bsdf, k, lobe.shape, spot.direction, spot.spread);
+        total += spot.irradiance * (spot_seen(index, sources, sky) * source_share(spot, level) * reflection);
     }
     return lobe.gain * total;
 }
 
-// The mean incident radiance under a glossy lobe, without those sources.
+// The mean incident radiance under a glossy lobe, without those spots.
 fn gather_glossy(lobe: GlossyLobe) -> vec3f {
-    let direction = environment_from_world(dominant_direction(lobe.shape));
-    return textureSampleLevel(radiance_map, environment_sampler, direction, highlight_level(lobe.shape)).rgb;
+    let direction = environment_from_world(lobe.aim.direction);
+    return textureSampleLevel(radiance_map, environment_sampler, direction, lobe_level(lobe)).rgb;
 }
 
 fn add_reflected(total: Lobes, lobe: GlossyLobe, reflected: vec3f) -> Lobes {
@@ -56,8 +56,8 @@ fn add_glossy(total: Lobes, bsdf: Bsdf, k: u32) -> Lobes {
         return total;
     }
     let lobe = glossy_lobe(bsdf, k);
-    let from_sources = reflect_sources(bsdf, k, lobe, vec4f(1.0));
-    return add_reflected(total, lobe, lobe.albedo * gather_glossy(lobe) + from_sources);
+    let from_spots = reflect_spots(bsdf, k, lobe, vec4f(1.0), 1.0);
+    return add_reflected(total, lobe, lobe.albedo * gather_glossy(lobe) + from_spots);
 }
 
 fn light_by_environment(bsdf: Bsdf) -> Lobes {
@@ -68,6 +68,12 @@ fn light_by_environment(bsdf: Bsdf) -> Lobes {
     total = add_glossy(total, bsdf, 1u);
     total = add_glossy(total, bsdf, 2u);
     total = add_glossy(total, bsdf, 3u);
+    @if(tabulated) {
+        total = add_glossy(total, bsdf, 5u);
+        total = add_glossy(total, bsdf, 6u);
+        total = add_glossy(total, bsdf, 7u);
+        total = add_glossy(total, bsdf, 8u);
+    }
     return add_glossy(total, bsdf, 4u);
 }
 

@@ -3,10 +3,13 @@
 
 import package::brdf::optics::Lobes;
 import package::brdf::stack::Surface;
-import package::environment::lookup::{dominant_direction, highlight_level, source_share};
+import package::environment::lookup::source_share;
 import package::lighting::cache::{Surroundings, read_surroundings};
 import package::lighting::frame::{SOURCES, SUNS, frame};
-import package::lighting::prefiltered::{add_reflected, gather_diffuse, gather_glossy, reflect_sources};
+import package::lighting::irradiance::gather_diffuse;
+import package::lighting::prefiltered::{
+    SHADOWED_SPOTS, add_reflected, gather_glossy, lobe_level, reflect_spots, spot_seen,
+};
 import package::lighting::shadows::read_shadow_map;
 import package::lighting::space::{NARROW_LAMPS, is_sun, lamp_cosine, stage, with_lamp_seen};
 import package::material::point::Point;
@@ -16,18 +19,18 @@ import package::models::matching::indirect_gain;
 
 // The share of a glossy lobe that sees the environment.
 fn lobe_openness(lobe: GlossyLobe, around: Surroundings, normal: vec3f) -> f32 {
-    let direction = normalize(dominant_direction(lobe.shape));
+    let direction = normalize(lobe.aim.direction);
     // A horizon is a step, which a linear fit flattens. A narrow lobe sees it steeper, and a wide one sees the mean.
     let steepness = 1.8 * (1.0 - sqrt(lobe.shape.alpha_squared));
     let fitted = around.open + dot(around.gradient, direction - (2.0 / 3.0) * normal);
     var open = saturate(mix(around.open, fitted, min(steepness, 1.0)) + max(steepness - 1.0, 0.0) * (fitted - 0.5));
     // A smooth lobe finds a source in the radiance itself, and there that source's own shadow applies.
-    let level = highlight_level(lobe.shape);
-    for (var index = 0u; index < SOURCES; index++) {
-        let source = frame.sources[index];
-        let apart = (1.0 - dot(direction, source.direction)) / (8.0 * (source.spread + lobe.shape.alpha_squared));
-        let is_there = saturate(2.0 - apart) * (1.0 - source_share(source, level));
-        open = mix(open, around.sources[index], is_there);
+    let level = lobe_level(lobe);
+    for (var index = 0u; index < SHADOWED_SPOTS; index++) {
+        let spot = frame.spots[index];
+        let apart = (1.0 - dot(direction, spot.direction)) / (8.0 * (spot.spread + lobe.shape.alpha_squared));
+        let is_there = saturate(2.0 - apart) * (1.0 - source_share(spot, level));
+        open = mix(open, spot_seen(index, around.sources, open), is_there);
     }
     return open;
 }
@@ -41,8 +44,8 @@ fn add_occluded_glossy(total: Lobes, bsdf: Bsdf, k: u32, around: Surroundings, n
     let from_surfaces = around.bounced / max(1.0 - around.open, 0.02);
     let incident = mix(from_surfaces, gather_glossy(lobe), open);
     // An indirect lobe has had the sources as lamps.
-    let from_sources = select(reflect_sources(bsdf, k, lobe, around.sources), vec3f(0.0), lobe.indirect);
-    return add_reflected(total, lobe, lobe.albedo * incident + from_sources);
+    let from_spots = reflect_spots(bsdf, k, lobe, select(around.sources, vec4f(0.0), lobe.indirect), open);
+    return add_reflected(total, lobe, lobe.albedo * incident + from_spots);
 }
 
 // The indirect lobe under one whole source. Near the horizon the source is raised to the part of it that is above.
@@ -84,5 +87,11 @@ fn shade_among_surfaces(surface: Surface, point: Point) -> Lobes {
     total = add_occluded_glossy(total, bsdf, 2u, around, normal);
     total = add_occluded_glossy(total, bsdf, 3u, around, normal);
     total = add_occluded_glossy(total, bsdf, 4u, around, normal);
+    @if(tabulated) {
+        total = add_occluded_glossy(total, bsdf, 5u, around, normal);
+        total = add_occluded_glossy(total, bsdf, 6u, around, normal);
+        total = add_occluded_glossy(total, bsdf, 7u, around, normal);
+        total = add_occluded_glossy(total, bsdf, 8u, around, normal);
+    }
     return Lobes(total.direct, total.indirect * indirect_gain(surface));
 }

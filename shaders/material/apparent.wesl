@@ -4,7 +4,8 @@ import package::brdf::coat::base_gain;
 import package::brdf::collapsed::collapsed_gain;
 import package::brdf::optics::TINY;
 import package::brdf::stack::{Surface, stack_prepare};
-import package::material::description::{APPARENT, PARTIAL, VARYING_BASE, VARYING_COATS, material};
+import package::material::description::{APPARENT, COATS, PARTIAL, VARYING_BASE, VARYING_COATS, material};
+import package::material::tabulated::{ROW_WHITE, read_row, tabulated_albedo, tabulated_color};
 import package::tables::{diffuse_table, directional_table, table_sampler};
 
 // The ρ that appears in this colour under coats with this T̄01 T̄10 and R̄10.
@@ -19,7 +20,8 @@ fn base_albedo(surface: Surface, view: vec3f) -> vec3f {
         return surface.albedo;
     }
     if VARYING_COATS || PARTIAL {
-        return stack_prepare(surface, view, directional_table, diffuse_table, table_sampler).albedo;
+        @if(tabulated) return tabulated_albedo(surface);
+        @else return stack_prepare(surface, view, directional_table, diffuse_table, table_sampler).albedo;
     }
     if !VARYING_BASE {
         return material.albedo;
@@ -28,11 +30,16 @@ fn base_albedo(surface: Surface, view: vec3f) -> vec3f {
     return albedo_of_color(surface.albedo, stack.entered * stack.escaped, stack.returned);
 }
 
+fn combined_color(surface: Surface) -> vec3f {
+    let pixel = stack_prepare(surface, surface.normal, directional_table, diffuse_table, table_sampler);
+    return pixel.indirect_albedo * pixel.entered / max(pixel.to_view.transmitted, vec3f(TINY));
+}
+
 // The indirect albedo that Celadon has under even light, where the surface is not metal.
 fn apparent_color(surface: Surface) -> vec3f {
     if VARYING_COATS || PARTIAL {
-        let pixel = stack_prepare(surface, surface.normal, directional_table, diffuse_table, table_sampler);
-        return pixel.indirect_albedo * pixel.entered / max(pixel.to_view.transmitted, vec3f(TINY));
+        @if(tabulated) return tabulated_color(surface, read_row(surface, ROW_WHITE, COATS, 1.0).rgb);
+        @else return combined_color(surface);
     }
     return material.collapsed.entered * collapsed_gain(material.collapsed, surface.albedo, APPARENT);
 }

@@ -1,11 +1,13 @@
 // What a material is, apart from its texels: the traits that its pipeline is specialised by, and its numbers.
 
-import package::brdf::collapsed::Collapsed;
+import package::brdf::collapsed::{CeladonFit, Collapsed};
 
 override COATS: u32 = 1;
 override METAL: bool = false;
 // Whether any coat covers only a part.
 override PARTIAL: bool = false;
+// How many coats from the top down are partial.
+override OPEN_COATS: u32 = 0;
 // Whether the albedo is the colour to appear.
 override APPARENT: bool = false;
 // Whether it is instead the colour that appeared under other coats, whose ρ is held.
@@ -13,8 +15,9 @@ override HELD: bool = false;
 // Whether the base's colour varies over the surface, and whether any coat does.
 override VARYING_BASE: bool = false;
 override VARYING_COATS: bool = false;
-// Whether the top coat's η can be below 1.
+// Whether the top coat's η can be below 1, and whether no coat's can.
 override IOR_BELOW_ONE: bool = false;
+override DENSE: bool = true;
 // Whether the coats and the base have different normals.
 override SPLIT_NORMALS: bool = false;
 override VERTEX_COLORS: bool = false;
@@ -81,6 +84,7 @@ struct Material {
     placements: array<Placement, 30>,
     // For untextured coats: their solution, and its gain over an untextured base.
     collapsed: Collapsed,
+    fit: CeladonFit,
     gain: vec3f,
     multiple: f32,
     // The albedo of an untextured base.
@@ -96,8 +100,12 @@ struct Material {
 }
 
 @group(1) @binding(0) var<uniform> material: Material;
-// For untextured coats: their functions of one angle.
+// For collapsed or tabulated coats: their functions of one angle.
 @group(1) @binding(1) var response: texture_2d<f32>;
+
+fn has_bit(bits: u32, index: u32) -> bool {
+    return ((bits >> index) & 1u) != 0u;
+}
 
 fn map_code(input: u32) -> u32 {
     let word = array(MAPS_0, MAPS_1, MAPS_2, MAPS_3, MAPS_4, MAPS_5, MAPS_6, MAPS_7)[input / 4u];

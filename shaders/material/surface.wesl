@@ -5,8 +5,8 @@ import package::material::apparent::albedo_of_color;
 import package::material::description::{
     ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_THICKNESS, COAT_TRANSMITTANCE,
     COAT_WEIGHT, EMISSION, EMISSIVE, FIRST_COAT, HELD, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL, OCCLUSION,
-    OPACITY, PARTIAL, PERCEPTUAL, RELATIVE, THICK, VERTEX_COLORS, has_map, has_pattern, map_channel, map_index,
-    map_motif, material, reads_one_channel,
+    OPACITY, PARTIAL, PERCEPTUAL, RELATIVE, THICK, VERTEX_COLORS, has_bit, has_map, has_pattern, map_channel,
+    map_index, map_motif, material, reads_one_channel,
 };
 import package::material::patterns::{Probe, read_motif};
 import package::material::point::Point;
@@ -66,10 +66,6 @@ fn read_normal(input: u32, point: Point) -> vec4f {
     // A normal that faces away is tipped until it just faces the eye.
     normal = normalize(normal + point.view * max(1e-3 - dot(normal, point.view), 0.0));
     return vec4f(normal, normal_blur(normal));
-}
-
-fn has_bit(bits: u32, index: u32) -> bool {
-    return ((bits >> index) & 1u) != 0u;
 }
 
 fn read_transmittance(index: u32, point: Point) -> vec3f {

@@ -1,11 +1,11 @@
 // `celadon` for coats that combine per pixel. See `brdf/stack.wesl`.
 
+import package::brdf::aim::{celadon_aim, celadon_buried_aim};
 import package::brdf::coat::later_bounce_gain;
 import package::brdf::optics::{Highlight, Lobes, MIN_COS, normal_part, prepare_highlight};
 import package::brdf::stack::{
     StackLobe, StackPixel, Surface, echoes, stack_light, stack_lobe, stack_prepare, stack_reflection,
 };
-import package::environment::lookup::kernel_sharpness;
 import package::material::description::COATS;
 import package::models::interface::{DiffuseLobe, GlossyLobe};
 import package::tables::{diffuse_table, directional_table, schlick_table, table_sampler};
@@ -39,7 +39,11 @@ fn mirrored_at(pixel: StackPixel, k: u32) -> Mirrored {
     let outer_alpha = sqrt(lobe.highlight.alpha_squared * lobe.above * steepness / cos_view);
     let shape = prepare_highlight(normal, pixel.view, outer_alpha, 0.0);
     let through = arriving.through;
-    let outside = GlossyLobe(shape, through * albedo * leaving.escapes, through * through, false);
+    var aim = celadon_aim(shape);
+    if k > 0u {
+        aim = celadon_buried_aim(shape, sqrt(lobe.highlight.alpha_squared) * steepness);
+    }
+    let outside = GlossyLobe(shape, aim, through * albedo * leaving.escapes, through * through, false);
     return Mirrored(lobe, outside, gain * later_bounce_gain(leaving.crossing), metal_gain);
 }
 
@@ -66,8 +70,7 @@ fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
 fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe {
     let pixel = bsdf.pixel;
     let albedo = pixel.indirect_albedo * (1.0 - pixel.surface.metallic);
-    let sharpness = kernel_sharpness(pixel.guide.x, pixel.guide.y);
-    return DiffuseLobe(albedo, pixel.surface.normal, pixel.mean_cos, sharpness, pixel.guide.x);
+    return DiffuseLobe(albedo, pixel.surface.normal, pixel.guide.x, pixel.surface.coats[0].alpha);
 }
 
 fn glossy_count() -> u32 {

@@ -4,6 +4,7 @@
 // highlight, and a coat above it is the clearcoat. The only table is the split-sum one that every engine has. Patterns
 // and pooling fit in no texture, so with the feature `converts` the colour is worked out here.
 
+import package::brdf::aim::celadon_aim;
 import package::brdf::optics::{
     Angles, Highlight, Lobes, PI, TINIEST, cos_half, ggx_d_fraction, light_angles, prepare_highlight, schlick_edge,
     smith_root, source_angles,
@@ -13,7 +14,7 @@ import package::brdf::tables::read_schlick;
 import package::material::apparent::base_color;
 import package::material::description::{COATS, METAL, PARTIAL, VARYING_COATS, material};
 import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe};
-import package::models::microfacet::dielectric_lobe;
+import package::models::microfacet::{dielectric_lobe, ggx_over_light};
 import package::tables::{schlick_table, table_sampler};
 
 const CLEARCOAT_REFLECTANCE = 0.04;
@@ -66,12 +67,11 @@ fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
 }
 
 // GGX with height-correlated Smith visibility and Schlick's Fresnel, times the cosine.
-fn specular(bsdf: Bsdf, angles: Angles, spread: f32) -> vec3f {
+fn specular(bsdf: Bsdf, angles: Angles, distribution: vec2f) -> vec3f {
     let lobe = bsdf.base;
-    let distribution = ggx_d_fraction(angles, lobe.alpha_squared + spread);
     let shadowing = angles.cos_light * smith_root(lobe.cos_view, lobe.alpha_squared)
         + lobe.cos_view * smith_root(angles.cos_light, lobe.alpha_squared);
-    let reflection = (0.5 / PI) * angles.cos_light * distribution.x / (distribution.y * shadowing);
+    let reflection = (0.5 / PI) * angles.cos_light * distribution.x / (distribution.y * shadowing + TINIEST);
     return reflection * mix(bsdf.reflectance, vec3f(1.0), schlick_edge(cos_half(angles)));
 }
 
@@ -80,20 +80,21 @@ fn clearcoat_fresnel(bsdf: Bsdf, cosine: f32) -> f32 {
 }
 
 // GGX with Kelemen's visibility, 1 / (4 cos_half²), times the cosine.
-fn clearcoat_specular(bsdf: Bsdf, angles: Angles, spread: f32) -> f32 {
-    let distribution = ggx_d_fraction(angles, bsdf.clearcoat.alpha_squared + spread);
+fn clearcoat_specular(bsdf: Bsdf, angles: Angles, distribution: vec2f) -> f32 {
     let numerator = clearcoat_fresnel(bsdf, cos_half(angles)) * angles.cos_light * distribution.x;
     return numerator / (4.0 * PI * distribution.y * angles.length_squared + TINIEST);
 }
 
 fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
     let angles = light_angles(bsdf.base, light);
-    let lobes = Lobes(specular(bsdf, angles, 0.0) * bsdf.compensation, bsdf.diffuse * (angles.cos_light / PI));
+    let highlight = specular(bsdf, angles, ggx_d_fraction(angles, bsdf.base.alpha_squared));
+    let lobes = Lobes(highlight * bsdf.compensation, bsdf.diffuse * (angles.cos_light / PI));
     if COATS == 1u {
         return lobes;
     }
     let passes = 1.0 - clearcoat_fresnel(bsdf, cos_half(angles));
-    let clearcoat = clearcoat_specular(bsdf, light_angles(bsdf.clearcoat, light), 0.0);
+    let top = light_angles(bsdf.clearcoat, light);
+    let clearcoat = clearcoat_specular(bsdf, top, ggx_d_fraction(top, bsdf.clearcoat.alpha_squared));
     return Lobes(lobes.direct * passes + clearcoat, lobes.indirect * passes);
 }
 
@@ -114,14 +115,16 @@ fn glossy_count() -> u32 {
 fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
     if k == 0u {
         let gain = bsdf.compensation * under_clearcoat(bsdf);
-        return GlossyLobe(bsdf.base, bsdf.albedo * gain, gain, false);
+        return GlossyLobe(bsdf.base, celadon_aim(bsdf.base), bsdf.albedo * gain, gain, false);
     }
     return dielectric_lobe(bsdf.clearcoat, clearcoat_fresnel(bsdf, bsdf.clearcoat.cos_view), 1.0);
 }
 
 fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f {
+    let angles = source_angles(shape, light);
+    let distribution = ggx_over_light(angles, shape.alpha_squared, spread);
     if k == 0u {
-        return specular(bsdf, source_angles(shape, light), spread);
+        return specular(bsdf, angles, distribution);
     }
-    return vec3f(clearcoat_specular(bsdf, source_angles(shape, light), spread));
+    return vec3f(clearcoat_specular(bsdf, angles, distribution));
 }

@@ -5,21 +5,24 @@
 //     fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf      once for each point
 //     fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes         the BRDF times the light's cosine
 //     fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe
-//     fn glossy_count() -> u32                                    at most five, and constant in a pipeline
+//     fn glossy_count() -> u32                                    constant in a pipeline, and at most five; nine if tabulated
 //     fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe
 //     fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f
 //
-// `glossy_light` is lobe k times the light's cosine, over the lobe's `gain`, for a light whose size adds `spread` to
-// α². `shape` is that lobe's. Sampling and its pdf follow from the lobes' albedos and widths: see `sampling.wesl`.
+// `glossy_light` is lobe k times the light's cosine, over the lobe's `gain`, for a round light whose squared angular
+// radius is 4 `spread`. `shape` is that lobe's. Sampling and its pdf follow from the lobes' albedos and widths: see
+// `sampling.wesl`.
 //
 // A model knows no light and no environment. `reference.wesl` has no pdf, and so an interface of its own.
 
+import package::brdf::aim::CeladonAim;
 import package::brdf::optics::{Highlight, Lobes};
 
 // A lobe about the mirror direction.
 struct GlossyLobe {
     // The GGX lobe, outside the coats, that is most like it.
     shape: Highlight,
+    aim: CeladonAim,
     // Its directional albedo toward the view.
     albedo: vec3f,
     // The factor on `glossy_light` that does not depend on the light.
@@ -33,15 +36,14 @@ struct DiffuseLobe {
     // Its directional albedo toward the view.
     albedo: vec3f,
     normal: vec3f,
-    // The kernel's mean cosine, and its `kernel_sharpness`.
-    mean_cos: f32,
-    sharpness: f32,
     // The least index among the coats. Below 1, light enters only by a cone whose half angle has this sine.
     least_ior: f32,
+    // The top coat's α, which blurs that cone.
+    alpha: f32,
 }
 
 fn lambert_lobe(albedo: vec3f, normal: vec3f) -> DiffuseLobe {
-    return DiffuseLobe(albedo, normal, 2.0 / 3.0, 0.0, 1.0);
+    return DiffuseLobe(albedo, normal, 1.0, 0.0);
 }
 
 // The cosine that stands for all incident light, in models that have no kernel of their own: the mean over the cone

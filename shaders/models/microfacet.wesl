@@ -1,32 +1,55 @@
 // The GGX lobes that most models are made of.
 
-import package::brdf::optics::{Highlight, conductor_reflection, dielectric_reflection, light_angles, source_angles};
+import package::brdf::aim::celadon_aim;
+import package::brdf::optics::{
+    Angles, Highlight, conductor_reflection, cos_half, fresnel_fraction, light_angles, microfacet_reflection,
+    schlick_edge, source_angles,
+};
 import package::brdf::stack::conductor;
 import package::models::interface::GlossyLobe;
 import package::tables::{schlick_table, table_sampler};
 
 // `albedo` is the directional albedo, and `gain` is that over the albedo of one bounce.
 fn dielectric_lobe(shape: Highlight, albedo: f32, gain: f32) -> GlossyLobe {
-    return GlossyLobe(shape, vec3f(albedo), vec3f(gain), false);
+    return GlossyLobe(shape, celadon_aim(shape), vec3f(albedo), vec3f(gain), false);
 }
 
 fn conductor_lobe(shape: Highlight, color: vec3f, multiple: f32) -> GlossyLobe {
     let metal = conductor(color, shape, multiple, schlick_table, table_sampler);
-    return GlossyLobe(shape, metal.albedo, metal.gain, false);
+    return GlossyLobe(shape, celadon_aim(shape), metal.albedo, metal.gain, false);
 }
 
 fn scale_lobe(lobe: GlossyLobe, factor: vec3f) -> GlossyLobe {
-    return GlossyLobe(lobe.shape, lobe.albedo * factor, lobe.gain * factor, lobe.indirect);
+    return GlossyLobe(lobe.shape, lobe.aim, lobe.albedo * factor, lobe.gain * factor, lobe.indirect);
+}
+
+// What takes the place of (w² + d²)² in the lobe w² / (π (w² + d²)²), for its mean over a round light whose centre is d
+// away. That mean is the form factor from a point to a disc, over the disc's area: it has a flat top and the same tail.
+fn falloff_over_light(angles: Angles, width_squared: f32, spread: f32) -> f32 {
+    let radius_squared = spread * angles.cos_light;
+    let excess = width_squared + angles.across_squared - radius_squared;
+    let root = sqrt(excess * excess + 4.0 * width_squared * radius_squared);
+    return 0.5 * root * abs(root + excess);
+}
+
+// `ggx_d_fraction` over such a light.
+fn ggx_over_light(angles: Angles, alpha_squared: f32, spread: f32) -> vec2f {
+    let falloff = falloff_over_light(angles, alpha_squared * angles.along_squared, spread);
+    return vec2f(alpha_squared * angles.length_squared * angles.length_squared, falloff);
 }
 
 // The `glossy_light` of a `dielectric_lobe`.
 fn dielectric_light(shape: Highlight, ior: f32, light: vec3f, spread: f32) -> vec3f {
-    return vec3f(dielectric_reflection(shape, source_angles(shape, light), ior, spread));
+    let angles = source_angles(shape, light);
+    let distribution = ggx_over_light(angles, shape.alpha_squared, spread);
+    return vec3f(microfacet_reflection(shape, angles, distribution, fresnel_fraction(angles.length_squared, ior)));
 }
 
 // The `glossy_light` of a `conductor_lobe`.
 fn conductor_light(shape: Highlight, color: vec3f, light: vec3f, spread: f32) -> vec3f {
-    return conductor_reflection(shape, source_angles(shape, light), color, spread);
+    let angles = source_angles(shape, light);
+    let mirror = microfacet_reflection(shape, angles, ggx_over_light(angles, shape.alpha_squared, spread), vec2f(1.0));
+    return mirror * mix(color, vec3f(1.0), schlick_edge(cos_half(angles)));
 }
 
 // A conductor's BRDF times the light's cosine.

@@ -9,11 +9,14 @@ import package::color::brightest;
 import package::model::{Bsdf, diffuse_lobe, glossy_count, glossy_lobe};
 import package::models::interface::{DiffuseLobe, GlossyLobe};
 
+@if(tabulated) const MOST_LOBES = 9;
+@else const MOST_LOBES = 5;
+
 struct Mixture {
     diffuse: DiffuseLobe,
-    // The glossy lobes' shapes and chances. A fifth is always as wide as the fourth, or diffuse, and is left to those.
-    shapes: array<Highlight, 4>,
-    glossy: vec4f,
+    glossy: array<GlossyLobe, MOST_LOBES>,
+    // A glossy lobe's chance over its brightest albedo.
+    glossy_scale: f32,
     cone: f32,
     hemisphere: f32,
     // Of all the lobes together.
@@ -25,45 +28,47 @@ struct Mixture {
 const GLOSSY_FAVOUR: f32 = 2.0;
 const GLOSSY_SPILL: f32 = 0.15;
 
-fn mix_in(mixture: ptr<function, Mixture>, lobe: GlossyLobe) -> f32 {
-    (*mixture).hemisphere += GLOSSY_SPILL * brightest(lobe.albedo);
-    (*mixture).albedo += lobe.albedo;
-    return GLOSSY_FAVOUR * brightest(lobe.albedo);
+fn lobe_if_any(bsdf: Bsdf, k: u32) -> GlossyLobe {
+    if k < glossy_count() {
+        return glossy_lobe(bsdf, k);
+    }
+    return GlossyLobe();
+}
+
+// Written out, because compilers decline to unroll so large a loop.
+@if(tabulated)
+fn glossy_lobes(bsdf: Bsdf) -> array<GlossyLobe, MOST_LOBES> {
+    return array(
+        lobe_if_any(bsdf, 0u), lobe_if_any(bsdf, 1u), lobe_if_any(bsdf, 2u), lobe_if_any(bsdf, 3u),
+        lobe_if_any(bsdf, 4u), lobe_if_any(bsdf, 5u), lobe_if_any(bsdf, 6u), lobe_if_any(bsdf, 7u),
+        lobe_if_any(bsdf, 8u),
+    );
+}
+@else
+fn glossy_lobes(bsdf: Bsdf) -> array<GlossyLobe, MOST_LOBES> {
+    return array(
+        lobe_if_any(bsdf, 0u), lobe_if_any(bsdf, 1u), lobe_if_any(bsdf, 2u), lobe_if_any(bsdf, 3u),
+        lobe_if_any(bsdf, 4u),
+    );
 }
 
 fn prepare_mixture(bsdf: Bsdf) -> Mixture {
-    var mixture: Mixture;
-    mixture.diffuse = diffuse_lobe(bsdf);
-    mixture.albedo = mixture.diffuse.albedo;
-    mixture.cone = CONE_SHARE * brightest(mixture.diffuse.albedo);
-    mixture.hemisphere = (1.0 - CONE_SHARE) * brightest(mixture.diffuse.albedo) + LEAST_CHANCE;
-    if glossy_count() > 0u {
-        mixture.shapes[0] = glossy_lobe(bsdf, 0u).shape;
-        mixture.glossy.x = mix_in(&mixture, glossy_lobe(bsdf, 0u));
+    let diffuse = diffuse_lobe(bsdf);
+    let lobes = glossy_lobes(bsdf);
+    var albedo = diffuse.albedo;
+    var glossy = 0.0;
+    for (var k = 0u; k < glossy_count(); k++) {
+        albedo += lobes[k].albedo;
+        glossy += brightest(lobes[k].albedo);
     }
-    if glossy_count() > 1u {
-        mixture.shapes[1] = glossy_lobe(bsdf, 1u).shape;
-        mixture.glossy.y = mix_in(&mixture, glossy_lobe(bsdf, 1u));
-    }
-    if glossy_count() > 2u {
-        mixture.shapes[2] = glossy_lobe(bsdf, 2u).shape;
-        mixture.glossy.z = mix_in(&mixture, glossy_lobe(bsdf, 2u));
-    }
-    if glossy_count() > 3u {
-        mixture.shapes[3] = glossy_lobe(bsdf, 3u).shape;
-        mixture.glossy.w = mix_in(&mixture, glossy_lobe(bsdf, 3u));
-    }
-    if glossy_count() > 4u {
-        let fifth = glossy_lobe(bsdf, 4u);
-        mixture.albedo += fifth.albedo;
-        mixture.glossy.w += select(brightest(fifth.albedo), 0.0, fifth.indirect);
-        mixture.hemisphere += select(0.0, brightest(fifth.albedo), fifth.indirect);
-    }
-    let total = dot(mixture.glossy, vec4f(1.0)) + mixture.cone + mixture.hemisphere;
-    mixture.glossy /= total;
-    mixture.cone /= total;
-    mixture.hemisphere /= total;
-    return mixture;
+    let cone = CONE_SHARE * brightest(diffuse.albedo);
+    let hemisphere = (1.0 - CONE_SHARE) * brightest(diffuse.albedo) + GLOSSY_SPILL * glossy + LEAST_CHANCE;
+    let total = GLOSSY_FAVOUR * glossy + cone + hemisphere;
+    return Mixture(diffuse, lobes, GLOSSY_FAVOUR / total, cone / total, hemisphere / total, albedo);
+}
+
+fn glossy_chance(mixture: Mixture, k: u32) -> f32 {
+    return mixture.glossy_scale * brightest(mixture.glossy[k].albedo);
 }
 
 // The squared sine of the cone's half angle.
@@ -73,18 +78,14 @@ fn cone_reach(mixture: Mixture) -> f32 {
 
 // Draws a direction of light from three uniform numbers in [0, 1). One below the horizon carries no light.
 fn sample_bsdf(mixture: Mixture, numbers: vec3f) -> vec3f {
-    let chances = mixture.glossy;
-    var shape = mixture.shapes[0];
-    if glossy_count() > 1u && numbers.z >= chances.x {
-        shape = mixture.shapes[1];
+    var shape = mixture.glossy[0].shape;
+    var glossy = 0.0;
+    for (var k = 0u; k < glossy_count(); k++) {
+        if numbers.z >= glossy {
+            shape = mixture.glossy[k].shape;
+        }
+        glossy += glossy_chance(mixture, k);
     }
-    if glossy_count() > 2u && numbers.z >= chances.x + chances.y {
-        shape = mixture.shapes[2];
-    }
-    if glossy_count() > 3u && numbers.z >= chances.x + chances.y + chances.z {
-        shape = mixture.shapes[3];
-    }
-    let glossy = dot(chances, vec4f(1.0));
     if numbers.z < glossy {
         let axes = frame_around(shape.normal);
         let facet = sample_visible_normal(shape.view * axes, sqrt(shape.alpha_squared), numbers.xy);
@@ -106,17 +107,8 @@ fn bsdf_pdf(mixture: Mixture, light: vec3f) -> f32 {
     let reach = cone_reach(mixture);
     let cone = select(0.0, mixture.cone / reach, cosine * cosine >= 1.0 - reach);
     var pdf = (cone + mixture.hemisphere) * cosine / PI;
-    if glossy_count() > 0u {
-        pdf += mixture.glossy.x * glossy_pdf(mixture.shapes[0], light);
-    }
-    if glossy_count() > 1u {
-        pdf += mixture.glossy.y * glossy_pdf(mixture.shapes[1], light);
-    }
-    if glossy_count() > 2u {
-        pdf += mixture.glossy.z * glossy_pdf(mixture.shapes[2], light);
-    }
-    if glossy_count() > 3u {
-        pdf += mixture.glossy.w * glossy_pdf(mixture.shapes[3], light);
+    for (var k = 0u; k < glossy_count(); k++) {
+        pdf += glossy_chance(mixture, k) * glossy_pdf(mixture.glossy[k].shape, light);
     }
     return pdf;
 }

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use glam::{Vec2, Vec3};
 
+use crate::Fate;
 use crate::optics::{fresnel, sample_visible_normal, smith_g1, smith_lambda};
 
 /// What becomes of light that one microfacet sends into another.
@@ -37,6 +38,14 @@ pub struct Interface {
     /// GGX α, 0 to 1.
     pub alpha: f32,
     /// How the microsurface is modelled.
+    pub scattering: Scattering,
+}
+
+/// A GGX conductor with Schlick's Fresnel.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conductor {
+    pub color: Vec3,
+    pub alpha: f32,
     pub scattering: Scattering,
 }
 
@@ -135,5 +144,27 @@ impl Interface {
             walker = self.bounce_at_random(walker, rng);
         }
         ray(walker, 0.0)
+    }
+}
+
+impl Conductor {
+    /// Follows light that travels down along `direction` until it leaves. `facet` picks the first microfacet.
+    pub fn reflect(&self, direction: Vec3, mut facet: Vec2, rng: &mut Rng) -> Fate {
+        let surface = Interface { ior: 1.0, alpha: self.alpha, scattering: self.scattering };
+        let (mut walker, mut weight) = (surface.enter(direction, rng), Vec3::ONE);
+        for _ in 0..MAX_BOUNCES {
+            let normal = sample_visible_normal(-walker.direction, self.alpha, facet);
+            weight *= self.color.lerp(Vec3::ONE, (1.0 + walker.direction.dot(normal)).clamp(0.0, 1.0).powi(5));
+            walker = surface.bounce(walker, normal, true);
+            if self.scattering == Scattering::Single {
+                return Fate { direction: walker.direction, weight: weight * surface.leave(walker, rng).weight };
+            }
+            walker.height = surface.next_height(walker, rng);
+            if walker.direction.z > 0.0 && walker.height >= 1.0 {
+                return Fate { direction: walker.direction, weight };
+            }
+            facet = Vec2::new(rng.f32(), rng.f32());
+        }
+        Fate { direction: walker.direction, weight: Vec3::ZERO }
     }
 }

@@ -8,10 +8,16 @@
 //! Directions are unit vectors with +z along the normal. `cos` is always a cosine with the normal.
 
 mod adding;
+#[doc(hidden)]
+pub mod aims;
 pub mod bake;
+mod disc;
 pub mod grid;
 mod interface;
 mod measure;
+mod memo;
+#[doc(hidden)]
+pub mod mixture;
 pub mod optics;
 mod pca;
 mod response;

@@ -3,6 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use crate::adding::{self, Solution};
+use crate::disc::{self, Rings};
 use crate::grid::node;
 use crate::{Stack, Tables};
 
@@ -42,17 +43,26 @@ impl Response {
 
     /// Reads one coat from the tables, or solves several by the adding method. A stack with no coat is bare.
     pub fn new(stack: &Stack, tables: &Tables) -> Self {
+        let solution = (stack.coats.len() > 1).then(|| adding::solve(stack, None, &Default::default()));
+        let mut response = Self::unbalanced(stack, solution.as_ref(), tables);
+        if solution.is_some() {
+            response.balance_lower_lobe();
+        }
+        response
+    }
+
+    /// The same without `lower_weight`. Several coats need their solution.
+    pub(crate) fn unbalanced(stack: &Stack, solution: Option<&Solution>, tables: &Tables) -> Self {
         let Some((top, last)) = stack.coats.first().zip(stack.coats.last()) else {
             let air = crate::Coat { ior: 1.0, alpha: 0.0, transmittance: [1.0; 3] };
-            return Self::new(&Stack { coats: vec![air], ..*stack }, tables);
+            return Self::unbalanced(&Stack { coats: vec![air], ..*stack }, None, tables);
         };
         let interface = stack.interface(0);
-        let solution = (stack.coats.len() > 1).then(|| adding::solve(stack));
         let sample = |index| {
             let cos = node(index, Self::SAMPLES);
             let texel = tables.directional_at(interface, cos);
             let own = ResponseSample { reflected: texel.x, added: (texel.x - texel.w).max(0.0), ..Default::default() };
-            match &solution {
+            match solution {
                 None => {
                     let transmitted = top.transmittance.map(|tau| tables.transmitted_at(interface, cos, tau));
                     ResponseSample { transmitted: transmitted.into(), ..own }
@@ -66,7 +76,7 @@ impl Response {
             escaped: Vec3::ZERO,
             returned: Vec3::ZERO,
         };
-        let absorbed = Vec3::from_array(std::array::from_fn(|channel| match &solution {
+        let absorbed = Vec3::from_array(std::array::from_fn(|channel| match solution {
             Some(solution) => solution.channels[channel].absorbed,
             None => {
                 let (returned, escaped) = tables.diffuse_at(interface, top.transmittance[channel]);
@@ -77,19 +87,12 @@ impl Response {
         response.entered = response.mean(|sample| sample.transmitted);
         response.escaped = (response.entered / (last.ior * last.ior)).min(Vec3::ONE);
         response.returned = (1.0 - response.escaped - absorbed).max(Vec3::ZERO);
-        if solution.is_some() {
-            response.balance_lower_lobe();
-        }
         response
     }
 
     /// The cosine-weighted mean of a quantity over the hemisphere.
     pub fn mean(&self, quantity: impl Fn(&ResponseSample) -> Vec3) -> Vec3 {
-        let ring = |(index, pair): (usize, &[ResponseSample])| {
-            let area = node(index + 1, Self::SAMPLES).powi(2) - node(index, Self::SAMPLES).powi(2);
-            0.5 * (quantity(&pair[0]) + quantity(&pair[1])) * area
-        };
-        self.samples.windows(2).enumerate().map(ring).sum()
+        disc::mean(self.samples.iter().map(quantity))
     }
 
     /// The indirect albedo under even light, over a base of albedo ρ.
@@ -102,50 +105,19 @@ impl Response {
         color / (self.entered * self.escaped + color * self.returned).max(Vec3::splat(1e-12))
     }
 
-    /// Symmetric Sinkhorn scaling, on every fifth sample.
     fn balance_lower_lobe(&mut self) {
-        const STRIDE: usize = 5;
-        let nodes: Vec<ResponseSample> = self.samples.iter().step_by(STRIDE).copied().collect();
-        let count = nodes.len();
-        let radius_squared = |position: f32| 1.0 - (position / (count - 1) as f32).clamp(0.0, 1.0).powi(2);
-        let overlap = |from: usize, to: usize| {
-            let width = 0.5 * (nodes[from].lower_width + nodes[to].lower_width);
-            let within = |edge: f32| lobe_within(radius_squared(from as f32), width, radius_squared(to as f32 + edge));
-            (within(-0.5) - within(0.5)).max(0.0)
-        };
-        let overlaps: Vec<f32> = (0..count * count).map(|cell| overlap(cell / count, cell % count)).collect();
-        let mut weights = vec![Vec3::ONE; count];
-        for _ in 0..16 {
-            let scaled = |(from, row): (usize, &[f32])| {
-                let reach: Vec3 = row.iter().zip(&weights).map(|(&overlap, &weight)| overlap * weight).sum();
-                (weights[from] * nodes[from].lower / reach.max(Vec3::splat(1e-9))).map(f32::sqrt)
-            };
-            weights = overlaps.chunks(count).enumerate().map(scaled).collect();
-        }
-        for (index, sample) in self.samples.iter_mut().enumerate() {
-            let (low, high) = (index / STRIDE, (index / STRIDE + 1).min(count - 1));
-            sample.lower_weight = weights[low].lerp(weights[high], (index % STRIDE) as f32 / STRIDE as f32);
-        }
+        let rings = Rings::new(|from, to| {
+            let width = 0.5 * (self.samples[from.sample].lower_width + self.samples[to.sample].lower_width);
+            disc::lobe_share(from, to, width)
+        });
+        let weights = rings.balance(|sample| self.samples[sample].lower);
+        self.samples.iter_mut().zip(weights).for_each(|(sample, weight)| sample.lower_weight = weight);
     }
-}
-
-/// The share of the lobe w² / (π (w² + d²)²), centred √`offset_squared` from the origin, that lies within a circle.
-/// It is the form factor from a point to a parallel disc.
-fn lobe_within(offset_squared: f32, width: f32, radius_squared: f32) -> f32 {
-    let excess = width * width + offset_squared - radius_squared;
-    0.5 - 0.5 * excess / (excess * excess + 4.0 * width * width * radius_squared).sqrt()
 }
 
 /// Scales the adding method's coarse shares by the table's fine transmission through the top interface.
 fn below_the_top(stack: &Stack, solution: &Solution, cos: f32, top: Vec4, own: ResponseSample) -> ResponseSample {
-    let cosines = &solution.cosines;
-    let after = cosines.partition_point(|&bin| bin > cos).min(cosines.len() - 1);
-    let before = after.saturating_sub(1);
-    let blend = ((cosines[before] - cos) / (cosines[before] - cosines[after]).max(1e-6)).clamp(0.0, 1.0);
-    let read = |shares: &dyn Fn(&adding::Channel) -> &[f32]| {
-        let bin = |bin| Vec3::from_array(std::array::from_fn(|channel| shares(&solution.channels[channel])[bin]));
-        top.y * bin(before).lerp(bin(after), blend)
-    };
+    let read = |shares: &dyn Fn(&adding::Channel) -> &[f32]| top.y * solution.at(cos, shares);
     let lobes = lobe_widths(stack, cos).enumerate().map(|(k, width)| (read(&|channel| &channel.reflected[k]), width));
     let (mut lower, mut log_width, mut total) = (Vec3::ZERO, 0.0, 0.0);
     for (energy, width) in lobes {

@@ -21,7 +21,8 @@ pub struct Table {
 
 impl Table {
     /// Slices are the depth of a 3D texture if `volume`, and otherwise the layers of a 2D one.
-    pub(crate) fn from_fn(size: [usize; 3], volume: bool, texel: impl Fn(usize, usize, usize) -> [f32; 4]) -> Self {
+    #[doc(hidden)]
+    pub fn from_fn(size: [usize; 3], volume: bool, texel: impl Fn(usize, usize, usize) -> [f32; 4]) -> Self {
         let [width, height, slices] = size;
         let at = |i: usize| texel(i % width, i / width % height, i / (width * height)).map(f16::from_f32);
         Self { size, volume, texels: (0..width * height * slices).map(at).collect() }

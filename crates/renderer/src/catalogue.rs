@@ -75,7 +75,10 @@ pub fn programs() -> Vec<(String, Program)> {
     let mut programs = Vec::new();
     for (index, (case, material, [sources, suns])) in cases().into_iter().enumerate() {
         let (shot, traits) = (shot(suns, index as f32), Traits::of(&material));
-        let sources = SourceCount { all: sources as u32, narrow: sources as u32 / 2, varies: false };
+        let sources = {
+            let all = sources as u32;
+            SourceCount { all, narrow: all / 2, spots: 2 * all, shadowed_spots: all, spot_sources: all, varies: false }
+        };
         let staged = match index % 2 {
             0 => Shot { lighting: Lighting::Realtime, ground: Ground::Shadow, ..shot.clone() },
             _ => Shot { ground: Ground::Matte(Vec3::ONE), ..shot.clone() },

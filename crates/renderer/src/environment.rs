@@ -16,6 +16,8 @@ use crate::{Error, Gpu};
 /// An environment on the GPU.
 pub struct GpuEnvironment {
     pub(crate) prefiltered: shading::Environment,
+    /// The lights that glossy lobes shade in place of its sources.
+    pub(crate) spots: Vec<shading::Spot>,
     distribution: Distribution,
     /// These are built when they are first needed.
     tables: OnceLock<(wgpu::Buffer, Vec2)>,
@@ -26,9 +28,12 @@ impl GpuEnvironment {
     /// Prefilters a picture. With `split_sum`, its brightest parts stay in the map and are not shaded as lights.
     pub fn new(gpu: &Gpu, picture: &scene::Environment, split_sum: bool) -> Result<Self, Error> {
         let sources = if split_sum { Sources::Prefiltered } else { Sources::Separate };
-        let prefiltered = shading::Environment::new(&gpu.device, &gpu.queue, picture.height, &picture.texels, sources)?;
+        let (Gpu { device, queue, .. }, scene::Environment { height, texels, .. }) = (gpu, picture);
+        let (prefiltered, spots) =
+            shading::Environment::unstable_with_spots(device, queue, *height, texels, sources, true)?;
         Ok(Self {
             prefiltered,
+            spots,
             distribution: Distribution::new(picture),
             tables: OnceLock::new(),
             sky: OnceLock::new(),
@@ -53,7 +58,6 @@ impl GpuEnvironment {
         let bindings = bindings
             .sampler("environment_sampler", &self.prefiltered.sampler)
             .texture("radiance_map", &self.prefiltered.radiance)
-            .texture("kernel_maps", &self.prefiltered.kernels)
             .texture("environment_picture", &self.prefiltered.picture);
         if sampled { bindings.buffer("cells", &self.tables(gpu).0) } else { bindings }
     }

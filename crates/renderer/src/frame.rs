@@ -1,8 +1,7 @@
-//! What every shading pass binds first: the camera, the lights and the tables.
+//! What every shading pass binds first: the camera and the lights.
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use crate::pipeline::Bindings;
 use crate::shared::shared;
 use crate::view::MOST_SUNS;
 
@@ -23,7 +22,7 @@ shared! {
         unit: Vec4,
         show: Vec3,
         seed: u32,
-        sources: [shading::Source; MOST_SOURCES],
+        spots: [shading::Source; shading::MOST_SPOTS],
         suns: [Sun; MOST_SUNS],
         rotation: Vec2,
         samples: u32,
@@ -31,13 +30,4 @@ shared! {
         parameter_coat: u32,
         floor: f32,
     } + 2
-}
-
-pub fn table_bindings(tables: shading::Tables) -> Bindings {
-    Bindings::default()
-        .sampler("table_sampler", &tables.sampler)
-        .texture("directional_table", &tables.directional)
-        .texture("diffuse_table", &tables.diffuse)
-        .texture("schlick_table", &tables.schlick)
-        .texture("paper_table", &tables.paper)
 }

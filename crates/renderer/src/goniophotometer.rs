@@ -6,9 +6,10 @@ use glam::{Vec2, Vec3};
 use precompute::optics::direction;
 use scene::{Material, Overrides, Scattering};
 
+use crate::material::traits::Traits;
 use crate::material::{effective, solve};
 use crate::passes::evaluate::{self, EvaluatePass, Quantity};
-use crate::{Error, GpuEnvironment, Model, Renderer, Shading};
+use crate::{Error, GpuEnvironment, Model, Renderer, Route, Shading};
 
 /// `MIN_COS` in the shaders.
 const MIN_COS: f32 = 1e-4;
@@ -77,6 +78,7 @@ impl<'a> Goniophotometer<'a> {
             && effective(query.material, query.shading.model).coats == query.material.coats;
         let per_row = single
             && query.shading.model != Model::Gltf
+            && Traits::of(query.material).routed(query.shading).route() != Route::Tabulated
             && rows.iter().any(|row| row.overrides != Overrides::default());
         let mut groups = HashMap::<[u32; 9], (Overrides, Vec<usize>)>::new();
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.cos_in >= 0.0 && row.cos_out >= 0.0) {
@@ -112,6 +114,7 @@ impl<'a> Goniophotometer<'a> {
         rows: &[evaluate::Row],
     ) -> Result<Vec<[Vec3; 2]>, Error> {
         let (Renderer { gpu, tables, materials, .. }, stochastic) = (self.renderer, shading.model.is_stochastic());
+        let shading = Shading { route: shading.route.or(per_row.then_some(Route::Coat)), ..shading };
         let mut solved = None;
         let bound = materials.bind(
             material,
@@ -121,7 +124,6 @@ impl<'a> Goniophotometer<'a> {
         );
         let mut traits = bound.traits;
         traits.varying_coats |= per_row;
-        traits.ior_below_one |= per_row;
         let program = evaluate::program(traits, shading, quantity, per_row);
         let groups = [&self.white.bind(gpu, tables.clone(), stochastic), &bound.bindings];
         Ok(self.pass.measure(gpu, &program, groups, rows, if stochastic { samples } else { 1 })?)
@@ -134,7 +136,7 @@ mod tests {
     use testkit::{assert_below, chi_squared};
 
     use super::*;
-    use crate::{Choice, Gpu, PaperLobe, Route, gpu};
+    use crate::{Choice, Gpu, PaperLobe, gpu};
 
     #[test]
     fn every_model_and_route_draws_directions_by_its_pdf() {
@@ -153,7 +155,9 @@ mod tests {
         (materials[1].coats[0].ior, materials[1].base.metallic) = (0.7.into(), 0.4.into());
         let mut shadings: Vec<Shading> =
             Model::ALL.iter().filter(|model| !model.is_stochastic()).map(|&model| model.into()).collect();
-        shadings.push(Shading { route: Some(Route::Stack), ..Model::Celadon.into() });
+        shadings.extend(
+            [Route::Tabulated, Route::Stack].map(|route| Shading { route: Some(route), ..Model::Celadon.into() }),
+        );
         shadings.push(Shading { paper_lobe: PaperLobe::Diffuse, ..Model::Paper.into() });
 
         for (shading, (index, material)) in

@@ -152,8 +152,26 @@ impl Gpu {
         format: wgpu::TextureFormat,
         texels: &[T],
     ) -> wgpu::TextureView {
+        self.filled(label, size, wgpu::TextureDimension::D3, format, texels)
+    }
+
+    /// A 2D texture of these texels, as half floats. `size` ends with the number of layers.
+    pub(crate) fn half_floats(&self, label: &str, size: [u32; 3], texels: &[glam::Vec4]) -> wgpu::TextureView {
+        let half = |value: f32| half::f16::from_f32(value).min(half::f16::MAX);
+        let texels: Vec<_> = texels.iter().map(|texel| texel.to_array().map(half)).collect();
+        self.filled(label, size.into(), wgpu::TextureDimension::D2, wgpu::TextureFormat::Rgba16Float, &texels)
+    }
+
+    fn filled<T: bytemuck::Pod>(
+        &self,
+        label: &str,
+        size: glam::UVec3,
+        dimension: wgpu::TextureDimension,
+        format: wgpu::TextureFormat,
+        texels: &[T],
+    ) -> wgpu::TextureView {
         let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
-        let texture = self.plain_texture(label, size.into(), wgpu::TextureDimension::D3, format, usage);
+        let texture = self.plain_texture(label, size.into(), dimension, format, usage);
         let bytes_per_row = Some(size.x * size_of::<T>() as u32);
         let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: Some(size.y) };
         self.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(texels), layout, texture.size());

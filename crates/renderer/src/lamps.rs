@@ -44,7 +44,11 @@ shared! {
 pub struct SourceCount {
     pub all: u32,
     pub narrow: u32,
-    /// Whether pipelines for local light serve any environment at any rotation, and others any rotation.
+    /// How many spots there are, how many of those belong to a source, and two bits each for which source that is.
+    pub spots: u32,
+    pub shadowed_spots: u32,
+    pub spot_sources: u32,
+    /// Whether pipelines serve any rotation, and those for local light most environments.
     pub varies: bool,
 }
 
@@ -56,12 +60,25 @@ impl SourceCount {
     pub fn new(environment: &GpuEnvironment, varies: bool) -> Self {
         let sources = &environment.prefiltered.sources;
         let narrow = sources.iter().filter(|source| radius(source) < WIDEST_NARROW).count() as u32;
-        Self { all: sources.len() as u32, narrow, varies }
+        let shadowed = || environment.spots.iter().filter(|spot| spot.lamp < MOST_SOURCES);
+        Self {
+            all: sources.len() as u32,
+            narrow,
+            spots: environment.spots.len() as u32,
+            shadowed_spots: shadowed().count() as u32,
+            spot_sources: (0..).zip(shadowed()).map(|(index, spot)| (spot.lamp as u32) << (2 * index)).sum(),
+            varies,
+        }
     }
 
     /// Specialises a program that reads the [`Stage`].
     pub fn specialise(self, program: Program, suns: usize) -> Program {
-        program.with("SOURCES", self.all).with("NARROW_LAMPS", self.narrow + suns as u32)
+        program
+            .with("SOURCES", self.all)
+            .with("SPOTS", self.spots)
+            .with("SHADOWED_SPOTS", self.shadowed_spots)
+            .with("SPOT_SOURCES", self.spot_sources)
+            .with("NARROW_LAMPS", self.narrow + suns as u32)
     }
 }
 

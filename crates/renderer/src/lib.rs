@@ -32,6 +32,7 @@ mod shared;
 mod shot;
 mod space;
 pub mod still;
+mod tables;
 mod triangle;
 mod view;
 
@@ -83,7 +84,7 @@ pub struct Renderer {
 impl Renderer {
     /// Uploads the tables. Pipelines are built when they are first needed.
     pub fn new(gpu: Gpu) -> Self {
-        let tables = frame::table_bindings(shading::Tables::new(&gpu.device, &gpu.queue));
+        let tables = tables::bindings(&gpu);
         Self {
             materials: MaterialBinder::new(&gpu, tables.clone()),
             unoccluded: Volume::unoccluded(&gpu),

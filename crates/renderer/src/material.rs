@@ -1,13 +1,17 @@
 //! What a material comes to, before any GPU is involved: the coats that count, and how they are to be shaded.
 
+mod axes;
 pub(crate) mod binding;
 mod coloring;
+pub(crate) mod kernels;
 pub(crate) mod maps;
 mod pack;
+pub(crate) mod tabulated;
 mod textures;
 pub(crate) mod traits;
 
 use glam::{Vec2, Vec3, Vec4};
+use precompute::mixture::Layer;
 use scene::{Coat, Input, Map, Material, Scattering, Slot, Source};
 use shading::{Collapsed, Stack};
 
@@ -102,18 +106,18 @@ pub(crate) fn matte(color: Vec3) -> Material {
 /// The coats of an [`effective`] material, with textures at their means and every coat covering fully.
 pub fn stack(material: &Material) -> Stack {
     let mut above = 1.0;
-    let coat = |coat: &Coat| {
-        above = typical(&coat.ior, Slot::Ior).x * if coat.relative { above } else { 1.0 };
-        let alpha = typical(&coat.alpha, Slot::Alpha).x.powi(if coat.perceptual { 2 } else { 1 });
-        let [transmittance, thickness] =
-            [typical(&coat.transmittance, Slot::Transmittance), typical(&coat.thickness, Slot::Thickness)];
-        shading::Coat { ior: above, alpha, transmittance: transmittance.powf(thickness.x).into() }
+    let coat = |Layer { coat, relative, .. }| {
+        above = coat.ior * if relative { above } else { 1.0 };
+        shading::Coat { ior: above, ..coat }
     };
-    let scattering = match material.scattering {
+    Stack { coats: axes::typical_layers(material).into_iter().map(coat).collect(), scattering: scattering(material) }
+}
+
+fn scattering(material: &Material) -> shading::Scattering {
+    match material.scattering {
         Scattering::Single => shading::Scattering::Single,
         Scattering::Multiple => shading::Scattering::Multiple,
-    };
-    Stack { coats: material.coats.iter().map(coat).collect(), scattering }
+    }
 }
 
 /// A stack with its solution, kept so that editing only the base does not solve it again.

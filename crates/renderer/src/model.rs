@@ -53,6 +53,8 @@ pub enum Route {
     Collapsed,
     /// One coat, from the tables
     Coat,
+    /// Coats that are textured, partial or over metal, solved along each number that varies
+    Tabulated,
     /// Coats that combine per pixel
     Stack,
 }
@@ -93,7 +95,6 @@ impl Shading {
         program
             .with_feature("walk", self.model.is_stochastic())
             .with_feature("matched", self.is_matched())
-            .with_feature("kernel_family", self.model == Model::Celadon && route != Route::Collapsed)
             .with("ALPHA_BASES", self.alpha_bases)
             .with("DIFFUSE_LOBE", self.paper_lobe == PaperLobe::Diffuse)
     }

@@ -138,9 +138,9 @@ impl Shot {
         let jitter = if self.is_stochastic() { offset } else { Vec2::ZERO };
         let (environment, space) = (&scene.environment().prefiltered, scene.mesh().space());
         let (scale, gain) = (self.scale(scene), self.scale(scene) / environment.scale);
-        let source = |source: &shading::Source| shading::Source {
-            direction: (self.world_from_environment() * Vec3::from(source.direction)).into(),
-            ..*source
+        let spot = |spot: &shading::Spot| shading::Source {
+            direction: (self.world_from_environment() * Vec3::from(spot.light.direction)).into(),
+            ..spot.light
         };
         let sun = |sun: &Sun| frame::Sun {
             direction: sun.direction,
@@ -158,7 +158,7 @@ impl Shot {
                 _ => Vec3::X,
             },
             seed,
-            sources: std::array::from_fn(|index| environment.sources.get(index).map(source).unwrap_or_default()),
+            spots: std::array::from_fn(|index| scene.environment().spots.get(index).map(spot).unwrap_or_default()),
             suns: std::array::from_fn(|index| self.suns.get(index).map_or(Zeroable::zeroed(), sun)),
             rotation: Vec2::from_angle(self.rotation.to_radians()),
             samples,

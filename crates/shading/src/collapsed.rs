@@ -1,8 +1,11 @@
+mod fit;
+
 use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
-use precompute::{Response, ResponseSample, Stack};
+use precompute::{Response, ResponseSample, Stack, Table};
 
+pub use self::fit::CollapsedFit;
 use crate::{Environment, upload};
 
 /// The WGSL struct `Collapsed`, to copy into a uniform buffer.
@@ -62,8 +65,8 @@ impl Collapsed {
         (PI * self.response.mean(|sample| Vec3::splat(sample.added)).x.max(1e-4)).sqrt()
     }
 
-    /// Their `response: texture_2d<f32>` argument, to be read with [`crate::Tables::sampler`].
-    pub fn response(&self, device: &wgpu::Device, queue: &wgpu::Queue) -> wgpu::TextureView {
+    /// The rows `ROW_VIEW` to `ROW_LOWER_LIGHT`.
+    fn rows(&self) -> [Vec<Vec4>; 4] {
         let added_scale = self.added_scale();
         let rows: [&dyn Fn(&ResponseSample) -> Vec4; 4] = [
             &|sample| sample.transmitted.extend(sample.reflected),
@@ -71,11 +74,27 @@ impl Collapsed {
             &|sample| sample.lower.extend(sample.lower_width),
             &|sample| sample.lower_weight.extend(sample.lower_width),
         ];
-        let texels: Vec<_> =
-            rows.iter().flat_map(|row| self.response.samples.iter().map(row)).map(upload::halves).collect();
-        let descriptor =
-            upload::descriptor("response", [Response::SAMPLES, rows.len(), 1], wgpu::TextureDimension::D2, 1);
-        upload::texture(device, queue, &descriptor, bytemuck::cast_slice(&texels))
+        rows.map(|row| self.response.samples.iter().map(row).collect())
+    }
+
+    /// The `fit` of the WGSL struct `CeladonCoats`.
+    pub fn fit(&self) -> CollapsedFit {
+        CollapsedFit::new(&self.rows()[1])
+    }
+
+    /// The texels of [`Self::response`]. It serves this workspace's exporter, and is not released.
+    #[doc(hidden)]
+    pub fn unstable_table(&self) -> Table {
+        let rows = self.rows();
+        let texel = |x: usize, y: usize, _| rows[y][x].min(Vec4::splat(half::f16::MAX.to_f32())).into();
+        Table::from_fn([Response::SAMPLES, rows.len(), 1], false, texel)
+    }
+
+    /// The `response: texture_2d<f32>` argument, to be read with [`crate::Tables::sampler`].
+    pub fn response(&self, device: &wgpu::Device, queue: &wgpu::Queue) -> wgpu::TextureView {
+        let table = self.unstable_table();
+        let descriptor = upload::descriptor("response", table.size(), wgpu::TextureDimension::D2, 1);
+        upload::texture(device, queue, &descriptor, table.bytes())
     }
 
     /// The environment under this stack's own kernel, channel by channel. It takes the place of
@@ -87,8 +106,8 @@ impl Collapsed {
         environment: &Environment,
     ) -> wgpu::TextureView {
         let samples = &self.response.samples;
-        environment
-            .gather(device, queue, |cos| samples[(cos * (samples.len() - 1) as f32).round() as usize].transmitted)
+        let kernel = |cos: f32| samples[(cos * (samples.len() - 1) as f32).round() as usize].transmitted;
+        environment.unstable_gather(device, queue, &[kernel])
     }
 
     /// The indirect albedo under even light, over a base of albedo ρ.

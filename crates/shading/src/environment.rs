@@ -7,10 +7,11 @@ mod sources;
 use std::sync::Arc;
 
 use glam::Vec3;
-pub use sources::{Source, Sources};
+pub use sources::{MOST_SPOTS, Source, Sources, Spot};
 
 use self::irradiance::Rings;
 use self::picture::Picture;
+use self::sources::Found;
 use crate::upload;
 
 /// Sources are looked for, and rough levels made, in a picture of at most this many rows.
@@ -61,6 +62,20 @@ impl Environment {
         texels: &[[f32; 3]],
         sources: Sources,
     ) -> Result<Self, EnvironmentError> {
+        Ok(Self::unstable_with_spots(device, queue, height, texels, sources, false)?.0)
+    }
+
+    /// The same, with the lights that the rough levels of its radiance lack. If they are `detailed`, those are more than
+    /// its sources. It serves this workspace's renderer, and is not released.
+    #[doc(hidden)]
+    pub fn unstable_with_spots(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        height: usize,
+        texels: &[[f32; 3]],
+        sources: Sources,
+        detailed: bool,
+    ) -> Result<(Self, Vec<Spot>), EnvironmentError> {
         let values = texels.as_flattened();
         if height == 0
             || Some(texels.len()) != height.checked_mul(height).map(|n| n.saturating_mul(2))
@@ -74,9 +89,14 @@ impl Environment {
         full = full.at_most(device.limits().max_texture_dimension_2d as usize / 2);
         let working = full.at_most(WORKING_HEIGHT);
         let rings = Rings::new(&working);
-        let found = sources::Found::in_picture(&working);
-
-        let sky = found.remainder(if sources == Sources::Separate { levels::LEVELS } else { 0 }).resized(SKY_HEIGHT);
+        let separate = sources == Sources::Separate;
+        let mut found = Found::in_picture(&working, if separate && detailed { MOST_SPOTS } else { sources::MOST });
+        let is_source = |spot: &Spot| separate && spot.lamp < sources::MOST;
+        let sky = found.without(is_source).resized(SKY_HEIGHT);
+        let own_sources = found.spots().filter(is_source).map(|spot| spot.light).collect();
+        if separate && detailed {
+            found.split_long_spots();
+        }
 
         let picture = full.upload(device, queue);
         let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
@@ -84,21 +104,22 @@ impl Environment {
             mipmap_filter: wgpu::MipmapFilterMode::Linear,
             ..upload::linear_sampler()
         });
-        Ok(Self {
+        let environment = Self {
             radiance: prefilter::prefilter(device, queue, &picture, &sampler, &found, sources),
             irradiance: rings.upload(device, queue, &[|_| Vec3::ONE]),
             kernels: rings.upload(device, queue, &irradiance::kernel_family()),
             picture,
             sampler,
-            sources: if sources == Sources::Separate { found.sources } else { Vec::new() },
+            sources: own_sources,
             scale,
             rings: Arc::new(rings),
             sky: Arc::new(sky),
-        })
+        };
+        Ok((environment, found.spots().filter(|_| separate).collect()))
     }
 
-    /// The same with an irradiance that lacks the sources, and what is left of the picture in so many rows. It serves
-    /// this workspace's renderer, and is not released.
+    /// The same with an `irradiance` that lacks the sources, and what is left of the picture in so many rows. It is not
+    /// released either.
     #[doc(hidden)]
     pub fn unstable_sky(&self, device: &wgpu::Device, queue: &wgpu::Queue, rows: usize) -> (Self, Vec<[f32; 3]>) {
         let texels = self.sky.resized(rows).texels.into_iter().map(Vec3::into).collect();
@@ -107,16 +128,18 @@ impl Environment {
         }
         let rings = Rings::new(&self.sky);
         let irradiance = rings.upload(device, queue, &[|_| Vec3::ONE]);
-        let kernels = rings.upload(device, queue, &irradiance::kernel_family());
-        (Self { irradiance, kernels, rings: Arc::new(rings), ..self.clone() }, texels)
+        (Self { irradiance, rings: Arc::new(rings), ..self.clone() }, texels)
     }
 
-    pub(crate) fn gather(
+    /// The mean radiance under each kernel, which multiplies the cosine: a 2D texture for one, and a 3D one for several.
+    /// It is not released either.
+    #[doc(hidden)]
+    pub fn unstable_gather(
         &self,
         device: &wgpu::Device,
         queue: &wgpu::Queue,
-        kernel: impl Fn(f32) -> Vec3,
+        kernels: &[impl Fn(f32) -> Vec3 + Sync],
     ) -> wgpu::TextureView {
-        self.rings.upload(device, queue, &[kernel])
+        self.rings.upload(device, queue, kernels)
     }
 }

@@ -12,8 +12,10 @@ mod environment;
 mod tables;
 mod upload;
 
-pub use collapsed::{Collapsed, CollapsedUniform};
+pub use collapsed::{Collapsed, CollapsedFit, CollapsedUniform};
 pub use environment::{Environment, EnvironmentError, Source, Sources};
+#[doc(hidden)]
+pub use environment::{MOST_SPOTS, Spot};
 pub use precompute::{Coat, Scattering, Stack};
 pub use tables::Tables;
 
@@ -21,7 +23,14 @@ pub use tables::Tables;
 pub const WGSL: &str = include_str!(concat!(env!("OUT_DIR"), "/coat.wgsl"));
 
 /// Follows [`WGSL`], and adds stacks of coats: those that are [`Collapsed`], and those that combine per pixel.
-pub const WGSL_STACKS: &str = include_str!(concat!(env!("OUT_DIR"), "/stacks.wgsl"));
+pub const WGSL_STACKS: &str = concat!(
+    include_str!(concat!(env!("OUT_DIR"), "/collapsed.wgsl")),
+    include_str!(concat!(env!("OUT_DIR"), "/stack.wgsl"))
+);
+
+/// The first part of [`WGSL_STACKS`], for this workspace's exporter. It is not released.
+#[doc(hidden)]
+pub const UNSTABLE_WGSL_COLLAPSED: &str = include_str!(concat!(env!("OUT_DIR"), "/collapsed.wgsl"));
 
 /// Follows [`WGSL`], and adds the lookups into an [`Environment`].
 pub const WGSL_ENVIRONMENT: &str = include_str!(concat!(env!("OUT_DIR"), "/environment.wgsl"));

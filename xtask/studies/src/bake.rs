@@ -8,7 +8,7 @@ pub fn run() -> Result<()> {
     let bar = ProgressBar::new(1000).with_style(ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?);
     let (tables, residuals) = bake(Settings::default(), |share| bar.set_position((1000.0 * share) as u64))?;
     bar.finish_and_clear();
-    for (name, table) in tables.named() {
+    for (name, table) in tables.named().into_iter().chain([("aims", &precompute::aims::bake())]) {
         let (path, file) = (crate::root().join(format!("assets/tables/{name}.ktx2")), table.to_ktx2());
         std::fs::write(&path, &file).with_context(|| format!("cannot write {}", path.display()))?;
         println!("{name:12} {:?} texels, {} bytes", table.size(), file.len());

@@ -82,6 +82,6 @@ impl GpuScene {
             bindings = bindings.texture("shadow_maps", maps);
         }
         let volume = self.lights.cache.volume(&self.mesh).filter(|_| is_realtime).unwrap_or(&renderer.unoccluded);
-        volume.bind(gpu, bindings).texture("kernel_maps", &self.environment.sky(gpu).prefiltered.kernels)
+        volume.bind(gpu, bindings)
     }
 }

@@ -1,15 +1,18 @@
 //! One material on the GPU, for one model. The rasteriser and any other pass bind it alike.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use glam::{Vec3, Vec4};
 use scene::{Map, Scattering, Slot, Wrap};
-use shading::{Collapsed, CollapsedUniform};
+use shading::{Collapsed, CollapsedFit, CollapsedUniform};
 use wgpu::TextureView;
 
 use super::maps::{INPUTS, Input, Maps, Placement};
 use super::pack::Packer;
+use super::tabulated::{Recipe, Table};
 use super::textures::Textures;
 use super::traits::Traits;
-use super::{Coloring, converts_per_pixel, effective, shaded, stack};
+use super::{Coloring, converts_per_pixel, effective, kernels, shaded, stack};
 use crate::Gpu;
 use crate::model::{Model, Route, Shading};
 use crate::passes::convert::ConvertPass;
@@ -27,12 +30,15 @@ const BOUND: [(&str, &str); 6] = [
 ];
 /// The glTF model's converted base colour is at most this large.
 const CONVERTED_SIDE: usize = 4096;
+/// How many solved tables are kept, so that editing only a base, or drawing by another model, solves none.
+const KEPT_TABLES: usize = 16;
 
 shared! {
     struct Material {
         inputs: [Input; INPUTS],
         placements: [Placement; INPUTS],
         collapsed: CollapsedUniform,
+        fit: CollapsedFit,
         gain: Vec3,
         multiple: f32,
         albedo: Vec3,
@@ -63,12 +69,13 @@ pub struct MaterialBinder {
     textures: Textures,
     packer: Packer,
     convert: ConvertPass,
+    solved: Mutex<Vec<(Recipe, Arc<Table>)>>,
 }
 
 impl MaterialBinder {
     pub fn new(gpu: &Gpu, tables: Bindings) -> Self {
-        let (packer, convert) = Default::default();
-        Self { gpu: gpu.clone(), tables, textures: Textures::new(gpu), packer, convert }
+        let (packer, convert, solved) = Default::default();
+        Self { gpu: gpu.clone(), tables, textures: Textures::new(gpu), packer, convert, solved }
     }
 
     pub fn preload(&self, materials: &[scene::Material]) {
@@ -98,14 +105,42 @@ impl MaterialBinder {
         let maps = Maps::of(&own, converted.is_some());
         let mut traits = Traits::with_maps(&own, &maps).routed(shading);
         traits.converts = per_pixel;
-        let bindings = self.describe(&own, &maps, shading.model, collapsed, converted);
-        let bindings = match (shading.model, traits.route()) {
-            (Model::Celadon, Route::Collapsed) => bindings
-                .texture("response", &collapsed.response(&gpu.device, &gpu.queue))
-                .texture("irradiance_map", &collapsed.irradiance(&gpu.device, &gpu.queue, environment)),
-            _ => bindings.texture("irradiance_map", &environment.irradiance),
+        let mut bindings = self.describe(&own, &maps, shading.model, collapsed, converted);
+        let table = (traits.route() == Route::Tabulated && !converts).then(|| self.table(&own, traits));
+        if let Some(table) = &table {
+            bindings = self.with_table(bindings, table);
+        }
+        let irradiance = match table {
+            _ if shading.model != Model::Celadon => environment.irradiance.clone(),
+            _ if traits.has_kernel_grid(shading) => {
+                let (grid, maps) = kernels::gather_grid(gpu, environment, &own);
+                bindings = bindings.uniform(gpu, "kernel_grid", grid);
+                maps
+            }
+            Some(table) => kernels::gather(gpu, environment, &table.kernel),
+            None => collapsed.irradiance(&gpu.device, &gpu.queue, environment),
         };
-        GpuMaterial { traits, bindings, groups: Cache::default() }
+        if (shading.model, traits.route()) == (Model::Celadon, Route::Collapsed) {
+            bindings = bindings.texture("response", &collapsed.response(&gpu.device, &gpu.queue));
+        }
+        GpuMaterial { traits, bindings: bindings.texture("irradiance_map", &irradiance), groups: Cache::default() }
+    }
+
+    fn table(&self, material: &scene::Material, traits: Traits) -> Arc<Table> {
+        let recipe = Recipe::new(material, traits);
+        let solved = || self.solved.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, table)) = solved().iter().find(|(known, _)| *known == recipe) {
+            return table.clone();
+        }
+        let (table, mut solved) = (Arc::new(recipe.solve()), solved());
+        solved.truncate(KEPT_TABLES - 1);
+        solved.insert(0, (recipe, table.clone()));
+        table
+    }
+
+    fn with_table(&self, bindings: Bindings, table: &Table) -> Bindings {
+        let texture = self.gpu.half_floats("tabulated", table.size, &table.texels);
+        bindings.uniform(&self.gpu, "tabulated", table.uniform).texture("response", &texture)
     }
 
     /// Sets a material up as an artist would for metallic-roughness: the base colour is the apparent colour, and the
@@ -138,8 +173,11 @@ impl MaterialBinder {
         };
         let sides = |axis: usize| maps.textures.iter().map(move |(texture, _)| texture.image.size[axis]);
         let [width, height] = [0, 1].map(|axis| sides(axis).fold(1, usize::max).min(CONVERTED_SIDE) as u32);
-        let (traits, bindings) =
-            (Traits::with_maps(&source, &maps), self.describe(&source, &maps, Model::Gltf, collapsed, None));
+        let traits = Traits::with_maps(&source, &maps);
+        let mut bindings = self.describe(&source, &maps, Model::Gltf, collapsed, None);
+        if traits.route() == Route::Tabulated {
+            bindings = self.with_table(bindings, &self.table(&source, traits));
+        }
         let texture = self.textures.drawn([width, height], |target| {
             self.convert.draw(&self.gpu, traits, [&self.tables, &bindings], target);
         });
@@ -168,6 +206,7 @@ impl MaterialBinder {
             inputs: maps.inputs,
             placements: maps.placements(),
             collapsed: collapsed.uniform(),
+            fit: collapsed.fit(),
             gain: collapsed.gain(albedo.into()).into(),
             multiple: f32::from(material.scattering == Scattering::Multiple),
             albedo,

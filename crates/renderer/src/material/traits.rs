@@ -1,22 +1,12 @@
 //! What a material's pipeline is specialised by.
 
-use scene::{Blend, Coat, Input, Material};
+use scene::{Blend, Coat, Material, Slot};
 
+use super::axes::{Axis, bounds, is_thick};
 use super::maps::Maps;
 use super::{converts_per_pixel, is_held, shaded};
 use crate::model::{Model, Route, Shading};
 use crate::program::Program;
-
-/// A bound below a number. A float picture is not confined to its range.
-fn least(input: &Input) -> f32 {
-    match &input.map {
-        None => input.value.x,
-        Some(map) if map.texture().is_some_and(|texture| matches!(texture.image.pixels, scene::Pixels::Floats(_))) => {
-            f32::NEG_INFINITY
-        }
-        Some(map) => map.range[0].x.min(map.range[1].x),
-    }
-}
 
 /// The constants of `material/description.wesl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +14,12 @@ pub struct Traits {
     pub coats: u32,
     pub metal: bool,
     pub partial: bool,
+    /// How many coats from the top down are partial.
+    open_coats: u32,
+    /// A bit for each [`Axis`].
+    axes: u32,
+    /// Whether its coats vary in a way that no table holds.
+    combined: bool,
     pub apparent: bool,
     held: bool,
     /// Whether the glTF model works out its base colour for each pixel.
@@ -33,6 +29,8 @@ pub struct Traits {
     pub split_normals: bool,
     /// Whether the top coat's η can be below 1.
     pub ior_below_one: bool,
+    /// Whether no coat's can.
+    dense: bool,
     pub vertex_colors: bool,
     pub emissive: bool,
     /// A bit for each coat.
@@ -52,11 +50,17 @@ impl Traits {
     pub(super) fn with_maps(material: &Material, maps: &Maps) -> Self {
         let Material { base, coats, vertex_colors, .. } = material;
         let bits = |flag: fn(&Coat) -> bool| (0..).zip(coats).map(|(bit, coat)| u32::from(flag(coat)) << bit).sum();
-        let thick = bits(|coat| coat.pooling > 0.0 || !coat.thickness.is(1.0));
+        let thick = bits(is_thick);
+        let axes = Axis::all(material);
+        // Two indices act through their difference, which is no product; and below 1 an index moves a sharp edge.
+        let iors: Vec<_> = axes.iter().filter(|axis| axis.slot() == Slot::Ior).collect();
         Self {
             coats: coats.len() as u32,
             metal: !base.metallic.is(0.0),
             partial: coats.iter().any(|coat| !coat.weight.is(1.0)),
+            open_coats: coats.iter().take_while(|coat| !coat.weight.is(1.0)).count() as u32,
+            axes: axes.iter().map(|axis| 1 << axis.index()).sum(),
+            combined: iors.len() > 1 || iors.iter().any(|axis| axis.ends[0] < 1.0),
             apparent: base.apparent && !is_held(base),
             held: is_held(base),
             converts: false,
@@ -68,7 +72,8 @@ impl Traits {
                     .any(|input| input.map.is_some()),
             split_normals: coats.iter().any(|coat| coat.normal.map.is_some())
                 || (coats.len() > 1 && base.normal.map.is_some()),
-            ior_below_one: coats.first().is_some_and(|top| least(&top.ior) < 1.0),
+            ior_below_one: coats.first().is_some_and(|top| bounds(&top.ior, Slot::Ior)[0] < 1.0),
+            dense: coats.iter().all(|coat| bounds(&coat.ior, Slot::Ior)[0] >= 1.0),
             vertex_colors: *vertex_colors,
             emissive: !base.emission.is(0.0),
             perceptual: bits(|coat| coat.perceptual && coat.alpha.map.is_some()),
@@ -98,6 +103,9 @@ impl Traits {
             .with_feature("patterns", self.patterns)
             .with_feature("pooling", self.pools)
             .with_feature("converts", self.converts)
+            .with_feature("tabulated", self.route() == Route::Tabulated)
+            .with("AXES", self.axes)
+            .with("OPEN_COATS", self.open_coats)
             .with("HELD", self.held)
             .with("THICK", self.thick)
             .with("PLACED", self.placed)
@@ -108,6 +116,7 @@ impl Traits {
             .with("VARYING_BASE", self.varying_base)
             .with("VARYING_COATS", self.varying_coats)
             .with("IOR_BELOW_ONE", self.ior_below_one)
+            .with("DENSE", self.dense)
             .with("SPLIT_NORMALS", self.split_normals)
             .with("VERTEX_COLORS", self.vertex_colors)
             .with("PERCEPTUAL", self.perceptual)
@@ -119,14 +128,15 @@ impl Traits {
 
     /// Specialises a program, and links it to a model.
     pub fn shade(self, program: Program, shading: Shading) -> Program {
-        shading.link(self.specialise(program), self.route())
+        shading.link(self.specialise(program), self.route()).with_feature("kernel_grid", self.has_kernel_grid(shading))
     }
 
     /// The same, made to take the route that `shading` asks for.
     pub fn routed(self, shading: Shading) -> Self {
         match shading.route.filter(|_| shading.model == Model::Celadon) {
             Some(Route::Coat) => Self { varying_coats: true, ior_below_one: true, ..self },
-            Some(Route::Stack) => Self { partial: true, ..self },
+            Some(Route::Tabulated) => Self { partial: true, ..self },
+            Some(Route::Stack) => Self { partial: true, combined: true, ..self },
             _ => self,
         }
     }
@@ -135,7 +145,14 @@ impl Traits {
         match (self.partial || self.split_normals, self.metal || self.varying_coats) {
             (false, false) => Route::Collapsed,
             (false, true) if self.coats == 1 => Route::Coat,
-            _ => Route::Stack,
+            _ if self.combined => Route::Stack,
+            _ => Route::Tabulated,
         }
+    }
+
+    /// Whether its indirect lobe picks a kernel for each pixel. Otherwise the kernel of its mean coats serves.
+    pub(super) fn has_kernel_grid(self, shading: Shading) -> bool {
+        let top_varies = self.axes & 0b110 != 0;
+        shading.model == Model::Celadon && self.ior_below_one && top_varies && self.route() != Route::Tabulated
     }
 }

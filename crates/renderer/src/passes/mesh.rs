@@ -7,7 +7,6 @@ use std::sync::Arc;
 use scene::Blend;
 use wgpu::{LoadOp, Operations, StoreOp, TextureFormat, TextureView};
 
-use crate::frame::MOST_SOURCES;
 use crate::gpu::Timer;
 use crate::lamps::SourceCount;
 use crate::material::binding::GpuMaterial;
@@ -30,7 +29,9 @@ pub fn program(traits: Traits, shot: &Shot, sources: SourceCount) -> Program {
         .with("SUNS", shot.suns.len() as u32);
     match shot.lighting {
         Lighting::Realtime => sources.specialise(program.with_feature("realtime", true), shot.suns.len()),
-        _ => program.with("SOURCES", if sources.varies { MOST_SOURCES as u32 } else { sources.all }),
+        _ => {
+            program.with("SPOTS", if sources.varies { sources.spots.max(1).next_multiple_of(4) } else { sources.spots })
+        }
     }
 }
 

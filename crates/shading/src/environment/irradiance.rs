@@ -73,23 +73,23 @@ impl Rings {
         &self,
         device: &wgpu::Device,
         queue: &wgpu::Queue,
-        kernels: &[impl Fn(f32) -> Vec3],
+        kernels: &[impl Fn(f32) -> Vec3 + Sync],
     ) -> wgpu::TextureView {
-        let mut texels = Vec::with_capacity(kernels.len() * self.0.len());
-        for kernel in kernels {
+        let slices = kernels.par_iter().flat_map_iter(|kernel| {
             let weights: [Vec4; RINGS] = std::array::from_fn(|ring| {
                 // The root of `ring_position`, which is a quadratic in √(1 − cos).
                 let root = (2.25 - 2.0 * node(ring, RINGS)).sqrt() - 0.5;
                 (kernel((1.0 - root * root).clamp(0.0, 1.0)) + 1e-12).extend(1.0)
             });
-            texels.extend(self.0.iter().map(|rings| {
+            self.0.iter().map(move |rings| {
                 let sum = |(light, white), (ring, weight): (&Vec4, &Vec4)| {
                     (light + *ring * *weight, white + ring.w * *weight)
                 };
                 let (light, white): (Vec4, Vec4) = rings.iter().zip(&weights).fold((Vec4::ZERO, Vec4::ZERO), sum);
                 upload::halves(light / white)
-            }));
-        }
+            })
+        });
+        let texels: Vec<_> = slices.collect();
         let dimension = if kernels.len() > 1 { wgpu::TextureDimension::D3 } else { wgpu::TextureDimension::D2 };
         let descriptor = upload::descriptor("irradiance", [NODES, NODES, kernels.len()], dimension, 1);
         upload::texture(device, queue, &descriptor, bytemuck::cast_slice(&texels))

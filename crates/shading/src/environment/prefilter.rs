@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 use wgpu::{BindingResource, TextureViewDescriptor, TextureViewDimension};
 
 use super::levels::{LEVELS, alpha_of_level};
-use super::sources::{Found, MOST, Source, Sources};
+use super::sources::{Found, MOST, Source, Sources, Spot};
 use crate::upload;
 
 /// Narrow lobes need few samples and have many texels.
@@ -32,7 +32,7 @@ pub fn prefilter(
     sources: Sources,
 ) -> wgpu::TextureView {
     let size =
-        picture.texture().height().div_ceil(2).clamp(128, 512).max(if found.sources.is_empty() { 0 } else { 256 });
+        picture.texture().height().div_ceil(2).clamp(128, 512).max(if found.spots().count() == 0 { 0 } else { 256 });
     let mut descriptor =
         upload::descriptor("radiance", [size as usize, size as usize, 6], wgpu::TextureDimension::D2, LEVELS as usize);
     descriptor.usage |= wgpu::TextureUsages::STORAGE_BINDING;
@@ -52,13 +52,13 @@ pub fn prefilter(
 
     for (level, samples) in (0..LEVELS).zip(SAMPLES) {
         let side = size >> level;
+        let has_left = |spot: &Spot| spot.light.level < level as f32;
         let remainder = (level > 0)
-            .then(|| found.remainder(level).at_most((4 * side as usize).clamp(64, 256)).upload(device, queue));
+            .then(|| found.without(has_left).at_most((4 * side as usize).clamp(64, 256)).upload(device, queue));
         let mut settings = Prefilter { alpha: alpha_of_level(level), samples, ..Prefilter::zeroed() };
         // Plain split-sum gets its sources back in closed form, which no number of samples would match for a sun.
-        let folded =
-            found.sources.iter().filter(|source| sources == Sources::Prefiltered && source.level < level as f32);
-        settings.sources.iter_mut().zip(folded).for_each(|(slot, source)| *slot = *source);
+        let folded = found.spots().filter(|spot| sources == Sources::Prefiltered && has_left(spot));
+        settings.sources.iter_mut().zip(folded).for_each(|(slot, spot)| *slot = spot.light);
         // `create_buffer_init` would panic on a device that has failed.
         let uniform = device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("prefilter"),

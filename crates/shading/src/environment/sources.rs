@@ -1,17 +1,22 @@
 //! Finding an environment's few brightest compact parts.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use super::levels::{LEVELS, alpha_of_level};
 use super::picture::{Patch, Picture, luminance};
 
 pub const MOST: usize = 4;
+pub const MOST_SPOTS: usize = 16;
 /// What a texel has beyond this many times the mean radiance may go into a source.
 const THRESHOLD: f32 = 6.0;
 /// A source gathers from within this angle (16°) of its centre.
 const REACH_COS: f32 = 0.961;
 /// A source with less of the environment's power than this is not worth its cost.
 const LEAST_SHARE: f32 = 0.02;
+/// A spot is halved if that takes away this much of its spread, as it does for a lamp twice as long as it is wide,
+const LEAST_NARROWING: f32 = 0.55;
+/// and if its share of the power times its radius is at least this.
+const LEAST_BLUR: f32 = 0.004;
 const GRID_ROWS: usize = 64;
 
 /// What becomes of an environment's few brightest compact parts.
@@ -38,46 +43,100 @@ pub struct Source {
     pub level: f32,
 }
 
+/// The texels that a light takes radiance from, and how much.
+type Taken = Vec<(usize, Vec3)>;
+
+/// A round light that highlights are shaded from: a source, a piece of a long one, or a further lamp.
+#[derive(Clone, Copy, Debug)]
+pub struct Spot {
+    /// Its place, size and strength.
+    pub light: Source,
+    /// Which lamp it belongs to, counted from the brightest. The first four are the sources.
+    pub lamp: usize,
+}
+
 pub struct Found<'a> {
     picture: &'a Picture,
-    pub sources: Vec<Source>,
-    /// For each source, the texels that it takes radiance from, and how much.
-    taken: Vec<Vec<(usize, Vec3)>>,
+    total: f32,
+    /// In the order of their lamps.
+    spots: Vec<(Spot, Taken)>,
 }
 
 impl<'a> Found<'a> {
-    pub fn in_picture(picture: &'a Picture) -> Self {
+    /// One spot for each of at most so many lamps.
+    pub fn in_picture(picture: &'a Picture, most: usize) -> Self {
         let power = |(index, &texel)| f64::from(luminance(picture.patch(index, texel).power));
         let total = picture.texels.iter().enumerate().map(power).sum::<f64>() as f32;
-        let threshold = THRESHOLD * total / (4.0 * std::f32::consts::PI);
+        let threshold = knob("TH", THRESHOLD) * total / (4.0 * std::f32::consts::PI);
         let bright = picture.texels.iter().enumerate().filter(|(_, texel)| luminance(**texel) > threshold);
         let mut free: Vec<_> =
             bright.map(|(index, &texel)| (index, texel * (1.0 - threshold / luminance(texel)))).collect();
 
-        let mut found = Self { picture, sources: Vec::new(), taken: Vec::new() };
-        while found.sources.len() < MOST
+        let mut spots = Vec::new();
+        while spots.len() < most
             && let Some(centre) = densest(picture, &free)
         {
             let (taken, rest): (Vec<_>, _) =
                 free.iter().partition(|(index, _)| picture.direction(*index).dot(centre) > REACH_COS);
-            let source = describe(picture, &taken);
-            if luminance(source.irradiance.into()) < LEAST_SHARE * total {
+            let light = describe(picture, &taken);
+            if luminance(light.irradiance.into()) < knob("SH", LEAST_SHARE) * total {
                 break;
             }
             free = rest;
-            found.sources.push(source);
-            found.taken.push(taken);
+            spots.push((Spot { light, lamp: spots.len() }, taken));
         }
-        found
+        Self { picture, total, spots }
     }
 
-    /// The picture without the sources that have left the radiance by this level.
-    pub fn remainder(&self, level: u32) -> Picture {
+    pub fn spots(&self) -> impl Iterator<Item = Spot> {
+        self.spots.iter().map(|(spot, _)| *spot)
+    }
+
+    /// Halves the spots that are far from round, the worst first, while there is room.
+    pub fn split_long_spots(&mut self) {
+        let candidate = |found: &Self, index: usize| {
+            let (Spot { light, lamp }, taken) = &found.spots[index];
+            let power = |light: &Source| luminance(light.irradiance.into());
+            let blur = power(light) / found.total * 2.0 * light.spread.sqrt();
+            let halves = halves(found.picture, taken, light.direction.into())
+                .map(|half| (Spot { light: describe(found.picture, &half), lamp: *lamp }, half));
+            let left = halves.iter().map(|(half, _)| power(&half.light) * half.light.spread).sum::<f32>();
+            let narrows = left < (1.0 - knob("NA", LEAST_NARROWING)) * power(light) * light.spread;
+            (narrows && blur >= knob("BL", LEAST_BLUR)).then_some((blur, index, halves))
+        };
+        while self.spots.len() < MOST_SPOTS
+            && let Some((_, index, halves)) =
+                (0..self.spots.len()).filter_map(|index| candidate(self, index)).max_by(|a, b| a.0.total_cmp(&b.0))
+        {
+            self.spots.splice(index..=index, halves);
+        }
+    }
+
+    /// The picture without these spots.
+    pub fn without(&self, is_gone: impl Fn(&Spot) -> bool) -> Picture {
         let mut picture = self.picture.clone();
-        let gone = self.sources.iter().zip(&self.taken).filter(|(source, _)| source.level < level as f32);
+        let gone = self.spots.iter().filter(|(spot, _)| is_gone(spot));
         gone.flat_map(|(_, taken)| taken).for_each(|&(index, radiance)| picture.texels[index] -= radiance);
         picture
     }
+}
+
+fn knob(name: &str, default: f32) -> f32 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap_or(default))
+}
+
+/// Cuts a light through its centre, across its longest axis.
+fn halves(picture: &Picture, texels: &[(usize, Vec3)], centre: Vec3) -> [Taken; 2] {
+    let (first, second) = centre.any_orthonormal_pair();
+    // Squaring as a complex number makes opposite offsets agree.
+    let doubled = |&(index, radiance): &(usize, Vec3)| {
+        let offset = Vec2::new(first.dot(picture.direction(index)), second.dot(picture.direction(index)));
+        offset.rotate(offset) * luminance(picture.patch(index, radiance).power)
+    };
+    let turn = Vec2::from_angle(0.5 * texels.iter().map(doubled).sum::<Vec2>().to_angle());
+    let axis = turn.x * first + turn.y * second;
+    let (ahead, behind) = texels.iter().partition(|(index, _)| picture.direction(*index).dot(axis) > 0.0);
+    [ahead, behind]
 }
 
 /// The centre of the neighbourhood that holds the most power.
@@ -109,6 +168,6 @@ fn describe(picture: &Picture, texels: &[(usize, Vec3)]) -> Source {
     };
     let spread = 0.5 * patches().map(scatter).sum::<f32>() / luminance(whole.power).max(f32::MIN_POSITIVE);
     // While a lobe is narrower than the source, the picture shows its shape better than a round light can.
-    let level = (0..LEVELS - 1).rfind(|&level| alpha_of_level(level).powi(2) <= 0.5 * spread).unwrap_or(0);
+    let level = (0..LEVELS - 1).rfind(|&level| alpha_of_level(level).powi(2) <= knob("LV", 0.5) * spread).unwrap_or(0);
     Source { direction: centre.into(), spread, irradiance: whole.power.into(), level: level as f32 }
 }

@@ -1,0 +1,185 @@
+//! Coats that may each cover only a part, over a diffuse base or over metal, reduced to functions of one angle.
+//!
+//! Each way in which the coats can be present or absent is a plain stack. Those are solved apart, and mixed by their
+//! chances. This module serves the workspace's renderer, and is not released.
+
+mod buried;
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use crate::adding::{self, Sides};
+use crate::grid::node;
+use crate::interface::Conductor;
+use crate::memo::Memo;
+use crate::{Coat, Interface, Response, Scattering, Stack, Tables, disc};
+
+/// Values at a [`Response`]'s cosines.
+pub type Curve = Vec<Vec3>;
+
+/// A coat that may cover only a part.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layer {
+    /// What it is where it covers.
+    pub coat: Coat,
+    /// The share that it covers.
+    pub weight: f32,
+    /// Whether its index is over that of whatever lies above it.
+    pub relative: bool,
+}
+
+/// The reflection of an interface that lies under other coats, times the chance that it does.
+pub struct BuriedLobe {
+    /// Its directional albedo.
+    pub energy: Curve,
+    /// The w for which w(in) · w(out) · lobe is reciprocal and has that energy.
+    pub weight: Curve,
+    /// The integral of the bare lobe.
+    pub total: Vec<f32>,
+}
+
+/// What coats make of a diffuse base. Under even light, ρ appears as ρ · `white` · `leaves` / (1 − ρ + ρ · `leaves`).
+pub struct OverBase {
+    /// The indirect lobe's dependence on either angle, with a mean of 1.
+    pub profile: Curve,
+    /// The colour of a white base.
+    pub white: Vec3,
+    /// 1 − R̄10.
+    pub leaves: Vec3,
+    /// For each interface but the first.
+    pub buried: Vec<BuriedLobe>,
+}
+
+/// What coats make of a conductor that takes the last interface's place.
+pub struct OverMetal {
+    /// The light that was never trapped in the coats.
+    pub lobe: BuriedLobe,
+    /// The directional albedo of the rest, which has forgotten where it came from.
+    pub broad: Curve,
+}
+
+/// A plain stack's response, and the energy of each interface but its first.
+type Solved = (Response, Vec<Curve>);
+
+/// Solves mixtures, and keeps what they have in common.
+pub struct Solver {
+    scattering: Scattering,
+    sides: Sides,
+    over_base: Memo<Solved>,
+    over_metal: Memo<[Curve; 2]>,
+}
+
+/// The cosine-weighted mean over the hemisphere.
+pub fn mean(curve: &[Vec3]) -> Vec3 {
+    disc::mean(curve.iter().copied())
+}
+
+/// The w for which w(in) · w(out) is a lobe with this directional albedo (Kulla and Conty 2017).
+pub fn broad_weight(energy: &[Vec3]) -> Curve {
+    let scale = (PI * mean(energy).max(Vec3::splat(1e-9))).powf(-0.5);
+    energy.iter().map(|&energy| energy * scale).collect()
+}
+
+fn zeros() -> Curve {
+    vec![Vec3::ZERO; Response::SAMPLES]
+}
+
+fn add(total: &mut [Vec3], factor: Vec3, curve: impl IntoIterator<Item = Vec3>) {
+    total.iter_mut().zip(curve).for_each(|(total, value)| *total += factor * value);
+}
+
+fn numbers(stack: &Stack) -> Vec<f32> {
+    stack.coats.iter().flat_map(|coat| [coat.ior, coat.alpha].into_iter().chain(coat.transmittance)).collect()
+}
+
+/// One of a solution's lists as energy, with the table's fine transmission through the top interface.
+fn curve(top: Interface, share: impl Fn(f32) -> Vec3) -> Curve {
+    let cosines = (0..Response::SAMPLES).map(|index| node(index, Response::SAMPLES));
+    cosines.map(|cos| Tables::shipped().directional_at(top, cos).y * share(cos)).collect()
+}
+
+fn buried_lobe(layers: &[Layer], energy: Curve) -> BuriedLobe {
+    let rings = buried::rings(layers);
+    BuriedLobe { weight: rings.balance(|sample| energy[sample]), total: rings.totals(), energy }
+}
+
+impl Solver {
+    /// For interfaces of this kind.
+    pub fn new(scattering: Scattering) -> Self {
+        let (sides, over_base, over_metal) = Default::default();
+        Self { scattering, sides, over_base, over_metal }
+    }
+
+    /// Each way that the layers can lie: its chance, which of them are there, and the stack that they make.
+    fn coverings(&self, layers: &[Layer]) -> Vec<(f32, Vec<usize>, Stack)> {
+        let mut all = vec![(1.0, Vec::new(), Stack { coats: Vec::new(), scattering: self.scattering })];
+        for (index, layer) in layers.iter().enumerate() {
+            let both = |(chance, present, stack): (f32, Vec<usize>, Stack)| {
+                let above = stack.coats.last().map_or(1.0, |coat| coat.ior);
+                let ior = (layer.coat.ior * if layer.relative { above } else { 1.0 }).clamp(0.25 * above, 4.0 * above);
+                let covered = Stack { coats: [&stack.coats[..], &[Coat { ior, ..layer.coat }]].concat(), ..stack };
+                let with = (chance * layer.weight, [&present[..], &[index]].concat(), covered);
+                [with, (chance * (1.0 - layer.weight), present, stack)]
+            };
+            all = all.into_iter().flat_map(both).filter(|(chance, ..)| *chance > 0.0).collect();
+        }
+        all
+    }
+
+    fn solve(&self, stack: &Stack) -> Arc<Solved> {
+        self.over_base.get(&numbers(stack), || {
+            let solution = (stack.coats.len() > 1).then(|| adding::solve(stack, None, &self.sides));
+            let energies = solution.iter().flat_map(|solution| {
+                let energy =
+                    |k: usize| curve(stack.interface(0), |cos| solution.at(cos, |channel| &channel.reflected[k]));
+                (0..stack.coats.len() - 1).map(energy)
+            });
+            (Response::unbalanced(stack, solution.as_ref(), Tables::shipped()), energies.collect())
+        })
+    }
+
+    /// The indirect lobes of the plain stacks become one, which is exact for a white base and in energy for a grey one.
+    pub fn over_base(&self, layers: &[Layer]) -> OverBase {
+        let (mut profile, mut grey, mut energies) = (zeros(), Vec3::ZERO, vec![zeros(); layers.len()]);
+        for (chance, present, stack) in self.coverings(layers) {
+            let (response, lower) = &*self.solve(&stack);
+            let gain = response.escaped / (1.0 - response.returned).max(Vec3::splat(1e-12));
+            add(&mut profile, chance * gain, response.samples.iter().map(|sample| sample.transmitted));
+            grey += chance * response.color(Vec3::splat(0.5));
+            for (&layer, energy) in present.iter().skip(1).zip(lower) {
+                add(&mut energies[layer], Vec3::splat(chance), energy.iter().copied());
+            }
+        }
+        let white = mean(&profile);
+        let least = Vec3::splat(1e-20);
+        let lobe = |(index, energy)| buried_lobe(&layers[..=index], energy);
+        OverBase {
+            profile: profile.iter().map(|&value| value / white.max(least)).collect(),
+            white,
+            leaves: (grey.max(least) / (white - grey).max(least)).min(Vec3::ONE),
+            buried: energies.into_iter().enumerate().skip(1).map(lobe).collect(),
+        }
+    }
+
+    /// For at least two layers. Where no coat covers the metal, it is left out.
+    pub fn over_metal(&self, layers: &[Layer], color: Vec3) -> OverMetal {
+        let (above, alpha) = (&layers[..layers.len() - 1], layers[layers.len() - 1].coat.alpha);
+        let mut energies = [zeros(), zeros()];
+        for (chance, _, stack) in self.coverings(above).into_iter().filter(|(_, present, _)| !present.is_empty()) {
+            let solved = self.over_metal.get(numbers(&stack).iter().chain(&[alpha, color.x, color.y, color.z]), || {
+                let conductor = Conductor { color, alpha, scattering: self.scattering };
+                let solution = adding::solve(&stack, Some(conductor), &self.sides);
+                [0, 1].map(|part: usize| {
+                    curve(stack.interface(0), |cos| solution.at(cos, |channel| &channel.off_metal[part]))
+                })
+            });
+            for (total, energy) in energies.iter_mut().zip(solved.iter()) {
+                add(total, Vec3::splat(chance), energy.iter().copied());
+            }
+        }
+        let [lobe, broad] = energies;
+        OverMetal { lobe: buried_lobe(layers, lobe), broad }
+    }
+}

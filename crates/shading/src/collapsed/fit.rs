@@ -1,0 +1,84 @@
+//! A row of the response as a formula, which spares each light a texture read.
+
+use glam::{DMat3, DVec3, DVec4, Vec4};
+
+/// The WGSL struct `CeladonFit`, to copy into a uniform buffer. It holds only where no η is below 1.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+pub struct CollapsedFit {
+    constant: [f32; 4],
+    slope: [f32; 4],
+    curve: [f32; 4],
+    knee: f32,
+    padding: [u32; 3],
+}
+
+impl CollapsedFit {
+    /// Least squares over the projected disc, which keeps each channel's mean, at the knee that suits T01 best. The row
+    /// is at evenly spaced cosines.
+    pub(super) fn new(row: &[Vec4]) -> Self {
+        let points = || {
+            let cos = |index: usize| index as f64 / (row.len() - 1) as f64;
+            // The trapezoid rule halves the last point.
+            let weight = move |index: usize| if index + 1 == row.len() { 0.5 } else { cos(index) };
+            row.iter().enumerate().map(move |(index, value)| (cos(index), weight(index), value.as_dvec4()))
+        };
+        let at_knee = |knee: f64| {
+            let basis = |cos: f64| DVec3::new(1.0, (cos + knee).recip(), (cos + knee).powi(-2));
+            let (mut gram, mut moments, mut squares) = (DMat3::ZERO, [DVec3::ZERO; 4], DVec4::ZERO);
+            for (cos, weight, value) in points() {
+                let own = basis(cos);
+                gram += DMat3::from_cols(own * own.x, own * own.y, own * own.z) * weight;
+                moments.iter_mut().zip(value.to_array()).for_each(|(moment, value)| *moment += own * (weight * value));
+                squares += weight * value * value;
+            }
+            let terms = moments.map(|moment| gram.inverse() * moment);
+            let error: f64 = (0..3).map(|channel| squares[channel] - terms[channel].dot(moments[channel])).sum();
+            let [constant, slope, curve] = [0, 1, 2].map(|power| terms.map(|term| term[power] as f32));
+            (error, Self { constant, slope, curve, knee: knee as f32, padding: [0; 3] })
+        };
+        let fits = (0..16).map(|step| at_knee((0.5 * f64::from(step) - 5.5).exp2()));
+        fits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3;
+    use precompute::grid::node;
+    use precompute::{Coat, Scattering, Stack};
+
+    use super::CollapsedFit as CeladonFit;
+    use super::*;
+    use crate::Collapsed;
+
+    #[test]
+    fn it_has_the_same_layout_in_both_languages() {
+        testkit::assert_layout!(
+            &[crate::WGSL, crate::WGSL_STACKS].concat(),
+            CeladonFit { constant, slope, curve, knee }
+        );
+    }
+
+    #[test]
+    fn it_follows_the_transmission_of_random_dense_stacks() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for count in (1..=3).cycle().take(30) {
+            let coat = |_| Coat {
+                ior: 1.1 + 2.0 * rng.f32(),
+                alpha: rng.f32().powi(2),
+                transmittance: [1.0, 0.7 + 0.3 * rng.f32(), 0.3 + 0.7 * rng.f32()],
+            };
+            let stack = Stack { coats: (0..count).map(coat).collect(), scattering: Scattering::Multiple };
+            let collapsed = Collapsed::new(&stack);
+            let (fit, samples) = (collapsed.fit(), &collapsed.response.samples);
+            let cosines = || (0..samples.len()).map(|index| node(index, samples.len()));
+            let fitted = cosines().map(|cos| {
+                let [constant, slope, curve] = [fit.constant, fit.slope, fit.curve].map(|term| Vec3::from_slice(&term));
+                cos * (constant + (slope + curve / (cos + fit.knee)) / (cos + fit.knee))
+            });
+            let truth = cosines().zip(samples).map(|(cos, sample)| cos * sample.transmitted);
+            testkit::assert_below(testkit::relative_error(fitted, truth), 0.008, stack);
+        }
+    }
+}
