@@ -4,8 +4,8 @@ import package::brdf::coat::base_gain;
 import package::brdf::collapsed::collapsed_gain;
 import package::brdf::optics::TINY;
 import package::brdf::stack::{Surface, stack_prepare};
-import package::material::description::{APPARENT, COATS, PARTIAL, VARYING_BASE, VARYING_COATS, material};
-import package::material::tabulated::{ROW_WHITE, read_row, tabulated_albedo, tabulated_color};
+import package::material::description::{APPARENT, PARTIAL, VARYING_BASE, VARYING_COATS, material};
+import package::material::tabulated::{read_coloring, tabulated_albedo, tabulated_color};
 import package::tables::{diffuse_table, directional_table, table_sampler};
 
 // The ρ that appears in this colour under coats with this T̄01 T̄10 and R̄10.
@@ -38,7 +38,7 @@ fn combined_color(surface: Surface) -> vec3f {
 // The indirect albedo that Celadon has under even light, where the surface is not metal.
 fn apparent_color(surface: Surface) -> vec3f {
     if VARYING_COATS || PARTIAL {
-        @if(tabulated) return tabulated_color(surface, read_row(surface, ROW_WHITE, COATS, 1.0).rgb);
+        @if(tabulated) return tabulated_color(surface, read_coloring(surface, 1.0));
         @else return combined_color(surface);
     }
     return material.collapsed.entered * collapsed_gain(material.collapsed, surface.albedo, APPARENT);

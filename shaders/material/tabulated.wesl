@@ -4,6 +4,7 @@
 // varies, one axis after another, each with the other numbers at typical values. The first axis holds the row's values
 // and the others hold ratios, so a row is the product of one read for each axis.
 
+import package::brdf::collapsed::CeladonFit;
 import package::brdf::optics::TINY;
 import package::brdf::stack::{Coat, Surface};
 import package::material::description::{COATS, METAL, has_bit, response};
@@ -22,6 +23,8 @@ struct Rational {
 struct Tabulated {
     // For each axis: the scale and offset to y within a block, and the least and the most y.
     axes: array<vec4f, 16>,
+    // Each lower interface's reciprocal weight and then the broad lobe's, roughly and with no read, for spots.
+    profiles: CeladonFit,
     // For metal of a varying colour: the factor on its lobe, and the square root of that on its broad part.
     lobe_gain: Rational,
     broad_root: Rational,
@@ -38,16 +41,16 @@ const ROW_PROFILE = 0u;
 const ROW_PROFILE_LIGHT = 1u;
 // The colour of a white base, and the top interface's R01 over that of one bounce.
 const ROW_WHITE = 2u;
-// 1 − R̄10.
+// 1 − R̄10. Where a τ varies, these two rows hold T̄01 T̄10 and R̄10 instead, because those are products over the coats.
 const ROW_LEAVES = 3u;
 
 // Two rows follow for each lower interface, and with k = `COATS` for metal under the coats. The first has the lobe's
-// energy and 1 over its shape's integral, and the second its reciprocal weight.
+// energy and 1 over its shape's integral against its profile, and the second its reciprocal weight.
 fn buried_row(k: u32) -> u32 {
     return 2u + 2u * k;
 }
 
-// The last two are the energy of the metal's broad part, and its reciprocal weight.
+// The last two are the same for the metal's broad part, whose shape is flat.
 fn broad_row() -> u32 {
     return buried_row(COATS + 1u);
 }
@@ -100,18 +103,35 @@ fn read_row(surface: Surface, row: u32, depth: u32, cosine: f32) -> vec4f {
         * read_coat_axes(at, axes, 2u, surface.coats[2]) * read_coat_axes(at, axes, 3u, surface.coats[3]);
 }
 
-// The base's colour under even light. `white` is from its row.
-fn tabulated_color(surface: Surface, white: vec3f) -> vec3f {
-    if surface.apparent {
-        return min(surface.albedo, white);
+// What the coats make of the base.
+struct Coloring {
+    white: vec3f,
+    leaves: vec3f,
+}
+
+// `cosine` is any at which `ROW_WHITE` is read anyway.
+fn read_coloring(surface: Surface, cosine: f32) -> Coloring {
+    let first = read_row(surface, ROW_WHITE, COATS, cosine).rgb;
+    let second = read_row(surface, ROW_LEAVES, COATS, cosine).rgb;
+    if (AXES & 0x8888u) == 0u {
+        return Coloring(first, second);
     }
-    let gets_out = surface.albedo * read_row(surface, ROW_LEAVES, COATS, 1.0).rgb;
-    return white * gets_out / (1.0 - surface.albedo + gets_out + TINY);
+    let leaves = max(1.0 - second, first + TINY);
+    return Coloring(first / leaves, leaves);
+}
+
+// The base's colour under even light.
+fn tabulated_color(surface: Surface, coloring: Coloring) -> vec3f {
+    if surface.apparent {
+        return min(surface.albedo, coloring.white);
+    }
+    let gets_out = surface.albedo * coloring.leaves;
+    return coloring.white * gets_out / (1.0 - surface.albedo + gets_out + TINY);
 }
 
 // The ρ that has the surface's apparent colour, or 1 if that is out of reach.
 fn tabulated_albedo(surface: Surface) -> vec3f {
-    let white = read_row(surface, ROW_WHITE, COATS, 1.0).rgb;
-    let color = min(surface.albedo, white);
-    return color / (color + (white - color) * read_row(surface, ROW_LEAVES, COATS, 1.0).rgb + TINY);
+    let coloring = read_coloring(surface, 1.0);
+    let color = min(surface.albedo, coloring.white);
+    return color / (color + (coloring.white - color) * coloring.leaves + TINY);
 }

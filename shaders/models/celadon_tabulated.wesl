@@ -6,6 +6,7 @@
 
 import package::brdf::aim::CeladonAim;
 import package::brdf::coat::{added_lobe_scale, added_reflectance, later_bounce_gain};
+import package::brdf::collapsed::celadon_fitted;
 import package::brdf::optics::{
     Highlight, Lobes, PI, dielectric_reflection, highlight_with, light_angles, prepare_highlight,
     source_angles,
@@ -14,7 +15,8 @@ import package::brdf::stack::{Coat, Surface};
 import package::brdf::tables::{read_diffuse, read_directional, table_place};
 import package::material::description::{COATS, METAL, OPEN_COATS, SPLIT_NORMALS, VARYING_BASE};
 import package::material::tabulated::{
-    ROW_PROFILE, ROW_PROFILE_LIGHT, ROW_WHITE, broad_row, buried_row, rational, read_row, tabulated, tabulated_color,
+    ROW_PROFILE, ROW_PROFILE_LIGHT, ROW_WHITE, broad_row, buried_row, rational, read_coloring, read_row, tabulated,
+    tabulated_color,
 };
 import package::models::buried::{
     BuriedShape, Overburden, buried_glossy, buried_light, buried_lobe, buried_shape, under_coat,
@@ -56,16 +58,16 @@ fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
     let fourth = interface_at(surface, coats[3], under_coat(third.above, coats[2]), view);
     let cos_view = first.highlight.cos_view;
     let profile = read_row(surface, ROW_PROFILE, COATS, cos_view);
-    let white = read_row(surface, ROW_WHITE, COATS, cos_view);
+    let color = tabulated_color(surface, read_coloring(surface, cos_view));
     let broad_root = rational(tabulated.broad_root, surface.albedo);
 
     var bsdf: Bsdf;
     bsdf.surface = surface;
     bsdf.interfaces = array(first, second, third, fourth);
     bsdf.cos_view = cos_view;
-    bsdf.indirect_albedo = profile.rgb * tabulated_color(surface, white.rgb) * (1.0 - surface.metallic);
+    bsdf.indirect_albedo = profile.rgb * color * (1.0 - surface.metallic);
     bsdf.reflected = profile.a;
-    bsdf.bounce_gain = white.a;
+    bsdf.bounce_gain = read_row(surface, ROW_WHITE, COATS, cos_view).a;
     bsdf.lobe_gain = surface.metallic * select(vec3f(1.0), rational(tabulated.lobe_gain, surface.albedo), VARYING_BASE);
     bsdf.broad_gain = surface.metallic * select(vec3f(1.0), broad_root * broad_root, VARYING_BASE);
     return bsdf;
@@ -204,8 +206,9 @@ fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
     let last = bsdf.interfaces[COATS - 1u].highlight;
     if k == broad_index() && has_buried_metal() {
         // The roughest GGX lobe gathers light by the cosine about its normal.
-        let albedo = bsdf.broad_gain * read_row(bsdf.surface, broad_row(), COATS - 1u, bsdf.cos_view).rgb;
-        return GlossyLobe(highlight_with(last, 1.0), CeladonAim(last.normal, 1.0), albedo, albedo, false);
+        let own = read_row(bsdf.surface, broad_row(), COATS - 1u, bsdf.cos_view);
+        let albedo = bsdf.broad_gain * own.rgb;
+        return GlossyLobe(highlight_with(last, 1.0), CeladonAim(last.normal, 1.0), albedo, albedo * own.a, false);
     }
     return scale_lobe(conductor_lobe(last, bsdf.surface.albedo, bsdf.surface.multiple), vec3f(bare_metal_chance(bsdf)));
 }
@@ -215,11 +218,13 @@ fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32)
         return exposed_light(exposed_at(bsdf, min(k, 3u)), light, spread);
     }
     let angles = source_angles(shape, light);
+    let profiles = celadon_fitted(tabulated.profiles, vec4f(1.0), angles.cos_light);
     if k < broad_index() {
-        return vec3f(buried_light(shape_at(bsdf, buried_interface(k)), angles, spread));
+        let own = buried_interface(k);
+        return vec3f(profiles[max(own, 1u) - 1u] * buried_light(shape_at(bsdf, own), angles, spread));
     }
     if k == broad_index() && has_buried_metal() {
-        return vec3f(angles.cos_light / PI);
+        return vec3f(profiles.w * angles.cos_light);
     }
     return conductor_light(shape, bsdf.surface.albedo, light, spread);
 }

@@ -1,24 +1,29 @@
 // The lobe of an interface that no coat covers, under an environment.
 //
 // Where its η is below 1, total reflection takes the lobe far from the mirror direction, and much of it is of later
-// microfacet bounces, which only in part follow the first. A table has both.
+// microfacet bounces, which spread wider than the first. A table has both.
 
 import package::brdf::aim::CeladonAim;
-import package::brdf::optics::{Highlight, PI};
+import package::brdf::collapsed::{disc_lobe, disc_lobe_within};
+import package::brdf::optics::{Highlight, source_angles};
 import package::brdf::tables::{signed_sqrt, table_place};
 import package::material::description::IOR_BELOW_ONE;
 import package::models::interface::GlossyLobe;
 import package::models::microfacet::{dielectric_light, dielectric_lobe};
 import package::tables::{AIM_COSINES, FIRST_AIM_LAYER, diffuse_table, table_sampler};
 
+// This share of what the lossless interface adds keeps the first bounce's shape, because a facet that is seen is likely
+// to be lit. It is the best over random coats.
+const FOLLOWING = 0.25;
+
 struct Exposed {
     lobe: GlossyLobe,
     ior: f32,
-    // The BRDF of the bounces that do not follow the first, over the lobe's gain.
-    broad: f32,
+    // The factor on the later bounces' lobe on the disc, and its squared width.
+    later: vec2f,
 }
 
-// The centroid's part along the normal, and its part across over the view's; √α; and the share that follows.
+// The centroid's part along the normal, and its part across over the view's; √α; and the later bounces' width.
 fn read_aim(ior: f32, shape: Highlight, multiple: f32) -> vec4f {
     let place = table_place(ior, sqrt(shape.alpha_squared), multiple);
     let node = (AIM_COSINES - 1.0) * (signed_sqrt(shape.cos_view - place.warp.x) * place.warp.y + place.warp.z);
@@ -33,7 +38,7 @@ fn read_aim(ior: f32, shape: Highlight, multiple: f32) -> vec4f {
 fn exposed(shape: Highlight, ior: f32, multiple: f32, albedo: f32, gain: f32) -> Exposed {
     var lobe = dielectric_lobe(shape, albedo, gain);
     if !IOR_BELOW_ONE {
-        return Exposed(lobe, ior, 0.0);
+        return Exposed(lobe, ior, vec2f(0.0, 1.0));
     }
     let aim = read_aim(ior, shape, multiple);
     let direction = shape.normal * (aim.x + aim.y * shape.cos_view) - shape.view * aim.y;
@@ -41,14 +46,17 @@ fn exposed(shape: Highlight, ior: f32, multiple: f32, albedo: f32, gain: f32) ->
     // A smooth lobe stays on the mirror direction, which the table could give only to within its rounding.
     let roughness = saturate(400.0 * shape.alpha_squared);
     lobe.aim = CeladonAim(mix(lobe.aim.direction, direction, roughness), alpha * alpha);
-    let later = max(gain - 1.0, 0.0);
-    let following = 1.0 + aim.w * later;
+    let following = mix(1.0, max(gain, 1.0), FOLLOWING);
     lobe.gain = vec3f(following);
-    return Exposed(lobe, ior, albedo * (1.0 - following / (1.0 + later)) / (PI * following));
+    let width_squared = aim.w * aim.w;
+    let later = albedo * (1.0 / following - 1.0 / max(gain, 1.0));
+    return Exposed(lobe, ior, vec2f(later / disc_lobe_within(shape.cos_view, width_squared, 1.0), width_squared));
 }
 
 // Its `glossy_light`.
 fn exposed_light(own: Exposed, light: vec3f, spread: f32) -> vec3f {
     let once = dielectric_light(own.lobe.shape, own.ior, light, spread);
-    return select(once, once + own.broad * saturate(dot(own.lobe.shape.normal, light)), IOR_BELOW_ONE);
+    let angles = source_angles(own.lobe.shape, light);
+    let later = own.later.x * disc_lobe(angles, own.later.y + 4.0 * spread) * angles.cos_light;
+    return select(once, once + later, IOR_BELOW_ONE);
 }

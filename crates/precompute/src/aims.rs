@@ -11,11 +11,13 @@ use rayon::prelude::*;
 
 use crate::grid::{alpha_at, cos_at, ior_at, node};
 use crate::optics::{direction, even_point, sample_visible_normal};
-use crate::{Interface, Ray, Scattering, Table, Tables};
+use crate::{Interface, Ray, Scattering, Table, Tables, disc};
 
 /// `AIM_COSINES` in the shaders.
 pub const COSINES: usize = 16;
 const PATHS: u32 = 8192;
+/// A lobe this wide is as good as even over the disc.
+const WIDEST_LATER: f32 = 4.0;
 /// The prefiltered lobe's width is measured at so many α.
 const WIDTHS: usize = 128;
 
@@ -49,8 +51,30 @@ fn prefiltered_widths() -> Vec<f32> {
     (0..WIDTHS).map(at).collect()
 }
 
+/// The width of the disc's lobe, about the mirror direction, under which the light that `all` has beyond `once` is
+/// likeliest. It is at least `least`.
+fn later_width(all: &[Ray], once: &[Ray], view: Vec3, least: f32) -> f32 {
+    let offset = |ray: &Ray| (ray.direction.xy() + view.xy()).length_squared();
+    let later: Vec<_> = all
+        .iter()
+        .map(|ray| (offset(ray), ray.weight))
+        .chain(once.iter().map(|ray| (offset(ray), -ray.weight)))
+        .collect();
+    let energy: f32 = later.iter().map(|(_, weight)| weight).sum();
+    let (mut low, mut high) = (least, WIDEST_LATER);
+    for _ in 0..10 {
+        let width = (low * high).sqrt();
+        // Each term is a derivative of the log likelihood by the logarithm of the squared width.
+        let own: f32 =
+            later.iter().map(|(offset, weight)| weight * (offset - width * width) / (offset + width * width)).sum();
+        let [narrower, wider] = [0.98, 1.02].map(|step| disc::within(view.x * view.x, step * width, 1.0).ln());
+        *if own > energy * (wider - narrower) / 0.08 { &mut low } else { &mut high } = width;
+    }
+    low
+}
+
 /// For a view at this cosine: the centroid's part along the normal; its part across, over the view's; the √α that the
-/// environment is read at; and the share of later bounces that follows the first one, going by their centroids.
+/// environment is read at; and the width of the later bounces' lobe.
 fn measure(interface: Interface, cos: f32, widths: &[f32]) -> [f32; 4] {
     // Along the normal there is no plane of incidence, and at η = 1 no reflection.
     let (view, mut rng) = (direction(cos.clamp(0.01, 0.995)), Rng::with_seed(1));
@@ -60,14 +84,12 @@ fn measure(interface: Interface, cos: f32, widths: &[f32]) -> [f32; 4] {
         let rays = (0..PATHS).flat_map(|path| interface.split(-view, even_point(path, PATHS).xy(), &mut rng));
         rays.filter(|ray| ray.direction.z > 0.0).collect::<Vec<_>>()
     });
-    let ((sum, energy), (sum_once, energy_once)) = (moment(&all), moment(&once));
-    let axis = sum.normalize_or(Vec3::Z);
+    let axis = moment(&all).0.normalize_or(Vec3::Z);
     let own = width(&all, axis);
     let above = widths.partition_point(|&width| width < own).clamp(1, WIDTHS - 1);
     let blend = ((own - widths[above - 1]) / (widths[above] - widths[above - 1])).clamp(0.0, 1.0);
-    let later = (sum.x - sum_once.x) / (energy - energy_once);
-    let follows = if energy > 1.01 * energy_once { (later * energy_once / sum_once.x).clamp(0.0, 1.0) } else { 1.0 };
-    [axis.z, -axis.x / view.x, (above as f32 - 1.0 + blend) / (WIDTHS - 1) as f32, follows]
+    let later = later_width(&all, &once, view, interface.alpha.max(0.01));
+    [axis.z, -axis.x / view.x, (above as f32 - 1.0 + blend) / (WIDTHS - 1) as f32, later]
 }
 
 /// Layers over η and α, as those of [`Tables::diffuse`] are: one for each cosine, for each kind of scattering.

@@ -36,13 +36,16 @@ pub fn mean(values: impl Iterator<Item = Vec3>) -> Vec3 {
     values.enumerate().map(|(index, value)| 0.5 * (area(index + 1) - area(index.saturating_sub(1))) * value).sum()
 }
 
-/// The share of the lobe w² / (π (w² + d²)²), centred on one ring, that lies in another. It follows from the form factor
-/// from a point to a parallel disc.
+/// The share of the lobe w² / (π (w² + d²)²), centred √`offset_squared` from the origin, that lies within a circle.
+/// It is the form factor from a point to a parallel disc.
+pub fn within(offset_squared: f32, width: f32, radius_squared: f32) -> f32 {
+    let excess = width * width + offset_squared - radius_squared;
+    0.5 - 0.5 * excess / (excess * excess + 4.0 * width * width * radius_squared).sqrt()
+}
+
+/// The share of that lobe, centred on one ring, that lies in another.
 pub fn lobe_share(from: Ring, to: Ring, width: f32) -> f32 {
-    let [inner, outer] = to.edges.map(|radius_squared| {
-        let excess = width * width + from.radius_squared() - radius_squared;
-        -0.5 * excess / (excess * excess + 4.0 * width * width * radius_squared).sqrt()
-    });
+    let [inner, outer] = to.edges.map(|radius_squared| within(from.radius_squared(), width, radius_squared));
     (outer - inner).max(0.0)
 }
 
@@ -68,9 +71,11 @@ impl Rings {
         at_samples(&weights)
     }
 
-    /// At each sample, the lobe's whole integral.
-    pub fn totals(&self) -> Vec<f32> {
-        at_samples(&self.0.iter().map(|row| row.iter().sum()).collect::<Vec<f32>>())
+    /// At each sample, the lobe's integral against a function of the other cosine.
+    pub fn totals(&self, profile: impl Fn(f32) -> f32) -> Vec<f32> {
+        let profile: [f32; RINGS] = std::array::from_fn(|ring| profile(node(ring, RINGS)));
+        let total = |row: &[f32; RINGS]| row.iter().zip(profile).map(|(integral, value)| integral * value).sum();
+        at_samples(&self.0.iter().map(total).collect::<Vec<f32>>())
     }
 }
 

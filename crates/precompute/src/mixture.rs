@@ -11,6 +11,7 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use crate::adding::{self, Sides};
+use crate::disc::Rings;
 use crate::grid::node;
 use crate::interface::Conductor;
 use crate::memo::Memo;
@@ -36,8 +37,14 @@ pub struct BuriedLobe {
     pub energy: Curve,
     /// The w for which w(in) · w(out) · lobe is reciprocal and has that energy.
     pub weight: Curve,
-    /// The integral of the bare lobe.
-    pub total: Vec<f32>,
+    rings: Rings,
+}
+
+impl BuriedLobe {
+    /// For each view, the integral of the bare lobe against a function of the light's cosine.
+    pub fn totals(&self, profile: impl Fn(f32) -> f32) -> Vec<f32> {
+        self.rings.totals(profile)
+    }
 }
 
 /// What coats make of a diffuse base. Under even light, ρ appears as ρ · `white` · `leaves` / (1 − ρ + ρ · `leaves`).
@@ -102,7 +109,7 @@ fn curve(top: Interface, share: impl Fn(f32) -> Vec3) -> Curve {
 
 fn buried_lobe(layers: &[Layer], energy: Curve) -> BuriedLobe {
     let rings = buried::rings(layers);
-    BuriedLobe { weight: rings.balance(|sample| energy[sample]), total: rings.totals(), energy }
+    BuriedLobe { weight: rings.balance(|sample| energy[sample]), energy, rings }
 }
 
 impl Solver {

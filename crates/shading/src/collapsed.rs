@@ -79,7 +79,7 @@ impl Collapsed {
 
     /// The `fit` of the WGSL struct `CeladonCoats`.
     pub fn fit(&self) -> CollapsedFit {
-        CollapsedFit::new(&self.rows()[1])
+        CollapsedFit::unstable_new(&self.rows()[1])
     }
 
     /// The texels of [`Self::response`]. It serves this workspace's exporter, and is not released.

@@ -90,7 +90,7 @@ impl Environment {
         let working = full.at_most(WORKING_HEIGHT);
         let rings = Rings::new(&working);
         let separate = sources == Sources::Separate;
-        let mut found = Found::in_picture(&working, if separate && detailed { MOST_SPOTS } else { sources::MOST });
+        let mut found = Found::in_picture(&working, separate && detailed);
         let is_source = |spot: &Spot| separate && spot.lamp < sources::MOST;
         let sky = found.without(is_source).resized(SKY_HEIGHT);
         let own_sources = found.spots().filter(is_source).map(|spot| spot.light).collect();

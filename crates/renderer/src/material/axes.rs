@@ -114,6 +114,7 @@ pub fn typical_layers(material: &Material) -> Vec<Layer> {
 
 /// The layers that every axis passes through. Later axes are held as ratios to them, so they are moved off any value
 /// at which a lobe vanishes: no cover, full cover over another coat's highlight, black, or an index equal to another.
+/// A τ goes most of the way to its clearest, where an error in R̄10 shows most.
 pub fn pivot(mut layers: Vec<Layer>, axes: &[Axis]) -> Vec<Layer> {
     for axis in axes {
         let [low, high] = axis.ends;
@@ -134,7 +135,7 @@ pub fn pivot(mut layers: Vec<Layer>, axes: &[Axis]) -> Vec<Layer> {
             }
             Slot::Transmittance => {
                 layers[axis.coat].coat.transmittance =
-                    own.coat.transmittance.map(|tau| tau.max(0.3 * high).max(DARKEST));
+                    own.coat.transmittance.map(|tau| (0.25 * tau + 0.75 * high).max(DARKEST));
             }
             _ => {}
         }

@@ -1,11 +1,14 @@
 //! The table of a material whose coats are textured, partial or over metal. `material/tabulated.wesl` has its layout.
 
+use std::f32::consts::PI;
+
 use glam::{Vec3, Vec4};
 use precompute::grid::node;
 use precompute::mixture::{BuriedLobe, Curve, Layer, Solver, broad_weight, mean};
 use precompute::{Interface, Response, Scattering, Tables};
 use rayon::prelude::*;
 use scene::{Material, Slot};
+use shading::CollapsedFit;
 
 use super::axes::{Axis, MOST_AXES, pivot, typical_layers};
 use super::traits::Traits;
@@ -28,6 +31,7 @@ shared! {
 shared! {
     struct Tabulated {
         axes: [Vec4; MOST_AXES],
+        profiles: CollapsedFit,
         lobe_gain: Rational,
         broad_root: Rational,
         cosine_scale: f32,
@@ -64,8 +68,9 @@ fn plain_row(colors: impl IntoIterator<Item = Vec3>) -> Vec<Vec4> {
     row(colors, [1.0; Response::SAMPLES])
 }
 
-fn lobe_rows(lobe: BuriedLobe) -> [Vec<Vec4>; 2] {
-    [row(lobe.energy, lobe.total.into_iter().map(f32::recip)), plain_row(lobe.weight)]
+fn lobe_rows(lobe: BuriedLobe, profile: impl Fn(f32) -> f32) -> [Vec<Vec4>; 2] {
+    let totals = lobe.totals(profile);
+    [row(lobe.energy, totals.into_iter().map(|total| total.max(1e-3).recip())), plain_row(lobe.weight)]
 }
 
 impl Rational {
@@ -93,24 +98,44 @@ impl Recipe {
         }
     }
 
-    fn rows(&self, solver: &Solver, layers: &[Layer]) -> Rows {
+    /// Each lower interface's weight and then the broad lobe's, without their colours and sizes.
+    fn profiles(&self, solver: &Solver, layers: &[Layer]) -> CollapsedFit {
+        let mut weights: [Curve; 4] = std::array::from_fn(|_| vec![Vec3::ONE; Response::SAMPLES]);
+        weights.iter_mut().zip(solver.over_base(layers).buried).for_each(|(weight, lobe)| *weight = lobe.weight);
+        if let Some((color, _)) = self.metal {
+            let metal = solver.over_metal(layers, color);
+            (weights[layers.len() - 2], weights[3]) = (metal.lobe.weight, metal.broad);
+        }
+        let sums =
+            (0..Response::SAMPLES).map(|index| Vec4::from(weights.each_ref().map(|own| own[index].element_sum())));
+        let peak = sums.clone().fold(Vec4::ZERO, Vec4::max);
+        CollapsedFit::unstable_new(&sums.map(|sum| (sum + 1e-9) / (peak + 1e-9)).collect::<Vec<_>>())
+    }
+
+    fn rows(&self, solver: &Solver, layers: &[Layer], profiles: &CollapsedFit) -> Rows {
+        let profile = |channel: usize| move |cos| profiles.unstable_at(cos)[channel];
         let top = Interface { ior: layers[0].coat.ior, alpha: layers[0].coat.alpha, scattering: self.scattering };
         let crossing = |index| Tables::shipped().directional_at(top, node(index, Response::SAMPLES));
         let crossings: Vec<Vec4> = (0..Response::SAMPLES).map(crossing).collect();
         let added: Curve = crossings.iter().map(|texel| Vec3::splat((texel.x - texel.w).max(0.0))).collect();
         let gains = crossings.iter().map(|texel| (texel.x / texel.w.max(1e-6)).max(1.0));
         let base = solver.over_base(layers);
+        let absorbs = self.axes.iter().any(|axis| axis.slot() == Slot::Transmittance);
+        let colors = if absorbs { [base.white * base.leaves, 1.0 - base.leaves] } else { [base.white, base.leaves] };
         let mut rows = vec![
             row(base.profile.clone(), crossings.iter().map(|texel| texel.x)),
             row(base.profile, broad_weight(&added).into_iter().map(|weight| weight.x)),
-            row([base.white; Response::SAMPLES], gains),
-            plain_row([base.leaves; Response::SAMPLES]),
+            row([colors[0]; Response::SAMPLES], gains),
+            plain_row([colors[1]; Response::SAMPLES]),
         ];
-        rows.extend(base.buried.into_iter().flat_map(lobe_rows));
+        rows.extend(base.buried.into_iter().enumerate().flat_map(|(index, lobe)| lobe_rows(lobe, profile(index))));
         if let Some((color, _)) = self.metal {
             let metal = solver.over_metal(layers, color);
-            rows.extend(lobe_rows(metal.lobe));
-            rows.extend([plain_row(metal.broad.clone()), plain_row(broad_weight(&metal.broad))]);
+            rows.extend(lobe_rows(metal.lobe, profile(layers.len() - 2)));
+            let broad: Curve =
+                (0..Response::SAMPLES).map(|index| Vec3::splat(profile(3)(node(index, Response::SAMPLES)))).collect();
+            let scale = (PI * mean(&broad).x.max(1e-3)).recip();
+            rows.extend([row(metal.broad.clone(), [scale; Response::SAMPLES]), plain_row(broad_weight(&metal.broad))]);
         }
         rows
     }
@@ -126,15 +151,16 @@ impl Recipe {
 
     pub fn solve(&self) -> Table {
         let (solver, pivot) = (Solver::new(self.scattering), pivot(self.layers.clone(), &self.axes));
-        let centre = self.rows(&solver, &pivot);
-        let mut uniform: Tabulated = bytemuck::Zeroable::zeroed();
+        let profiles = self.profiles(&solver, &pivot);
+        let centre = self.rows(&solver, &pivot, &profiles);
+        let mut uniform = Tabulated { profiles, ..bytemuck::Zeroable::zeroed() };
         let count = self.axes.iter().map(|axis| axis.nodes()).sum::<usize>().max(1);
         let mut nodes: Vec<Rows> = Vec::new();
         for axis in &self.axes {
             let is_first = nodes.is_empty();
             uniform.axes[axis.index()] = axis.coordinates(nodes.len(), count);
             nodes.par_extend((0..axis.nodes()).into_par_iter().map(|index| {
-                let mut rows = self.rows(&solver, &axis.at(&pivot, index));
+                let mut rows = self.rows(&solver, &axis.at(&pivot, index), &profiles);
                 for (texel, centre) in rows.iter_mut().flatten().zip(centre.iter().flatten()).filter(|_| !is_first) {
                     *texel = (*texel + 1e-7) / (*centre + 1e-7);
                 }

@@ -15,8 +15,9 @@ pub struct CollapsedFit {
 
 impl CollapsedFit {
     /// Least squares over the projected disc, which keeps each channel's mean, at the knee that suits T01 best. The row
-    /// is at evenly spaced cosines.
-    pub(super) fn new(row: &[Vec4]) -> Self {
+    /// is at evenly spaced cosines. It serves this workspace's renderer too, and is not released.
+    #[doc(hidden)]
+    pub fn unstable_new(row: &[Vec4]) -> Self {
         let points = || {
             let cos = |index: usize| index as f64 / (row.len() - 1) as f64;
             // The trapezoid rule halves the last point.
@@ -40,16 +41,22 @@ impl CollapsedFit {
         let fits = (0..16).map(|step| at_knee((0.5 * f64::from(step) - 5.5).exp2()));
         fits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
     }
+
+    /// The WGSL function `celadon_fitted`, with no factors. It is not released either.
+    #[doc(hidden)]
+    pub fn unstable_at(&self, cos: f32) -> Vec4 {
+        let x = (cos + self.knee).recip();
+        ((Vec4::from(self.curve) * x + Vec4::from(self.slope)) * x + Vec4::from(self.constant))
+            .clamp(Vec4::ZERO, Vec4::ONE)
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use glam::Vec3;
     use precompute::grid::node;
     use precompute::{Coat, Scattering, Stack};
 
     use super::CollapsedFit as CeladonFit;
-    use super::*;
     use crate::Collapsed;
 
     #[test]
@@ -73,10 +80,7 @@ mod tests {
             let collapsed = Collapsed::new(&stack);
             let (fit, samples) = (collapsed.fit(), &collapsed.response.samples);
             let cosines = || (0..samples.len()).map(|index| node(index, samples.len()));
-            let fitted = cosines().map(|cos| {
-                let [constant, slope, curve] = [fit.constant, fit.slope, fit.curve].map(|term| Vec3::from_slice(&term));
-                cos * (constant + (slope + curve / (cos + fit.knee)) / (cos + fit.knee))
-            });
+            let fitted = cosines().map(|cos| cos * fit.unstable_at(cos).truncate());
             let truth = cosines().zip(samples).map(|(cos, sample)| cos * sample.transmitted);
             testkit::assert_below(testkit::relative_error(fitted, truth), 0.008, stack);
         }

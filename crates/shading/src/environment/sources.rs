@@ -6,17 +6,22 @@ use super::levels::{LEVELS, alpha_of_level};
 use super::picture::{Patch, Picture, luminance};
 
 pub const MOST: usize = 4;
+/// How many [`Spot`]s an environment can have.
 pub const MOST_SPOTS: usize = 16;
 /// What a texel has beyond this many times the mean radiance may go into a source.
 const THRESHOLD: f32 = 6.0;
+/// The same for spots, of which there is room for more.
+const SPOT_THRESHOLD: f32 = 3.0;
 /// A source gathers from within this angle (16°) of its centre.
 const REACH_COS: f32 = 0.961;
 /// A source with less of the environment's power than this is not worth its cost.
 const LEAST_SHARE: f32 = 0.02;
-/// A spot is halved if that takes away this much of its spread, as it does for a lamp twice as long as it is wide,
-const LEAST_NARROWING: f32 = 0.55;
-/// and if its share of the power times its radius is at least this.
-const LEAST_BLUR: f32 = 0.004;
+/// Halving a round lamp takes away this much of its spread. A long one loses more.
+const ROUND_NARROWING: f32 = 0.36;
+/// A spot is halved if the square of what it loses beyond that, times its radius and its share of the power, is at least this.
+const LEAST_GAIN: f32 = 0.0012;
+/// A whole lamp of less than this radius, in radians, is as good as a disc to any lobe but a mirror's.
+const SHAPELESS: f32 = 0.07;
 const GRID_ROWS: usize = 64;
 
 /// What becomes of an environment's few brightest compact parts.
@@ -63,11 +68,12 @@ pub struct Found<'a> {
 }
 
 impl<'a> Found<'a> {
-    /// One spot for each of at most so many lamps.
-    pub fn in_picture(picture: &'a Picture, most: usize) -> Self {
+    /// One spot for each lamp: for four at most, or for more and dimmer ones if they are to be `detailed`.
+    pub fn in_picture(picture: &'a Picture, detailed: bool) -> Self {
+        let (most, brightness) = if detailed { (MOST_SPOTS, SPOT_THRESHOLD) } else { (MOST, THRESHOLD) };
         let power = |(index, &texel)| f64::from(luminance(picture.patch(index, texel).power));
         let total = picture.texels.iter().enumerate().map(power).sum::<f64>() as f32;
-        let threshold = knob("TH", THRESHOLD) * total / (4.0 * std::f32::consts::PI);
+        let threshold = brightness * total / (4.0 * std::f32::consts::PI);
         let bright = picture.texels.iter().enumerate().filter(|(_, texel)| luminance(**texel) > threshold);
         let mut free: Vec<_> =
             bright.map(|(index, &texel)| (index, texel * (1.0 - threshold / luminance(texel)))).collect();
@@ -78,9 +84,12 @@ impl<'a> Found<'a> {
         {
             let (taken, rest): (Vec<_>, _) =
                 free.iter().partition(|(index, _)| picture.direction(*index).dot(centre) > REACH_COS);
-            let light = describe(picture, &taken);
-            if luminance(light.irradiance.into()) < knob("SH", LEAST_SHARE) * total {
+            let mut light = describe(picture, &taken);
+            if luminance(light.irradiance.into()) < LEAST_SHARE * total {
                 break;
+            }
+            if detailed && 2.0 * light.spread.sqrt() < SHAPELESS {
+                light.level = 0.0;
             }
             free = rest;
             spots.push((Spot { light, lamp: spots.len() }, taken));
@@ -101,8 +110,8 @@ impl<'a> Found<'a> {
             let halves = halves(found.picture, taken, light.direction.into())
                 .map(|half| (Spot { light: describe(found.picture, &half), lamp: *lamp }, half));
             let left = halves.iter().map(|(half, _)| power(&half.light) * half.light.spread).sum::<f32>();
-            let narrows = left < (1.0 - knob("NA", LEAST_NARROWING)) * power(light) * light.spread;
-            (narrows && blur >= knob("BL", LEAST_BLUR)).then_some((blur, index, halves))
+            let gain = blur * (1.0 - left / (power(light) * light.spread) - ROUND_NARROWING).max(0.0).powi(2);
+            (gain >= LEAST_GAIN).then_some((gain, index, halves))
         };
         while self.spots.len() < MOST_SPOTS
             && let Some((_, index, halves)) =
@@ -119,10 +128,6 @@ impl<'a> Found<'a> {
         gone.flat_map(|(_, taken)| taken).for_each(|&(index, radiance)| picture.texels[index] -= radiance);
         picture
     }
-}
-
-fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap_or(default))
 }
 
 /// Cuts a light through its centre, across its longest axis.
@@ -168,6 +173,6 @@ fn describe(picture: &Picture, texels: &[(usize, Vec3)]) -> Source {
     };
     let spread = 0.5 * patches().map(scatter).sum::<f32>() / luminance(whole.power).max(f32::MIN_POSITIVE);
     // While a lobe is narrower than the source, the picture shows its shape better than a round light can.
-    let level = (0..LEVELS - 1).rfind(|&level| alpha_of_level(level).powi(2) <= knob("LV", 0.5) * spread).unwrap_or(0);
+    let level = (0..LEVELS - 1).rfind(|&level| alpha_of_level(level).powi(2) <= 0.5 * spread).unwrap_or(0);
     Source { direction: centre.into(), spread, irradiance: whole.power.into(), level: level as f32 }
 }
