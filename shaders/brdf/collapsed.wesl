@@ -24,7 +24,7 @@ struct Collapsed {
 
 // The row `ROW_LIGHT` with no read, for coats that have no critical angle: a quadratic in 1 / (cosine + knee).
 struct CeladonFit {
-    constant: vec4f,
+    intercept: vec4f,
     slope: vec4f,
     curve: vec4f,
     knee: f32,
@@ -144,7 +144,7 @@ fn celadon_collapsed_prepare(
 // The fit, times factors that several lights share.
 fn celadon_fitted(fit: CeladonFit, factors: vec4f, cosine: f32) -> vec4f {
     let x = 1.0 / (cosine + fit.knee);
-    return saturate((factors * fit.curve * x + factors * fit.slope) * x + factors * fit.constant);
+    return saturate((factors * fit.curve * x + factors * fit.slope) * x + factors * fit.intercept);
 }
 
 // The BRDF times the light's cosine. Multiply by the irradiance that the light gives to a surface facing it.

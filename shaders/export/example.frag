@@ -33,8 +33,9 @@ void main() {
     CeladonPixel pixel = celadon_prepare(material, normal, view, directional_table, diffuse_table);
 
     Lobes lit = celadon_light(pixel, settings.light, directional_table);
-    float level = sqrt(settings.alpha) * settings.roughest_level;
-    vec3 radiance = textureLod(radiance_map, reflect(-view, normal), level).rgb;
+    CeladonAim aim = celadon_aim(pixel.highlight);
+    float level = sqrt(sqrt(aim.alpha_squared)) * settings.roughest_level;
+    vec3 radiance = textureLod(radiance_map, aim.direction, level).rgb;
     Lobes ambient = celadon_environment(pixel, radiance, textureLod(irradiance_map, normal, 0.0).rgb);
     color = vec4((lit.direct + lit.indirect) * settings.light_irradiance + ambient.direct + ambient.indirect, 1.0);
 }

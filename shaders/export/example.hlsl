@@ -30,8 +30,9 @@ float4 main(float3 world_normal : TEXCOORD0, float3 to_eye : TEXCOORD1) : SV_Tar
     CeladonPixel pixel = celadon_prepare(material, normal, view, directional_table, diffuse_table, linear_clamp);
 
     Lobes lit = celadon_light(pixel, light_direction, directional_table, linear_clamp);
-    float level = sqrt(material_alpha) * roughest_level;
-    float3 radiance = radiance_map.SampleLevel(linear_clamp, reflect(-view, normal), level).rgb;
+    CeladonAim aim = celadon_aim(pixel.highlight);
+    float level = sqrt(sqrt(aim.alpha_squared)) * roughest_level;
+    float3 radiance = radiance_map.SampleLevel(linear_clamp, aim.direction, level).rgb;
     Lobes ambient = celadon_environment(pixel, radiance, irradiance_map.SampleLevel(linear_clamp, normal, 0.0).rgb);
     return float4((lit.direct + lit.indirect) * light_irradiance + ambient.direct + ambient.indirect, 1.0);
 }

@@ -37,8 +37,9 @@ fragment metal::float4 example(
     CeladonPixel pixel = celadon_prepare(material, normal, view, directional_table, diffuse_table, linear_clamp);
 
     Lobes lit = celadon_light(pixel, metal::float3(settings.light), directional_table, linear_clamp);
-    float level = metal::sqrt(settings.alpha) * settings.roughest_level;
-    metal::float3 radiance = radiance_map.sample(linear_clamp, metal::reflect(-view, normal), metal::level(level)).rgb;
+    CeladonAim aim = celadon_aim(pixel.highlight);
+    float level = metal::sqrt(metal::sqrt(aim.alpha_squared)) * settings.roughest_level;
+    metal::float3 radiance = radiance_map.sample(linear_clamp, aim.direction, metal::level(level)).rgb;
     metal::float3 irradiance = irradiance_map.sample(linear_clamp, normal, metal::level(0.0)).rgb;
     Lobes ambient = celadon_environment(pixel, radiance, irradiance);
     metal::float3 color = (lit.direct + lit.indirect) * settings.light_irradiance + ambient.direct + ambient.indirect;

@@ -32,8 +32,9 @@ fn main(@location(0) world_normal: vec3f, @location(1) to_eye: vec3f) -> @locati
     let pixel = celadon_prepare(material, normal, view, directional_table, diffuse_table, linear_clamp);
 
     let lit = celadon_light(pixel, settings.light, directional_table, linear_clamp);
-    let level = sqrt(settings.alpha) * settings.roughest_level;
-    let radiance = textureSampleLevel(radiance_map, linear_clamp, reflect(-view, normal), level).rgb;
+    let aim = celadon_aim(pixel.highlight);
+    let level = sqrt(sqrt(aim.alpha_squared)) * settings.roughest_level;
+    let radiance = textureSampleLevel(radiance_map, linear_clamp, aim.direction, level).rgb;
     let irradiance = textureSampleLevel(irradiance_map, linear_clamp, normal, 0.0).rgb;
     let ambient = celadon_environment(pixel, radiance, irradiance);
     return vec4f((lit.direct + lit.indirect) * settings.light_irradiance + ambient.direct + ambient.indirect, 1.0);

@@ -2,11 +2,14 @@
 //!
 //! **Unstable.** `celadon export` is the released way to these files.
 
+mod material;
 mod names;
 mod text;
 mod translate;
 
 use precompute::{Table, Tables};
+
+pub use self::material::Material;
 
 /// A shading language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +39,8 @@ pub enum Error {
 pub const GUIDE: &str = "celadon.md";
 
 macro_rules! file {
-    ($path:literal) => {
-        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../", $path))
+    ($($path:literal),+) => {
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../", $($path),+))
     };
 }
 
@@ -48,17 +51,27 @@ fn exr(table: &Table) -> std::io::Result<Vec<u8>> {
     scene::picture_file::exr(&(0..width * height * slices).map(texel).collect::<Vec<_>>(), [width, height * slices])
 }
 
-/// Each file's name and contents.
-pub fn files(language: Language) -> Result<Vec<(String, Vec<u8>)>, Error> {
-    let (names, header, example) = match language {
-        Language::Wgsl => (["celadon.wgsl", "example.wgsl"], "", file!("shaders/export/example.wgsl")),
-        Language::Glsl => {
-            (["celadon.glsl", "example.frag"], "#version 450 core\n", file!("shaders/export/example.frag"))
-        }
-        Language::Hlsl => (["celadon.hlsl", "example.hlsl"], "", file!("shaders/export/example.hlsl")),
-        Language::Msl => (["celadon.metal", "example.metal"], "", file!("shaders/export/example.metal")),
+/// Each file's name and contents. With a material, they hold the collapsed route too, and the example takes that.
+pub fn files(language: Language, material: Option<&Material>) -> Result<Vec<(String, Vec<u8>)>, Error> {
+    macro_rules! examples {
+        ($extension:literal) => {
+            [file!("shaders/export/example.", $extension), file!("shaders/export/collapsed.", $extension)]
+        };
+    }
+    let (names, header, examples) = match language {
+        Language::Wgsl => (["celadon.wgsl", "example.wgsl"], "", examples!("wgsl")),
+        Language::Glsl => (["celadon.glsl", "example.frag"], "#version 450 core\n", examples!("frag")),
+        Language::Hlsl => (["celadon.hlsl", "example.hlsl"], "", examples!("hlsl")),
+        Language::Msl => (["celadon.metal", "example.metal"], "", examples!("metal")),
     };
-    let library = translate::library(language).map_err(|cause| Error::Translation(language, cause))?;
+    let (mut source, mut response) = (shading::WGSL.to_owned(), None);
+    if let Some(material) = material {
+        let collapsed = shading::Collapsed::new(&material.stack);
+        source = source + shading::UNSTABLE_WGSL_COLLAPSED + &material.wgsl(&collapsed);
+        response = Some(collapsed.unstable_table());
+    }
+    let example = examples[usize::from(material.is_some())];
+    let library = translate::library(&source, language).map_err(|cause| Error::Translation(language, cause))?;
     let mut files = vec![
         (names[1].to_owned(), format!("{header}{library}\n{example}").into_bytes()),
         (names[0].to_owned(), library.into_bytes()),
@@ -68,7 +81,8 @@ pub fn files(language: Language) -> Result<Vec<(String, Vec<u8>)>, Error> {
         files.push(("unity.hlsl".to_owned(), file!("shaders/export/unity.hlsl").into()));
     }
     let tables = Tables::shipped();
-    for (name, table) in [("directional", &tables.directional), ("diffuse", &tables.diffuse)] {
+    let own = response.as_ref().map(|table| ("response", table));
+    for (name, table) in [("directional", &tables.directional), ("diffuse", &tables.diffuse)].into_iter().chain(own) {
         files.extend([(format!("{name}.ktx2"), table.to_ktx2()), (format!("{name}.exr"), exr(table)?)]);
     }
     Ok(files)

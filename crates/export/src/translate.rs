@@ -1,4 +1,4 @@
-//! The shipped WGSL in another language, by naga, with the names and comments that naga drops put back.
+//! WGSL in another language, by naga, with the names and comments that naga drops put back.
 
 use naga::Module;
 use naga::back::{glsl, hlsl, msl};
@@ -11,15 +11,15 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 /// naga's GLSL needs an entry point. It comes last in the output, where it is cut off again.
 const ENTRY_POINT: &str = "@fragment fn main() {}";
 
-pub fn library(language: Language) -> Outcome<String> {
+pub fn library(source: &str, language: Language) -> Outcome<String> {
     let title = format!(
         "// Celadon {}: a rough, absorbing coat over a diffuse base. celadon.md explains the calls.\n\n",
         env!("CARGO_PKG_VERSION")
     );
     if language == Language::Wgsl {
-        return Ok(title + shading::WGSL);
+        return Ok(title + source);
     }
-    let mut module = parse(if language == Language::Glsl { ENTRY_POINT } else { "" })?;
+    let mut module = parse(source, if language == Language::Glsl { ENTRY_POINT } else { "" })?;
     let info = naga::valid::Validator::new(Default::default(), Default::default()).validate(&module)?;
     names::prefix_constants(&mut module);
     // A first translation shows which words the language reserves.
@@ -30,8 +30,8 @@ pub fn library(language: Language) -> Outcome<String> {
 }
 
 /// With the comment just above each function and struct as its documentation.
-fn parse(entry_point: &str) -> Outcome<Module> {
-    let mut lines: Vec<String> = shading::WGSL.lines().map(String::from).collect();
+fn parse(source: &str, entry_point: &str) -> Outcome<Module> {
+    let mut lines: Vec<String> = source.lines().map(String::from).collect();
     let mut documents = false;
     for line in lines.iter_mut().rev() {
         documents = line.starts_with("fn ") || line.starts_with("struct ") || (documents && line.starts_with("//"));

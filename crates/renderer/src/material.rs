@@ -136,3 +136,20 @@ pub fn untextured(material: &Material) -> Material {
     material.inputs_mut().for_each(|(slot, input)| *input = typical(input, slot).into());
     material
 }
+
+/// The coats of a material that can be collapsed, and its base's ρ or the mean of that; or else what stands in the way.
+pub fn collapsible(material: &Material) -> Result<(Stack, Vec3), &'static str> {
+    let material = effective(material, Model::Celadon);
+    let traits = traits::Traits::of(&material);
+    let obstacles = [
+        (traits.metal, "is partly metal"),
+        (traits.partial, "has a coat that covers only a part"),
+        (traits.varying_coats, "has a coat with a texture, a pattern or pooling"),
+    ];
+    if let Some((_, obstacle)) = obstacles.into_iter().find(|(is_there, _)| *is_there) {
+        return Err(obstacle);
+    }
+    let (stack, given) = (stack(&material), typical(&material.base.albedo, Slot::Albedo));
+    let coloring = Coloring::of_base(&material, &Collapsed::new(&stack));
+    Ok((stack, coloring.map_or(given, |coloring| coloring.albedo(given))))
+}

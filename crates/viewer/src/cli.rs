@@ -85,6 +85,9 @@ pub enum Command {
         /// The shading language
         #[arg(long, ignore_case = true)]
         lang: Language,
+        /// Adds the cheapest route, solved for this material's untextured coats
+        #[arg(long, value_name = "FILE|PRESET")]
+        material: Option<PathBuf>,
         /// The folder to write into
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,

@@ -31,7 +31,7 @@ pub fn run(command: Command) -> Result<()> {
             let programs = catalogue::programs().into_iter().map(|(name, program)| (name, describe_program(&program)));
             print(programs.collect::<serde_json::Value>())
         }
-        Command::Export { lang, output } => export::run(lang.into(), &output),
+        Command::Export { lang, material, output } => export::run(lang.into(), material.as_deref(), &output),
         Command::Adapters => {
             let line = |(number, adapter): (usize, &wgpu::Adapter)| {
                 let timestamps =

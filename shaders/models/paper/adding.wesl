@@ -150,7 +150,8 @@ fn add_above(below: Below, coat: Coat, ratio: f32, diffuse: Statistics, is_last:
     sum.echo_variance = variance_of(coat.alpha);
     sum.energy = below.energy * escaped * series;
     sum.variance = select(min(widened, widest), widest, is_last);
-    sum.spread = min(below.spread * ratio * ratio, diffuse.spread);
+    // Under a denser coat, a rough interface lets light out well beyond the cone that refraction alone would.
+    sum.spread = min(below.spread * max(ratio * ratio, diffuse.spread), diffuse.spread);
     return sum;
 }
 

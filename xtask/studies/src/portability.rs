@@ -38,12 +38,15 @@ pub fn run() -> Result<()> {
     let (viewer, tools) = (crate::viewer()?, crate::root().join("xtask/portability"));
     let programs: BTreeMap<String, Program> = serde_json::from_str(&viewer.run("shaders")?)?;
     ["wgsl", "hlsl"].iter().try_for_each(|language| viewer.run(&format!("export --lang {language} -o .")).map(drop))?;
+    for language in ["wgsl", "hlsl"] {
+        viewer.run(&format!("export --lang {language} --material overglaze -o collapsed"))?;
+    }
     let exported = |name: &str| std::fs::read_to_string(viewer.path(name)).context(name.to_owned());
 
-    let example = exported("example.wgsl")?;
+    let (example, collapsed) = (exported("example.wgsl")?, exported("collapsed/example.wgsl")?);
     let mut sources: BTreeMap<&str, &str> =
         programs.iter().map(|(name, program)| (&*program.source, &**name)).collect();
-    sources.insert(&example, "example.wgsl");
+    sources.extend([(&*example, "example.wgsl"), (&*collapsed, "collapsed/example.wgsl")]);
     ensure!(!tint(&viewer, &tools, &[BAD_WGSL])?[0].is_empty(), "Tint accepts a shader that it must refuse");
     let complaints = tint(&viewer, &tools, &sources.keys().copied().collect::<Vec<_>>())?;
     let refused = sources.values().zip(complaints).filter(|(_, complaint)| !complaint.is_empty());
@@ -59,6 +62,7 @@ pub fn run() -> Result<()> {
         let translated = programs.par_iter().map(|(name, program)| Shader::translate(name, program, compiler));
         let mut shaders: Vec<Shader> = translated.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
         shaders.extend([("example.hlsl", exported("example.hlsl")?), ("unity.hlsl", graph.clone())].map(Shader::pixel));
+        shaders.push(Shader::pixel(("collapsed/example.hlsl", exported("collapsed/example.hlsl")?)));
         let mut seen = BTreeSet::new();
         shaders.retain(|shader| seen.insert(shader.fingerprint(compiler)));
         failures.extend(direct3d.compile_all(compiler, &shaders)?);

@@ -6,7 +6,7 @@ use glam::{DMat3, DVec3, DVec4, Vec4};
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct CollapsedFit {
-    constant: [f32; 4],
+    intercept: [f32; 4],
     slope: [f32; 4],
     curve: [f32; 4],
     knee: f32,
@@ -35,8 +35,8 @@ impl CollapsedFit {
             }
             let terms = moments.map(|moment| gram.inverse() * moment);
             let error: f64 = (0..3).map(|channel| squares[channel] - terms[channel].dot(moments[channel])).sum();
-            let [constant, slope, curve] = [0, 1, 2].map(|power| terms.map(|term| term[power] as f32));
-            (error, Self { constant, slope, curve, knee: knee as f32, padding: [0; 3] })
+            let [intercept, slope, curve] = [0, 1, 2].map(|power| terms.map(|term| term[power] as f32));
+            (error, Self { intercept, slope, curve, knee: knee as f32, padding: [0; 3] })
         };
         let fits = (0..16).map(|step| at_knee((0.5 * f64::from(step) - 5.5).exp2()));
         fits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
@@ -46,7 +46,7 @@ impl CollapsedFit {
     #[doc(hidden)]
     pub fn unstable_at(&self, cos: f32) -> Vec4 {
         let x = (cos + self.knee).recip();
-        ((Vec4::from(self.curve) * x + Vec4::from(self.slope)) * x + Vec4::from(self.constant))
+        ((Vec4::from(self.curve) * x + Vec4::from(self.slope)) * x + Vec4::from(self.intercept))
             .clamp(Vec4::ZERO, Vec4::ONE)
     }
 }
@@ -63,7 +63,7 @@ mod tests {
     fn it_has_the_same_layout_in_both_languages() {
         testkit::assert_layout!(
             &[crate::WGSL, crate::WGSL_STACKS].concat(),
-            CeladonFit { constant, slope, curve, knee }
+            CeladonFit { intercept, slope, curve, knee }
         );
     }
 
