@@ -12,7 +12,7 @@ const JOINED: [(&str, &[&str]); 5] = [
 
 /// The joined text shares one namespace with its user's shader. So a released name stays as it was, and any other
 /// takes a prefix.
-const RENAMED: [(&str, &str); 11] = [
+const RENAMED: [(&str, &str); 10] = [
     ("ggx_d_fraction", "ggx_fraction"),
     ("visible_reflection_pdf", "visible_reflection_density"),
     ("ggx_d", "celadon_ggx_d"),
@@ -20,7 +20,6 @@ const RENAMED: [(&str, &str); 11] = [
     ("microfacet_reflection", "celadon_microfacet_reflection"),
     ("diffuse_from", "celadon_diffuse_from"),
     ("prepare_with", "celadon_prepare_with"),
-    ("collapsed_direct", "celadon_collapsed_direct"),
     ("escape_share", "celadon_escape_share"),
     ("CONE_SHARE", "CELADON_CONE_SHARE"),
     ("LEAST_CHANCE", "CELADON_LEAST_CHANCE"),

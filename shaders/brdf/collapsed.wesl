@@ -1,6 +1,6 @@
 // Celadon's BRDF for one to four untextured coats, whose whole response was worked out when the material changed.
-// The base may still be textured. One read of the `response` texture serves the view, and a light takes one only if
-// some η is below 1. A stack takes one more for each, for the single lobe that stands for all its lower interfaces.
+// The base may still be textured. One read of the `response` texture serves the view, and one each light, which a lone
+// dense coat can do without. A stack takes one more of each for the single lobe that stands for its lower interfaces.
 
 import package::brdf::coat::base_gain;
 import package::brdf::optics::{
@@ -22,7 +22,7 @@ struct Collapsed {
     light_scale: vec3f,
 }
 
-// The row `ROW_LIGHT` with no read, for coats that have no critical angle: a quadratic in 1 / (cosine + knee).
+// The row `ROW_LIGHT` with no read, for one coat that has no critical angle: a quadratic in 1 / (cosine + knee).
 struct CeladonFit {
     intercept: vec4f,
     slope: vec4f,
@@ -37,7 +37,7 @@ struct CeladonCoats {
     // The top coat's.
     ior: f32,
     alpha: f32,
-    // Whether there is more than one coat, and whether every η is at least 1.
+    // Whether there is more than one coat, and whether the top one's η is at least 1.
     several: bool,
     dense: bool,
 }
@@ -85,25 +85,6 @@ fn disc_lobe_within(cosine: f32, width_squared: f32, radius_squared: f32) -> f32
     return 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared * radius_squared + TINY);
 }
 
-// The direct lobes times the light's cosine, without the top interface's later bounces.
-fn collapsed_direct(
-    top: Highlight,
-    top_ior: f32,
-    several: bool,
-    angles: Angles,
-    response: texture_2d<f32>,
-    table_sampler: sampler,
-) -> vec3f {
-    let highlight = vec3f(dielectric_reflection(top, angles, top_ior, 0.0));
-    if !several {
-        return highlight;
-    }
-    let lower_in = read_response(angles.cos_light, ROW_LOWER_LIGHT, response, table_sampler);
-    let lower_out = read_response(top.cos_view, ROW_LOWER_LIGHT, response, table_sampler);
-    let width = 0.5 * (lower_in.a + lower_out.a);
-    return highlight + lower_in.rgb * lower_out.rgb * (disc_lobe(angles, width * width) * angles.cos_light);
-}
-
 // The BRDF times the light's cosine. `indirect_albedo` is T01(view) times `collapsed_gain`.
 fn collapsed_light(
     stack: Collapsed,
@@ -116,10 +97,16 @@ fn collapsed_light(
     table_sampler: sampler,
 ) -> Lobes {
     let angles = light_angles(top, light);
-    let to_view = read_response(top.cos_view, ROW_LIGHT, response, table_sampler);
     let from_light = read_response(angles.cos_light, ROW_LIGHT, response, table_sampler);
-    let broad = vec4f(indirect_albedo * stack.light_scale, to_view.a) * from_light * angles.cos_light;
-    return Lobes(collapsed_direct(top, top_ior, several, angles, response, table_sampler) + broad.a, broad.rgb);
+    var broad = vec3f(from_light.a * read_response(top.cos_view, ROW_LIGHT, response, table_sampler).a);
+    if several {
+        let lower_in = read_response(angles.cos_light, ROW_LOWER_LIGHT, response, table_sampler);
+        let lower_out = read_response(top.cos_view, ROW_LOWER_LIGHT, response, table_sampler);
+        let width = 0.5 * (lower_in.a + lower_out.a);
+        broad += lower_in.rgb * lower_out.rgb * disc_lobe(angles, width * width);
+    }
+    let direct = dielectric_reflection(top, angles, top_ior, 0.0) + broad * angles.cos_light;
+    return Lobes(direct, indirect_albedo * stack.light_scale * from_light.rgb * angles.cos_light);
 }
 
 // Call once a pixel. `gain` is from `collapsed_gain`, and `blur` is added to α² in the highlight.
@@ -157,13 +144,13 @@ fn celadon_collapsed_light(
 ) -> Lobes {
     let top = pixel.top;
     let albedo = pixel.indirect_albedo;
-    if !coats.dense {
+    if coats.several || !coats.dense {
         return collapsed_light(coats.stack, top, coats.ior, albedo, coats.several, light, response, table_sampler);
     }
     let angles = light_angles(top, light);
     let factors = vec4f(albedo * coats.stack.light_scale, celadon_fitted(coats.fit, vec4f(1.0), top.cos_view).a);
     let broad = celadon_fitted(coats.fit, factors, angles.cos_light) * angles.cos_light;
-    return Lobes(collapsed_direct(top, coats.ior, coats.several, angles, response, table_sampler) + broad.a, broad.rgb);
+    return Lobes(vec3f(dielectric_reflection(top, angles, coats.ior, 0.0) + broad.a), broad.rgb);
 }
 
 // Radiance toward the view under an environment, which is read as for `celadon_environment`. `lower_radiance` is read

@@ -51,11 +51,12 @@ struct Angles {
 // form takes a single square root, as Schlick's approximation does.
 fn fresnel_fraction(cos_squared: f32, ior: f32) -> vec2f {
     let contrast = ior * ior - 1.0;
-    let refracted_squared = max(contrast + cos_squared, 0.0);
-    let product_squared = refracted_squared * cos_squared;
-    let difference = ior * ior * cos_squared - refracted_squared;
-    let total = ior * ior * cos_squared + refracted_squared + (ior * ior + 1.0) * sqrt(product_squared);
-    return vec2f(difference * difference + contrast * contrast * product_squared, total * total);
+    // At the critical angle it is 1.
+    let within = max(cos_squared, -contrast);
+    let product_squared = within * (within + contrast);
+    let sin_squared = 1.0 - within;
+    let total = (contrast + 2.0) * (within + sqrt(product_squared)) + contrast;
+    return vec2f(contrast * contrast * (sin_squared * sin_squared + product_squared), total * total);
 }
 
 // The same as one number.
@@ -91,13 +92,13 @@ fn highlight_with(lobe: Highlight, alpha_squared: f32) -> Highlight {
 
 // Exact to the peak of the narrowest lobe.
 fn light_angles(lobe: Highlight, light: vec3f) -> Angles {
-    // What depends only on the view is kept apart, so that several lights share it.
-    let cos_view = dot(lobe.normal, lobe.view);
-    let cos_light = dot(lobe.normal, light);
-    let across = light + (lobe.view - cos_view * lobe.normal) - cos_light * lobe.normal;
-    let across_squared = 0.25 * dot(across, across) + TINY;
-    let along = 0.5 * cos_light + 0.5 * cos_view;
-    return Angles(saturate(cos_light), along * along + across_squared, along * along, across_squared);
+    let halfway = 0.5 * light + 0.5 * lobe.view;
+    let along = dot(halfway, lobe.normal);
+    let across = halfway - along * lobe.normal;
+    let across_squared = dot(across, across) + TINY;
+    // Several lights share the view's cosine, so the light's comes cheaper from that.
+    let cos_light = saturate(2.0 * along - dot(lobe.normal, lobe.view));
+    return Angles(cos_light, along * along + across_squared, along * along, across_squared);
 }
 
 // Cheaper, and exact enough for a light that has a size.
@@ -126,16 +127,17 @@ fn ggx_d(angles: Angles, alpha_squared: f32) -> f32 {
 }
 
 // D G cos_light / (4 cos_light cos_view) with separable shadowing, times a fraction, in one division.
-// `distribution` is π D, as a numerator and a denominator.
-fn microfacet_reflection(lobe: Highlight, angles: Angles, distribution: vec2f, fraction: vec2f) -> f32 {
+// π D is α² `length_squared`² / `falloff`.
+fn microfacet_reflection(lobe: Highlight, angles: Angles, alpha_squared: f32, falloff: f32, fraction: vec2f) -> f32 {
     let shadowing = angles.cos_light + smith_root(angles.cos_light, lobe.alpha_squared);
-    let numerator = lobe.masking * angles.cos_light * distribution.x * fraction.x;
-    return numerator / (distribution.y * shadowing * fraction.y + TINIEST);
+    let numerator = (lobe.masking * alpha_squared) * angles.cos_light * angles.length_squared * angles.length_squared;
+    return numerator * fraction.x / (falloff * shadowing * fraction.y + TINIEST);
 }
 
 // The same with GGX's D. A light's size adds `spread` to α² in that.
 fn ggx_reflection_times(lobe: Highlight, angles: Angles, spread: f32, fraction: vec2f) -> f32 {
-    return microfacet_reflection(lobe, angles, ggx_d_fraction(angles, lobe.alpha_squared + spread), fraction);
+    let alpha_squared = lobe.alpha_squared + spread;
+    return microfacet_reflection(lobe, angles, alpha_squared, ggx_d_fraction(angles, alpha_squared).y, fraction);
 }
 
 // One microfacet bounce off a perfect mirror, times the light's cosine.

@@ -80,10 +80,12 @@ fn light_by_environment(bsdf: Bsdf) -> Lobes {
 // Radiance toward the view. The material's occlusion dims only the environment.
 fn shade(surface: Surface, point: Point, occlusion: f32) -> Lobes {
     let bsdf = prepare_bsdf(surface, point.view);
-    var total = scale_lobes(light_by_environment(bsdf), vec3f(occlusion));
+    // The suns are summed first, so that a grey highlight stays one number.
+    var total = Lobes();
     for (var index = 0u; index < SUNS; index++) {
         let sun = frame.suns[index];
         total = add_lobes(total, scale_lobes(evaluate_bsdf(bsdf, sun.direction), vec3f(sun.irradiance)));
     }
+    total = add_lobes(total, scale_lobes(light_by_environment(bsdf), vec3f(occlusion)));
     return Lobes(total.direct, total.indirect * indirect_gain(surface));
 }

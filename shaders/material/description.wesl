@@ -15,9 +15,8 @@ override HELD: bool = false;
 // Whether the base's colour varies over the surface, and whether any coat does.
 override VARYING_BASE: bool = false;
 override VARYING_COATS: bool = false;
-// Whether the top coat's η can be below 1, and whether no coat's can.
+// Whether the top coat's η can be below 1.
 override IOR_BELOW_ONE: bool = false;
-override DENSE: bool = true;
 // Whether the coats and the base have different normals.
 override SPLIT_NORMALS: bool = false;
 override VERTEX_COLORS: bool = false;

@@ -6,7 +6,7 @@ import package::brdf::collapsed::{
 };
 import package::brdf::optics::{Highlight, Lobes, PI, TINIEST, TINY, source_angles};
 import package::brdf::stack::Surface;
-import package::material::description::{APPARENT, COATS, DENSE, IOR_BELOW_ONE, VARYING_BASE, material, response};
+import package::material::description::{APPARENT, COATS, IOR_BELOW_ONE, VARYING_BASE, material, response};
 import package::models::buried::lobe_of_width;
 import package::models::exposed::{Exposed, exposed, exposed_light};
 import package::models::interface::{DiffuseLobe, GlossyLobe};
@@ -20,7 +20,7 @@ struct Bsdf {
 
 fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
     let top = surface.coats[0];
-    let coats = CeladonCoats(material.collapsed, material.fit, top.ior, top.alpha, COATS > 1u, DENSE);
+    let coats = CeladonCoats(material.collapsed, material.fit, top.ior, top.alpha, COATS > 1u, !IOR_BELOW_ONE);
     let gain = select(material.gain, collapsed_gain(material.collapsed, surface.albedo, APPARENT), VARYING_BASE);
     return Bsdf(coats, celadon_collapsed_prepare(coats, gain, top.normal, view, top.blur, response, table_sampler));
 }

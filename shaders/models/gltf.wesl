@@ -14,7 +14,7 @@ import package::brdf::tables::read_schlick;
 import package::material::apparent::base_color;
 import package::material::description::{COATS, METAL, PARTIAL, VARYING_COATS, material};
 import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe};
-import package::models::microfacet::{dielectric_lobe, ggx_over_light};
+import package::models::microfacet::{dielectric_lobe, ggx_falloff};
 import package::tables::{schlick_table, table_sampler};
 
 const CLEARCOAT_REFLECTANCE = 0.04;
@@ -66,12 +66,13 @@ fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
     return bsdf;
 }
 
-// GGX with height-correlated Smith visibility and Schlick's Fresnel, times the cosine.
-fn specular(bsdf: Bsdf, angles: Angles, distribution: vec2f) -> vec3f {
+// GGX with height-correlated Smith visibility and Schlick's Fresnel, times the cosine. `falloff` is D's denominator.
+fn specular(bsdf: Bsdf, angles: Angles, falloff: f32) -> vec3f {
     let lobe = bsdf.base;
     let shadowing = angles.cos_light * smith_root(lobe.cos_view, lobe.alpha_squared)
         + lobe.cos_view * smith_root(angles.cos_light, lobe.alpha_squared);
-    let reflection = (0.5 / PI) * angles.cos_light * distribution.x / (distribution.y * shadowing + TINIEST);
+    let numerator = (0.5 / PI * lobe.alpha_squared) * angles.cos_light * angles.length_squared * angles.length_squared;
+    let reflection = numerator / (falloff * shadowing + TINIEST);
     return reflection * mix(bsdf.reflectance, vec3f(1.0), schlick_edge(cos_half(angles)));
 }
 
@@ -80,21 +81,21 @@ fn clearcoat_fresnel(bsdf: Bsdf, cosine: f32) -> f32 {
 }
 
 // GGX with Kelemen's visibility, 1 / (4 cos_half²), times the cosine.
-fn clearcoat_specular(bsdf: Bsdf, angles: Angles, distribution: vec2f) -> f32 {
-    let numerator = clearcoat_fresnel(bsdf, cos_half(angles)) * angles.cos_light * distribution.x;
-    return numerator / (4.0 * PI * distribution.y * angles.length_squared + TINIEST);
+fn clearcoat_specular(bsdf: Bsdf, angles: Angles, falloff: f32) -> f32 {
+    let numerator = (0.25 / PI * bsdf.clearcoat.alpha_squared) * angles.cos_light * angles.length_squared;
+    return clearcoat_fresnel(bsdf, cos_half(angles)) * numerator / (falloff + TINIEST);
 }
 
 fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
     let angles = light_angles(bsdf.base, light);
-    let highlight = specular(bsdf, angles, ggx_d_fraction(angles, bsdf.base.alpha_squared));
+    let highlight = specular(bsdf, angles, ggx_d_fraction(angles, bsdf.base.alpha_squared).y);
     let lobes = Lobes(highlight * bsdf.compensation, bsdf.diffuse * (angles.cos_light / PI));
     if COATS == 1u {
         return lobes;
     }
     let passes = 1.0 - clearcoat_fresnel(bsdf, cos_half(angles));
     let top = light_angles(bsdf.clearcoat, light);
-    let clearcoat = clearcoat_specular(bsdf, top, ggx_d_fraction(top, bsdf.clearcoat.alpha_squared));
+    let clearcoat = clearcoat_specular(bsdf, top, ggx_d_fraction(top, bsdf.clearcoat.alpha_squared).y);
     return Lobes(lobes.direct * passes + clearcoat, lobes.indirect * passes);
 }
 
@@ -122,9 +123,9 @@ fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
 
 fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f {
     let angles = source_angles(shape, light);
-    let distribution = ggx_over_light(angles, shape.alpha_squared, spread);
+    let falloff = ggx_falloff(angles, shape.alpha_squared, spread);
     if k == 0u {
-        return specular(bsdf, angles, distribution);
+        return specular(bsdf, angles, falloff);
     }
-    return vec3f(clearcoat_specular(bsdf, angles, distribution));
+    return vec3f(clearcoat_specular(bsdf, angles, falloff));
 }

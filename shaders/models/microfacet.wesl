@@ -32,24 +32,27 @@ fn falloff_over_light(angles: Angles, width_squared: f32, spread: f32) -> f32 {
     return 0.5 * root * abs(root + excess);
 }
 
-// `ggx_d_fraction` over such a light.
-fn ggx_over_light(angles: Angles, alpha_squared: f32, spread: f32) -> vec2f {
-    let falloff = falloff_over_light(angles, alpha_squared * angles.along_squared, spread);
-    return vec2f(alpha_squared * angles.length_squared * angles.length_squared, falloff);
+// The denominator of `ggx_d_fraction`, over such a light.
+fn ggx_falloff(angles: Angles, alpha_squared: f32, spread: f32) -> f32 {
+    return falloff_over_light(angles, alpha_squared * angles.along_squared, spread);
+}
+
+// One bounce from such a light, times a fraction.
+fn reflect_light(shape: Highlight, angles: Angles, spread: f32, fraction: vec2f) -> f32 {
+    let falloff = ggx_falloff(angles, shape.alpha_squared, spread);
+    return microfacet_reflection(shape, angles, shape.alpha_squared, falloff, fraction);
 }
 
 // The `glossy_light` of a `dielectric_lobe`.
 fn dielectric_light(shape: Highlight, ior: f32, light: vec3f, spread: f32) -> vec3f {
     let angles = source_angles(shape, light);
-    let distribution = ggx_over_light(angles, shape.alpha_squared, spread);
-    return vec3f(microfacet_reflection(shape, angles, distribution, fresnel_fraction(angles.length_squared, ior)));
+    return vec3f(reflect_light(shape, angles, spread, fresnel_fraction(angles.length_squared, ior)));
 }
 
 // The `glossy_light` of a `conductor_lobe`.
 fn conductor_light(shape: Highlight, color: vec3f, light: vec3f, spread: f32) -> vec3f {
     let angles = source_angles(shape, light);
-    let mirror = microfacet_reflection(shape, angles, ggx_over_light(angles, shape.alpha_squared, spread), vec2f(1.0));
-    return mirror * mix(color, vec3f(1.0), schlick_edge(cos_half(angles)));
+    return reflect_light(shape, angles, spread, vec2f(1.0)) * mix(color, vec3f(1.0), schlick_edge(cos_half(angles)));
 }
 
 // A conductor's BRDF times the light's cosine.

@@ -25,7 +25,7 @@ impl Material {
         let (bounce_gain, added_scale, knee) = (stack[3], stack[7], fit[12]);
         let coats = &self.stack.coats;
         let (ior, alpha) = coats.first().map_or((1.0, 0.0), |top| (top.ior, top.alpha));
-        let (several, dense) = (coats.len() > 1, coats.iter().all(|coat| coat.ior >= 1.0));
+        let (several, dense) = (coats.len() > 1, ior >= 1.0);
         let gain = vector(&collapsed.gain(self.albedo));
         format!(
             "// The coats that this file was exported for. They go with the table `response`.

@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// Each with its numbers of sources and suns.
-fn cases() -> [(&'static str, Material, [usize; 2]); 5] {
+fn cases() -> [(&'static str, Material, [usize; 2]); 7] {
     let mut stack =
         Material { coats: vec![Coat::default(); 4], blend: Blend::Mask, vertex_colors: true, ..Material::default() };
     (stack.coats[0].ior, stack.base.apparent, stack.base.emission) = (0.8.into(), true, 1.0.into());
@@ -35,6 +35,12 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 5] {
         input.value = Vec3::ONE;
     }
 
+    let mut tabulated = everything.clone();
+    tabulated.coats.iter_mut().skip(1).for_each(|coat| coat.ior = 1.2.into());
+    tabulated.coats[0].ior = 0.8.into();
+    let mut thin = textured.clone();
+    thin.coats[0].alpha = everything.coats[0].alpha.clone();
+
     let mut glazed = Material { blend: Blend::Mask, ..Material::default() };
     (glazed.base.apparent, glazed.coats[0].pooling) = (true, 1.0);
     let Material { base, coats, .. } = &mut glazed;
@@ -49,6 +55,8 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 5] {
         ("one textured coat", textured, [MOST_SOURCES, MOST_SUNS]),
         ("every input textured", everything, [MOST_SOURCES, 1]),
         ("a pooling glaze with every pattern", glazed, [MOST_SOURCES, 0]),
+        ("four tabulated coats", tabulated, [1, 1]),
+        ("one thin coat of varying roughness", thin, [1, 0]),
     ]
 }
 

@@ -221,11 +221,9 @@ fn within_a_slider(now: &Material) -> Vec<Material> {
         reachable.push(edited(&|next| next.base.metallic.value = value));
         reachable.push(edited(&|next| next.coats[0].pooling = value.x));
         let ior = 2.0 * value;
-        for coat in 0..now.coats.len() {
-            let map = now.coats[coat].ior.map.clone().map(|map| scene::Map { range: [ior; 2], ..map });
-            reachable.push(edited(&|next| next.coats[coat].ior = scene::Input { value: ior, map: map.clone() }));
-            reachable.push(edited(&|next| next.coats[coat].weight.value = value));
-        }
+        let map = now.coats[0].ior.map.clone().map(|map| scene::Map { range: [ior; 2], ..map });
+        reachable.push(edited(&|next| next.coats[0].ior = scene::Input { value: ior, map: map.clone() }));
+        reachable.extend((0..now.coats.len()).map(|coat| edited(&|next| next.coats[coat].weight.value = value)));
     }
     // Moving a coat's slider holds the base's ρ first.
     reachable.push(edited(&material::hold_albedo));

@@ -10,8 +10,9 @@ use glam::{Vec2, Vec3, Vec4};
 use crate::{CLEAR, Coat, Viewer, material, relative_error};
 
 /// Each row's name, and the options that draw it.
-pub const ROWS: [(&str, &str); 11] = [
+pub const ROWS: [(&str, &str); 12] = [
     ("`celadon`", ""),
+    ("`celadon`, tabulated", "--route tabulated"),
     ("`celadon`, coats combined per pixel", "--route stack"),
     ("`celadon`, plain split-sum", "--split-sum"),
     ("`paper`", "--model paper"),
@@ -27,7 +28,7 @@ pub const ROWS: [(&str, &str); 11] = [
 pub const CLASSES: usize = 4;
 const CASES_PER_CLASS: usize = 3;
 /// A sphere's diameter in pixels.
-const SIDE: usize = 128;
+pub(crate) const SIDE: usize = 128;
 /// Pictures are averaged over squares of this many pixels, which takes most of the reference's noise out.
 const SQUARE: usize = 4;
 const EYE: Vec3 = Vec3::new(1.0, 1.0, 5.0);
@@ -110,7 +111,7 @@ fn write_spheres(viewer: &Viewer) -> Result<String> {
 }
 
 /// The squares that lie wholly on one sphere.
-fn squares(rows: &[Vec<Vec4>], sphere: usize) -> Vec<Vec3> {
+pub(crate) fn squares(rows: &[Vec<Vec4>], sphere: usize) -> Vec<Vec3> {
     const ACROSS: usize = SIDE / SQUARE;
     let inside = |&[x, y]: &[usize; 2]| {
         ((Vec2::new(x as f32, y as f32) + 0.5) * 2.0 / ACROSS as f32 - 1.0).length_squared() < 0.9

@@ -9,6 +9,7 @@ pub mod objects;
 pub mod scenes;
 mod statistics;
 pub mod swatches;
+pub mod sweep;
 mod viewer;
 
 pub use layout::{Layout, parse_wgsl, wgsl_layout};

@@ -34,6 +34,19 @@ relative = true
 roughness = { texture = "finish.png", channel = "g" }
 "#;
 
+/// As the most elaborate of those files are.
+const WORN_CLEARCOAT: &str = r#"
+[base]
+color = { texture = "albedo.png" }
+metallic = { texture = "finish.png", channel = "b" }
+[[coat]]
+weight = { texture = "tint.png", channel = "r" }
+roughness = { texture = "tint.png", channel = "g" }
+[[coat]]
+relative = true
+roughness = { texture = "finish.png", channel = "g" }
+"#;
+
 fn radeon_driver() -> Result<PathBuf> {
     let listed = std::fs::read_dir("/usr/share/vulkan/icd.d").into_iter().flatten().flatten().map(|entry| entry.path());
     let found = listed.filter(|path| path.to_string_lossy().contains("radeon_icd")).max();
@@ -60,20 +73,23 @@ pub fn run(bench: bool) -> Result<()> {
     let coats = [(1.5, 0.1, CLEAR), (1.9, 0.2, [0.9, 0.8, 0.7])];
     let cases = [
         ("one coat", material([0.5; 3], &coats[..1]), "", &MODELS[..]),
-        ("one coat, as exported", material([0.5; 3], &coats[..1]), "--route coat", &MODELS[..2]),
+        ("one coat, any value per pixel", material([0.5; 3], &coats[..1]), "--route coat", &MODELS[..2]),
         ("one coat, textured", TEXTURED.into(), "", &MODELS[..]),
         ("two coats", material([0.5; 3], &coats), "", &MODELS[..]),
         ("two coats, a roughness map", ROUGHNESS_MAP.into(), "", &MODELS[..2]),
+        ("lacquered metal", material([0.5; 3], &coats).replace("[base]", "[base]\nmetallic = 1"), "", &MODELS[..2]),
+        ("two coats, five maps", WORN_CLEARCOAT.into(), "", &MODELS[..2]),
+        ("two coats, combined per pixel", ROUGHNESS_MAP.into(), "--route stack", &MODELS[..2]),
     ];
 
-    println!("Fragment shaders for Radeon RX 6800 (navi21), under the studio.\n");
+    println!("Fragment shaders for Radeon RX 6800 (navi21), under a sky with one spot.\n");
     println!(
         "| material | model | instructions | registers | texture reads | inverse throughput | ÷ gltf | instructions per light |{}",
         if bench { " min ms | ÷ gltf | ms per light |" } else { "" }
     );
     println!("|---|---|{}", "--:|".repeat(if bench { 9 } else { 6 }));
     for (case, material, route, models) in cases {
-        let material = format!("{} {route}", viewer.material(&material)?);
+        let material = format!("{} {route} --env sky", viewer.material(&material)?);
         let timed = if models.len() < MODELS.len() { "--model celadon" } else { "" };
         let times = bench.then(|| viewer.run(&format!("bench --json --per-light {material} {timed}"))).transpose()?;
         let times = times.map(|report| serde_json::from_str::<Value>(&report)).transpose()?;

@@ -4,13 +4,14 @@ mod pictures;
 mod plots;
 
 use anyhow::Result;
-use testkit::{accuracy, scenes};
+use testkit::{accuracy, scenes, sweep};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Part {
     Plots,
     Pictures,
     Accuracy,
+    Sweep,
     Scenes,
     Thumbnails,
     Presets,
@@ -29,6 +30,20 @@ pub fn run(parts: &[Part]) -> Result<()> {
     if wanted(Part::Accuracy) {
         println!("Error in percent, as pictures\n\n{}", accuracy::markdown(&accuracy::pictures(&viewer)?));
         println!("As a BRDF\n\n{}", accuracy::markdown(&accuracy::brdf(&viewer)?));
+    }
+    if wanted(Part::Sweep) {
+        println!("| kind | mean | worst |\n|---|--:|--:|");
+        for (name, make) in sweep::KINDS {
+            let errors = sweep::materials(&viewer, make, 12, 256)?;
+            let (mean, worst) = (errors.iter().sum::<f32>() / 12.0, errors.iter().copied().fold(0.0, f32::max));
+            eprintln!("{errors:.1?}");
+            println!("| {name} | {mean:.1} | {worst:.1} |");
+        }
+        println!("\n| α | two lamps | a dozen | a strip |\n|--:|--:|--:|--:|");
+        for alpha in [0.03, 0.1, 0.3] {
+            let [two, dozen, strip] = sweep::lamps(&viewer, alpha, 512)?;
+            println!("| {alpha} | {two:.1} | {dozen:.1} | {strip:.1} |");
+        }
     }
     if wanted(Part::Thumbnails) {
         pictures::draw_thumbnails(&viewer, &crate::root().join("assets/presets/thumbnails.png"))?;

@@ -117,7 +117,7 @@ fn structs_in(module: &Module, ty: naga::Handle<naga::Type>) -> Vec<&str> {
 
 #[test]
 fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
-    use crate::material::{binding, maps};
+    use crate::material::{binding, kernels, maps, tabulated};
     let ours = HashMap::from([
         crate::frame::Frame::layout(),
         crate::frame::Sun::layout(),
@@ -131,13 +131,16 @@ fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
         ground::Ground::layout(),
         denoise::Denoising::layout(),
         binding::Material::layout(),
+        kernels::KernelGrid::layout(),
+        tabulated::Tabulated::layout(),
+        tabulated::Rational::layout(),
         maps::Input::layout(),
         maps::Placement::layout(),
         compose::Composition::layout(),
         evaluate::Row::layout(),
     ]);
     // The `shading` crate's own tests compare these.
-    let theirs = ["Collapsed", "Source", "Prefilter"];
+    let theirs = ["Collapsed", "CeladonFit", "Source", "Prefilter"];
     for (_, module) in LINKED.values() {
         let bound = module.global_variables.iter().filter(|(_, global)| global.binding.is_some());
         for name in bound.flat_map(|(_, global)| structs_in(module, global.ty)).filter(|name| !theirs.contains(name)) {

@@ -29,8 +29,6 @@ pub struct Traits {
     pub split_normals: bool,
     /// Whether the top coat's η can be below 1.
     pub ior_below_one: bool,
-    /// Whether no coat's can.
-    dense: bool,
     pub vertex_colors: bool,
     pub emissive: bool,
     /// A bit for each coat.
@@ -73,7 +71,6 @@ impl Traits {
             split_normals: coats.iter().any(|coat| coat.normal.map.is_some())
                 || (coats.len() > 1 && base.normal.map.is_some()),
             ior_below_one: coats.first().is_some_and(|top| bounds(&top.ior, Slot::Ior)[0] < 1.0),
-            dense: coats.iter().all(|coat| bounds(&coat.ior, Slot::Ior)[0] >= 1.0),
             vertex_colors: *vertex_colors,
             emissive: !base.emission.is(0.0),
             perceptual: bits(|coat| coat.perceptual && coat.alpha.map.is_some()),
@@ -116,7 +113,6 @@ impl Traits {
             .with("VARYING_BASE", self.varying_base)
             .with("VARYING_COATS", self.varying_coats)
             .with("IOR_BELOW_ONE", self.ior_below_one)
-            .with("DENSE", self.dense)
             .with("SPLIT_NORMALS", self.split_normals)
             .with("VERTEX_COLORS", self.vertex_colors)
             .with("PERCEPTUAL", self.perceptual)

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3, DVec4, Vec4};
 
-/// The WGSL struct `CeladonFit`, to copy into a uniform buffer. It holds only where no η is below 1.
+/// The WGSL struct `CeladonFit`, to copy into a uniform buffer. It is for one coat of η at least 1.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct CollapsedFit {
@@ -68,15 +68,15 @@ mod tests {
     }
 
     #[test]
-    fn it_follows_the_transmission_of_random_dense_stacks() {
+    fn it_follows_the_transmission_of_random_dense_coats() {
         let mut rng = fastrand::Rng::with_seed(3);
-        for count in (1..=3).cycle().take(30) {
-            let coat = |_| Coat {
+        for _ in 0..40 {
+            let coat = Coat {
                 ior: 1.1 + 2.0 * rng.f32(),
                 alpha: rng.f32().powi(2),
                 transmittance: [1.0, 0.7 + 0.3 * rng.f32(), 0.3 + 0.7 * rng.f32()],
             };
-            let stack = Stack { coats: (0..count).map(coat).collect(), scattering: Scattering::Multiple };
+            let stack = Stack { coats: vec![coat], scattering: Scattering::Multiple };
             let collapsed = Collapsed::new(&stack);
             let (fit, samples) = (collapsed.fit(), &collapsed.response.samples);
             let cosines = || (0..samples.len()).map(|index| node(index, samples.len()));

@@ -176,3 +176,38 @@ fn describe(picture: &Picture, texels: &[(usize, Vec3)]) -> Source {
     let level = (0..LEVELS - 1).rfind(|&level| alpha_of_level(level).powi(2) <= 0.5 * spread).unwrap_or(0);
     Source { direction: centre.into(), spread, irradiance: whole.power.into(), level: level as f32 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lit(is_lit: impl Fn(Vec3) -> bool) -> Picture {
+        let blank = Picture::new(128, Vec::new());
+        let texel = |index| Vec3::splat(if is_lit(blank.direction(index)) { 100.0 } else { 0.1 });
+        Picture::new(128, (0..2 * 128 * 128).map(texel).collect())
+    }
+
+    fn power(found: &Found) -> f32 {
+        found.spots().map(|spot| spot.light.irradiance[0]).sum()
+    }
+
+    #[test]
+    fn a_dozen_round_lamps_are_a_dozen_spots_and_four_sources() {
+        let lamp = |index: u8| Vec2::from_angle(0.523 * f32::from(index)).extend(0.0);
+        let picture = lit(|toward| (0..12).any(|index| toward.angle_between(lamp(index)) < 0.08));
+        let mut found = Found::in_picture(&picture, true);
+        found.split_long_spots();
+        assert_eq!([found.spots.len(), Found::in_picture(&picture, false).spots.len()], [12, MOST]);
+    }
+
+    #[test]
+    fn a_strip_is_cut_into_narrower_spots_that_keep_its_power_and_its_lamps() {
+        let picture = lit(|toward| toward.y.abs() < 0.025 && toward.x > 0.7);
+        let mut found = Found::in_picture(&picture, true);
+        let widest = |found: &Found| found.spots().map(|spot| spot.light.spread).fold(0.0, f32::max);
+        let (before, spread) = (power(&found), widest(&found));
+        found.split_long_spots();
+        assert!(widest(&found) < 0.2 * spread && (power(&found) / before - 1.0).abs() < 1e-4);
+        assert!(found.spots().map(|spot| spot.lamp).is_sorted());
+    }
+}

@@ -12,8 +12,7 @@ use crate::Scratch;
 
 const EVERYTHING: &str = "cos_in,cos_out,phi,ior,alpha,albedo,transmittance,scattering";
 const MODELS: [&str; 6] = ["celadon", "paper", "reference", "gltf", "openpbr", "weidlich-wilkie"];
-/// Ends a material file. A last coat that does not quite cover is combined per pixel, as a textured one is.
-const PER_PIXEL: &str = "weight = 0.99999";
+const ROUTES: [&str; 3] = ["", "--route tabulated", "--route stack"];
 
 fn random_angles(count: usize) -> Vec<[f32; 3]> {
     let mut rng = Rng::with_seed(11);
@@ -67,14 +66,13 @@ fn one_coat_matches_the_walk_at_random_points() {
 }
 
 /// Each lobe's energy in 4 × 4 cells of cos² and azimuth, from the shaders and from the walk.
-fn cells(coats: &[[f32; 3]], more: &str, options: &str) -> [[[Vec3; 16]; 2]; 2] {
+fn cells(coats: &[[f32; 3]], options: &str) -> [[[Vec3; 16]; 2]; 2] {
     const FINE: usize = 32;
     let at = |n: usize| (n as f32 + 0.5) / FINE as f32;
     let angles: Vec<_> = (0..FINE * FINE).map(|i| [0.7, at(i / FINE).sqrt(), 180.0 * at(i % FINE)]).collect();
     let cell = |cos: f32, phi: f32| ((cos * cos * 4.0) as usize).min(3) * 4 + ((phi / 45.0) as usize).min(3);
     let [mut ours, mut walk] = [[[Vec3::ZERO; 16]; 2]; 2];
-    for (lobes, [_, cos, phi]) in
-        lobes(&(material(0.7, coats) + more), options, &angles).into_iter().zip(angles.iter().copied())
+    for (lobes, [_, cos, phi]) in lobes(&material(0.7, coats), options, &angles).into_iter().zip(angles.iter().copied())
     {
         (0..2).for_each(|lobe| ours[lobe][cell(cos, phi)] += lobes[lobe] * PI / angles.len() as f32);
     }
@@ -95,7 +93,7 @@ fn cells(coats: &[[f32; 3]], more: &str, options: &str) -> [[[Vec3; 16]; 2]; 2] 
 fn one_coats_direct_lobe_with_every_bounce_matches_the_walk_cell_by_cell() {
     for (coat, measured) in [([1.5, 0.3, 1.0], 0.056), ([2.5, 0.8, 1.0], 0.028), ([0.7, 0.4, 1.0], 0.286)] {
         for route in ["", "--route coat"] {
-            let [ours, walk] = cells(&[coat], "", route).map(|lobes| lobes[0]);
+            let [ours, walk] = cells(&[coat], route).map(|lobes| lobes[0]);
             assert_pinned(error(ours, walk), measured, (coat, route));
             assert_below(error([ours.iter().sum()], [walk.iter().sum()]), 0.015, (coat, route));
         }
@@ -104,16 +102,16 @@ fn one_coats_direct_lobe_with_every_bounce_matches_the_walk_cell_by_cell() {
 
 #[test]
 fn stacks_match_the_walk_cell_by_cell() {
-    // Each has the errors of the direct and the indirect lobe, collapsed and then combined per pixel.
+    // Each has the errors of the direct and the indirect lobe, by each route.
     for (coats, measured) in [
-        (&[[1.4, 0.2, 0.9], [2.2, 0.3, 1.0]][..], [[0.028, 0.006], [0.034, 0.006]]),
-        (&[[2.0, 0.25, 1.0], [1.3, 0.2, 0.8], [1.7, 0.3, 1.0]], [[0.038, 0.008], [0.2, 0.074]]),
+        (&[[1.4, 0.2, 0.9], [2.2, 0.3, 1.0]][..], [[0.028, 0.006], [0.02, 0.006], [0.034, 0.006]]),
+        (&[[2.0, 0.25, 1.0], [1.3, 0.2, 0.8], [1.7, 0.3, 1.0]], [[0.038, 0.008], [0.03, 0.008], [0.2, 0.074]]),
     ] {
-        let [ours, walk] = cells(coats, "", "--model reference --samples 2048");
+        let [ours, walk] = cells(coats, "--model reference --samples 2048");
         (0..2).for_each(|lobe| assert_below(error(ours[lobe], walk[lobe]), [0.035, 0.015][lobe], (coats, lobe)));
-        for (more, measured) in ["", PER_PIXEL].into_iter().zip(measured) {
-            let [ours, walk] = cells(coats, more, "");
-            (0..2).for_each(|lobe| assert_pinned(error(ours[lobe], walk[lobe]), measured[lobe], (coats, more, lobe)));
+        for (route, measured) in ROUTES.into_iter().zip(measured) {
+            let [ours, walk] = cells(coats, route);
+            (0..2).for_each(|lobe| assert_pinned(error(ours[lobe], walk[lobe]), measured[lobe], (coats, route, lobe)));
         }
     }
 }
@@ -121,7 +119,7 @@ fn stacks_match_the_walk_cell_by_cell() {
 #[test]
 fn the_papers_lobe_has_the_walks_energy_and_four_bases_beat_two() {
     let energy_error = |coats: &[[f32; 3]], options: &str| {
-        let [ours, walk] = cells(coats, "", options).map(|cells| cells[1].iter().sum::<Vec3>());
+        let [ours, walk] = cells(coats, options).map(|cells| cells[1].iter().sum::<Vec3>());
         error([ours], [walk])
     };
     let [two, four] = ["2", "4"].map(|bases| {
@@ -132,10 +130,40 @@ fn the_papers_lobe_has_the_walks_energy_and_four_bases_beat_two() {
     assert_pinned(energy_error(&[[1.4, 0.1, 1.0], [1.9, 0.2, 0.9]], "--model paper"), 0.009, "two coats");
 }
 
+/// The errors in the energy and in the shape of the paper's indirect lobe, as means over random stacks of two coats
+/// whose upper or lower one is the denser, or of that upper one alone.
+fn papers_errors(order: fn([f32; 2]) -> Vec<f32>) -> [f32; 2] {
+    const STACKS: usize = 8;
+    let mut rng = Rng::with_seed(8);
+    let mut sums = [0.0; 2];
+    for _ in 0..STACKS {
+        let iors = order([1.25 + 0.35 * rng.f32(), 1.7 + 0.7 * rng.f32()]);
+        let coats: Vec<_> =
+            iors.into_iter().map(|ior| [ior, 0.05 + 0.3 * rng.f32(), (0.6 + 0.8 * rng.f32()).min(1.0)]).collect();
+        let [ours, walk] = cells(&coats, "--model paper").map(|cells| cells[1]);
+        let energies = [ours, walk].map(|cells| cells.iter().sum::<Vec3>());
+        sums[0] += error([energies[0]], [energies[1]]);
+        sums[1] += error(ours.map(|cell| cell / energies[0]), walk.map(|cell| cell / energies[1]));
+    }
+    sums.map(|sum| sum / STACKS as f32)
+}
+
+#[test]
+fn the_papers_indirect_lobe_errs_by_its_shape_and_under_a_denser_coat_by_its_energy() {
+    let measured = [
+        papers_errors(|[thin, _]| vec![thin]),
+        papers_errors(Vec::from),
+        papers_errors(|[thin, dense]| vec![dense, thin]),
+    ];
+    for (measured, published) in measured.into_iter().flatten().zip([0.01, 0.06, 0.03, 0.06, 0.1, 0.08]) {
+        assert_pinned(measured, published, "as in docs/model.md");
+    }
+}
+
 #[test]
 fn the_papers_diffuse_lobe_is_flat_and_has_the_energy_of_its_ggx_lobe() {
-    let [ggx, diffuse] = ["ggx", "diffuse"]
-        .map(|lobe| cells(&[[0.8, 0.2, 1.0]], "", &format!("--model paper --paper-lobe {lobe}"))[0][1]);
+    let [ggx, diffuse] =
+        ["ggx", "diffuse"].map(|lobe| cells(&[[0.8, 0.2, 1.0]], &format!("--model paper --paper-lobe {lobe}"))[0][1]);
     assert_below(error([diffuse.iter().sum()], [ggx.iter().sum()]), 0.01, "energy");
     assert_below(error(diffuse, [diffuse[0]; 16]), 1e-5, "flat");
     assert!(ggx[15].x > 1.5 * ggx[0].x, "{ggx:?}");
@@ -153,9 +181,15 @@ fn celadon_is_reciprocal_by_every_route() {
     let angles = random_angles(100);
     let swapped: Vec<_> = angles.iter().map(|&[cos_in, cos_out, phi]| [cos_out, cos_in, phi]).collect();
     let (one, two) = (material(0.6, &[[0.8, 0.4, 0.7]]), material(0.6, &[[1.9, 0.3, 0.8], [1.3, 0.2, 1.0]]));
-    for text in [one.clone(), one.replace("[base]", "[base]\nmetallic = 0.001"), two.clone(), two + PER_PIXEL] {
-        let [forth, back] = [&angles, &swapped].map(|angles| lobes(&text, "", angles).into_flattened());
-        assert_below(error(forth, back), 2e-3, text);
+    let worn = two.replace("[base]", "[base]\nmetallic = 0.5").replacen("[[coat]]", "[[coat]]\nweight = 0.6", 1);
+    let others = [(&one, "", 2e-3), (&one, "--route coat", 2e-3), (&worn, "", 2e-3)];
+    // A dense coat's light takes T01 from a fit, and its view from the table.
+    let dense = material(0.6, &[[1.5, 0.05, 0.8]]);
+    for (text, route, limit) in
+        ROUTES.map(|route| (&two, route, 2e-3)).into_iter().chain(others).chain([(&dense, "", 4e-3)])
+    {
+        let [forth, back] = [&angles, &swapped].map(|angles| lobes(text, route, angles).into_flattened());
+        assert_below(error(forth, back), limit, (text, route));
     }
 }
 
@@ -170,7 +204,7 @@ fn an_absent_coat_or_an_interface_between_equal_indices_changes_nothing() {
         (format!("{extra}weight = 1e-7\n{coat}"), 0.01),
         (format!("{coat}{extra}weight = 1e-7"), 0.01),
         (equal.clone(), 0.01),
-        (equal + PER_PIXEL, 0.01),
+        (equal + "weight = 0.5", 0.01),
     ] {
         assert_below(error(totals(&text, ""), truth.clone()), limit, text);
     }
@@ -230,9 +264,10 @@ fn every_model_is_finite_at_the_ends_of_every_range() {
         rows.iter().flat_map(|row| axis.iter().map(move |value| format!("{row}{value},"))).collect()
     });
     let scratch = Scratch::new();
-    scratch.write("two.toml", material(1.0, &[[1.0, 0.0, 1.0], [1.0, 0.0, 1.0]]) + PER_PIXEL);
+    scratch.write("two.toml", material(1.0, &[[1.0, 0.0, 1.0], [1.0, 0.0, 1.0]]) + "weight = 0.5");
     for options in MODELS.iter().flat_map(|model| {
-        ["", "--material two.toml"].map(|material| format!("--model {model} --samples 16 {material}"))
+        ["", "--material two.toml", "--material two.toml --route stack"]
+            .map(|material| format!("--model {model} --samples 16 {material}"))
     }) {
         for (lobes, row) in scratch.evaluate(&options, EVERYTHING, rows.clone()).iter().zip(&rows) {
             assert!(

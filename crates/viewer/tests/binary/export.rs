@@ -40,6 +40,43 @@ fn the_wgsl_example_is_valid_and_both_forms_of_the_tables_are_the_shipped_ones()
 }
 
 #[test]
+fn a_material_adds_the_collapsed_route_and_its_table_to_every_language() {
+    for (language, file) in
+        [("wgsl", "example.wgsl"), ("glsl", "example.frag"), ("hlsl", "example.hlsl"), ("msl", "example.metal")]
+    {
+        let scratch = exported(&format!("{language} --material overglaze"));
+        let text = std::fs::read_to_string(scratch.path(file)).unwrap();
+        for call in ["celadon_material_coats(", "celadon_collapsed_light(", "celadon_prepare("] {
+            assert!(text.contains(call), "{file} lacks {call}");
+        }
+        let table = Table::from_ktx2(&std::fs::read(scratch.path("response.ktx2")).unwrap()).unwrap();
+        assert!(
+            table.size() == [256, 4, 1] && scratch.read_exr("response.exr").unwrap()[2][99] == table.texel(99, 2, 0)
+        );
+        if language == "wgsl" {
+            testkit::parse_wgsl(&text);
+        }
+    }
+}
+
+#[test]
+fn a_material_that_does_not_collapse_is_refused_and_nothing_is_written() {
+    let scratch = Scratch::new();
+    for (text, cause) in [
+        ("[base]\nmetallic = 1", "metal"),
+        ("[[coat]]\nweight = 0.5", "only a part"),
+        ("[[coat]]\ntransmittance = 0.5\npooling = 1", "pooling"),
+        ("[materials.a.base]\nalbedo = 0.1\n[materials.b.base]\nalbedo = 0.2", "exactly one"),
+    ] {
+        scratch.write("m.toml", text);
+        let output = scratch.attempt("export --lang wgsl --material m.toml -o out");
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && said.contains("m.toml") && said.contains(cause), "{said}");
+        assert!(!scratch.path("out").exists());
+    }
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn glslang_compiles_the_glsl_and_the_hlsl() {
     let compile = |scratch: &Scratch, words: &str| {
@@ -54,6 +91,9 @@ fn glslang_compiles_the_glsl_and_the_hlsl() {
     compile(&glsl, "example.frag");
     compile(&glsl, "-V example.frag");
     compile(&hlsl, "-D -V -S frag -e main example.hlsl");
+    for (language, words) in [("glsl", "-V example.frag"), ("hlsl", "-D -V -S frag -e main example.hlsl")] {
+        compile(&exported(&format!("{language} --material overglaze")), words);
+    }
     hlsl.write("graph.hlsl", include_str!("unity_graph.hlsl"));
     compile(&hlsl, "-D -V -S frag -e main graph.hlsl");
 }

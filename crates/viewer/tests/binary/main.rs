@@ -20,6 +20,7 @@ mod published;
 mod realtime;
 mod saved_scene;
 mod staging;
+mod tabulated;
 mod traced;
 #[cfg(target_os = "linux")]
 mod window;

@@ -181,7 +181,7 @@ fn a_stack_with_every_input_textured_shades_as_its_constants_do() {
     }
     let [textured, constant] = [textured, constant].map(|text| {
         scratch.write("m.toml", text);
-        scratch.sphere(&format!("m.toml {LIT}"))
+        scratch.sphere(&format!("m.toml {LIT} --route stack"))
     });
     assert_below(error(textured, constant), 2e-3, "sixteen maps");
 }

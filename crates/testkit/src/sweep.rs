@@ -1,0 +1,154 @@
+//! Seeded random materials of the hardest kinds, and environments of many lamps, against the reference.
+
+use std::f32::consts::{PI, TAU};
+
+use anyhow::Result;
+use fastrand::Rng;
+use glam::Vec3;
+
+use crate::accuracy::{SIDE, squares};
+use crate::{Viewer, relative_error};
+
+/// Makes the text of the material file of this number.
+type Maker = fn(&mut Rng, usize) -> String;
+
+/// Each kind's name, and its materials.
+pub const KINDS: [(&str, Maker); 4] =
+    [("Metal under coats", metal), ("Partial and textured stacks", stack), ("η below 1", thin), ("Dark coats", dark)];
+const ENVIRONMENTS: [&str; 5] = ["studio", "sky", "window", "softboxes", "gallery"];
+const LAMPS: usize = 12;
+
+fn between(rng: &mut Rng, low: f32, high: f32) -> f32 {
+    low + (high - low) * rng.f32()
+}
+
+/// Even in perceptual roughness.
+fn alpha(rng: &mut Rng, low: f32, high: f32) -> String {
+    between(rng, low.sqrt(), high.sqrt()).powi(2).to_string()
+}
+
+fn color(rng: &mut Rng, low: f32, high: f32) -> String {
+    format!("{:?}", [(); 3].map(|()| between(rng, low, high)))
+}
+
+/// Half of all coats are clear.
+fn tint(rng: &mut Rng) -> String {
+    if rng.bool() { color(rng, 0.4, 1.0) } else { "1".into() }
+}
+
+fn map(channel: &str, range: [f32; 2]) -> String {
+    format!("{{ texture = \"waves.png\", channel = \"{channel}\", range = {range:?} }}")
+}
+
+fn coat([ior, alpha, transmittance, weight]: [String; 4]) -> String {
+    format!("[[coat]]\nior = {ior}\nalpha = {alpha}\ntransmittance = {transmittance}\nweight = {weight}\n")
+}
+
+fn plain(rng: &mut Rng, iors: [f32; 2], alphas: [f32; 2]) -> [String; 4] {
+    [between(rng, iors[0], iors[1]).to_string(), alpha(rng, alphas[0], alphas[1]), tint(rng), "1".into()]
+}
+
+fn metal(rng: &mut Rng, index: usize) -> String {
+    let albedo = if index % 4 == 3 { "{ texture = \"waves.png\" }".into() } else { color(rng, 0.1, 0.95) };
+    let metallic = if index.is_multiple_of(3) { between(rng, 0.4, 0.9) } else { 1.0 };
+    let mut coats = vec![plain(rng, [1.3, 1.8], [0.01, 0.25])];
+    coats.extend((index % 5 == 2).then(|| plain(rng, [1.2, 2.0], [0.02, 0.3])));
+    coats.push(plain(rng, [1.4, 1.8], [0.04, 0.5]));
+    if index % 6 == 4 {
+        coats[0][3] = between(rng, 0.4, 0.8).to_string();
+    }
+    if let Some(last) = coats.last_mut().filter(|_| index % 4 == 1) {
+        last[1] = map("g", [0.05, 0.45]);
+    }
+    format!("[base]\nalbedo = {albedo}\nmetallic = {metallic}\n") + &coats.into_iter().map(coat).collect::<String>()
+}
+
+/// Two or three coats with up to three maps, of which every other stack has a partial one.
+fn stack(rng: &mut Rng, index: usize) -> String {
+    let count = if index % 3 == 2 { 3 } else { 2 };
+    let mut coats: Vec<_> = (0..count).map(|_| plain(rng, [1.2, 2.2], [0.02, 0.45])).collect();
+    if index.is_multiple_of(2) {
+        coats[rng.usize(..count)][3] =
+            if rng.bool() { between(rng, 0.2, 0.8).to_string() } else { map("b", [0.0, 1.0]) };
+    }
+    for _ in 0..index % 4 {
+        let maps =
+            [map("r", [1.2, 2.0]), map("g", [0.02, 0.5]), "{ texture = \"waves.png\", range = [0.4, 1] }".into()];
+        let number = rng.usize(..3);
+        coats[rng.usize(..count)][number] = maps[number].clone();
+    }
+    format!("[base]\nalbedo = {}\n", color(rng, 0.05, 0.95)) + &coats.into_iter().map(coat).collect::<String>()
+}
+
+fn thin(rng: &mut Rng, index: usize) -> String {
+    let mut own = plain(rng, [0.4, 0.95], [0.02, 0.4]);
+    if index % 3 == 2 {
+        own[1] = map("g", [0.03, 0.4]);
+    }
+    if index % 4 == 1 {
+        own[0] = map("r", [0.5, 0.95]);
+    }
+    format!("[base]\nalbedo = {}\n", color(rng, 0.05, 0.95)) + &coat(own)
+}
+
+fn dark(rng: &mut Rng, _: usize) -> String {
+    format!("[base]\nalbedo = {}\n", between(rng, 0.0, 0.03)) + &coat(plain(rng, [1.3, 2.0], [0.02, 0.55]))
+}
+
+/// A sphere's error in percent, against a reference of so many paths for each pixel.
+fn error(viewer: &Viewer, options: &str, samples: u32) -> Result<f32> {
+    let scene = format!("--shape sphere --ortho 2 --eye 1,1,5 --target 0,0,0 --size {SIDE}x{SIDE} {options}");
+    let truth = viewer.render(&format!("{scene} --model reference --samples {samples}"))?;
+    Ok(100.0 * relative_error(squares(&viewer.render(&scene)?, 0), squares(&truth, 0)))
+}
+
+/// The errors of a kind's first so many materials, each under another light.
+pub fn materials(viewer: &Viewer, make: Maker, count: usize, samples: u32) -> Result<Vec<f32>> {
+    let waves = |x: u32, y: u32| {
+        let wave = |(across, down): (f32, f32)| (TAU * (across * x as f32 + down * y as f32) / 256.0 + down).sin();
+        [(3.0, 2.0), (2.0, -4.0), (1.0, 5.0)].map(|turns| (127.5 + 127.5 * wave(turns)) as u8).into()
+    };
+    image::RgbImage::from_fn(256, 128, waves).save(viewer.path("waves.png"))?;
+    let mut rng = Rng::with_seed(14_142);
+    let case = |index: usize| {
+        let material = viewer.material(&make(&mut rng, index))?;
+        let light = format!("--env {} --env-rotation {}", ENVIRONMENTS[index % ENVIRONMENTS.len()], rng.u32(..360));
+        error(viewer, &format!("{material} {light}"), samples)
+    };
+    (0..count).map(case).collect()
+}
+
+/// A dim room in which `is_lit` directions give the same power in all.
+fn write_room(viewer: &Viewer, is_lit: impl Fn(Vec3) -> bool + Sync) -> Result<()> {
+    const ROWS: usize = 256;
+    let direction = |x: usize, y: usize| {
+        let [azimuth, polar] = [x, y].map(|n| (n as f32 + 0.5) * PI / ROWS as f32);
+        Vec3::new(azimuth.cos() * polar.sin(), polar.cos(), azimuth.sin() * polar.sin())
+    };
+    let directions = (0..2 * ROWS * ROWS).map(|index| direction(index / ROWS, index % ROWS));
+    let area: f32 = directions.filter(|&toward| is_lit(toward)).map(|toward| toward.with_y(0.0).length()).sum();
+    let texel = |x, y| {
+        let radiance = 0.08 + if is_lit(direction(x, y)) { 5e4 / area } else { 0.0 };
+        (radiance, radiance, radiance)
+    };
+    Ok(exr::prelude::write_rgb_file(viewer.path("room.exr"), 2 * ROWS, ROWS, texel)?)
+}
+
+/// A dark coat's errors at this α: under the dozen lamps two at a time, under all of them, and under a strip light.
+pub fn lamps(viewer: &Viewer, alpha: f32, samples: u32) -> Result<[f32; 3]> {
+    let lamp = |index: usize| {
+        let (height, turn) = (0.15 + 0.7 * (0.618 * index as f32).fract(), TAU * index as f32 / LAMPS as f32);
+        Vec3::new(turn.cos(), 0.0, turn.sin()) * (1.0 - height * height).sqrt() + Vec3::Y * height
+    };
+    let options = format!("--albedo 0.01 --ior 1.5 --transmittance 1 --alpha {alpha} --env room.exr");
+    let under = |lit: &[Vec3]| {
+        write_room(viewer, |toward| lit.iter().any(|lamp| toward.angle_between(*lamp) < 0.05))?;
+        error(viewer, &options, samples)
+    };
+    let pairs = (0..LAMPS / 2).map(|index| under(&[lamp(index), lamp(index + LAMPS / 2)]));
+    let pairs = pairs.sum::<Result<f32>>()? / (LAMPS / 2) as f32;
+    let dozen = under(&std::array::from_fn::<_, LAMPS, _>(lamp))?;
+    let (axis, middle) = (Vec3::new(0.3, 0.8, 0.52).normalize(), Vec3::new(0.0, 0.52, -0.8).normalize());
+    write_room(viewer, |toward| toward.dot(axis).abs() < 0.025 && toward.dot(middle) > 0.5)?;
+    Ok([pairs, dozen, error(viewer, &options, samples)?])
+}
