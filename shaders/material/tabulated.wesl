@@ -41,7 +41,7 @@ const ROW_PROFILE = 0u;
 const ROW_PROFILE_LIGHT = 1u;
 // The colour of a white base, and the top interface's R01 over that of one bounce.
 const ROW_WHITE = 2u;
-// 1 − R̄10. Where a τ varies, these two rows hold T̄01 T̄10 and R̄10 instead, because those are products over the coats.
+// 1 − R̄10. Where a τ varies, these two rows hold T̄01 T̄10 and R̄10 instead, which are products over the coats.
 const ROW_LEAVES = 3u;
 
 // Two rows follow for each lower interface, and with k = `COATS` for metal under the coats. The first has the lobe's

@@ -9,7 +9,7 @@ import package::material::description::{PLACED, material};
 @group(1) @binding(6) var map_3: texture_2d<f32>;
 @group(1) @binding(7) var map_4: texture_2d<f32>;
 @group(1) @binding(8) var map_5: texture_2d<f32>;
-// Further maps share one array, so that sixteen bindings are enough. Pooling takes the last one's place.
+// Further maps share one array, so that sixteen bindings are enough. Pooling and a table each take one's place.
 @group(1) @binding(9) var map_array: texture_2d_array<f32>;
 @group(1) @binding(10) var sampler_0: sampler;
 @group(1) @binding(11) var sampler_1: sampler;
@@ -19,7 +19,8 @@ import package::material::description::{PLACED, material};
 @group(1) @binding(15) var sampler_5: sampler;
 @group(1) @binding(16) var array_sampler: sampler;
 
-@if(pooling) const BOUND_MAPS = 5u;
+@if(pooling && tabulated) const BOUND_MAPS = 4u;
+@elif(pooling || tabulated) const BOUND_MAPS = 5u;
 @else const BOUND_MAPS = 6u;
 
 fn fetch(map: texture_2d<f32>, map_sampler: sampler, uv: vec2f) -> vec4f {
@@ -45,7 +46,12 @@ fn fetch_map(map: u32, uvs: vec4f) -> vec4f {
         let source = vec3f(select(uvs.xy, uvs.zw, placement.u.w > 0.0), 1.0);
         uv = vec2f(dot(placement.u.xyz, source), dot(placement.v.xyz, source));
     }
-    @if(!pooling) {
+    @if(!pooling || !tabulated) {
+        if map == 4u {
+            return fetch(map_4, sampler_4, uv);
+        }
+    }
+    @if(!pooling && !tabulated) {
         if map == 5u {
             return fetch(map_5, sampler_5, uv);
         }
@@ -55,7 +61,6 @@ fn fetch_map(map: u32, uvs: vec4f) -> vec4f {
         case 1u: { return fetch(map_1, sampler_1, uv); }
         case 2u: { return fetch(map_2, sampler_2, uv); }
         case 3u: { return fetch(map_3, sampler_3, uv); }
-        case 4u: { return fetch(map_4, sampler_4, uv); }
         default: { return fetch_from_array(map - BOUND_MAPS, uv, u32(placement.v.w)); }
     }
 }

@@ -1,5 +1,5 @@
-// `celadon` for coats that are textured, partial or over metal. Energies come from `material/tabulated.wesl`, and shapes
-// from each pixel's own numbers.
+// `celadon` for coats that are textured, partial or over metal. Energies come from `material/tabulated.wesl`, and
+// shapes from each pixel's own numbers.
 //
 // An interface is *exposed* where every coat above it is absent, and there it has its exact lobe. Elsewhere it is
 // *buried*. Metal takes the last interface's place, and what the coats trap of its light leaves in a *broad* lobe.

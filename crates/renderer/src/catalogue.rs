@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// Each with its numbers of sources and suns.
-fn cases() -> [(&'static str, Material, [usize; 2]); 7] {
+fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
     let mut stack =
         Material { coats: vec![Coat::default(); 4], blend: Blend::Mask, vertex_colors: true, ..Material::default() };
     (stack.coats[0].ior, stack.base.apparent, stack.base.emission) = (0.8.into(), true, 1.0.into());
@@ -37,7 +37,10 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 7] {
 
     let mut tabulated = everything.clone();
     tabulated.coats.iter_mut().skip(1).for_each(|coat| coat.ior = 1.2.into());
-    tabulated.coats[0].ior = 0.8.into();
+    (tabulated.coats[0].ior, tabulated.coats[0].weight) = (0.8.into(), 1.0.into());
+    let mut pooled = tabulated.clone();
+    (pooled.coats[0].pooling, pooled.coats[0].weight) = (1.0, 0.5.into());
+    pooled.coats.truncate(2);
     let mut thin = textured.clone();
     thin.coats[0].alpha = everything.coats[0].alpha.clone();
 
@@ -57,6 +60,7 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 7] {
         ("a pooling glaze with every pattern", glazed, [MOST_SOURCES, 0]),
         ("four tabulated coats", tabulated, [1, 1]),
         ("one thin coat of varying roughness", thin, [1, 0]),
+        ("two partial coats that pool", pooled, [1, 0]),
     ]
 }
 

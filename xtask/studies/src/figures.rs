@@ -36,7 +36,6 @@ pub fn run(parts: &[Part]) -> Result<()> {
         for (name, make) in sweep::KINDS {
             let errors = sweep::materials(&viewer, make, 12, 256)?;
             let (mean, worst) = (errors.iter().sum::<f32>() / 12.0, errors.iter().copied().fold(0.0, f32::max));
-            eprintln!("{errors:.1?}");
             println!("| {name} | {mean:.1} | {worst:.1} |");
         }
         println!("\n| α | two lamps | a dozen | a strip |\n|--:|--:|--:|--:|");

@@ -19,7 +19,7 @@ use crate::passes::convert::ConvertPass;
 use crate::pipeline::{Bindings, Cache, Pipeline};
 use crate::shared::shared;
 
-/// The maps that get a binding of their own, with their samplers. The rest share one array. Pooling takes the last.
+/// The maps that get a binding of their own, with their samplers. The rest share one array.
 const BOUND: [(&str, &str); 6] = [
     ("map_0", "sampler_0"),
     ("map_1", "sampler_1"),
@@ -105,7 +105,7 @@ impl MaterialBinder {
         let maps = Maps::of(&own, converted.is_some());
         let mut traits = Traits::with_maps(&own, &maps).routed(shading);
         traits.converts = per_pixel;
-        let mut bindings = self.describe(&own, &maps, shading.model, collapsed, converted);
+        let mut bindings = self.describe(&own, &maps, traits, shading.model, collapsed, converted);
         let table = (traits.route() == Route::Tabulated && !converts).then(|| self.table(&own, traits));
         if let Some(table) = &table {
             bindings = self.with_table(bindings, table);
@@ -174,7 +174,7 @@ impl MaterialBinder {
         let sides = |axis: usize| maps.textures.iter().map(move |(texture, _)| texture.image.size[axis]);
         let [width, height] = [0, 1].map(|axis| sides(axis).fold(1, usize::max).min(CONVERTED_SIDE) as u32);
         let traits = Traits::with_maps(&source, &maps);
-        let mut bindings = self.describe(&source, &maps, Model::Gltf, collapsed, None);
+        let mut bindings = self.describe(&source, &maps, traits, Model::Gltf, collapsed, None);
         if traits.route() == Route::Tabulated {
             bindings = self.with_table(bindings, &self.table(&source, traits));
         }
@@ -190,6 +190,7 @@ impl MaterialBinder {
         &self,
         material: &scene::Material,
         maps: &Maps,
+        traits: Traits,
         model: Model,
         collapsed: &Collapsed,
         mut converted: Option<TextureView>,
@@ -201,7 +202,7 @@ impl MaterialBinder {
         let held = Coloring::of_held(material).unwrap_or_default();
         let pooling =
             Vec4::from_array(std::array::from_fn(|coat| material.coats.get(coat).map_or(0.0, |coat| coat.pooling)));
-        let bound = BOUND.len() - usize::from(pooling != Vec4::ZERO);
+        let bound = BOUND.len() - traits.own_textures();
         let numbers = Material {
             inputs: maps.inputs,
             placements: maps.placements(),

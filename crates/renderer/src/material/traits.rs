@@ -146,6 +146,11 @@ impl Traits {
         }
     }
 
+    /// How many textures it binds in the place of maps: pooling's curvature, and a table.
+    pub(super) fn own_textures(self) -> usize {
+        usize::from(self.pools) + usize::from(self.route() == Route::Tabulated)
+    }
+
     /// Whether its indirect lobe picks a kernel for each pixel. Otherwise the kernel of its mean coats serves.
     pub(super) fn has_kernel_grid(self, shading: Shading) -> bool {
         let top_varies = self.axes & 0b110 != 0;

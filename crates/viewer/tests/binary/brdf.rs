@@ -104,8 +104,8 @@ fn one_coats_direct_lobe_with_every_bounce_matches_the_walk_cell_by_cell() {
 fn stacks_match_the_walk_cell_by_cell() {
     // Each has the errors of the direct and the indirect lobe, by each route.
     for (coats, measured) in [
-        (&[[1.4, 0.2, 0.9], [2.2, 0.3, 1.0]][..], [[0.028, 0.006], [0.02, 0.006], [0.034, 0.006]]),
-        (&[[2.0, 0.25, 1.0], [1.3, 0.2, 0.8], [1.7, 0.3, 1.0]], [[0.038, 0.008], [0.03, 0.008], [0.2, 0.074]]),
+        (&[[1.4, 0.2, 0.9], [2.2, 0.3, 1.0]][..], [[0.028, 0.006], [0.056, 0.006], [0.034, 0.006]]),
+        (&[[2.0, 0.25, 1.0], [1.3, 0.2, 0.8], [1.7, 0.3, 1.0]], [[0.038, 0.008], [0.014, 0.008], [0.2, 0.074]]),
     ] {
         let [ours, walk] = cells(coats, "--model reference --samples 2048");
         (0..2).for_each(|lobe| assert_below(error(ours[lobe], walk[lobe]), [0.035, 0.015][lobe], (coats, lobe)));
@@ -155,7 +155,7 @@ fn the_papers_indirect_lobe_errs_by_its_shape_and_under_a_denser_coat_by_its_ene
         papers_errors(Vec::from),
         papers_errors(|[thin, dense]| vec![dense, thin]),
     ];
-    for (measured, published) in measured.into_iter().flatten().zip([0.01, 0.06, 0.03, 0.06, 0.1, 0.08]) {
+    for (measured, published) in measured.into_iter().flatten().zip([0.01, 0.06, 0.021, 0.052, 0.1, 0.092]) {
         assert_pinned(measured, published, "as in docs/model.md");
     }
 }
@@ -181,8 +181,9 @@ fn celadon_is_reciprocal_by_every_route() {
     let angles = random_angles(100);
     let swapped: Vec<_> = angles.iter().map(|&[cos_in, cos_out, phi]| [cos_out, cos_in, phi]).collect();
     let (one, two) = (material(0.6, &[[0.8, 0.4, 0.7]]), material(0.6, &[[1.9, 0.3, 0.8], [1.3, 0.2, 1.0]]));
-    let worn = two.replace("[base]", "[base]\nmetallic = 0.5").replacen("[[coat]]", "[[coat]]\nweight = 0.6", 1);
-    let others = [(&one, "", 2e-3), (&one, "--route coat", 2e-3), (&worn, "", 2e-3)];
+    let worn = two.replacen("[[coat]]", "[[coat]]\nweight = 0.6", 1);
+    let metal = two.replace("[base]", "[base]\nmetallic = 0.5");
+    let others = [(&one, "", 2e-3), (&one, "--route coat", 2e-3), (&worn, "", 2e-3), (&metal, "", 2e-3)];
     // A dense coat's light takes T01 from a fit, and its view from the table.
     let dense = material(0.6, &[[1.5, 0.05, 0.8]]);
     for (text, route, limit) in
@@ -214,7 +215,7 @@ fn an_absent_coat_or_an_interface_between_equal_indices_changes_nothing() {
 fn partial_cover_and_metal_follow_the_reference() {
     let two = material(0.7, &[[1.5, 0.2, 0.9], [1.9, 0.3, 1.0]]);
     for (text, measured) in [
-        (material(0.6, &[[1.5, 0.3, 0.8]]) + "weight = 0.5", 0.067),
+        (material(0.6, &[[1.5, 0.3, 0.8]]) + "weight = 0.5", 0.008),
         (material(0.9, &[[1.5, 0.3, 1.0]]).replace("[base]", "[base]\nmetallic = 0.6"), 0.054),
         (two.replace("[base]", "[base]\nmetallic = 1"), 0.138),
     ] {

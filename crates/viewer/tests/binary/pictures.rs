@@ -70,8 +70,8 @@ fn a_sun_in_the_environment_is_where_the_convention_says_and_as_strong_as_a_ligh
     for (look, measured) in [
         ("--alpha 0.2", 0.005),
         ("--ior 0.7 --alpha 0.1 --transmittance 0.5 --scattering single", 0.007),
-        ("tint.toml", 0.091),
-        ("tint.toml --ior 0.8 --alpha 0.05 --transmittance 1 --scattering single", 0.03),
+        ("tint.toml", 0.016),
+        ("tint.toml --ior 0.8 --alpha 0.05 --transmittance 1 --scattering single", 0.009),
     ] {
         let lit = scratch.sphere(&format!("{look} --env none --sun 1,0,1,{irradiance}"));
         assert_pinned(error(scratch.sphere(&format!("{look} sun.exr --env-rotation 45")), lit), measured, look);
@@ -97,8 +97,8 @@ fn a_highlight_does_not_pop_as_alpha_changes() {
 fn celadon_is_closer_to_the_reference_than_the_other_models_and_plain_split_sum() {
     let scratch = Scratch::new();
     for (look, measured) in [
-        ("--ior 1.6 --alpha 0.2 --albedo 0.8,0.3,0.1 --transmittance 0.9,0.8,0.5", 0.043),
-        ("--ior 0.75 --alpha 0.15 --albedo 0.6", 0.117),
+        ("--ior 1.6 --alpha 0.2 --albedo 0.8,0.3,0.1 --transmittance 0.9,0.8,0.5", 0.035),
+        ("--ior 0.75 --alpha 0.15 --albedo 0.6", 0.061),
     ] {
         let truth = scratch.sphere(&format!("{look} --model reference --samples 768"));
         let off = |options: &str| error(scratch.sphere(&format!("{look} {options}")), truth.clone());
