@@ -5,7 +5,7 @@
 //     fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf      once for each point
 //     fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes         the BRDF times the light's cosine
 //     fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe
-//     fn glossy_count() -> u32                                    constant in a pipeline: up to five, or nine if tabulated
+//     fn glossy_count() -> u32                                    constant in a pipeline: up to five; nine if tabulated
 //     fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe
 //     fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f
 //

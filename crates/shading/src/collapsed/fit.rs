@@ -2,6 +2,9 @@
 
 use glam::{DMat3, DVec3, DVec4, Vec4};
 
+/// What each channel's squared error counts for. The later bounces' is far smaller than T01, but shows on a dark base.
+const WEIGHTS: DVec4 = DVec4::new(1.0, 1.0, 1.0, 10.0);
+
 /// The WGSL struct `CeladonFit`, to copy into a uniform buffer. It is for one coat of η at least 1.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -14,8 +17,8 @@ pub struct CollapsedFit {
 }
 
 impl CollapsedFit {
-    /// Least squares over the projected disc, which keeps each channel's mean, at the knee that suits T01 best. The row
-    /// is at evenly spaced cosines. It serves this workspace's renderer too, and is not released.
+    /// Least squares over the projected disc, which keeps each channel's mean, at the knee that suits them best. The
+    /// row is at evenly spaced cosines. It serves this workspace's renderer too, and is not released.
     #[doc(hidden)]
     pub fn unstable_new(row: &[Vec4]) -> Self {
         let points = || {
@@ -34,7 +37,7 @@ impl CollapsedFit {
                 squares += weight * value * value;
             }
             let terms = moments.map(|moment| gram.inverse() * moment);
-            let error: f64 = (0..3).map(|channel| squares[channel] - terms[channel].dot(moments[channel])).sum();
+            let error = (squares - DVec4::from_array([0, 1, 2, 3].map(|k| terms[k].dot(moments[k])))).dot(WEIGHTS);
             let [intercept, slope, curve] = [0, 1, 2].map(|power| terms.map(|term| term[power] as f32));
             (error, Self { intercept, slope, curve, knee: knee as f32, padding: [0; 3] })
         };

@@ -217,7 +217,7 @@ fn partial_cover_and_metal_follow_the_reference() {
     for (text, measured) in [
         (material(0.6, &[[1.5, 0.3, 0.8]]) + "weight = 0.5", 0.008),
         (material(0.9, &[[1.5, 0.3, 1.0]]).replace("[base]", "[base]\nmetallic = 0.6"), 0.054),
-        (two.replace("[base]", "[base]\nmetallic = 1"), 0.138),
+        (two.replace("[base]", "[base]\nmetallic = 1"), 0.052),
     ] {
         assert_pinned(error(totals(&text, ""), totals(&text, "--model reference --samples 8192")), measured, text);
     }
