@@ -128,10 +128,21 @@ fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
     return scale_lobe(dielectric_lobe(outer, albedo, 1.0), factor * share);
 }
 
+// Under other coats it is between the refracted directions, as in `evaluate_bsdf`, and the light looks smaller.
 fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f {
-    if k >= COATS {
-        return conductor_light(shape, bsdf.surface.albedo, light, spread);
-    }
     let index = min(k, COATS - 1u);
-    return dielectric_light(shape, ior_ratio(bsdf.surface.coats[index], mirror_way(bsdf, index).ior), light, spread);
+    let coat = bsdf.surface.coats[index];
+    let way = mirror_way(bsdf, index);
+    var lobe = shape;
+    var toward = light;
+    var narrowing = 1.0;
+    if index > 0u {
+        lobe = inner_highlight(way, coat, bsdf.view);
+        toward = refract_inward(light, coat.normal, way.ior);
+        narrowing = saturate(dot(light, coat.normal)) / (max(dot(toward, coat.normal), MIN_COS) * way.ior * way.ior);
+    }
+    if k >= COATS {
+        return narrowing * conductor_light(lobe, bsdf.surface.albedo, toward, spread * narrowing);
+    }
+    return narrowing * dielectric_light(lobe, ior_ratio(coat, way.ior), toward, spread * narrowing);
 }
