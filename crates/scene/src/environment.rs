@@ -6,8 +6,7 @@ use std::path::Path;
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::image::decode_within;
-use crate::{Error, Pixels, files, limits};
+use crate::{Error, Pixels, decode, files, limits};
 
 /// Radiance over the sphere, twice as wide as high. The top row is +Y, the centre column +X, and three quarters
 /// across +Z. Every value is finite and not negative.
@@ -24,7 +23,7 @@ pub struct Environment {
 impl Environment {
     /// Reads a Radiance or OpenEXR picture.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let decoded = files::read(path).and_then(|bytes| decode_within(&bytes, limits::ENVIRONMENT_SIDE));
+        let decoded = files::read(path).and_then(|bytes| decode::picture(&bytes, limits::ENVIRONMENT_SIDE));
         let ([width, height], Pixels::Floats(mut texels)) = decoded.map_err(Error::at(path))? else {
             return Err(Error::at(path)("this is not a high-dynamic-range picture; use a .hdr or .exr file".into()));
         };

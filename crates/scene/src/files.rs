@@ -1,18 +1,22 @@
 //! The one place that touches the disk: reading, decoding text, following references, and atomic writes.
 
+mod archive;
+mod names;
 mod reference;
+mod store;
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::reference::Shares;
+pub(crate) use self::store::Store;
 use crate::error::Outcome;
 use crate::{Error, limits};
 
 /// What a file holds, told by its extension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// OBJ or glTF.
+    /// OBJ, glTF, PLY or STL, or an archive that holds one.
     Mesh,
     /// An equirectangular picture.
     Environment,
@@ -23,13 +27,14 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// The extensions of this kind, in lower case. EXR can be either kind of picture.
+    /// The extensions of this kind, in lower case; those of meshes from the richest down. EXR can be either kind of
+    /// picture.
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
-            Self::Mesh => &["obj", "gltf", "glb"],
+            Self::Mesh => &["glb", "gltf", "obj", "ply", "stl", "zip"],
             Self::Environment => &["hdr", "exr"],
             Self::Material => &["toml"],
-            Self::Texture => &["png", "jpg", "jpeg", "webp", "tga", "bmp", "exr"],
+            Self::Texture => &["png", "jpg", "jpeg", "webp", "tga", "bmp", "tif", "tiff", "ktx2", "exr"],
         }
     }
 
@@ -38,7 +43,8 @@ impl Kind {
         let extension = extension(path);
         let kinds = [Self::Mesh, Self::Environment, Self::Material, Self::Texture];
         kinds.into_iter().find(|kind| kind.extensions().contains(&extension.as_str())).ok_or_else(|| {
-            let known = "a mesh (.obj, .gltf, .glb), an environment (.hdr, .exr) or a material (.toml)";
+            let known =
+                "a mesh (.obj, .gltf, .glb, .ply, .stl, .zip), an environment (.hdr, .exr) or a material (.toml)";
             Error::at(path)(format!("this kind of file is not supported; use {known}"))
         })
     }
@@ -109,41 +115,6 @@ pub fn decode_text(bytes: Vec<u8>) -> String {
     text.truncate(text.trim_end_matches(['\0', '\x1A']).len());
     text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
     text
-}
-
-/// Finds the local file that a file in `folder` refers to, forgiving backslashes, the wrong letter case, and a path
-/// that was right only on its author's machine.
-pub(crate) fn find(folder: &Path, reference: &str) -> Outcome<PathBuf> {
-    find_among(folder, reference, Shares::Own)
-}
-
-pub(crate) fn find_among(folder: &Path, reference: &str, shares: Shares) -> Outcome<PathBuf> {
-    let reference = reference::plain(reference);
-    let reference = reference.strip_prefix("file://").filter(|rest| rest.starts_with('/')).unwrap_or(&reference);
-    if reference.contains("://") {
-        return Err("only local files are read; download it and refer to it by a relative path".into());
-    }
-    let parts: Vec<&str> = reference.split('/').filter(|part| !part.is_empty()).collect();
-    let exact = reference::may_follow(&canonical(folder).to_string_lossy(), reference, shares)
-        .then(|| folder.join(reference))
-        .filter(|path| path.is_file());
-    let found = exact.or_else(|| (0..parts.len()).find_map(|skip| find_in_any_case(folder, &parts[skip..])));
-    found
-        .map(|path| absolute(&path))
-        .ok_or_else(|| "there is no such file; put it beside the file that names it".into())
-}
-
-fn find_in_any_case(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
-    let step = |path: PathBuf, part: &&str| {
-        if matches!(*part, "." | "..") {
-            return Some(path.join(part));
-        }
-        let entries = std::fs::read_dir(&path).ok()?.flatten().map(|entry| entry.path());
-        entries
-            .filter(|entry| name(entry).to_lowercase() == part.to_lowercase())
-            .max_by_key(|entry| name(entry) == *part)
-    };
-    parts.iter().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
 }
 
 /// The same file's absolute path, with links among its folders followed, so that paths can be compared.

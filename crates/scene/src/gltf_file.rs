@@ -2,35 +2,30 @@
 
 mod accessors;
 mod buffers;
+mod coats;
+mod document;
 mod materials;
 mod nodes;
 mod primitives;
 mod specular_glossiness;
+mod textures;
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::Mat4;
-use gltf::json::{self, Root};
+use glam::{DAffine3, DMat4, DVec3, Vec3, Vec4};
+use gltf::json::mesh::Primitive;
 use serde_json::Value;
 
+use self::buffers::Data;
+use self::document::Document;
+use self::materials::Imported;
+use self::nodes::Tree;
 use crate::error::{Outcome, warn};
-use crate::{Mesh, Part, builtin, files, limits};
-
-const SUPPORTED: [&str; 11] = [
-    "KHR_materials_clearcoat",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_ior",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_texture_transform",
-    "KHR_mesh_quantization",
-    "KHR_draco_mesh_compression",
-    "KHR_meshopt_compression",
-    "EXT_meshopt_compression",
-    "EXT_mesh_gpu_instancing",
-    "EXT_texture_webp",
-];
+use crate::files::{self, Store};
+use crate::{Geometry, Mesh, Part, builtin, limits, survey};
 
 fn get<'a, T>(list: &'a [T], index: usize, what: &str) -> Outcome<&'a T> {
     list.get(index).ok_or_else(|| format!("it refers to {what} {index} and has {}; export it again", list.len()))
@@ -40,41 +35,84 @@ fn index(value: &Value) -> Option<usize> {
     value.as_u64().and_then(|index| index.try_into().ok())
 }
 
+fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn number(value: &Value, default: f32) -> f32 {
+    value.as_f64().map(|x| x as f32).filter(|x| x.is_finite()).unwrap_or(default)
+}
+
+fn unit(value: &Value, default: f32) -> f32 {
+    number(value, default).clamp(0.0, 1.0)
+}
+
+fn color(value: &Value, default: f32) -> Vec4 {
+    Vec4::from(std::array::from_fn(|channel| unit(&value[channel], default)))
+}
+
 /// A part of the document as untyped JSON, where extensions are read. What is absent reads as null.
 fn untyped(part: &impl serde::Serialize) -> Value {
     serde_json::to_value(part).unwrap_or_default()
 }
 
-fn parse(text: &str, warnings: &mut Vec<String>) -> Outcome<Root> {
-    let invalid = |error| format!("this is not valid glTF ({error}); export it again");
-    let mut document: Value = serde_json::from_str(text).map_err(invalid)?;
-    let version = document["asset"]["version"].as_str().unwrap_or("2.0");
-    if !version.starts_with('2') {
-        return Err(format!("this is glTF version {version}; export it as 2.0"));
-    }
-    let lacking = |list: &str| {
-        let names = document[list].as_array().into_iter().flatten().filter_map(Value::as_str);
-        names.filter(|name| !SUPPORTED.contains(name)).collect::<Vec<_>>()
-    };
-    if let required @ [_, ..] = &lacking("extensionsRequired")[..] {
-        return Err(format!("it requires {}, which is not supported; export it without", required.join(" and ")));
-    }
-    warnings.extend(lacking("extensionsUsed").iter().map(|name| format!("the extension {name} is ignored")));
-    for unused in ["animations", "cameras"] {
-        let list = document.as_object_mut().and_then(|top| top.remove(unused));
-        if list.is_some_and(|list| list.get(0).is_some()) {
-            warnings.push(format!("{unused} are ignored"));
+/// A node that stands for all that share its geometry, its mesh, and where they are.
+type Placed<'a> = (&'a Value, usize, Vec<DAffine3>);
+
+/// Nodes share geometry unless a skin or their own morph weights deform it.
+fn place<'a>(document: &'a Document, tree: &Tree, data: &Data, warnings: &mut Vec<String>) -> Outcome<Vec<Placed<'a>>> {
+    let (mut placed, mut shared, mut instances) = (Vec::<Placed>::new(), HashMap::new(), 0);
+    for &order in &tree.shown {
+        let node = &document.nodes[order];
+        let Some(source) = index(&node["mesh"]) else { continue };
+        let own = (node.get("skin").is_some() || node.get("weights").is_some()).then_some(order);
+        let slot = *shared.entry((source, own)).or_insert(placed.len());
+        placed.resize(placed.len().max(slot + 1), (node, source, Vec::new()));
+        let matrices = tree.instances(order, data)?;
+        instances += matrices.len() * get(&document.root.meshes, source, "mesh")?.primitives.len();
+        if instances > limits::INSTANCES {
+            return Err(format!("there are more than {} instances; export fewer", limits::INSTANCES));
         }
+        let is_finite = |matrix: &DAffine3| DMat4::from(*matrix).as_mat4().is_finite();
+        if !matrices.iter().all(is_finite) {
+            warn(warnings, format!("the transform of node {order} is not finite; it is left out"));
+        }
+        placed[slot].2.extend(matrices.into_iter().filter(is_finite));
     }
-    // The specification lets a scene be empty, and the crate does not.
-    let scenes = document.get_mut("scenes").and_then(Value::as_array_mut).into_iter().flatten();
-    for scene in scenes.filter_map(Value::as_object_mut) {
-        scene.entry("nodes").or_insert(Value::Array(Vec::new()));
-    }
-    serde_json::from_value(document).map_err(invalid)
+    placed.retain(|(.., matrices)| !matrices.is_empty());
+    Ok(placed)
 }
 
-pub fn read(bytes: Vec<u8>, folder: &Path) -> Outcome<Mesh> {
+/// The material that a primitive has in the variant of this number, or else by default.
+fn material_of(primitive: &Primitive, variant: Option<usize>) -> Option<usize> {
+    let mapped = variant.and_then(|variant| {
+        let extensions = untyped(&primitive.extensions);
+        let mut mappings = items(&extensions["KHR_materials_variants"]["mappings"]).iter();
+        index(&mappings.find(|own| items(&own["variants"]).iter().any(|own| index(own) == Some(variant)))?["material"])
+    });
+    mapped.or(primitive.material.map(|material| material.value()))
+}
+
+/// Gives the mesh its parts, each counted from a point near it, and their places from a point near them all.
+fn assemble(mesh: &mut Mesh, parts: Vec<(Geometry, usize, &[DAffine3])>) {
+    let extent =
+        |geometry: &Geometry| survey::bounds(geometry.indices.iter().map(|&at| geometry.positions[at as usize].into()));
+    let extents: Vec<[DVec3; 2]> = parts.iter().map(|(geometry, ..)| extent(geometry)).collect();
+    let corners = parts.iter().zip(&extents).flat_map(|((.., instances), ends)| {
+        let corner = |bits: usize| DVec3::new(ends[bits & 1].x, ends[bits >> 1 & 1].y, ends[bits >> 2].z);
+        instances.iter().flat_map(move |matrix| (0..8).map(move |bits| matrix.transform_point3(corner(bits))))
+    });
+    mesh.origin = survey::origin(survey::bounds(corners));
+    for ((mut geometry, material, instances), extent) in parts.into_iter().zip(extents) {
+        let own: Vec3 = if mesh.origin == DVec3::ZERO { Vec3::ZERO } else { survey::origin(extent).as_vec3() };
+        geometry.positions.iter_mut().for_each(|position| *position -= own);
+        let [before, after] = [own.into(), -mesh.origin].map(DAffine3::from_translation);
+        let instances = instances.iter().map(|&matrix| DMat4::from(after * matrix * before).as_mat4()).collect();
+        mesh.parts.push(Part { geometry: Arc::new(geometry), material, instances });
+    }
+}
+
+pub fn read(bytes: Vec<u8>, store: &Store, folder: &Path, variant: Option<&str>) -> Outcome<Mesh> {
     let mut mesh = Mesh::default();
     let (text, binary) = if bytes.starts_with(b"glTF") {
         let glb = gltf::Glb::from_slice(&bytes)
@@ -83,55 +121,49 @@ pub fn read(bytes: Vec<u8>, folder: &Path) -> Outcome<Mesh> {
     } else {
         (bytes, None)
     };
-    let root = parse(&files::decode_text(text), &mut mesh.warnings)?;
-    let data = buffers::Data::read(&root, binary, folder, &mut mesh.files)?;
-    let tree = nodes::Tree::new(&root)?;
+    let document = document::parse(&files::decode_text(text), &mut mesh.warnings)?;
+    let data = Data::read(&document.root, binary, store, folder, &mut mesh.files)?;
+    let tree = Tree::new(&document)?;
+    let placed = place(&document, &tree, &data, &mut mesh.warnings)?;
+    let variant = document.variants.iter().position(|name| Some(name.as_str()) == variant);
+    (mesh.variant, mesh.variants) =
+        (variant.map(|chosen| document.variants[chosen].clone()), document.variants.clone());
 
-    // Nodes share geometry unless a skin or their own morph weights deform it.
-    let (mut placed, mut shared) = (Vec::<(usize, Vec<Mat4>)>::new(), HashMap::new());
-    let mut instances = 0;
-    for &index in &tree.shown {
-        let node = &root.nodes[index];
-        let Some(source) = node.mesh else { continue };
-        let own = (node.skin.is_some() || node.weights.is_some()).then_some(index);
-        let slot = *shared.entry((source.value(), own)).or_insert(placed.len());
-        placed.resize(placed.len().max(slot + 1), (index, Vec::new()));
-        let matrices = tree.instances(index, &data)?;
-        instances += matrices.len() * get(&root.meshes, source.value(), "mesh")?.primitives.len();
-        if instances > limits::INSTANCES {
-            return Err(format!("there are more than {} instances; export fewer", limits::INSTANCES));
-        }
-        placed[slot].1.extend(matrices);
-    }
-
-    let mut library = materials::Library::new(&data, folder);
-    let (mut materials, mut budget) = (HashMap::new(), limits::TRIANGLES);
-    for (node, instances) in placed {
-        let node: &json::Node = &root.nodes[node];
-        let Some(source) = node.mesh.map(|source| &root.meshes[source.value()]) else { continue };
+    let primitives = |source: usize| document.root.meshes[source].primitives.iter();
+    let worn = placed.iter().flat_map(|own| primitives(own.1)).filter_map(|own| material_of(own, variant));
+    let library = textures::Library::new(&document, &data, store, folder, worn.collect());
+    let (mut imported, mut slots) = (HashMap::new(), HashMap::new());
+    let (mut parts, mut budget) = (Vec::new(), limits::TRIANGLES);
+    for (node, source, instances) in &placed {
+        let weights = node.get("weights").map(|own| items(own).iter().map(|weight| number(weight, 0.0)).collect());
         let pose = primitives::Pose {
-            weights: node.weights.as_deref().or(source.weights.as_deref()).unwrap_or_default(),
-            joints: node.skin.map(|skin| tree.joints(skin.value(), &data)).transpose()?,
+            weights: weights.or(document.root.meshes[*source].weights.clone()).unwrap_or_default(),
+            joints: index(&node["skin"]).map(|skin| tree.joints(skin, &data)).transpose()?,
         };
-        for primitive in &source.primitives {
-            let Some(geometry) = primitives::read(primitive, &pose, &data, &mut budget)? else {
-                warn(&mut mesh.warnings, "points, lines and empty primitives are left out".into());
-                continue;
-            };
-            let colored = !geometry.colors.is_empty();
-            let key = primitive.material.map(|index| index.value()).ok_or(colored);
-            let material = match (materials.get(&key), key) {
-                (Some(&known), _) => known,
-                (None, Err(_)) => mesh.add_material("default", builtin::unassigned(colored)),
-                (None, Ok(index)) => {
-                    let (name, material) = library.material(index, &mut mesh.warnings)?;
-                    mesh.add_material(&name, material)
+        for primitive in primitives(*source) {
+            let order = material_of(primitive, variant);
+            let own: Option<&Imported> = match order.map(|order| imported.entry(order)) {
+                Some(Entry::Occupied(known)) => Some(known.into_mut()),
+                Some(Entry::Vacant(new)) => {
+                    let read = materials::read(&document, *new.key(), &library, &mut mesh.warnings)?;
+                    Some(new.insert(read))
                 }
+                None => None,
             };
-            materials.insert(key, material);
-            mesh.materials[material].1.vertex_colors |= colored;
-            mesh.parts.push(Part { geometry: Arc::new(geometry), material, instances: instances.clone() });
+            let sets = own.map_or([0, 1], |own| own.uv_sets);
+            let read = primitives::read(primitive, &pose, sets, &data, &mut budget, &mut mesh.warnings)?;
+            let Some(mut geometry) = read else { continue };
+            own.and_then(|own| own.glossy.as_ref()).into_iter().for_each(|glossy| glossy.convert_colors(&mut geometry));
+            let colored = !geometry.colors.is_empty();
+            let slot = *slots.entry(order.ok_or(colored)).or_insert_with(|| {
+                let unassigned = || ("default".into(), builtin::unassigned(colored));
+                mesh.materials.push(own.map_or_else(unassigned, |own| (own.name.clone(), own.material.clone())));
+                mesh.materials.len() - 1
+            });
+            mesh.materials[slot].1.vertex_colors |= colored;
+            parts.push((geometry, slot, &instances[..]));
         }
     }
+    assemble(&mut mesh, parts);
     Ok(mesh)
 }

@@ -1,16 +1,15 @@
-//! Pictures: decoding them, and keeping enough to write them again.
+//! Pictures, with enough kept to write them again.
 
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use exr::prelude::{MetaData, ReadChannels, ReadLayers};
 use glam::{Vec2, Vec4};
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::ImageFormat;
 
 use crate::error::Outcome;
-use crate::{Error, files, limits};
+use crate::{Error, decode, files, limits};
 
 /// Decodes an sRGB value from 0 to 1.
 pub fn linear_from_srgb(x: f32) -> f32 {
@@ -74,14 +73,16 @@ impl Image {
         Arc::new(Self { id: NEXT.fetch_add(1, Ordering::Relaxed), size, pixels, origin })
     }
 
-    /// Reads PNG, JPEG, WebP, TGA, BMP or EXR.
+    /// Reads PNG, JPEG, WebP, TGA, BMP, TIFF, KTX2 or EXR.
     pub fn open(path: &Path) -> Result<Arc<Self>, Error> {
-        let (size, pixels) = files::read(path).and_then(|bytes| decode(&bytes)).map_err(Error::at(path))?;
+        let (size, pixels) = files::read(path)
+            .and_then(|bytes| decode::picture(&bytes, limits::TEXTURE_SIDE))
+            .map_err(Error::at(path))?;
         Ok(Self::new(size, pixels, Origin::File(files::absolute(path))))
     }
 
     pub(crate) fn embedded(name: String, bytes: Vec<u8>) -> Outcome<Arc<Self>> {
-        let (size, pixels) = decode(&bytes)?;
+        let (size, pixels) = decode::picture(&bytes, limits::TEXTURE_SIDE)?;
         Ok(Self::new(size, pixels, Origin::Embedded { name, bytes: Some(bytes) }))
     }
 
@@ -136,10 +137,25 @@ impl Image {
         self.texel(x, y, srgb)
     }
 
+    /// Roughly the mean of a function of its texels, from a thousand of them.
+    pub(crate) fn mean(&self, srgb: bool, of: impl Fn(Vec4) -> Vec4) -> Vec4 {
+        let texel = |i: u16| self.nearest((Vec2::new(f32::from(i % 32), f32::from(i / 32)) + 0.5) / 32.0, srgb);
+        (0..1024).map(texel).map(of).sum::<Vec4>() / 1024.0
+    }
+
+    /// Whether any texel is less than opaque.
+    pub fn has_holes(&self) -> bool {
+        match &self.pixels {
+            Pixels::Bytes(texels) => texels.iter().any(|texel| texel[3] < u8::MAX),
+            Pixels::Words(texels) => texels.iter().any(|texel| texel[3] < u16::MAX),
+            Pixels::Floats(texels) => texels.iter().any(|texel| texel[3] < 1.0),
+        }
+    }
+
     /// The file that an embedded picture would be, with its extension.
     pub(crate) fn encode(&self) -> Outcome<(Vec<u8>, &'static str)> {
         if let Origin::Embedded { bytes: Some(bytes), .. } = &self.origin {
-            return Ok((bytes.clone(), format_of(bytes).extensions_str()[0]));
+            return Ok((bytes.clone(), decode::extension(bytes)));
         }
         let Pixels::Bytes(texels) = &self.pixels else { return Err("only 8-bit pictures are generated".into()) };
         let mut file = Cursor::new(Vec::new());
@@ -149,85 +165,4 @@ impl Image {
             .map_err(|error| error.to_string())?;
         Ok((file.into_inner(), "png"))
     }
-}
-
-/// Goes by content, because extensions lie. TGA alone has no signature.
-fn format_of(bytes: &[u8]) -> ImageFormat {
-    image::guess_format(bytes).unwrap_or(ImageFormat::Tga)
-}
-
-fn damaged(error: impl std::fmt::Display) -> String {
-    format!("the picture is damaged or of an unsupported kind ({error}); save it again")
-}
-
-/// Refuses a size that is over the limit, or that the file is too short to hold at `texels_per_byte`.
-fn check_size(size: [usize; 2], side: usize, bytes: &[u8], texels_per_byte: usize) -> Outcome<()> {
-    let [width, height] = size;
-    if width.min(height) == 0 || width.max(height) > side {
-        return Err(format!("it declares {width}×{height} texels and a side may be 1 to {side}; scale it down"));
-    }
-    if width * height / texels_per_byte > bytes.len() {
-        return Err(format!("it declares {width}×{height} texels in only {} bytes; copy it again whole", bytes.len()));
-    }
-    Ok(())
-}
-
-fn decode(bytes: &[u8]) -> Outcome<([usize; 2], Pixels)> {
-    decode_within(bytes, limits::TEXTURE_SIDE)
-}
-
-pub(crate) fn decode_within(bytes: &[u8], side: usize) -> Outcome<([usize; 2], Pixels)> {
-    let format = format_of(bytes);
-    if bytes.is_empty() {
-        return Err("the file is empty; save it again".into());
-    }
-    if format == ImageFormat::OpenExr {
-        return decode_exr(bytes, side);
-    }
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    let mut allowance = image::Limits::no_limits();
-    allowance.max_alloc = Some(8 << 30);
-    reader.limits(allowance);
-    let decoder = reader.into_decoder().map_err(damaged)?;
-    let size = <[u32; 2]>::from(decoder.dimensions()).map(|n| n as usize);
-    // The best that each format's compression can do, with room to spare. Lossless WebP has no such bound.
-    let texels_per_byte = match format {
-        ImageFormat::Hdr | ImageFormat::Tga | ImageFormat::Bmp => 256,
-        ImageFormat::WebP => usize::MAX,
-        _ => 16_384,
-    };
-    check_size(size, side, bytes, texels_per_byte)?;
-    let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
-    let pixels = match picture.color().bytes_per_pixel() / picture.color().channel_count() {
-        1 => Pixels::Bytes(regroup(picture.into_rgba8().into_raw())),
-        2 => Pixels::Words(regroup(picture.into_rgba16().into_raw())),
-        _ => Pixels::Floats(picture.into_rgb32f().pixels().map(|p| [p[0], p[1], p[2], 1.0]).collect()),
-    };
-    Ok((size, pixels))
-}
-
-fn regroup<T: bytemuck::Pod>(values: Vec<T>) -> Vec<[T; 4]> {
-    bytemuck::try_cast_vec(values).unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec())
-}
-
-fn decode_exr(bytes: &[u8], side: usize) -> Outcome<([usize; 2], Pixels)> {
-    for header in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers {
-        check_size([header.layer_size.0, header.layer_size.1], side, bytes, 16_384)?;
-    }
-    let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
-    let layer = reader.all_attributes().from_buffered(Cursor::new(bytes)).map_err(damaged)?.layer_data;
-    let channels = &layer.channel_data.list;
-    let named = |wanted: &str| {
-        let matches = |name: String| name.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(wanted));
-        channels.iter().filter(|channel| matches(channel.name.to_string())).min_by_key(|c| c.name.bytes().len())
-    };
-    let grey = named("Y").or(named("R")).or(channels.first());
-    let mut texels = vec![[1.0; 4]; layer.size.area()];
-    for (index, channel) in
-        [named("R").or(grey), named("G").or(grey), named("B").or(grey), named("A")].iter().enumerate()
-    {
-        let values = channel.iter().flat_map(|channel| channel.sample_data.values_as_f32());
-        texels.iter_mut().zip(values).for_each(|(texel, value)| texel[index] = value);
-    }
-    Ok(([layer.size.0, layer.size.1], Pixels::Floats(texels)))
 }

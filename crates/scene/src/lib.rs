@@ -3,6 +3,7 @@
 //! Every reader returns an [`Error`] that names the file, or a value together with warnings about what it left out.
 
 pub mod builtin;
+mod decode;
 mod environment;
 mod error;
 pub mod files;
@@ -15,7 +16,12 @@ mod mesh;
 mod normals;
 mod obj_file;
 pub mod picture_file;
+mod ply_file;
+mod polygons;
+mod stl_file;
+mod survey;
 mod tangents;
+mod text;
 
 pub use environment::Environment;
 pub use error::Error;

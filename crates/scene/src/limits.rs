@@ -12,5 +12,9 @@ pub const ENVIRONMENT_SIDE: usize = 32_768;
 pub const ENVIRONMENT_KEPT: usize = 4096;
 /// Bytes in any one file.
 pub const FILE_BYTES: u64 = 16 << 30;
+/// Bytes unpacked from one archive, all its files together.
+pub const UNPACKED_BYTES: u64 = 4 << 30;
+/// Files in one archive.
+pub const ARCHIVE_FILES: usize = 100_000;
 /// Coats in one material.
 pub const COATS: usize = 4;

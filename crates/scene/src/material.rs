@@ -12,6 +12,20 @@ pub use slot::Slot;
 
 use crate::limits;
 
+/// What each channel of linear Rec. 709 adds to the luminance.
+pub(crate) const LUMINANCES: glam::Vec3 = glam::Vec3::new(0.2126, 0.7152, 0.0722);
+
+/// What an interface reflects along the normal.
+pub(crate) fn reflectance_of_ior(ior: f32) -> f32 {
+    ((ior - 1.0) / (ior + 1.0)).powi(2)
+}
+
+/// The η above 1 that reflects so much along the normal, or the largest that there is.
+pub(crate) fn ior_of_reflectance(reflectance: f32) -> f32 {
+    let root = reflectance.clamp(0.0, 0.5).sqrt();
+    ((1.0 + root) / (1.0 - root)).min(*Slot::Ior.bounds().end())
+}
+
 /// How an interface treats light that one microfacet sends into another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Scattering {
@@ -65,6 +79,8 @@ pub struct Base {
     pub emission: Input,
     /// See [`Blend`].
     pub opacity: Input,
+    /// The share that is thin clear glass, tinted by its colour.
+    pub transmission: Input,
 }
 
 /// One dielectric layer.
@@ -113,9 +129,10 @@ pub struct Material {
 
 impl Default for Base {
     fn default() -> Self {
-        let [albedo, metallic, normal, occlusion, emission, opacity] =
+        let [albedo, metallic, normal, occlusion, emission, opacity, transmission] =
             Slot::BASE.map(|slot| slot.default_value().into());
-        Self { albedo, apparent: false, color_under: Vec::new(), metallic, normal, occlusion, emission, opacity }
+        let (apparent, color_under) = (false, Vec::new());
+        Self { albedo, apparent, color_under, metallic, normal, occlusion, emission, opacity, transmission }
     }
 }
 
@@ -153,12 +170,12 @@ impl Default for Material {
 
 impl Base {
     /// In the order of [`Slot::BASE`].
-    pub fn inputs(&self) -> [&Input; 6] {
-        [&self.albedo, &self.metallic, &self.normal, &self.occlusion, &self.emission, &self.opacity]
+    pub fn inputs(&self) -> [&Input; 7] {
+        [&self.albedo, &self.metallic, &self.normal, &self.occlusion, &self.emission, &self.opacity, &self.transmission]
     }
 
     /// In the order of [`Slot::BASE`].
-    pub fn inputs_mut(&mut self) -> [&mut Input; 6] {
+    pub fn inputs_mut(&mut self) -> [&mut Input; 7] {
         [
             &mut self.albedo,
             &mut self.metallic,
@@ -166,6 +183,7 @@ impl Base {
             &mut self.occlusion,
             &mut self.emission,
             &mut self.opacity,
+            &mut self.transmission,
         ]
     }
 }
@@ -200,6 +218,18 @@ impl Material {
     pub fn inputs_mut(&mut self) -> impl Iterator<Item = (Slot, &mut Input)> {
         let coats = self.coats.iter_mut().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs_mut()));
         Slot::BASE.into_iter().zip(self.base.inputs_mut()).chain(coats)
+    }
+
+    /// Lays a mesh format's clearcoat on top. There the surface below keeps its own highlight, so its index counts from
+    /// the clearcoat's.
+    pub(crate) fn add_clearcoat(&mut self, coat: Coat) {
+        self.coats.iter_mut().for_each(|below| below.relative = true);
+        self.coats.insert(0, coat);
+    }
+
+    /// Whether light may pass it anywhere.
+    pub fn is_see_through(&self) -> bool {
+        self.blend != Blend::Opaque || !self.base.transmission.is(0.0)
     }
 
     /// Every map.

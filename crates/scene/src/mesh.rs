@@ -1,12 +1,30 @@
 //! The one mesh type that every importer produces.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{Mat4, Vec2, Vec3, Vec4};
+use glam::{DVec3, Mat4, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::{Error, Material, files, gltf_file, obj_file, tangents};
+use crate::error::Outcome;
+use crate::files::{Shares, Store};
+use crate::{Error, Material, files, gltf_file, obj_file, ply_file, stl_file, tangents};
+
+pub(crate) const NOT_FINITE_FACES: &str = "some vertices are NaN or infinite; their faces are left out";
+pub(crate) const NOT_FINITE_COLORS: &str = "some vertex colours are NaN or infinite; they get the mean of the others";
+
+/// Gives those that are not finite the mean of the others, and returns whether there were any.
+pub(crate) fn mend_colors(colors: &mut [Vec4]) -> bool {
+    let sound = || colors.iter().filter(|color| color.is_finite());
+    let count = sound().count();
+    if count < colors.len() {
+        let sum: glam::DVec4 = sound().map(|color| color.as_dvec4()).sum();
+        let mean = if count == 0 { Vec4::ONE } else { (sum / count as f64).as_vec4() };
+        colors.iter_mut().filter(|color| !color.is_finite()).for_each(|color| *color = mean);
+    }
+    count < colors.len()
+}
 
 /// Indexed triangles, counter-clockwise from the front. An attribute is empty, or as long as `positions`.
 #[derive(Clone, Debug, Default)]
@@ -84,8 +102,14 @@ impl std::str::FromStr for Up {
 pub struct Mesh {
     /// What there is to draw.
     pub parts: Vec<Part>,
+    /// The point of the file's world that is zero in ours. It is zero too unless the mesh lies far from there.
+    pub origin: DVec3,
     /// Each with a name that no other has.
     pub materials: Vec<(String, Material)>,
+    /// The names of the sets of materials that the file offers.
+    pub variants: Vec<String>,
+    /// The one that it wears, unless that is its default.
+    pub variant: Option<String>,
     /// What was left out or mended.
     pub warnings: Vec<String>,
     /// The other files that it was read from.
@@ -93,36 +117,72 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// Reads OBJ, glTF or GLB, with materials and textures.
+    /// Reads OBJ, glTF, PLY or STL with its materials and textures, or a zip archive that holds one.
     pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::open_variant(path, None)
+    }
+
+    /// The same, in one of its [`Self::variants`].
+    pub fn open_variant(path: &Path, variant: Option<&str>) -> Result<Self, Error> {
         let read = || {
-            let bytes = files::read(path)?;
-            if bytes.is_empty() {
-                return Err("the file is empty; export it again".to_owned());
+            if files::extension(path) != "zip" {
+                return Self::read(&Store::disk(Shares::Own), path, variant);
             }
-            let read = if files::extension(path) == "obj" { obj_file::read } else { gltf_file::read };
-            let mesh = read(bytes, files::folder(path))?;
-            if mesh.triangles() == 0 {
-                return Err("there are no triangles in it; export faces, not only points or lines".into());
+            let (store, meshes) = Store::archive(files::read(path)?)?;
+            let shown = meshes[0].display();
+            let mut mesh = Self::read(&store, &meshes[0], variant).map_err(|cause| format!("{shown}: {cause}"))?;
+            if let [_, next, more @ ..] = &meshes[..] {
+                let more = if more.is_empty() { String::new() } else { format!(" or {} more", more.len()) };
+                mesh.warnings.push(format!("{shown} is shown; unpack the archive to open {}{more}", next.display()));
             }
-            if !mesh.bounds().iter().all(|corner| corner.abs().max_element() < 1e18) {
-                return Err("its coordinates are too large to draw; check its transforms and export it again".into());
-            }
+            mesh.files.clear();
             Ok(mesh)
         };
         read().map_err(Error::at(path))
     }
 
-    /// Adds a material, under a name that is not taken.
-    pub(crate) fn add_material(&mut self, name: &str, material: Material) -> usize {
-        let mut unique = name.to_owned();
-        let mut count = 1;
-        while self.materials.iter().any(|(taken, _)| *taken == unique) {
-            count += 1;
-            unique = format!("{name} ({count})");
+    fn read(store: &Store, path: &Path, variant: Option<&str>) -> Outcome<Self> {
+        let (bytes, folder) = (store.read(path)?, store.folder(path));
+        if bytes.is_empty() {
+            return Err("the file is empty; export it again".to_owned());
         }
-        self.materials.push((unique, material));
-        self.materials.len() - 1
+        let mut mesh = match files::extension(path).as_str() {
+            "obj" => obj_file::read(bytes, store, folder),
+            "ply" => ply_file::read(bytes, store, folder),
+            "stl" => stl_file::read(bytes),
+            _ => gltf_file::read(bytes, store, folder, variant),
+        }?;
+        if mesh.triangles() == 0 {
+            return Err(match mesh.warnings.iter().any(|warning| warning == NOT_FINITE_FACES) {
+                true => "it has no triangles with finite corners; mend the mesh and export it again".into(),
+                false => "there are no triangles in it; export faces, not only points or lines".into(),
+            });
+        }
+        if !mesh.bounds().iter().all(|corner| (corner.as_dvec3() + mesh.origin).abs().max_element() < 1e18) {
+            return Err("its coordinates are too large to draw; check its transforms and export it again".into());
+        }
+        if let Some(wanted) = variant.filter(|_| mesh.variant.is_none()) {
+            let warning =
+                format!("it has no variant \"{wanted}\", so its default is shown; it has {:?}", mesh.variants);
+            mesh.warnings.push(warning);
+        }
+        mesh.number_namesakes();
+        Ok(mesh)
+    }
+
+    /// Gives each material whose name is taken the next free number.
+    fn number_namesakes(&mut self) {
+        // Each name that is taken, with the last number that was tried after it.
+        let mut taken = HashMap::<String, usize>::new();
+        for (name, _) in &mut self.materials {
+            let given = name.clone();
+            while taken.contains_key(name) {
+                let count = taken.entry(given.clone()).or_default();
+                *count += 1;
+                *name = format!("{given} ({count})");
+            }
+            taken.insert(name.clone(), 1);
+        }
     }
 
     /// How many triangles are drawn, counting every instance.
@@ -154,6 +214,7 @@ impl Mesh {
         };
         let turn = upright(to).transpose() * upright(from);
         self.parts.iter_mut().flat_map(|part| &mut part.instances).for_each(|matrix| *matrix = turn * *matrix);
+        self.origin = turn.as_dmat4().transform_vector3(self.origin);
         self
     }
 

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::{get, index, untyped};
 use crate::error::Outcome;
-use crate::files;
+use crate::files::{self, Store};
 
 /// What a URI leads to.
 pub enum Target {
@@ -18,10 +18,11 @@ pub enum Target {
     File(PathBuf),
 }
 
-pub fn follow(uri: &str, folder: &Path) -> Outcome<Target> {
+/// `find` looks for a file by its name.
+pub fn follow(uri: &str, find: impl Fn(&str) -> Outcome<PathBuf>) -> Outcome<Target> {
     let unescaped = || percent_encoding::percent_decode_str(uri);
     let Some((header, _)) = uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) else {
-        let found = files::find(folder, &unescaped().decode_utf8_lossy()).or_else(|_| files::find(folder, uri));
+        let found = find(&files::decode_text(unescaped().collect())).or_else(|_| find(uri));
         return found.map(Target::File).map_err(|cause| format!("{uri:.200}: {cause}"));
     };
     let mut bytes: Vec<u8> = unescaped().skip_while(|&byte| byte != b',').skip(1).collect();
@@ -46,15 +47,27 @@ fn meshopt(extensions: &impl serde::Serialize) -> Option<Value> {
 }
 
 impl<'a> Data<'a> {
-    pub fn read(root: &'a Root, mut binary: Option<Vec<u8>>, folder: &Path, used: &mut Vec<PathBuf>) -> Outcome<Self> {
+    pub fn read(
+        root: &'a Root,
+        mut binary: Option<Vec<u8>>,
+        store: &Store,
+        folder: &Path,
+        used: &mut Vec<PathBuf>,
+    ) -> Outcome<Self> {
         let mut data = Self { root, buffers: Vec::new(), decompressed: HashMap::new() };
         for buffer in &root.buffers {
             let fallback = meshopt(&buffer.extensions).is_some_and(|extension| extension["fallback"] == true);
             data.buffers.push(
-                match buffer.uri.as_deref().filter(|_| !fallback).map(|uri| follow(uri, folder)).transpose()? {
+                match buffer
+                    .uri
+                    .as_deref()
+                    .filter(|_| !fallback)
+                    .map(|uri| follow(uri, |name| store.find(folder, name)))
+                    .transpose()?
+                {
                     Some(Target::Bytes(bytes)) => bytes,
                     Some(Target::File(path)) => {
-                        let bytes = files::read(&path).map_err(|cause| format!("{}: {cause}", files::name(&path)))?;
+                        let bytes = store.read(&path).map_err(|cause| format!("{}: {cause}", files::name(&path)))?;
                         used.push(path);
                         bytes
                     }

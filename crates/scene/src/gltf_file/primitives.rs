@@ -9,12 +9,13 @@ use serde_json::Value;
 use super::accessors::dequantise;
 use super::buffers::Data;
 use super::{get, index, untyped};
-use crate::error::Outcome;
+use crate::error::{Outcome, warn};
+use crate::mesh::{NOT_FINITE_COLORS, NOT_FINITE_FACES, mend_colors};
 use crate::{Geometry, limits, normals};
 
 /// What deforms a mesh at rest.
-pub struct Pose<'a> {
-    pub weights: &'a [f32],
+pub struct Pose {
+    pub weights: Vec<f32>,
     pub joints: Option<Vec<Mat4>>,
 }
 
@@ -66,10 +67,39 @@ fn triangle_list(mode: Mode, mut order: Vec<u32>) -> Vec<u32> {
     }
 }
 
-/// `None` for points, lines and nothing at all. `budget` is how many more triangles may be read.
-pub fn read(primitive: &Primitive, pose: &Pose, data: &Data, budget: &mut usize) -> Outcome<Option<Geometry>> {
+/// Leaves out what is not finite, with the faces that use it.
+fn mend(geometry: &mut Geometry, warnings: &mut Vec<String>) {
+    let Geometry { positions, normals, tangents, colors, indices, .. } = geometry;
+    if !positions.iter().all(|position| position.is_finite()) {
+        warn(warnings, NOT_FINITE_FACES.into());
+        let is_sound = |corners: &&[u32]| corners.iter().all(|&index| positions[index as usize].is_finite());
+        *indices = indices.chunks(3).filter(is_sound).flatten().copied().collect();
+        let stand_in = indices.first().map_or(Vec3::ZERO, |&index| positions[index as usize]);
+        positions.iter_mut().filter(|position| !position.is_finite()).for_each(|position| *position = stand_in);
+    }
+    if mend_colors(colors) {
+        warn(warnings, NOT_FINITE_COLORS.into());
+    }
+    normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+    tangents.iter_mut().filter(|tangent| !tangent.is_finite()).for_each(|tangent| *tangent = Vec4::ZERO);
+}
+
+/// `None` for points, lines and nothing at all. `uv_sets` are the two that it keeps, and `budget` is how many more
+/// triangles may be read.
+pub fn read(
+    primitive: &Primitive,
+    pose: &Pose,
+    uv_sets: [usize; 2],
+    data: &Data,
+    budget: &mut usize,
+    warnings: &mut Vec<String>,
+) -> Outcome<Option<Geometry>> {
+    let mut nothing = || {
+        warn(warnings, "points, lines and empty primitives are left out".into());
+        Ok(None)
+    };
     let Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) = primitive.mode else {
-        return Ok(None);
+        return nothing();
     };
     let attributes = Attributes { primitive, data, draco: draco(primitive, data)? };
     let positions: Vec<Vec3> = attributes.read::<_, 3>("POSITION")?;
@@ -80,16 +110,16 @@ pub fn read(primitive: &Primitive, pose: &Pose, data: &Data, budget: &mut usize)
         (None, None) => triangle_list(mode, (0..count as u32).collect()),
     };
     if count == 0 || indices.is_empty() {
-        return Ok(None);
+        return nothing();
     }
     let too_many = || format!("there are more than {} triangles; export fewer", limits::TRIANGLES);
     *budget = budget.checked_sub(indices.len() / 3).ok_or_else(too_many)?;
     if let Some(index) = indices.iter().find(|&&index| index as usize >= count) {
         return Err(format!("a triangle uses vertex {index} and there are {count}; export it again"));
     }
-    let uvs = |name| -> Outcome<Vec<Vec2>> {
+    let uvs = |set: usize| -> Outcome<Vec<Vec2>> {
         Ok(attributes
-            .read::<Vec2, 2>(name)?
+            .read::<Vec2, 2>(&format!("TEXCOORD_{set}"))?
             .into_iter()
             .map(|uv| if uv.is_finite() { uv } else { Vec2::ZERO })
             .collect())
@@ -98,7 +128,7 @@ pub fn read(primitive: &Primitive, pose: &Pose, data: &Data, budget: &mut usize)
         positions,
         normals: attributes.read::<_, 3>("NORMAL")?,
         tangents: attributes.read::<_, 4>("TANGENT")?,
-        uvs: [uvs("TEXCOORD_0")?, uvs("TEXCOORD_1")?],
+        uvs: [uvs(uv_sets[0])?, uvs(uv_sets[1])?],
         colors: attributes.read::<_, 4>("COLOR_0")?,
         indices,
     };
@@ -107,21 +137,16 @@ pub fn read(primitive: &Primitive, pose: &Pose, data: &Data, budget: &mut usize)
     {
         return Err("a primitive's attributes differ in length; export it again".into());
     }
-    morph(&mut geometry, primitive, pose.weights, data)?;
+    morph(&mut geometry, primitive, &pose.weights, data)?;
     if let Some(joints) = &pose.joints {
         skin(&mut geometry, &attributes, joints)?;
     }
-    if !geometry.positions.iter().all(|position| position.is_finite()) {
-        return Err("a vertex's position is not finite; mend the mesh and export it again".into());
-    }
-    geometry.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
-    geometry.tangents.iter_mut().filter(|tangent| !tangent.is_finite()).for_each(|tangent| *tangent = Vec4::ZERO);
+    mend(&mut geometry, warnings);
     // The specification asks for flat shading where there are no normals.
-    Ok(Some(if geometry.normals.iter().all(|&normal| normal == Vec3::ZERO) {
-        normals::flat(&geometry)
-    } else {
-        geometry
-    }))
+    if geometry.normals.iter().all(|&normal| normal == Vec3::ZERO) {
+        geometry = normals::flat(&geometry);
+    }
+    Ok((!geometry.indices.is_empty()).then_some(geometry))
 }
 
 fn morph(geometry: &mut Geometry, primitive: &Primitive, weights: &[f32], data: &Data) -> Outcome<()> {

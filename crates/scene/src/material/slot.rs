@@ -17,6 +17,8 @@ pub enum Slot {
     Emission,
     /// Coverage.
     Opacity,
+    /// How much of the base is thin glass.
+    Transmission,
     /// η.
     Ior,
     /// α, or its square root.
@@ -31,8 +33,15 @@ pub enum Slot {
 
 impl Slot {
     /// The inputs of a [`crate::Base`], in order.
-    pub const BASE: [Self; 6] =
-        [Self::Albedo, Self::Metallic, Self::Normal, Self::Occlusion, Self::Emission, Self::Opacity];
+    pub const BASE: [Self; 7] = [
+        Self::Albedo,
+        Self::Metallic,
+        Self::Normal,
+        Self::Occlusion,
+        Self::Emission,
+        Self::Opacity,
+        Self::Transmission,
+    ];
     /// The inputs of a [`crate::Coat`], in order.
     pub const COAT: [Self; 6] =
         [Self::Ior, Self::Alpha, Self::Transmittance, Self::Weight, Self::Normal, Self::Thickness];
@@ -46,6 +55,7 @@ impl Slot {
             Self::Occlusion => "occlusion",
             Self::Emission => "emission",
             Self::Opacity => "opacity",
+            Self::Transmission => "transmission",
             Self::Ior => "ior",
             Self::Alpha => "alpha",
             Self::Transmittance => "transmittance",
@@ -66,7 +76,7 @@ impl Slot {
             Self::Albedo => 0.5,
             Self::Ior => 1.5,
             Self::Alpha => 0.1,
-            Self::Metallic | Self::Emission => 0.0,
+            Self::Metallic | Self::Emission | Self::Transmission => 0.0,
             Self::Occlusion | Self::Opacity | Self::Transmittance | Self::Weight | Self::Thickness => 1.0,
         })
     }

@@ -11,7 +11,7 @@ use toml_edit::{Document, Item, TableLike, Value};
 
 use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, Staging, VERSION, WRAPS, other_key, staging};
 use crate::error::Outcome;
-use crate::files::{self, Shares};
+use crate::files::{self, Shares, Store};
 use crate::{Coat, Image, Input, Map, Material, Motif, Pattern, Slot, Texture, limits, parse_color};
 
 const MATERIAL_KEYS: [&str; 7] = ["scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors"];
@@ -24,12 +24,13 @@ pub struct Images<'a> {
     folder: &'a Path,
     /// The file, if it is a draft.
     draft: Option<&'a Path>,
+    store: Store,
     known: RefCell<HashMap<String, Arc<Image>>>,
 }
 
 impl<'a> Images<'a> {
     pub fn new(folder: &'a Path) -> Self {
-        Self { folder, draft: None, known: RefCell::default() }
+        Self { folder, draft: None, store: Store::disk(Shares::Any), known: RefCell::default() }
     }
 
     pub fn of_draft(path: &'a Path) -> Self {
@@ -40,7 +41,7 @@ impl<'a> Images<'a> {
         if let Some(image) = self.known.borrow().get(reference) {
             return Ok(image.clone());
         }
-        let path = files::find_among(self.folder, reference, Shares::Any)?;
+        let path = self.store.find(self.folder, reference)?;
         let image = match self.draft.filter(|_| !reference.contains('/')) {
             Some(draft) => {
                 let [stem, prefix] = [&path, draft].map(|path| path.file_stem().unwrap_or_default().to_string_lossy());

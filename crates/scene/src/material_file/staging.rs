@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Item, Table, TableLike, Value};
 
 use super::write;
-use crate::files::{self, Shares};
+use crate::files::{self, Shares, Store};
 
 /// The keys that may name a file.
 const PATH_KEYS: [&str; 2] = ["mesh", "env"];
@@ -26,8 +26,7 @@ pub type Staging = BTreeMap<String, Setting>;
 pub fn read(table: &dyn TableLike, folder: &Path) -> Staging {
     let setting = |(key, item): (&str, &Item)| {
         let path = item.as_str().filter(|text| PATH_KEYS.contains(&key) && !files::is_bare(Path::new(text)));
-        let found =
-            path.map(|path| files::find_among(folder, path, Shares::Any).unwrap_or(files::beside(folder, path)));
+        let found = path.map(|path| Store::disk(Shares::Any).find(folder, path).unwrap_or(files::beside(folder, path)));
         (key.replace('-', "_"), found.map_or_else(|| Setting::Plain(write::json(item)), Setting::Path))
     };
     table.iter().map(setting).collect()

@@ -22,14 +22,18 @@ pub fn values_of<'a>(json: &'a serde_json::Value, key: &str) -> Vec<&'a serde_js
 pub fn mentions_version_2(file: &serde_json::Value) -> bool {
     let named = file["materials"].as_object().into_iter().flat_map(|named| named.values());
     let mut parts = named.chain([file]).flat_map(|material| [&material["base"], &material["coat"]]);
-    let is_new =
-        |part| ["thickness", "pooling", "pattern", "color_under"].iter().any(|key| !values_of(part, key).is_empty());
+    let is_new = |part| {
+        ["thickness", "pooling", "pattern", "color_under", "transmission"]
+            .iter()
+            .any(|key| !values_of(part, key).is_empty())
+    };
     file.get("scene").is_some() || parts.any(is_new)
 }
 
 fn needs_version_2(material: &Material) -> bool {
     let is_patterned = |(_, input): (Slot, &Input)| input.map.as_ref().is_some_and(|map| map.texture().is_none());
     material.inputs().any(is_patterned)
+        || !material.base.transmission.is(0.0)
         || !material.base.color_under.is_empty()
         || material.coats.iter().any(|coat| coat.pooling != 0.0 || !coat.thickness.is(1.0))
 }

@@ -1,5 +1,7 @@
 //! However a file is damaged, it is refused by name or read into something sound.
 
+use std::sync::LazyLock;
+
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
@@ -7,7 +9,7 @@ use scene::files::Kind;
 use scene::{Environment, Image, MaterialFile, Mesh};
 use serde_json::{Value, json};
 
-use crate::{Folder, gltf, materials, obj};
+use crate::{Folder, archives, environments, gltf, materials, obj, pictures, scans};
 
 fn documents(folder: &Folder) -> [Value; 3] {
     let mut documents = [(); 3].map(|()| gltf::square());
@@ -18,15 +20,23 @@ fn documents(folder: &Folder) -> [Value; 3] {
 }
 
 fn fixtures(folder: &Folder) -> Vec<(&'static str, Vec<u8>)> {
-    folder.picture("maps/a.png", [1, 2, 3]);
     image::Rgb32FImage::from_pixel(16, 8, [2.0; 3].into()).save(folder.path("a.hdr")).unwrap();
     exr::prelude::write_rgb_file(folder.path("a.exr"), 16, 8, |x, y| (x as f32, y as f32, 1f32)).unwrap();
-    let pictures =
-        ["a.png", "a.jpg", "a.webp", "a.tga", "a.bmp"].map(|name| (name, folder.picture(name, [9, 99, 199])));
-    let files = pictures.into_iter().chain(["a.hdr", "a.exr"].map(|name| (name, folder.path(name))));
+    let common = ["a.png", "a.jpg", "a.webp", "a.tga", "a.bmp"].map(|name| (name, folder.picture(name, [9, 99, 199])));
+    let files = common.into_iter().chain(["a.hdr", "a.exr"].map(|name| (name, folder.path(name))));
     let mut fixtures: Vec<_> = files.map(|(name, path)| (name, std::fs::read(path).unwrap())).collect();
     fixtures.extend([("a.obj", obj::QUAD.into()), ("a.glb", gltf::binary()), ("a.toml", materials::VERSION_1.into())]);
     fixtures.extend(documents(folder).map(|document| ("a.gltf", document.to_string().into())));
+    fixtures.extend(scans::green_quads().map(|bytes| ("a.ply", bytes)));
+    fixtures.extend([
+        ("a.stl", scans::text_stl().into()),
+        ("a.stl", scans::binary_stl("", 2, 0x8123)),
+        ("a.zip", archives::download()),
+        ("a.tif", pictures::tiff::<tiff::encoder::colortype::RGB8>(&[9, 99, 199])),
+        ("a.ktx2", pictures::basis([9, 99, 199])),
+        ("a.exr", environments::subsampled_exr()),
+        ("a.exr", environments::exr(&[("depth", &[("Z", 9.0)]), ("beauty", &[("R", 1.0), ("G", 1.0)])], None)),
+    ]);
     fixtures
 }
 
@@ -73,12 +83,13 @@ fn pointers(value: &Value, path: String) -> Vec<String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(2022), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 1500, rng_seed: RngSeed::Fixed(2022), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn changed_bytes_and_cuts_never_panic(fixture: Index, edits in prop::collection::vec(any::<(Index, u8)>(), 0..4), cut: Option<Index>) {
-        let folder = Folder::new();
-        let (name, mut bytes) = fixture.get(&fixtures(&folder)).clone();
+        static FIXTURES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| fixtures(&Folder::new()));
+        let (folder, (name, mut bytes)) = (Folder::new(), fixture.get(&FIXTURES).clone());
+        folder.picture("maps/a.png", [1, 2, 3]);
         edits.into_iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = byte);
         bytes.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len())));
         read(&folder, name, &bytes)?;

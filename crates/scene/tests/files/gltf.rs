@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::{Folder, assert_refused};
 
-const SQUARE: [f32; 12] = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.0];
+pub const SQUARE: [f32; 12] = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.0];
 
 fn data_uri(bytes: &[u8]) -> String {
     format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
@@ -19,7 +19,7 @@ fn add_view(document: &mut Value, bytes: &[u8]) -> usize {
     index
 }
 
-fn add_accessor<T: bytemuck::Pod>(
+pub fn add_accessor<T: bytemuck::Pod>(
     document: &mut Value,
     values: &[T],
     component: u32,
@@ -43,7 +43,7 @@ pub fn square() -> Value {
     document
 }
 
-fn edited(edit: impl FnOnce(&mut Value, &Folder)) -> Result<Mesh, Error> {
+pub fn edited(edit: impl FnOnce(&mut Value, &Folder)) -> Result<Mesh, Error> {
     let (folder, mut document) = (Folder::new(), square());
     edit(&mut document, &folder);
     folder.mesh("a.gltf", format!("\u{FEFF}{document}"))
@@ -246,11 +246,12 @@ fn absurd_cyclic_and_unsupported_files_are_refused_by_cause() {
         ("/nodes", json!([{ "mesh": 0, "children": [1] }, { "children": [0] }]), "cycle"),
         ("/nodes/0/mesh", json!(7), "mesh 7"),
         ("/asset/version", json!("1.0"), "2.0"),
+        ("/asset", json!({ "version": "2.3", "minVersion": "2.1" }), "minVersion is 2.1"),
     ] {
         assert_refused(edited(|document, _| *document.pointer_mut(pointer).unwrap() = value), &["a.gltf", cause]);
     }
     assert_refused(
-        edited(|document, _| document["extensionsRequired"] = json!(["KHR_texture_basisu"])),
-        &["KHR_texture_basisu"],
+        edited(|document, _| document["extensionsRequired"] = json!(["KHR_materials_sheen"])),
+        &["KHR_materials_sheen"],
     );
 }

@@ -279,11 +279,15 @@ fn a_file_is_saved_as_version_2_only_if_it_has_a_key_of_that() {
         ("", "oxblood", 2),
         ("version = 1\n[[coat]]", "oxblood", 2),
         ("[[coat]]\npooling = 0", "celadon", 2),
+        ("[base]\ntransmission = 0", "celadon", 2),
     ] {
         let file = MaterialFile { whole: builtin::preset(preset), ..MaterialFile::default() };
         let text = file.save(&folder.write("m.toml", typed)).unwrap();
         assert!(text.starts_with(&format!("version = {version}\n")), "{text}");
-        assert!(version == 2 || !text.contains("thickness"));
+        assert!(version == 2 || !(text.contains("thickness") || text.contains("transmission")));
         assert_eq!(MaterialFile::open(&folder.path("m.toml")).unwrap(), file);
     }
+    let glass = MaterialFile::open(&folder.write("m.toml", "base.transmission = 0.5")).unwrap();
+    assert!(glass.save(&folder.path("new.toml")).unwrap().starts_with("version = 2\n"));
+    assert!(MaterialFile::open(&folder.path("new.toml")).unwrap().whole.unwrap().base.transmission.is(0.5));
 }

@@ -2,6 +2,7 @@ use std::f32::consts::PI;
 
 use exr::prelude::{Encoding, SpecificChannels, WritableImage, f16};
 use scene::{Environment, Image};
+use tiff::encoder::{Compression, TiffEncoder, TiffValue, colortype};
 
 use crate::{Folder, assert_refused};
 
@@ -55,4 +56,57 @@ fn a_declared_size_is_checked_before_memory_is_taken() {
         assert_refused(Environment::open(&path), &["a.hdr", cause]);
     }
     assert_refused(Environment::open(&folder.picture("a.png", [1; 3])), &["high-dynamic-range"]);
+}
+
+/// A KTX2 of four texels a side: one UASTC block in the mode for a single colour.
+pub fn basis([r, g, b]: [u8; 3]) -> Vec<u8> {
+    let block = 0x17 | u128::from(u32::from_le_bytes([r, g, b, 255])) << 5;
+    let (descriptor_at, block_at) = (104, 148);
+    let header = [0, 1, 4, 4, 0, 0, 1, 1, 0, descriptor_at, 44, 0, 0, 0, 0, 0, 0];
+    let level = [block_at, 0, 16, 0, 16, 0];
+    let descriptor = [44, 0, 2 | 40 << 16, 166 | 1 << 8 | 2 << 16, 3 | 3 << 8, 16, 0, 127 << 16, 0, 0, u32::MAX];
+    let words = header.into_iter().chain(level).chain(descriptor).flat_map(u32::to_le_bytes);
+    b"\xABKTX 20\xBB\r\n\x1A\n".iter().copied().chain(words).chain(block.to_le_bytes()).collect()
+}
+
+pub fn tiff<C: colortype::ColorType<Inner: Copy>>(texel: &[C::Inner]) -> Vec<u8>
+where
+    [C::Inner]: TiffValue,
+{
+    let mut file = std::io::Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new(&mut file).unwrap().with_compression(Compression::Lzw);
+    encoder.write_image::<C>(4, 4, &texel.repeat(16)).unwrap();
+    file.into_inner()
+}
+
+#[test]
+fn tiff_and_basis_give_their_colours() {
+    let orange = [1.0, 0.6, 0.2, 1.0];
+    for (case, (bytes, wanted)) in [
+        (basis([255, 153, 51]), orange),
+        (tiff::<colortype::RGB8>(&[255, 153, 51]), orange),
+        (tiff::<colortype::RGBA16>(&[65535, 39321, 13107, 32768]), [1.0, 0.6, 0.2, 0.5]),
+        (tiff::<colortype::YCbCr8>(&[172, 60, 187]), orange),
+        (tiff::<colortype::CMYK8>(&[0, 102, 204, 0]), orange),
+        (tiff::<colortype::Gray8>(&[51]), [0.2, 0.2, 0.2, 1.0]),
+        (tiff::<colortype::Gray32Float>(&[1.75]), [1.75, 1.75, 1.75, 1.0]),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let texel = Image::open(&Folder::new().write("a.tif", bytes)).unwrap().texel(3, 2, false);
+        assert!(texel.abs_diff_eq(wanted.into(), 5e-3), "{case}: {texel}");
+    }
+}
+
+#[test]
+fn a_tiffs_compression_is_refused_by_name_and_a_basis_length_is_checked() {
+    let mut bytes = tiff::<colortype::Gray8>(&[51]);
+    let tag: Vec<u8> = [259u16, 3].map(u16::to_ne_bytes).concat();
+    let at = bytes.windows(4).position(|window| window == tag).unwrap();
+    bytes[at + 8..][..2].copy_from_slice(&34_712u16.to_ne_bytes());
+    assert_refused(Image::open(&Folder::new().write("a.tif", bytes)), &["a.tif", "JPEG 2000", "LZW"]);
+    let mut bytes = basis([0; 3]);
+    (bytes[44], bytes[102]) = (2, 1);
+    assert_refused(Image::open(&Folder::new().write("a.ktx2", bytes)), &["a.ktx2", "more than one picture"]);
 }

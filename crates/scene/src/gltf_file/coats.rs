@@ -1,0 +1,77 @@
+//! The extensions that shape a material's coats.
+
+use glam::{Vec3, Vec4};
+use serde_json::Value;
+
+use super::textures::Textures;
+use super::{color, number, unit};
+use crate::error::warn;
+use crate::material::{LUMINANCES, ior_of_reflectance, reflectance_of_ior};
+use crate::{Coat, Image, Input, Map, Material, Slot, Texture};
+
+/// The index of a clearcoat, which its extension fixes, and the default of a coat.
+const COAT_IOR: f32 = 1.5;
+
+/// `KHR_materials_specular`. Its factor scales the whole highlight, as a coat's cover does; its colour scales only the
+/// reflectance along the normal, as η does.
+pub fn set_specular(specular: &Value, ior: f32, coat: &mut Coat, textures: &mut Textures) {
+    coat.weight = textures.scalar(unit(&specular["specularFactor"], 1.0), &specular["specularTexture"], 3, 1.0);
+    let tint = Vec3::from([0, 1, 2].map(|channel| number(&specular["specularColorFactor"][channel], 1.0).max(0.0)));
+    let tint = textures.scaled(tint, &specular["specularColorTexture"], None, 1.0);
+    if tint.value.min_element() < 0.9 * tint.value.max_element() {
+        warn(
+            textures.warnings,
+            "a specular colour gives only its brightness, because a coat reflects no colour".into(),
+        );
+    }
+    let tinted = |texel: Vec3| ior_of_reflectance(reflectance_of_ior(ior) * (tint.value * texel).dot(LUMINANCES));
+    coat.ior = if tint.is(1.0) { ior.clamp(0.25, *Slot::Ior.bounds().end()) } else { tinted(Vec3::ONE) }.into();
+    if let Some(texture) = tint.texture() {
+        let (source, span) = (&texture.image, (tinted(Vec3::ONE) - 1.0).max(1e-3));
+        let share = |uv| Vec4::splat((tinted(source.nearest(uv, true).truncate()) - 1.0) / span).with_w(1.0);
+        let image = Image::generated(&format!("{} as ior", source.name()), source.size, share);
+        let range = [1.0, 1.0 + span].map(Vec3::splat);
+        coat.ior.map = Some(Map { range, ..Map::new(Texture { image, ..texture.clone() }, Slot::Ior) });
+    }
+}
+
+/// The keys that both extensions have, after this prefix. There is no coat if it covers nothing.
+fn top_coat(extension: &Value, prefix: &str, textures: &mut Textures) -> Option<Coat> {
+    let key = |name: &str| &extension[format!("{prefix}{name}")];
+    let weight = Some(textures.scalar(unit(key("Factor"), 0.0), key("Texture"), 0, 1.0)).filter(|own| !own.is(0.0))?;
+    let alpha = textures.scalar(unit(key("RoughnessFactor"), 0.0), key("RoughnessTexture"), 1, 0.5);
+    let normal = textures.normals(key("NormalTexture"));
+    Some(Coat { ior: COAT_IOR.into(), alpha, perceptual: true, weight, normal, ..Coat::default() })
+}
+
+/// `KHR_materials_coat`, or else the clearcoat that stands in for it.
+pub fn add_top_coat(extensions: &Value, material: &mut Material, textures: &mut Textures) {
+    let Some(extension) = extensions.get("KHR_materials_coat") else {
+        let clear = top_coat(&extensions["KHR_materials_clearcoat"], "clearcoat", textures);
+        return clear.into_iter().for_each(|coat| material.add_clearcoat(coat));
+    };
+    let Some(mut coat) = top_coat(extension, "coat", textures) else { return };
+    let ior = Some(number(&extension["coatIor"], COAT_IOR)).filter(|&ior| ior > 0.0).unwrap_or(f32::INFINITY);
+    coat.ior = ior.clamp(1.0, *Slot::Ior.bounds().end()).into();
+    // Its colour is that of two crossings.
+    let tint = color(&extension["coatColorFactor"], 1.0).truncate();
+    coat.transmittance = textures.scaled(tint, &extension["coatColorTexture"], None, 1.0);
+    match coat.transmittance.map {
+        Some(_) => coat.thickness = 0.5.into(),
+        None => coat.transmittance.value = coat.transmittance.value.map(f32::sqrt),
+    }
+    if number(&extension["coatAnisotropyStrength"], 0.0) != 0.0 {
+        warn(textures.warnings, "a coat's anisotropy is ignored".into());
+    }
+    let undarkened = 1.0 - unit(&extension["coatDarkeningFactor"], 1.0);
+    material.add_clearcoat(coat);
+
+    // The base colour is that of the bare surface, or as far as darkening is off, that under the coat with no tint.
+    let plain = |own: &Coat| {
+        let [ior, alpha, weight] = [&own.ior, &own.alpha, &own.weight].map(|input| Input::from(input.value));
+        Coat { ior, alpha, weight, relative: own.relative, perceptual: own.perceptual, ..Coat::default() }
+    };
+    material.base.color_under = material.coats.iter().map(plain).collect();
+    material.base.color_under[0].weight.value *= undarkened;
+    material.base.color_under.drain(..usize::from(undarkened == 0.0));
+}
