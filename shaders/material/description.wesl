@@ -40,7 +40,8 @@ const NORMAL = 2u;
 const OCCLUSION = 3u;
 const EMISSION = 4u;
 const OPACITY = 5u;
-const FIRST_COAT = 6u;
+const TRANSMISSION = 6u;
+const FIRST_COAT = 7u;
 const INPUTS_PER_COAT = 6u;
 
 // A coat's inputs, from its first.
@@ -51,8 +52,8 @@ const COAT_WEIGHT = 3u;
 const COAT_NORMAL = 4u;
 const COAT_THICKNESS = 5u;
 
-// A byte for each of the 30 inputs: 0 for a constant; otherwise the low five bits are the map's index plus 1, and
-// the high three the one channel to read plus 1, or 0 for RGB. A pattern has 31 in the low bits, and its motif above.
+// A byte for each of the 31 inputs: 0 for a constant; otherwise the low five bits are the map's index plus 1, and
+// the high three the one channel to read plus 1, or 0 for RGB. A pattern has 0 below and its motif plus 1 above.
 override MAPS_0: u32 = 0;
 override MAPS_1: u32 = 0;
 override MAPS_2: u32 = 0;
@@ -63,6 +64,8 @@ override MAPS_6: u32 = 0;
 override MAPS_7: u32 = 0;
 // Whether any map has a transform or uses the second set of coordinates.
 override PLACED: bool = false;
+// The index, plus 1, of a map whose colours are stored times its alpha.
+override WEIGHTED_MAP: u32 = 0;
 
 // A parameter is `low + span · texel`. The scale and the seed are a pattern's.
 struct Input {
@@ -79,8 +82,8 @@ struct Placement {
 }
 
 struct Material {
-    inputs: array<Input, 30>,
-    placements: array<Placement, 30>,
+    inputs: array<Input, 31>,
+    placements: array<Placement, 31>,
     // For untextured coats: their solution, and its gain over an untextured base.
     collapsed: Collapsed,
     fit: CeladonFit,
@@ -91,6 +94,8 @@ struct Material {
     cutoff: f32,
     // Each coat's.
     pooling: vec4f,
+    // The size of the opacity's map, and the most anisotropy that it is filtered with.
+    mask_size: vec4f,
     // T̄01 T̄10 and R̄10 of the coats that a held colour appeared under.
     held_round_trip: vec4f,
     held_returned: vec3f,
@@ -116,19 +121,19 @@ fn has_map(input: u32) -> bool {
 }
 
 fn has_pattern(input: u32) -> bool {
-    return (map_code(input) & 31u) == 31u;
+    return has_map(input) && (map_code(input) & 31u) == 0u;
 }
 
 fn map_motif(input: u32) -> u32 {
-    return map_code(input) >> 5u;
+    return max(map_code(input) >> 5u, 1u) - 1u;
 }
 
 fn map_index(input: u32) -> u32 {
-    return (map_code(input) & 31u) - 1u;
+    return max(map_code(input) & 31u, 1u) - 1u;
 }
 
 fn reads_one_channel(input: u32) -> bool {
-    return has_pattern(input) || (map_code(input) >> 5u) > 0u;
+    return (map_code(input) >> 5u) > 0u;
 }
 
 fn map_channel(input: u32) -> u32 {

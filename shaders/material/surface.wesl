@@ -2,16 +2,17 @@
 
 import package::brdf::stack::{Coat, Surface};
 import package::material::apparent::albedo_of_color;
+import package::material::bumps::variance_from_alpha;
 import package::material::description::{
     ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_THICKNESS, COAT_TRANSMITTANCE,
     COAT_WEIGHT, EMISSION, EMISSIVE, FIRST_COAT, HELD, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL, OCCLUSION,
-    OPACITY, PARTIAL, PERCEPTUAL, RELATIVE, THICK, VERTEX_COLORS, has_bit, has_map, has_pattern, map_channel,
+    OPACITY, PARTIAL, PERCEPTUAL, PLACED, RELATIVE, THICK, VERTEX_COLORS, has_bit, has_map, has_pattern, map_channel,
     map_index, map_motif, material, reads_one_channel,
 };
 import package::material::patterns::{Probe, read_motif};
-import package::material::point::Point;
+import package::material::point::{Point, unit_or_zero};
 import package::material::pooling::pooled_thickness;
-import package::material::texels::{fetch_map, normal_blur};
+import package::material::texels::{fetch_map, mask_minification, normal_blur};
 
 // The texel of an input that has a map. A pattern gives its slope, and its value in w.
 fn fetch_input(input: u32, point: Point) -> vec4f {
@@ -23,7 +24,8 @@ fn fetch_input(input: u32, point: Point) -> vec4f {
             return read_motif(map_motif(input), probe);
         }
     }
-    return fetch_map(map_index(input), point.uvs);
+    let is_coats_normal = input >= FIRST_COAT && (max(input, FIRST_COAT) - FIRST_COAT) % INPUTS_PER_COAT == COAT_NORMAL;
+    return fetch_map(map_index(input), point.uvs, input == NORMAL || is_coats_normal);
 }
 
 fn read_number(input: u32, point: Point, least: f32, most: f32) -> f32 {
@@ -48,9 +50,21 @@ fn read_color(input: u32, point: Point, least: f32, most: f32) -> vec3f {
     return color_in_range(input, fetch_input(input, point), least, most);
 }
 
-// The normal, and in w its `normal_blur`.
+// A normal map's lean, turned and mirrored as the map is. Its y runs against v.
+fn lean_on_mesh(map: u32, lean: vec2f) -> vec2f {
+    if !PLACED {
+        return lean;
+    }
+    let placement = material.placements[map];
+    let along_u = unit_or_zero(vec3f(placement.u.x, -placement.v.x, 0.0)).xy;
+    let against_v = unit_or_zero(vec3f(-placement.u.y, placement.v.y, 0.0)).xy;
+    return vec2f(dot(along_u, lean), dot(against_v, lean));
+}
+
+// The normal, and in w what its variation within the pixel adds to α²: for bumps, the variance of their slopes.
 fn read_normal(input: u32, point: Point) -> vec4f {
     var normal = point.normal;
+    var lost = 0.0;
     if has_map(input) {
         let range = material.inputs[input];
         let texel = fetch_input(input, point);
@@ -60,12 +74,14 @@ fn read_normal(input: u32, point: Point) -> vec4f {
         } else {
             let local = color_in_range(input, texel, -100.0, 100.0);
             let bitangent = point.tangent.w * cross(point.normal, point.tangent.xyz);
-            normal = local.x * point.tangent.xyz + local.y * bitangent + local.z * normal;
+            let lean = lean_on_mesh(map_index(input), local.xy);
+            normal = lean.x * point.tangent.xyz + lean.y * bitangent + local.z * normal;
+            lost = variance_from_alpha(texel.a) * abs(range.span.x * range.span.y) / max(dot(local, local), 1e-4);
         }
     }
     // A normal that faces away is tipped until it just faces the eye.
     normal = normalize(normal + point.view * max(1e-3 - dot(normal, point.view), 0.0));
-    return vec4f(normal, normal_blur(normal));
+    return vec4f(normal, normal_blur(normal) + lost);
 }
 
 fn read_transmittance(index: u32, point: Point) -> vec3f {
@@ -135,11 +151,23 @@ fn read_emission(point: Point) -> vec3f {
     return read_color(EMISSION, point, 0.0, 1e9);
 }
 
-// The share of light that the surface stops: 0 or 1 for a mask.
-fn read_coverage(point: Point) -> f32 {
-    let opacity = read_number(OPACITY, point, 0.0, 1.0) * select(1.0, point.color.a, VERTEX_COLORS);
-    if BLEND == MASKED {
-        return f32(opacity >= material.cutoff);
+// A mask is 0 or 1, but its coarser levels hold the share of texels that are above its threshold.
+fn read_mask(point: Point, factor: f32) -> f32 {
+    let here = f32(factor * read_number(OPACITY, point, 0.0, 1.0) >= material.cutoff);
+    if !has_map(OPACITY) || has_pattern(OPACITY) {
+        return here;
     }
-    return select(1.0, opacity, BLEND == BLENDED);
+    let range = material.inputs[OPACITY];
+    let ends = step(vec2f(material.cutoff), factor * saturate(range.low.x + vec2f(0.0, range.span.x)));
+    let share = saturate(fetch_input(OPACITY, point)[map_channel(OPACITY)]);
+    return mix(here, mix(ends.x, ends.y, share), mask_minification(map_index(OPACITY), point.uvs));
+}
+
+// The share of the pixel, or of the light, that meets the surface.
+fn read_coverage(point: Point) -> f32 {
+    let factor = select(1.0, point.color.a, VERTEX_COLORS);
+    if BLEND == MASKED {
+        return read_mask(point, factor);
+    }
+    return select(1.0, factor * read_number(OPACITY, point, 0.0, 1.0), BLEND == BLENDED);
 }

@@ -3,7 +3,7 @@
 import package::environment::lookup::equirectangular_coordinates;
 import package::passes::difference::{difference, first, second};
 import package::passes::screen::{Screen, dither};
-import package::passes::tone_maps::{agx, encode_srgb, pbr_neutral};
+import package::passes::tone_maps::{agx, decode_srgb, encode_srgb, pbr_neutral};
 
 // 0 leaves radiance linear, 1 is PBR Neutral, 2 is AgX, 3 only clips.
 override TONE_MAP: u32 = 0;
@@ -12,6 +12,10 @@ override COMPARE: u32 = 0;
 // 0 is the environment, 1 a colour, 2 nothing, and 3 a chequerboard that stands for nothing.
 override BACKGROUND: u32 = 0;
 override BLURRED: bool = false;
+// Whether the mesh has coloured glass.
+override TINTED: bool = false;
+// What the pictures hold: 0 is radiance or a colour, 1 a number from 0 to 1, 2 an η, and 3 a normal.
+override SHOWN: u32 = 0;
 
 struct Composition {
     // Takes (u, v, 1) to the direction in the environment that a pixel looks along.
@@ -32,6 +36,8 @@ struct Composition {
 @group(0) @binding(0) var<uniform> composition: Composition;
 @group(0) @binding(3) var backdrop: texture_2d<f32>;
 @group(0) @binding(4) var backdrop_sampler: sampler;
+// What the glass in front multiplies the background by.
+@group(0) @binding(5) var glass_tint: texture_2d<f32>;
 
 // A cubic B-spline from four bilinear reads, so that a blurred environment shows no texels.
 fn smooth_level(uv: vec2f, level: f32) -> vec3f {
@@ -70,6 +76,16 @@ fn tone_map(radiance: vec3f) -> vec3f {
     }
 }
 
+// A parameter appears as the grey or the colour that a texture of it would be.
+fn as_displayed(value: vec3f) -> vec3f {
+    switch SHOWN {
+        case 0u: { return tone_map(value); }
+        case 1u: { return decode_srgb(saturate(value)); }
+        case 2u: { return decode_srgb(saturate(0.5 + 0.25 * log2(value + 1e-12))); }
+        default: { return decode_srgb(saturate(0.5 + 0.5 * value)); }
+    }
+}
+
 // From black through purple and orange to pale yellow, in sRGB.
 fn heat(t: f32) -> vec3f {
     return saturate(vec3f(1.7 * t, 1.5 * t - 0.5, max(min(2.0 * t, 1.0 - 1.4 * t), 3.0 * t - 2.3)));
@@ -96,6 +112,9 @@ fn compose_fragment(screen: Screen) -> @location(0) vec4f {
     if BACKGROUND == 0u {
         behind = backdrop_radiance(screen.uv);
     }
+    if TINTED {
+        behind *= textureLoad(glass_tint, at, 0).rgb;
+    }
     if TONE_MAP == 0u {
         return vec4f(radiance + (1.0 - mesh.a) * behind, mesh.a);
     }
@@ -103,7 +122,7 @@ fn compose_fragment(screen: Screen) -> @location(0) vec4f {
         behind = tone_map(behind);
     }
     // Blending after the tone map keeps an edge smooth against a background of any brightness.
-    let color = saturate(tone_map(radiance / max(mesh.a, 1e-4)));
+    let color = saturate(as_displayed(radiance / max(mesh.a, 1e-4)));
     let grain = (dither(screen.position.xy) - 0.5) / 256.0;
     if BACKGROUND == 2u {
         return vec4f(encode_srgb(color) + grain, mesh.a + grain);

@@ -1,4 +1,4 @@
-// Copies a texture to a target of any size, filtered. At half the size, this makes a mip level.
+// Copies a texture to a target of any size, filtered. At exactly half the size, this makes a mip level.
 
 import package::passes::screen::Screen;
 

@@ -3,6 +3,7 @@
 import package::brdf::optics::Lobes;
 import package::brdf::stack::Surface;
 import package::lighting::frame::frame;
+import package::material::glass::read_glass;
 import package::material::point::bare_point;
 import package::material::surface::read_surface;
 import package::model::{evaluate_bsdf, prepare_bsdf};
@@ -84,5 +85,6 @@ fn evaluate_fragment(screen: Screen) -> Measurement {
     let row = rows[(u32(screen.position.y) * ROWS_ACROSS + u32(screen.position.x)) % arrayLength(&rows)];
     @if(walk) seed_random(frame.seed, pixel_stream(screen.position.xy));
     let lobes = measure(surface_of(row), row);
-    return Measurement(vec4f(lobes.direct, 0.0), vec4f(lobes.indirect, 0.0));
+    let diffuse = 1.0 - read_glass(bare_point(vec2f(0.5)));
+    return Measurement(vec4f(lobes.direct, 0.0), vec4f(lobes.indirect * diffuse, 0.0));
 }

@@ -11,6 +11,8 @@ import package::passes::screen::Screen;
 override MATTE: bool = false;
 // Whether the narrow lamps have their shadow maps.
 override SHADOWED: bool = false;
+// Whether the mesh has coloured glass.
+override TINTED: bool = false;
 
 struct Ground {
     // These take (x, y, 1) in pixels to a camera ray in unit space.
@@ -24,6 +26,8 @@ struct Ground {
 }
 
 @group(0) @binding(0) var<uniform> ground: Ground;
+// What the glass in front multiplies it by.
+@group(0) @binding(19) var glass_tint: texture_2d<f32>;
 
 @fragment
 fn ground_fragment(screen: Screen) -> @location(0) vec4f {
@@ -55,7 +59,11 @@ fn ground_fragment(screen: Screen) -> @location(0) vec4f {
         arriving += light * around.sources[index];
     }
     if MATTE {
-        return coverage * vec4f(min(ground.color * (arriving + around.bounced), vec3f(65000.0)), 1.0);
+        var color = ground.color;
+        if TINTED {
+            color *= textureLoad(glass_tint, vec2u(screen.position.xy), 0).rgb;
+        }
+        return coverage * vec4f(min(color * (arriving + around.bounced), vec3f(65000.0)), 1.0);
     }
     return vec4f(0.0, 0.0, 0.0, coverage * saturate(channel_mean(whole - arriving) / max(channel_mean(whole), 1e-30)));
 }

@@ -3,15 +3,26 @@
 import package::lighting::frame::frame;
 import package::lighting::realtime::shade_among_surfaces;
 import package::material::description::{BLEND, BLENDED, DOUBLE_SIDED, EMISSIVE, MASKED};
+import package::material::glass::{passing_light, read_glass};
 import package::material::point::{Point, place_frame};
 import package::material::surface::{read_coverage, read_emission, read_occlusion, read_surface};
 import package::material::texels::pixel_footprint;
+import package::passes::screen::dither;
 import package::passes::vertex::{Vertex, world_position};
 import package::random::{pixel_stream, seed_random};
 @if(parameters) import package::passes::parameters::shade;
 @elif(walk) import package::lighting::sampled::shade;
 @else import package::lighting::prefiltered::shade;
 
+// Of a blended material, 1 draws only what is solid and 2 only the rest.
+override LAYER: u32 = 0;
+// How many samples a pixel has.
+override SAMPLES: u32 = 1;
+
+// A surface that passes no more than this is solid.
+const SOLID = 0.002;
+// A face toward the eye is drawn nearer by this share of its depth, and so in front of one back to back with it.
+const FRONT_BIAS = 4e-5;
 // The largest half float, less a margin.
 const BRIGHTEST = 65000.0;
 
@@ -38,6 +49,7 @@ fn mesh_vertex(vertex: Vertex) -> Fragment {
     fragment.above_floor = place - vec3f(0.0, frame.floor, 0.0);
     fragment.pixel = frame.clip_from_world * vec4f(position, 1.0);
     fragment.view = frame.eye.xyz - position * frame.eye.w;
+    fragment.pixel.z *= 1.0 + FRONT_BIAS * sign(dot(fragment.view, placed.normal));
     fragment.normal = placed.normal;
     fragment.tangent = placed.tangent;
     fragment.uvs = vertex.uvs;
@@ -46,8 +58,7 @@ fn mesh_vertex(vertex: Vertex) -> Fragment {
     return fragment;
 }
 
-@fragment
-fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+fn fragment_point(fragment: Fragment, front: bool) -> Point {
     let side = select(1.0, -1.0, DOUBLE_SIDED && !front);
     var point: Point;
     point.position = fragment.above_floor + vec3f(0.0, frame.floor, 0.0);
@@ -60,20 +71,58 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     @if(realtime) {
         point.bulge = max(side * (fragment.plane - dot(point.position, fragment.normal)), 0.0);
     }
+    return point;
+}
 
+// The samples that a mask keeps of a pixel that it covers in part. Layers at other places keep others.
+fn kept_samples(coverage: f32, pixel: vec2f, position: vec3f) -> u32 {
+    let offset = dot(position, vec3f(2.3, 3.1, 3.7)) + 0.618034 * f32(frame.seed & 1023u);
+    let chances = fract(dither(pixel) + offset + vec4f(0.0, 0.25, 0.5, 0.75));
+    let bits = select(vec4u(0u), vec4u(1u, 2u, 4u, 8u), (chances < vec4f(coverage)) | vec4(coverage >= 1.0));
+    return (bits.x | bits.y | bits.z | bits.w) & ((1u << SAMPLES) - 1u);
+}
+
+struct Shaded {
+    @location(0) color: vec4f,
+    @if(masked) @builtin(sample_mask) samples: u32,
+}
+
+@fragment
+fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> Shaded {
+    let point = fragment_point(fragment, front);
     let surface = read_surface(point);
     let occlusion = read_occlusion(point);
     let emission = read_emission(point);
+    let diffuse = 1.0 - read_glass(point);
     let coverage = read_coverage(point);
-    if BLEND == MASKED && coverage == 0.0 {
+    let blended = select(1.0, coverage, BLEND == BLENDED);
+    let passes = passing_light(surface, point, blended).a;
+    var shaded: Shaded;
+    @if(masked) {
+        shaded.samples = kept_samples(coverage, fragment.pixel.xy, point.position);
+        if shaded.samples == 0u {
+            discard;
+        }
+    }
+    if LAYER != 0u && (LAYER == 1u) != (passes <= SOLID) {
         discard;
     }
     @if(walk) seed_random(frame.seed, pixel_stream(fragment.pixel.xy));
     @if(realtime) let lobes = shade_among_surfaces(surface, point);
     @else let lobes = shade(surface, point, occlusion);
-    var color = lobes.direct * frame.show.x + lobes.indirect * frame.show.y;
+    var color = lobes.direct * frame.show.x + lobes.indirect * (diffuse * frame.show.y);
     if EMISSIVE {
         color += emission * frame.show.z;
     }
-    return vec4f(min(color, vec3f(BRIGHTEST)), 1.0) * select(1.0, coverage, BLEND == BLENDED);
+    shaded.color = vec4f(min(color, vec3f(BRIGHTEST)) * blended, 1.0 - passes);
+    return shaded;
+}
+
+// What glass multiplies the picture behind it by, before it is blended over that.
+@fragment
+fn tint_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+    let point = fragment_point(fragment, front);
+    let coverage = read_coverage(point);
+    let tint = passing_light(read_surface(point), point, select(1.0, coverage, BLEND == BLENDED)).rgb;
+    return vec4f(mix(vec3f(1.0), tint, select(1.0, coverage, BLEND == MASKED)), 1.0);
 }

@@ -3,6 +3,7 @@
 import package::brdf::optics::frame_around;
 import package::lighting::shadows::shadow_coordinates;
 import package::lighting::space::unit_from_world;
+import package::material::glass::clarity;
 import package::material::point::{bare_point, place_frame};
 import package::material::surface::read_coverage;
 import package::passes::screen::dither;
@@ -27,7 +28,7 @@ fn shadow_vertex(vertex: Vertex) -> Caster {
     return Caster(vec4f(2.0 * at.x - 1.0, 1.0 - 2.0 * at.y, at.z, 1.0), vertex.uvs, vertex.color, place, normal);
 }
 
-// A blended surface stops its share of the texels, and the filter evens them out.
+// A see-through surface stops its share of the texels, and the filter evens them out.
 @fragment
 fn shadow_fragment(caster: Caster) {
     var point = bare_point(vec2f(0.0));
@@ -36,7 +37,7 @@ fn shadow_fragment(caster: Caster) {
     point.position = caster.place;
     point.normal = caster.normal;
     point.footprint = 0.0;
-    if read_coverage(point) <= dither(caster.pixel.xy) {
+    if read_coverage(point) * (1.0 - clarity(point)) <= dither(caster.pixel.xy) {
         discard;
     }
 }

@@ -56,13 +56,16 @@ fn enter_box(child: vec4u, scale: vec3f, offset: vec3f, reach: f32) -> f32 {
 fn meet_triangle(ray: Ray, corner: vec3f, first: vec3f, second: vec3f) -> vec3f {
     // Triangles overlap by this much, so that no ray slips between two.
     const SEAM = 1e-5;
+    // A back counts as this much further, so that of two faces back to back, the one toward the ray is met.
+    const BEHIND = 1e-5;
     let across = cross(ray.direction, second);
     let determinant = dot(first, across);
     let apart = ray.origin - corner;
     let turned = cross(apart, first);
     let found = vec3f(dot(apart, across), dot(ray.direction, turned), dot(second, turned)) / determinant;
     let inside = min(found.x, found.y) >= -SEAM && found.x + found.y <= 1.0 + SEAM;
-    return vec3f(found.xy, select(FAR, found.z, inside && found.z > 0.0 && determinant != 0.0));
+    let distance = select(found.z, found.z * (1.0 + BEHIND) + BEHIND, determinant < 0.0);
+    return vec3f(found.xy, select(FAR, distance, inside && found.z > 0.0 && determinant != 0.0));
 }
 
 // The boxes' coordinates count steps of `box_step` from `box_low`. With `any_will_do`, the hit need not be the first.

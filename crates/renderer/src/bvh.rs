@@ -13,6 +13,9 @@ use scene::Part;
 
 use crate::space::Space;
 
+/// A back counts as this much further, so that of two faces back to back, the one toward a ray is met.
+const BEHIND: f32 = 1e-5;
+
 /// One instance of one part.
 struct Instance {
     part: usize,
@@ -127,7 +130,11 @@ impl Bvh {
         mut stops: impl FnMut(usize, Vec3) -> bool,
     ) -> Option<(usize, f32)> {
         let mut hit = RayHit::none();
-        let meet = |ray: &Ray, triangle: usize| self.meet(ray, triangle, &mut stops);
+        let meet = |ray: &Ray, triangle: usize| {
+            let (distance, Triangle { v0, v1, v2 }) = (self.meet(ray, triangle, &mut stops), self.triangles[triangle]);
+            distance
+                + if distance.is_finite() && (v1 - v0).cross(v2 - v0).dot(ray.direction) > 0.0 { BEHIND } else { 0.0 }
+        };
         self.tree.ray_traverse(Ray::new(origin.into(), direction.into(), 0.0, reach), &mut hit, meet);
         let triangle = hit.primitive_id as usize;
         (triangle < self.triangles.len()).then_some((triangle, hit.t))

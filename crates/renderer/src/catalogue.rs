@@ -8,10 +8,13 @@ use scene::{Blend, Coat, Map, Material, Motif, Pattern, Slot, Texture, builtin};
 
 use crate::frame::MOST_SOURCES;
 use crate::lamps::SourceCount;
+use crate::material::filtering::Filtering;
 use crate::material::matte;
 use crate::material::traits::Traits;
 use crate::passes::evaluate::Quantity;
-use crate::passes::{accumulate, compose, convert, copy, denoise, difference, evaluate, ground, mesh, shadow, trace};
+use crate::passes::{
+    accumulate, compose, convert, copy, denoise, difference, evaluate, ground, mesh, reduce, shadow, trace,
+};
 use crate::shot::Shot;
 use crate::{
     Background, Camera, Choice, Compare, Framing, Ground, Lighting, MOST_SUNS, Model, PaperLobe, Program, Shading,
@@ -26,6 +29,9 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
 
     let mut textured = builtin::opening_scene().materials.remove(0).1;
     (textured.base.metallic, textured.coats[0].ior, textured.double_sided) = (0.5.into(), 0.8.into(), false);
+
+    let mut cut_out = Material { blend: Blend::Mask, ..textured.clone() };
+    cut_out.base.opacity.map = textured.base.albedo.map.clone().map(|map| Map { channel: Some(3), ..map });
 
     let mut everything = Material { blend: Blend::Blend, ..stack.clone() };
     everything.coats.iter_mut().for_each(|coat| (coat.relative, coat.perceptual) = (true, true));
@@ -55,7 +61,7 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
     [
         ("one plain coat", Material::default(), [0, 0]),
         ("four plain coats", stack, [MOST_SOURCES, 1]),
-        ("one textured coat", textured, [MOST_SOURCES, MOST_SUNS]),
+        ("one textured coat", cut_out, [MOST_SOURCES, MOST_SUNS]),
         ("every input textured", everything, [MOST_SOURCES, 1]),
         ("a pooling glaze with every pattern", glazed, [MOST_SOURCES, 0]),
         ("four tabulated coats", tabulated, [1, 1]),
@@ -95,21 +101,31 @@ pub fn programs() -> Vec<(String, Program)> {
             0 => Shot { lighting: Lighting::Realtime, ground: Ground::Shadow, ..shot.clone() },
             _ => Shot { ground: Ground::Matte(Vec3::ONE), ..shot.clone() },
         };
-        let parameters = mesh::program(traits, &Shot { show: Show::Albedo, ..shot.clone() }, sources);
+        let layers = mesh::Layer::all(traits, true);
+        let layer = layers[layers.len() - 1];
+        programs.extend(
+            layers
+                .iter()
+                .map(|&own| (format!("{own:?}, {case}"), mesh::program(traits, own, &shot, sources)))
+                .take(layers.len() - 1),
+        );
+        let parameters = mesh::program(traits, layer, &Shot { show: Show::Albedo, ..shot.clone() }, sources);
         programs.extend([
             (format!("parameters, {case}"), parameters),
             (format!("convert, {case}"), convert::program(traits)),
-            (format!("ground, {case}"), ground::program(&staged, sources)),
+            (format!("ground, {case}"), ground::program(&staged, sources, traits.glass)),
             (format!("shadow, {case}"), shadow::program(traits)),
         ]);
         for (name, shading) in shadings() {
             let traits = Traits::shaded(&material, shading, |own| own);
-            programs
-                .push((format!("{name}, {case}"), mesh::program(traits, &Shot { shading, ..shot.clone() }, sources)));
+            programs.push((
+                format!("{name}, {case}"),
+                mesh::program(traits, layer, &Shot { shading, ..shot.clone() }, sources),
+            ));
             programs.push((format!("traced {name}, {case}"), trace::shade_program(traits, shading, false)));
             if !shading.model.is_stochastic() {
                 let shot = Shot { shading, lighting: Lighting::Realtime, ..shot.clone() };
-                programs.push((format!("real-time {name}, {case}"), mesh::program(traits, &shot, sources)));
+                programs.push((format!("real-time {name}, {case}"), mesh::program(traits, layer, &shot, sources)));
             }
             let quantity = match index {
                 0 if !shading.model.is_stochastic() => Quantity::Sampling,
@@ -129,11 +145,16 @@ pub fn programs() -> Vec<(String, Program)> {
         (Some(ToneMap::Neutral), Compare::Off, Background::Chequerboard),
         (Some(ToneMap::None), Compare::Error, Background::Color(Vec3::ONE)),
     ] {
-        let program = compose::program(tone_map, compare, background, compare == Compare::Split);
+        let (show, is_split) =
+            (if tone_map == Some(ToneMap::None) { Show::Ior } else { Show::Shaded }, compare == Compare::Split);
+        let program =
+            compose::program(tone_map, &View { compare, background, show, ..View::default() }, is_split, is_split);
         programs.push((format!("compose, {tone_map:?}, {background:?}"), program));
     }
     let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), true);
     let others = [false, true].map(trace::start_program).into_iter();
+    let cut = Filtering { weighted: true, cut: Some((3, 0)), ..Filtering::default() };
+    let others = others.chain([cut, Filtering { normals: true, ..Filtering::default() }].map(reduce::program));
     let others = others.chain(trace::fixed_programs()).chain(denoise::programs()).chain([matte]);
     programs.extend(others.enumerate().map(|(index, program)| (format!("{} {index}", program.link.root), program)));
     // The `shading` crate builds the last one itself.

@@ -1,6 +1,7 @@
 //! One picture of the mesh and the ground, drawn in slices: linear, with premultiplied coverage.
 
 mod rasterised;
+mod tint;
 mod traced;
 
 use std::ops::Range;
@@ -54,6 +55,7 @@ pub struct Film {
     shot: Shot,
     revisions: Revisions,
     canvas: Canvas,
+    tint: Option<TextureView>,
     progress: Progress,
 }
 
@@ -63,7 +65,7 @@ impl Film {
             Lighting::Traced => Canvas::Traced(Traced::new(gpu, &shot)),
             Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Rasterised::new(gpu, &shot)),
         };
-        Self { canvas, revisions: scene.revisions().of(&shot), progress: Progress::new(gpu, &shot), shot }
+        Self { canvas, tint: None, revisions: scene.revisions().of(&shot), progress: Progress::new(gpu, &shot), shot }
     }
 
     /// Starts again if the shot or the scene has changed.
@@ -107,6 +109,11 @@ impl Film {
         }
     }
 
+    /// What the mesh's glass multiplies the background by, if it is coloured.
+    pub fn tint(&self) -> Option<&TextureView> {
+        self.tint.as_ref()
+    }
+
     /// The relative noise that is left in a stochastic film, from how far its last sweep is from the mean.
     pub fn noise(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
         let Progress { samples, sweeps, batch, ref rows, .. } = self.progress;
@@ -133,6 +140,9 @@ impl Film {
         slice_time: Duration,
     ) -> Result<Duration, Failure> {
         let [width, height] = self.shot.framing.size;
+        if self.progress.sweeps == 0 && self.progress.rows.end == 0 {
+            self.tint = tint::draw(renderer, scene, &self.shot);
+        }
         if self.progress.next_draw == 0 {
             self.choose_rows(scene.most_coats(), samples);
         }
@@ -149,7 +159,7 @@ impl Film {
             (progress.samples, progress.sweeps) = (progress.samples + progress.batch, progress.sweeps + 1);
             progress.rows = 0..0;
             match &mut self.canvas {
-                Canvas::Rasterised(canvas) => took += canvas.end_sweep(&mut work)?,
+                Canvas::Rasterised(canvas) => took += canvas.end_sweep(&mut work, self.tint.as_ref())?,
                 Canvas::Traced(canvas) => canvas.end_sweep(),
             }
         }

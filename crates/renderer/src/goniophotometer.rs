@@ -6,8 +6,8 @@ use glam::{Vec2, Vec3};
 use precompute::optics::direction;
 use scene::{Material, Overrides, Scattering};
 
+use crate::material::effective;
 use crate::material::traits::Traits;
-use crate::material::{effective, solve};
 use crate::passes::evaluate::{self, EvaluatePass, Quantity};
 use crate::{Error, GpuEnvironment, Model, Renderer, Route, Shading};
 
@@ -115,13 +115,7 @@ impl<'a> Goniophotometer<'a> {
     ) -> Result<Vec<[Vec3; 2]>, Error> {
         let (Renderer { gpu, tables, materials, .. }, stochastic) = (self.renderer, shading.model.is_stochastic());
         let shading = Shading { route: shading.route.or(per_row.then_some(Route::Coat)), ..shading };
-        let mut solved = None;
-        let bound = materials.bind(
-            material,
-            shading,
-            solve(&mut solved, &effective(material, Model::Celadon)),
-            &self.white.prefiltered,
-        );
+        let bound = materials.bind(material, shading, &materials.solutions.of(material), &self.white.prefiltered);
         let mut traits = bound.traits;
         traits.varying_coats |= per_row;
         let program = evaluate::program(traits, shading, quantity, per_row);

@@ -6,12 +6,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::Vec3;
+use rayon::prelude::*;
 use scene::Material;
 
 use self::lights::Lights;
 use crate::lamps::SourceCount;
+use crate::material;
 use crate::material::binding::GpuMaterial;
-use crate::material::{self, Solved};
+use crate::material::solution::Solution;
 use crate::passes::{mesh, trace};
 use crate::pipeline::Bindings;
 use crate::shot::Shot;
@@ -46,7 +48,8 @@ pub struct GpuScene {
     interactive: bool,
     /// By a material's number, its model, and whether its irradiance lacks the sources.
     bound: HashMap<(usize, Shading, bool), Arc<GpuMaterial>>,
-    solved: HashMap<usize, Solved>,
+    /// Each material's last, which it so keeps.
+    solved: HashMap<usize, Arc<Solution>>,
     /// The tracer's material for matte ground of this albedo.
     ground: Option<(Vec3, Arc<GpuMaterial>)>,
     lights: Lights,
@@ -113,6 +116,10 @@ impl GpuScene {
         self.materials.iter().flat_map(|material| &material.coats).any(|coat| coat.pooling > 0.0)
     }
 
+    pub(crate) fn has_glass(&self) -> bool {
+        self.materials.iter().any(|material| !material.base.transmission.is(0.0))
+    }
+
     /// A draw's group 0, for the draw of this number, which takes so many samples.
     pub(crate) fn bind_frame(&self, renderer: &Renderer, shot: &Shot, seed: u32, samples: u32) -> Bindings {
         let gpu = &renderer.gpu;
@@ -130,15 +137,18 @@ impl GpuScene {
         let is_realtime = shot.lighting == Lighting::Realtime;
         let environment =
             if is_realtime { &self.environment.sky(&renderer.gpu).prefiltered } else { &self.environment.prefiltered };
-        let bind = |(index, own): (usize, &Material)| {
-            let bound = self.bound.entry((index, shot.shading, is_realtime)).or_insert_with(|| {
-                let whole = material::effective(own, Model::Celadon);
-                let collapsed = material::solve(self.solved.entry(index).or_default(), &whole);
-                Arc::new(renderer.materials.bind(own, shot.shading, collapsed, environment))
-            });
-            bound.clone()
-        };
-        self.materials.iter().enumerate().map(bind).collect()
+        let key = |index: usize| (index, shot.shading, is_realtime);
+        let binder = &renderer.materials;
+        let unbound: Vec<usize> =
+            (0..self.materials.len()).filter(|&index| !self.bound.contains_key(&key(index))).collect();
+        let solutions: Vec<_> =
+            unbound.par_iter().with_min_len(16).map(|&index| binder.solutions.of(&self.materials[index])).collect();
+        for (index, solution) in unbound.into_iter().zip(solutions) {
+            let bound = binder.bind(&self.materials[index], shot.shading, &solution, environment);
+            self.bound.insert(key(index), Arc::new(bound));
+            self.solved.insert(index, solution);
+        }
+        (0..self.materials.len()).map(|index| self.bound[&key(index)].clone()).collect()
     }
 
     /// The same, and then the ground's if that is matte, each with the program that shades its hits.
@@ -151,9 +161,9 @@ impl GpuScene {
         let ground = shot.ground.albedo().map(|albedo| {
             self.ground.take_if(|(known, _)| *known != albedo);
             let (_, bound) = self.ground.get_or_insert_with(|| {
-                let (matte, mut solved) = (material::matte(albedo), None);
-                let (collapsed, environment) = (material::solve(&mut solved, &matte), &self.environment.prefiltered);
-                (albedo, Arc::new(renderer.materials.bind(&matte, Model::Celadon.into(), collapsed, environment)))
+                let (matte, environment) = (material::matte(albedo), &self.environment.prefiltered);
+                let solution = renderer.materials.solutions.of(&matte);
+                (albedo, Arc::new(renderer.materials.bind(&matte, Model::Celadon.into(), &solution, environment)))
             });
             with_program(bound.clone(), Model::Celadon.into(), true)
         });
@@ -165,7 +175,10 @@ impl GpuScene {
         let shot = Shot::new(&self.possible(view), framing);
         match shot.lighting {
             Lighting::Traced => self.traced_materials(renderer, &shot).swap_remove(material).1,
-            _ => mesh::program(self.bind_materials(renderer, &shot)[material].traits, &shot, self.source_count()),
+            _ => {
+                let traits = self.bind_materials(renderer, &shot)[material].traits;
+                mesh::program(traits, mesh::Layer::all(traits, false)[0], &shot, self.source_count())
+            }
         }
     }
 
@@ -182,7 +195,9 @@ impl GpuScene {
                         shot.ground,
                         vec![trace::shade_program(traits, shot.shading, false)],
                     ),
-                    _ => drop(renderer.mesh.pipeline(gpu, traits, &shot, sources, false)),
+                    _ => mesh::Layer::all(traits, true)
+                        .iter()
+                        .for_each(|&layer| drop(renderer.mesh.pipeline(gpu, (traits, layer, false), &shot, sources))),
                 }
             }
         }
@@ -217,6 +232,8 @@ fn within_a_slider(now: &Material) -> Vec<Material> {
     };
     let mut reachable =
         vec![edited(&|next| next.base.emission.value = Vec3::splat(f32::from(now.base.emission.is(0.0))))];
+    reachable
+        .push(edited(&|next| next.base.transmission.value = Vec3::splat(f32::from(now.base.transmission.is(0.0)))));
     for value in [0.0, 0.5, 1.0].map(Vec3::splat) {
         reachable.push(edited(&|next| next.base.metallic.value = value));
         reachable.push(edited(&|next| next.coats[0].pooling = value.x));

@@ -3,9 +3,11 @@
 mod axes;
 pub(crate) mod binding;
 mod coloring;
+pub(crate) mod filtering;
 pub(crate) mod kernels;
 pub(crate) mod maps;
 mod pack;
+pub(crate) mod solution;
 pub(crate) mod tabulated;
 mod textures;
 pub(crate) mod traits;

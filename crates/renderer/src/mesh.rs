@@ -90,6 +90,8 @@ impl Draw {
 pub struct GpuMesh {
     /// The least and the greatest corner of the box around it.
     pub bounds: [Vec3; 2],
+    /// See [`Mesh::origin`].
+    pub origin: glam::DVec3,
     pub(crate) draws: Vec<Draw>,
     /// Vertices and indices.
     chunks: Vec<[wgpu::Buffer; 2]>,
@@ -174,6 +176,7 @@ impl GpuMesh {
             bvh: OnceLock::new(),
             tables: OnceLock::new(),
             bounds: mesh.bounds(),
+            origin: mesh.origin,
             draws,
             chunks,
             instances: gpu.buffer("instances", BufferUsages::VERTEX, &instances),

@@ -9,5 +9,6 @@ pub mod difference;
 pub mod evaluate;
 pub mod ground;
 pub mod mesh;
+pub mod reduce;
 pub mod shadow;
 pub mod trace;

@@ -119,7 +119,8 @@ impl Picture {
     ) -> Result<Duration, Failure> {
         self.sides.iter_mut().for_each(|side| side.develop(renderer, scene, &mut self.timer, view.denoise));
         if let Some((first, last)) = self.sides.first().zip(self.sides.last()) {
-            let sides = Sides { pictures: [first.picture(), last.picture()], shot: first.film.shot() };
+            let sides =
+                Sides { pictures: [first.picture(), last.picture()], tint: first.film.tint(), shot: first.film.shot() };
             renderer.compose.draw(&renderer.gpu, &mut self.timer, scene, view, sides, target);
         }
         let start = Instant::now();

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum};
 
-pub use self::options::{Options, Usage};
+pub use self::options::{Options, Usage, Viewpoint};
 pub use self::reading::read;
 pub use self::values::{LARGEST_SIDE, color, number};
 use crate::output::MOST_FRAMES;

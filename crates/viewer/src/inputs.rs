@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use glam::{DVec3, Vec3};
 use renderer::material::{hold_albedo, lay_coats};
 use scene::files::{self, Kind};
 use scene::{Environment, Material, MaterialFile, Mesh, Overrides, Up, builtin};
@@ -143,11 +144,18 @@ fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>)
     Usage(format!("there is no built-in {kind} `{name}`; name a file, or one of {known}")).into()
 }
 
-/// `up` is that of a file. What is built in stands upright.
-pub fn mesh(named: Option<&Named>, up: Up) -> Result<Mesh> {
+/// A point of a mesh's world, in the coordinates of its file.
+pub fn in_file(point: Vec3, origin: DVec3) -> [f64; 3] {
+    // Through text, so that 0.1 is not written as 0.10000000149.
+    let decimal = |text: String| text.parse::<f64>().unwrap_or_default();
+    [0, 1, 2].map(|axis| decimal(format!("{:.14e}", origin[axis] + decimal(point[axis].to_string()))))
+}
+
+/// `up` and `variant` are those of a file. What is built in stands upright.
+pub fn mesh(named: Option<&Named>, up: Up, variant: Option<&str>) -> Result<Mesh> {
     match named {
         None => Ok(builtin::opening_scene()),
-        Some(Named::File(path)) => Ok(Mesh::open(path)?.turned(up, Up::Y)),
+        Some(Named::File(path)) => Ok(Mesh::open_variant(path, variant)?.turned(up, Up::Y)),
         Some(Named::Builtin(name)) => builtin::shape(name).ok_or_else(|| unknown("shape", name, builtin::SHAPES)),
     }
 }

@@ -1,10 +1,12 @@
 // Shades one material's hits: each path passes through, or bounces and aims a shadow ray at a light.
 
 import package::brdf::optics::{Lobes, TINY};
+import package::brdf::stack::Surface;
 import package::color::brightest;
 import package::lighting::frame::frame;
 import package::lighting::traced::bounce_off;
-import package::material::description::{BLEND, DOUBLE_SIDED, EMISSIVE};
+import package::material::description::{DOUBLE_SIDED, EMISSIVE};
+import package::material::glass::{passing_light, read_glass};
 import package::material::surface::{read_coverage, read_emission, read_surface};
 import package::random::seed_random;
 import package::tracing::contact::{Contact, passing_origin, reflected_origin, touch_ground, touch_triangle};
@@ -15,14 +17,16 @@ import package::tracing::path::{
 
 // Whether the material is that of the matte ground.
 override GROUND: bool = false;
+// Whether light may pass it.
+override SEE_THROUGH: bool = false;
 
 // Russian roulette starts after this many bounces, and after this many more it ends even a white path in time.
 const SURE_BOUNCES = 2u;
 const LONG_PATH = 24u;
 
-// The first bounce is the one that a picture of one lobe picks from.
-fn shown_light(lobes: Lobes, bounces: u32) -> vec3f {
-    let factors = select(vec2f(1.0), frame.show.xy, bounces == 0u);
+// The first bounce is the one that a picture of one lobe picks from. Glass has no indirect lobe.
+fn shown_light(lobes: Lobes, bounces: u32, glass: f32) -> vec3f {
+    let factors = select(vec2f(1.0), frame.show.xy, bounces == 0u) * vec2f(1.0, 1.0 - glass);
     return lobes.direct * factors.x + lobes.indirect * factors.y;
 }
 
@@ -33,12 +37,11 @@ fn survival_chance(weight: vec3f, bounces: u32) -> f32 {
     return select(chance, f32(chance > 0.0), bounces < SURE_BOUNCES);
 }
 
-fn bounce_path(index: u32, contact: Contact, own: Sampler, roulette: f32) {
+fn bounce_path(index: u32, contact: Contact, surface: Surface, weight: vec3f, own: Sampler, roulette: f32) {
     let bounces = paths[index].bounces;
-    let weight = paths[index].weight;
+    let glass = read_glass(contact.point);
     let choices = draw_pair(own, 1u);
     let light = sample_light(choices.x, draw_bits(own, 2u), false);
-    let surface = read_surface(contact.point);
     @if(walk) seed_random(own.stream, own.index);
     let numbers = vec3f(draw_pair(own, 3u), choices.y);
     let bounce = bounce_off(surface, contact.point.view, light.direction, light.pdf, numbers);
@@ -54,12 +57,12 @@ fn bounce_path(index: u32, contact: Contact, own: Sampler, roulette: f32) {
         paths[index].radiance += vec4f(admit_light(weight * emitted, bounces), 0.0);
     }
     let incident = select(vec3f(0.0), light.radiance / light.pdf, light.pdf > TINY);
-    let lit = admit_light(weight * shown_light(bounce.to_light, bounces) * incident, bounces + 1u);
+    let lit = admit_light(weight * shown_light(bounce.to_light, bounces, glass) * incident, bounces + 1u);
     paths[index].shadow_origin = reflected_origin(contact, light.direction);
     paths[index].shadow_direction = light.direction;
     paths[index].shadow_light = vec4f(lit, 0.0);
 
-    let next_weight = weight * shown_light(bounce.weight, bounces);
+    let next_weight = weight * shown_light(bounce.weight, bounces, glass);
     let chance = survival_chance(next_weight, bounces);
     paths[index].origin = reflected_origin(contact, bounce.direction);
     paths[index].direction = bounce.direction;
@@ -75,7 +78,7 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let index = queue[batch.first + id.x];
-    let is_shadow = BLEND != 0u && (paths[index].pending & SHADOW_RAY) != 0u;
+    let is_shadow = SEE_THROUGH && (paths[index].pending & SHADOW_RAY) != 0u;
     var direction = paths[index].direction;
     if is_shadow {
         direction = paths[index].shadow_direction;
@@ -86,11 +89,13 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
     } else {
         contact = touch_triangle(paths[index].triangle, paths[index].weights, direction);
     }
+    let surface = read_surface(contact.point);
     let coverage = read_coverage(contact.point);
+    let passing = passing_light(surface, contact.point, coverage);
     if is_shadow {
-        paths[index].shadow_light *= 1.0 - coverage;
+        paths[index].shadow_light *= vec4f(passing.rgb, 1.0) * passing.a;
         paths[index].shadow_origin = passing_origin(contact);
-        paths[index].pending &= select(~0u, ~SHADOW_RAY, coverage >= 1.0);
+        paths[index].pending &= select(~0u, ~SHADOW_RAY, passing.a <= 0.0);
         return;
     }
     let events = paths[index].events;
@@ -99,9 +104,11 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
     paths[index].events = events + 1u;
     // The camera does not see the back of a one-sided surface, but light does.
     let is_culled = !DOUBLE_SIDED && !contact.front && paths[index].bounces == 0u;
-    if is_culled || numbers.x >= coverage {
+    let stopped = 1.0 - passing.a;
+    if is_culled || numbers.x >= stopped {
         paths[index].origin = passing_origin(contact);
+        paths[index].weight *= select(passing.rgb, vec3f(1.0), is_culled);
     } else {
-        bounce_path(index, contact, own, numbers.y);
+        bounce_path(index, contact, surface, paths[index].weight * (coverage / stopped), own, numbers.y);
     }
 }

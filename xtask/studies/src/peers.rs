@@ -31,15 +31,16 @@ fn globe(columns: u32, rows: u32) -> (Vec<(Vec3, Vec2)>, Vec<[u32; 3]>) {
     ((0..(columns + 1) * (rows + 1)).map(point).collect(), (0..columns * rows).flat_map(cell).collect())
 }
 
-/// 1.3 million triangles with coordinates and normals.
-fn write_obj(path: &Path) -> Result<()> {
+/// 1.3 million triangles with coordinates and normals, or `bare` of both, as a scan is.
+fn write_obj(path: &Path, bare: bool) -> Result<()> {
     let (points, triangles) = globe(1140, 570);
     let mut file = std::io::BufWriter::new(std::fs::File::create(path)?);
     points.iter().try_for_each(|(p, _)| writeln!(file, "v {:.5} {:.5} {:.5}", p.x, p.y, p.z))?;
-    points.iter().try_for_each(|(_, uv)| writeln!(file, "vt {:.4} {:.4}", uv.x, uv.y))?;
-    points.iter().try_for_each(|(n, _)| writeln!(file, "vn {:.3} {:.3} {:.3}", n.x, n.y, n.z))?;
+    let dressed = if bare { &[] } else { &points[..] };
+    dressed.iter().try_for_each(|(_, uv)| writeln!(file, "vt {:.4} {:.4}", uv.x, uv.y))?;
+    dressed.iter().try_for_each(|(n, _)| writeln!(file, "vn {:.3} {:.3} {:.3}", n.x, n.y, n.z))?;
     for [a, b, c] in triangles.into_iter().map(|triangle| triangle.map(|index| index + 1)) {
-        writeln!(file, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")?;
+        if bare { writeln!(file, "f {a} {b} {c}") } else { writeln!(file, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}") }?;
     }
     Ok(file.flush()?)
 }
@@ -139,7 +140,6 @@ pub fn run(gltf: Option<PathBuf>, hdr: Option<PathBuf>) -> Result<()> {
     let viewer = crate::viewer()?;
     let gltf = std::path::absolute(gltf.map_or_else(|| write_gltf(&viewer, FEW_ROWS), Ok)?)?.display().to_string();
     let hdr = std::path::absolute(hdr.map_or_else(|| write_hdr(&viewer), Ok)?)?.display().to_string();
-    write_obj(&viewer.path("globe.obj"))?;
 
     println!("| job | celadon | peer | ratio |\n|---|---|---|--:|");
     let hdri = format!("--hdri={hdr}");
@@ -153,6 +153,18 @@ pub fn run(gltf: Option<PathBuf>, hdr: Option<PathBuf>) -> Result<()> {
         "f3d",
         "f3d, xvfb and xauth",
     )?;
-    let job = format!("Reading an OBJ of {} MB", std::fs::metadata(viewer.path("globe.obj"))?.len() / 1_000_000);
-    compare(&viewer, &job, &["info", "globe.obj"], &["assimp", "info", "globe.obj", "-r"], "assimp", "assimp-utils")
+    for (bare, what) in [(false, ""), (true, " with no normals, which we make")] {
+        write_obj(&viewer.path("globe.obj"), bare)?;
+        let job =
+            format!("Reading an OBJ of {} MB{what}", std::fs::metadata(viewer.path("globe.obj"))?.len() / 1_000_000);
+        compare(
+            &viewer,
+            &job,
+            &["info", "globe.obj"],
+            &["assimp", "info", "globe.obj", "-r"],
+            "assimp",
+            "assimp-utils",
+        )?;
+    }
+    Ok(())
 }

@@ -12,7 +12,7 @@ use super::surfels::Surfel;
 use crate::Model;
 use crate::bvh::Site;
 use crate::lamps::Lamp;
-use crate::material::{self, Coloring, Solved, typical, value_at};
+use crate::material::{self, Coloring, typical, value_at};
 
 /// The light has settled once a bounce changes it by less than this share.
 const SETTLED: f32 = 3e-4;
@@ -29,10 +29,10 @@ pub struct Reflector<'a> {
 }
 
 impl<'a> Reflector<'a> {
-    pub fn new(material: &'a Material, solved: &'a mut Solved) -> Self {
+    /// `coats` is the solution of its own.
+    pub fn new(material: &'a Material, coats: &'a Collapsed) -> Self {
         let whole = material::effective(material, Model::Celadon);
         let cover = whole.coats.iter().map(|coat| typical(&coat.weight, Slot::Weight).x).fold(0.0, f32::max);
-        let coats = material::solve(solved, &whole);
         Self {
             material,
             coats,

@@ -15,20 +15,35 @@ pub struct Openings {
     opacity: Input,
     cutoff: f32,
     vertex_colors: bool,
+    /// Its transmission, metal and colour, if it has glass.
+    glass: Option<[Input; 3]>,
 }
 
 impl Openings {
     /// An opaque material has none.
     pub fn of(material: &Material) -> Option<Self> {
-        let Material { blend, cutoff, vertex_colors, .. } = *material;
-        (blend != Blend::Opaque).then(|| Self { blend, opacity: material.base.opacity.clone(), cutoff, vertex_colors })
+        let Material { blend, cutoff, vertex_colors, ref base, .. } = *material;
+        material.is_see_through().then(|| {
+            let glass = (!base.transmission.is(0.0))
+                .then(|| [&base.transmission, &base.metallic, &base.albedo].map(Input::clone));
+            Self { blend, opacity: base.opacity.clone(), cutoff, vertex_colors, glass }
+        })
     }
 
-    /// `read_coverage` in the shaders.
+    /// The share of light that it stops, as in `passes/shadow.wesl`.
     fn coverage(&self, site: &Site) -> f32 {
-        let opacity =
-            value_at(&self.opacity, Slot::Opacity, site.uvs).x * if self.vertex_colors { site.color.w } else { 1.0 };
-        if self.blend == Blend::Mask { f32::from(opacity >= self.cutoff) } else { opacity }
+        let read = |input: &Input, slot| value_at(input, slot, site.uvs);
+        let opacity = read(&self.opacity, Slot::Opacity).x * if self.vertex_colors { site.color.w } else { 1.0 };
+        let clarity = self.glass.as_ref().map_or(0.0, |[transmission, metallic, color]| {
+            let glass = read(transmission, Slot::Transmission).x * (1.0 - read(metallic, Slot::Metallic).x);
+            glass * read(color, Slot::Albedo).element_sum() / 3.0
+        });
+        let coverage = match self.blend {
+            Blend::Opaque => 1.0,
+            Blend::Mask => f32::from(opacity >= self.cutoff),
+            Blend::Blend => opacity,
+        };
+        coverage * (1.0 - clarity)
     }
 }
 
@@ -45,7 +60,7 @@ impl<'a> Obstacles<'a> {
         Self { bvh, openings: if openings.iter().any(Option::is_some) { openings } else { Vec::new() } }
     }
 
-    /// A blended surface stops its share of rays, by a number that follows from the point.
+    /// A see-through surface stops its share of rays, by a number that follows from the point.
     fn stops(&self, triangle: usize, point: Vec3) -> bool {
         if self.openings.is_empty() {
             return true;

@@ -14,7 +14,7 @@ use super::visibility;
 use super::volume::{self, Volume};
 use crate::environment::sky;
 use crate::lamps::Lamp;
-use crate::material::Solved;
+use crate::material::solution::{self, Solutions};
 use crate::{Gpu, GpuEnvironment, GpuMesh};
 
 /// Bounces in a hurried step: in the first for a request, which a slider waits for, and in each later one.
@@ -79,7 +79,8 @@ pub struct Solution {
     request: Request,
     network: Network,
     shadows: Shadows,
-    solved: Vec<Solved>,
+    /// Holding each material's coats keeps them solved.
+    coats: (Solutions, Vec<Arc<solution::Solution>>),
     radiosity: Radiosity,
     pub volume: Volume,
 }
@@ -114,27 +115,32 @@ impl Solution {
         let obstacles = Obstacles::new(request.mesh.bvh(), &request.materials);
         let is_same = earlier.as_ref().is_some_and(|earlier| earlier.request == *request);
         let fine = is_same || !hurried;
-        let (network, shadows, mut solved, radiosity) = match earlier {
-            Some(Self { request: before, network, shadows, solved, radiosity, .. })
+        let (network, shadows, mut coats, radiosity) = match earlier {
+            Some(Self { request: before, network, shadows, coats, radiosity, .. })
                 if before.has_same_obstacles(request) =>
             {
                 let shadows = (before.has_same_shadows(request) && (shadows.fine || !fine)).then_some(shadows);
                 let has_same_sky = Arc::ptr_eq(&before.environment, &request.environment);
-                (network, shadows, solved, has_same_sky.then_some(radiosity))
+                (network, shadows, coats, has_same_sky.then_some(radiosity))
             }
-            _ => (Network::new(&obstacles, request), None, vec![None; request.materials.len()], None),
+            _ => (Network::new(&obstacles, request), None, Default::default(), None),
         };
         let goes_on = is_same && shadows.is_some();
         let shadows = shadows.unwrap_or_else(|| network.shadows(gpu, &obstacles, request, fine));
         let mut radiosity = match radiosity {
             Some(radiosity) if goes_on => radiosity,
             earlier => {
-                let reflector = |(material, solved)| Reflector::new(material, solved);
+                coats.1 = request.materials.iter().map(|material| coats.0.of(material)).collect();
                 let sources = Sources {
                     sky: request.environment.sky(gpu).turned(request.rotation),
                     lamps: &request.lamps,
                     visibility: &shadows.visibility,
-                    reflectors: request.materials.iter().zip(&mut solved).map(reflector).collect(),
+                    reflectors: request
+                        .materials
+                        .iter()
+                        .zip(&coats.1)
+                        .map(|(own, coats)| Reflector::new(own, &coats.collapsed))
+                        .collect(),
                     emission_scale: request.environment.prefiltered.scale,
                     ground: request.ground,
                 };
@@ -160,7 +166,7 @@ impl Solution {
             light: volume::light(gpu, grid, &network.spread, |surfel| light[surfel]),
             visibility: shadows.texture.clone(),
         };
-        Self { request: request.clone(), network, shadows, solved, radiosity, volume }
+        Self { request: request.clone(), network, shadows, coats, radiosity, volume }
     }
 
     pub fn is_settled(&self) -> bool {

@@ -49,12 +49,13 @@ impl Rasterised {
     pub fn end_sweep(
         &mut self,
         Work { renderer, scene, timer, shot, progress }: &mut Work,
+        tint: Option<&TextureView>,
     ) -> Result<Duration, Failure> {
         let gpu = &renderer.gpu;
         // Local light casts no shadow.
         if shot.ground.albedo().is_some() || (shot.ground == Ground::Shadow && shot.lighting == Lighting::Realtime) {
             let lights = renderer.tables.clone().and(&scene.bind_lights(renderer, timer, shot));
-            renderer.ground.draw(gpu, timer, scene, shot, &lights, &self.targets.color);
+            renderer.ground.draw(gpu, timer, scene, shot, &lights, (&self.targets.color, tint));
         }
         if let Some(mean) = &mut self.mean {
             let share = progress.batch as f32 / progress.samples as f32;

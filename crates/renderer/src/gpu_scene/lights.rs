@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use glam::Vec3;
-use scene::Blend;
 
 use super::GpuScene;
 use crate::cache::{LightCache, Request};
@@ -69,7 +68,7 @@ impl GpuScene {
         let mut bindings = renderer.shadow.blank.clone().uniform(gpu, "stage", Stage::new(self.mesh.space(), &lamps));
         let mapped: Vec<Lamp> = lamps.into_iter().filter(|lamp| is_realtime && lamp.is_narrow()).collect();
         if !mapped.is_empty() {
-            let has_openings = self.materials.iter().any(|material| material.blend != Blend::Opaque);
+            let has_openings = self.materials.iter().any(scene::Material::is_see_through);
             let directions = mapped.iter().map(|lamp| lamp.direction).collect();
             let key = (self.revisions.geometry, has_openings.then_some(self.revisions.materials), directions);
             let materials = self.bind_materials(renderer, shot);

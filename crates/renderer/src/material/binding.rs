@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{Vec3, Vec4};
 use scene::{Map, Scattering, Slot, Wrap};
-use shading::{Collapsed, CollapsedFit, CollapsedUniform};
+use shading::{CollapsedFit, CollapsedUniform};
 use wgpu::TextureView;
 
 use super::maps::{INPUTS, Input, Maps, Placement};
 use super::pack::Packer;
+use super::solution::{Solution, Solutions};
 use super::tabulated::{Recipe, Table};
 use super::textures::Textures;
 use super::traits::Traits;
@@ -44,6 +45,7 @@ shared! {
         albedo: Vec3,
         cutoff: f32,
         pooling: Vec4,
+        mask_size: Vec4,
         held_round_trip: Vec4,
         held_returned: Vec3,
         reflectance: f32,
@@ -53,6 +55,8 @@ shared! {
 pub struct GpuMaterial {
     pub traits: Traits,
     pub bindings: Bindings,
+    /// Whether it has glass that may colour what lies behind.
+    pub tints: bool,
     groups: Cache<wgpu::BindGroupLayout, Option<wgpu::BindGroup>>,
 }
 
@@ -70,17 +74,18 @@ pub struct MaterialBinder {
     packer: Packer,
     convert: ConvertPass,
     solved: Mutex<Vec<(Recipe, Arc<Table>)>>,
+    pub solutions: Solutions,
 }
 
 impl MaterialBinder {
     pub fn new(gpu: &Gpu, tables: Bindings) -> Self {
-        let (packer, convert, solved) = Default::default();
-        Self { gpu: gpu.clone(), tables, textures: Textures::new(gpu), packer, convert, solved }
+        let (packer, convert, solved, solutions) = Default::default();
+        Self { gpu: gpu.clone(), tables, textures: Textures::new(gpu), packer, convert, solved, solutions }
     }
 
     pub fn preload(&self, materials: &[scene::Material]) {
         let maps = |material| Maps::of(&self.packer.pack(&effective(material, Model::Celadon)), false).textures;
-        materials.iter().flat_map(maps).for_each(|(texture, srgb)| drop(self.textures.picture(&texture.image, srgb)));
+        materials.iter().flat_map(maps).for_each(|(texture, how)| drop(self.textures.picture(&texture.image, how)));
     }
 
     /// What [`Self::bind`] would give, with no work on the GPU.
@@ -88,24 +93,24 @@ impl MaterialBinder {
         Traits::shaded(material, shading, |own| self.packer.pack(&own))
     }
 
-    /// `collapsed` is the solution of all its coats.
+    /// `solution` is that of all its coats.
     pub fn bind(
         &self,
         material: &scene::Material,
         shading: Shading,
-        collapsed: &Collapsed,
+        solution: &Solution,
         environment: &shading::Environment,
     ) -> GpuMaterial {
         let gpu = &self.gpu;
         let mut own = shaded(material, shading);
         let per_pixel = converts_per_pixel(material, shading);
         let converts = shading.model == Model::Gltf && !shading.match_color && !per_pixel;
-        let converted = converts.then(|| self.convert_to_gltf(&mut own, material, collapsed)).flatten();
+        let converted = converts.then(|| self.convert_to_gltf(&mut own, material, solution)).flatten();
         let own = if converted.is_some() { own } else { self.packer.pack(&own) };
         let maps = Maps::of(&own, converted.is_some());
         let mut traits = Traits::with_maps(&own, &maps).routed(shading);
         traits.converts = per_pixel;
-        let mut bindings = self.describe(&own, &maps, traits, shading.model, collapsed, converted);
+        let mut bindings = self.describe(&own, &maps, traits, shading.model, solution, converted);
         let table = (traits.route() == Route::Tabulated && !converts).then(|| self.table(&own, traits));
         if let Some(table) = &table {
             bindings = self.with_table(bindings, table);
@@ -118,12 +123,20 @@ impl MaterialBinder {
                 maps
             }
             Some(table) => kernels::gather(gpu, environment, &table.kernel),
-            None => collapsed.irradiance(&gpu.device, &gpu.queue, environment),
+            None => solution.irradiance(gpu, environment),
         };
         if (shading.model, traits.route()) == (Model::Celadon, Route::Collapsed) {
-            bindings = bindings.texture("response", &collapsed.response(&gpu.device, &gpu.queue));
+            bindings = bindings.texture("response", solution.response(gpu));
         }
-        GpuMaterial { traits, bindings: bindings.texture("irradiance_map", &irradiance), groups: Cache::default() }
+        let is_colored = |input: &scene::Input| input.map.is_some() || input.value != Vec3::splat(input.value.x);
+        let mut colors = own.coats.iter().map(|coat| &coat.transmittance).chain([&own.base.albedo]);
+        let tints = traits.glass && (own.vertex_colors || colors.any(is_colored));
+        GpuMaterial {
+            traits,
+            bindings: bindings.texture("irradiance_map", &irradiance),
+            tints,
+            groups: Cache::default(),
+        }
     }
 
     fn table(&self, material: &scene::Material, traits: Traits) -> Arc<Table> {
@@ -149,7 +162,7 @@ impl MaterialBinder {
         &self,
         own: &mut scene::Material,
         whole: &scene::Material,
-        collapsed: &Collapsed,
+        solution: &Solution,
     ) -> Option<TextureView> {
         for coat in &mut own.coats {
             (coat.transmittance, coat.thickness) = (1.0.into(), 1.0.into());
@@ -159,7 +172,8 @@ impl MaterialBinder {
         }
         let mut source = scene::Material { vertex_colors: false, ..effective(whole, Model::Celadon) };
         let base = &mut source.base;
-        let irrelevant = [&mut base.normal, &mut base.occlusion, &mut base.emission, &mut base.opacity];
+        let irrelevant =
+            [&mut base.normal, &mut base.occlusion, &mut base.emission, &mut base.opacity, &mut base.transmission];
         let coat_normals = source.coats.iter_mut().map(|coat| &mut coat.normal);
         irrelevant.into_iter().chain(coat_normals).for_each(|input| input.map = None);
 
@@ -168,13 +182,13 @@ impl MaterialBinder {
             let albedo = source.base.albedo.value;
             let cover = source.coats.iter().map(|coat| coat.weight.value.x).fold(0.0, f32::max);
             let coated = cover * (1.0 - source.base.metallic.value.x);
-            own.base.albedo = albedo.lerp(collapsed.color(albedo.into()).into(), coated).into();
+            own.base.albedo = albedo.lerp(solution.collapsed.color(albedo.into()).into(), coated).into();
             return None;
         };
         let sides = |axis: usize| maps.textures.iter().map(move |(texture, _)| texture.image.size[axis]);
         let [width, height] = [0, 1].map(|axis| sides(axis).fold(1, usize::max).min(CONVERTED_SIDE) as u32);
         let traits = Traits::with_maps(&source, &maps);
-        let mut bindings = self.describe(&source, &maps, traits, Model::Gltf, collapsed, None);
+        let mut bindings = self.describe(&source, &maps, traits, Model::Gltf, solution, None);
         if traits.route() == Route::Tabulated {
             bindings = self.with_table(bindings, &self.table(&source, traits));
         }
@@ -192,10 +206,10 @@ impl MaterialBinder {
         maps: &Maps,
         traits: Traits,
         model: Model,
-        collapsed: &Collapsed,
+        solution: &Solution,
         mut converted: Option<TextureView>,
     ) -> Bindings {
-        let given = material.base.albedo.value;
+        let (given, collapsed) = (material.base.albedo.value, &solution.collapsed);
         let solved = Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE);
         let albedo = if material.base.apparent { solved } else { given };
         let stack = stack(&effective(material, model));
@@ -203,16 +217,21 @@ impl MaterialBinder {
         let pooling =
             Vec4::from_array(std::array::from_fn(|coat| material.coats.get(coat).map_or(0.0, |coat| coat.pooling)));
         let bound = BOUND.len() - traits.own_textures();
+        let mask_size = material.base.opacity.texture().map_or(Vec4::ONE, |own| {
+            let [width, height] = own.image.size.map(|side| side as f32);
+            Vec4::new(width, height, self.textures.anisotropy(own.nearest).into(), 0.0)
+        });
         let numbers = Material {
             inputs: maps.inputs,
             placements: maps.placements(),
             collapsed: collapsed.uniform(),
-            fit: collapsed.fit(),
+            fit: solution.fit(),
             gain: collapsed.gain(albedo.into()).into(),
             multiple: f32::from(material.scattering == Scattering::Multiple),
             albedo,
             cutoff: material.cutoff,
             pooling,
+            mask_size,
             held_round_trip: held.round_trip.extend(0.0),
             held_returned: held.returned,
             reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.coats.len() - 1).ior),
@@ -225,8 +244,8 @@ impl MaterialBinder {
             .sampler("array_sampler", &repeating);
         for (index, (map_name, sampler_name)) in BOUND.into_iter().take(bound).enumerate() {
             let (view, sampler) = match maps.textures.get(index) {
-                Some((texture, srgb)) => (
-                    converted.take().unwrap_or_else(|| textures.picture(&texture.image, *srgb)),
+                Some((texture, filtering)) => (
+                    converted.take().unwrap_or_else(|| textures.picture(&texture.image, *filtering)),
                     textures.sampler(texture.wrap, texture.nearest),
                 ),
                 None => (textures.blank.clone(), repeating.clone()),

@@ -4,11 +4,10 @@ use bytemuck::Zeroable;
 use glam::{Affine2, Vec3, Vec4};
 use scene::{Map, Material, Slot, Source, Texture};
 
+use super::filtering::Filtering;
 use crate::shared::shared;
 
 pub const INPUTS: usize = Slot::BASE.len() + scene::limits::COATS * Slot::COAT.len();
-/// The low bits of a pattern's code.
-const PATTERN: usize = 31;
 
 shared! {
     struct Input {
@@ -28,8 +27,7 @@ shared! {
 
 /// A material's distinct texture reads, and how its inputs use them.
 pub struct Maps {
-    /// Each with whether it is read as sRGB.
-    pub textures: Vec<(Texture, bool)>,
+    pub textures: Vec<(Texture, Filtering)>,
     /// As `material/description.wesl` reads them.
     pub codes: [u32; 8],
     pub inputs: [Input; INPUTS],
@@ -41,7 +39,7 @@ impl Maps {
         let mut maps = Self { textures: Vec::new(), codes: [0; 8], inputs: Zeroable::zeroed() };
         let perceptual = |index: usize| material.coats[(index - Slot::BASE.len()) / Slot::COAT.len()].perceptual;
         for (index, (slot, input)) in material.inputs().enumerate() {
-            let Some(Map { source, channel, range: [low, high] }) = &input.map else {
+            let Some(map @ Map { source, channel, range: [low, high] }) = &input.map else {
                 let squared = slot == Slot::Alpha && perceptual(index);
                 maps.inputs[index].low = if squared { input.value * input.value } else { input.value };
                 continue;
@@ -52,14 +50,12 @@ impl Maps {
                 Source::Pattern(pattern) => {
                     // Seeds that differ by 1 must give unrelated patterns.
                     (own.scale, own.seed) = (pattern.scale, pattern.seed.wrapping_mul(0x9e37_79b9));
-                    PATTERN + ((pattern.motif as usize) << 5)
+                    (pattern.motif as usize + 1) << 5
                 }
                 Source::Texture(texture) => {
-                    // Alpha is never sRGB, so a number held there shares the read of the colour that it comes with.
-                    let mut colors = material.inputs().filter(|(slot, _)| slot.is_color());
-                    let is_shared = *channel == Some(3) && colors.any(|(_, color)| color.texture() == Some(texture));
-                    let map = maps.index_of((texture.clone(), slot.is_color() || is_shared), converted);
-                    map + 1 + (channel.map_or(0, |channel| channel + 1) << 5)
+                    let is_stand_in = converted && slot == Slot::Albedo;
+                    let filtering = if is_stand_in { Filtering::default() } else { Filtering::of(material, slot, map) };
+                    maps.index_of((texture.clone(), filtering), converted) + 1 + (channel.map_or(0, |own| own + 1) << 5)
                 }
             };
             maps.codes[index / 4] |= (code as u32) << (8 * (index % 4));
@@ -68,7 +64,7 @@ impl Maps {
     }
 
     /// It is added if it is new.
-    fn index_of(&mut self, read: (Texture, bool), converted: bool) -> usize {
+    fn index_of(&mut self, read: (Texture, Filtering), converted: bool) -> usize {
         let found = self.textures.iter().enumerate().skip(usize::from(converted)).find(|(_, known)| **known == read);
         found.map(|(index, _)| index).unwrap_or_else(|| {
             self.textures.push(read);
@@ -77,7 +73,12 @@ impl Maps {
     }
 
     pub fn has_patterns(&self) -> bool {
-        self.codes.iter().flat_map(|word| word.to_le_bytes()).any(|code| usize::from(code) & PATTERN == PATTERN)
+        self.codes.iter().flat_map(|word| word.to_le_bytes()).any(|code| code != 0 && code & 31 == 0)
+    }
+
+    /// The index, plus 1, of the one whose colours are stored times its alpha; or 0.
+    pub fn weighted(&self) -> u32 {
+        self.textures.iter().position(|(_, filtering)| filtering.weighted).map_or(0, |index| index as u32 + 1)
     }
 
     /// Whether any has a transform or uses the second set of coordinates.

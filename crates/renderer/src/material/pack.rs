@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use scene::{Image, Material, Pixels, Slot, Texture};
 
-const ALPHA: usize = 3;
+use super::filtering::ALPHA;
 
 /// The two pictures that one was packed from, and the result. It lasts as long as they do.
 type Packed = ([Weak<Image>; 2], Arc<Image>);
@@ -42,6 +42,8 @@ impl Packer {
                 textures.push(texture);
             }
         }
+        // Opacity gets the first colour's alpha, where it can keep that colour's holes from showing.
+        textures.sort_by_key(|&texture| material.base.opacity.texture() != Some(texture));
         let only = |texture: &Texture, test: fn(Slot, Option<usize>) -> bool| {
             uses(texture).into_iter().all(|(slot, channel)| test(slot, channel))
         };

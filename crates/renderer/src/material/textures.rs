@@ -1,29 +1,32 @@
 //! Materials' pictures on the GPU, with mip levels.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use glam::Vec4;
+use glam::{UVec2, Vec4};
 use half::f16;
-use scene::{Image, Pixels, Texture, Wrap};
+use rayon::prelude::*;
+use scene::{Image, Pixels, Texture, Wrap, linear_from_srgb, srgb_from_linear};
 use wgpu::{TextureFormat, TextureView, TextureViewDescriptor, TextureViewDimension};
 
+use super::filtering::Filtering;
 use crate::Gpu;
-use crate::passes::copy::CopyPass;
+use crate::passes::reduce::ReducePass;
 use crate::pipeline::Cache;
 
 /// The pictures in an array all have one size, which is at most this.
 const ARRAY_SIDE: u32 = 2048;
 
-/// Pictures by id, each with whether it is read as sRGB; and whether they make an array.
-type Key = (Vec<(u64, bool)>, bool);
+/// Pictures by id, and whether they make an array.
+type Key = (Vec<(u64, Filtering)>, bool);
 
 /// An upload lasts as long as its pictures do.
 type Upload = (Vec<Weak<Image>>, TextureView);
 
 pub struct Textures {
     gpu: Gpu,
-    copy: CopyPass,
+    reduce: ReducePass,
     pub blank: TextureView,
     uploaded: Mutex<HashMap<Key, Upload>>,
     samplers: Cache<([Wrap; 2], bool), wgpu::Sampler>,
@@ -45,8 +48,39 @@ fn slice(texture: &wgpu::Texture, level: u32, index: u32) -> TextureView {
     })
 }
 
-fn linear_halves(image: &Image, srgb: bool, size: [usize; 2]) -> Vec<[f16; 4]> {
-    let read = |x, y| image.texel(x, y, srgb).map(|value| value.clamp(-6e4, 6e4));
+fn sides(texture: &wgpu::Texture, level: u32) -> glam::Vec2 {
+    (UVec2::new(texture.width(), texture.height()) >> level).max(UVec2::ONE).as_vec2()
+}
+
+/// A linear texel as the finest level has it.
+fn stored(texel: Vec4, filtering: Filtering) -> Vec4 {
+    match filtering {
+        Filtering { normals: true, .. } => texel.with_w(1.0),
+        Filtering { weighted: true, .. } => (texel * texel.w).with_w(texel.w),
+        _ => texel,
+    }
+}
+
+fn stored_bytes<'a>(image: &Image, texels: &'a [[u8; 4]], filtering: Filtering) -> Cow<'a, [[u8; 4]]> {
+    if !(filtering.normals || filtering.weighted) || !image.has_holes() {
+        return texels.into();
+    }
+    // What each value becomes at each alpha, and what that alpha does.
+    let convert = |index: usize| {
+        let [value, alpha] = [index % 256, index / 256].map(|byte| byte as f32 / 255.0);
+        let own = stored(Vec4::splat(linear_from_srgb(value)).with_w(alpha), filtering);
+        [srgb_from_linear(own.x), own.w].map(|share| (255.0 * share).round() as u8)
+    };
+    let table: Vec<[u8; 2]> = (0..256 * 256).map(convert).collect();
+    let texel = |&[r, g, b, a]: &[u8; 4]| {
+        let [r, g, b] = [r, g, b].map(|value| table[256 * usize::from(a) + usize::from(value)]);
+        [r[0], g[0], b[0], r[1]]
+    };
+    texels.par_iter().map(texel).collect::<Vec<_>>().into()
+}
+
+fn stored_halves(image: &Image, filtering: Filtering, size: [usize; 2]) -> Vec<[f16; 4]> {
+    let read = |x, y| stored(image.texel(x, y, filtering.srgb), filtering).map(|value| value.clamp(-6e4, 6e4));
     resample::resize(image.size, size, resample::Domain::Plane, read, |texel: Vec4| texel.to_array().map(f16::from_f32))
 }
 
@@ -55,11 +89,16 @@ impl Textures {
         let blank = gpu.target("blank", [1, 1], TextureFormat::Rgba8Unorm);
         Self {
             gpu: gpu.clone(),
-            copy: CopyPass::new(gpu),
+            reduce: ReducePass::new(gpu),
             blank,
             uploaded: Mutex::default(),
             samplers: Cache::default(),
         }
+    }
+
+    /// On a software rasteriser, anisotropic filtering would cost more than all the shading.
+    pub fn anisotropy(&self, nearest: bool) -> u16 {
+        if nearest || self.gpu.is_software() { 1 } else { 16 }
     }
 
     pub fn sampler(&self, wrap: [Wrap; 2], nearest: bool) -> wgpu::Sampler {
@@ -76,70 +115,84 @@ impl Textures {
                 mag_filter: if nearest { wgpu::FilterMode::Nearest } else { wgpu::FilterMode::Linear },
                 min_filter: wgpu::FilterMode::Linear,
                 mipmap_filter: wgpu::MipmapFilterMode::Linear,
-                // On a software rasteriser, anisotropic filtering would cost more than all the shading.
-                anisotropy_clamp: if nearest || self.gpu.is_software() { 1 } else { 16 },
+                anisotropy_clamp: self.anisotropy(nearest),
                 ..Default::default()
             })
         })
     }
 
-    /// A texture with every mip level. `fill` makes the first.
+    /// A texture with a layer for each filtering, and every mip level. `fill` makes the first.
     fn mipmapped(
         &self,
         label: &str,
-        size: [u32; 3],
+        [width, height]: [u32; 2],
+        layers: &[Filtering],
         format: TextureFormat,
         fill: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Texture),
     ) -> wgpu::Texture {
-        let levels = size[0].max(size[1]).ilog2() + 1;
+        let (size, levels) = ([width, height, layers.len() as u32], width.max(height).ilog2() + 1);
         let (texture, mut encoder) = (self.gpu.texture(label, size, format, levels, 1), self.gpu.encoder("mip levels"));
         fill(&mut encoder, &texture);
-        for (index, level) in (0..size[2]).flat_map(|index| (1..levels).map(move |level| (index, level))) {
-            self.copy.copy(&mut encoder, &slice(&texture, level - 1, index), &slice(&texture, level, index));
+        for (index, &filtering) in (0..).zip(layers) {
+            for level in 1..levels {
+                let [finer, own] =
+                    [level - 1, level].map(|level| (slice(&texture, level, index), sides(&texture, level)));
+                let filtering = Filtering { cut: filtering.cut.filter(|_| level == 1), ..filtering };
+                self.reduce.draw(&mut encoder, [(&finer.0, finer.1), (&own.0, own.1)], filtering);
+            }
         }
         self.gpu.submit(encoder);
         texture
     }
 
     /// An sRGB texture whose first level `draw` fills and submits.
-    pub fn drawn(&self, [width, height]: [u32; 2], draw: impl FnOnce(&TextureView)) -> TextureView {
+    pub fn drawn(&self, size: [u32; 2], draw: impl FnOnce(&TextureView)) -> TextureView {
         let fill = |_: &mut _, texture: &_| draw(&slice(texture, 0, 0));
-        self.mipmapped("drawn map", [width, height, 1], TextureFormat::Rgba8UnormSrgb, fill)
+        self.mipmapped("drawn map", size, &[Filtering::default()], TextureFormat::Rgba8UnormSrgb, fill)
             .create_view(&Default::default())
     }
 
     fn uploaded(
         &self,
-        images: &[(&Arc<Image>, bool)],
+        images: &[(&Arc<Image>, Filtering)],
         is_array: bool,
         upload: impl FnOnce() -> TextureView,
     ) -> TextureView {
-        let key = (images.iter().map(|(image, srgb)| (image.id(), *srgb)).collect(), is_array);
+        let key: Key = (images.iter().map(|(image, filtering)| (image.id(), *filtering)).collect(), is_array);
         let lock = || self.uploaded.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, view)) = lock().get(&key) {
             return view.clone();
         }
         let view = upload();
         let mut uploaded = lock();
-        uploaded.retain(|_, (images, _)| images.iter().all(|image| image.strong_count() > 0));
+        // Dragging a mask's cutoff would otherwise leave a copy for every value.
+        let is_recut = |known: &Key| {
+            let alike =
+                |(a, b): (&(u64, Filtering), &(u64, Filtering))| a.0 == b.0 && a.1.cut.is_some() == b.1.cut.is_some();
+            key.0.iter().any(|own| own.1.cut.is_some()) && known.1 == key.1 && known.0.iter().zip(&key.0).all(alike)
+        };
+        uploaded.retain(|known, (images, _)| images.iter().all(|image| image.strong_count() > 0) && !is_recut(known));
         uploaded.insert(key, (images.iter().map(|(image, _)| Arc::downgrade(image)).collect(), view.clone()));
         view
     }
 
     /// One picture, scaled down if it is larger than the GPU takes.
-    pub fn picture(&self, image: &Arc<Image>, srgb: bool) -> TextureView {
-        self.uploaded(&[(image, srgb)], false, || {
+    pub fn picture(&self, image: &Arc<Image>, filtering: Filtering) -> TextureView {
+        self.uploaded(&[(image, filtering)], false, || {
             let limit = self.gpu.device.limits().max_texture_dimension_2d as usize;
             let shrink = image.size[0].max(image.size[1]).div_ceil(limit);
             let size = image.size.map(|side| side.div_ceil(shrink));
-            let halves;
+            let (halves, whole);
             let (format, bytes): (_, &[u8]) = match &image.pixels {
-                Pixels::Bytes(texels) if shrink == 1 => (
-                    if srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm },
-                    texels.as_flattened(),
-                ),
+                Pixels::Bytes(texels) if shrink == 1 => {
+                    whole = stored_bytes(image, texels, filtering);
+                    (
+                        if filtering.srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm },
+                        whole.as_flattened(),
+                    )
+                }
                 _ => {
-                    halves = linear_halves(image, srgb, size);
+                    halves = stored_halves(image, filtering, size);
                     (TextureFormat::Rgba16Float, bytemuck::cast_slice(&halves))
                 }
             };
@@ -148,27 +201,29 @@ impl Textures {
             let fill = |_: &mut _, texture: &wgpu::Texture| {
                 self.gpu.queue.write_texture(texture.as_image_copy(), bytes, layout, texture.size())
             };
-            let texture = self.mipmapped(&image.name(), [size[0] as u32, size[1] as u32, 1], format, fill);
+            let texture = self.mipmapped(&image.name(), size.map(|side| side as u32), &[filtering], format, fill);
             texture.create_view(&Default::default())
         })
     }
 
     /// Several pictures in one texture array.
-    pub fn array(&self, textures: &[(Texture, bool)]) -> TextureView {
+    pub fn array(&self, textures: &[(Texture, Filtering)]) -> TextureView {
         if textures.is_empty() {
             return as_array(self.blank.texture());
         }
-        let images: Vec<_> = textures.iter().map(|(texture, srgb)| (&texture.image, *srgb)).collect();
+        let images: Vec<_> = textures.iter().map(|(texture, filtering)| (&texture.image, *filtering)).collect();
         self.uploaded(&images, true, || {
             let side =
                 |axis: usize| images.iter().map(|(image, _)| image.size[axis] as u32).fold(1, u32::max).min(ARRAY_SIDE);
             let fill = |encoder: &mut _, texture: &_| {
-                for (index, &(image, srgb)) in (0..).zip(&images) {
-                    self.copy.copy(encoder, &self.picture(image, srgb), &slice(texture, 0, index));
+                for (index, &(image, filtering)) in (0..).zip(&images) {
+                    let (own, layer) = (self.picture(image, filtering), slice(texture, 0, index));
+                    let views = [(&own, sides(own.texture(), 0)), (&layer, sides(texture, 0))];
+                    self.reduce.draw(encoder, views, Filtering { cut: None, ..filtering });
                 }
             };
-            let size = [side(0), side(1), images.len() as u32];
-            as_array(&self.mipmapped("further maps", size, TextureFormat::Rgba16Float, fill))
+            let layers: Vec<Filtering> = images.iter().map(|own| own.1).collect();
+            as_array(&self.mipmapped("further maps", [side(0), side(1)], &layers, TextureFormat::Rgba16Float, fill))
         })
     }
 }

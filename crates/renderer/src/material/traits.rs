@@ -37,10 +37,13 @@ pub struct Traits {
     thick: u32,
     pools: bool,
     pub blend: Blend,
+    /// Whether any of its base is glass.
+    pub glass: bool,
     pub double_sided: bool,
     map_codes: [u32; 8],
     patterns: bool,
     placed: bool,
+    weighted_map: u32,
 }
 
 impl Traits {
@@ -79,9 +82,11 @@ impl Traits {
             pools: coats.iter().any(|coat| coat.pooling > 0.0),
             patterns: maps.has_patterns(),
             blend: material.blend,
+            glass: !base.transmission.is(0.0),
             double_sided: material.double_sided,
             map_codes: maps.codes,
             placed: maps.are_placed(),
+            weighted_map: maps.weighted(),
         }
     }
 
@@ -101,6 +106,8 @@ impl Traits {
             .with_feature("pooling", self.pools)
             .with_feature("converts", self.converts)
             .with_feature("tabulated", self.route() == Route::Tabulated)
+            .with_feature("glass", self.glass)
+            .with("WEIGHTED_MAP", self.weighted_map)
             .with("AXES", self.axes)
             .with("OPEN_COATS", self.open_coats)
             .with("HELD", self.held)
@@ -144,6 +151,16 @@ impl Traits {
             _ if self.combined => Route::Stack,
             _ => Route::Tabulated,
         }
+    }
+
+    /// Whether it is drawn over what lies behind it.
+    pub fn is_blended(self) -> bool {
+        self.blend == Blend::Blend || self.glass
+    }
+
+    /// Whether light may pass it anywhere.
+    pub fn is_see_through(self) -> bool {
+        self.blend != Blend::Opaque || self.glass
     }
 
     /// How many textures it binds in the place of maps: pooling's curvature, and a table.

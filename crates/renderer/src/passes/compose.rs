@@ -8,7 +8,7 @@ use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
 use crate::shared::{padded, shared};
 use crate::shot::Shot;
-use crate::view::{Compare, ToneMap, View};
+use crate::view::{Show, ToneMap, View};
 use crate::{Background, Gpu, GpuScene};
 
 /// A picture to display. It is sRGB-encoded by the shader, which is what both egui and PNG expect.
@@ -37,8 +37,14 @@ pub fn heat(t: f32) -> [u8; 3] {
 }
 
 /// With no tone map, radiance stays linear.
-pub fn program(tone_map: Option<ToneMap>, compare: Compare, background: Background, blurred: bool) -> Program {
-    let kind: u32 = match background {
+pub fn program(tone_map: Option<ToneMap>, view: &View, blurred: bool, tinted: bool) -> Program {
+    let shown: u32 = match view.show {
+        Show::Alpha | Show::Weight | Show::Metallic => 1,
+        Show::Ior => 2,
+        Show::Normal => 3,
+        _ => 0,
+    };
+    let kind: u32 = match view.background {
         Background::Environment => 0,
         Background::Color(_) => 1,
         Background::Transparent => 2,
@@ -46,14 +52,17 @@ pub fn program(tone_map: Option<ToneMap>, compare: Compare, background: Backgrou
     };
     Program::new("passes/compose", &["screen_vertex", "compose_fragment"])
         .with("TONE_MAP", tone_map.map_or(0, |tone_map| tone_map as u32))
-        .with("COMPARE", compare as u32)
+        .with("COMPARE", view.compare as u32)
         .with("BACKGROUND", kind)
         .with("BLURRED", blurred)
+        .with("TINTED", tinted)
+        .with("SHOWN", shown)
 }
 
 /// What is composed: the pictures left and right of the divider, and how they were taken.
 pub struct Sides<'a> {
     pub pictures: [&'a TextureView; 2],
+    pub tint: Option<&'a TextureView>,
     pub shot: &'a Shot,
 }
 
@@ -92,11 +101,12 @@ impl ComposePass {
             .uniform(gpu, "composition", composition)
             .texture("first", sides.pictures[0])
             .texture("second", sides.pictures[1])
+            .texture("glass_tint", sides.tint.unwrap_or(sides.pictures[0]))
             .texture("backdrop", &environment.picture)
             .sampler("backdrop_sampler", &environment.sampler);
         let format = target.texture().format();
         let tone_map = (format != LINEAR).then_some(if is_lit { view.tone_map } else { ToneMap::None });
-        let program = program(tone_map, view.compare, view.background, composition.blur > 0.0);
+        let program = program(tone_map, view, composition.blur > 0.0, sides.tint.is_some());
         let (pipeline, mut encoder) =
             (self.0.render(gpu, &program, &Raster::screen(&[format])), gpu.encoder("compose"));
         let mut pass = screen_pass(&mut encoder, "compose", &[target], CLEAR, timer.pass("compose"));

@@ -21,9 +21,10 @@ shared! {
     } + 1
 }
 
-pub fn program(shot: &Shot, sources: SourceCount) -> Program {
+pub fn program(shot: &Shot, sources: SourceCount, tinted: bool) -> Program {
     let program = Program::new("passes/ground", &["screen_vertex", "ground_fragment"])
         .with("MATTE", shot.ground.albedo().is_some())
+        .with("TINTED", tinted)
         .with("SHADOWED", shot.lighting == Lighting::Realtime);
     sources.specialise(program, shot.suns.len())
 }
@@ -32,7 +33,7 @@ pub fn program(shot: &Shot, sources: SourceCount) -> Program {
 pub struct GroundPass(Pipelines);
 
 impl GroundPass {
-    /// `lights` binds the lamps, their shadows and the light cache.
+    /// `lights` binds the lamps, their shadows and the light cache. The film comes with its glass's tint.
     pub fn draw(
         &self,
         gpu: &Gpu,
@@ -40,7 +41,7 @@ impl GroundPass {
         scene: &GpuScene,
         shot: &Shot,
         lights: &Bindings,
-        film: &TextureView,
+        (film, tint): (&TextureView, Option<&TextureView>),
     ) {
         let (space, albedo) = (scene.mesh().space(), shot.ground.albedo());
         let [origins, directions] = shot.framing.rays(space).map(padded);
@@ -62,9 +63,11 @@ impl GroundPass {
         let target = wgpu::ColorTargetState { blend, ..film.texture().format().into() };
         let raster = Raster { targets: vec![Some(target)], ..Raster::default() };
         let (pipeline, mut encoder) =
-            (self.0.render(gpu, &program(shot, scene.source_count()), &raster), gpu.encoder("ground"));
+            (self.0.render(gpu, &program(shot, scene.source_count(), tint.is_some()), &raster), gpu.encoder("ground"));
         let mut pass = screen_pass(&mut encoder, "ground", &[film], None, timer.pass("ground"));
-        pipeline.draw_screen(gpu, &mut pass, &[&lights.clone().uniform(gpu, "ground", ground)]);
+        // With no tint, any picture will do.
+        let bindings = lights.clone().texture("glass_tint", tint.unwrap_or(&scene.environment().prefiltered.picture));
+        pipeline.draw_screen(gpu, &mut pass, &[&bindings.uniform(gpu, "ground", ground)]);
         drop(pass);
         gpu.submit(encoder);
     }

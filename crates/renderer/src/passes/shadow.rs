@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use scene::Blend;
 use wgpu::{TextureFormat, TextureUsages, TextureView, TextureViewDescriptor, TextureViewDimension};
 
 use crate::gpu::Timer;
@@ -19,9 +18,9 @@ const FORMAT: TextureFormat = TextureFormat::Depth32Float;
 pub const NAME: &str = "shadow maps";
 
 pub fn program(traits: Traits) -> Program {
-    match traits.blend {
-        Blend::Opaque => Program::new("passes/shadow", &["shadow_vertex"]),
-        _ => traits.specialise(Program::new("passes/shadow", &["shadow_vertex", "shadow_fragment"])),
+    match traits.is_see_through() {
+        false => Program::new("passes/shadow", &["shadow_vertex"]),
+        true => traits.specialise(Program::new("passes/shadow", &["shadow_vertex", "shadow_fragment"])),
     }
 }
 

@@ -8,7 +8,6 @@ pub mod buffers;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use scene::Blend;
 use wgpu::{BufferUsages, CommandEncoder, ComputePipeline};
 
 use self::buffers::{Batch, Exposure, Tracing, Wavefront};
@@ -28,7 +27,11 @@ pub fn start_program(catches_shadows: bool) -> Program {
 
 pub fn shade_program(traits: Traits, shading: Shading, is_ground: bool) -> Program {
     let program = traits.shade(Program::new("passes/trace/shade", &["shade_paths"]), shading);
-    program.with_feature("ray", true).with("GROUND", is_ground).with("ROTATED", true)
+    program
+        .with_feature("ray", true)
+        .with("GROUND", is_ground)
+        .with("SEE_THROUGH", traits.is_see_through())
+        .with("ROTATED", true)
 }
 
 /// Those that extend, sort and resolve paths.
@@ -137,7 +140,7 @@ impl TracePass {
         let (mut live, [extend, sort, resolve]) = (slice.pixels * slice.tracing.samples, fixed_programs());
         let (paths, mut queues) = wavefront.reserve(gpu, live);
         let see_through: Vec<u32> =
-            slice.materials.iter().map(|(material, _)| u32::from(material.traits.blend != Blend::Opaque)).collect();
+            slice.materials.iter().map(|(material, _)| u32::from(material.traits.is_see_through())).collect();
         let tracing = Tracing { opaque: u32::from(!see_through.contains(&1)), ..slice.tracing };
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
         let counts = gpu.buffer("hit counts", usage, &vec![0u32; see_through.len()]);

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use renderer::{
     Background, Camera, Compare, Gpu, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Renderer,
     Route, Show, Sun, ToneMap, View,
@@ -24,9 +24,26 @@ pub enum Backend {
     Dx12,
 }
 
+/// What is asked of the camera, in the coordinates of the mesh's file.
+#[derive(Clone, Copy)]
+pub struct Viewpoint {
+    eye: Option<DVec3>,
+    target: Option<DVec3>,
+    fov: f32,
+    ortho: Option<f32>,
+}
+
+impl Viewpoint {
+    /// In the world of a mesh with this origin.
+    pub fn placement(self, origin: DVec3) -> Placement {
+        let [eye, target] = [self.eye, self.target].map(|point| point.map(|point| (point - origin).as_vec3()));
+        Placement { eye, target, fov: self.fov, ortho: self.ortho }
+    }
+}
+
 #[derive(Args, Clone)]
 pub struct Options {
-    /// A mesh (.obj, .gltf, .glb), an environment (.hdr, .exr) or a material (.toml) with its saved scene
+    /// A mesh (.obj, .gltf, .glb, .ply, .stl, .zip), an environment (.hdr, .exr) or a material (.toml) with its saved scene
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -111,6 +128,9 @@ pub struct Options {
     /// The axis that points up in the mesh's file
     #[arg(long, value_name = "y|z", default_value = "y", help_heading = "Scene")]
     pub up: Up,
+    /// One of a glTF's material variants, which `celadon info` lists
+    #[arg(long, value_name = "NAME", help_heading = "Scene")]
+    pub variant: Option<String>,
     /// A built-in mesh
     #[arg(long, value_name = "NAME", value_parser = scene::builtin::SHAPES, help_heading = "Scene")]
     pub shape: Option<String>,
@@ -132,10 +152,10 @@ pub struct Options {
     pub size: Option<[u32; 2]>,
     /// Where the camera is; by default it frames the mesh
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point, help_heading = "Camera")]
-    pub eye: Option<Vec3>,
+    pub eye: Option<DVec3>,
     /// What it looks at; by default the mesh's centre
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point, help_heading = "Camera")]
-    pub target: Option<Vec3>,
+    pub target: Option<DVec3>,
     /// The vertical field of view
     #[arg(long, value_name = "DEG", default_value_t = 35.0, allow_hyphen_values = true, value_parser = |text: &str| within(text, 0.01, 179.0), help_heading = "Camera")]
     pub fov: f32,
@@ -178,13 +198,13 @@ impl Options {
         self.size.unwrap_or([1280, 720])
     }
 
-    pub fn placement(&self) -> Placement {
-        Placement { eye: self.eye, target: self.target, fov: self.fov, ortho: self.ortho }
+    pub fn viewpoint(&self) -> Viewpoint {
+        Viewpoint { eye: self.eye, target: self.target, fov: self.fov, ortho: self.ortho }
     }
 
-    pub fn camera(&self, bounds: [Vec3; 2]) -> Result<Camera, Usage> {
+    pub fn camera(&self, bounds: [Vec3; 2], origin: DVec3) -> Result<Camera, Usage> {
         let [width, height] = self.picture_size();
-        Camera::placed(self.placement(), bounds, width as f32 / height as f32)
+        Camera::placed(self.viewpoint().placement(origin), bounds, width as f32 / height as f32)
             .ok_or_else(|| Usage("--eye is at the target; move one of them".into()))
     }
 

@@ -11,10 +11,11 @@ use serde_json::Value;
 
 use super::{Cli, Options, nearest};
 
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 24] = [
     "mesh",
     "shape",
     "up",
+    "variant",
     "env",
     "env_rotation",
     "split_sum",
@@ -78,7 +79,7 @@ fn check(key: &str, setting: &Setting) -> Result<(), String> {
             Err(format!("unknown key; the nearest is `{}` (known here: {})", nearest(key, KEYS).0, KEYS.join(", ")))
         }
         Setting::Path(path) if key == "mesh" && Kind::of(path).ok() != Some(Kind::Mesh) => {
-            Err(format!("{} is not a mesh; name an .obj, .gltf or .glb file", files::name(path)))
+            Err(format!("{} is not a mesh; name an .obj, .gltf, .glb, .ply, .stl or .zip file", files::name(path)))
         }
         _ => parse(arguments(key, setting)).map(drop),
     }

@@ -1,7 +1,7 @@
 //! Reading options' values. An error says what to type instead.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use renderer::{Background, Choice, Ground, Sun};
 use scene::Slot;
 
@@ -47,18 +47,19 @@ pub fn background(text: &str) -> Result<Background, &'static str> {
     }
 }
 
-fn numbers(text: &str) -> Vec<f32> {
-    text.split(',').map(|word| within(word, -1e18, 1e18)).collect::<Result<_, _>>().unwrap_or_default()
+fn numbers(text: &str) -> Vec<f64> {
+    let number = |word: &str| word.trim().parse().ok().filter(|x: &f64| x.abs() <= 1e18);
+    text.split(',').map(number).collect::<Option<_>>().unwrap_or_default()
 }
 
-pub fn point(text: &str) -> Result<Vec3, String> {
-    <[f32; 3]>::try_from(numbers(text)).map(Vec3::from).map_err(|_| "use three numbers, as in -3,2,5".into())
+pub fn point(text: &str) -> Result<DVec3, String> {
+    <[f64; 3]>::try_from(numbers(text)).map(DVec3::from).map_err(|_| "use three numbers, as in -3,2,5".into())
 }
 
 pub fn sun(text: &str) -> Result<Sun, String> {
     let (direction, irradiance) = match numbers(text)[..] {
-        [x, y, z] => (Vec3::new(x, y, z), 1.0),
-        [x, y, z, irradiance] if irradiance >= 0.0 => (Vec3::new(x, y, z), irradiance),
+        [x, y, z] => (DVec3::new(x, y, z).as_vec3(), 1.0),
+        [x, y, z, irradiance] if irradiance >= 0.0 => (DVec3::new(x, y, z).as_vec3(), irradiance as f32),
         _ => return Err("use a direction and optionally an irradiance that is not negative, as in 1,1,1,3".into()),
     };
     Ok(Sun { direction: direction.try_normalize().ok_or("use a direction that is not zero")?, irradiance })

@@ -28,12 +28,16 @@ fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
     let view = View { msaa: false, compare: Compare::Off, match_color: MatchColor::Never, ..options.view(1)? };
     let filling = Inputs::new(options)?.mesh.is_none();
     let mesh = |inputs: &Inputs| {
-        if filling { Ok(scene::builtin::rippled_sheet(aspect)) } else { inputs::mesh(inputs.mesh.as_ref(), options.up) }
+        if filling {
+            Ok(scene::builtin::rippled_sheet(aspect))
+        } else {
+            inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref())
+        }
     };
     let (renderer, scene) = super::load_scene(options, mesh)?;
     let camera = match filling {
         true => Camera { eye: Vec3::Z * 2.0, target: Vec3::ZERO, fov: 2.0 * 0.5f32.atan().to_degrees(), ortho: None },
-        false => options.camera(scene.mesh().bounds)?,
+        false => options.camera(scene.mesh().bounds, scene.mesh().origin)?,
     };
     Ok((renderer, scene, view, Framing::whole(camera, size)))
 }

@@ -16,10 +16,15 @@ fn facts(path: &Path) -> Result<Value> {
     Ok(match if is_preset { Kind::Material } else { Kind::of(path).map_err(|error| Usage(error.to_string()))? } {
         Kind::Mesh => {
             let mesh = Mesh::open(path)?;
-            // Through text, so that 0.1 is not printed as 0.10000000149.
-            let [min, max] = mesh.bounds().map(|corner| corner.to_array().map(|x| x.to_string().parse::<f64>().ok()));
+            let [min, max] = mesh.bounds().map(|corner| inputs::in_file(corner, mesh.origin));
             let materials: Vec<_> = mesh.materials.iter().map(|(name, _)| name).collect();
-            json!({ "triangles": mesh.triangles(), "min": min, "max": max, "materials": materials, "warnings": mesh.warnings })
+            let mut facts = json!({
+                "triangles": mesh.triangles(), "min": min, "max": max, "materials": materials, "warnings": mesh.warnings,
+            });
+            if !mesh.variants.is_empty() {
+                facts["variants"] = json!(mesh.variants);
+            }
+            facts
         }
         Kind::Environment => {
             let Environment { height, texels, warnings } = Environment::open(path)?;

@@ -11,8 +11,10 @@ use crate::output::Output;
 pub fn run(output: &Output, options: &Options) -> Result<()> {
     output.check(options.files.iter().chain(&options.env).map(AsRef::as_ref))?;
     let view = options.view(256)?;
-    let (renderer, mut scene) = super::load_scene(options, |inputs| inputs::mesh(inputs.mesh.as_ref(), options.up))?;
-    let mut camera = options.camera(scene.mesh().bounds)?;
+    let (renderer, mut scene) = super::load_scene(options, |inputs| {
+        inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref())
+    })?;
+    let mut camera = options.camera(scene.mesh().bounds, scene.mesh().origin)?;
     if output.turntable.is_some() && options.eye.is_none() {
         camera = camera.framed_all_round(scene.mesh().bounds, output.size[0] as f32 / output.size[1] as f32);
     }

@@ -63,6 +63,8 @@ pub enum Action {
     Frame,
     /// Takes meshes' files to have this axis up.
     Stand(Up),
+    /// Reads the mesh again in this variant, or in its default.
+    Wear(Option<String>),
     Quit,
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use glam::Vec3;
-use renderer::{GpuMesh, Placement};
+use renderer::GpuMesh;
 use scene::{Draft, Environment, Image, Material, MaterialFile, Mesh, Reading, Up, builtin, files};
 
 use super::action::{Place, Purpose};
@@ -13,7 +13,7 @@ use super::document::{Document, Stored};
 use super::file_dialog::{self, Choice};
 use super::jobs::{Jobs, Wake};
 use super::recovery::Abandoned;
-use crate::cli::{Options, saved_scene};
+use crate::cli::{Options, Viewpoint, saved_scene};
 use crate::inputs::{self, Changes, Named};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -31,6 +31,7 @@ pub enum Job {
 pub struct Opening {
     /// With none, the opening scene.
     pub mesh: Option<Named>,
+    pub variant: Option<String>,
     pub material: Option<Named>,
     /// Whether the scene in that file is passed over.
     pub unstaged: bool,
@@ -38,7 +39,7 @@ pub struct Opening {
     /// A material from the last mesh, to go on all of this one.
     pub carried: Option<Material>,
     pub recovered: Option<Abandoned>,
-    pub placement: Option<Placement>,
+    pub viewpoint: Option<Viewpoint>,
     /// The light to take on with it.
     pub staged: Option<Box<Options>>,
 }
@@ -79,8 +80,8 @@ pub fn mesh_label(source: Option<&Named>) -> String {
     source.map_or("vase".into(), Named::label)
 }
 
-fn read_mesh(source: Option<&Named>, largest_buffer: u64, up: Up) -> Result<Mesh> {
-    let mesh = inputs::mesh(source, up)?;
+fn read_mesh(source: Option<&Named>, largest_buffer: u64, up: Up, variant: Option<&str>) -> Result<Mesh> {
+    let mesh = inputs::mesh(source, up, variant)?;
     GpuMesh::check(&mesh, largest_buffer).with_context(|| mesh_label(source))?;
     Ok(mesh)
 }
@@ -94,10 +95,15 @@ fn read_stored(source: Option<Named>) -> Result<Stored> {
 
 fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded> {
     let kept = opening.recovered.as_ref().map(Abandoned::path);
-    let mesh = read_mesh(opening.mesh.as_ref(), largest_buffer, up).map_err(|error| match &kept {
-        Some(kept) => error.context(format!("the unsaved edits stay in {}, which opens as a material", kept.display())),
-        None => error,
-    })?;
+    let mesh =
+        read_mesh(opening.mesh.as_ref(), largest_buffer, up, opening.variant.as_deref()).map_err(
+            |error| match &kept {
+                Some(kept) => {
+                    error.context(format!("the unsaved edits stay in {}, which opens as a material", kept.display()))
+                }
+                None => error,
+            },
+        )?;
     let is_bare = mesh.materials.iter().all(|(_, own)| *own == builtin::unassigned(false));
     let is_left_alone = opening.material.is_none() && opening.changes == Changes::default() && kept.is_none();
     let first_finish = (is_bare && is_left_alone).then(|| Named::Builtin(builtin::FIRST_FINISH.into()));
@@ -137,9 +143,9 @@ impl Loader {
         self.jobs.start(Job::Mesh, doing, move || read_document(opening, limit, up));
     }
 
-    pub fn newer_mesh(&mut self, source: Named, mesh_id: u64) {
+    pub fn newer_mesh(&mut self, source: Named, variant: Option<String>, mesh_id: u64) {
         let (doing, limit, up) = (format!("Reading {} again", source.label()), self.largest_buffer, self.up);
-        let read = move || Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up)?));
+        let read = move || Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up, variant.as_deref())?));
         self.jobs.start(Job::Mesh, doing, read);
     }
 

@@ -102,8 +102,9 @@ impl Session {
         let Inputs { mesh, environment, material, changes } = Inputs::new(options)?;
         let mut loader = Loader::new(largest_buffer, options.up, wake);
         loader.environment(environment);
-        let (unstaged, placement) = (options.material.is_some(), Some(options.placement()));
-        loader.document(Opening { mesh, material, unstaged, changes, placement, ..Opening::default() });
+        let (unstaged, viewpoint, variant) =
+            (options.material.is_some(), Some(options.viewpoint()), options.variant.clone());
+        loader.document(Opening { mesh, variant, material, unstaged, changes, viewpoint, ..Opening::default() });
         let recovery = Recovery::new(recovery::root(state), wake);
         Ok(Self {
             scene: None,

@@ -10,6 +10,7 @@ mod desktop;
 mod export;
 #[cfg(target_os = "linux")]
 mod failing_gpu;
+mod filtering;
 mod glaze;
 #[cfg(target_os = "linux")]
 mod lost_work;
@@ -19,6 +20,7 @@ mod pictures;
 mod published;
 mod realtime;
 mod saved_scene;
+mod see_through;
 mod staging;
 mod tabulated;
 mod traced;
@@ -31,6 +33,8 @@ use glam::{Vec3, Vec4};
 use testkit::Viewer;
 
 const SPHERE: &str = "--shape sphere --ortho 2 --eye 0,0,5 --size 48x48";
+/// A square that fills the picture, with its texture coordinates from 0 to 1.
+const SQUARE: &str = "--shape tile --ortho 2 --eye 0,0,5 --target 0,0,0 --size 24x24";
 
 /// A [`Viewer`] whose failures fail the test.
 struct Scratch(Viewer);
@@ -74,6 +78,13 @@ impl Scratch {
     #[track_caller]
     fn render(&self, options: &str) -> Vec<Vec<Vec4>> {
         self.0.render(options).unwrap()
+    }
+
+    /// A picture's mean, with coverage in w.
+    #[track_caller]
+    fn mean(&self, options: &str) -> Vec4 {
+        let pixels = self.render(options).concat();
+        pixels.iter().sum::<Vec4>() / pixels.len() as f32
     }
 
     /// Writes one of the published scenes, and returns its options.

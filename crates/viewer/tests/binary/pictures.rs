@@ -197,7 +197,7 @@ fn a_normal_map_leans_the_normal_with_green_up_on_generated_tangents() {
     );
     for options in [TILE.to_owned(), TILE.replace("--shape tile", "quad.obj")] {
         let row = &scratch.render(&format!("{options} m.toml --show normal"))[16];
-        let normals = [row[8], row[24]].map(|pixel| 2.0 * pixel.truncate().powf(1.0 / 2.2) - 1.0);
+        let normals = [row[8], row[24]].map(|pixel| pixel.truncate());
         assert_below(
             error(normals, [Vec3::new(1.0, 0.0, 1.0).normalize(), Vec3::new(0.0, 1.0, 1.0).normalize()]),
             0.02,

@@ -93,3 +93,19 @@ fn a_turntable_goes_once_round_in_every_format() {
     assert!(off(&second) <= 1 && off(apng[1].buffer()) <= 1 && off(apng[0].buffer()) > 60);
     assert!(off(gif[1].buffer()) < 30 && gif[1].buffer()[(0, 0)][3] == 0, "{}", off(gif[1].buffer()));
 }
+
+#[test]
+fn a_mesh_at_survey_coordinates_is_drawn_and_described_in_those() {
+    let scratch = Scratch::new();
+    let picture = |[east, north]: [f64; 2]| {
+        let point = |x: f64, y: f64, z: f64| [east + x, y, north + z].map(|value| format!("{value:.3}")).join(",");
+        let corners = [point(0.0, 0.0, 0.0), point(0.21, 0.02, 0.05), point(0.03, 0.17, 0.1)];
+        scratch.write("a.obj", corners.map(|corner| format!("v {}\n", corner.replace(',', " "))).concat() + "f 1 2 3");
+        scratch.write("m.toml", format!("[scene]\nmesh = \"a.obj\"\neye = [{}]", point(0.12, 0.2, 0.63)));
+        let rows = scratch.render(&format!("m.toml --target {} --size 32x32", point(0.07, 0.06, 0.04)));
+        rows.concat().into_iter().map(glam::Vec4::truncate)
+    };
+    testkit::assert_below(testkit::relative_error(picture([0.0; 2]), picture([612_000.0, 4_900_000.0])), 2e-3, "far");
+    let facts: serde_json::Value = serde_json::from_str(&scratch.run("info a.obj --json")).unwrap();
+    assert!((facts["max"][0].as_f64().unwrap() - 612_000.21).abs() < 1e-6, "{facts}");
+}

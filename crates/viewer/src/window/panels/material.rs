@@ -160,7 +160,7 @@ impl Editor {
             ui.checkbox(&mut coat.relative, "Refraction relative to the coat above");
             ui.checkbox(&mut coat.muted, "Muted").on_hover_text("Sets it aside, and keeps its settings");
         });
-        fold(ui, "Metal, bumps, emission and opacity", |ui| {
+        fold(ui, "Metal, bumps, emission, opacity and glass", |ui| {
             let inputs = Slot::BASE.into_iter().zip(material.base.inputs_mut());
             inputs.skip(1).for_each(|(slot, input)| rows.plain(ui, None, slot, input));
             ui.horizontal(|ui| {

@@ -30,6 +30,7 @@ pub fn words(slot: Slot) -> (&'static str, &'static str) {
         Slot::Normal => ("Bumps", "A normal map with green pointing up, or a pattern such as ripple."),
         Slot::Occlusion => ("Occlusion", "How much of the environment's light arrives, under local lighting."),
         Slot::Emission => ("Emission", "Light that the surface gives off."),
+        Slot::Transmission => ("Glass", "The share of the base that is thin clear glass, tinted by its colour."),
         Slot::Opacity => ("Opacity", "Coverage, where the material is masked or blended."),
         Slot::Ior => (
             "Refraction η",

@@ -99,7 +99,7 @@ pub fn move_sun(view: &mut View, by: Vec2) {
 }
 
 fn sources(ui: &mut Ui, session: &mut Session) {
-    row(ui, ("Mesh", "A built-in shape, or your own OBJ or glTF file."), |ui| {
+    row(ui, ("Mesh", "A built-in shape, or your own OBJ, glTF, PLY, STL or zip file."), |ui| {
         let current =
             session.scene.as_ref().and_then(|scene| scene.source.as_ref()).map_or("opening scene".into(), Named::label);
         ComboBox::from_id_salt("mesh").width(WIDTH).truncate().selected_text(current).show_ui(ui, |ui| {
@@ -117,6 +117,23 @@ fn sources(ui: &mut Ui, session: &mut Session) {
             }
         }
     });
+    let mesh = session.scene.as_ref().map(|scene| scene.document.mesh.clone());
+    if let Some(mesh) = mesh.filter(|mesh| !mesh.variants.is_empty()) {
+        row(ui, ("Variant", "One of the sets of materials that the mesh's file offers."), |ui| {
+            let name = |variant: Option<&String>| variant.map_or("default", String::as_str).to_owned();
+            ComboBox::from_id_salt("variant")
+                .width(WIDTH)
+                .truncate()
+                .selected_text(name(mesh.variant.as_ref()))
+                .show_ui(ui, |ui| {
+                    for variant in [None].into_iter().chain(mesh.variants.iter().map(Some)) {
+                        if ui.button(name(variant)).clicked() {
+                            session.request(Action::Wear(variant.cloned()));
+                        }
+                    }
+                });
+        });
+    }
     row(ui, ("Environment", "A built-in one, or your own equirectangular HDR or EXR file."), |ui| {
         let current = session.surroundings.environment.as_ref().map(|(source, _)| source.label()).unwrap_or_default();
         ComboBox::from_id_salt("environment").width(WIDTH).truncate().selected_text(current).show_ui(ui, |ui| {

@@ -100,6 +100,9 @@ impl Session {
                     self.perform(Action::Frame);
                 }
             }
+            (Action::Wear(variant), Some(Scene { source, document, .. })) => {
+                source.iter().for_each(|own| self.loader.newer_mesh(own.clone(), variant.clone(), document.mesh_id));
+            }
             (_, None) => {}
         }
         Ok(())
@@ -131,7 +134,7 @@ impl Session {
             self.loader.document(Opening { mesh: shape, carried, ..Opening::default() });
             return Ok(());
         }
-        document.replace_mesh(inputs::mesh(shape.as_ref(), Up::Y)?);
+        document.replace_mesh(inputs::mesh(shape.as_ref(), Up::Y, None)?);
         *source = shape;
         self.perform(Action::Frame);
         Ok(())

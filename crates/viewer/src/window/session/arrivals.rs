@@ -104,6 +104,8 @@ impl Session {
             }
             (Loaded::NewerMesh(id, mesh), Some(scene)) if scene.document.mesh_id == id => {
                 self.messages.file_was_read(&mesh_label(scene.source.as_ref()), &mesh.warnings);
+                let shift = (scene.document.mesh.origin - mesh.origin).as_vec3();
+                (scene.camera.eye, scene.camera.target) = (scene.camera.eye + shift, scene.camera.target + shift);
                 scene.document.replace_mesh(mesh);
             }
             (Loaded::Image(image, input), Some(Scene { document, .. })) => {
@@ -129,8 +131,10 @@ impl Session {
 
         let fov = self.scene.as_ref().map_or(Placement::default().fov, |scene| scene.camera.fov);
         let camera = |placement| Camera::placed(placement, document.bounds, aspect);
-        if let Some(camera) =
-            opening.placement.and_then(camera).or_else(|| camera(Placement { fov, ..Placement::default() }))
+        if let Some(camera) = opening
+            .viewpoint
+            .and_then(|own| camera(own.placement(document.mesh.origin)))
+            .or_else(|| camera(Placement { fov, ..Placement::default() }))
         {
             // Asked only now, so that a file which fails costs no question, and edits made meanwhile count too.
             self.request(Action::Show(Box::new(Scene { source: opening.mesh.clone(), document, camera }), opening));
@@ -187,7 +191,7 @@ impl Session {
         let Some(Scene { source, document, .. }) = &self.scene else { return };
         let is_part = |mesh: &&Named| mesh.path().is_some_and(|own| own == path || document.mesh.files.contains(&path));
         if let Some(mesh) = source.as_ref().filter(is_part).filter(|_| !self.loader.jobs.is_running(&Job::Mesh)) {
-            self.loader.newer_mesh(mesh.clone(), document.mesh_id);
+            self.loader.newer_mesh(mesh.clone(), document.mesh.variant.clone(), document.mesh_id);
         } else if document.path() == Some(&path) {
             let taking =
                 if document.is_staged || document.text().is_none() { Taking::Everything } else { Taking::Materials };

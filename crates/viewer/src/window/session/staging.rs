@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::Session;
 use crate::cli::{Options, Usage, saved_scene};
-use crate::inputs::{Inputs, Named};
+use crate::inputs::{self, Inputs, Named};
 use crate::window::document::{Document, Scene};
 use crate::window::loader::Opening;
 
@@ -132,11 +132,12 @@ impl Session {
             mesh = self.scene.as_ref().and_then(|scene| scene.source.clone());
             options.up = if staging.contains_key("up") { options.up } else { self.loader.up };
         }
-        let (material, placement) = (Some(Named::File(path.to_owned())), Some(options.placement()));
+        let (material, viewpoint) = (Some(Named::File(path.to_owned())), Some(options.viewpoint()));
         self.loader.document(Opening {
             mesh,
             material,
-            placement,
+            viewpoint,
+            variant: options.variant.clone(),
             staged: Some(Box::new(options)),
             ..Opening::default()
         });
@@ -148,16 +149,24 @@ impl Session {
         let options = saved_scene::options(staging, path)?;
         let Some(scene) = &mut self.scene else { return Ok(()) };
         let is_other = |mesh: Named| scene.source.as_ref().map(setting) != Some(setting(&mesh));
-        if options.up != self.loader.up || Inputs::new(&options)?.mesh.is_some_and(is_other) {
+        let mesh = &scene.document.mesh;
+        if options.up != self.loader.up
+            || options.variant != mesh.variant
+            || Inputs::new(&options)?.mesh.is_some_and(is_other)
+        {
             return self.open_staged(path, staging, false);
         }
-        let placed = Camera::placed(options.placement(), scene.document.bounds, self.aspect.unwrap_or(1.0));
+        let placed = Camera::placed(
+            options.viewpoint().placement(mesh.origin),
+            scene.document.bounds,
+            self.aspect.unwrap_or(1.0),
+        );
         scene.camera = placed.unwrap_or(scene.camera);
         self.stage(&options)
     }
 
     /// `staging`, with everything that the window sets as it is now.
-    pub(super) fn describe(&self, Scene { source, camera, .. }: &Scene, mut staging: Staging) -> Staging {
+    pub(super) fn describe(&self, Scene { source, camera, document }: &Scene, mut staging: Staging) -> Staging {
         let (view, default, file) = (&self.view, View::default(), source.as_ref().filter(|mesh| mesh.path().is_some()));
         let unless = |own: f32, default: f32| (own != default).then(|| number(own));
         let flag = |is_set: bool| is_set.then_some(json!(true));
@@ -176,6 +185,7 @@ impl Session {
             // The opening scene's mesh is that shape.
             ("shape", file.is_none().then(|| json!(source.as_ref().map_or("vase".into(), Named::label)))),
             ("up", (file.is_some() && self.loader.up == Up::Z).then(|| json!("z"))),
+            ("variant", document.mesh.variant.as_ref().map(|name| json!(name))),
             ("env_rotation", unless(view.rotation, default.rotation)),
             ("split_sum", flag(self.surroundings.split_sum)),
             ("sun", (!view.suns.is_empty()).then(|| suns.collect())),
@@ -184,8 +194,8 @@ impl Session {
             ("clamp", view.clamp.map(number)),
             ("ground", Some(ground)),
             ("background", background),
-            ("eye", Some(triple(camera.eye))),
-            ("target", Some(triple(camera.target))),
+            ("eye", Some(json!(inputs::in_file(camera.eye, document.mesh.origin)))),
+            ("target", Some(json!(inputs::in_file(camera.target, document.mesh.origin)))),
             ("fov", unless(camera.fov, Placement::default().fov)),
             ("ortho", camera.ortho.map(number)),
             ("exposure", unless(view.exposure, default.exposure)),
@@ -260,7 +270,7 @@ mod tests {
         let scene = session.scene.as_mut().unwrap();
         let wanted = View { match_color: MatchColor::Always, refines: false, denoise: false, ..session.view.clone() };
         assert_eq!(
-            (options.view(4096).unwrap(), options.camera(scene.document.bounds).unwrap()),
+            (options.view(4096).unwrap(), options.camera(scene.document.bounds, scene.document.mesh.origin).unwrap()),
             (wanted, scene.camera)
         );
         assert!(options.files == [mesh] && options.coat == Some("honey".into()) && options.up == Up::Z, "{line}");
