@@ -7,9 +7,8 @@ import package::material::glass::{passing_light, read_glass};
 import package::material::point::{Point, place_frame};
 import package::material::surface::{read_coverage, read_emission, read_occlusion, read_surface};
 import package::material::texels::pixel_footprint;
-import package::passes::screen::dither;
 import package::passes::vertex::{Vertex, world_position};
-import package::random::{pixel_stream, seed_random};
+import package::random::{pixel_stream, scramble_bits, seed_random, unit_interval};
 @if(parameters) import package::passes::parameters::shade;
 @elif(walk) import package::lighting::sampled::shade;
 @else import package::lighting::prefiltered::shade;
@@ -74,10 +73,11 @@ fn fragment_point(fragment: Fragment, front: bool) -> Point {
     return point;
 }
 
-// The samples that a mask keeps of a pixel that it covers in part. Layers at other places keep others.
-fn kept_samples(coverage: f32, pixel: vec2f, position: vec3f) -> u32 {
-    let offset = dot(position, vec3f(2.3, 3.1, 3.7)) + 0.618034 * f32(frame.seed & 1023u);
-    let chances = fract(dither(pixel) + offset + vec4f(0.0, 0.25, 0.5, 0.75));
+// The samples that a mask keeps of a pixel that it covers in part. Each layer draws its own, by its depth (Wyman and
+// McGuire 2017).
+fn kept_samples(coverage: f32, pixel: vec3f) -> u32 {
+    let drawn = scramble_bits(scramble_bits(pixel_stream(pixel.xy) + frame.seed) ^ bitcast<u32>(pixel.z));
+    let chances = fract(unit_interval(drawn) + vec4f(0.0, 0.25, 0.5, 0.75));
     let bits = select(vec4u(0u), vec4u(1u, 2u, 4u, 8u), (chances < vec4f(coverage)) | vec4(coverage >= 1.0));
     return (bits.x | bits.y | bits.z | bits.w) & ((1u << SAMPLES) - 1u);
 }
@@ -99,7 +99,7 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> Shad
     let passes = passing_light(surface, point, blended).a;
     var shaded: Shaded;
     @if(masked) {
-        shaded.samples = kept_samples(coverage, fragment.pixel.xy, point.position);
+        shaded.samples = kept_samples(coverage, fragment.pixel.xyz);
         if shaded.samples == 0u {
             discard;
         }

@@ -83,7 +83,7 @@ pub fn unassigned(vertex_colors: bool) -> Material {
 
 fn with_material(geometry: Geometry, material: Material) -> Mesh {
     let part = Part { geometry: Arc::new(geometry), material: 0, instances: vec![Mat4::IDENTITY] };
-    Mesh { parts: vec![part], materials: vec![("default".into(), material)], ..Mesh::default() }
+    Mesh { parts: vec![part], materials: vec![("default".into(), material)], is_builtin: true, ..Mesh::default() }
 }
 
 /// One of [`SHAPES`], in the `celadon` preset.

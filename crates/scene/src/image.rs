@@ -107,11 +107,6 @@ impl Image {
         self.id
     }
 
-    /// Whether it was made here, and not read from any file.
-    pub fn is_generated(&self) -> bool {
-        matches!(self.origin, Origin::Embedded { bytes: None, .. })
-    }
-
     /// A short name to show.
     pub fn name(&self) -> String {
         match &self.origin {

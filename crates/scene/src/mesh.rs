@@ -110,6 +110,8 @@ pub struct Mesh {
     pub variants: Vec<String>,
     /// The one that it wears, unless that is its default.
     pub variant: Option<String>,
+    /// Whether it was made here, and not read from any file.
+    pub is_builtin: bool,
     /// What was left out or mended.
     pub warnings: Vec<String>,
     /// The other files that it was read from.

@@ -117,12 +117,17 @@ impl<'a, F: Fn(usize) -> Smoothing + Sync> Normals<'a, F> {
             return self.shared[place];
         }
         let (own, smoothing) = (self.faces[corner / 3].0, (self.smoothing)(corner / 3));
-        let shares = |&(other, normal, _): &(usize, Vec3, f32)| match smoothing {
-            Smoothing::Flat => false,
-            Smoothing::ByAngle => own.dot(normal) > CREASE_COS,
-            group => (self.smoothing)(other) == group && own.dot(normal) > BACK_TO_BACK_COS,
+        let least_cos = match smoothing {
+            Smoothing::Flat => return own.normalize_or(Vec3::Y),
+            Smoothing::ByAngle => CREASE_COS,
+            Smoothing::Group(_) => BACK_TO_BACK_COS,
         };
-        let sum: Vec3 = self.near(place).filter(shares).map(|(_, normal, angle)| normal * angle).sum();
+        // With no branch on the angle, which a rough scan would make unpredictable.
+        let share = |(other, normal, angle): (usize, Vec3, f32)| {
+            let is_alike = smoothing == Smoothing::ByAngle || (self.smoothing)(other) == smoothing;
+            normal * (angle * f32::from(is_alike & (own.dot(normal) > least_cos)))
+        };
+        let sum: Vec3 = self.near(place).map(share).sum();
         sum.normalize_or(own.normalize_or(Vec3::Y))
     }
 }

@@ -120,10 +120,10 @@ fn read_block(
     // The crate sizes a block by this number, without regard to subsampling.
     let (mut sized, whole) = (header.clone(), lines().map(|(_, (_, own))| length(own)).sum::<usize>());
     sized.channels.bytes_per_pixel = whole / size.area().max(1);
-    let bytes = header.compression.decompress_image_section_from_le(&sized, packed, section, false)?;
-    if bytes.len() != whole {
-        return Err(exr::error::Error::Invalid("a block's size".into()));
+    if sized.channels.bytes_per_pixel * size.area() != whole {
+        return Err(exr::error::Error::NotSupported("this subsampling".into()));
     }
+    let bytes = header.compression.decompress_image_section_from_le(&sized, packed, section, false)?;
     let (mut rest, mut texels) = (&bytes[..], texels.lock().unwrap_or_else(PoisonError::into_inner));
     for (y, (number, own)) in lines() {
         let line = rest.split_off(..length(own)).unwrap_or_default();

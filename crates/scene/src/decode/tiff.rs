@@ -16,6 +16,8 @@ use crate::error::Outcome;
 const COMPRESSIONS: [u16; 6] = [1, 5, 7, 8, 32_946, 32_773];
 /// `ExtraSamples` has this for an alpha that the colours are multiplied by.
 const ASSOCIATED: u16 = 1;
+/// `PlanarConfiguration` has this for channels that lie apart.
+const PLANAR: u16 = 2;
 
 fn compression_name(code: u16) -> String {
     match code {
@@ -92,6 +94,13 @@ pub fn decode(bytes: &[u8], bounds: Bounds) -> Outcome<Decoded> {
     let mut tag = |tag| decoder.find_tag_unsigned_vec::<u16>(tag).ok().flatten().and_then(|all| all.first().copied());
     if let Some(code) = tag(Tag::Compression).filter(|code| !COMPRESSIONS.contains(code)) {
         return Err(unsupported_compression(&compression_name(code), "LZW or Deflate (ZIP)"));
+    }
+    // The crate overruns its buffer on these.
+    if tag(Tag::PlanarConfiguration) == Some(PLANAR)
+        && tag(Tag::TileWidth).is_some()
+        && tag(Tag::SamplesPerPixel) > Some(1)
+    {
+        return Err("this TIFF has tiles of separate channels; save it interleaved, or in strips".into());
     }
     let is_premultiplied = tag(Tag::ExtraSamples) == Some(ASSOCIATED);
     let foreign = |what: String| {

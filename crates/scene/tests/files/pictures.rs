@@ -3,6 +3,7 @@ use std::f32::consts::PI;
 use exr::prelude::{Encoding, SpecificChannels, WritableImage, f16};
 use scene::{Environment, Image};
 use tiff::encoder::{Compression, TiffEncoder, TiffValue, colortype};
+use tiff::tags::Tag;
 
 use crate::{Folder, assert_refused};
 
@@ -109,4 +110,20 @@ fn a_tiffs_compression_is_refused_by_name_and_a_basis_length_is_checked() {
     let mut bytes = basis([0; 3]);
     (bytes[44], bytes[102]) = (2, 1);
     assert_refused(Image::open(&Folder::new().write("a.ktx2", bytes)), &["a.ktx2", "more than one picture"]);
+}
+
+#[test]
+fn a_tiff_of_planar_tiles_is_refused() {
+    let mut file = std::io::Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new(&mut file).unwrap();
+    let mut tags = encoder.image_directory().unwrap();
+    let start = tags.write_data(&[0u8; 3 * 256][..]).unwrap() as u32;
+    // Its size, bits, RGB, three samples, planes, and the tiles' size.
+    for (tag, value) in [(256, 9u16), (257, 9), (258, 8), (262, 2), (277, 3), (284, 2), (322, 16), (323, 16)] {
+        tags.write_tag(Tag::from_u16_exhaustive(tag), value).unwrap();
+    }
+    tags.write_tag(Tag::TileOffsets, &[start, start + 256, start + 512][..]).unwrap();
+    tags.write_tag(Tag::TileByteCounts, &[256u32; 3][..]).unwrap();
+    tags.finish().unwrap();
+    assert_refused(Image::open(&Folder::new().write("a.tif", file.into_inner())), &["a.tif", "interleaved"]);
 }

@@ -67,7 +67,7 @@ impl Chooser {
         };
         // A mesh that comes with pictures or vertex colours has something to keep.
         let is_painted = |(_, own): &(String, Material)| {
-            own.vertex_colors || own.base.albedo.texture().is_some_and(|texture| !texture.image.is_generated())
+            own.vertex_colors || (own.base.albedo.texture().is_some() && !document.mesh.is_builtin)
         };
         self.lays_over.take_if(|(mesh, _)| *mesh != document.mesh_id);
         let (_, lays_over) =
