@@ -66,8 +66,8 @@ fn take_option<'a>(rest: &mut &'a str, is_before_name: bool) -> Option<Setting<'
         }
         after = further;
     }
-    let is_whole = !first.is_empty() && !values.is_empty() && !(is_before_name && after.trim_ascii().is_empty());
-    is_whole.then(|| {
+    let takes_the_name = is_before_name && after.trim_ascii().is_empty();
+    (!first.is_empty() && !values.is_empty() && !takes_the_name).then(|| {
         *rest = after;
         (option, first, values)
     })

@@ -35,7 +35,9 @@ pub fn material(entry: &Entry, geometry: &Geometry, pictures: &mut Pictures, mes
     // A scan's vertex colours say what its texture says, more coarsely.
     material.vertex_colors = !geometry.colors.is_empty() && base.albedo.map.is_none();
     material.coats = vec![Coat { ior: reader.ior(), alpha: reader.roughness(), perceptual: true, ..Coat::default() }];
-    let weight = reader.share(entry.number("pc").unwrap_or(0.0), &["map_pc"]);
+    // From 4.0 on, Blender writes four times its coat's weight.
+    let cover = entry.number("pc").map_or(0.0, |own| if own > 1.0 && reader.is_blender() { own / 4.0 } else { own });
+    let weight = reader.share(cover, &["map_pc"]);
     if !weight.is(0.0) {
         let alpha = reader.share(entry.number("pcr").unwrap_or(0.0), &["map_pcr"]);
         material.add_clearcoat(Coat { weight, alpha, perceptual: true, ..Coat::default() });

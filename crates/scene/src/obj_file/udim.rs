@@ -13,13 +13,16 @@ use crate::{Image, Pixels, Texture, Wrap, limits, srgb_from_linear};
 /// Tiles are looked for in so many columns, as the numbering has, and as many rows.
 const ACROSS: i32 = 10;
 
-/// The text before a tile's number and after it, and how the number is written.
-pub struct Pattern<'a>(&'a str, &'a str, fn(IVec2) -> String);
+/// Writes a tile's number.
+type Numbering = fn(IVec2) -> String;
+
+/// The text before a tile's number and after it.
+pub struct Pattern<'a>(&'a str, &'a str, Numbering);
 
 /// Where a name has a place for a tile's number. The first tile's own number counts only if others are needed.
 pub fn pattern(reference: &str, spans_tiles: bool) -> Option<Pattern<'_>> {
     let udim = |tile: IVec2| (1001 + tile.x + ACROSS * tile.y).to_string();
-    let marks: [(&str, fn(IVec2) -> String); 4] = [
+    let marks: [(&str, Numbering); 4] = [
         ("<udim>", udim),
         ("%(udim)d", udim),
         ("<uvtile>", |tile| format!("u{}_v{}", tile.x + 1, tile.y + 1)),

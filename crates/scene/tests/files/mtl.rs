@@ -65,6 +65,7 @@ fn pc_and_pcr_are_a_clear_coat() {
     let [clear, own] = &material("", "Pr 0.7\nPc 0.5\nPcr 0.125").coats[..] else { panic!() };
     assert!(clear.weight.is(0.5) && clear.alpha.is(0.125) && clear.perceptual && own.relative && own.alpha.is(0.7));
     assert_eq!(material("", "Pc 0\nPcr 0.03").coats.len(), 1);
+    assert!(material(BLENDER, "Pc 3").coats[0].weight.is(0.75) && material("", "Pc 3").coats[0].weight.is(1.0));
 }
 
 #[test]

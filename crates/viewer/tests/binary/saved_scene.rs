@@ -109,3 +109,24 @@ fn a_mesh_at_survey_coordinates_is_drawn_and_described_in_those() {
     let facts: serde_json::Value = serde_json::from_str(&scratch.run("info a.obj --json")).unwrap();
     assert!((facts["max"][0].as_f64().unwrap() - 612_000.21).abs() < 1e-6, "{facts}");
 }
+
+#[test]
+fn a_variant_is_listed_and_is_chosen_by_an_option_or_a_saved_scene() {
+    let scratch = Scratch::new();
+    scratch.write("a.bin", bytemuck::cast_slice(&[-9f32, -9.0, 0.0, 9.0, -9.0, 0.0, 0.0, 9.0, 0.0]));
+    let mappings =
+        serde_json::json!({ "KHR_materials_variants": { "mappings": [{ "material": 1, "variants": [0] }] } });
+    let document = serde_json::json!({
+        "asset": { "version": "2.0" }, "nodes": [{ "mesh": 0 }],
+        "extensions": { "KHR_materials_variants": { "variants": [{ "name": "Lit" }] } },
+        "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 }, "material": 0, "extensions": mappings }] }],
+        "materials": [{}, { "emissiveFactor": [1, 1, 1] }],
+        "accessors": [{ "bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3" }],
+        "bufferViews": [{ "buffer": 0, "byteLength": 36 }], "buffers": [{ "byteLength": 36, "uri": "a.bin" }],
+    });
+    scratch.write("a.gltf", document.to_string());
+    scratch.write("m.toml", "[scene]\nmesh = \"a.gltf\"\nvariant = \"Lit\"");
+    let glow = |options: &str| scratch.mean(&format!("{options} --env none --ortho 1 --size 4x4")).x.round();
+    assert_eq!(["a.gltf", "a.gltf --variant Lit", "m.toml"].map(glow), [0.0, 1.0, 1.0]);
+    assert!(scratch.run("info a.gltf").contains("Lit"));
+}

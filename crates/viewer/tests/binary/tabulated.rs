@@ -33,8 +33,8 @@ fn each_number_that_varies_shades_as_its_value_does() {
         rows[16][9].truncate()
     };
     let truth = left_half(&[]);
-    for index in 0..numbers.len() {
-        assert_below(error([left_half(&[index])], [truth]), 0.015, numbers[index].0);
+    for (index, (name, ..)) in numbers.iter().enumerate() {
+        assert_below(error([left_half(&[index])], [truth]), 0.015, name);
     }
     assert_below(error([left_half(&[0, 2, 4, 5])], [truth]), 0.05, "as glTF's clearcoat");
 }
