@@ -57,17 +57,18 @@ fn take_option<'a>(rest: &mut &'a str, is_before_name: bool) -> Option<Setting<'
     let known = OPTIONS.iter().find(|known| known.0.eq_ignore_ascii_case(option)).copied();
     let (option, most) = known.or((is_before_name && option.starts_with('-')).then_some((option, 0)))?;
     let (first, mut values) = (text::take_word(&mut { after }), Vec::new());
-    while values.len() < most.max(1) {
-        let mut further = after;
-        match text::number(text::take_word(&mut further)).map(|value| value as f32) {
-            Some(value) if most > 0 && value.is_finite() => values.push(value),
-            _ if most == 0 => values.push(0.0),
-            _ => break,
-        }
-        after = further;
+    while let Some(value) = text::number(text::take_word(&mut { after })).map(|value| value as f32)
+        && value.is_finite()
+        && values.len() < most
+    {
+        values.push(value);
+        text::take_word(&mut after);
+    }
+    if values.is_empty() {
+        text::take_word(&mut after);
     }
     let takes_the_name = is_before_name && after.trim_ascii().is_empty();
-    (!first.is_empty() && !values.is_empty() && !takes_the_name).then(|| {
+    (!first.is_empty() && (most == 0 || !values.is_empty()) && !takes_the_name).then(|| {
         *rest = after;
         (option, first, values)
     })

@@ -2,8 +2,8 @@
 
 use glam::{DMat3, DVec3, DVec4, Vec4};
 
-/// What each channel's squared error counts for. The later bounces' is far smaller than T01, but shows on a dark base.
-const WEIGHTS: DVec4 = DVec4::new(1.0, 1.0, 1.0, 10.0);
+/// Any knee serves T01 that fits it to this relative root mean square.
+const TOLERANCE: f64 = 0.002;
 
 /// The WGSL struct `CeladonFit`, to copy into a uniform buffer. It is for one coat of η at least 1.
 #[repr(C)]
@@ -17,8 +17,9 @@ pub struct CollapsedFit {
 }
 
 impl CollapsedFit {
-    /// Least squares over the projected disc, which keeps each channel's mean, at the knee that suits them best. The
-    /// row is at evenly spaced cosines. It serves this workspace's renderer too, and is not released.
+    /// Least squares over the projected disc, which keeps each channel's mean, at the knee that suits T01 and then
+    /// the later bounces best. The row is at evenly spaced cosines. It serves this workspace's renderer too, and is not
+    /// released.
     #[doc(hidden)]
     pub fn unstable_new(row: &[Vec4]) -> Self {
         let points = || {
@@ -37,12 +38,14 @@ impl CollapsedFit {
                 squares += weight * value * value;
             }
             let terms = moments.map(|moment| gram.inverse() * moment);
-            let error = (squares - DVec4::from_array([0, 1, 2, 3].map(|k| terms[k].dot(moments[k])))).dot(WEIGHTS);
+            let errors = squares - DVec4::from_array([0, 1, 2, 3].map(|k| terms[k].dot(moments[k])));
+            let of_t01 = errors.truncate().element_sum() / squares.truncate().element_sum().max(1e-30);
+            let error = (of_t01.max(TOLERANCE * TOLERANCE), errors.w);
             let [intercept, slope, curve] = [0, 1, 2].map(|power| terms.map(|term| term[power] as f32));
             (error, Self { intercept, slope, curve, knee: knee as f32, padding: [0; 3] })
         };
         let fits = (0..16).map(|step| at_knee((0.5 * f64::from(step) - 5.5).exp2()));
-        fits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
+        fits.min_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1))).unwrap_or_default().1
     }
 
     /// The WGSL function `celadon_fitted`, with no factors. It is not released either.

@@ -47,7 +47,7 @@ fn failures_have_their_status_name_their_cause_and_leave_the_earlier_picture() {
         ("render -o kept.png --material overglaze --ior 0.25", 2, "ratio"),
         ("render -o kept.png --adapter 99", 2, "celadon adapters"),
         ("render -o kept.png --eye 1,1,1 --target 1,1,1", 2, "--eye"),
-        ("render -o kept.png a.stl", 2, ".obj"),
+        ("render -o kept.png a.fbx", 2, ".obj"),
         ("render -o kept.gif", 2, ".png"),
         ("rendr -o kept.png", 2, "did you mean `render`"),
         ("oxblood", 2, "--material oxblood"),

@@ -68,7 +68,7 @@ fn the_first_random_materials_of_each_hard_kind_follow_the_reference() {
     // These include the noise of so few samples.
     let errors = sweep::KINDS
         .map(|(_, make)| sweep::materials(&Scratch::new(), make, 2, 64).unwrap().iter().sum::<f32>() / 200.0);
-    for (error, measured) in errors.into_iter().zip([0.04, 0.04, 0.053, 0.04]) {
+    for (error, measured) in errors.into_iter().zip([0.048, 0.032, 0.053, 0.044]) {
         testkit::assert_pinned(error, measured, errors);
     }
 }
