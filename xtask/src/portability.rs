@@ -35,9 +35,9 @@ pub fn lint_tools() -> Outcome {
 
 /// The tests that draw and evaluate.
 fn picture_tests() -> Command {
-    let mut tests =
-        cargo("test --locked --workspace --test binary -- pictures:: brdf:: glaze:: realtime:: staging:: traced::");
-    tests.current_dir(root());
+    let mut tests = cargo("test --locked --workspace --test binary --");
+    let modules = ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through"];
+    tests.args(modules.map(|module| format!("{module}::"))).current_dir(root());
     tests
 }
 

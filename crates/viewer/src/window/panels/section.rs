@@ -19,12 +19,13 @@ pub fn swatch(ui: &mut Ui, linear: Vec3) {
     response.on_hover_text(format!("{:.3}, {:.3}, {:.3}", linear.x, linear.y, linear.z));
 }
 
-/// The shares of even light that are direct, indirect and absorbed.
+/// The shares of even light that are direct, indirect, and absorbed or passed by glass.
 fn shares(material: &Material, collapsed: &Collapsed, albedo: Vec3) -> [f32; 3] {
     let metallic = typical(&material.base.metallic, Slot::Metallic).x;
     let direct = Vec3::from(collapsed.direct_albedo()).lerp(typical(&material.base.albedo, Slot::Albedo), metallic);
+    let diffuse = (1.0 - metallic) * (1.0 - typical(&material.base.transmission, Slot::Transmission).x);
     let [direct, indirect] =
-        [direct, Vec3::from(collapsed.color(albedo.into())) * (1.0 - metallic)].map(|color| color.element_sum() / 3.0);
+        [direct, Vec3::from(collapsed.color(albedo.into())) * diffuse].map(|color| color.element_sum() / 3.0);
     [direct, indirect, (1.0 - direct - indirect).max(0.0)]
 }
 
@@ -76,7 +77,8 @@ pub fn show(ui: &mut Ui, material: &Material, collapsed: &Collapsed) {
     painter.arrow(pos2(2.0 * foot.x - entry.x, entry.y), vec2(20.0, -20.0), stroke(1));
     painter.add(Shape::line(up, stroke(1)));
 
-    for (part, name) in ["direct", "indirect", "absorbed"].into_iter().enumerate() {
+    let rest = if material.base.transmission.is(0.0) { "absorbed" } else { "passed or absorbed" };
+    for (part, name) in ["direct", "indirect", rest].into_iter().enumerate() {
         let at = pos2(slab.right() + 14.0, whole.top() + 2.0 + 25.0 * part as f32);
         let width = whole.right() - at.x;
         painter.text(
