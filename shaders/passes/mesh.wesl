@@ -2,21 +2,19 @@
 
 import package::lighting::frame::frame;
 import package::lighting::realtime::shade_among_surfaces;
-import package::material::description::{BLEND, BLENDED, DOUBLE_SIDED, EMISSIVE, MASKED};
+import package::material::description::{DOUBLE_SIDED, EMISSIVE};
 import package::material::glass::{passing_light, read_glass};
 import package::material::point::{Point, place_frame};
 import package::material::surface::{read_coverage, read_emission, read_occlusion, read_surface};
 import package::material::texels::pixel_footprint;
 import package::passes::vertex::{Vertex, world_position};
-import package::random::{pixel_stream, scramble_bits, seed_random, unit_interval};
+import package::random::{pixel_stream, seed_random};
 @if(parameters) import package::passes::parameters::shade;
 @elif(walk) import package::lighting::sampled::shade;
 @else import package::lighting::prefiltered::shade;
 
-// Of a blended material, 1 draws only what is solid and 2 only the rest.
+// Of a see-through material, 1 draws only what is solid and 2 only the rest.
 override LAYER: u32 = 0;
-// How many samples a pixel has.
-override SAMPLES: u32 = 1;
 
 // A surface that passes no more than this is solid.
 const SOLID = 0.002;
@@ -73,38 +71,16 @@ fn fragment_point(fragment: Fragment, front: bool) -> Point {
     return point;
 }
 
-// The samples that a mask keeps of a pixel that it covers in part. Each layer draws its own, by its depth (Wyman and
-// McGuire 2017).
-fn kept_samples(coverage: f32, pixel: vec3f) -> u32 {
-    let drawn = scramble_bits(scramble_bits(pixel_stream(pixel.xy) + frame.seed) ^ bitcast<u32>(pixel.z));
-    let chances = fract(unit_interval(drawn) + vec4f(0.0, 0.25, 0.5, 0.75));
-    let bits = select(vec4u(0u), vec4u(1u, 2u, 4u, 8u), (chances < vec4f(coverage)) | vec4(coverage >= 1.0));
-    return (bits.x | bits.y | bits.z | bits.w) & ((1u << SAMPLES) - 1u);
-}
-
-struct Shaded {
-    @location(0) color: vec4f,
-    @if(masked) @builtin(sample_mask) samples: u32,
-}
-
 @fragment
-fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> Shaded {
+fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let point = fragment_point(fragment, front);
     let surface = read_surface(point);
     let occlusion = read_occlusion(point);
     let emission = read_emission(point);
     let diffuse = 1.0 - read_glass(point);
     let coverage = read_coverage(point);
-    let blended = select(1.0, coverage, BLEND == BLENDED);
-    let passes = passing_light(surface, point, blended).a;
-    var shaded: Shaded;
-    @if(masked) {
-        shaded.samples = kept_samples(coverage, fragment.pixel.xyz);
-        if shaded.samples == 0u {
-            discard;
-        }
-    }
-    if LAYER != 0u && (LAYER == 1u) != (passes <= SOLID) {
+    let passes = passing_light(surface, point, coverage).a;
+    if LAYER != 0u && ((LAYER == 1u) != (passes <= SOLID) || coverage == 0.0) {
         discard;
     }
     @if(walk) seed_random(frame.seed, pixel_stream(fragment.pixel.xy));
@@ -114,15 +90,12 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> Shad
     if EMISSIVE {
         color += emission * frame.show.z;
     }
-    shaded.color = vec4f(min(color, vec3f(BRIGHTEST)) * blended, 1.0 - passes);
-    return shaded;
+    return vec4f(min(color, vec3f(BRIGHTEST)) * coverage, 1.0 - passes);
 }
 
 // What glass multiplies the picture behind it by, before it is blended over that.
 @fragment
 fn tint_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let point = fragment_point(fragment, front);
-    let coverage = read_coverage(point);
-    let tint = passing_light(read_surface(point), point, select(1.0, coverage, BLEND == BLENDED)).rgb;
-    return vec4f(mix(vec3f(1.0), tint, select(1.0, coverage, BLEND == MASKED)), 1.0);
+    return vec4f(passing_light(read_surface(point), point, read_coverage(point)).rgb, 1.0);
 }

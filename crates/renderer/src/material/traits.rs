@@ -153,11 +153,6 @@ impl Traits {
         }
     }
 
-    /// Whether it is drawn over what lies behind it.
-    pub fn is_blended(self) -> bool {
-        self.blend == Blend::Blend || self.glass
-    }
-
     /// Whether light may pass it anywhere.
     pub fn is_see_through(self) -> bool {
         self.blend != Blend::Opaque || self.glass

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use scene::Blend;
 use wgpu::{BlendComponent, BlendFactor, BlendState, LoadOp, Operations, StoreOp, TextureFormat, TextureView};
 
 use crate::gpu::Timer;
@@ -24,11 +23,11 @@ const MSAA_SAMPLES: u32 = 4;
 /// One drawing of a material. Numbered as in `passes/mesh.wesl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Layer {
-    /// All of one that is not blended.
+    /// All of an opaque one.
     Whole,
-    /// What no light passes of one that is. This hides what lies behind, in whatever order that is drawn.
+    /// What no light passes of any other. This hides what lies behind, in whatever order that is drawn.
     Solid,
-    /// The rest of it, blended.
+    /// The rest of it, blended. Of a mask, that is where a pixel holds both holes and what is around them.
     Veil,
     /// Just before that, the colour that its glass gives to what lies behind.
     Tint,
@@ -37,7 +36,7 @@ pub enum Layer {
 impl Layer {
     /// Those of a material, in order.
     pub fn all(traits: Traits, tints: bool) -> &'static [Self] {
-        match traits.is_blended() {
+        match traits.is_see_through() {
             false => &[Self::Whole],
             true if tints && traits.glass => &[Self::Solid, Self::Tint, Self::Veil],
             true => &[Self::Solid, Self::Veil],
@@ -56,9 +55,7 @@ pub fn program(traits: Traits, layer: Layer, shot: &Shot, sources: SourceCount) 
     let program = traits
         .shade(Program::new("passes/mesh", &["mesh_vertex", "mesh_fragment"]), shot.shading)
         .with_feature("parameters", shot.show.parameter().is_some())
-        .with_feature("masked", traits.blend == Blend::Mask)
         .with("LAYER", layer as u32)
-        .with("SAMPLES", if traits.blend == Blend::Mask { sample_count(shot) } else { 1 })
         .with("ROTATED", sources.varies || shot.rotation != 0.0)
         .with("SUNS", shot.suns.len() as u32);
     match shot.lighting {

@@ -34,7 +34,7 @@ fn holes_neither_darken_a_colour_nor_change_its_cover_at_any_distance() {
         ("blend", "\"bars.png\", channel = \"a\"", ""),
         ("blend", "\"mask.png\"", ""),
         ("mask", "\"bars.png\", channel = \"a\"", ""),
-        ("mask", "\"mask.png\"", "--no-msaa --size 96x96"),
+        ("mask", "\"mask.png\"", "--no-msaa"),
         ("mask", "\"bars.png\", channel = \"a\"", "--size 170x170"),
         ("mask", "\"bars.png\", channel = \"a\"", "--size 960x960 --no-msaa"),
     ] {
@@ -51,7 +51,7 @@ fn a_soft_mask_keeps_the_share_that_is_above_its_cutoff() {
     RgbImage::from_fn(400, 400, |x, _| Rgb([100 + 5 * (x % 10) as u8; 3])).save(scratch.path("a.png")).unwrap();
     for (cutoff, share) in [(0.3, 1.0), (0.48, 0.5), (0.54, 0.2), (0.6, 0.0)] {
         scratch.write("m.toml", format!("blend = \"mask\"\ncutoff = {cutoff}\nbase.opacity.texture = \"a.png\""));
-        assert_below((scratch.mean(&format!("{SQUARE} m.toml --env none --size 40x40")).w - share).abs(), 0.03, cutoff);
+        assert_below((scratch.mean(&format!("{SQUARE} m.toml --env none")).w - share).abs(), 0.03, cutoff);
     }
 }
 
