@@ -68,6 +68,7 @@ def directions(rows):
 def hit_at(view, uv=(0.5, 0.5)):
     hit = dr.zeros(mi.SurfaceInteraction3f)
     hit.wi, hit.uv = mi.Vector3f(view), mi.Point2f(*uv)
+    dr.make_opaque(hit.uv)
     return hit
 
 

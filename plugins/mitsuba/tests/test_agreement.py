@@ -8,14 +8,30 @@ from conftest import STACK, angles, brdf, celadon, error, from_viewer, load, use
 VARIANTS = ["scalar_rgb", "llvm_ad_rgb"]
 
 
-def random_material(rng, coats, least_ior=1.2):
-    def coat():
-        ior, alpha, tint = rng.uniform(least_ior, 2), rng.uniform(0.14, 0.7) ** 2, rng.uniform(0.5, 1, 3).tolist()
-        return f"[[coat]]\nior = {ior}\nalpha = {alpha}\ntransmittance = {tint}\n"
+def random_material(rng, coats, least_ior=1.2, base=None, changes=()):
+    """`base`, and `changes` for each coat from the top, take the place of what is drawn."""
 
-    scattering = rng.choice(["multiple", "multiple", "single"])
-    base = f'scattering = "{scattering}"\n[base]\nalbedo = {rng.uniform(0.1, 0.9, 3).tolist()}\n'
-    return base + "".join(coat() for _ in range(coats))
+    def table(keys):
+        return "".join(f"{key} = {value}\n" for key, value in keys.items() if value is not None)
+
+    def coat(index):
+        ior, alpha, tint = rng.uniform(least_ior, 2), rng.uniform(0.14, 0.7) ** 2, rng.uniform(0.5, 1, 3).tolist()
+        own = changes[index] if index < len(changes) else {}
+        return "[[coat]]\n" + table({"ior": ior, "alpha": alpha, "transmittance": tint} | own)
+
+    scattering, albedo = rng.choice(["multiple", "multiple", "single"]), rng.uniform(0.1, 0.9, 3).tolist()
+    text = f'scattering = "{scattering}"\n[base]\n' + table({"albedo": albedo} | (base or {}))
+    return text + "".join(map(coat, range(coats)))
+
+
+@pytest.fixture(autouse=True)
+def picture(tmp_path):
+    texels = np.random.default_rng(2).integers(60, 250, (4, 4, 3), dtype=np.uint8).repeat(4, 0).repeat(4, 1)
+    mi.Bitmap(texels).write(str(tmp_path / "a.png"))
+
+
+def textured(low, high, channel="r"):
+    return f'{{ texture = "a.png", channel = "{channel}", range = [{low}, {high}] }}'
 
 
 def compare(path, *options):
@@ -44,22 +60,50 @@ def test_plain_stacks_agree(variant, coats, write):
     assert max(errors) < 1.5
 
 
-HARD = {
-    "partial": STACK.replace("ior = 1.45", "ior = 1.45\nweight = 0.6"),
-    "metal under a coat": STACK.replace("[base]", "[base]\nmetallic = 0.7"),
-    "colour and relative index": STACK.replace("albedo", "color").replace(
-        "ior = 1.9", "ior = 1.2\nrelative = true\nweight = 0.8"
+#: What each has in its base and in its coats.
+TABULATED = {
+    "one partial coat": ({}, [{"weight": 0.6}]),
+    "a partial top coat": ({}, [{"weight": 0.6}, {}]),
+    "a colour, and a partial relative coat": (
+        {"albedo": None, "color": 0.3},
+        [{}, {"weight": 0.8, "relative": "true"}],
+    ),
+    "metal under a coat": ({"metallic": 0.7}, [{}, {}]),
+    "textured metal under a partial coat": ({"metallic": 1, "albedo": '{ texture = "a.png" }'}, [{"weight": 0.5}, {}]),
+    "a textured index": ({}, [{}, {"ior": textured(1.3, 1.9)}]),
+    "a textured weight, roughness and tint": (
+        {},
+        [{"weight": textured(0, 1)}, {"alpha": textured(0.02, 0.4, "g"), "transmittance": textured(0.4, 1, "b")}],
     ),
 }
 
 
+@pytest.mark.parametrize("kind", TABULATED)
+def test_other_stacks_agree(kind, write):
+    (base, changes), rng, errors = TABULATED[kind], np.random.default_rng(5), []
+    for variant in [*VARIANTS, VARIANTS[1]]:
+        use(variant)
+        errors.append(compare(write(random_material(rng, len(changes), base=base, changes=changes))))
+    print(f"{kind}: mean {np.mean(errors):.2f}%, worst {max(errors):.2f}%")
+    assert np.mean(errors) < 0.5
+
+
 @pytest.mark.parametrize("variant", VARIANTS)
-@pytest.mark.parametrize("kind", HARD)
-def test_other_stacks_agree_with_the_route_that_they_take(variant, kind, write):
+def test_a_stack_that_no_table_holds_agrees(variant, write):
     use(variant)
-    path = write(HARD[kind])
-    print(f"{kind}: {compare(path):.2f}% from the viewer's own route")
-    assert compare(path, "--route", "stack") < 0.1
+    changes = [{"ior": textured(1.2, 1.5), "weight": 0.6}, {"ior": textured(1.5, 2, "g")}]
+    assert compare(write(random_material(np.random.default_rng(6), 2, base={"metallic": 0.5}, changes=changes))) < 0.5
+
+
+def test_a_table_follows_a_texture_that_changes():
+    def alphas(value):
+        return mi.TensorXf(np.full((2, 2, 1), value, dtype=np.float32))
+
+    bsdf, rows = load(ior_2=2.0, alpha_2={"type": "bitmap", "data": alphas(0.05), "raw": True}), angles(50)
+    parameters = mi.traverse(bsdf)
+    parameters["alpha_2.data"] = alphas(0.5)
+    parameters.update()
+    assert error(brdf(bsdf, rows), brdf(load(ior_2=2.0, alpha_2=0.5, weight_2=0.9999), rows)) < 0.3
 
 
 @pytest.mark.parametrize(
@@ -76,9 +120,7 @@ def test_every_form_of_a_file_agrees(text, write):
     assert compare(write(text), "--route", "coat") < 0.1
 
 
-def test_textures_are_read_as_the_viewer_reads_them(write, tmp_path):
-    texels = np.random.default_rng(2).integers(60, 250, (4, 4, 3), dtype=np.uint8).repeat(4, 0).repeat(4, 1)
-    mi.Bitmap(texels).write(str(tmp_path / "a.png"))
+def test_textures_are_read_as_the_viewer_reads_them(write):
     placed = 'texture = "a.png", offset = [0.1, -0.2], rotation = 0.4, scale = [1.3, 0.8]'
     text = f"""[base]\nalbedo = {{ {placed} }}\n[[coat]]\nior = {{ {placed}, channel = "g" }}
         roughness = {{ {placed}, channel = "b", range = [0.2, 0.6] }}

@@ -12,6 +12,12 @@ MATERIALS = {
     "part metal": {"alpha": 0.3, "metallic": 0.5},
     "plain stack": {"alpha": 0.2, "ior_2": 2.2, "alpha_2": 0.3},
     "textured stack": {"alpha": CHECKER, "weight": 0.7, "ior_2": 2.2, "alpha_2": 0.3, "metallic": 0.3},
+    "two textured indices": {
+        "ior": CHECKER | {"color0": 1.3, "color1": 1.4},
+        "ior_2": CHECKER | {"color0": 2.2},
+        "alpha": 0.2,
+        "alpha_2": 0.3,
+    },
 }
 
 
@@ -70,7 +76,7 @@ def test_a_textured_and_partial_stack_keeps_its_energy():
     cosines, (choice, *random) = np.repeat([0.3, 0.6, 1.0], 50_000), rng.random((3, 150_000))
     view = np.array([np.sqrt(1 - cosines**2), 0 * cosines, cosines])
     _, weight = bsdf.sample(mi.BSDFContext(), hit_at(view), mi.Float(choice), mi.Point2f(np.array(random)))
-    assert np.abs(np.array(weight.y).reshape(3, -1).mean(1) - 1).max() < 0.03
+    assert np.abs(np.array(weight.y).reshape(3, -1).mean(1) - 1).max() < 0.01
 
 
 @pytest.mark.parametrize("variant", ["scalar_rgb", "llvm_ad_mono", "llvm_ad_spectral"])
@@ -81,9 +87,10 @@ def test_other_variants_render_the_same_grey(variant):
     assert furnace(2, 512 if variant == "scalar_rgb" else 4096, **glaze).mean() == pytest.approx(truth, rel=0.03)
 
 
-@pytest.mark.parametrize("name", ["one coat", "thin coat", "plain stack"])
+@pytest.mark.parametrize("name", ["one coat", "thin coat", "plain stack", "textured stack"])
 def test_it_is_reciprocal_and_its_components_add_up(name):
-    bsdf, rows = load(**MATERIALS[name]), angles(100)
+    # The gain of bare metal's later bounces follows the view alone.
+    bsdf, rows = load(**{key: value for key, value in MATERIALS[name].items() if key != "metallic"}), angles(100)
     assert error(brdf(bsdf, rows[:, [1, 0, 2]]), brdf(bsdf, rows)) < 0.01
     parts = [brdf(bsdf, rows, context=mi.BSDFContext(mi.TransportMode.Radiance, +mi.BSDFFlags.All, k)) for k in (0, 1)]
     assert min(part.mean() for part in parts) > 1e-3
@@ -125,9 +132,10 @@ def gradients(bsdf, values, rows):
 GRADIENTS = {
     "one coat": ({"albedo": 0.6, "ior": 1.52, "alpha": 0.26, "transmittance": 0.7, "metallic": 0.3}, 0.004, 0.03),
     "thin coat": ({"albedo": 0.6, "ior": 0.71, "alpha": 0.3, "transmittance": 0.7, "metallic": 0.3}, 0.0001, 0.05),
-    "partial stack": ({"weight": 0.7, "alpha": 0.2, "ior_2": 2.2, "transmittance_2": 0.8}, 0.004, 0.05),
-    # In its coats these are the slopes of the route that combines at each point, against differences of the solved one.
-    "plain stack": ({"albedo": 0.6, "ior_2": 2.2, "transmittance": 0.8}, 0.05, 0.2),
+    # A stack's interfaces are sampled, so a shorter step would measure that noise.
+    "partial stack": ({"weight": 0.7, "alpha": 0.2, "ior_2": 2.2, "transmittance_2": 0.8}, 0.03, 0.05),
+    "plain stack": ({"albedo": 0.6, "ior_2": 2.2, "transmittance": 0.8}, 0.05, 0.05),
+    "coated metal": ({"albedo": 0.6, "metallic": 0.8, "alpha_2": 0.3}, 0.03, 0.05),
 }
 
 

@@ -12,3 +12,5 @@ Vector: TypeAlias = Any
 Spectrum: TypeAlias = Any
 #: What is worked out once, outside the renderer.
 Array: TypeAlias = NDArray[np.floating[Any]]
+#: Red, green and blue that can key a cache.
+Color: TypeAlias = tuple[float, ...]

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import textwrap
-from dataclasses import replace
 
 import drjit as dr
 import mitsuba as mi
 
 from .arrays import Mask, Real, Spectrum, Vector
-from .coat import CoatLobes
-from .collapsed import Collapsed, CollapsedLobes
 from .optics import TINY
 from .parameters import Parameters
+from .routes import Route
 from .sampling import Mixture
-from .stack import StackLobes
 from .surface import Lobes
 from .tables import Tables
 
@@ -23,30 +20,14 @@ class _Shading:
     """A material at one hit, with only the lobes that the context wants."""
 
     def __init__(
-        self,
-        material: tuple[Parameters, Tables, Collapsed | None],
-        context: mi.BSDFContext,
-        hit: mi.SurfaceInteraction3f,
-        active: Mask,
+        self, parameters: Parameters, route: Route, context: mi.BSDFContext, hit: mi.SurfaceInteraction3f, active: Mask
     ) -> None:
-        parameters, tables, collapsed = material
         self.direct = context.is_enabled(mi.BSDFFlags.GlossyReflection, 0)
         self.indirect = context.is_enabled(mi.BSDFFlags.DiffuseReflection, 1)
         view = mi.Vector3f(hit.wi)
         self.active = active & (view.z > 0.0) & (self.direct or self.indirect)
         surface = parameters.surface(hit, self.active)
-        self.lobes: Lobes
-        #: The lobes that give the gradients in the coats, where ``lobes`` cannot.
-        self.differentiable: Lobes | None = None
-        if collapsed is None:
-            self.lobes = (CoatLobes if parameters.is_one_coat() else StackLobes)(surface, view, tables)
-            return
-        top = replace(surface.coats[0], ior=dr.detach(surface.coats[0].ior), alpha=dr.detach(surface.coats[0].alpha))
-        self.lobes = CollapsedLobes(replace(surface, coats=[top]), view, collapsed)
-        if dr.grad_enabled([(coat.ior, coat.alpha, coat.density) for coat in surface.coats]):
-            self.differentiable = StackLobes(
-                replace(surface, albedo=dr.detach(surface.albedo)), dr.detach(view), tables
-            )
+        self.lobes, self.sloped = route.lobes(surface, view), route.sloped_lobes(surface, view)
 
     def _sum(self, lobes: Lobes, light: Vector) -> Spectrum:
         direct, indirect = lobes.evaluate(light)
@@ -54,9 +35,8 @@ class _Shading:
 
     def value(self, light: Vector) -> Spectrum:
         value = self._sum(self.lobes, light)
-        if self.differentiable is not None:
-            other = self._sum(self.differentiable, dr.detach(light))
-            value = value + (other - dr.detach(other))
+        if self.sloped is not None:
+            value = dr.replace_grad(value, self._sum(self.sloped, light))
         return dr.select(self.active & (light.z > 0.0), value, 0.0)
 
     def mixture(self) -> Mixture:
@@ -80,7 +60,6 @@ def bsdf_class() -> type:
                 shared |= mi.BSDFFlags.Anisotropic
             self.m_components = [mi.BSDFFlags.GlossyReflection | shared, mi.BSDFFlags.DiffuseReflection | shared]
             self.m_flags = self.m_components[0] | self.m_components[1]
-            self.collapsed: Collapsed | None = None
             self.parameters_changed()
 
         def traverse(self, callback: mi.TraversalCallback) -> None:
@@ -88,14 +67,14 @@ def bsdf_class() -> type:
                 callback.put(key, texture, mi.ParamFlags.Differentiable)
 
         def parameters_changed(self, keys: list[str] | None = None) -> None:
-            if keys and all(key in ("albedo", "color") for key in keys):
+            # Only metal's colour goes into what is solved.
+            if keys and set(keys) <= {"albedo", "color"} and "metallic" not in self.parameters.base.inputs:
                 return
             with dr.suspend_grad():
-                response = self.parameters.response()
-            self.collapsed = None if response is None else Collapsed(response)
+                self.route = Route(self.parameters, self.tables)
 
         def _at(self, context: mi.BSDFContext, hit: mi.SurfaceInteraction3f, active: Mask) -> _Shading:
-            return _Shading((self.parameters, self.tables, self.collapsed), context, hit, active)
+            return _Shading(self.parameters, self.route, context, hit, active)
 
         def eval(self, ctx: mi.BSDFContext, si: mi.SurfaceInteraction3f, wo: Vector, active: Mask = True) -> Spectrum:
             return self._at(ctx, si, active).value(mi.Vector3f(wo))

@@ -6,23 +6,22 @@ import numpy as np
 
 from .arrays import Real, Spectrum, Vector
 from .optics import TINY, Highlight
+from .solver.disc import mean
 from .solver.response import Response
 from .surface import Surface, base_gain
-from .tables import Grid
+from .tables import Grid, opaque
 
 
 class Collapsed:
     """A response as the renderer reads it. Nothing is a literal, so a new one needs no new kernel."""
 
     def __init__(self, response: Response) -> None:
-        colors = (response.transmitted, response.lower, response.lower_weight)
-        numbers = (response.reflected, response.added, response.lower_width)
+        lower, lower_width, lower_weight = response.lower_lobe()
+        colors, numbers = (response.transmitted, lower, lower_weight), (response.reflected, response.added, lower_width)
         self.rows = [Grid(np.column_stack(row).astype(np.float32)) for row in zip(colors, numbers, strict=True)]
-        self.entered, self.escaped, self.returned = (
-            mi.Color3f(*color.tolist()) for color in (response.entered, response.escaped, response.returned)
-        )
-        self.mean_added, self.least_ior = mi.Float(response.mean_added), mi.Float(response.least_ior)
-        dr.make_opaque(self.entered, self.escaped, self.returned, self.mean_added, self.least_ior)
+        self.entered, self.escaped, self.returned = map(opaque, (response.entered, response.escaped, response.returned))
+        self.mean_added = opaque(mean(response.added))
+        self.least_ior = opaque(min(coat.ior for coat in response.coats))
 
 
 class _Sample:

@@ -1,12 +1,12 @@
 """A material as plain data, and what its keys may be. ``docs/materials.md`` explains them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .arrays import Array
-from .solver.adding import PlainCoat
-from .solver.response import Response, stacked
+from .solver.mixture import PartialCoat, coverings
 
 MOST_COATS = 4
 #: Each input's default, least and greatest value.
@@ -26,6 +26,13 @@ COLORS = ("albedo", "transmittance")
 OTHER_KEYS = {"albedo": "color", "alpha": "roughness"}
 
 
+def plain_coat(values: Mapping[str, Array], perceptual: bool, relative: bool) -> PartialCoat:
+    """From three channels of each of a coat's inputs but its normal."""
+    ior, alpha, weight = (float(values[name][0]) for name in ("ior", "alpha", "weight"))
+    transmittance = tuple((values["transmittance"] ** values["thickness"]).tolist())
+    return PartialCoat(ior, alpha * alpha if perceptual else alpha, transmittance, weight, relative)
+
+
 @dataclass
 class Picture:
     """An input's own values, by row, column and channel. A normal's run from 0 to 1."""
@@ -35,6 +42,8 @@ class Picture:
     transform: Array
     wrap: str
     nearest: bool
+    #: The least and the most that its file lets it be.
+    ends: tuple[float, float]
 
 
 @dataclass
@@ -51,11 +60,9 @@ class Layer:
         value = self.inputs.get(name, np.array(INPUTS[name][0]))
         return np.broadcast_to(value.texels.mean((0, 1)) if isinstance(value, Picture) else value, 3).astype(float)
 
-    def plain(self) -> tuple[PlainCoat, bool]:
-        """This coat with its textures at their means, and whether its index is relative."""
-        alpha = float(self.mean("alpha")[0]) ** (2 if self.other_form else 1)
-        transmittance = self.mean("transmittance") ** self.mean("thickness")
-        return PlainCoat(float(self.mean("ior")[0]), alpha, transmittance), self.relative
+    def plain(self) -> PartialCoat:
+        """This coat with its textures at their means."""
+        return plain_coat({name: self.mean(name) for name in COAT_INPUTS[:-1]}, self.other_form, self.relative)
 
 
 @dataclass
@@ -69,14 +76,5 @@ class Material:
 
 def coloring_under(coats: list[Layer], multiple: bool) -> Array:
     """T̄01 T̄10 and R̄10 of these coats. One that covers a part counts by that part."""
-
-    def mixed(present: list[Layer], undecided: list[Layer]) -> Array:
-        if not undecided:
-            air = [(PlainCoat(1.0, 0.0, np.ones(3)), False)]
-            response = Response(stacked([coat.plain() for coat in present] or air), multiple)
-            return np.array([response.entered * response.escaped, response.returned])
-        weight = float(undecided[0].mean("weight")[0])
-        ways = ((weight, [*present, undecided[0]]), (1 - weight, present))
-        return np.asarray(sum(chance * mixed(way, undecided[1:]) for chance, way in ways if chance > 0))
-
-    return mixed([], coats)
+    ways = coverings([coat.plain() for coat in coats], multiple)
+    return np.asarray(sum(chance * np.array([own.entered * own.escaped, own.returned]) for chance, _, own in ways))

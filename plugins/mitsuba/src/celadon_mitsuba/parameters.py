@@ -12,15 +12,12 @@ import numpy as np
 from .arrays import Array, Mask, Real, Spectrum, Vector
 from .material import BASE_INPUTS, COAT_INPUTS, COLORS, INPUTS, MOST_COATS, OTHER_KEYS, Layer, Material, Picture
 from .material_file import read_material
-from .solver.adding import PlainCoat
-from .solver.response import Response, stacked
 from .surface import Coat, Surface, base_gain
 from .tables import optical_density
 from .values import check_bounds, choice
 
 #: These are always there, so that they can be optimised.
 _ESSENTIAL = ("albedo", "ior", "alpha", "transmittance")
-_PLAIN_TEXTURES = ("UniformSpectrum", "SRGBReflectanceSpectrum")
 
 
 def _load(description: dict[str, object]) -> mi.Texture:
@@ -61,7 +58,7 @@ def _key(name: str, number: int) -> str:
 
 
 @dataclass
-class _Textures:
+class Textures:
     """A ``Layer``'s."""
 
     #: Of a coat, from 1 at the top. The base's is 0.
@@ -69,6 +66,8 @@ class _Textures:
     other_form: bool
     relative: bool
     inputs: dict[str, mi.Texture] = field(default_factory=dict)
+    #: Those of the pictures that came from a file.
+    ends: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def key(self, name: str) -> str:
         return _key(OTHER_KEYS.get(name, name) if self.other_form else name, self.number)
@@ -78,6 +77,8 @@ class _Textures:
         if (texture := self.inputs.get(name)) is None:
             return mi.Float(default)
         value = texture.eval(hit, active) if name in COLORS else texture.eval_1(hit, active)
+        # A plain value is widened at once. Otherwise a backward pass takes a kernel for each step that is not.
+        value = dr.select(active, value, default)
         # A value on a bound keeps its gradient, so that an optimiser can leave that bound.
         return dr.select(value < least, least, dr.select(value > most, most, value))
 
@@ -94,9 +95,9 @@ class _Textures:
         return Coat(ior, self.relative, alpha, density, weight, self.normal(hit, active, normal))
 
 
-def _textures(layer: Layer, names: tuple[str, ...], number: int, properties: mi.Properties) -> _Textures:
+def _textures(layer: Layer, names: tuple[str, ...], number: int, properties: mi.Properties) -> Textures:
     """A property takes the place of what the file says."""
-    textures = _Textures(number, layer.other_form, layer.relative)
+    textures = Textures(number, layer.other_form, layer.relative)
     for name in names:
         keys = [key for key in dict.fromkeys((name, OTHER_KEYS.get(name, name))) if _key(key, number) in properties]
         if len(keys) > 1:
@@ -110,6 +111,8 @@ def _textures(layer: Layer, names: tuple[str, ...], number: int, properties: mi.
             value = layer.inputs[name]
             if name in _ESSENTIAL or isinstance(value, Picture) or np.any(value != INPUTS[name][0]):
                 textures.inputs[name] = _texture(value, name in COLORS)
+            if isinstance(value, Picture):
+                textures.ends[name] = value.ends
     return textures
 
 
@@ -135,23 +138,6 @@ class Parameters:
     def textures(self) -> dict[str, mi.Texture]:
         layers = (self.base, *self.coats)
         return {layer.key(name): texture for layer in layers for name, texture in layer.inputs.items()}
-
-    def is_one_coat(self) -> bool:
-        return len(self.coats) == 1 and not {"weight", "normal"} & self.coats[0].inputs.keys()
-
-    def response(self) -> Response | None:
-        """The solution of several coats that are untextured and cover fully, over a flat and diffuse base."""
-        inputs = [(name, texture) for coat in self.coats for name, texture in coat.inputs.items()]
-        if not mi.is_rgb or len(self.coats) == 1 or self.base.inputs.keys() != {"albedo"}:
-            return None
-        if any(name in ("weight", "normal") or texture.class_name() not in _PLAIN_TEXTURES for name, texture in inputs):
-            return None
-        coats = []
-        for layer in self.coats:
-            coat = layer.coat(dr.zeros(mi.SurfaceInteraction3f), True, None)
-            ior, alpha, density = (np.ravel(np.array(own, dtype=float)) for own in (coat.ior, coat.alpha, coat.density))
-            coats.append((PlainCoat(float(ior[0]), float(alpha[0]), 2.0**-density), layer.relative))
-        return Response(stacked(coats), self.multiple)
 
     def surface(self, hit: mi.SurfaceInteraction3f, active: Mask) -> Surface:
         up = mi.Vector3f(0.0, 0.0, 1.0)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import drjit as dr
 import mitsuba as mi
+import numpy as np
 
 from .arrays import Array, Real, Spectrum, Vector
 from .optics import TINY, Highlight, saturate
@@ -14,6 +15,13 @@ from .table_files import NODES, table
 
 def _signed_sqrt(value: Real) -> Real:
     return value * dr.rsqrt(dr.maximum(dr.abs(value), TINY))
+
+
+def opaque(value: Array | float) -> Real | Spectrum:
+    """A number or a colour that is no literal, so that another value needs no new kernel."""
+    result = mi.Color3f(*np.ravel(value).tolist()) if np.ndim(value) else mi.Float(float(value))
+    dr.make_opaque(result)
+    return result
 
 
 class Grid:

@@ -30,7 +30,7 @@ def choice(key: str, value: object, choices: tuple[str, ...]) -> str:
     return value.lower()
 
 
-def _linear_from_srgb(encoded: Array) -> Array:
+def linear_from_srgb(encoded: Array) -> Array:
     return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
 
 
@@ -44,7 +44,7 @@ def _numbers(key: str, value: object, count: int) -> Array:
 
 def _unbounded(name: str, value: object) -> Array:
     if name in COLORS and isinstance(value, str) and (code := re.fullmatch("#([0-9a-fA-F]{6})", value.strip())):
-        return _linear_from_srgb(np.array(list(bytes.fromhex(code[1]))) / 255)
+        return linear_from_srgb(np.array(list(bytes.fromhex(code[1]))) / 255)
     return _numbers(name, value, 3 if name in (*COLORS, "normal") else 1)
 
 
@@ -80,7 +80,7 @@ def _texels(file: bytes, srgb: bool) -> tuple[Array, bool]:
     texels = np.nan_to_num(stored.astype(np.float32)) / (1 if is_float else np.iinfo(stored.dtype).max)
     colors = texels[..., [0, 1, 2] if texels.shape[2] > 2 else [0, 0, 0]]
     alpha = texels[..., -1:] if texels.shape[2] in (2, 4) else np.ones_like(texels[..., :1])
-    return np.dstack([_linear_from_srgb(colors) if srgb and not is_float else colors, alpha]), is_float
+    return np.dstack([linear_from_srgb(colors) if srgb and not is_float else colors, alpha]), is_float
 
 
 def _transform(table: Table) -> Array:
@@ -126,4 +126,5 @@ def picture(name: str, table: Table, file: bytes, ignored: list[str]) -> Picture
     if table.get("uv_set", 0) != 0:
         ignored.append("a second set of texture coordinates")
     nearest = choice("filter", table.get("filter", "linear"), ("linear", "nearest")) == "nearest"
-    return Picture(values.astype(np.float32), transform, wraps[0], nearest)
+    ends = values if is_float else np.array([low, high])
+    return Picture(values.astype(np.float32), transform, wraps[0], nearest, (float(ends.min()), float(ends.max())))

@@ -46,14 +46,22 @@ class _Walkers:
         return np.where(self.through[which], 1 / self.ior, self.ior)
 
     def facet(self, which: NDArray[np.intp], random: Array) -> tuple[Array, Array]:
-        """A normal that each ray sees (Dupuy and Benyoub 2023), and the reflectance there."""
+        """A normal that each ray sees (Dupuy and Benyoub 2023), and its cosine with the ray."""
         stretch = np.array([self.alpha, self.alpha, 1])
         stretched = _normalised(-self.direction[which] * stretch)
         height, turn = (1 - random[:, 0]) * (1 + stretched[:, 2]) - stretched[:, 2], 2 * np.pi * random[:, 1]
         radius = np.sqrt(np.maximum(1 - height**2, 0))
         on_cap = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), height])
         normal = _normalised((on_cap + stretched) * stretch + [0, 0, 1e-15])
-        return normal, _fresnel(np.maximum(-(self.direction[which] * normal).sum(1), 0), self._ior_ahead(which))
+        return normal, np.maximum(-(self.direction[which] * normal).sum(1), 0)
+
+    def reflectance(self, which: NDArray[np.intp], cosine: Array) -> Array:
+        return _fresnel(cosine, self._ior_ahead(which))
+
+    def unshadowed(self) -> Array:
+        """The share of each ray that meets no other microfacet."""
+        cosine = self.direction[:, 2]
+        return np.where(cosine > 0, 1 / (1 + _smith_lambda(np.abs(cosine), self.alpha)), 0)
 
     def bounce(self, which: NDArray[np.intp], normal: Array, crosses: NDArray[np.bool_]) -> None:
         direction, ratio = self.direction[which], 1 / self._ior_ahead(which)[:, np.newaxis]
@@ -77,7 +85,8 @@ def scatter(
     walkers, which = _Walkers(ior, alpha, np.tile(direction, (2, 1)), rng), np.arange(2 * count)
     if multiple:
         walkers.advance(which)
-    normal, reflectance = walkers.facet(which, np.tile(facets, (2, 1)))
+    normal, cosine = walkers.facet(which, np.tile(facets, (2, 1)))
+    reflectance = walkers.reflectance(which, cosine)
     weight = np.where(which < count, reflectance, 1 - reflectance)
     walkers.bounce(which, normal, which >= count)
     if multiple:
@@ -85,10 +94,29 @@ def scatter(
         for _ in range(_MOST_BOUNCES):
             if len(which := walkers.advance(which)) == 0:
                 break
-            normal, reflectance = walkers.facet(which, rng.random((len(which), 2)))
-            walkers.bounce(which, normal, rng.random(len(which)) >= reflectance)
+            normal, cosine = walkers.facet(which, rng.random((len(which), 2)))
+            walkers.bounce(which, normal, rng.random(len(which)) >= walkers.reflectance(which, cosine))
         weight[which] = 0
     else:
-        cosine = walkers.direction[:, 2]
-        weight *= np.where(cosine > 0, 1 / (1 + _smith_lambda(np.abs(cosine), alpha)), 0)
+        weight *= walkers.unshadowed()
     return (walkers.direction[:, :2] ** 2).sum(1), walkers.through, weight
+
+
+def reflect(color: Array, alpha: float, multiple: bool, direction: Array, facets: Array) -> tuple[Array, Array]:
+    """Each ray's squared sine as it leaves a conductor with Schlick's Fresnel, and its weight in each channel."""
+    count, rng = len(direction), np.random.default_rng(1)
+    walkers, which, weight = _Walkers(1.0, alpha, direction, rng), np.arange(count), np.ones((count, 3))
+    if multiple:
+        walkers.advance(which)
+    for _ in range(_MOST_BOUNCES):
+        normal, cosine = walkers.facet(which, facets)
+        weight[which] *= color + (1 - color) * (1 - cosine[:, np.newaxis]) ** 5
+        walkers.bounce(which, normal, np.zeros(len(which), dtype=bool))
+        if not multiple or len(which := walkers.advance(which)) == 0:
+            break
+        facets = rng.random((len(which), 2))
+    if multiple:
+        weight[which] = 0
+    else:
+        weight *= walkers.unshadowed()[:, np.newaxis]
+    return (walkers.direction[:, :2] ** 2).sum(1), weight
