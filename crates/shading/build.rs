@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-const JOINED: [(&str, &[&str]); 6] = [
+const JOINED: [(&str, &[&str]); 5] = [
     ("coat", &["brdf/optics", "brdf/tables", "brdf/coat", "brdf/aim", "brdf/sampling"]),
     ("collapsed", &["brdf/collapsed"]),
     ("stack", &["brdf/stack"]),
-    ("mirrored", &["brdf/mirrored"]),
     ("environment", &["environment/lookup"]),
     ("prefilter", &["environment/prefilter"]),
 ];

@@ -51,5 +51,5 @@ fn shade_glossy(shading: Shading, index: f32, response: texture_2d<f32>, table_s
         return glossy_of(vec3f(pixel.direct_albedo), pixel.top, celadon_aim(pixel.top));
     }
     let aim = celadon_buried_aim(pixel.top, pixel.lower_width);
-    return glossy_of(pixel.lower_albedo, celadon_highlight_with(pixel.top, aim.alpha_squared), aim);
+    return glossy_of(pixel.lower_albedo, highlight_with(pixel.top, aim.alpha_squared), aim);
 }

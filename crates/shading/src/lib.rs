@@ -32,9 +32,5 @@ pub const WGSL_STACKS: &str = concat!(
 #[doc(hidden)]
 pub const UNSTABLE_WGSL_COLLAPSED: &str = include_str!(concat!(env!("OUT_DIR"), "/collapsed.wgsl"));
 
-/// Follows [`WGSL_STACKS`], for this workspace's plugins. It is not released.
-#[doc(hidden)]
-pub const UNSTABLE_WGSL_MIRRORED: &str = include_str!(concat!(env!("OUT_DIR"), "/mirrored.wgsl"));
-
 /// Follows [`WGSL`], and adds the lookups into an [`Environment`].
 pub const WGSL_ENVIRONMENT: &str = include_str!(concat!(env!("OUT_DIR"), "/environment.wgsl"));

@@ -2,7 +2,6 @@
 
 import { Color, type Texture, Vector3 } from "three";
 
-import { Collapsed } from "./collapsed.js";
 import {
   asMap,
   type CeladonCoat,
@@ -13,6 +12,8 @@ import {
   readColor,
   type Triple,
 } from "./parameters.js";
+import { chooseRoute, type Route } from "./route.js";
+import { Solved } from "./solved.js";
 
 const MOST_COATS = 4;
 
@@ -49,11 +50,9 @@ export interface CoatLayout {
 
 /** All that the shader's text depends on. A map's `source` is a texture's index or an attribute's name. */
 export interface Layout {
-  route: "collapsed" | "coat" | "stack";
-  /** How many glossy lobes that has. */
-  lobes: number;
-  /** For the first: its uniforms, and the `flags` of `make_coats`. */
-  solution?: { uniforms: number[]; flags: [number, number, number] };
+  route: Route;
+  /** The uniforms that have what was solved for it, if anything was. */
+  solution?: number[];
   albedo: Read;
   albedoFactor: CeladonProperties["albedoFactor"];
   coloring?: [Read, Read];
@@ -77,7 +76,7 @@ function setVector(target: Vector3, value: number | Triple | Color): Vector3 {
 export class Values {
   readonly uniforms: Vector3[] = [];
   readonly textures: Texture[] = [];
-  collapsed?: Collapsed;
+  solved?: Solved;
   private count = 0;
 
   private next(): Vector3 {
@@ -122,20 +121,6 @@ export class Values {
     };
   }
 
-  private collapse(layout: Layout): void {
-    const value = (read: Read): Vector3 => this.uniforms[read.uniform];
-    const coats = layout.coats.map(({ ior, alpha, transmittance, thickness, flags: [relative, perceptual] }) => ({
-      ior: value(ior).x,
-      alpha: value(alpha).x ** (1 + perceptual),
-      transmittance: [...value(transmittance)].map((own) => own ** (thickness ? value(thickness).x : 1)),
-      relative: relative > 0,
-    }));
-    (this.collapsed ??= new Collapsed()).update(coats, layout.flags[0] > 0);
-    const uniforms = this.collapsed.vectors.map((vector) => (this.next().fromArray(vector), this.count - 1));
-    layout.solution = { uniforms, flags: [Number(coats.length > 1), Number(coats[0].ior >= 1), 0] };
-    [layout.route, layout.lobes] = ["collapsed", Math.min(coats.length, 2)];
-  }
-
   /** Takes a material's values as they are now, and says where it has put them. */
   update(material: CeladonProperties): Layout {
     const { coats, coloring, albedoFactor } = material;
@@ -143,9 +128,7 @@ export class Values {
       throw new RangeError(`CeladonMaterial: there are ${coats.length} coats; use one to four`);
     }
     this.count = this.textures.length = 0;
-    const layout: Layout = {
-      route: "stack",
-      lobes: coats.length,
+    const inputs: Omit<Layout, "route"> = {
       albedo: this.read(material.albedo, COLOR),
       albedoFactor,
       coloring: coloring ? [this.read(coloring.roundTrip, COLOR), this.read(coloring.returned, COLOR)] : undefined,
@@ -155,15 +138,11 @@ export class Values {
       flags: [Number(material.scattering !== "single"), Number(material.apparent && !coloring), 0],
       uvSets: this.textures.map((texture) => texture.channel),
     };
-    const isWhole =
-      layout.coats.every((coat) => !coat.weight && !coat.normal) && (coats.length === 1 || !layout.normal);
-    const isPlain = layout.coats.every(
-      (coat) => ![coat.ior, coat.alpha, coat.transmittance, coat.thickness].some((own) => own?.map),
-    );
-    if (isWhole && isPlain && !layout.metallic) this.collapse(layout);
-    else if (isWhole && coats.length === 1) layout.route = "coat";
+    const [route, recipe] = chooseRoute(inputs, this.uniforms);
+    if (recipe) (this.solved ??= new Solved()).update(route.name === "collapsed", recipe);
+    const solution = recipe && this.solved?.vectors.map((vector) => (this.next().fromArray(vector), this.count - 1));
     this.uniforms.length = this.count;
     for (const texture of this.textures) if (texture.matrixAutoUpdate) texture.updateMatrix();
-    return layout;
+    return { ...inputs, route, solution };
   }
 }

@@ -1,6 +1,8 @@
 // From a layout to the calls that build its surface, written once for both of three.js's ways to make a shader.
 
 import type { CoatLayout, Layout, Read } from "./layout.js";
+import type { Route } from "./route.js";
+import type { Tables } from "./tables.js";
 
 /** Expressions of type `T`: GLSL text, or nodes. Directions are in view space. */
 export interface Expressions<T> {
@@ -29,8 +31,16 @@ export interface Expressions<T> {
   tables: T[];
 }
 
-/** The type of what each route prepares. */
-export const SHADING = { collapsed: "celadon_Shading", coat: "celadon_Shading", stack: "celadon_StackPixel" };
+/** The type of what a route prepares. */
+export function shadingType({ route }: Layout): string {
+  return route.name === "stack" ? "celadon_StackPixel" : "celadon_Shading";
+}
+
+/** The tables that a route's functions take, in their order. */
+export function tableNames({ route, solution }: Layout): ("response" | keyof Tables)[] {
+  const baked = route.name === "collapsed" ? [] : (["directional", "diffuse", "schlick"] as const);
+  return solution ? ["response", ...baked] : [...baked];
+}
 
 function readTriple<T>({ uniform, map }: Read, e: Expressions<T>): T {
   if (!map) return e.uniform(uniform);
@@ -44,6 +54,15 @@ export function readNormal<T>(read: Read | undefined, otherwise: T, e: Expressio
   const slopes = [...e.slopes(e.position), ...e.slopes(e.uv(read.map.source)), e.literal(read.map.vRunsDown ? -1 : 1)];
   const mapped = e.call("vec3", "mapped_normal", readTriple(read, e), e.meshNormal, e.tangent, e.side, ...slopes);
   return e.call("vec3", "shading_normal", mapped, e.view);
+}
+
+function readSolution<T>({ flags, axes = [] }: Route, vectors: T[], top: T, e: Expressions<T>): T {
+  if (flags) return e.call("celadon_CeladonCoats", "make_coats", ...vectors, top, e.literal(...flags));
+  const gains = [0, 1].map(() => e.call("celadon_Rational", "make_rational", ...vectors.splice(0, 3)));
+  return axes.reduce(
+    (table, place) => e.call("celadon_Tabulated", "with_axis", table, e.literal(place), ...vectors.splice(0, 2)),
+    e.call("celadon_Tabulated", "make_table", ...gains, ...vectors.splice(0, 1)),
+  );
 }
 
 /** All that depends only on the point that is being drawn, and the view. */
@@ -80,15 +99,6 @@ export function prepareShading<T>(layout: Layout, e: Expressions<T>): T {
   const four = [0, 1, 2, 3].map((index) => coats[index] ?? coats[0]);
   const base = [albedo, metallic, baseNormal, e.literal(...layout.flags), e.literal(coats.length)];
   const surface = e.call("celadon_Surface", "make_surface", ...base, ...four);
-  const { route, solution } = layout;
-  const solved =
-    solution &&
-    e.call(
-      "celadon_CeladonCoats",
-      "make_coats",
-      ...solution.uniforms.map(e.uniform),
-      coats[0],
-      e.literal(...solution.flags),
-    );
-  return e.call(SHADING[route], "prepare_shading", surface, e.view, ...(solved ? [solved] : []), ...e.tables);
+  const solved = layout.solution ? [readSolution(layout.route, layout.solution.map(e.uniform), coats[0], e)] : [];
+  return e.call(shadingType(layout), "prepare_shading", surface, e.view, ...solved, ...e.tables);
 }

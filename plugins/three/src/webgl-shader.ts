@@ -4,10 +4,12 @@ import { ShaderChunk, type WebGLProgramParametersWithUniforms } from "three";
 
 import * as library from "./generated/glsl.js";
 import type { Layout } from "./layout.js";
-import { type Expressions, prepareShading, SHADING } from "./surface.js";
+import { type Expressions, prepareShading, shadingType, tableNames } from "./surface.js";
 
-function tablesOf({ route }: Layout): string {
-  return route === "collapsed" ? "celadonResponse" : "celadonDirectional, celadonDiffuse, celadonSchlick";
+function tablesOf(layout: Layout): string {
+  return tableNames(layout)
+    .map((name) => `celadon_${name}Texture`)
+    .join(", ");
 }
 
 /** The names of the attributes that a layout reads, but for `color`, which three.js passes on itself. */
@@ -69,17 +71,17 @@ function varyings(layout: Layout, attributes: string[]): string {
 
 function lighting(layout: Layout, uniforms: number): string {
   const glossy = (index: number): string => `celadon_shade_glossy(celadonShading, ${index}.0, ${tablesOf(layout)})`;
-  const lobes = Array.from({ length: layout.lobes }, (_, index) => glossy(index));
+  const lobes = Array.from({ length: layout.route.lobes }, (_, index) => glossy(index));
   const geometry = "geometryPosition, geometryNormal, geometryViewDir, geometryClearcoatNormal";
   const declared = `${geometry.replaceAll("geometry", "const in vec3 geometry")}, const in PhysicalMaterial material`;
   // Before r188, ambient and hemisphere lights had no reflection.
   const ambient = ShaderChunk.lights_pars_begin.includes("getIndirectLightRadiance");
   return `
     uniform vec3 celadonValues[${uniforms}];
-    uniform sampler3D celadonDirectional;
-    uniform sampler2DArray celadonDiffuse;
-    uniform sampler2D celadonSchlick;
-    uniform sampler2D celadonResponse;
+    uniform sampler3D celadon_directionalTexture;
+    uniform sampler2DArray celadon_diffuseTexture;
+    uniform sampler2D celadon_schlickTexture;
+    uniform sampler2D celadon_responseTexture;
     ${each(layout.uvSets, (_, index) => `uniform sampler2D celadonMap${index};`)}
     #if defined(USE_COLOR) || defined(USE_COLOR_ALPHA)
       #define CELADON_COLOR vColor
@@ -96,8 +98,8 @@ function lighting(layout: Layout, uniforms: number): string {
     #else
       #define CELADON_SIDE 1.0
     #endif
-    ${library[layout.route]}
-    ${SHADING[layout.route]} celadonShading;
+    ${library[layout.route.name](layout.route.traits ?? 0)}
+    ${shadingType(layout)} celadonShading;
 
     void celadonDirect(const in IncidentLight light, ${declared}, inout ReflectedLight reflected) {
       celadon_Lobes lobes = celadon_shade_light(celadonShading, light.direction, ${tablesOf(layout)});

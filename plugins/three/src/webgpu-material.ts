@@ -28,7 +28,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
   constructor(parameters: CeladonMaterialParameters = {}) {
     super();
     this.setValues(setProperties(this, parameters));
-    this.addEventListener("dispose", () => this._values.collapsed?.response.dispose());
+    this.addEventListener("dispose", () => this._values.solved?.response.dispose());
   }
 
   override customProgramCacheKey(): string {
@@ -38,8 +38,8 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
 
   /** Materials of one key share their nodes, and so would share their textures. */
   private layoutKey(): string {
-    const [layout, { textures, collapsed }] = [this._values.update(this), this._values];
-    return JSON.stringify([layout, textures.map((own) => own.id), collapsed?.response.id]);
+    const [layout, { textures, solved }] = [this._values.update(this), this._values];
+    return JSON.stringify([layout, textures.map((own) => own.id), solved?.response.id]);
   }
 
   /** Its values in this render; or none, if they are for another layout, whose shader comes with the next. */
@@ -62,7 +62,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
     });
     return {
       uniform: (index) => live(new Vector3(), (values) => values.uniforms[index]),
-      response: layout.solution && this._values.collapsed?.response,
+      response: this._values.solved?.response,
       uv: (index) => uvs[index],
       texel: (index) => texture(this._values.textures[index], uvs[index]),
     };

@@ -10,7 +10,7 @@ import { type EnvironmentNode, Node, type NodeBuilder, PhysicalLightingModel, ty
 import * as glsl from "./generated/glsl.js";
 import * as wgsl from "./generated/wgsl.js";
 import type { Layout } from "./layout.js";
-import { type Expressions, prepareShading } from "./surface.js";
+import { type Expressions, prepareShading, tableNames } from "./surface.js";
 import { tables } from "./tables.js";
 
 // Nodes get their methods by their types at run time, and ours have structs that three.js's declarations cannot name.
@@ -60,14 +60,15 @@ export type Inputs = Pick<Expressions<Value>, "uniform" | "uv"> & { texel(textur
 export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs): Expressions<Value> {
   const { codes } = builder as Value;
   const isWgsl = "isWebGPUBackend" in builder.renderer.backend;
-  const library =
-    libraries.get(codes) ?? new Library(isWgsl ? tsl.wgsl(wgsl[layout.route]) : tsl.glsl(glsl[layout.route]));
+  const text = (isWgsl ? wgsl : glsl)[layout.route.name](layout.route.traits ?? 0);
+  const library = libraries.get(codes) ?? new Library(isWgsl ? tsl.wgsl(text) : tsl.glsl(text));
   libraries.set(codes, library);
-  const { directional, diffuse, schlick } = tables();
-  const first = (): Value => (inputs.response ? tsl.texture(inputs.response) : tsl.texture3D(directional));
-  const kinds = new Map<Value, string>([[first(), inputs.response ? "texture" : "texture3D"]]);
-  if (!inputs.response) kinds.set(tsl.texture(diffuse), "texture").set(tsl.texture(schlick), "texture");
-  if (isWgsl) kinds.set(first(), "sampler");
+  const textures = { ...tables(), response: inputs.response };
+  const bound = (name: keyof typeof textures): [Value, string] =>
+    name === "directional" ? [tsl.texture3D(textures[name]), "texture3D"] : [tsl.texture(textures[name]), "texture"];
+  const names = tableNames(layout);
+  const kinds = new Map(names.map(bound));
+  if (isWgsl) kinds.set(bound(names[0])[0], "sampler");
   const has = (name: string): boolean => builder.geometry?.hasAttribute(name) ?? false;
   const texels = layout.uvSets.map((_, index) => inputs.texel(index).toVar());
   const side = tsl.negateOnBackSide(tsl.vec3(1)).x;
@@ -129,7 +130,7 @@ export class CeladonLightingModel extends PhysicalLightingModel {
     this.diffuse = member("vec3", e.call("celadon_Indirect", "shade_indirect", this.shading), "albedo");
     const lobe = (index: number): Value =>
       e.call("celadon_Glossy", "shade_glossy", this.shading, e.literal(index), ...e.tables);
-    this.glossy = Array.from({ length: this.layout.lobes }, (_, index) => lobe(index));
+    this.glossy = Array.from({ length: this.layout.route.lobes }, (_, index) => lobe(index));
     this.radiances = this.glossy.map(() => tsl.vec3(0).toVar());
     // The physical model's own start would work out its lobes, which are of no use here.
     Object.getPrototypeOf(PhysicalLightingModel.prototype).start.call(this, builder);

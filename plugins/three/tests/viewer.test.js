@@ -32,7 +32,9 @@ const CASES = [
   ["a rough coat over a smooth, thinner one", { suns: 4, sky: 4 }],
   ["four coats", { suns: 4, sky: 4 }],
   ["a coat of η below 1", { suns: 1 }],
-  ["lacquered metal", { suns: 14, sky: 14 }],
+  ["lacquered metal", { suns: 4, sky: 4 }],
+  ["textured metal under a worn coat", { suns: 4, sky: 4 }],
+  ["two textured indices", { suns: 4, sky: 4 }],
   ["pooling and patterns in textures", { suns: 6, sky: 2 }, "--shape sphere --material oxblood"],
   ["pooling in vertices", { suns: 6, sky: 4 }, "ball.obj --material honey"],
   ["a coat over vertex colours", { suns: 4 }, "mesh.obj --coat amber-varnish"],
@@ -52,7 +54,7 @@ for (const backend of BACKENDS) {
   test(`${backend} matches the viewer`, async (t) => {
     const run = await openKit(browser, backend);
     // The fallback has the GLSL of the first and the nodes of the second, so one of each route does.
-    for (const { name, limits, number } of backend === "fallback" ? [CASES[1], CASES[3]] : CASES) {
+    for (const { name, limits, number } of backend === "fallback" ? [CASES[1], CASES[3], CASES[4]] : CASES) {
       await t.test(name, async (t) => {
         const errors = {};
         for (const light of Object.keys(limits)) {

@@ -1,7 +1,7 @@
 // A row of the response as a quadratic in 1 / (cosine + knee), which spares each light a texture read.
 
+import { COSINES } from "./disc.js";
 import { divide, list, type Matrix, product, total } from "./matrices.js";
-import { COSINES } from "./response.js";
 
 /** Any knee serves T01 that fits it to this relative root mean square. */
 const TOLERANCE = 0.002;

@@ -4,7 +4,9 @@ import { DataUtils } from "three";
 
 import { tables } from "../tables.js";
 import type { PlainCoat } from "./adding.js";
-import { list } from "./matrices.js";
+import { COSINES, flatWeight } from "./disc.js";
+import { list, type Matrix } from "./matrices.js";
+import { memo } from "./memo.js";
 
 const ALPHAS = 20;
 
@@ -29,26 +31,33 @@ function texel(
 }
 
 /** `node` gives the texel at a node of η and of α. */
-function atCoat({ ior, alpha }: PlainCoat, node: (ior: number, alpha: number) => number[]): number[] {
+function atCoat(ior: number, alpha: number, node: (ior: number, alpha: number) => number[]): number[] {
   const alongIor = 0.5 + 0.5 * signedRoot(0.5 * Math.log2(ior));
   return between(tables().diffuse.image.width, alongIor, (x) => between(ALPHAS, Math.sqrt(alpha), (y) => node(x, y)));
 }
 
-/** For light from outside at a cosine: R01, T01 of a clear coat, its path's length, and R01 of one bounce. */
-export function directional(coat: PlainCoat, multiple: boolean): (cosine: number) => number[] {
+/** For light from outside at each of `COSINES`: R01, T01 of a clear coat, its path's length, and R01 of one bounce. */
+export const directional = memo(32, (ior: number, alpha: number, multiple: boolean): Matrix => {
   const { image } = tables().directional;
   const nodes = list(image.width, (x) =>
-    atCoat(coat, (ior, alpha) => texel(image, x, ior, alpha + ALPHAS * Number(multiple))),
+    atCoat(ior, alpha, (y, slice) => texel(image, x, y, slice + ALPHAS * Number(multiple))),
   );
-  const critical = Math.sqrt(Math.max(1 - coat.ior * coat.ior, 0));
+  const critical = Math.sqrt(Math.max(1 - ior * ior, 0));
   const [below, above] = [Math.sqrt(critical), Math.sqrt(1 - critical)];
-  return (cosine) => between(nodes.length, (signedRoot(cosine - critical) + below) / (below + above), (x) => nodes[x]);
+  return COSINES.map((cosine) =>
+    between(nodes.length, (signedRoot(cosine - critical) + below) / (below + above), (x) => nodes[x]),
+  );
+});
+
+/** The reciprocal weight of an interface's later microfacet bounces, from its `directional` texels. */
+export function addedWeight(texels: Matrix): number[] {
+  return flatWeight(texels.map(([reflected, , , once]) => [Math.max(reflected - once, 0)])).flat();
 }
 
 /** Of diffuse light from the base, the share in each channel that one coat neither returns nor lets escape. */
 export function absorbed(coat: PlainCoat, multiple: boolean): number[] {
   const layer = (index: number): number[] =>
-    atCoat(coat, (x, y) => texel(tables().diffuse.image, x, y, index + 2 * Number(multiple)));
+    atCoat(coat.ior, coat.alpha, (x, y) => texel(tables().diffuse.image, x, y, index + 2 * Number(multiple)));
   const [[through, lost], [outExtra, outSpread, backExtra, backSpread]] = [layer(0), layer(1)];
   const escaped = through / Math.max(coat.ior * coat.ior, 1);
   return coat.transmittance.map((transmittance) => {

@@ -20,10 +20,20 @@ export function add(first: Matrix, second: Matrix, factor = 1): Matrix {
   return first.map((row, y) => row.map((value, x) => value + factor * second[y][x]));
 }
 
+function addTo(sums: number[], values: number[], factor: number): void {
+  if (factor !== 0) for (let index = 0; index < sums.length; index++) sums[index] += factor * values[index];
+}
+
+function multiply(left: Matrix, right: Matrix): Matrix {
+  return left.map((row) => {
+    const sums = right[0].map(() => 0);
+    row.forEach((factor, inner) => addTo(sums, right[inner], factor));
+    return sums;
+  });
+}
+
 export function product(...factors: Matrix[]): Matrix {
-  return factors.reduce((left, right) =>
-    left.map((row) => right[0].map((_, x) => row.reduce((sum, value, inner) => sum + value * right[inner][x], 0))),
-  );
+  return factors.reduce(multiply);
 }
 
 /** The X for which `square` X is `right`, by elimination. Ours are diagonally dominant or positive definite. */
@@ -31,7 +41,8 @@ export function divide(square: Matrix, right: Matrix): Matrix {
   const rows = square.map((row, y) => [...row, ...right[y]]);
   for (let pivot = 0; pivot < rows.length; pivot++) {
     const scaled = rows[pivot].map((value) => value / rows[pivot][pivot]);
-    rows.forEach((row, y) => (rows[y] = y === pivot ? scaled : row.map((value, x) => value - row[pivot] * scaled[x])));
+    rows.forEach((row) => addTo(row, scaled, -row[pivot]));
+    rows[pivot] = scaled;
   }
   return rows.map((row) => row.slice(square.length));
 }

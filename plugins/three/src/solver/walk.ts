@@ -6,7 +6,7 @@ import { Vector3 } from "three";
 const MOST_BOUNCES = 256;
 
 /** Uniform numbers that repeat from run to run, by Marsaglia's xorshift. */
-export function seededRandom(): () => number {
+function seededRandom(): () => number {
   let state = 0x9e3779b9;
   return () => {
     state ^= state << 13;
@@ -30,6 +30,14 @@ function smithLambda(cosine: number, alpha: number): number {
   return cosine > 0 ? slope / (2 * cosine * (root + cosine)) : -0.5 * (root / Math.max(-cosine, 1e-12) + 1);
 }
 
+/** Light that comes down in the xz plane, and the two numbers that pick its first microfacet. */
+export interface Ray {
+  sine: number;
+  cosine: number;
+  first: number;
+  second: number;
+}
+
 /** A ray among the microfacets, in a frame that is mirrored so that it is always above them. */
 export class Walker {
   readonly direction = new Vector3();
@@ -38,12 +46,12 @@ export class Walker {
   /** The share of the microsurface that is lower than the ray. */
   private height = 1;
   private readonly normal = new Vector3();
+  private readonly random = seededRandom();
 
   constructor(
     private readonly ior: number,
     private readonly alpha: number,
     private readonly multiple: boolean,
-    private readonly random: () => number,
   ) {}
 
   /** Moves on to the microsurface, and says whether it escapes instead. */
@@ -57,7 +65,7 @@ export class Walker {
     return this.through ? 1 / this.ior : this.ior;
   }
 
-  /** Picks a normal that it sees (Dupuy and Benyoub 2023), and gives the reflectance there. */
+  /** Picks a normal that it sees (Dupuy and Benyoub 2023), and gives its cosine with that. */
   private meet(first: number, second: number): number {
     const { direction, normal, alpha } = this;
     normal.set(-direction.x * alpha, -direction.y * alpha, -direction.z).normalize();
@@ -65,7 +73,7 @@ export class Walker {
     const [radius, turn] = [Math.sqrt(Math.max(1 - height * height, 0)), 2 * Math.PI * second];
     const [x, y] = [normal.x + radius * Math.cos(turn), normal.y + radius * Math.sin(turn)];
     normal.set(x * alpha, y * alpha, normal.z + height + 1e-15).normalize();
-    return fresnel(Math.max(-direction.dot(normal), 0), this.iorAhead());
+    return Math.max(-direction.dot(normal), 0);
   }
 
   private bounce(crosses: boolean): void {
@@ -78,21 +86,44 @@ export class Walker {
     [this.height, this.through] = [1 - this.height, !this.through];
   }
 
-  /** Follows light that comes down at this cosine, and that the microfacet which two numbers pick reflects or lets
-   * cross. It returns the share of the light that does so, and leaves as `direction` and `through` say. */
-  follow(cosine: number, first: number, second: number, crosses: boolean): number {
-    this.direction.set(Math.sqrt(1 - cosine * cosine), 0, -cosine);
+  private start({ sine, cosine }: Ray): void {
+    this.direction.set(sine, 0, -cosine);
     [this.height, this.through] = [1, false];
     if (this.multiple) this.advance();
-    const reflectance = this.meet(first, second);
+  }
+
+  /** The share of the ray that meets no other microfacet. */
+  private unshadowed(): number {
+    return this.direction.z > 0 ? 1 / (1 + smithLambda(this.direction.z, this.alpha)) : 0;
+  }
+
+  /** Follows a ray that its first microfacet reflects or lets cross. It returns the share of the light that does so,
+   * and leaves as `direction` and `through` say. */
+  follow(ray: Ray, crosses: boolean): number {
+    this.start(ray);
+    const reflectance = fresnel(this.meet(ray.first, ray.second), this.iorAhead());
     const share = crosses ? 1 - reflectance : reflectance;
     if (share <= 0) return 0;
     this.bounce(crosses);
-    if (!this.multiple) return this.direction.z > 0 ? share / (1 + smithLambda(this.direction.z, this.alpha)) : 0;
+    if (!this.multiple) return share * this.unshadowed();
     for (let bounce = 0; bounce < MOST_BOUNCES; bounce++) {
       if (this.advance()) return share;
-      this.bounce(this.meet(this.random(), this.random()) <= this.random());
+      this.bounce(fresnel(this.meet(this.random(), this.random()), this.iorAhead()) <= this.random());
     }
     return 0;
+  }
+
+  /** The same for a conductor of this colour with Schlick's Fresnel, and each channel's share. */
+  reflect(ray: Ray, color: number[]): number[] {
+    this.start(ray);
+    let [shares, cosine] = [[1, 1, 1], this.meet(ray.first, ray.second)];
+    for (let bounce = 0; bounce < MOST_BOUNCES; bounce++) {
+      shares = shares.map((share, c) => share * (color[c] + (1 - color[c]) * (1 - cosine) ** 5));
+      this.bounce(false);
+      if (!this.multiple) return shares.map((share) => share * this.unshadowed());
+      if (this.advance()) return shares;
+      cosine = this.meet(this.random(), this.random());
+    }
+    return [0, 0, 0];
   }
 }

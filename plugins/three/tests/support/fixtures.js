@@ -58,6 +58,11 @@ export const MATERIALS = {
   "four coats": `scattering = "single"\n${BASE}${VARNISH}${GLAZE}[[coat]]\nior = 1.2\nrelative = true\n${VARNISH}`,
   "a coat of η below 1": BASE + GLAZE.replace("1.6", "0.7"),
   "lacquered metal": `${BASE}metallic = 1\n${VARNISH}transmittance = [0.9, 0.7, 0.6]\n[[coat]]\nalpha = 0.2`,
+  "textured metal under a worn coat": `[base]\nalbedo = { texture = "waves.bmp", range = [0.3, 1] }\nmetallic = 0.8
+    ${GLAZE}weight = { texture = "waves.bmp", channel = "b" }
+    [[coat]]\nroughness = { texture = "waves.bmp", channel = "g", range = [0.3, 0.6] }`,
+  "two textured indices": `${BASE}[[coat]]\nior = { texture = "waves.bmp", range = [1.2, 1.5] }
+    [[coat]]\nalpha = 0.2\nior = { texture = "waves.bmp", channel = "g", range = [1.5, 2] }`,
 };
 
 /** A fluted ball with no texture coordinates. */
