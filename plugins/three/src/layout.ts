@@ -48,11 +48,8 @@ export interface CoatLayout {
   flags: [number, number, number];
 }
 
-/** All that the shader's text depends on. A map's `source` is a texture's index or an attribute's name. */
-export interface Layout {
-  route: Route;
-  /** The uniforms that have what was solved for it, if anything was. */
-  solution?: number[];
+/** A map's `source` is a texture's index or an attribute's name. */
+export interface InputLayout {
   albedo: Read;
   albedoFactor: CeladonProperties["albedoFactor"];
   coloring?: [Read, Read];
@@ -63,6 +60,15 @@ export interface Layout {
   flags: [number, number, number];
   /** Each texture's set of coordinates. */
   uvSets: number[];
+}
+
+/** All that the shader's text depends on. */
+export interface Layout extends InputLayout {
+  route: Route;
+  /** The uniforms that have what was solved for it, if anything was. */
+  solution: number[];
+  /** The uniform with the roughness at which the base reads an environment. */
+  gathering: number;
 }
 
 const scratch = new Color();
@@ -76,7 +82,7 @@ function setVector(target: Vector3, value: number | Triple | Color): Vector3 {
 export class Values {
   readonly uniforms: Vector3[] = [];
   readonly textures: Texture[] = [];
-  solved?: Solved;
+  readonly solved = new Solved();
   private count = 0;
 
   private next(): Vector3 {
@@ -128,7 +134,7 @@ export class Values {
       throw new RangeError(`CeladonMaterial: there are ${coats.length} coats; use one to four`);
     }
     this.count = this.textures.length = 0;
-    const inputs: Omit<Layout, "route"> = {
+    const inputs: InputLayout = {
       albedo: this.read(material.albedo, COLOR),
       albedoFactor,
       coloring: coloring ? [this.read(coloring.roundTrip, COLOR), this.read(coloring.returned, COLOR)] : undefined,
@@ -139,10 +145,11 @@ export class Values {
       uvSets: this.textures.map((texture) => texture.channel),
     };
     const [route, recipe] = chooseRoute(inputs, this.uniforms);
-    if (recipe) (this.solved ??= new Solved()).update(route.name === "collapsed", recipe);
-    const solution = recipe && this.solved?.vectors.map((vector) => (this.next().fromArray(vector), this.count - 1));
+    this.solved.update(route.name, recipe);
+    const vectors = [[this.solved.gathering, 0, 0], ...this.solved.vectors];
+    const [gathering, ...solution] = vectors.map((vector) => (this.next().fromArray(vector), this.count - 1));
     this.uniforms.length = this.count;
     for (const texture of this.textures) if (texture.matrixAutoUpdate) texture.updateMatrix();
-    return { ...inputs, route, solution };
+    return { ...inputs, route, solution, gathering };
   }
 }

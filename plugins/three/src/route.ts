@@ -2,7 +2,7 @@
 
 import { Vector3 } from "three";
 
-import type { CoatLayout, Layout, Read } from "./layout.js";
+import type { CoatLayout, InputLayout, Read } from "./layout.js";
 import type { PartialCoat } from "./solver/mixture.js";
 import { type Axis, NUMBERS, type Recipe } from "./solver/table.js";
 
@@ -55,12 +55,12 @@ function axesOf(coat: CoatLayout, index: number, [least, , most]: PartialCoat[])
   }));
 }
 
-function metalOf({ albedo, albedoFactor, coloring }: Omit<Layout, "route">, uniforms: Vector3[]): number[] {
+function metalOf({ albedo, albedoFactor, coloring }: InputLayout, uniforms: Vector3[]): number[] {
   const least = albedo.map || albedoFactor || coloring ? DARKEST_METAL : 0;
   return spread(albedo, uniforms)[1].map((own) => Math.max(own, least));
 }
 
-export function chooseRoute(layout: Omit<Layout, "route">, uniforms: Vector3[]): [Route, Recipe?] {
+export function chooseRoute(layout: InputLayout, uniforms: Vector3[]): [Route, Recipe] {
   const { coats, metallic } = layout;
   const ranges = coats.map((coat) => extremes(coat, uniforms));
   const axes = coats.flatMap((coat, index) => axesOf(coat, index, ranges[index]));
@@ -70,11 +70,11 @@ export function chooseRoute(layout: Omit<Layout, "route">, uniforms: Vector3[]):
   if (!splitsNormals && coats.every((coat) => !coat.weight)) {
     const flags: Route["flags"] = [Number(isSeveral), Number(recipe.coats[0].ior >= 1), 0];
     if (!metallic && axes.length === 0) return [{ name: "collapsed", lobes: isSeveral ? 2 : 1, flags }, recipe];
-    if (!isSeveral) return [{ name: "coat", lobes: 1 }];
+    if (!isSeveral) return [{ name: "coat", lobes: 1 }, recipe];
   }
   // Two indices act through their difference, which is no product; and below 1 an index moves a sharp edge.
   const iors = axes.filter((axis) => axis.number === "ior");
-  if (iors.length > 1 || iors.some((axis) => axis.low < 1)) return [{ name: "stack", lobes: coats.length }];
+  if (iors.length > 1 || iors.some((axis) => axis.low < 1)) return [{ name: "stack", lobes: coats.length }, recipe];
 
   const open = [...coats, undefined].findIndex((coat) => !coat?.weight);
   const exposed = Math.min(open + 1, coats.length);

@@ -39,7 +39,7 @@ export function shadingType({ route }: Layout): string {
 /** The tables that a route's functions take, in their order. */
 export function tableNames({ route, solution }: Layout): ("response" | keyof Tables)[] {
   const baked = route.name === "collapsed" ? [] : (["directional", "diffuse", "schlick"] as const);
-  return solution ? ["response", ...baked] : [...baked];
+  return solution.length > 0 ? ["response", ...baked] : [...baked];
 }
 
 function readTriple<T>({ uniform, map }: Read, e: Expressions<T>): T {
@@ -99,6 +99,7 @@ export function prepareShading<T>(layout: Layout, e: Expressions<T>): T {
   const four = [0, 1, 2, 3].map((index) => coats[index] ?? coats[0]);
   const base = [albedo, metallic, baseNormal, e.literal(...layout.flags), e.literal(coats.length)];
   const surface = e.call("celadon_Surface", "make_surface", ...base, ...four);
-  const solved = layout.solution ? [readSolution(layout.route, layout.solution.map(e.uniform), coats[0], e)] : [];
+  const solved =
+    layout.solution.length > 0 ? [readSolution(layout.route, layout.solution.map(e.uniform), coats[0], e)] : [];
   return e.call(shadingType(layout), "prepare_shading", surface, e.view, ...solved, ...e.tables);
 }

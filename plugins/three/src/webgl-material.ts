@@ -23,7 +23,7 @@ export class CeladonMaterial extends withCoats(MeshStandardMaterial) {
   constructor(parameters: CeladonMaterialParameters = {}) {
     super();
     this.setValues(setProperties(this, parameters));
-    this.addEventListener("dispose", () => this.values.solved?.response.dispose());
+    this.addEventListener("dispose", () => this.values.solved.response.dispose());
   }
 
   override customProgramCacheKey(): string {
@@ -50,7 +50,7 @@ export class CeladonMaterial extends withCoats(MeshStandardMaterial) {
       celadon_directionalTexture: { value: directional },
       celadon_diffuseTexture: { value: diffuse },
       celadon_schlickTexture: { value: schlick },
-      celadon_responseTexture: current(() => this.values.solved?.response),
+      celadon_responseTexture: current(() => this.values.solved.response),
     });
     // three.js keeps one set of uniforms for all of a material's programs, so those of earlier layouts must stay.
     this.mostTextures = Math.max(this.mostTextures, textures.length);

@@ -137,6 +137,7 @@ function lighting(layout: Layout, uniforms: number): string {
       ${each(lobes, (call) => `reflected.indirectSpecular += celadonReflection(${call});`)}
     }
 
+    #define getIBLIrradiance(normal) (PI * getIBLRadiance(normal, normal, celadonValues[${layout.gathering}].x))
     #undef RE_Direct
     #undef RE_Direct_RectArea
     #undef RE_IndirectSpecular

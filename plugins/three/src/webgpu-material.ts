@@ -11,7 +11,7 @@ import {
 import { type Layout, Values } from "./layout.js";
 import { type CeladonParameters, setProperties, withCoats } from "./parameters.js";
 import { readNormal } from "./surface.js";
-import { CeladonLightingModel, expressions, type Inputs, type Value } from "./webgpu-shader.js";
+import { CeladonLightingModel, expressions, type Inputs, unlit, type Value } from "./webgpu-shader.js";
 
 export type CeladonMaterialParameters = CeladonParameters & MeshStandardNodeMaterialParameters;
 
@@ -28,7 +28,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
   constructor(parameters: CeladonMaterialParameters = {}) {
     super();
     this.setValues(setProperties(this, parameters));
-    this.addEventListener("dispose", () => this._values.solved?.response.dispose());
+    this.addEventListener("dispose", () => this._values.solved.response.dispose());
   }
 
   override customProgramCacheKey(): string {
@@ -39,7 +39,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
   /** Materials of one key share their nodes, and so would share their textures. */
   private layoutKey(): string {
     const [layout, { textures, solved }] = [this._values.update(this), this._values];
-    return JSON.stringify([layout, textures.map((own) => own.id), solved?.response.id]);
+    return JSON.stringify([layout, textures.map((own) => own.id), solved.response.id]);
   }
 
   /** Its values in this render; or none, if they are for another layout, whose shader comes with the next. */
@@ -62,7 +62,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
     });
     return {
       uniform: (index) => live(new Vector3(), (values) => values.uniforms[index]),
-      response: this._values.solved?.response,
+      response: this._values.solved.response,
       uv: (index) => uvs[index],
       texel: (index) => texture(this._values.textures[index], uvs[index]),
     };
@@ -74,7 +74,8 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
   }
 
   override setupEnvironment(builder: NodeBuilder): EnvironmentNode | null {
-    return (this._environment = super.setupEnvironment(builder));
+    const environment = super.setupEnvironment(builder);
+    return (this._environment = environment && unlit(environment));
   }
 
   /** three.js gathers diffuse light about this. */

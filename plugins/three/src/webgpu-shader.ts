@@ -55,7 +55,7 @@ function member(type: string, value: Value, name: string): Value {
 }
 
 /** What the material's own uniforms and textures are read by. */
-export type Inputs = Pick<Expressions<Value>, "uniform" | "uv"> & { texel(texture: number): Value; response?: Texture };
+export type Inputs = Pick<Expressions<Value>, "uniform" | "uv"> & { texel(texture: number): Value; response: Texture };
 
 export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs): Expressions<Value> {
   const { codes } = builder as Value;
@@ -105,6 +105,19 @@ export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs
     view: tsl.positionViewDirection,
     tables: [...kinds.keys()],
   };
+}
+
+/** Makes an environment prefilter its texture as ever, but light nothing, since the lobes read that where they need. */
+export function unlit(environment: EnvironmentNode): EnvironmentNode {
+  const [setup, nowhere] = [environment.setup.bind(environment), { addAssign: (): void => {} }];
+  environment.setup = (builder: Value) => {
+    const { context } = builder;
+    builder.context = { ...context, radiance: nowhere, irradiance: nowhere, iblIrradiance: nowhere };
+    const result = setup(builder);
+    builder.context = context;
+    return result;
+  };
+  return environment;
 }
 
 export class CeladonLightingModel extends PhysicalLightingModel {
@@ -168,15 +181,16 @@ export class CeladonLightingModel extends PhysicalLightingModel {
   override indirect(builder: NodeBuilder): void {
     const environment: Value = this.environment();
     const { irradiance, iblIrradiance, ambientOcclusion, reflectedLight } = builder.context as Value;
+    let gathered = iblIrradiance ? irradiance.add(iblIrradiance) : irradiance;
     if (environment) {
-      // It has prefiltered its texture by now, and reads that for the mirror direction alone.
       const prefiltered = environment._pmremNode ?? environment.envNode;
-      this.addRadiance((direction, level) => {
+      const radianceAt = (direction: Value, level: Value): Value => {
         const read = prefiltered.context({ getUV: () => direction, getTextureLevel: () => level });
         return tsl.isolate(read.mul(tsl.materialEnvIntensity));
-      });
+      };
+      this.addRadiance(radianceAt);
+      gathered = gathered.add(radianceAt(tsl.normalWorld, this.e.uniform(this.layout.gathering).x).mul(Math.PI));
     }
-    const gathered = iblIrradiance ? irradiance.add(iblIrradiance) : irradiance;
     reflectedLight.indirectDiffuse.addAssign(this.diffuse.mul(gathered, ambientOcclusion, 1 / Math.PI));
     this.glossy.forEach((lobe, index) => {
       reflectedLight.indirectSpecular.addAssign(

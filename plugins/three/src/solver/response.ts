@@ -35,10 +35,10 @@ export const response = memo(64, (given: PlainCoat[], multiple: boolean): Respon
     ? curve(solutions.map((own) => own.transmitted))
     : top.map(([, entering, length]) => coats[0].transmittance.map((own) => entering * own ** length));
   const lowers = list(coats.length - 1, (k) => curve(solutions!.map((own) => own.reflected[k])));
-  const offMetal = (metal: Metal): Matrix[] => {
+  const offMetal = memo(4, (metal: Metal): Matrix[] => {
     const channels = (solutions ?? solve(coats, multiple)).map((own) => own.offMetal(metal));
     return list(2, (part) => curve(channels.map((own) => own[part])));
-  };
+  });
 
   // Reciprocity gives T̄10 and conservation gives R̄10, so a white base under clear coats returns exactly 1.
   const entered = mean(transmitted);

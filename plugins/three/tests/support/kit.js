@@ -15,6 +15,7 @@ export async function makeKit(backend) {
   const camera = new THREE.PerspectiveCamera(35, 1, 0.1, 100);
   camera.position.set(0, 0, 4);
 
+  const environments = {};
   const kit = {
     THREE,
     CeladonMaterial,
@@ -38,9 +39,10 @@ export async function makeKit(backend) {
 
     sphere: (material) => new THREE.Mesh(new THREE.SphereGeometry(1, 48, 24), material),
 
+    /** Each is loaded once, since prefiltering takes seconds. */
     async environment(name) {
-      const texture = await new HDRLoader().loadAsync(`/scratch/${name}`);
-      return Object.assign(texture, { mapping: THREE.EquirectangularReflectionMapping });
+      environments[name] ??= await new HDRLoader().loadAsync(`/scratch/${name}`);
+      return Object.assign(environments[name], { mapping: THREE.EquirectangularReflectionMapping });
     },
 
     /** As the viewer's glTF, or without our plugin as any program's. */

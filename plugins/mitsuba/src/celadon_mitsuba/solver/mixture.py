@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, Color
 from .adding import Metal, PlainCoat
 from .disc import INNER, OUTER, RINGS, SAMPLES, balanced, lobe_shares, mean, pairs
-from .response import Response, response
+from .response import Response, off_metal, response
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def over_metal(coats: Sequence[PartialCoat], multiple: bool, color: Color) -> li
     energies = np.zeros((2, SAMPLES, 3))
     for chance, present, own in coverings(coats[:-1], multiple):
         if present:
-            energies += chance * own.off_metal(Metal(color, coats[-1].alpha))
+            energies += chance * off_metal(own.coats, multiple, Metal(color, coats[-1].alpha))
     lobe, broad = energies
     flat = broad / np.sqrt(np.pi * np.maximum(mean(broad), 1e-9))
     return [Lobe(lobe, balanced(lobe, _buried_shares(coats))), Lobe(broad, flat)]

@@ -53,21 +53,21 @@ def _lobe_widths(coats: Sequence[PlainCoat]) -> list[Array]:
 class Response:
     """Each array has a row for each of ``SAMPLES`` cosines from 0 to 1, and a colour has three columns."""
 
-    def __init__(self, coats: Sequence[PlainCoat], multiple: bool) -> None:
+    def __init__(self, coats: tuple[PlainCoat, ...], multiple: bool) -> None:
         directional, diffuse = _read_tables(coats[0], multiple)
-        self.coats, self._multiple, self._entering = coats, multiple, directional[:, 1:2]
+        self.coats, entering = coats, directional[:, 1:2]
         #: R01 of the top interface, and the part of that which took more than one microfacet bounce.
         self.reflected, self.added = directional[:, 0], np.maximum(directional[:, 0] - directional[:, 3], 0)
         #: What each lower interface sends back out.
         self.lowers: list[Array] = []
         if len(coats) == 1:
-            self.transmitted = self._entering * np.array(coats[0].transmittance) ** directional[:, 2:3]
+            self.transmitted = entering * np.array(coats[0].transmittance) ** directional[:, 2:3]
             absorbed = _absorbed_by(coats[0], diffuse)
         else:
             # The adding method's coarse shares are scaled by the table's fine transmission through the top.
             solution = Solution(coats, multiple, COSINES)
-            self.transmitted, absorbed = self._entering * solution.transmitted, solution.absorbed
-            self.lowers = [self._entering * shares for shares in solution.reflected]
+            self.transmitted, absorbed = entering * solution.transmitted, solution.absorbed
+            self.lowers = [entering * shares for shares in solution.reflected]
         # Reciprocity gives T̄10 and conservation gives R̄10, so a white base under clear coats returns exactly 1.
         self.entered = mean(self.transmitted)
         self.escaped = np.minimum(self.entered / coats[-1].ior ** 2, 1)
@@ -79,12 +79,14 @@ class Response:
         width = np.exp(np.average(np.log(np.array(_lobe_widths(self.coats))), axis=0, weights=importances))
         return energy, width, balanced(energy, lobe_shares(pairs(width[::STRIDE]) ** 2))
 
-    def off_metal(self, metal: Metal) -> Array:
-        """The energies of a conductor in the base's place: of light that the coats never trapped, and of the rest."""
-        return self._entering * Solution(self.coats, self._multiple, COSINES).off_metal(metal)
-
 
 @lru_cache(maxsize=256)
 def response(coats: tuple[PlainCoat, ...], multiple: bool) -> Response:
     """With no coat, that of a bare base."""
     return Response(coats or (PlainCoat(1.0, 0.0, (1.0, 1.0, 1.0)),), multiple)
+
+
+@lru_cache(maxsize=256)
+def off_metal(coats: tuple[PlainCoat, ...], multiple: bool, metal: Metal) -> Array:
+    """The energies of a conductor in the base's place: of light that the coats never trapped, and of the rest."""
+    return _read_tables(coats[0], multiple)[0][:, 1:2] * Solution(coats, multiple, COSINES).off_metal(metal)
