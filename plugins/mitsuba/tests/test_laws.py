@@ -161,17 +161,18 @@ def test_gradients_are_finite_at_the_bounds(more):
         assert np.all(np.isfinite(list(found.values()))), (extreme, found)
 
 
-def test_path_replay_reaches_every_parameter():
+@pytest.mark.parametrize("more", [{}, {"ior_2": 2.0, "alpha_2": CHECKER}])
+def test_path_replay_reaches_every_parameter(more):
     scene = mi.cornell_box()
     scene["sensor"]["film"].update(width=8, height=8)
-    scene["white"], scene["integrator"] = {"type": "celadon"}, {"type": "prb", "max_depth": 3}
+    scene["white"], scene["integrator"] = {"type": "celadon", **more}, {"type": "prb", "max_depth": 3}
     scene = mi.load_dict(scene, parallel=False)
     parameters = mi.traverse(scene)
-    parameters.keep(r"white\..*")
+    parameters.keep(r"white\..*value")
     dr.enable_grad([value for _, value in parameters])
     parameters.update()
     dr.backward(dr.mean(mi.render(scene, parameters, spp=16), axis=None))
-    assert len(parameters) == 4
+    assert len(parameters) == (8 if more else 4)
     for name, value in parameters:
         gradient = np.array(dr.grad(value))
         assert np.isfinite(gradient).all() and gradient.any(), name

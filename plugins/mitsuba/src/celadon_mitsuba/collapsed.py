@@ -5,23 +5,24 @@ import mitsuba as mi
 import numpy as np
 
 from .arrays import Real, Spectrum, Vector
+from .grids import packed
 from .optics import TINY, Highlight
 from .solver.disc import mean
 from .solver.response import Response
 from .surface import Surface, base_gain
-from .tables import Grid, opaque
 
 
 class Collapsed:
-    """A response as the renderer reads it. Nothing is a literal, so a new one needs no new kernel."""
+    """A response as the renderer reads it."""
 
     def __init__(self, response: Response) -> None:
         lower, lower_width, lower_weight = response.lower_lobe()
         colors, numbers = (response.transmitted, lower, lower_weight), (response.reflected, response.added, lower_width)
-        self.rows = [Grid(np.column_stack(row).astype(np.float32)) for row in zip(colors, numbers, strict=True)]
-        self.entered, self.escaped, self.returned = map(opaque, (response.entered, response.escaped, response.returned))
-        self.mean_added = opaque(mean(response.added))
-        self.least_ior = opaque(min(coat.ior for coat in response.coats))
+        rows = [np.column_stack(row) for row in zip(colors, numbers, strict=True)]
+        rest = np.array([mean(response.added), min(coat.ior for coat in response.coats)])
+        grids = packed(response.entered, response.escaped, response.returned, rest, *rows)
+        #: T̄01, T̄10 and R̄10; the mean of what later bounces add, beside the least index; and the rows.
+        self.totals, self.rest, self.rows = grids[:3], grids[3], grids[4:]
 
 
 class _Sample:
@@ -38,21 +39,22 @@ class CollapsedLobes:
         top, self.collapsed = surface.coats[0], collapsed
         self.ior, self.highlight = top.ior, Highlight(top.normal, view, top.alpha * top.alpha)
         self.to_view = _Sample(collapsed, self.highlight.cos_view)
-        gain = base_gain(surface.albedo, surface.apparent, collapsed.entered * collapsed.escaped, collapsed.returned)
+        self.entered, escaped, returned = (total.color() for total in collapsed.totals)
+        self.mean_added, self.least_ior = collapsed.rest.read().xy
+        gain = base_gain(surface.albedo, surface.apparent, self.entered * escaped, returned)
 
         # A GGX lobe is 2 α cos wide across one axis of the projected disc, and 2 α across the other.
         lower = Highlight(top.normal, view, dr.square(0.5 * self.to_view.lower_width) / self.highlight.cos_view)
         self.glossy = [(self.highlight, self.to_view.reflected - self.to_view.added), (lower, self.to_view.lower)]
         self.added = self.to_view.added
-        self.indirect_albedo = self.to_view.transmitted * collapsed.escaped * gain
-        self.least_ior = collapsed.least_ior
+        self.indirect_albedo = self.to_view.transmitted * escaped * gain
 
     def evaluate(self, light: Vector) -> tuple[Spectrum, Spectrum]:
         angles, to_view = self.highlight.angles(light), self.to_view
         from_light = _Sample(self.collapsed, angles.cos_light)
         width_squared = dr.square(0.5 * (from_light.lower_width + to_view.lower_width))
         on_disc = width_squared / (dr.pi * dr.square(width_squared + 4.0 * angles.across_squared))
-        broad = from_light.added * to_view.added / (dr.pi * dr.maximum(self.collapsed.mean_added, 1e-4))
+        broad = from_light.added * to_view.added / (dr.pi * dr.maximum(self.mean_added, 1e-4))
         broad = broad + from_light.lower_weight * to_view.lower_weight * on_disc
-        indirect = self.indirect_albedo * from_light.transmitted / (dr.pi * dr.maximum(self.collapsed.entered, TINY))
+        indirect = self.indirect_albedo * from_light.transmitted / (dr.pi * dr.maximum(self.entered, TINY))
         return self.highlight.dielectric(angles, self.ior) + broad * angles.cos_light, indirect * angles.cos_light

@@ -5,47 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import drjit as dr
-import mitsuba as mi
-import numpy as np
 
-from .arrays import Array, Real, Spectrum, Vector
-from .optics import TINY, Highlight, saturate
+from .arrays import Real, Spectrum
+from .grids import packed
+from .optics import TINY, Highlight
 from .table_files import NODES, table
 
 
 def _signed_sqrt(value: Real) -> Real:
     return value * dr.rsqrt(dr.maximum(dr.abs(value), TINY))
-
-
-def opaque(value: Array | float) -> Real | Spectrum:
-    """A number or a colour that is no literal, so that another value needs no new kernel."""
-    result = mi.Color3f(*np.ravel(value).tolist()) if np.ndim(value) else mi.Float(float(value))
-    dr.make_opaque(result)
-    return result
-
-
-class Grid:
-    """RGBA texels that are interpolated linearly."""
-
-    def __init__(self, texels: Array) -> None:
-        self.sides, self.texels = texels.shape[:-1], texels.reshape(-1, 4)
-        if dr.is_jit_v(mi.Float):
-            self.flat = mi.Float(texels.ravel())
-
-    def _fetch(self, index: Real) -> Vector:
-        if dr.is_jit_v(mi.Float):
-            return dr.gather(mi.Vector4f, self.flat, index)
-        return mi.Vector4f(self.texels[index])
-
-    def read(self, *position: Real) -> Vector:
-        """Each coordinate runs from 0 at its axis's first texel to 1 at its last."""
-        corners = [(mi.UInt32(0), 1.0)]
-        for side, coordinate in zip(self.sides, position, strict=True):
-            at = saturate(coordinate) * (side - 1.0)
-            below = dr.minimum(mi.UInt32(dr.floor(at)), side - 2)
-            ends = ((below, 1.0 - (at - mi.Float(below))), (below + 1, at - mi.Float(below)))
-            corners = [(index * side + own, weight * share) for index, weight in corners for own, share in ends]
-        return sum(self._fetch(index) * weight for index, weight in corners)
 
 
 def optical_density(transmittance: Spectrum) -> Spectrum:
@@ -101,9 +69,9 @@ class Tables:
 
     def __init__(self, multiple: bool) -> None:
         self.multiple = float(multiple)
-        self.directional = Grid(table("directional")[NODES[2] * multiple :][: NODES[2]])
-        self.totals, self.fits = (Grid(layer) for layer in table("diffuse")[2 * multiple :][:2])
-        self.schlick = Grid(table("schlick")[0])
+        directional, diffuse = table("directional")[NODES[2] * multiple :], table("diffuse")[2 * multiple :]
+        grids = packed(directional[: NODES[2]], diffuse[0], diffuse[1], table("schlick")[0])
+        self.directional, self.totals, self.fits, self.schlick = grids
 
     def conductor(self, color: Spectrum, lobe: Highlight) -> Conductor:
         _, _, scale, bias = self.schlick.read(dr.sqrt(dr.sqrt(lobe.alpha_squared)), lobe.cos_view)

@@ -4,34 +4,34 @@ Energies come from a table, and shapes from each point's own numbers. An interfa
 it is absent, and there it has its exact lobe. Elsewhere it is *buried*.
 """
 
+from collections.abc import Iterable
+
 import drjit as dr
 import mitsuba as mi
 import numpy as np
 
 from .arrays import Array, Real, Spectrum, Vector
 from .buried import BuriedShape, Overburden
+from .grids import Grid, packed
 from .optics import TINY, Highlight, saturate
 from .solver.table import FIRST_LOBE, LEAVES, NUMBERS, PROFILE, WHITE, Axis, Recipe
 from .surface import Coat, Surface
-from .tables import Grid, Interface, Tables, opaque
-
-
-def _grids(rows: Array) -> list[Grid]:
-    return [Grid(np.concatenate([row, row[..., :1]], -1).astype(np.float32)) for row in rows]
+from .tables import Interface, Tables
 
 
 class Tabulated:
-    """A table as the renderer reads it. None of its values is a literal, so a new one mostly needs no new kernel."""
+    """A table as the renderer reads it."""
 
     def __init__(self, recipe: Recipe) -> None:
         centre, ratios, gains = recipe.solve()
-        self.recipe, self.centre = recipe, _grids(centre)
-        self.axes = [
-            (axis, opaque(axis.nodes()[0]), opaque(float(np.ptp(axis.nodes()))), _grids(rows))
-            for axis, rows in zip(recipe.axes, ratios, strict=True)
-        ]
-        self.metal_gains = [[opaque(term) for term in gain] for gain in gains]
-        self.least_ior = opaque(min(coat.ior for coat in recipe.coats))
+        spans = [np.array([axis.nodes()[0], np.ptp(axis.nodes())]) for axis in recipe.axes]
+        least_ior = np.array([min(coat.ior for coat in recipe.coats)])
+        groups: list[Iterable[Array]] = [[least_ior], centre, spans, *gains, *ratios]
+        grids = iter(packed(*(array for group in groups for array in group)))
+        (self.least_ior,), self.centre, self.spans, *rest = ([next(grids) for _ in group] for group in groups)
+        #: The three terms of each of the metal's gains, and each axis's ratios by row.
+        self.metal_gains, self.ratios = rest[: len(gains)], rest[len(gains) :]
+        self.recipe = recipe
         partial = {axis.coat for axis in recipe.axes if axis.number == "weight"}
         whole = [index for index, coat in enumerate(recipe.coats) if coat.weight == 1 and index not in partial]
         #: How many interfaces from the top down are exposed anywhere.
@@ -42,9 +42,10 @@ def number_of(coat: Coat, number: str) -> Real | Spectrum:
     return dr.exp2(-coat.density) if number == "transmittance" else getattr(coat, number)
 
 
-def _along(axis: Axis, coat: Coat) -> Real | Spectrum:
-    value = number_of(coat, axis.number)
-    return value if NUMBERS[axis.number][0] == 1 else dr.safe_sqrt(value)
+def _along(axis: Axis, span: Grid, coats: list[Coat]) -> Real | Spectrum:
+    """From 0 at its first node to 1 at its last."""
+    value, (start, length) = number_of(coats[axis.coat], axis.number), span.read().xy
+    return ((value if NUMBERS[axis.number][0] == 1 else dr.safe_sqrt(value)) - start) / length
 
 
 class _Exposed:
@@ -64,7 +65,7 @@ class _Exposed:
 class TabulatedLobes:
     def __init__(self, surface: Surface, view: Vector, tables: Tables, table: Tabulated) -> None:
         self.surface, self.table, coats = surface, table, surface.coats
-        self.positions = [(_along(axis, coats[axis.coat]) - start) / span for axis, start, span, _ in table.axes]
+        self.positions = [_along(axis, span, coats) for axis, span in zip(table.recipe.axes, table.spans, strict=True)]
         highlights = [Highlight(coat.normal, view, coat.alpha * coat.alpha) for coat in coats]
         self.top, self.last, above = highlights[0], highlights[-1], [Overburden()]
         for coat in coats[:-1]:
@@ -80,8 +81,8 @@ class TabulatedLobes:
             (BuriedShape(above[k], highlights[k]), shares[k]) for k in range(1, len(coats))
         ]
         if table.metal_gains:
-            color = surface.albedo
-            lobe, root = ((base + slope * color) / (1.0 - pole * color) for base, slope, pole in table.metal_gains)
+            color, gains = surface.albedo, ([term.color() for term in gain] for gain in table.metal_gains)
+            lobe, root = ((base + slope * color) / (1.0 - pole * color) for base, slope, pole in gains)
             self.buried += [(self.buried[-1][0], surface.metallic * lobe), (None, surface.metallic * root * root)]
 
         cos_view = self.top.cos_view
@@ -100,15 +101,15 @@ class TabulatedLobes:
             self.bare_metal = chance * metal.gain
             self.glossy.append((self.last, chance * metal.albedo))
         self.indirect_albedo = self._row(PROFILE, cos_view) * self._color() * surface.dielectric()
-        self.least_ior = table.least_ior
+        self.least_ior = table.least_ior.read().x
 
     def _row(self, row: int, cosine: Real) -> Spectrum:
-        value = mi.Color3f(self.table.centre[row].read(cosine).xyz)
-        for (axis, _, _, grids), position in zip(self.table.axes, self.positions, strict=True):
+        value = self.table.centre[row].color(cosine)
+        for axis, grids, position in zip(self.table.recipe.axes, self.table.ratios, self.positions, strict=True):
             if axis.number == "transmittance":
                 value = value * mi.Color3f(*(grids[row].read(position[c], cosine)[c] for c in range(3)))
             else:
-                value = value * mi.Color3f(grids[row].read(position, cosine).xyz)
+                value = value * grids[row].color(position, cosine)
         return value
 
     def _color(self) -> Spectrum:
