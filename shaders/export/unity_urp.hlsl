@@ -2,7 +2,7 @@
 #ifndef CELADON_UNITY_URP_INCLUDED
 #define CELADON_UNITY_URP_INCLUDED
 
-#include "celadon.hlsl"
+#include "unity.hlsl"
 
 #ifndef SHADERGRAPH_PREVIEW
 // URP gives a light as the radiance that a white matt surface facing it sends back, which is its irradiance over pi.
@@ -30,15 +30,8 @@ void CeladonURP_float(
     UnitySamplerState LinearClamp,
     out float3 Color
 ) {
-    CeladonMaterial material = (CeladonMaterial)0;
-    material.albedo = Albedo;
-    material.ior = clamp(Ior, 0.25, 4.0);
-    material.transmittance = Transmittance;
-    material.alpha = Alpha;
-    material.multiple = 1.0;
-    CeladonPixel pixel = celadon_prepare(
-        material, normalize(Normal), normalize(View), DirectionalTable.tex, DiffuseTable.tex, LinearClamp.samplerstate
-    );
+    CeladonPixel pixel =
+        CeladonUnityPixel(Albedo, Ior, Alpha, Transmittance, Normal, View, DirectionalTable, DiffuseTable, LinearClamp);
 #if defined(SHADERGRAPH_PREVIEW)
     // A node's preview has no pipeline, so it shows the material under even light.
     Color = pixel.direct_albedo + pixel.indirect_albedo;

@@ -55,8 +55,11 @@ pub fn run() -> Result<()> {
 
     // The Unity wrappers need what Shader Graph puts around them.
     let in_graph = |name: &'static str, graph: &str| {
-        let wrapped = graph.replace(&format!("#include \"{name}\""), &exported(&format!("Unity/{name}"))?);
-        anyhow::Ok((name, wrapped.replace("#include \"celadon.hlsl\"", &exported("celadon.hlsl")?)))
+        let include = |text: String, file: &str| {
+            anyhow::Ok(text.replace(&format!("#include \"{file}\""), &exported(&format!("Unity/{file}"))?))
+        };
+        let whole = ["unity_urp.hlsl", "unity.hlsl", "celadon.hlsl"].into_iter().try_fold(graph.to_owned(), include);
+        whole.map(|text| (name, text))
     };
     let graphs = [
         in_graph("unity.hlsl", include_str!("../../../crates/viewer/tests/binary/unity_graph.hlsl"))?,
