@@ -35,8 +35,8 @@ pub struct Viewport {
     pub paused: bool,
     pub status: Status,
     pub timing: Timing,
-    /// A picture, and a glTF.
-    pub exports: [Export; 2],
+    pub picture_export: Export,
+    pub gltf_export: Export,
     uploads: Uploads,
     link: Link,
 }
@@ -67,7 +67,8 @@ impl Viewport {
             paused: false,
             status: Status::default(),
             timing: Timing::new(&renderer.gpu),
-            exports: [Topic::Picture, Topic::Export].map(|topic| Export::new(topic, wake)),
+            picture_export: Export::new(Topic::Picture, wake),
+            gltf_export: Export::new(Topic::Export, wake),
             uploads: Uploads::new(wake),
             link: Link { requests, paintings, request: None, asked: 0, answered: 0, patience },
             renderer,
@@ -90,7 +91,8 @@ impl Viewport {
         if self.renderer.gpu.check().is_ok() {
             messages.report(uploaded);
         }
-        self.exports.iter_mut().for_each(|export| export.receive(messages));
+        self.picture_export.receive(messages);
+        self.gltf_export.receive(messages);
         self.timing.receive(&self.renderer.gpu);
         if let Ok(painted) = self.link.paintings.try_recv() {
             self.take(painted);
@@ -105,7 +107,7 @@ impl Viewport {
     /// Starts to render what is on screen into a file.
     pub fn render(&mut self, session: &mut Session, output: Output) {
         match self.link.request.clone() {
-            Some(request) => self.exports[0].render(self.renderer.clone(), request, session.picture, output),
+            Some(request) => self.picture_export.render(self.renderer.clone(), request, session.picture, output),
             None => session.messages.say(Severity::Warning, "There is nothing to render yet; wait for the mesh."),
         }
     }
@@ -113,7 +115,7 @@ impl Viewport {
     /// Starts to write the mesh in its materials into a file.
     pub fn export_gltf(&mut self, session: &Session, output: GltfOutput) {
         if let Some(document) = session.document() {
-            self.exports[1].convert(self.renderer.clone(), document.mesh.clone(), document.materials.clone(), output);
+            self.gltf_export.convert(self.renderer.clone(), document.mesh.clone(), document.materials.clone(), output);
         }
     }
 

@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) -> Rect
         tag(ui, rect.center_top() + vec2(-90.0, 44.0), Align2::LEFT_TOP, &(progress.join("\n") + &dots));
         ui.ctx().request_repaint_after(Duration::from_millis(500));
     }
-    super::render::progress(ui, rect, &viewport.exports);
+    super::render::progress(ui, rect, [&viewport.picture_export, &viewport.gltf_export]);
     messages(ui, rect, &mut session.messages);
     rect
 }

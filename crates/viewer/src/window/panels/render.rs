@@ -65,7 +65,7 @@ pub fn settings(ui: &mut Ui, session: &mut Session) -> Option<Question> {
 }
 
 /// Over the top of the picture at `rect`.
-pub fn progress(ui: &Ui, rect: Rect, exports: &[Export]) {
+pub fn progress(ui: &Ui, rect: Rect, exports: [&Export; 2]) {
     let running: Vec<_> = exports.iter().filter_map(|export| Some((export, export.progress()?))).collect();
     if running.is_empty() {
         return;
