@@ -52,8 +52,11 @@ fn make_table(lobe_gain: Rational, broad_root: Rational, places: vec3f) -> Tabul
 
 // Each vector has two of the axis's numbers.
 fn with_axis(table: Tabulated, index: f32, line: vec3f, ends: vec3f) -> Tabulated {
+    // FXC refuses a store at a variable index into an array inside a struct.
+    var axes = table.axes;
+    axes[u32(index)] = vec4f(line.xy, ends.xy);
     var more = table;
-    more.axes[u32(index)] = vec4f(line.xy, ends.xy);
+    more.axes = axes;
     return more;
 }
 

@@ -106,6 +106,8 @@ for (const backend of ["webgl", "webgpu"]) {
             () => Object.assign(material, { albedo: 0.3, coats: [{}, { ior: 2 }] }),
             { albedo: 0.3, coats: [{}, { ior: 2 }] },
           ],
+          [() => (material.coats[0].weight = 0.5), { albedo: 0.3, coats: [{ weight: 0.5 }, { ior: 2 }] }],
+          [() => (material.coats[1].ior = 1.7), { albedo: 0.3, coats: [{ weight: 0.5 }, { ior: 1.7 }] }],
           [() => Object.assign(material, { albedo: flat(51, 51, 51, 255), coats: [{}] }), { albedo: 0.2 }],
           [
             () => Object.assign(material, { albedo: 1, map: flat(0, 102, 0, 255), needsUpdate: true }),

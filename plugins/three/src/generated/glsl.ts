@@ -1538,9 +1538,13 @@ celadon_Tabulated celadon_make_table(celadon_Rational lobe_gain, celadon_Rationa
 }
 
 celadon_Tabulated celadon_with_axis(celadon_Tabulated table, float index, vec3 line, vec3 ends) {
+    vec4 axes[16] = vec4[16](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0));
     celadon_Tabulated more = celadon_Tabulated(vec4[16](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0)), celadon_CeladonFit(vec4(0.0), vec4(0.0), vec4(0.0), 0.0), celadon_Rational(vec4(0.0), vec4(0.0), vec4(0.0)), celadon_Rational(vec4(0.0), vec4(0.0), vec4(0.0)), 0.0, 0.0, 0.0);
+    axes = table.axes;
+    axes[uint(index)] = vec4(line.xy, ends.xy);
     more = table;
-    more.axes[uint(index)] = vec4(line.xy, ends.xy);
+    vec4 _e13[16] = axes;
+    more.axes = _e13;
     return more;
 }
 

@@ -1515,8 +1515,10 @@ fn celadon_make_table(lobe_gain: celadon_Rational, broad_root: celadon_Rational,
     return celadon_Tabulated(array<vec4f, 16>(), celadon_CeladonFit(), lobe_gain, broad_root, places.x, places.y, places.z);
 }
 fn celadon_with_axis(table: celadon_Tabulated, index: f32, line: vec3f, ends: vec3f) -> celadon_Tabulated {
+    var axes = table.axes;
+    axes[u32(index)] = vec4f(line.xy, ends.xy);
     var more = table;
-    more.axes[u32(index)] = vec4f(line.xy, ends.xy);
+    more.axes = axes;
     return more;
 }
 fn celadon_prepare_shading(
