@@ -35,7 +35,7 @@ async function time({ THREE, CeladonMaterial, renderer, camera, ...kit }, { file
   );
   scene.environment = await kit.environment(file);
   const [target, least] = [kit.target(size, size), {}];
-  for (let round = 0; round < 8; round++) {
+  for (let round = 0; round < 24; round++) {
     for (const [name, material] of Object.entries(materials)) {
       ball.material = material;
       const start = performance.now();
