@@ -95,6 +95,28 @@ def test_a_stack_that_no_table_holds_agrees(variant, write):
     assert compare(write(random_material(np.random.default_rng(6), 2, base={"metallic": 0.5}, changes=changes))) < 0.5
 
 
+#: Each file, and its lower coat's index.
+HARD = {
+    "partial": (STACK.replace("ior = 1.45", "ior = 1.45\nweight = 0.6"), 1.9),
+    "metal under a coat": (STACK.replace("[base]", "[base]\nmetallic = 0.7"), 1.9),
+    "colour and relative index": (
+        STACK.replace("albedo", "color").replace("ior = 1.9", "ior = 1.2\nrelative = true\nweight = 0.8"),
+        1.2,
+    ),
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize("kind", HARD)
+def test_coats_that_combine_at_each_point_agree_with_that_route(variant, kind, write):
+    """Two textures of the index take it, even if they are flat."""
+    use(variant)
+    (text, lower), rows = HARD[kind], angles(200)
+    ior, ior_2 = ({"type": "checkerboard", "color0": own, "color1": own} for own in (1.45, lower))
+    ours = brdf(load(filename=write(text), ior=ior, ior_2=ior_2), rows)
+    assert error(ours, from_viewer(rows, "--material", write(text), "--route", "stack")) < 0.1
+
+
 def test_a_table_follows_a_texture_that_changes():
     def alphas(value):
         return mi.TensorXf(np.full((2, 2, 1), value, dtype=np.float32))
