@@ -6,12 +6,8 @@ import drjit as dr
 
 from .arrays import Real
 from .optics import TINY, Angles, Highlight
+from .solver.mixture import widen_squared
 from .surface import Coat
-
-
-def _widen_squared(first: Real, second: Real) -> Real:
-    """GGX lobes have heavy tails, so under convolution their widths add by a power of about 1.4."""
-    return first * first + second * second + 0.69 * first * second
 
 
 @dataclass
@@ -27,7 +23,7 @@ class Overburden:
 
     def under(self, coat: Coat) -> "Overburden":
         step = coat.weight * (coat.ior * (1.0 + self.excess if coat.relative else 1.0) - 1.0 - self.excess)
-        blur = dr.sqrt(_widen_squared(self.blur, coat.alpha * dr.abs(step)) + TINY * TINY)
+        blur = dr.sqrt(widen_squared(self.blur, coat.alpha * dr.abs(step)) + TINY * TINY)
         return Overburden(dr.lerp(self.cover, 1.0, coat.weight), self.excess + step, blur)
 
 
@@ -44,7 +40,7 @@ class BuriedShape:
         cosines = (cos_light, self.own.cos_view)
         along = 0.5 * sum(dr.sqrt(dr.maximum(self.ior * self.ior - 1.0 + own * own, 0.01)) for own in cosines)
         blur = self.blur / (along + 0.5 * sum(cosines))
-        return along, dr.minimum(_widen_squared(dr.sqrt(self.own.alpha_squared) * along, blur), along * along)
+        return along, dr.minimum(widen_squared(dr.sqrt(self.own.alpha_squared) * along, blur), along * along)
 
     def lobe(self, angles: Angles) -> Real:
         """In 1/sr, and with an integral near 1."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Color
+from ..arrays import Array, Color, Real
 from .adding import Metal, PlainCoat
 from .disc import INNER, OUTER, RINGS, SAMPLES, balanced, lobe_shares, mean, pairs
 from .response import Response, off_metal, response
@@ -33,8 +33,9 @@ def coverings(coats: Sequence[PartialCoat], multiple: bool) -> list[tuple[float,
     return [(chance, present, response(stack, multiple)) for chance, present, stack in ways if chance > 0]
 
 
-def _widen_squared(first: float | Array, second: float | Array) -> Array:
-    return np.asarray(first * first + second * second + 0.69 * first * second)
+def widen_squared(first: Real, second: Real) -> Real:
+    """GGX lobes have heavy tails, so under convolution their widths add by a power of about 1.4."""
+    return first * first + second * second + 0.69 * first * second
 
 
 def _buried_shares(coats: Sequence[PartialCoat]) -> Array:
@@ -43,11 +44,11 @@ def _buried_shares(coats: Sequence[PartialCoat]) -> Array:
     for coat in coats[:-1]:
         step = coat.weight * (coat.ior * (1 + excess if coat.relative else 1) - 1 - excess)
         cover, excess = cover + coat.weight * (1 - cover), excess + step
-        blur = float(np.sqrt(_widen_squared(blur, coat.alpha * abs(step))))
+        blur = float(np.sqrt(widen_squared(blur, coat.alpha * abs(step))))
     ior = 1 + excess / max(cover, 1e-12)
     blur *= 0.82 * (ior + 1) / max(cover, 1e-12)
     along = pairs(np.sqrt(np.maximum(ior * ior - 1 + RINGS**2, 0.01)))
-    widened = _widen_squared(max(coats[-1].alpha, 0.002) * along, blur / (along + pairs(RINGS)))
+    widened = widen_squared(max(coats[-1].alpha, 0.002) * along, blur / (along + pairs(RINGS)))
     width_squared, radii = np.minimum(widened, along**2), np.sqrt(1 - RINGS**2)
     # With a = w² / along², GGX is the disc's lobe times (1 − a + a (1 + across² / w²))². The first term of that square
     # may be narrow, and is integrated exactly. The others are smooth, and so are averaged over azimuth.

@@ -50,6 +50,12 @@ def _lobe_widths(coats: Sequence[PlainCoat]) -> list[Array]:
     return widths
 
 
+@lru_cache(maxsize=64)
+def _solution(coats: tuple[PlainCoat, ...], multiple: bool) -> Solution:
+    """The base and every colour of metal under these coats share it."""
+    return Solution(coats, multiple, COSINES)
+
+
 class Response:
     """Each array has a row for each of ``SAMPLES`` cosines from 0 to 1, and a colour has three columns."""
 
@@ -65,7 +71,7 @@ class Response:
             absorbed = _absorbed_by(coats[0], diffuse)
         else:
             # The adding method's coarse shares are scaled by the table's fine transmission through the top.
-            solution = Solution(coats, multiple, COSINES)
+            solution = _solution(coats, multiple)
             self.transmitted, absorbed = entering * solution.transmitted, solution.absorbed
             self.lowers = [entering * shares for shares in solution.reflected]
         # Reciprocity gives T̄10 and conservation gives R̄10, so a white base under clear coats returns exactly 1.
@@ -89,4 +95,4 @@ def response(coats: tuple[PlainCoat, ...], multiple: bool) -> Response:
 @lru_cache(maxsize=256)
 def off_metal(coats: tuple[PlainCoat, ...], multiple: bool, metal: Metal) -> Array:
     """The energies of a conductor in the base's place: of light that the coats never trapped, and of the rest."""
-    return _read_tables(coats[0], multiple)[0][:, 1:2] * Solution(coats, multiple, COSINES).off_metal(metal)
+    return _read_tables(coats[0], multiple)[0][:, 1:2] * _solution(coats, multiple).off_metal(metal)
