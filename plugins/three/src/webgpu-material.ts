@@ -39,7 +39,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
   /** Materials of one key share their nodes, and so would share their textures. */
   private layoutKey(): string {
     const [layout, { textures, solved }] = [this._values.update(this), this._values];
-    return JSON.stringify([layout, textures.map((own) => own.id), solved.response.id]);
+    return JSON.stringify([layout, textures.map((own) => own.id), layout.solution.length > 0 && solved.response.id]);
   }
 
   /** Its values in this render; or none, if they are for another layout, whose shader comes with the next. */

@@ -60,8 +60,8 @@ export type Inputs = Pick<Expressions<Value>, "uniform" | "uv"> & { texel(textur
 export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs): Expressions<Value> {
   const { codes } = builder as Value;
   const isWgsl = "isWebGPUBackend" in builder.renderer.backend;
-  const text = (isWgsl ? wgsl : glsl)[layout.route.name](layout.route.traits ?? 0);
-  const library = libraries.get(codes) ?? new Library(isWgsl ? tsl.wgsl(text) : tsl.glsl(text));
+  const source = (): string => (isWgsl ? wgsl : glsl)[layout.route.name](layout.route.traits ?? 0);
+  const library = libraries.get(codes) ?? new Library(isWgsl ? tsl.wgsl(source()) : tsl.glsl(source()));
   libraries.set(codes, library);
   const textures = { ...tables(), response: inputs.response };
   const bound = (name: keyof typeof textures): [Value, string] =>
