@@ -6,18 +6,6 @@
 import package::lighting::space::stage;
 import package::tables::table_sampler;
 
-struct Atlas {
-    // A position's place among a volume's nodes is position · per_unit + origin.
-    origin: vec3f,
-    per_unit: f32,
-    nodes: vec3f,
-    // The floor's map is so many texels wide, and has the whole plane contracted into it.
-    floor_side: f32,
-    texel: vec3f,
-    floor_reach: f32,
-}
-
-@group(0) @binding(12) var<uniform> atlas: Atlas;
 @group(0) @binding(13) var cached_light: texture_3d<f32>;
 // Two atlases, one behind the other: the sources, and then the horizon.
 @group(0) @binding(14) var cached_visibility: texture_3d<f32>;
@@ -37,16 +25,16 @@ struct Surroundings {
 }
 
 fn floor_coordinates(position: vec3f, from_below: bool) -> vec3f {
-    let flat = position.xz / atlas.floor_reach;
+    let flat = position.xz / stage.atlas.floor_reach;
     let contracted = 0.5 + 0.5 * flat * inverseSqrt(1.0 + flat * flat);
-    return vec3f(0.5 + contracted * (atlas.floor_side - 1.0), 0.5 + f32(from_below)) * atlas.texel;
+    return vec3f(0.5 + contracted * (stage.atlas.floor_side - 1.0), 0.5 + f32(from_below)) * stage.atlas.texel;
 }
 
 // `axis` has a 1 for the volume's axis.
 fn volume_coordinates(position: vec3f, normal: vec3f, axis: vec3f) -> vec3f {
-    let node = clamp(position * atlas.per_unit + atlas.origin, vec3f(0.0), atlas.nodes - 1.0);
-    let corner = vec2f(axis.y + 2.0 * axis.z, f32(dot(normal, axis) < 0.0)) * atlas.nodes.xz;
-    return (vec3f(node.xz + corner, node.y + 2.0) + 0.5) * atlas.texel;
+    let node = clamp(position * stage.atlas.per_unit + stage.atlas.origin, vec3f(0.0), stage.atlas.nodes - 1.0);
+    let corner = vec2f(axis.y + 2.0 * axis.z, f32(dot(normal, axis) < 0.0)) * stage.atlas.nodes.xz;
+    return (vec3f(node.xz + corner, node.y + 2.0) + 0.5) * stage.atlas.texel;
 }
 
 fn read_visibility(at: vec3f, which: f32) -> vec4f {

@@ -15,6 +15,18 @@ struct Lamp {
     risen: f32,
 }
 
+// Where the light cache lies in its textures.
+struct Atlas {
+    // A position's place among a volume's nodes is position · per_unit + origin.
+    origin: vec3f,
+    per_unit: f32,
+    nodes: vec3f,
+    // The floor's map is so many texels wide, and has the whole plane contracted into it.
+    floor_side: f32,
+    texel: vec3f,
+    floor_reach: f32,
+}
+
 struct Stage {
     // Unit space is (world − centre) · scale.
     centre: vec3f,
@@ -27,6 +39,7 @@ struct Stage {
     sources: array<Lamp, 4>,
     // The narrow sources, and then the suns.
     narrow: array<Lamp, 12>,
+    atlas: Atlas,
 }
 
 @group(0) @binding(11) var<uniform> stage: Stage;

@@ -81,6 +81,35 @@ struct Placement {
     v: vec4f,
 }
 
+// (constant + slope · x) / (1 − pole · x), for each channel.
+struct Rational {
+    constant: vec4f,
+    slope: vec4f,
+    pole: vec4f,
+}
+
+// The numbers that go with the table of `tabulated.wesl`.
+struct Tabulated {
+    // For each axis: the scale and offset to y within a block, and the least and the most y.
+    axes: array<vec4f, 16>,
+    // Each lower interface's reciprocal weight and then the broad lobe's, roughly and with no read, for spots.
+    profiles: CeladonFit,
+    // For metal of a varying colour: the factor on its lobe, and the square root of that on its broad part.
+    lobe_gain: Rational,
+    broad_root: Rational,
+    cosine_scale: f32,
+    cosine_offset: f32,
+    first_node: f32,
+}
+
+// The kernels of a textured coat whose η can be below 1. They are even in the tables' axes for η and α.
+struct KernelGrid {
+    // Take those two axes to the grid, from 0 to 1.
+    scale_and_offset: vec4f,
+    iors: f32,
+    alphas: f32,
+}
+
 struct Material {
     inputs: array<Input, 31>,
     placements: array<Placement, 31>,
@@ -101,6 +130,9 @@ struct Material {
     held_returned: vec3f,
     // For untextured coats, the last one's reflectance along the normal.
     reflectance: f32,
+    // Each is zero unless the material has it.
+    tabulated: Tabulated,
+    kernel_grid: KernelGrid,
 }
 
 @group(1) @binding(0) var<uniform> material: Material;

@@ -4,36 +4,13 @@
 // varies, one axis after another, each with the other numbers at typical values. The first axis holds the row's values
 // and the others hold ratios, so a row is the product of one read for each axis.
 
-import package::brdf::collapsed::CeladonFit;
 import package::brdf::optics::TINY;
 import package::brdf::stack::{Coat, Surface};
-import package::material::description::{COATS, METAL, has_bit, response};
+import package::material::description::{COATS, METAL, Rational, has_bit, material, response};
 import package::tables::table_sampler;
 
 // Four bits for each coat, for whether its weight, η, α and τ vary.
 override AXES: u32 = 0;
-
-// (constant + slope · x) / (1 − pole · x), for each channel.
-struct Rational {
-    constant: vec4f,
-    slope: vec4f,
-    pole: vec4f,
-}
-
-struct Tabulated {
-    // For each axis: the scale and offset to y within a block, and the least and the most y.
-    axes: array<vec4f, 16>,
-    // Each lower interface's reciprocal weight and then the broad lobe's, roughly and with no read, for spots.
-    profiles: CeladonFit,
-    // For metal of a varying colour: the factor on its lobe, and the square root of that on its broad part.
-    lobe_gain: Rational,
-    broad_root: Rational,
-    cosine_scale: f32,
-    cosine_offset: f32,
-    first_node: f32,
-}
-
-@group(1) @binding(17) var<uniform> tabulated: Tabulated;
 
 // The indirect lobe's profile, whose mean is 1, and the top interface's R01.
 const ROW_PROFILE = 0u;
@@ -66,7 +43,7 @@ fn read_block(at: vec2f, y: f32) -> vec4f {
 }
 
 fn read_axis(at: vec2f, axis: u32, position: f32) -> vec4f {
-    let own = tabulated.axes[axis];
+    let own = material.tabulated.axes[axis];
     return read_block(at, clamp(own.x * position + own.y, own.z, own.w));
 }
 
@@ -94,10 +71,10 @@ fn read_coat_axes(at: vec2f, axes: u32, k: u32, coat: Coat) -> vec4f {
 
 // A row that depends on nothing below interface `depth`; with `COATS`, on everything.
 fn read_row(surface: Surface, row: u32, depth: u32, cosine: f32) -> vec4f {
-    let at = vec2f(cosine * tabulated.cosine_scale + tabulated.cosine_offset, f32(row));
+    let at = vec2f(cosine * material.tabulated.cosine_scale + material.tabulated.cosine_offset, f32(row));
     let axes = AXES & ((8u << (4u * depth)) - 1u);
     if axes == 0u {
-        return read_block(at, tabulated.first_node);
+        return read_block(at, material.tabulated.first_node);
     }
     return read_coat_axes(at, axes, 0u, surface.coats[0]) * read_coat_axes(at, axes, 1u, surface.coats[1])
         * read_coat_axes(at, axes, 2u, surface.coats[2]) * read_coat_axes(at, axes, 3u, surface.coats[3]);

@@ -13,9 +13,9 @@ import package::brdf::optics::{
 };
 import package::brdf::stack::{Coat, Surface};
 import package::brdf::tables::{read_diffuse, read_directional, table_place};
-import package::material::description::{COATS, METAL, OPEN_COATS, SPLIT_NORMALS, VARYING_BASE};
+import package::material::description::{COATS, METAL, OPEN_COATS, SPLIT_NORMALS, VARYING_BASE, material};
 import package::material::tabulated::{
-    ROW_PROFILE, ROW_PROFILE_LIGHT, ROW_WHITE, broad_row, buried_row, rational, read_coloring, read_row, tabulated,
+    ROW_PROFILE, ROW_PROFILE_LIGHT, ROW_WHITE, broad_row, buried_row, rational, read_coloring, read_row,
     tabulated_color,
 };
 import package::models::buried::{
@@ -59,7 +59,8 @@ fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
     let cos_view = first.highlight.cos_view;
     let profile = read_row(surface, ROW_PROFILE, COATS, cos_view);
     let color = tabulated_color(surface, read_coloring(surface, cos_view));
-    let broad_root = rational(tabulated.broad_root, surface.albedo);
+    let lobe_gain = rational(material.tabulated.lobe_gain, surface.albedo);
+    let broad_root = rational(material.tabulated.broad_root, surface.albedo);
 
     var bsdf: Bsdf;
     bsdf.surface = surface;
@@ -68,7 +69,7 @@ fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
     bsdf.indirect_albedo = profile.rgb * color * (1.0 - surface.metallic);
     bsdf.reflected = profile.a;
     bsdf.bounce_gain = read_row(surface, ROW_WHITE, COATS, cos_view).a;
-    bsdf.lobe_gain = surface.metallic * select(vec3f(1.0), rational(tabulated.lobe_gain, surface.albedo), VARYING_BASE);
+    bsdf.lobe_gain = surface.metallic * select(vec3f(1.0), lobe_gain, VARYING_BASE);
     bsdf.broad_gain = surface.metallic * select(vec3f(1.0), broad_root * broad_root, VARYING_BASE);
     return bsdf;
 }
@@ -218,7 +219,7 @@ fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32)
         return exposed_light(exposed_at(bsdf, min(k, 3u)), light, spread);
     }
     let angles = source_angles(shape, light);
-    let profiles = celadon_fitted(tabulated.profiles, vec4f(1.0), angles.cos_light);
+    let profiles = celadon_fitted(material.tabulated.profiles, vec4f(1.0), angles.cos_light);
     if k < broad_index() {
         let own = buried_interface(k);
         return vec3f(profiles[max(own, 1u) - 1u] * buried_light(shape_at(bsdf, own), angles, spread));

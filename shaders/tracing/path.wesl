@@ -31,6 +31,9 @@ struct Tracing {
     // The irradiance by which the environment is weighed against the suns: anywhere, and on level ground.
     environment_weights: vec2f,
     sun_count: u32,
+    // The stretch of the queue that this dispatch works on.
+    queue_start: u32,
+    queue_length: u32,
 }
 
 // The bits of `Path.pending`: a ray to go on with; a shadow ray, which goes first; and a shadow ray that is traced only
@@ -67,14 +70,7 @@ struct Path {
     normal: vec3f,
 }
 
-// A stretch of the queue.
-struct Batch {
-    first: u32,
-    count: u32,
-}
-
 @group(2) @binding(3) var<uniform> tracing: Tracing;
-@group(2) @binding(4) var<uniform> batch: Batch;
 @group(2) @binding(5) var<storage, read_write> paths: array<Path>;
 // The paths that go on, material by material.
 @group(2) @binding(6) var<storage, read_write> queue: array<u32>;

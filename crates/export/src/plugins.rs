@@ -117,9 +117,11 @@ fn shaders(language: Language) -> Result<String, Error> {
         ("tabulated", file!("shaders/export/plugin_tabulated.wgsl")),
         ("stack", file!("shaders/export/plugin_stack.wgsl")),
     ];
+    // A plugin has the table's numbers by themselves, and not inside the viewer's material.
+    let library = library.concat().replace("material.tabulated", "tabulated");
     let mut module = NOTICE.to_owned();
     for (name, route) in routes {
-        let source = linked(&library.concat(), &[file!("shaders/export/plugin.wgsl"), route].concat());
+        let source = linked(&library, &[file!("shaders/export/plugin.wgsl"), route].concat());
         let text = translate::code(&source, language).map_err(|cause| Error::Translation(language, cause))?;
         let parameter = if text.contains(TRAITS) { "traits: number" } else { "" };
         let text = text.trim().replace(TRAITS, "${traits}u");

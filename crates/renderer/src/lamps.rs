@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{Vec2, Vec3};
 
+use crate::cache::grid::Atlas;
 use crate::frame::MOST_SOURCES;
 use crate::shared::shared;
 use crate::shot::Shot;
@@ -36,6 +37,7 @@ shared! {
         shadow_reach: Vec2,
         sources: [Lamp; MOST_SOURCES],
         narrow: [Lamp; MOST_SOURCES + MOST_SUNS],
+        atlas: Atlas,
     } + 0
 }
 
@@ -110,7 +112,7 @@ impl Lamp {
 }
 
 impl Stage {
-    pub fn new(space: &Space, lamps: &[Lamp]) -> Self {
+    pub fn new(space: &Space, lamps: &[Lamp], atlas: Atlas) -> Self {
         let farthest = space.whole[0].abs().max(space.whole[1].abs()).length();
         Self {
             centre: space.centre,
@@ -121,6 +123,7 @@ impl Stage {
             shadow_reach: Vec2::new(space.core.length(), farthest) * (1.0 + 2.0 * WIDEST_NARROW) + 1e-3,
             sources: padded(lamps.iter().filter(|lamp| lamp.source != SUN)),
             narrow: padded(lamps.iter().filter(|lamp| lamp.is_narrow())),
+            atlas,
             padding: [],
         }
     }

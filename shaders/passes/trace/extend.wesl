@@ -3,7 +3,7 @@
 import package::tracing::geometry::{Hit, NO_TRIANGLE, Ray, find_hit};
 import package::tracing::lights::{admit_light, escaped_radiance};
 import package::tracing::path::{
-    GROUND_RAY, NO_MATERIAL, ONWARD_RAY, SHADOW_RAY, batch, meet_ground, paths, queue, tracing,
+    GROUND_RAY, NO_MATERIAL, ONWARD_RAY, SHADOW_RAY, meet_ground, paths, queue, tracing,
 };
 
 @group(2) @binding(7) var<storage, read_write> counts: array<atomic<u32>>;
@@ -12,7 +12,7 @@ import package::tracing::path::{
 
 @compute @workgroup_size(64)
 fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= batch.count {
+    if id.x >= tracing.queue_length {
         return;
     }
     let index = queue[id.x];

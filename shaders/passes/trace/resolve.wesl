@@ -2,7 +2,7 @@
 // came together.
 
 import package::color::channel_mean;
-import package::tracing::path::{batch, path_pixel, paths, tracing};
+import package::tracing::path::{path_pixel, paths, tracing};
 import package::tracing::pixel::{pack_guides, unpack_guides};
 
 @group(2) @binding(7) var earlier_radiance: texture_2d<f32>;
@@ -15,7 +15,7 @@ const LEAST_ALBEDO = 0.04;
 
 @compute @workgroup_size(64)
 fn resolve_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= batch.count {
+    if id.x >= tracing.queue_length {
         return;
     }
     let first = id.x * tracing.samples;

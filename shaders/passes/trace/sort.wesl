@@ -1,6 +1,6 @@
 // Makes the next queue: the paths that wait to be shaded, material by material.
 
-import package::tracing::path::{NO_MATERIAL, batch, paths, queue};
+import package::tracing::path::{NO_MATERIAL, paths, queue, tracing};
 
 @group(2) @binding(7) var<storage, read> earlier_queue: array<u32>;
 // Where each material's paths start.
@@ -8,7 +8,7 @@ import package::tracing::path::{NO_MATERIAL, batch, paths, queue};
 
 @compute @workgroup_size(64)
 fn sort_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= batch.count {
+    if id.x >= tracing.queue_length {
         return;
     }
     let index = earlier_queue[id.x];

@@ -2,7 +2,7 @@
 
 import package::tracing::lights::sample_light;
 import package::tracing::path::{
-    GROUND_RAY, ONWARD_RAY, Path, batch, draw_bits, draw_pair, meet_ground, path_pixel, path_sampler,
+    GROUND_RAY, ONWARD_RAY, Path, draw_bits, draw_pair, meet_ground, path_pixel, path_sampler,
     paths, queue, tracing,
 };
 
@@ -11,7 +11,7 @@ override CATCHES_SHADOWS: bool = false;
 
 @compute @workgroup_size(64)
 fn start_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= batch.count {
+    if id.x >= tracing.queue_length {
         return;
     }
     let own = path_sampler(id.x, 0u);

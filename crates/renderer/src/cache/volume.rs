@@ -90,10 +90,8 @@ impl Volume {
         }
     }
 
-    pub fn bind(&self, gpu: &Gpu, bindings: Bindings) -> Bindings {
-        bindings
-            .uniform(gpu, "atlas", self.atlas)
-            .texture("cached_light", &self.light)
-            .texture("cached_visibility", &self.visibility)
+    /// Its textures. Its `atlas` goes into the stage's uniform buffer.
+    pub fn bind(&self, bindings: Bindings) -> Bindings {
+        bindings.texture("cached_light", &self.light).texture("cached_visibility", &self.visibility)
     }
 }

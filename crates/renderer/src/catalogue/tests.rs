@@ -85,6 +85,15 @@ fn every_program_keeps_within_the_bindings_that_any_gpu_has() {
     }
 }
 
+/// lavapipe in Mesa 22.3 overruns an array when a branch depends on a fourth one. `docs/portability.md` has the details.
+#[test]
+fn no_program_has_more_than_three_uniform_buffers() {
+    for (link, (_, module)) in LINKED.iter() {
+        let uniforms = module.global_variables.iter().filter(|(_, global)| global.space == AddressSpace::Uniform);
+        assert!(uniforms.count() <= 3, "{link:?}");
+    }
+}
+
 #[test]
 fn models_and_materials_know_no_light_and_lighting_knows_no_model() {
     for (path, text) in files(&SHADERS) {
@@ -126,7 +135,6 @@ fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
         crate::lamps::Stage::layout(),
         crate::cache::grid::Atlas::layout(),
         trace::buffers::Tracing::layout(),
-        trace::buffers::Batch::layout(),
         trace::buffers::Path::layout(),
         ground::Ground::layout(),
         denoise::Denoising::layout(),

@@ -58,12 +58,11 @@ impl Traced {
             first_sample: progress.samples,
             samples: progress.batch,
             ground_material: materials.len() as u32 - 1,
-            opaque: 0,
             emission_scale: environment.prefiltered.scale,
             most_bounced: shot.clamp.map_or(1e30, |most| most * shot.scale(scene)),
             environment_weights: environment.tables(gpu).1 * Vec2::new(ENVIRONMENT_SHARE, 1.0),
             sun_count: shot.suns.len() as u32,
-            padding: [0; 3],
+            ..bytemuck::Zeroable::zeroed()
         };
         let slice = Slice {
             tracing,

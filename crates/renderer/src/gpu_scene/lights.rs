@@ -65,7 +65,9 @@ impl GpuScene {
             self.lights.cache.settle(gpu, self.cache_request(shot));
         }
         let lamps = Lamp::all(&self.environment, shot);
-        let mut bindings = renderer.shadow.blank.clone().uniform(gpu, "stage", Stage::new(self.mesh.space(), &lamps));
+        let volume = self.lights.cache.volume(&self.mesh).filter(|_| is_realtime).unwrap_or(&renderer.unoccluded);
+        let stage = Stage::new(self.mesh.space(), &lamps, volume.atlas);
+        let mut bindings = volume.bind(renderer.shadow.blank.clone().uniform(gpu, "stage", stage));
         let mapped: Vec<Lamp> = lamps.into_iter().filter(|lamp| is_realtime && lamp.is_narrow()).collect();
         if !mapped.is_empty() {
             let has_openings = self.materials.iter().any(scene::Material::is_see_through);
@@ -80,7 +82,6 @@ impl GpuScene {
                 .get_or_insert_with(|| (key, renderer.shadow.draw(gpu, timer, &casters, &mapped)));
             bindings = bindings.texture("shadow_maps", maps);
         }
-        let volume = self.lights.cache.volume(&self.mesh).filter(|_| is_realtime).unwrap_or(&renderer.unoccluded);
-        volume.bind(gpu, bindings)
+        bindings
     }
 }

@@ -2,15 +2,17 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 use scene::{Map, Scattering, Slot, Wrap};
 use shading::{CollapsedFit, CollapsedUniform};
 use wgpu::TextureView;
 
+use super::kernels::KernelGrid;
 use super::maps::{INPUTS, Input, Maps, Placement};
 use super::pack::Packer;
 use super::solution::{Solution, Solutions};
-use super::tabulated::{Recipe, Table};
+use super::tabulated::{Recipe, Table, Tabulated};
 use super::textures::Textures;
 use super::traits::Traits;
 use super::{Coloring, converts_per_pixel, effective, kernels, shaded, stack};
@@ -49,7 +51,30 @@ shared! {
         held_round_trip: Vec4,
         held_returned: Vec3,
         reflectance: f32,
+        tabulated: Tabulated,
+        kernel_grid: KernelGrid,
     } + 0
+}
+
+/// A material's uniform buffer and its textures, while they are being filled in.
+struct Description {
+    numbers: Material,
+    textures: Bindings,
+}
+
+impl Description {
+    fn with_table(self, gpu: &Gpu, table: &Table) -> Self {
+        let texture = gpu.half_floats("tabulated", table.size, &table.texels);
+        Self { numbers: Material { tabulated: table.uniform, ..self.numbers }, ..self }.with("response", &texture)
+    }
+
+    fn with(self, name: &'static str, view: &TextureView) -> Self {
+        Self { textures: self.textures.texture(name, view), ..self }
+    }
+
+    fn bind(self, gpu: &Gpu) -> Bindings {
+        self.textures.uniform(gpu, "material", self.numbers)
+    }
 }
 
 pub struct GpuMaterial {
@@ -110,30 +135,30 @@ impl MaterialBinder {
         let maps = Maps::of(&own, converted.is_some());
         let mut traits = Traits::with_maps(&own, &maps).routed(shading);
         traits.converts = per_pixel;
-        let mut bindings = self.describe(&own, &maps, traits, shading.model, solution, converted);
+        let mut description = self.describe(&own, &maps, traits, shading.model, solution, converted);
         let table = (traits.route() == Route::Tabulated && !converts).then(|| self.table(&own, traits));
         if let Some(table) = &table {
-            bindings = self.with_table(bindings, table);
+            description = description.with_table(gpu, table);
         }
         let irradiance = match table {
             _ if shading.model != Model::Celadon => environment.irradiance.clone(),
             _ if traits.has_kernel_grid(shading) => {
                 let (grid, maps) = kernels::gather_grid(gpu, environment, &own);
-                bindings = bindings.uniform(gpu, "kernel_grid", grid);
+                description.numbers.kernel_grid = grid;
                 maps
             }
             Some(table) => kernels::gather(gpu, environment, &table.kernel),
             None => solution.irradiance(gpu, environment),
         };
         if (shading.model, traits.route()) == (Model::Celadon, Route::Collapsed) {
-            bindings = bindings.texture("response", solution.response(gpu));
+            description = description.with("response", solution.response(gpu));
         }
         let is_colored = |input: &scene::Input| input.map.is_some() || input.value != Vec3::splat(input.value.x);
         let mut colors = own.coats.iter().map(|coat| &coat.transmittance).chain([&own.base.albedo]);
         let tints = traits.glass && (own.vertex_colors || colors.any(is_colored));
         GpuMaterial {
             traits,
-            bindings: bindings.texture("irradiance_map", &irradiance),
+            bindings: description.with("irradiance_map", &irradiance).bind(gpu),
             tints,
             groups: Cache::default(),
         }
@@ -143,11 +168,12 @@ impl MaterialBinder {
     pub fn bind_unlit(&self, material: &scene::Material) -> (Traits, Bindings) {
         let (maps, solution) = (Maps::of(material, false), self.solutions.of(material));
         let traits = Traits::with_maps(material, &maps);
-        let bindings = self.describe(material, &maps, traits, Model::Celadon, &solution, None);
-        match traits.route() {
-            Route::Tabulated => (traits, self.with_table(bindings, &self.table(material, traits))),
-            _ => (traits, bindings.texture("response", solution.response(&self.gpu))),
-        }
+        let description = self.describe(material, &maps, traits, Model::Celadon, &solution, None);
+        let description = match traits.route() {
+            Route::Tabulated => description.with_table(&self.gpu, &self.table(material, traits)),
+            _ => description.with("response", solution.response(&self.gpu)),
+        };
+        (traits, description.bind(&self.gpu))
     }
 
     fn table(&self, material: &scene::Material, traits: Traits) -> Arc<Table> {
@@ -160,11 +186,6 @@ impl MaterialBinder {
         solved.truncate(KEPT_TABLES - 1);
         solved.insert(0, (recipe, table.clone()));
         table
-    }
-
-    fn with_table(&self, bindings: Bindings, table: &Table) -> Bindings {
-        let texture = self.gpu.half_floats("tabulated", table.size, &table.texels);
-        bindings.uniform(&self.gpu, "tabulated", table.uniform).texture("response", &texture)
     }
 
     /// Sets a material up as an artist would for metallic-roughness: the base colour is the apparent colour, and the
@@ -199,10 +220,11 @@ impl MaterialBinder {
         let sides = |axis: usize| maps.textures.iter().map(move |(texture, _)| texture.image.size[axis]);
         let [width, height] = [0, 1].map(|axis| sides(axis).fold(1, usize::max).min(CONVERTED_SIDE) as u32);
         let traits = Traits::with_maps(&source, &maps);
-        let mut bindings = self.describe(&source, &maps, traits, Model::Gltf, solution, None);
+        let mut description = self.describe(&source, &maps, traits, Model::Gltf, solution, None);
         if traits.route() == Route::Tabulated {
-            bindings = self.with_table(bindings, &self.table(&source, traits));
+            description = description.with_table(&self.gpu, &self.table(&source, traits));
         }
+        let bindings = description.bind(&self.gpu);
         let texture = self.textures.drawn([width, height], |target| {
             self.convert.draw(&self.gpu, traits, [&self.tables, &bindings], target);
         });
@@ -219,7 +241,7 @@ impl MaterialBinder {
         model: Model,
         solution: &Solution,
         mut converted: Option<TextureView>,
-    ) -> Bindings {
+    ) -> Description {
         let (given, collapsed) = (material.base.albedo.value, &solution.collapsed);
         let solved = Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE);
         let albedo = if material.base.apparent { solved } else { given };
@@ -246,11 +268,10 @@ impl MaterialBinder {
             held_round_trip: held.round_trip.extend(0.0),
             held_returned: held.returned,
             reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.coats.len() - 1).ior),
-            padding: Default::default(),
+            ..Zeroable::zeroed()
         };
         let (textures, repeating) = (&self.textures, self.textures.sampler([Wrap::Repeat; 2], false));
         let mut bindings = Bindings::default()
-            .uniform(&self.gpu, "material", numbers)
             .texture("map_array", &textures.array(maps.textures.get(bound..).unwrap_or_default()))
             .sampler("array_sampler", &repeating);
         for (index, (map_name, sampler_name)) in BOUND.into_iter().take(bound).enumerate() {
@@ -263,6 +284,6 @@ impl MaterialBinder {
             };
             bindings = bindings.texture(map_name, &view).sampler(sampler_name, &sampler);
         }
-        bindings
+        Description { numbers, textures: bindings }
     }
 }

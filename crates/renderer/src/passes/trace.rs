@@ -5,12 +5,13 @@
 
 pub mod buffers;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use wgpu::{BufferUsages, CommandEncoder, ComputePipeline};
 
-use self::buffers::{Batch, Exposure, Tracing, Wavefront};
+use self::buffers::{Exposure, Tracing, Wavefront};
 use crate::gpu::{Failure, Readback, Timer};
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
@@ -65,6 +66,7 @@ struct Run<'a> {
     frame: &'a Bindings,
     /// Everything in group 2 that every pass may read.
     own: Bindings,
+    tracing: Tracing,
     encoder: CommandEncoder,
     took: Duration,
 }
@@ -73,12 +75,12 @@ struct Run<'a> {
 struct Dispatch<'a> {
     program: &'a Program,
     material: Option<&'a GpuMaterial>,
-    batch: Batch,
+    batch: Range<u32>,
 }
 
 impl<'a> Dispatch<'a> {
     fn whole(program: &'a Program, count: u32) -> [Self; 1] {
-        [Self { program, material: None, batch: Batch { first: 0, count, padding: [] } }]
+        [Self { program, material: None, batch: 0..count }]
     }
 }
 
@@ -97,10 +99,11 @@ impl Run<'_> {
             self.encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes });
         for Dispatch { program, material, batch } in dispatches {
             let pipeline: Pipeline<ComputePipeline> = self.pipelines.compute(gpu, program);
-            let own = self.own.clone().and(more).uniform(gpu, "batch", batch);
+            let tracing = Tracing { queue_start: batch.start, queue_length: batch.len() as u32, ..self.tracing };
+            let own = self.own.clone().and(more).uniform(gpu, "tracing", tracing);
             let material = material.and_then(|material| material.group(gpu, &pipeline));
             let groups = [pipeline.group(gpu, 0, self.frame), material, pipeline.group(gpu, 2, &own)];
-            pipeline.dispatch(&mut pass, groups, batch.count);
+            pipeline.dispatch(&mut pass, groups, tracing.queue_length);
         }
         drop(pass);
         if is_clocked {
@@ -144,12 +147,12 @@ impl TracePass {
         let tracing = Tracing { opaque: u32::from(!see_through.contains(&1)), ..slice.tracing };
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
         let counts = gpu.buffer("hit counts", usage, &vec![0u32; see_through.len()]);
-        let own = (slice.geometry.clone().uniform(gpu, "tracing", tracing))
+        let own = (slice.geometry.clone())
             .buffer("paths", paths)
             .buffer("counts", &counts)
             .buffer("see_through", &gpu.buffer("see-through", BufferUsages::STORAGE, &see_through));
         let (encoder, took) = (gpu.encoder("trace"), Duration::ZERO);
-        let mut run = Run { pipelines: &self.0, gpu, timer, frame: slice.frame, own, encoder, took };
+        let mut run = Run { pipelines: &self.0, gpu, timer, frame: slice.frame, own, tracing, encoder, took };
 
         let mut queue = Bindings::default().buffer("queue", queues[0]);
         run.pass("trace rays", &queue, Dispatch::whole(&start_program(slice.ground == Ground::Shadow), live))?;
@@ -169,8 +172,8 @@ impl TracePass {
             let sorting = queue.clone().buffer("earlier_queue", queues[1]);
             let sorting = sorting.buffer("starts", &gpu.buffer("starts", BufferUsages::STORAGE, &starts));
             run.pass("sort hits", &sorting, Dispatch::whole(&sort, live))?;
-            let batches = starts.into_iter().zip(&hits).map(|(first, &count)| Batch { first, count, padding: [] });
-            let shading = slice.materials.iter().zip(batches).filter(|(_, batch)| batch.count > 0);
+            let batches = starts.into_iter().zip(&hits).map(|(first, &count)| first..first + count);
+            let shading = slice.materials.iter().zip(batches).filter(|(_, batch)| !batch.is_empty());
             let shading =
                 shading.map(|((material, program), batch)| Dispatch { program, material: Some(material), batch });
             run.pass("shade hits", &queue, shading)?;

@@ -26,14 +26,9 @@ shared! {
         most_bounced: f32,
         environment_weights: Vec2,
         sun_count: u32,
-    } + 3
-}
-
-shared! {
-    struct Batch {
-        first: u32,
-        count: u32,
-    } + 0
+        queue_start: u32,
+        queue_length: u32,
+    } + 1
 }
 
 shared! {
