@@ -26,7 +26,7 @@ class _Shading:
         self.indirect = context.is_enabled(mi.BSDFFlags.DiffuseReflection, 1)
         view = mi.Vector3f(hit.wi)
         self.active = active & (view.z > 0.0) & (self.direct or self.indirect)
-        surface = parameters.surface(hit, self.active)
+        self.surface = surface = parameters.surface(hit, self.active)
         self.lobes, self.sloped = route.lobes(surface, view), route.sloped_lobes(surface, view)
 
     def _sum(self, lobes: Lobes, light: Vector) -> Spectrum:
@@ -95,13 +95,16 @@ def bsdf_class() -> type:
             light, is_glossy = shading.mixture().sample(mi.Float(sample1), mi.Point2f(sample2))
             drawn.wo, drawn.pdf, drawn.eta = light, shading.pdf(light), 1.0
             kinds = (mi.BSDFFlags.GlossyReflection, mi.BSDFFlags.DiffuseReflection)
-            drawn.sampled_type = dr.select(is_glossy, *(mi.UInt32(+kind) for kind in kinds))
+            kind = dr.select(is_glossy, *(mi.UInt32(+kind) for kind in kinds))
+            drawn.sampled_type = dr.select(shading.active, kind, mi.UInt32(0))
             drawn.sampled_component = dr.select(is_glossy, mi.UInt32(0), mi.UInt32(1))
             return drawn, shading.value(light) / dr.maximum(drawn.pdf, TINY)
 
         def eval_diffuse_reflectance(self, si: mi.SurfaceInteraction3f, active: Mask = True) -> Spectrum:
             shading = self._at(mi.BSDFContext(), si, active)
-            return dr.select(shading.active, mi.UnpolarizedSpectrum(shading.lobes.indirect_albedo), 0.0)
+            # Denoisers take this as the albedo, so metal counts by its colour, as in Mitsuba's `principled`.
+            metal = shading.surface.albedo * (1.0 - shading.surface.dielectric())
+            return dr.select(shading.active, mi.UnpolarizedSpectrum(shading.lobes.indirect_albedo + metal), 0.0)
 
         def to_string(self) -> str:
             lines = [f"{key} = {texture}" for key, texture in self.parameters.textures().items()]

@@ -1,11 +1,10 @@
 """Several untextured coats whose response was solved beforehand, as ``shaders/brdf/collapsed.wesl`` has them."""
 
 import drjit as dr
-import mitsuba as mi
 import numpy as np
 
 from .arrays import Real, Spectrum, Vector
-from .grids import packed
+from .grids import as_spectrum, packed
 from .optics import TINY, Highlight
 from .solver.disc import mean
 from .solver.response import Response
@@ -30,7 +29,7 @@ class _Sample:
 
     def __init__(self, collapsed: Collapsed, cosine: Real) -> None:
         texels = [row.read(cosine) for row in collapsed.rows]
-        self.transmitted, self.lower, self.lower_weight = (mi.Color3f(own.x, own.y, own.z) for own in texels)
+        self.transmitted, self.lower, self.lower_weight = (as_spectrum(own) for own in texels)
         self.reflected, self.added, self.lower_width = (own.w for own in texels)
 
 

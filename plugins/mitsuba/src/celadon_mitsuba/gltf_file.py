@@ -5,6 +5,7 @@ import json
 import struct
 from collections.abc import Callable
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -66,6 +67,7 @@ class GltfFile:
         base, *coats = (
             {key: self._input(value) for key, value in layer.items()} for layer in (layers["base"], *layers["coats"])
         )
+        base["gltf_color"] = base.pop("gltfColor", False)
         return {
             "base": base,
             "coat": coats,
@@ -75,13 +77,13 @@ class GltfFile:
         }
 
     def materials(self) -> dict[str, Callable[[], Table]]:
-        """By name, each read when it is called."""
-        all_materials = enumerate(self.document.get("materials", []))
-        ours = {
-            own.get("name", f"material {at}"): own
-            for at, own in all_materials
-            if _EXTENSION in own.get("extensions", {})
-        }
+        """By name, each read when it is called. A name that is taken gets a number, as it does in the viewer."""
+        everything: dict[str, Table] = {}
+        for at, material in enumerate(self.document.get("materials", [])):
+            given = material.get("name") or f"material {at}"
+            names = chain([given], (f"{given} ({number})" for number in count(2)))
+            everything[next(name for name in names if name not in everything)] = material
+        ours = {name: own for name, own in everything.items() if _EXTENSION in own.get("extensions", {})}
         if not ours:
             raise ValueError(f"no material has {_EXTENSION}; write the file with `celadon convert`")
         return {name: partial(self._material, material) for name, material in ours.items()}

@@ -34,7 +34,12 @@ class Grid:
         return sum(self._fetch(index) * weight for index, weight in corners)
 
     def color(self, *position: Real) -> Spectrum:
-        return mi.Color3f(self.read(*position).xyz)
+        return as_spectrum(self.read(*position))
+
+
+def as_spectrum(texel: Vector) -> Spectrum:
+    """A texel's RGB. The mono and spectral variants solve grey tables, so red stands for every wavelength there."""
+    return mi.Color3f(texel.xyz) if mi.is_rgb else mi.UnpolarizedSpectrum(texel.x)
 
 
 def packed(*arrays: Array) -> list[Grid]:

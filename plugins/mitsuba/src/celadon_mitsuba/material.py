@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Array
+from .gltf_color import diffuse_share
 from .solver.mixture import PartialCoat, coverings
 
 MOST_COATS = 4
@@ -72,9 +73,15 @@ class Material:
     multiple: bool = True
     #: T̄01 T̄10 and R̄10 of the coats that its colour appears under, if those are not its own.
     coloring: Array | None = None
+    #: Whether its colour is glTF's base colour. A ``coloring`` allows for that already.
+    gltf_color: bool = False
 
 
-def coloring_under(coats: list[Layer], multiple: bool) -> Array:
+def coloring_under(coats: list[Layer], multiple: bool, gltf_color: bool) -> Array:
     """T̄01 T̄10 and R̄10 of these coats. One that covers a part counts by that part."""
-    ways = coverings([coat.plain() for coat in coats], multiple)
-    return np.asarray(sum(chance * np.array([own.entered * own.escaped, own.returned]) for chance, _, own in ways))
+    plain = [coat.plain() for coat in coats]
+    share = float(diffuse_share(plain)) if gltf_color else 1.0
+    ways = coverings(plain, multiple)
+    return np.asarray(
+        sum(chance * np.array([own.entered * own.escaped / share, own.returned]) for chance, _, own in ways)
+    )

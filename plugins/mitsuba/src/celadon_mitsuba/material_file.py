@@ -11,9 +11,10 @@ from .gltf_file import GltfFile
 from .material import BASE_INPUTS, COAT_INPUTS, MOST_COATS, OTHER_KEYS, Layer, Material, Picture, coloring_under
 from .values import Table, check_keys, choice, constant, pattern_mean, picture
 
-_VERSION = 2
+_VERSION = 3
 _MATERIAL_KEYS = ("scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors")
-_BASE_KEYS = (*BASE_INPUTS, "color", "color_under", "coloring", "occlusion", "emission", "opacity", "transmission")
+_COLOR_KEYS = ("color", "color_under", "coloring", "gltf_color")
+_BASE_KEYS = (*BASE_INPUTS, *_COLOR_KEYS, "occlusion", "emission", "opacity", "transmission")
 _COAT_KEYS = (*COAT_INPUTS, "roughness", "relative", "muted", "pooling")
 _SHAPED = "patterns and pooling (they count at their means; `celadon convert` bakes them for a mesh with UVs)"
 
@@ -83,13 +84,14 @@ class _Reader:
         multiple = choice("scattering", table.get("scattering", "multiple"), ("single", "multiple")) == "multiple"
         coats = self.coats(table.get("coat", {}), base.get("metallic", 0) != 0)
         material = Material(self.layer(base, BASE_INPUTS), coats, multiple)
+        material.gltf_color = base.get("gltf_color") is True
         if "coloring" in base:
             material.coloring = np.array([base["coloring"]["roundTrip"], base["coloring"]["returned"]], dtype=float)
         elif "color_under" in base:
-            material.coloring = coloring_under(self.coats(base["color_under"], False), multiple)
+            material.coloring = coloring_under(self.coats(base["color_under"], False), multiple, material.gltf_color)
         elif "color" in base and any(isinstance(coat.inputs.get("thickness"), Picture) for coat in coats):
             # A colour is that of the coats at their mean thickness, or it would solve their thickness away.
-            material.coloring = coloring_under(coats, multiple)
+            material.coloring = coloring_under(coats, multiple, material.gltf_color)
         unheld = {
             "emission (use an `area` emitter)": base.get("emission", 0) not in (0, [0, 0, 0]),
             "opacity (use a `mask` BSDF)": str(table.get("blend", "opaque")).lower() != "opaque",

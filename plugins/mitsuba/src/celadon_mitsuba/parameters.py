@@ -10,6 +10,7 @@ import mitsuba as mi
 import numpy as np
 
 from .arrays import Array, Mask, Real, Spectrum, Vector
+from .gltf_color import diffuse_share
 from .material import BASE_INPUTS, COAT_INPUTS, COLORS, INPUTS, MOST_COATS, OTHER_KEYS, Layer, Material, Picture
 from .material_file import read_material
 from .surface import Coat, Surface, base_gain
@@ -42,10 +43,23 @@ def _texture(value: Array | Picture, is_color: bool) -> mi.Texture:
     })  # fmt: skip
 
 
+def _spectrum(properties: mi.Properties, key: str, name: str) -> mi.Texture:
+    """A ``<spectrum>``. Mitsuba itself turns a measured one into a colour in the RGB and mono variants."""
+    given = properties[key]
+    values = check_bounds(name, np.array(given.values, dtype=float))
+    if np.ptp(values) == 0 and (len(values) == 1 or name not in COLORS):
+        return _load({"type": "uniform", "value": float(values[0])})
+    if name not in COLORS:
+        raise ValueError(f"{key} changes with the wavelength; use one number, or a texture")
+    return properties.get_texture(key)
+
+
 def _property(properties: mi.Properties, key: str, name: str) -> mi.Texture:
     given = properties[key]
     if isinstance(given, mi.Object) or name == "normal":
         return properties.get_unbounded_texture(key)
+    if properties.type(key) == mi.Properties.Type.Spectrum:
+        return _spectrum(properties, key, name)
     values = check_bounds(name, np.ravel(np.array(given, dtype=float)))
     if len(values) > 1 and name not in COLORS and np.ptp(values) > 0:
         raise ValueError(f"{key} is a colour; use one number, or a texture")
@@ -134,6 +148,7 @@ class Parameters:
         self.coloring = []
         if material.coloring is not None and self.base.other_form:
             self.coloring = [_texture(color, True) for color in material.coloring]
+        self.gltf_color = material.gltf_color and self.base.other_form and not self.coloring
 
     def textures(self) -> dict[str, mi.Texture]:
         layers = (self.base, *self.coats)
@@ -148,4 +163,6 @@ class Parameters:
             gain = base_gain(albedo, True, round_trip, returned)
             albedo = dr.lerp(gain / (1.0 + gain * returned), albedo, 0.0 if metallic is None else metallic)
         coats = [coat.coat(hit, active, normal if coat is self.coats[-1] else up) for coat in self.coats]
+        if self.gltf_color:
+            albedo *= dr.lerp(diffuse_share(coats), 1.0, 0.0 if metallic is None else metallic)
         return Surface(albedo, self.base.other_form and not self.coloring, metallic, normal, coats)

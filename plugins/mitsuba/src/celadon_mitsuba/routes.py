@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import drjit as dr
-import mitsuba as mi
 import numpy as np
 
 from .arrays import Color, Vector
@@ -54,7 +53,7 @@ class Route:
         self.recipe: Recipe | None = None
         is_whole = not any({"weight", "normal"} & layer.inputs.keys() for layer in layers)
         self.is_one_coat = is_whole and len(layers) == 1
-        if self.is_one_coat or not mi.is_rgb:
+        if self.is_one_coat:
             return
 
         spreads = [{name: spread_of(layer, name) for name in COAT_INPUTS[:-1]} for layer in layers]

@@ -40,16 +40,18 @@ class Mixture:
         diffuse = _brightest(lobes.indirect_albedo) * float(indirect)
         whole = (1.0 - _CONE_SHARE) * diffuse + dr.detach(lobes.added) * float(direct) + _LEAST_CHANCE
         total = sum(weight for _, weight in glossy) + _CONE_SHARE * diffuse + whole
+        self.indirect = indirect
         self.glossy = [(lobe, weight / total) for lobe, weight in glossy]
         self.cone, self.whole = _CONE_SHARE * diffuse / total, whole / total
         #: The cone's squared sine.
         self.reach = dr.detach(dr.minimum(dr.square(lobes.least_ior), 1.0))
 
     def sample(self, choice: Real, random: Vector) -> tuple[Vector, Mask]:
-        """A direction of light, and whether a glossy lobe drew it."""
+        """A direction of light, and whether it was drawn for the direct component."""
         reach = dr.select(choice < self.cone, self.reach, 1.0)
         light, start = _direction_at(dr.safe_sqrt(1.0 - reach * random.x), random.y), self.cone + self.whole
-        is_glossy = (choice >= start) & bool(self.glossy)
+        # With the indirect lobe disabled, the cosine lobe is drawn only for the direct lobe's later bounces.
+        is_glossy = ((choice >= start) & bool(self.glossy)) | (not self.indirect)
         for lobe, chance in self.glossy:
             light, start = dr.select(choice >= start, _reflect_in_visible_normal(lobe, random), light), start + chance
         return dr.detach(light), is_glossy

@@ -7,15 +7,18 @@ import mitsuba as mi
 import numpy as np
 
 from .arrays import Array, Real
-from .material import INPUTS
+from .material import COLORS, INPUTS
 from .parameters import Textures
 from .values import linear_from_srgb
 
 _PLAIN_TEXTURES = ("UniformSpectrum", "SRGBReflectanceSpectrum")
 #: These stay between the values that they hold. Any other texture may be anywhere within its input's bounds.
 _OPEN_TEXTURES = ("BitmapTexture", "Checkerboard")
-#: A texture's mean is over so many points each way.
-_POINTS = 12
+#: A texture's mean is taken on a Fibonacci lattice. No two of its points share a row or a column, so stripes cannot
+#: line up with it as they can with a grid.
+_POINTS, _STRIDE = 2584, 1597
+#: In nanometres, where a spectrum is read to find its bounds.
+_WAVELENGTHS = np.linspace(360, 830, 96)
 
 
 @dataclass
@@ -28,17 +31,34 @@ class Spread:
     varies: bool
 
 
-def _read(layer: Textures, name: str, u: Real, v: Real) -> Array:
-    """By channel and point."""
-    hit = dr.zeros(mi.SurfaceInteraction3f)
-    hit.uv = mi.Point2f(u, v)
-    return np.array(mi.Color3f(layer.read(name, hit, True)), dtype=float).reshape(3, -1)
+def _read(layer: Textures, name: str, us: Array, vs: Array) -> Array:
+    """By channel and point. The mono and spectral variants give one value for all three channels."""
+
+    def at(u: Real, v: Real, wavelength: Real) -> Array:
+        hit = dr.zeros(mi.SurfaceInteraction3f)
+        hit.uv = mi.Point2f(u, v)
+        if mi.is_spectral:
+            hit.wavelengths = mi.UnpolarizedSpectrum(wavelength)
+        value = mi.UnpolarizedSpectrum(layer.read(name, hit, True))
+        return np.array(mi.Color3f(value if mi.is_rgb else value[0]), dtype=float).reshape(3, -1)
+
+    columns = (us, vs, np.resize(_WAVELENGTHS, len(us)))
+    if dr.is_jit_v(mi.Float):
+        return at(*(mi.Float(column) for column in columns))
+    return np.hstack([at(*point) for point in np.column_stack(columns).tolist()])
 
 
 def _mean(layer: Textures, name: str) -> Array:
-    us, vs = (np.indices((_POINTS, _POINTS)).reshape(2, -1) + 0.5) / _POINTS
-    points = [(us, vs)] if dr.is_jit_v(mi.Float) else zip(us.tolist(), vs.tolist(), strict=True)
-    return np.asarray(np.hstack([_read(layer, name, u, v) for u, v in points]).mean(1))
+    steps = np.arange(_POINTS)
+    return np.asarray(_read(layer, name, (steps + 0.5) / _POINTS, (steps * _STRIDE % _POINTS + 0.5) / _POINTS).mean(1))
+
+
+def _spectral_spread(layer: Textures, name: str) -> Spread:
+    """A colour that changes with the wavelength is tabulated like one that changes over the surface."""
+    if layer.inputs[name].is_spatially_varying():
+        return Spread(np.zeros(3), _mean(layer, name), np.ones(3), True)
+    values = _read(layer, name, 0 * _WAVELENGTHS, 0 * _WAVELENGTHS)
+    return Spread(values.min(1), values.mean(1), values.max(1), bool(np.ptp(values) > 1e-4))
 
 
 def _ends(held: Array) -> list[float]:
@@ -49,8 +69,10 @@ def _ends(held: Array) -> list[float]:
 
 def spread_of(layer: Textures, name: str) -> Spread:
     texture, (default, least, most) = layer.inputs.get(name), INPUTS[name]
+    if texture is not None and mi.is_spectral and name in COLORS:
+        return _spectral_spread(layer, name)
     if texture is None or texture.class_name() in _PLAIN_TEXTURES:
-        value = _read(layer, name, 0.0, 0.0)[:, 0]
+        value = _read(layer, name, np.zeros(1), np.zeros(1))[:, 0]
         return Spread(value, value, value, False)
     is_open = texture.class_name().startswith(_OPEN_TEXTURES)
     held = [value for key, value in mi.traverse(texture) if is_open and key.endswith(("data", "value"))]

@@ -107,7 +107,9 @@ class TabulatedLobes:
         value = self.table.centre[row].color(cosine)
         for axis, grids, position in zip(self.table.recipe.axes, self.table.ratios, self.positions, strict=True):
             if axis.number == "transmittance":
-                value = value * mi.Color3f(*(grids[row].read(position[c], cosine)[c] for c in range(3)))
+                channels = range(dr.size_v(mi.UnpolarizedSpectrum))
+                ratios = (grids[row].read(position[c], cosine)[c if mi.is_rgb else 0] for c in channels)
+                value = value * mi.UnpolarizedSpectrum(*ratios)
             else:
                 value = value * grids[row].color(position, cosine)
         return value
@@ -124,7 +126,7 @@ class TabulatedLobes:
 
     def evaluate(self, light: Vector) -> tuple[Spectrum, Spectrum]:
         cos_top, cos_base = (saturate(dr.dot(light, normal)) for normal in (self.top.normal, self.surface.normal))
-        direct = mi.Color3f(sum(own.evaluate(light) for own in self.exposed))
+        direct = mi.UnpolarizedSpectrum(sum(own.evaluate(light) for own in self.exposed))
         for index, (shape, factor) in enumerate(self.buried):
             row = FIRST_LOBE + 2 * index + 1
             weights = factor * self._row(row, cos_top) * self._row(row, self.top.cos_view)
