@@ -11,6 +11,10 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
+        node: ["lts/*"]
+        # The plugins' tests run on Linux, with the oldest Node that they support too.
+        include:
+          - { os: ubuntu-latest, node: "20" }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
@@ -18,5 +22,8 @@ jobs:
       - uses: dtolnay/rust-toolchain@1.95.0
         with:
           components: clippy, rustfmt
+      - uses: actions/setup-node@v6
+        with:
+          node-version: ${{ matrix.node }}
       - uses: Swatinem/rust-cache@v2.9.2
       - run: cargo xtask test

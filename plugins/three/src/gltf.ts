@@ -29,6 +29,7 @@ interface Layers {
     metallic?: Definition<number>;
     transmission?: Definition<number>;
     normal?: MapDefinition;
+    gltfColor?: boolean;
     coloring?: CeladonParameters["coloring"];
   };
   coats: (Partial<Record<"ior" | "alpha" | "roughness" | "thickness" | "weight", Definition<number>>> & {
@@ -101,6 +102,7 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
     const material = this.create({
       albedo,
       apparent: base.color !== undefined,
+      gltfColor: base.gltfColor,
       coloring: base.coloring,
       albedoFactor: extension.vertexColors ? { attribute: colors } : null,
       metallic,

@@ -1,6 +1,6 @@
 // Which of a material's inputs are maps, which decides its shader, and the values that feed that shader.
 
-import { Color, type Texture, Vector3 } from "three";
+import { ClampToEdgeWrapping, Color, MirroredRepeatWrapping, RepeatWrapping, type Texture, Vector3 } from "three";
 
 import {
   asMap,
@@ -16,6 +16,14 @@ import { chooseRoute, type Route } from "./route.js";
 import { Solved } from "./solved.js";
 
 const MOST_COATS = 4;
+/**
+ * How many textures a material's maps may bind. WebGL 2 and WebGPU promise 16: our tables take four, which leaves six for
+ * three.js's own maps, environment and shadows. With more maps than this, the last binding is an array of all the rest.
+ */
+const MAP_BINDINGS = 6;
+/** The array's layers are as large as the largest of its maps, up to this. */
+const LARGEST_LAYER = 2048;
+const WRAPS: number[] = [RepeatWrapping, ClampToEdgeWrapping, MirroredRepeatWrapping];
 
 interface Kind {
   /** The least and the greatest value. */
@@ -69,6 +77,10 @@ export interface Layout extends InputLayout {
   solution: number[];
   /** The uniform with the roughness at which the base reads an environment. */
   gathering: number;
+  /** How many of the textures, from the first, have a binding of their own. The rest are layers of one array. */
+  bound: number;
+  /** For each layer, the uniforms with its wrap modes and with its size. */
+  layers: [number, number][];
 }
 
 const scratch = new Color();
@@ -83,6 +95,9 @@ export class Values {
   readonly uniforms: Vector3[] = [];
   readonly textures: Texture[] = [];
   readonly solved = new Solved();
+  /** The textures that share an array, and the size of its layers. */
+  layered: Texture[] = [];
+  layerSize = [1, 1];
   private count = 0;
 
   private next(): Vector3 {
@@ -127,6 +142,18 @@ export class Values {
     };
   }
 
+  private chooseLayers(): Layout["layers"] {
+    this.layered = this.textures.length > MAP_BINDINGS ? this.textures.slice(MAP_BINDINGS - 1) : [];
+    this.layerSize = (["width", "height"] as const).map((side) =>
+      Math.min(Math.max(1, ...this.layered.map((texture) => texture[side] || 1)), LARGEST_LAYER),
+    );
+    return this.layered.map(({ wrapS, wrapT }) => {
+      this.next().set(WRAPS.indexOf(wrapS), WRAPS.indexOf(wrapT), 0);
+      this.next().fromArray([...this.layerSize, 1]);
+      return [this.count - 2, this.count - 1];
+    });
+  }
+
   /** Takes a material's values as they are now, and says where it has put them. */
   update(material: CeladonProperties): Layout {
     const { coats, coloring, albedoFactor } = material;
@@ -134,6 +161,7 @@ export class Values {
       throw new RangeError(`CeladonMaterial: there are ${coats.length} coats; use one to four`);
     }
     this.count = this.textures.length = 0;
+    const apparent = material.apparent && !coloring;
     const inputs: InputLayout = {
       albedo: this.read(material.albedo, COLOR),
       albedoFactor,
@@ -141,15 +169,16 @@ export class Values {
       metallic: material.metallic === 0 ? undefined : this.read(material.metallic, SHARE),
       normal: this.readAny(material.baseNormal, NORMAL),
       coats: coats.map((coat) => this.readCoat(coat)),
-      flags: [Number(material.scattering !== "single"), Number(material.apparent && !coloring), 0],
+      flags: [Number(material.scattering !== "single"), Number(apparent), Number(apparent && material.gltfColor)],
       uvSets: this.textures.map((texture) => texture.channel),
     };
     const [route, recipe] = chooseRoute(inputs, this.uniforms);
     this.solved.update(route.name, recipe);
     const vectors = [[this.solved.gathering, 0, 0], ...this.solved.vectors];
     const [gathering, ...solution] = vectors.map((vector) => (this.next().fromArray(vector), this.count - 1));
+    const layers = this.chooseLayers();
     this.uniforms.length = this.count;
     for (const texture of this.textures) if (texture.matrixAutoUpdate) texture.updateMatrix();
-    return { ...inputs, route, solution, gathering };
+    return { ...inputs, route, solution, gathering, bound: this.textures.length - layers.length, layers };
   }
 }

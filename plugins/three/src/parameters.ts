@@ -1,6 +1,8 @@
 // What a material is made of, and the properties that both renderers' materials share.
 
-import { Color, type ColorRepresentation, type Material, type Texture } from "three";
+import { type Color, type ColorRepresentation, type Texture } from "three";
+
+import { Tint } from "./tint.js";
 
 /** Linear red, green and blue. */
 export type Triple = readonly [number, number, number];
@@ -50,6 +52,8 @@ export interface CeladonProperties extends Pick<CeladonCoat, "ior" | "alpha" | "
   albedo: ColorInput;
   /** Whether `albedo` is the colour to appear under even light, as three.js's `color` is. */
   apparent: boolean;
+  /** Whether that colour is glTF's base colour, of which only the share appears that the highlights leave. */
+  gltfColor: boolean;
   /** T̄01 T̄10 and R̄10 of the coats that it appears under, if those are not its own. */
   coloring: { roundTrip: Triple; returned: Triple } | null;
   /** What multiplies `albedo`: three.js's own `color`, `map` and vertex colours, or one attribute, or nothing. */
@@ -89,7 +93,7 @@ function copyMap<T>(input: T): T {
 
 /** The same, with a plain colour as a `Color`. */
 function copyColor(input: ColorInput): ColorInput {
-  return isMap(input) ? copyMap(input) : readColor(input, new Color());
+  return isMap(input) ? copyMap(input) : readColor(input, new Tint());
 }
 
 function copyCoat({ ior = 1.5, alpha = 0.1, transmittance = 1, ...rest }: Partial<CeladonCoat>): CeladonCoat {
@@ -99,7 +103,7 @@ function copyCoat({ ior = 1.5, alpha = 0.1, transmittance = 1, ...rest }: Partia
 
 /** Gives a material all of these properties, and returns the parameters that are three.js's own. */
 export function setProperties<T extends CeladonParameters>(material: CeladonProperties, parameters: T): object {
-  const { albedo, apparent, coloring, albedoFactor, metallic, baseNormal, scattering, ...more } = parameters;
+  const { albedo, apparent, gltfColor, coloring, albedoFactor, metallic, baseNormal, scattering, ...more } = parameters;
   const { coats = [{}], ior, alpha, transmittance, ...rest } = more;
   const [top, ...lower] = coats;
   if (top === undefined) throw new RangeError("CeladonMaterial: there are no coats; use one to four");
@@ -111,56 +115,11 @@ export function setProperties<T extends CeladonParameters>(material: CeladonProp
   material.coats = [{ ...top, ...shorthand }, ...lower].map(copyCoat);
   material.albedo = copyColor(albedo ?? 0.5);
   material.apparent = apparent ?? false;
+  material.gltfColor = gltfColor ?? false;
   material.coloring = coloring ? { ...coloring } : null;
   material.albedoFactor = albedoFactor === undefined ? "color" : albedoFactor;
   material.metallic = copyMap(metallic ?? 0);
   material.baseNormal = copyMap(baseNormal ?? null);
   material.scattering = scattering ?? "multiple";
   return rest;
-}
-
-// TypeScript takes only this signature for the base of a mixin.
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
-type Constructor<T> = new (...parameters: any[]) => T;
-
-/** Adds the properties to a material's class. Its constructor must then call `setProperties`. */
-export function withCoats<T extends Constructor<Material>>(Base: T): T & Constructor<CeladonProperties> {
-  return class extends Base implements CeladonProperties {
-    declare albedo: ColorInput;
-    declare apparent: boolean;
-    declare coloring: CeladonProperties["coloring"];
-    declare albedoFactor: CeladonProperties["albedoFactor"];
-    declare metallic: NumberInput;
-    declare baseNormal: MapInput | null;
-    declare coats: CeladonCoat[];
-    declare scattering: CeladonProperties["scattering"];
-
-    get ior(): NumberInput {
-      return this.coats[0].ior;
-    }
-    set ior(input: NumberInput) {
-      this.coats[0].ior = input;
-    }
-    get alpha(): NumberInput {
-      return this.coats[0].alpha;
-    }
-    set alpha(input: NumberInput) {
-      this.coats[0].alpha = input;
-    }
-    get transmittance(): ColorInput {
-      return this.coats[0].transmittance;
-    }
-    set transmittance(input: ColorInput) {
-      this.coats[0].transmittance = input;
-    }
-
-    override copy(source: Material & Partial<CeladonProperties>): this {
-      const { albedo, apparent, coloring, albedoFactor, metallic, baseNormal, coats, scattering } = source;
-      // A node material copies into whatever its properties hold, which must not be anyone's textures.
-      setProperties(this, {});
-      super.copy(source);
-      setProperties(this, { albedo, apparent, coloring, albedoFactor, metallic, baseNormal, coats, scattering });
-      return this;
-    }
-  };
 }

@@ -42,6 +42,11 @@ export function tableNames({ route, solution }: Layout): ("response" | keyof Tab
   return solution.length > 0 ? ["response", ...baked] : [...baked];
 }
 
+/** The UV at which to read this layer of the array, whose sampler only repeats. */
+export function layerUv<T>({ bound, layers }: Layout, layer: number, e: Pick<Expressions<T>, "call" | "uniform" | "uv">): T {
+  return e.call("vec2", "wrapped_uv", e.uv(bound + layer), ...layers[layer].map(e.uniform));
+}
+
 function readTriple<T>({ uniform, map }: Read, e: Expressions<T>): T {
   if (!map) return e.uniform(uniform);
   const [texel, bounds] = [e.swizzle(e.sample(map.source), map.swizzle), map.bounds.map((end) => e.literal(end))];

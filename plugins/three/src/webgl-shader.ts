@@ -4,7 +4,7 @@ import { ShaderChunk, type WebGLProgramParametersWithUniforms } from "three";
 
 import * as library from "./generated/glsl.js";
 import type { Layout } from "./layout.js";
-import { type Expressions, prepareShading, shadingType, tableNames } from "./surface.js";
+import { type Expressions, layerUv, prepareShading, shadingType, tableNames } from "./surface.js";
 
 function tablesOf(layout: Layout): string {
   return tableNames(layout)
@@ -13,7 +13,7 @@ function tablesOf(layout: Layout): string {
 }
 
 /** The names of the attributes that a layout reads, but for `color`, which three.js passes on itself. */
-export function attributesOf(layout: Layout): string[] {
+function attributesOf(layout: Layout): string[] {
   const reads = [layout.albedo, layout.metallic, ...layout.coats.flatMap((coat) => Object.values(coat))];
   const factor = typeof layout.albedoFactor === "object" ? layout.albedoFactor?.attribute : undefined;
   const sources: unknown[] = [factor, ...reads.map((read) => read?.map?.source)];
@@ -30,7 +30,6 @@ function preparation(layout: Layout, attributes: string[]): string {
     lines.push(`${type} celadon${lines.length} = ${value};`);
     return `celadon${lines.length - 1}`;
   };
-  const texels = layout.uvSets.map((_, index) => keep("vec4", `texture(celadonMap${index}, vCeladonUv${index})`));
   const float = (value: number): string => value.toExponential();
   const expressions: Expressions<string> = {
     call: (type, name, ...parameters) => keep(type, `celadon_${name}(${parameters.join(", ")})`),
@@ -41,7 +40,8 @@ function preparation(layout: Layout, attributes: string[]): string {
     uv: (texture) => `vCeladonUv${texture}`,
     sample: (source) => {
       if (typeof source === "number") return texels[source];
-      return source === "color" ? "CELADON_COLOR" : `vCeladonAttribute${attributes.indexOf(source)}`;
+      if (source === "color") return "CELADON_COLOR";
+      return attributes.includes(source) ? `vCeladonAttribute${attributes.indexOf(source)}` : "vec4(1.0)";
     },
     color: "diffuseColor",
     normal: "normal",
@@ -52,6 +52,11 @@ function preparation(layout: Layout, attributes: string[]): string {
     view: "(isOrthographic ? vec3(0.0, 0.0, 1.0) : normalize(vViewPosition))",
     tables: [tablesOf(layout)],
   };
+  const texels = layout.uvSets.map((_, index) => {
+    const layer = index - layout.bound;
+    if (layer < 0) return keep("vec4", `texture(celadonMap${index}, vCeladonUv${index})`);
+    return keep("vec4", `texture(celadonMapArray, vec3(${layerUv(layout, layer, expressions)}, ${layer}.0))`);
+  });
   const shading = prepareShading(layout, expressions);
   return [...lines, `celadonShading = ${shading};`].join("\n");
 }
@@ -63,10 +68,7 @@ function each<T>(items: T[], text: (item: T, index: number) => string): string {
 function varyings(layout: Layout, attributes: string[]): string {
   return `
     ${each(layout.uvSets, (_, index) => `varying vec2 vCeladonUv${index};`)}
-    ${each(attributes, (_, index) => `varying vec4 vCeladonAttribute${index};`)}
-    #ifdef USE_TANGENT
-      varying float vCeladonHandedness;
-    #endif`;
+    ${each(attributes, (_, index) => `varying vec4 vCeladonAttribute${index};`)}`;
 }
 
 function lighting(layout: Layout, uniforms: number): string {
@@ -82,14 +84,16 @@ function lighting(layout: Layout, uniforms: number): string {
     uniform sampler2DArray celadon_diffuseTexture;
     uniform sampler2D celadon_schlickTexture;
     uniform sampler2D celadon_responseTexture;
-    ${each(layout.uvSets, (_, index) => `uniform sampler2D celadonMap${index};`)}
+    uniform sampler2DArray celadonMapArray;
+    ${each(layout.uvSets.slice(0, layout.bound), (_, index) => `uniform sampler2D celadonMap${index};`)}
     #if defined(USE_COLOR) || defined(USE_COLOR_ALPHA)
       #define CELADON_COLOR vColor
     #else
       #define CELADON_COLOR vec4(1.0)
     #endif
     #ifdef USE_TANGENT
-      #define CELADON_TANGENT vec4(vTangent, vCeladonHandedness)
+      // The handedness is taken from three.js's own frame, which it changes for BackSide.
+      #define CELADON_TANGENT vec4(vTangent, sign(dot(cross(vNormal, vTangent), vBitangent)))
     #else
       #define CELADON_TANGENT vec4(0.0)
     #endif
@@ -164,14 +168,28 @@ function replaceChunks(shader: string, chunks: Record<string, string>): string {
   }, shader);
 }
 
-/** `uniforms` is how many the layout has. */
-export function rewrite(shader: WebGLProgramParametersWithUniforms, layout: Layout, uniforms: number): void {
-  const attributes = attributesOf(layout);
+/** The attributes that a layout could read from a geometry: those of its maps, and tangents for its normal maps. */
+export function wantedAttributes(layout: Layout): string[] {
+  const hasNormalMap = [layout, ...layout.coats].some((layer) => layer.normal);
+  return [...attributesOf(layout), ...(hasNormalMap ? ["tangent"] : [])];
+}
+
+/**
+ * `uniforms` is how many the layout has, and `missing` are the wanted attributes that the geometry lacks. The shader must
+ * not declare those: WebGL keeps an absent attribute's value in the context, where any other material may overwrite it.
+ */
+export function rewrite(
+  shader: WebGLProgramParametersWithUniforms,
+  layout: Layout,
+  uniforms: number,
+  missing: string[],
+): void {
+  const present = wantedAttributes(layout).filter((name) => !missing.includes(name));
+  const attributes = attributesOf(layout).filter((name) => present.includes(name));
   shader.vertexUv1s ||= layout.uvSets.includes(1);
   shader.vertexUv2s ||= layout.uvSets.includes(2);
   shader.vertexUv3s ||= layout.uvSets.includes(3);
-  // Where the geometry has none, their handedness is 0. three.js's own normal map could not tell.
-  shader.vertexTangents ||= !shader.normalMap && [layout, ...layout.coats].some((layer) => layer.normal);
+  shader.vertexTangents ||= present.includes("tangent");
   shader.vertexShader = replaceChunks(shader.vertexShader, {
     uv_pars_vertex: `$&
       ${each(attributes, (name) => `attribute vec4 ${name};`)}
@@ -179,10 +197,7 @@ export function rewrite(shader: WebGLProgramParametersWithUniforms, layout: Layo
       ${varyings(layout, attributes)}`,
     uv_vertex: `$&
       ${each(attributes, (name, index) => `vCeladonAttribute${index} = ${name};`)}
-      ${each(layout.uvSets, (set, index) => `vCeladonUv${index} = (celadonTransform${index} * vec3(uv${set || ""}, 1.0)).xy;`)}
-      #ifdef USE_TANGENT
-        vCeladonHandedness = tangent.w;
-      #endif`,
+      ${each(layout.uvSets, (set, index) => `vCeladonUv${index} = (celadonTransform${index} * vec3(uv${set || ""}, 1.0)).xy;`)}`,
   });
   shader.fragmentShader = replaceChunks(shader.fragmentShader, {
     lights_physical_pars_fragment: `$&\n${varyings(layout, attributes)}\n${lighting(layout, uniforms)}`,

@@ -1,25 +1,54 @@
-import { Matrix3, Vector3 } from "three";
-import { Fn, texture, uniform, uv, vec3 } from "three/tsl";
+import { MaterialLoader, Matrix3, NoBlending, RenderTarget, type Texture, Vector3 } from "three";
+import { Fn, int, texture, uniform, uv, vec3 } from "three/tsl";
 import {
   type EnvironmentNode,
   MeshStandardNodeMaterial,
   type MeshStandardNodeMaterialParameters,
+  Node,
   type NodeBuilder,
+  NodeMaterial,
+  NodeUpdateType,
   type PhysicalLightingModel,
+  QuadMesh,
+  type Renderer,
 } from "three/webgpu";
 
 import { type Layout, Values } from "./layout.js";
-import { type CeladonParameters, setProperties, withCoats } from "./parameters.js";
+import { ARRAY_OPTIONS, MapArray } from "./map-array.js";
+import { type CeladonParameters, setProperties } from "./parameters.js";
 import { readNormal } from "./surface.js";
 import { CeladonLightingModel, expressions, type Inputs, unlit, type Value } from "./webgpu-shader.js";
+import { withCoats } from "./with-coats.js";
 
 export type CeladonMaterialParameters = CeladonParameters & MeshStandardNodeMaterialParameters;
 
+const JSON_TYPE = "CeladonNodeMaterial";
+
+/** A quad for each texture, since a texture's type and colour space decide its shader. */
+const quads = new WeakMap<Texture, QuadMesh>();
+
+/** Covers the current render target with a texture. */
+function copyTexture(renderer: Renderer, source: Texture): void {
+  const make = (): NodeMaterial =>
+    Object.assign(new NodeMaterial(), { fragmentNode: texture(source, uv()), blending: NoBlending });
+  const quad = quads.get(source) ?? new QuadMesh(make());
+  quads.set(source, quad);
+  const targets = renderer.getMRT();
+  renderer.setMRT(null);
+  quad.render(renderer);
+  renderer.setMRT(targets);
+}
+
 /** Rough, absorbing coats over a diffuse base, for `WebGPURenderer`. */
-export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
+export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial, JSON_TYPE) {
+  static {
+    MaterialLoader.registerMaterial(JSON_TYPE, this);
+  }
+
   readonly isCeladonMaterial = true;
   // three.js neither copies nor compares what starts with an underscore.
   private readonly _values = new Values();
+  private readonly _array = new MapArray(new RenderTarget(1, 1, { ...ARRAY_OPTIONS, depth: 2 }));
   private _environment: EnvironmentNode | null = null;
   private _render = -1;
   private _layoutKey = "";
@@ -28,7 +57,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
   constructor(parameters: CeladonMaterialParameters = {}) {
     super();
     this.setValues(setProperties(this, parameters));
-    this.addEventListener("dispose", () => this._values.solved.response.dispose());
+    this.addEventListener("dispose", () => [this._values.solved.response, this._array].forEach((own) => own.dispose()));
   }
 
   override customProgramCacheKey(): string {
@@ -39,7 +68,8 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
   /** Materials of one key share their nodes, and so would share their textures. */
   private layoutKey(): string {
     const [layout, { textures, solved }] = [this._values.update(this), this._values];
-    return JSON.stringify([layout, textures.map((own) => own.id), layout.solution.length > 0 && solved.response.id]);
+    const made = [layout.solution.length > 0 && solved.response.id, layout.layers.length > 0 && this._array.target.texture.id];
+    return JSON.stringify([layout, textures.map((own) => own.id), made]);
   }
 
   /** Its values in this render; or none, if they are for another layout, whose shader comes with the next. */
@@ -65,7 +95,21 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial) {
       response: this._values.solved.response,
       uv: (index) => uvs[index],
       texel: (index) => texture(this._values.textures[index], uvs[index]),
+      layer: (layer, at) => texture(this._array.target.texture, at).depth(int(layer)),
     };
+  }
+
+  /** The maps that share an array are drawn into it before each render that uses them, if they have changed. */
+  override setupVariants(builder: NodeBuilder): void {
+    super.setupVariants(builder);
+    if (this._values.update(this).layers.length === 0) return;
+    const drawing: Value = new Node("void");
+    drawing.updateBeforeType = NodeUpdateType.RENDER;
+    drawing.updateBefore = ({ renderer, renderId }: Value): void => {
+      const values = this.current(renderId);
+      if (values) this._array.update(renderer, values, (source) => copyTexture(renderer, source));
+    };
+    drawing.toStack();
   }
 
   /** three.js skips the uniforms of a material in which it sees no change, and it cannot see ours. */

@@ -10,7 +10,7 @@ import { type EnvironmentNode, Node, type NodeBuilder, PhysicalLightingModel, ty
 import * as glsl from "./generated/glsl.js";
 import * as wgsl from "./generated/wgsl.js";
 import type { Layout } from "./layout.js";
-import { type Expressions, prepareShading, tableNames } from "./surface.js";
+import { type Expressions, layerUv, prepareShading, tableNames } from "./surface.js";
 import { tables } from "./tables.js";
 
 // Nodes get their methods by their types at run time, and ours have structs that three.js's declarations cannot name.
@@ -55,7 +55,12 @@ function member(type: string, value: Value, name: string): Value {
 }
 
 /** What the material's own uniforms and textures are read by. */
-export type Inputs = Pick<Expressions<Value>, "uniform" | "uv"> & { texel(texture: number): Value; response: Texture };
+export interface Inputs extends Pick<Expressions<Value>, "uniform" | "uv"> {
+  /** RGBA from a texture that has its own binding, and from a layer of the array. */
+  texel(texture: number): Value;
+  layer(layer: number, uv: Value): Value;
+  response: Texture;
+}
 
 export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs): Expressions<Value> {
   const { codes } = builder as Value;
@@ -70,13 +75,12 @@ export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs
   const kinds = new Map(names.map(bound));
   if (isWgsl) kinds.set(bound(names[0])[0], "sampler");
   const has = (name: string): boolean => builder.geometry?.hasAttribute(name) ?? false;
-  const texels = layout.uvSets.map((_, index) => inputs.texel(index).toVar());
   const side = tsl.negateOnBackSide(tsl.vec3(1)).x;
   const attribute = (name: string): Value => {
     if (!has(name)) return tsl.vec4(1);
     return name === "color" ? tsl.vertexColor() : tsl.vec4(tsl.attribute(name) as Value);
   };
-  return {
+  const e: Expressions<Value> = {
     call: (type, name, ...parameters) => {
       const text = ([, ...operands]: string[]): string => `celadon_${name}(${operands.join(", ")})`;
       const operands = [library, ...parameters];
@@ -105,6 +109,11 @@ export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs
     view: tsl.positionViewDirection,
     tables: [...kinds.keys()],
   };
+  const texels = layout.uvSets.map((_, index) => {
+    const layer = index - layout.bound;
+    return (layer < 0 ? inputs.texel(index) : inputs.layer(layer, layerUv(layout, layer, e))).toVar();
+  });
+  return e;
 }
 
 /** Makes an environment prefilter its texture as ever, but light nothing, since the lobes read that where they need. */
@@ -118,6 +127,15 @@ export function unlit(environment: EnvironmentNode): EnvironmentNode {
     return result;
   };
   return environment;
+}
+
+/**
+ * From r188 on, a pass such as SSGI or SSR may put its own indirect light into the context under this name. Its alpha is
+ * the share of the material's `own` light that it replaces. Transparent materials are not in such a pass.
+ */
+function withContext(builder: Value, name: "indirectDiffuse" | "indirectSpecular"): (own: Value) => Value {
+  const given = builder.material.transparent ? undefined : builder.context[name]?.toVar();
+  return (own) => (given ? own.mul(given.a.oneMinus()).add(given.rgb) : own);
 }
 
 export class CeladonLightingModel extends PhysicalLightingModel {
@@ -191,10 +209,11 @@ export class CeladonLightingModel extends PhysicalLightingModel {
       this.addRadiance(radianceAt);
       gathered = gathered.add(radianceAt(tsl.normalWorld, this.e.uniform(this.layout.gathering).x).mul(Math.PI));
     }
-    reflectedLight.indirectDiffuse.addAssign(this.diffuse.mul(gathered, ambientOcclusion, 1 / Math.PI));
+    const [diffuse, specular] = [withContext(builder, "indirectDiffuse"), withContext(builder, "indirectSpecular")];
+    reflectedLight.indirectDiffuse.addAssign(this.diffuse.mul(diffuse(gathered.mul(ambientOcclusion)), 1 / Math.PI));
     this.glossy.forEach((lobe, index) => {
       reflectedLight.indirectSpecular.addAssign(
-        member("vec3", lobe, "albedo").mul(this.radiances[index], ambientOcclusion),
+        member("vec3", lobe, "albedo").mul(specular(this.radiances[index]), ambientOcclusion),
       );
     });
   }
