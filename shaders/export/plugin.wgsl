@@ -60,6 +60,13 @@ fn mapped_normal(
     return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
 }
 
+// The UV for a layer of an array whose sampler repeats. For u and for v, a mode of 1 clamps and one of 2 mirrors.
+fn wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
+    let edge = 0.5 / size.xy;
+    let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, 1.0 - edge), step(vec2f(0.5), modes.xy));
+}
+
 // The ρ of a colour that appears under other coats. Metal has its colour as it is.
 fn held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
     return mix(albedo_of_color(color, round_trip, returned), color, metallic);
@@ -84,7 +91,8 @@ fn make_coat(
     return Coat(transmittance, ior, normal, alpha, weight, blur_of_slopes(slopes_x, slopes_y), flags.x > 0.5);
 }
 
-// `flags` are 1 or 0: whether scattering is multiple, and whether `albedo` is the colour to appear.
+// `flags` are 1 or 0: whether scattering is multiple, whether `albedo` is the colour to appear, and whether that colour
+// is glTF's base colour.
 fn make_surface(
     albedo: vec3f,
     metallic: f32,
@@ -96,5 +104,10 @@ fn make_surface(
     third: Coat,
     fourth: Coat,
 ) -> Surface {
-    return Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), array(first, second, third, fourth));
+    let coats = array(first, second, third, fourth);
+    var surface = Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), coats);
+    if flags.z > 0.5 {
+        surface.albedo = color_from_gltf(surface, metallic);
+    }
+    return surface;
 }

@@ -12,6 +12,8 @@ override OPEN_COATS: u32 = 0;
 override APPARENT: bool = false;
 // Whether it is instead the colour that appeared under other coats, whose ρ is held.
 override HELD: bool = false;
+// Whether an apparent colour is glTF's base colour. For a held one, `held_round_trip` allows for that.
+override GLTF_COLOR: bool = false;
 // Whether the base's colour varies over the surface, and whether any coat does.
 override VARYING_BASE: bool = false;
 override VARYING_COATS: bool = false;

@@ -4,16 +4,10 @@ import package::brdf::optics::{MIN_COS, normal_part};
 import package::brdf::stack::{Surface, ior_below, ior_ratio};
 import package::brdf::tables::{optical_density, reaches_base, read_directional, table_place};
 import package::color::{brightest, channel_mean};
-import package::material::description::{ALBEDO, COATS, METAL, METALLIC, TRANSMISSION};
+import package::material::description::{ALBEDO, COATS, METAL, METALLIC};
 import package::material::point::Point;
-import package::material::surface::{read_color, read_number};
+import package::material::surface::{read_color, read_glass, read_number};
 import package::tables::{directional_table, table_sampler};
-
-// The share of the base that is glass, and so gives no indirect lobe.
-fn read_glass(point: Point) -> f32 {
-    @if(glass) return read_number(TRANSMISSION, point, 0.0, 1.0);
-    @else return 0.0;
-}
 
 // What crosses every coat once, from the view.
 fn through_coats(surface: Surface, view: vec3f) -> vec3f {

@@ -5,10 +5,11 @@ import package::material::apparent::albedo_of_color;
 import package::material::bumps::{facing, variance_from_alpha};
 import package::material::description::{
     ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_THICKNESS, COAT_TRANSMITTANCE,
-    COAT_WEIGHT, EMISSION, EMISSIVE, FIRST_COAT, HELD, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL, OCCLUSION,
-    OPACITY, PARTIAL, PERCEPTUAL, PLACED, RELATIVE, THICK, VERTEX_COLORS, has_bit, has_map, has_pattern, map_channel,
-    map_index, map_motif, material, reads_one_channel,
+    COAT_WEIGHT, EMISSION, EMISSIVE, FIRST_COAT, GLTF_COLOR, HELD, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL,
+    OCCLUSION, OPACITY, PARTIAL, PERCEPTUAL, PLACED, RELATIVE, THICK, TRANSMISSION, VERTEX_COLORS, has_bit, has_map,
+    has_pattern, map_channel, map_index, map_motif, material, reads_one_channel,
 };
+import package::material::gltf_color::color_from_gltf;
 import package::material::patterns::{Probe, read_motif};
 import package::material::point::{Point, unit_or_zero};
 import package::material::pooling::pooled_thickness;
@@ -117,16 +118,18 @@ fn read_coat(index: u32, point: Point, base_normal: vec4f) -> Coat {
     return coat;
 }
 
+// The share of the base that is glass, and so gives no indirect lobe.
+fn read_glass(point: Point) -> f32 {
+    @if(glass) return read_number(TRANSMISSION, point, 0.0, 1.0);
+    @else return 0.0;
+}
+
 fn read_surface(point: Point) -> Surface {
     let normal = read_normal(NORMAL, point);
     var surface: Surface;
     surface.albedo = read_color(ALBEDO, point, 0.0, 1.0) * select(vec3f(1.0), point.color.rgb, VERTEX_COLORS);
     surface.apparent = APPARENT;
     surface.metallic = select(0.0, read_number(METALLIC, point, 0.0, 1.0), METAL);
-    if HELD {
-        let albedo = albedo_of_color(surface.albedo, material.held_round_trip.rgb, material.held_returned);
-        surface.albedo = mix(albedo, surface.albedo, surface.metallic);
-    }
     surface.normal = normal.xyz;
     surface.multiple = material.multiple;
     surface.count = COATS;
@@ -139,6 +142,15 @@ fn read_surface(point: Point) -> Surface {
     }
     if COATS > 3u {
         surface.coats[3] = read_coat(3u, point, normal);
+    }
+    // Metal and glass have their colour as it is given.
+    let kept = mix(read_glass(point), 1.0, surface.metallic);
+    if GLTF_COLOR {
+        surface.albedo = color_from_gltf(surface, kept);
+    }
+    if HELD {
+        let albedo = albedo_of_color(surface.albedo, material.held_round_trip.rgb, material.held_returned);
+        surface.albedo = mix(albedo, surface.albedo, kept);
     }
     return surface;
 }

@@ -6,9 +6,10 @@ import package::brdf::stack::{Surface, ior_below, ior_ratio};
 import package::brdf::tables::read_schlick;
 import package::material::apparent::apparent_color;
 import package::material::description::{COATS, METAL};
+import package::material::gltf_color::{diffuse_share, highlight_weight};
 import package::model::{glossy_count, glossy_lobe, prepare_bsdf};
 import package::models::buried::{Overburden, buried_shape, buried_width, under_coat};
-import package::models::matching::{GAUSS_NODES, GAUSS_WEIGHTS, flattened};
+import package::models::matching::flattened;
 import package::tables::{schlick_table, table_sampler};
 
 // The index that KHR_materials_clearcoat fixes.
@@ -38,26 +39,21 @@ fn base_highlight(surface: Surface) -> BaseHighlight {
     let lobe = prepare_highlight(last.normal, last.normal, last.alpha, 0.0);
     let alpha = mix(last.alpha, min(sqrt(buried_width(buried_shape(above, lobe), 1.0).y), 1.0), above.cover);
     let reflectance = fresnel(1.0, ior_ratio(last, ior));
-    // Schlick's Fresnel would give a rim to an interface that is not there.
-    return BaseHighlight(tint * reflectance, select(last.weight, 0.0, reflectance < 1e-6), sqrt(alpha));
+    return BaseHighlight(tint * reflectance, highlight_weight(reflectance, last.weight), sqrt(alpha));
+}
+
+// What the coats leave of light that crosses them once, along the normal.
+fn coats_tint(surface: Surface) -> vec3f {
+    var tint = vec3f(1.0);
+    for (var k = 0u; k < COATS; k++) {
+        tint *= mix(vec3f(1.0), surface.coats[k].transmittance, surface.coats[k].weight);
+    }
+    return tint;
 }
 
 fn clearcoat_passes(surface: Surface, cosine: f32) -> f32 {
     let reflected = mix(fresnel(1.0, CLEARCOAT_IOR), 1.0, schlick_edge(cosine));
     return select(1.0, 1.0 - surface.coats[0].weight * reflected, COATS > 1u);
-}
-
-// The share of its diffuse colour that the model shows under even light, once its highlights have taken theirs.
-fn diffuse_share(surface: Surface) -> vec3f {
-    let base = base_highlight(surface);
-    var mean = vec3f(0.0);
-    for (var node = 0; node < 4; node++) {
-        let cosine = GAUSS_NODES[node];
-        let factors = read_schlick(cosine, base.roughness, schlick_table, table_sampler).xy;
-        let reflected = base.weight * (base.reflectance * factors.x + factors.y);
-        mean += 2.0 * cosine * GAUSS_WEIGHTS[node] * (1.0 - reflected) * clearcoat_passes(surface, cosine);
-    }
-    return mean;
 }
 
 // The directional albedo of the metal under its coats.
@@ -83,9 +79,12 @@ fn metal_reflectance(surface: Surface, albedo: vec3f) -> vec3f {
     return 2.0 * wanted / (linear + sqrt(linear * linear + 4.0 * lost * factors.x * wanted));
 }
 
-// The base colour at which the model shows Celadon's colour.
-fn plain_color(surface: Surface) -> vec3f {
-    let diffuse = apparent_color(surface) / max(diffuse_share(surface), vec3f(TINY));
+// The base colour at which the model shows Celadon's colour. `glass` is the share of the base that is glass.
+fn plain_color(surface: Surface, glass: f32) -> vec3f {
+    let base = base_highlight(surface);
+    let cover = select(0.0, surface.coats[0].weight, COATS > 1u);
+    let share = diffuse_share(base.reflectance, base.weight, base.roughness, cover);
+    let diffuse = mix(apparent_color(surface) / max(share, vec3f(TINY)), surface.albedo * coats_tint(surface), glass);
     var metal = surface.albedo;
     if METAL && COATS > 1u {
         metal = metal_reflectance(surface, coated_metal(surface) / clearcoat_passes(surface, TYPICAL_VIEW));

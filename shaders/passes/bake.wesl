@@ -2,7 +2,9 @@
 
 import package::material::description::{BLEND, COATS, FIRST_COAT, INPUTS_PER_COAT, OPACITY, VERTEX_COLORS};
 import package::material::point::{Point, unit_or_zero};
-import package::material::surface::{fetch_input, read_color, read_normal, read_number, read_surface, read_thickness};
+import package::material::surface::{
+    fetch_input, read_color, read_glass, read_normal, read_number, read_surface, read_thickness,
+};
 import package::models::plain::{base_highlight, plain_color};
 
 // Counts as `Quantity` does.
@@ -39,7 +41,7 @@ fn quantity_at(point: Point) -> vec4f {
     let surface = read_surface(point);
     let base = base_highlight(surface);
     switch QUANTITY {
-        case 0u: { return vec4f(plain_color(surface), opacity_at(point)); }
+        case 0u: { return vec4f(plain_color(surface, read_glass(point)), opacity_at(point)); }
         case 1u: { return vec4f(1.0, base.roughness, surface.metallic, 1.0); }
         case 2u: { return vec4f(base.reflectance, base.weight); }
         case 3u: { return vec4f(surface.coats[0].weight, sqrt(surface.coats[0].alpha), 1.0, 1.0); }

@@ -1,5 +1,6 @@
 // Puts the shaded mesh over its background, compares two pictures, and tone-maps.
 
+import package::color::brightest;
 import package::environment::lookup::equirectangular_coordinates;
 import package::passes::difference::{difference, first, second};
 import package::passes::screen::{Screen, dither};
@@ -31,6 +32,8 @@ struct Composition {
     divider: f32,
     // The relative error at the hot end of the heat map.
     hottest: f32,
+    // Whether light may pass any material.
+    sees_through: u32,
 }
 
 @group(0) @binding(0) var<uniform> composition: Composition;
@@ -86,6 +89,18 @@ fn as_displayed(value: vec3f) -> vec3f {
     }
 }
 
+// The mesh's displayed colour, times its coverage. Blending after the tone map keeps an edge smooth against a background
+// of any brightness. But a highlight on glass is brighter than its small coverage can hold, so as it outgrows that, it
+// is tone-mapped as it is and added to what lies behind.
+fn displayed_mesh(radiance: vec3f, coverage: f32) -> vec3f {
+    let covering = coverage * saturate(as_displayed(radiance / max(coverage, 1e-4)));
+    if SHOWN != 0u || composition.sees_through == 0u {
+        return covering;
+    }
+    let needed = clamp(brightest(radiance) * composition.exposure, max(coverage, 1e-4), 1.0);
+    return mix(saturate(tone_map(radiance)), covering, saturate(coverage / needed));
+}
+
 // From black through purple and orange to pale yellow, in sRGB.
 fn heat(t: f32) -> vec3f {
     return saturate(vec3f(1.7 * t, 1.5 * t - 0.5, max(min(2.0 * t, 1.0 - 1.4 * t), 3.0 * t - 2.3)));
@@ -121,11 +136,11 @@ fn compose_fragment(screen: Screen) -> @location(0) vec4f {
     if BACKGROUND == 0u {
         behind = tone_map(behind);
     }
-    // Blending after the tone map keeps an edge smooth against a background of any brightness.
-    let color = saturate(as_displayed(radiance / max(mesh.a, 1e-4)));
+    let color = displayed_mesh(radiance, mesh.a);
     let grain = (dither(screen.position.xy) - 0.5) / 256.0;
     if BACKGROUND == 2u {
-        return vec4f(encode_srgb(color) + grain, mesh.a + grain);
+        let alpha = max(mesh.a, brightest(color));
+        return vec4f(encode_srgb(color / max(alpha, 1e-4)) + grain, alpha + grain);
     }
-    return vec4f(encode_srgb(mix(saturate(behind), color, mesh.a)) + grain, 1.0);
+    return vec4f(encode_srgb(saturate(color + (1.0 - mesh.a) * saturate(behind))) + grain, 1.0);
 }

@@ -3,9 +3,8 @@
 import package::brdf::optics::Lobes;
 import package::brdf::stack::Surface;
 import package::lighting::frame::frame;
-import package::material::glass::read_glass;
 import package::material::point::bare_point;
-import package::material::surface::read_surface;
+import package::material::surface::{read_glass, read_surface};
 import package::model::{evaluate_bsdf, prepare_bsdf};
 import package::models::interface::{add_lobes, scale_lobes};
 import package::models::matching::indirect_gain;

@@ -3,9 +3,9 @@
 import package::lighting::frame::frame;
 import package::lighting::realtime::shade_among_surfaces;
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
-import package::material::glass::{passing_light, read_glass};
+import package::material::glass::passing_light;
 import package::material::point::{Point, place_frame};
-import package::material::surface::{read_coverage, read_emission, read_occlusion, read_surface};
+import package::material::surface::{read_coverage, read_emission, read_glass, read_occlusion, read_surface};
 import package::material::texels::pixel_footprint;
 import package::passes::vertex::{Vertex, world_position};
 import package::random::{pixel_stream, seed_random};

@@ -99,8 +99,3 @@ fn reflected_origin(contact: Contact, direction: vec3f) -> vec3f {
     let grazing = saturate(1.0 - 4.0 * dot(contact.facet, direction));
     return contact.point.position + contact.clearance * contact.facet + grazing * contact.lift;
 }
-
-// The origin of a ray that goes on through.
-fn passing_origin(contact: Contact) -> vec3f {
-    return contact.point.position - contact.clearance * contact.facet;
-}

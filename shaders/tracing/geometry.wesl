@@ -6,6 +6,8 @@
 @group(2) @binding(0) var nodes: texture_storage_2d<rgba32uint, read>;
 // Four texels each: a corner and the material; an edge and the instance; the other edge; and the three vertices.
 @group(2) @binding(1) var triangles: texture_storage_2d<rgba32uint, read>;
+// For each material, whether light may pass it.
+@group(2) @binding(8) var<storage, read> see_through: array<u32>;
 
 // A link is a node's number, or this with the number of triangles less one in the next three bits and then the first.
 // `NO_TRIANGLE` is a leaf with none.
@@ -16,10 +18,18 @@ const STACK_SIZE = 48u;
 // Far more than a sound tree needs. It keeps a heap of coincident triangles from stalling the GPU.
 const MOST_LEAVES = 2048;
 const FAR = 1e30;
+// What light may pass counts as this much nearer, so that a decal is met before the wall that it is flush with.
+const IN_FRONT = 3e-5;
+// A hit's distance may lie this far outside its box, for rounding and for counting as nearer or further.
+const BOX_SLACK = 1e-4;
 
 struct Ray {
     origin: vec3f,
     direction: vec3f,
+    // The last hit that it has gone through: its distance, or 0 for none, and its triangle. A ray keeps its origin as
+    // it passes, since a step past one triangle would also step past any other in the same plane.
+    passed: f32,
+    passed_triangle: u32,
 }
 
 struct Hit {
@@ -27,6 +37,7 @@ struct Hit {
     material: u32,
     // The weights of the second and the third corner.
     weights: vec2f,
+    distance: f32,
 }
 
 fn texel_place(index: u32) -> vec2u {
@@ -42,14 +53,15 @@ fn triangle_texel(index: u32) -> vec4u {
     return textureLoad(triangles, texel_place(index));
 }
 
-// Where a ray enters a child's box, or `FAR`. The ray is given as the distance to a coordinate q: q · scale + offset.
-fn enter_box(child: vec4u, scale: vec3f, offset: vec3f, reach: f32) -> f32 {
+// Where a stretch of a ray enters a child's box, or `FAR`. The ray is given as the distance to a coordinate q:
+// q · scale + offset.
+fn enter_box(child: vec4u, scale: vec3f, offset: vec3f, stretch: vec2f) -> f32 {
     let low = vec3f(vec3i(child.xyz & vec3u(0xffffu))) * scale + offset;
     let high = vec3f(vec3i(child.xyz >> vec3u(16u))) * scale + offset;
     let near = min(low, high);
     let far = max(low, high);
-    let enters = max(max(near.x, near.y), max(near.z, 0.0));
-    return select(FAR, enters, enters <= 1.000001 * min(min(far.x, far.y), min(far.z, reach)));
+    let enters = max(max(near.x, near.y), max(near.z, stretch.x));
+    return select(FAR, enters, enters <= 1.000001 * min(min(far.x, far.y), min(far.z, stretch.y)));
 }
 
 // The two weights and the distance, which is `FAR` for a miss (Möller and Trumbore 1997).
@@ -68,13 +80,19 @@ fn meet_triangle(ray: Ray, corner: vec3f, first: vec3f, second: vec3f) -> vec3f 
     return vec3f(found.xy, select(FAR, distance, inside && found.z > 0.0 && determinant != 0.0));
 }
 
-// The boxes' coordinates count steps of `box_step` from `box_low`. With `any_will_do`, the hit need not be the first.
-fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, any_will_do: bool) -> Hit {
+// Hits at one distance are in the order of their triangles.
+fn is_before(distance: f32, triangle: u32, other_distance: f32, other_triangle: u32) -> bool {
+    return distance < other_distance || (distance == other_distance && triangle < other_triangle);
+}
+
+// The boxes' coordinates count steps of `box_step` from `box_low`. If every material `is_opaque`, any hit will do for a
+// shadow ray.
+fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, is_opaque: bool, is_shadow: bool) -> Hit {
     let inverse = 1.0 / select(ray.direction, vec3f(1e-12), abs(ray.direction) < vec3f(1e-12));
     let scale = box_step * inverse;
     let offset = (box_low - ray.origin) * inverse;
-    var hit = Hit(NO_TRIANGLE, 0u, vec2f(0.0));
-    var reach = 0.5 * FAR;
+    var hit = Hit(NO_TRIANGLE, 0u, vec2f(0.0), 0.5 * FAR);
+    var stretch = vec2f(max(ray.passed - BOX_SLACK * (1.0 + ray.passed), 0.0), hit.distance);
     var stack: array<u32, STACK_SIZE>;
     var stacked = 0u;
     var link = 0u;
@@ -82,8 +100,8 @@ fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, any_will_do: bool) -> Hit
         while link < LEAF {
             let left = node_texel(2u * link);
             let right = node_texel(2u * link + 1u);
-            let to_left = enter_box(left, scale, offset, reach);
-            let to_right = enter_box(right, scale, offset, reach);
+            let to_left = enter_box(left, scale, offset, stretch);
+            let to_right = enter_box(right, scale, offset, stretch);
             let left_first = to_left <= to_right;
             link = select(NO_TRIANGLE, select(right.w, left.w, left_first), min(to_left, to_right) < FAR);
             if max(to_left, to_right) < FAR && stacked < STACK_SIZE {
@@ -103,12 +121,19 @@ fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, any_will_do: bool) -> Hit
             let first_edge = bitcast<vec3f>(triangle_texel(4u * triangle + 1u).xyz);
             let second_edge = bitcast<vec3f>(triangle_texel(4u * triangle + 2u).xyz);
             let found = meet_triangle(ray, bitcast<vec3f>(corner.xyz), first_edge, second_edge);
-            if found.z < reach {
-                reach = found.z;
-                hit = Hit(triangle, corner.w, found.xy);
+            if found.z < stretch.y {
+                var distance = found.z;
+                if !is_opaque && see_through[corner.w] != 0u {
+                    distance = max(distance - IN_FRONT * (1.0 + distance), 1e-20);
+                }
+                let is_new = is_before(ray.passed, ray.passed_triangle, distance, triangle);
+                if is_new && is_before(distance, triangle, hit.distance, hit.triangle) {
+                    hit = Hit(triangle, corner.w, found.xy, distance);
+                    stretch.y = distance + BOX_SLACK * (1.0 + distance);
+                }
             }
         }
-        if stacked == 0u || (any_will_do && hit.triangle != NO_TRIANGLE) {
+        if stacked == 0u || (is_opaque && is_shadow && hit.triangle != NO_TRIANGLE) {
             break;
         }
         stacked--;

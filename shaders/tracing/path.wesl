@@ -68,6 +68,8 @@ struct Path {
     albedo: vec3f,
     distance: f32,
     normal: vec3f,
+    // The distance to `triangle` along the ray that is under way, or 0 if that has met nothing yet.
+    passed: f32,
 }
 
 @group(2) @binding(3) var<uniform> tracing: Tracing;

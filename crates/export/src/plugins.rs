@@ -102,6 +102,7 @@ fn shaders(language: Language) -> Result<String, Error> {
         file!("shaders/material/apparent.wesl"),
         file!("shaders/material/bumps.wesl"),
         file!("shaders/material/description.wesl"),
+        file!("shaders/material/gltf_color.wesl"),
         file!("shaders/material/point.wesl"),
         file!("shaders/material/tabulated.wesl"),
         file!("shaders/models/buried.wesl"),

@@ -108,15 +108,19 @@ pub fn bake(
     progress: impl Fn(f32) -> bool,
 ) -> Result<(Vec<Baked>, Vec<String>), Error> {
     let (space, mut frame) = (Space::new(&mesh.parts, mesh.bounds()), renderer.tables.clone());
-    if assigned.iter().flat_map(|material| &material.coats).any(|coat| coat.pooling > 0.0) {
-        frame = frame.texture("curvature_map", &curvature::volume(&renderer.gpu, &mesh.parts, &space));
+    let pools = assigned.iter().flat_map(|material| &material.coats).any(|coat| coat.pooling > 0.0);
+    // The curvature counts as much as one material.
+    let [first, steps] = [0, assigned.len()].map(|count| (count + usize::from(pools)) as f32);
+    if pools {
+        let go_on = |share: f32| progress(share / steps).then_some(()).ok_or(Error::Cancelled);
+        frame = frame.texture("curvature_map", &curvature::volume(&renderer.gpu, &mesh.parts, &space, go_on)?);
     }
     let oven = Oven { renderer, mesh, pass: BakePass::default(), space, frame };
     let mut wearers = vec![Vec::new(); assigned.len()];
     mesh.parts.iter().enumerate().for_each(|(index, part)| wearers[part.material].push(index));
     let (mut all, mut warnings) = (Vec::new(), Vec::new());
     for (number, (given, parts)) in assigned.iter().zip(wearers).enumerate() {
-        if !progress(number as f32 / assigned.len() as f32) {
+        if !progress((first + number as f32) / steps) {
             return Err(Error::Cancelled);
         }
         let (name, material) = (&mesh.materials[number].0, effective(given, Model::Celadon));

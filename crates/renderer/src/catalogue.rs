@@ -34,6 +34,7 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
     cut_out.base.opacity.map = textured.base.albedo.map.clone().map(|map| Map { channel: Some(3), ..map });
 
     let mut everything = Material { blend: Blend::Blend, ..stack.clone() };
+    everything.base.gltf_color = true;
     everything.coats.iter_mut().for_each(|coat| (coat.relative, coat.perceptual) = (true, true));
     for (offset, (slot, input)) in (0u8..).zip(everything.inputs_mut()) {
         let texture = textured.base.albedo.texture().cloned();

@@ -22,8 +22,10 @@ const SCALES: [(f32, f32); 2] = [(0.9, 0.055), (3.2, 0.03)];
 const MARGIN: u32 = 5;
 /// The most points on all triangles together, beyond one on each.
 const MOST_POINTS: f32 = 2e6;
-/// Triangles that one thread places at a time.
-const BATCH: usize = 4096;
+/// Beyond this many triangles, counting every instance, an even sample stands for them all. A cell then has hundreds.
+const MOST_TRIANGLES: u64 = 8_000_000;
+/// Triangles between two reports of progress.
+const BATCH: usize = 1 << 16;
 
 /// For each node: the curvature vector's integral, and in w the area.
 struct Sums {
@@ -34,9 +36,9 @@ struct Sums {
 /// Corners in unit space, and their normals.
 type Triangle = [[Vec3; 3]; 2];
 
-/// Every instance's triangles but the floor's, in batches.
-fn batches<'a>(parts: &'a [Part], space: &'a Space) -> impl ParallelIterator<Item = impl Iterator<Item = Triangle>> {
-    let of_instance = move |part: &'a Part, matrix: &'a Mat4| {
+/// One triangle from each run of `stride` in every instance, but for the floor's.
+fn triangles<'a>(parts: &'a [Part], space: &'a Space, stride: usize) -> impl Iterator<Item = Triangle> {
+    let of_instance = move |((part, matrix), seed): ((&'a Part, &'a Mat4), u64)| {
         let (geometry, linear) = (&part.geometry, Mat3::from_mat4(*matrix) * space.scale);
         let normal_from_part = linear.as_dmat3().inverse().transpose() * linear.as_dmat3().determinant().abs().cbrt();
         let normal_from_part = normal_from_part.as_mat3();
@@ -46,26 +48,36 @@ fn batches<'a>(parts: &'a [Part], space: &'a Space) -> impl ParallelIterator<Ite
             [corners, indices.map(|index| (normal_from_part * geometry.normals[index as usize]).normalize_or_zero())]
         };
         let is_raised = move |[corners, _]: &Triangle| !corners.iter().all(|&corner| space.is_on_floor(corner));
-        geometry.indices.as_chunks().0.par_chunks(BATCH).map(move |batch| batch.iter().map(place).filter(is_raised))
+        // A fixed place in each run would beat against the rows of a regular mesh.
+        let mut random = fastrand::Rng::with_seed(seed);
+        let runs = geometry.indices.as_chunks().0.chunks(stride);
+        runs.filter_map(move |run| run.get(random.usize(..stride))).map(place).filter(is_raised)
     };
-    parts.par_iter().flat_map(move |part| part.instances.par_iter().flat_map(move |matrix| of_instance(part, matrix)))
+    let instances = parts.iter().flat_map(|part| part.instances.iter().map(move |matrix| (part, matrix)));
+    instances.zip(0..).flat_map(of_instance)
 }
 
 impl Sums {
-    fn new(parts: &[Part], space: &Space) -> Self {
+    /// The points are added in order and by one thread, so that a picture repeats.
+    fn new<E>(parts: &[Part], space: &Space, most: u64, progress: impl Fn(f32) -> Result<(), E>) -> Result<Self, E> {
         let nodes = (2.0 * space.core / CELL).ceil().as_uvec3() + 1 + 2 * MARGIN;
-        let whole: f32 = batches(parts, space).map(|batch| batch.map(|[corners, _]| area(corners)).sum::<f32>()).sum();
-        let spacing = (0.4 * CELL).max((whole / MOST_POINTS).sqrt());
+        let all: u64 = parts.iter().map(|part| (part.geometry.indices.len() / 3 * part.instances.len()) as u64).sum();
+        let stride = all.div_ceil(most).max(1);
+        let sample = || triangles(parts, space, stride as usize);
+        let whole: f64 = sample().map(|[corners, _]| f64::from(area(corners))).sum();
+        let spacing = (0.4 * CELL).max((whole as f32 / MOST_POINTS).sqrt());
         let mut sums = Self { nodes, values: vec![Vec4::ZERO; nodes.element_product() as usize] };
-        // Added in order and by one thread, so that a picture repeats exactly.
-        for [corners, normals] in batches(parts, space).collect::<Vec<_>>().into_iter().flatten() {
+        for (done, [corners, normals]) in sample().enumerate() {
+            if done % BATCH == 0 {
+                progress(done as f32 * stride as f32 / all as f32)?;
+            }
             let area = area(corners);
             for (weights, share) in points_on(corners, spacing) {
                 // The smooth normal spreads a coarse mesh's curvature over its faces.
                 sums.add(blend(corners, weights), blend(normals, weights).normalize_or_zero(), share * area);
             }
         }
-        sums
+        Ok(sums)
     }
 
     /// Shares a point among the eight nodes around it.
@@ -116,21 +128,51 @@ impl Sums {
     }
 }
 
-/// Each node's vector, at most 1 long, and how many nodes there are.
-fn solve(parts: &[Part], space: &Space) -> (Vec<Vec3>, UVec3) {
-    let sums = Sums::new(parts, space);
+/// Each node's vector, at most 1 long.
+fn solve(sums: &Sums) -> Vec<Vec3> {
     let [narrow, wide] = SCALES.map(|(deviation, _)| sums.blurred(deviation));
     let vector = |(narrow, wide): (Vec4, Vec4)| {
         let mean = |sum: Vec4| sum.truncate() / sum.w.max(1e-12);
         let vector = SCALES[0].1 * mean(narrow) + SCALES[1].1 * mean(wide);
         vector / (1.0 + vector.length_squared()).sqrt()
     };
-    (narrow.into_par_iter().zip(wide).map(vector).collect(), sums.nodes)
+    narrow.into_par_iter().zip(wide).map(vector).collect()
 }
 
-pub fn volume(gpu: &Gpu, parts: &[Part], space: &Space) -> wgpu::TextureView {
-    let (vectors, nodes) = solve(parts, space);
+/// `progress` is told the share that is done, and stops the work by failing.
+pub fn volume<E>(
+    gpu: &Gpu,
+    parts: &[Part],
+    space: &Space,
+    progress: impl Fn(f32) -> Result<(), E>,
+) -> Result<wgpu::TextureView, E> {
+    let sums = Sums::new(parts, space, MOST_TRIANGLES, progress)?;
     let encode = |vector: Vec3| vector.extend(0.0).to_array().map(half::f16::from_f32);
-    let texels: Vec<_> = vectors.into_par_iter().map(encode).collect();
-    gpu.volume("curvature", nodes, wgpu::TextureFormat::Rgba16Float, &texels)
+    let texels: Vec<_> = solve(&sums).into_par_iter().map(encode).collect();
+    Ok(gpu.volume("curvature", sums.nodes, wgpu::TextureFormat::Rgba16Float, &texels))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    #[test]
+    fn a_sample_of_a_billion_instanced_triangles_gives_the_curvature_of_one_copy() {
+        let mut mesh = scene::builtin::shape("sphere").unwrap();
+        let space = Space::new(&mesh.parts, mesh.bounds());
+        let whole = Sums::new(&mesh.parts, &space, u64::MAX, |_| Ok::<_, ()>(())).unwrap();
+        let copies = 1_000_000_000 / mesh.triangles() as usize;
+        mesh.parts[0].instances = vec![mesh.parts[0].instances[0]; copies];
+        assert_eq!(Space::new(&mesh.parts, mesh.bounds()).scale, space.scale);
+        let reports = Cell::new(0);
+        let count = |_| if reports.replace(reports.get() + 1) < 100 { Ok(()) } else { Err("too much work") };
+        let sampled = Sums::new(&mesh.parts, &space, 2_000_000, count).unwrap();
+        let errors = solve(&whole).into_iter().zip(solve(&sampled)).map(|(a, b)| a.distance(b));
+        let weighted = errors.zip(&whole.values).map(|(error, sum)| error * sum.w).sum::<f32>();
+        let error = weighted / whole.values.iter().map(|sum| sum.w).sum::<f32>();
+        assert!(error < 0.15 && reports.get() > 10, "{error}");
+        assert!(Sums::new(&mesh.parts, &space, 2_000_000, |_| Err(())).is_err());
+    }
 }

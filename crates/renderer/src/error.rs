@@ -18,6 +18,9 @@ pub enum Error {
     /// The adapter of this name gave no device.
     #[error("cannot open {0}; update its driver or choose another adapter")]
     CannotOpen(String, #[source] wgpu::RequestDeviceError),
+    /// A picture of this size does not fit in memory.
+    #[error("there is not enough memory for a picture of {}×{} pixels; choose a smaller size", .0[0], .0[1])]
+    PictureTooLarge([u32; 2]),
     /// A buffer of the mesh would be over the device's limit.
     #[error("a part of the mesh needs {} MB and this GPU takes {} MB; split or simplify it", needed >> 20, limit >> 20)]
     MeshTooLarge {

@@ -4,6 +4,7 @@ mod axes;
 pub(crate) mod binding;
 mod coloring;
 pub(crate) mod filtering;
+mod gltf_color;
 pub(crate) mod kernels;
 pub(crate) mod maps;
 mod pack;
@@ -12,12 +13,13 @@ pub(crate) mod tabulated;
 mod textures;
 pub(crate) mod traits;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::Vec3;
 use precompute::mixture::Layer;
-use scene::{Coat, Input, Map, Material, Scattering, Slot, Source};
+use scene::{Coat, Input, Material, Scattering, Slot};
 use shading::{Collapsed, Stack};
 
-pub use self::coloring::{Coloring, hold_albedo, hold_color, is_held, lay_coats};
+pub(crate) use self::coloring::is_held;
+pub use self::coloring::{Coloring, hold_albedo, hold_color, is_locked, lay_coats};
 use crate::model::{Model, Shading};
 
 /// The material as a model draws it: without muted or absent coats, and with no more coats than the model has.
@@ -72,34 +74,15 @@ pub(crate) fn is_procedural(material: &Material) -> bool {
 /// The material that a shader is given. Finding Celadon's colour takes all its coats, of which the model reads its own.
 pub(crate) fn shaded(material: &Material, shading: Shading) -> Material {
     let needs_all = shading.is_matched() || converts_per_pixel(material, shading);
-    effective(material, if needs_all { Model::Celadon } else { shading.model })
+    let mut own = effective(material, if needs_all { Model::Celadon } else { shading.model });
+    // The glTF model's highlights take their share themselves.
+    own.base.gltf_color &= shading.model != Model::Gltf || shading.match_color;
+    own
 }
 
 /// How many of the material's coats a model has no room for.
 pub fn dropped_coats(material: &Material, model: Model) -> usize {
     effective(material, Model::Celadon).coats.len() - effective(material, model).coats.len()
-}
-
-/// An input's value, or its mean over its map.
-pub fn typical(input: &Input, slot: Slot) -> Vec3 {
-    let Some(texture) = input.texture() else { return value_at(input, slot, [Vec2::ZERO; 2]) };
-    let texel =
-        |i: u8| texture.image.nearest((Vec2::new(f32::from(i % 12), f32::from(i / 12)) + 0.5) / 12.0, slot.is_color());
-    input.map.as_ref().map_or(input.value, |map| value_of(map, slot, (0..144).map(texel).sum::<Vec4>() / 144.0))
-}
-
-/// An input's value at a point with these texture coordinates, unfiltered. A pattern counts at its mean.
-pub(crate) fn value_at(input: &Input, slot: Slot, uvs: [Vec2; 2]) -> Vec3 {
-    let Some(map) = &input.map else { return input.value };
-    match &map.source {
-        Source::Texture(texture) => value_of(map, slot, texture.texel_at(uvs, slot.is_color())),
-        Source::Pattern(pattern) => value_of(map, slot, Vec4::splat(pattern.motif.mean())),
-    }
-}
-
-fn value_of(map: &Map, slot: Slot, texel: Vec4) -> Vec3 {
-    let read = map.channel_for(slot).map_or(texel.truncate(), |channel| Vec3::splat(texel[channel]));
-    (map.range[0] + (map.range[1] - map.range[0]) * read).map(|x| x.clamp(*slot.bounds().start(), *slot.bounds().end()))
 }
 
 /// Lambert's, in this colour.
@@ -139,7 +122,7 @@ pub fn solve<'a>(solved: &'a mut Solved, material: &Material) -> &'a Collapsed {
 /// The material with each map replaced by its mean.
 pub fn untextured(material: &Material) -> Material {
     let mut material = material.clone();
-    material.inputs_mut().for_each(|(slot, input)| *input = typical(input, slot).into());
+    material.inputs_mut().for_each(|(slot, input)| *input = input.mean(slot).into());
     material
 }
 
@@ -155,7 +138,7 @@ pub fn collapsible(material: &Material) -> Result<(Stack, Vec3), &'static str> {
     if let Some((_, obstacle)) = obstacles.into_iter().find(|(is_there, _)| *is_there) {
         return Err(obstacle);
     }
-    let (stack, given) = (stack(&material), typical(&material.base.albedo, Slot::Albedo));
+    let (stack, given) = (stack(&material), material.base.albedo.mean(Slot::Albedo));
     let coloring = Coloring::of_base(&material, &Collapsed::new(&stack));
     Ok((stack, coloring.map_or(given, |coloring| coloring.albedo(given))))
 }

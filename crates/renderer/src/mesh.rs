@@ -196,7 +196,10 @@ impl GpuMesh {
 
     /// What coats pool by. The first call works it out on the CPU.
     pub fn curvature(&self, gpu: &Gpu) -> &wgpu::TextureView {
-        self.curvature.get_or_init(|| curvature::volume(gpu, &self.parts, self.space()))
+        self.curvature.get_or_init(|| {
+            let Ok(volume) = curvature::volume::<std::convert::Infallible>(gpu, &self.parts, self.space(), |_| Ok(()));
+            volume
+        })
     }
 
     pub(crate) fn space(&self) -> &Space {

@@ -25,14 +25,8 @@ impl Space {
         let largest = bounds[0].abs().max(bounds[1].abs()).max_element();
         let tolerance = 1e-4 * (bounds[1].y - bounds[0].y) + 4.0 * f32::EPSILON * largest;
         let join = |a: [Vec3; 2], b: [Vec3; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-        let boxes = parts.par_iter().flat_map(|part| {
-            part.instances.par_iter().map(|matrix| {
-                let place = |index: u32| matrix.transform_point3(part.geometry.positions[index as usize]);
-                let triangles = part.geometry.indices.as_chunks::<3>().0.iter().map(|corners| corners.map(place));
-                let raised = triangles.filter(|corners| corners.iter().any(|at| at.y > bounds[0].y + tolerance));
-                raised.flatten().map(|corner| [corner; 2]).fold(NONE, join)
-            })
-        });
+        let is_raised = |corners: &[Vec3; 3]| corners.iter().any(|at| at.y > bounds[0].y + tolerance);
+        let boxes = parts.par_iter().map(|part| part.bounds(is_raised));
         let [low, high] = Some(boxes.reduce(|| NONE, join)).filter(|found| found[0].is_finite()).unwrap_or(bounds);
         let (centre, scale) = (low.midpoint(high), 2.0 / (high - low).max_element().max(1e-6 * largest).max(1e-30));
         Self {

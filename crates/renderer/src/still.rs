@@ -1,4 +1,4 @@
-//! A finished picture of any size, drawn in tiles so that no texture limit or memory bounds it.
+//! A finished picture of any size, drawn in tiles so that no limit of the GPU bounds it.
 
 use std::time::Duration;
 
@@ -46,7 +46,8 @@ pub fn render<P: Pixel>(
     progress: impl Fn(f32) -> bool,
 ) -> Result<Still<P>, Error> {
     let (gpu, mut picture) = (&renderer.gpu, Picture::default());
-    let mut pixels = vec![P::zeroed(); size[0] as usize * size[1] as usize];
+    let mut pixels: Vec<P> =
+        bytemuck::try_zeroed_vec(size[0] as usize * size[1] as usize).map_err(|()| Error::PictureTooLarge(size))?;
     let (mut differences, mut noise) = (Vec::new(), None);
     let starts = |axis: usize| (0..size[axis]).step_by(TILE as usize);
     let corners: Vec<[u32; 2]> = starts(1).flat_map(|y| starts(0).map(move |x| [x, y])).collect();

@@ -2,6 +2,7 @@
 
 mod basis;
 mod openexr;
+mod orientation;
 mod primaries;
 mod radiance;
 mod tiff;

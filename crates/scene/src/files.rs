@@ -4,12 +4,14 @@ mod archive;
 mod names;
 mod reference;
 mod store;
+mod writing;
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::reference::Shares;
 pub(crate) use self::store::Store;
+pub use self::writing::{Batch, check_writable, write_atomically};
 use crate::error::Outcome;
 use crate::{Error, limits};
 
@@ -75,19 +77,36 @@ pub fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-pub(crate) fn read(path: &Path) -> Outcome<Vec<u8>> {
-    let explain = |error: std::io::Error| match error.kind() {
+fn unreadable(error: std::io::Error) -> String {
+    match error.kind() {
         ErrorKind::NotFound => "there is no such file; check the path".to_owned(),
+        ErrorKind::OutOfMemory => "there is not enough memory to read it; export less, or free some".to_owned(),
         _ => format!("cannot be read ({error}); check its permissions"),
-    };
-    let metadata = std::fs::metadata(path).map_err(explain)?;
+    }
+}
+
+/// The length of a file that may be read.
+fn length(path: &Path) -> Outcome<u64> {
+    let metadata = std::fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
         return Err("this is a folder or a device; name a file".into());
     }
     if metadata.len() > limits::FILE_BYTES {
         return Err(format!("it has {} bytes and the limit is {}; export less", metadata.len(), limits::FILE_BYTES));
     }
-    std::fs::read(path).map_err(explain)
+    Ok(metadata.len())
+}
+
+pub(crate) fn read(path: &Path) -> Outcome<Vec<u8>> {
+    length(path)?;
+    std::fs::read(path).map_err(unreadable)
+}
+
+/// Enough of a file to hold its header, and its whole length.
+pub(crate) fn read_start(path: &Path) -> Outcome<(Vec<u8>, u64)> {
+    let (length, mut start) = (length(path)?, Vec::new());
+    std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut start)).map_err(unreadable)?;
+    Ok((start, length))
 }
 
 /// Reads a text file in any encoding that [`decode_text`] knows.
@@ -132,28 +151,4 @@ pub(crate) fn reference(folder: &Path, path: &Path) -> String {
 
 fn canonical(folder: &Path) -> PathBuf {
     folder.canonicalize().or_else(|_| std::path::absolute(folder)).unwrap_or_else(|_| folder.to_owned())
-}
-
-/// Replaces a file in one step, so that a failure leaves what was there.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let write = || {
-        // Writing through a link keeps the link.
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let earlier = std::fs::metadata(&target).ok();
-        if earlier.as_ref().is_some_and(|earlier| !earlier.is_file() || earlier.permissions().readonly()) {
-            return Err(std::io::Error::other("it is read-only, or not a file"));
-        }
-        let mut file = tempfile::Builder::new().make_in(folder(&target), |path| std::fs::File::create_new(path))?;
-        file.write_all(bytes)?;
-        if let Some(earlier) = earlier {
-            file.as_file().set_permissions(earlier.permissions())?;
-        }
-        file.as_file().sync_all()?;
-        file.persist(&target).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| {
-        // The error's own text would name the temporary file, which the user has never heard of.
-        let cause = if error.kind() == ErrorKind::Other { error.to_string() } else { error.kind().to_string() };
-        Error::at(path)(format!("cannot be written ({cause}); choose a writable folder that exists"))
-    })
 }

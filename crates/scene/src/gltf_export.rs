@@ -5,6 +5,7 @@
 
 mod exact;
 mod geometry;
+mod leftovers;
 mod mend;
 mod package;
 mod pictures;
@@ -21,7 +22,7 @@ use self::package::Package;
 use self::pictures::{Pictures, Textures};
 pub use self::plain::{Plain, Scaled};
 use self::vertices::Outfit;
-use crate::error::Outcome;
+use crate::error::{Outcome, warn};
 use crate::gltf_file::exact::{EXTENSION, has_baked_colors};
 use crate::gltf_file::source::{SourceMaterial, SourcePart};
 use crate::gltf_file::{index, items};
@@ -74,16 +75,21 @@ struct Writer<'a> {
     pictures: Pictures,
     /// The materials of the primitives that have no tangents.
     without_tangents: HashSet<usize>,
+    /// The mesh's materials whose primitives have other variants too, which share their vertex colours.
+    in_variants: HashSet<usize>,
+    warnings: Vec<String>,
 }
 
 impl Writer<'_> {
     /// Returns its index, and what its primitives need if anything changed.
     fn material<'a>(
         &mut self,
-        (name, material): (&str, &'a Material),
+        number: usize,
+        material: &'a Material,
         source: SourceMaterial,
         baked: &'a Baked,
     ) -> Outcome<(usize, Option<Outfit<'a>>)> {
+        let (name, before) = &self.mesh.materials[number];
         let index = source.index.unwrap_or_else(|| self.package.push("materials", json!({ "name": name })));
         let mut written = self.package.json["materials"][index].clone();
         if !written.is_object() || written.get("extensions").is_some_and(|own| !own.is_object()) {
@@ -99,24 +105,38 @@ impl Writer<'_> {
         let had_baked_colors = has_baked_colors(&written);
         let lacks_tangents = baked.plain.is_some() || self.without_tangents.contains(&index);
         let mut textures = Textures::new(&mut self.package, &mut self.pictures, source.uv_sets);
+        let (keeps_surface, keeps_colors) =
+            (leftovers::keeps_surface(before, material), self.in_variants.contains(&number));
+        let colors = baked.colors.as_ref().filter(|_| !keeps_colors);
         if let Some(plain) = &baked.plain {
-            plain.write(material, &mut written, &mut textures)?;
+            let tint = if keeps_colors { vertices::mean_tint(self.mesh, number, material, baked) } else { Vec4::ONE };
+            if tint != Vec4::ONE {
+                let cause = "its variants share their vertex colours, so other viewers show only its mean colour";
+                warn(&mut self.warnings, format!("\"{name}\": {cause}"));
+            }
+            plain.write(material, tint, &mut written, &mut textures)?;
+            for lobe in leftovers::drop_lobes(&mut written, material, keeps_surface) {
+                warn(&mut self.warnings, format!("\"{name}\": {lobe} is left out, since its surface was replaced"));
+            }
         }
         if lacks_tangents {
             mend::tangent_space(&mut written, &mut textures)?;
         }
-        written["extensions"][EXTENSION] = exact::write(material, baked, &mut textures)?;
-        let outfit = Outfit { material, baked, had_baked_colors, uv_sets: textures.sets_used };
+        written["extensions"][EXTENSION] = exact::write(material, baked, colors.is_some(), &mut textures)?;
+        let outfit = Outfit { material, baked, colors, keeps_colors, had_baked_colors, uv_sets: textures.sets_used };
         self.package.json["materials"][index] = written;
+        if baked.plain.is_some() {
+            leftovers::drop_animations(&mut self.package.json, index, keeps_surface, &mut self.warnings);
+        }
         Ok((index, baked.plain.is_some().then_some(outfit)))
     }
 
-    fn dress(&mut self, assigned: &[Material], baked: &[Baked], places: &[SourcePart]) -> Outcome<Vec<String>> {
+    fn dress(&mut self, assigned: &[Material], baked: &[Baked], places: &[SourcePart]) -> Outcome<()> {
         let (mut indices, mut outfits) = (Vec::new(), HashMap::new());
         for (number, (material, baked)) in assigned.iter().zip(baked).enumerate() {
             let fresh = SourceMaterial { index: None, uv_sets: [0, 1] };
             let source = self.mesh.gltf.as_ref().map_or(fresh, |source| source.materials[number]);
-            let (index, outfit) = self.material((&self.mesh.materials[number].0, material), source, baked)?;
+            let (index, outfit) = self.material(number, material, source, baked)?;
             indices.push(index);
             outfits.extend(outfit.map(|outfit| (index, outfit)));
         }
@@ -125,7 +145,8 @@ impl Writer<'_> {
             self.package.json["meshes"][place.mesh]["primitives"][place.primitive]["material"] =
                 indices[part.material].into();
         }
-        Ok(vertices::dress(&mut self.package, self.mesh, places, &outfits))
+        vertices::dress(&mut self.package, self.mesh, places, &outfits);
+        Ok(())
     }
 }
 
@@ -145,9 +166,10 @@ pub fn write(path: &Path, mesh: &Mesh, up: Up, assigned: &[Material], baked: &[B
         let primitives = items(&package.json["meshes"]).iter().flat_map(|own| items(&own["primitives"]));
         let bare = primitives.filter(|own| own["attributes"].get("TANGENT").is_none());
         let without_tangents = bare.filter_map(|own| index(&own["material"])).collect();
-        let mut writer = Writer { mesh, pictures: Pictures::new(&package), package, without_tangents };
-        warnings.extend(writer.dress(assigned, baked, &places)?);
-        Outcome::Ok((writer.package.encode(files::extension(path) == "glb")?, warnings))
+        let (pictures, in_variants) = (Pictures::new(&package), vertices::in_variants(&package, mesh, &places));
+        let mut writer = Writer { mesh, pictures, package, without_tangents, in_variants, warnings };
+        writer.dress(assigned, baked, &places)?;
+        Outcome::Ok((writer.package.encode(files::extension(path) == "glb")?, writer.warnings))
     };
     let (bytes, warnings) = encode().map_err(Error::at(path))?;
     files::write_atomically(path, &bytes).map(|()| warnings)

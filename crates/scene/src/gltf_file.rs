@@ -11,13 +11,14 @@ mod primitives;
 pub(crate) mod source;
 mod specular_glossiness;
 pub(crate) mod textures;
+mod volume;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DVec3, Vec3, Vec4};
+use glam::{DAffine3, DMat3, DMat4, DVec3, Vec3, Vec4};
 use gltf::json::mesh::Primitive;
 use serde_json::Value;
 
@@ -29,6 +30,7 @@ pub use self::source::GltfSource;
 use self::source::{SourceMaterial, SourcePart};
 use crate::error::{Outcome, warn};
 use crate::files::{self, Store};
+use crate::mesh::SCALED_TO_NOTHING;
 use crate::{Geometry, Mesh, Part, builtin, limits, survey};
 
 fn get<'a, T>(list: &'a [T], index: usize, what: &str) -> Outcome<&'a T> {
@@ -63,6 +65,12 @@ fn untyped(part: &impl serde::Serialize) -> Value {
 /// A node that stands for all that share its geometry, its mesh, and where they are.
 type Placed<'a> = (&'a Value, usize, Vec<DAffine3>);
 
+/// Whether it takes every triangle to a line or a point, as animators do to hide a part.
+fn leaves_no_area(matrix: &DAffine3) -> bool {
+    let DMat3 { x_axis: x, y_axis: y, z_axis: z } = matrix.matrix3;
+    [x.cross(y), y.cross(z), z.cross(x)] == [DVec3::ZERO; 3]
+}
+
 /// Nodes share geometry unless a skin or their own morph weights deform it.
 fn place<'a>(document: &'a Document, tree: &Tree, data: &Data, warnings: &mut Vec<String>) -> Outcome<Vec<Placed<'a>>> {
     let (mut placed, mut shared, mut instances) = (Vec::<Placed>::new(), HashMap::new(), 0);
@@ -81,7 +89,10 @@ fn place<'a>(document: &'a Document, tree: &Tree, data: &Data, warnings: &mut Ve
         if !matrices.iter().all(is_finite) {
             warn(warnings, format!("the transform of node {order} is not finite; it is left out"));
         }
-        placed[slot].2.extend(matrices.into_iter().filter(is_finite));
+        if matrices.iter().any(leaves_no_area) {
+            warn(warnings, SCALED_TO_NOTHING.into());
+        }
+        placed[slot].2.extend(matrices.into_iter().filter(|own| is_finite(own) && !leaves_no_area(own)));
     }
     placed.retain(|(.., matrices)| !matrices.is_empty());
     Ok(placed)
@@ -151,7 +162,8 @@ pub fn read(bytes: Vec<u8>, store: &Arc<Store>, folder: &Path, variant: Option<&
             let own: Option<&Imported> = match order.map(|order| imported.entry(order)) {
                 Some(Entry::Occupied(known)) => Some(known.into_mut()),
                 Some(Entry::Vacant(new)) => {
-                    let read = materials::read(&document, *new.key(), &library, &mut mesh.warnings)?;
+                    let scale = instances[0].matrix3.determinant().abs().cbrt() as f32;
+                    let read = materials::read(&document, *new.key(), scale, &library, &mut mesh.warnings)?;
                     Some(new.insert(read))
                 }
                 None => None,

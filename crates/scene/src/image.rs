@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use glam::{Vec2, Vec4};
+use glam::{DVec4, Vec2, Vec4};
 
 use crate::error::Outcome;
 use crate::{Error, decode, files, limits, picture_file};
+
+/// The largest half float, which is all that a GPU is given.
+const LARGEST: Vec4 = Vec4::splat(65504.0);
 
 /// Decodes an sRGB value from 0 to 1.
 pub fn linear_from_srgb(x: f32) -> f32 {
@@ -17,6 +20,21 @@ pub fn linear_from_srgb(x: f32) -> f32 {
 /// Encodes a linear value from 0 to 1.
 pub fn srgb_from_linear(x: f32) -> f32 {
     if x <= 0.003_130_8 { x * 12.92 } else { 1.055 * x.powf(1.0 / 2.4) - 0.055 }
+}
+
+/// The mean as stored, and with its colours decoded from sRGB. Counting the values first decodes each only once.
+fn integer_means<T: Copy + Into<usize>>(texels: &[[T; 4]], most: usize) -> [Vec4; 2] {
+    let mut counts = vec![[0u32; 4]; most + 1];
+    for texel in texels {
+        (0..4).for_each(|channel| counts[texel[channel].into()][channel] += 1);
+    }
+    [|stored| stored, linear_from_srgb].map(|decode| {
+        let total = |(value, counts): (usize, &[u32; 4])| {
+            let stored = value as f32 / most as f32;
+            Vec4::splat(decode(stored)).with_w(stored).as_dvec4() * DVec4::from(counts.map(f64::from))
+        };
+        (counts.iter().enumerate().map(total).sum::<DVec4>() / texels.len() as f64).as_vec4()
+    })
 }
 
 /// RGBA texels, row by row from the top.
@@ -52,6 +70,7 @@ pub struct Image {
     /// Where it came from.
     pub origin: Origin,
     span: OnceLock<[Vec4; 2]>,
+    means: OnceLock<[Vec4; 2]>,
 }
 
 impl PartialEq for Image {
@@ -69,7 +88,8 @@ impl std::fmt::Debug for Image {
 impl Image {
     fn new(size: [usize; 2], pixels: Pixels, origin: Origin) -> Arc<Self> {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        Arc::new(Self { id: NEXT.fetch_add(1, Ordering::Relaxed), size, pixels, origin, span: OnceLock::new() })
+        let (span, means) = Default::default();
+        Arc::new(Self { id: NEXT.fetch_add(1, Ordering::Relaxed), size, pixels, origin, span, means })
     }
 
     /// Reads PNG, JPEG, WebP, TGA, BMP, TIFF, KTX2 or EXR.
@@ -135,16 +155,25 @@ impl Image {
         self.texel(x, y, srgb)
     }
 
-    /// Roughly the mean of a function of its texels, from a thousand of them.
-    pub(crate) fn mean(&self, srgb: bool, of: impl Fn(Vec4) -> Vec4) -> Vec4 {
-        let texel = |i: u16| self.nearest((Vec2::new(f32::from(i % 32), f32::from(i / 32)) + 0.5) / 32.0, srgb);
-        (0..1024).map(texel).map(of).sum::<Vec4>() / 1024.0
+    /// The mean of a function of its stored values, over every texel.
+    pub(crate) fn mean_of(&self, of: impl Fn(Vec4) -> Vec4) -> Vec4 {
+        let [width, height] = self.size;
+        let row = |y| (0..width).map(|x| of(self.texel(x, y, false)).as_dvec4()).sum::<DVec4>();
+        ((0..height).map(row).sum::<DVec4>() / (width * height) as f64).as_vec4()
+    }
+
+    /// The mean of all its texels. With `srgb`, the colour channels of an integer picture are decoded first.
+    pub fn mean(&self, srgb: bool) -> Vec4 {
+        let means = self.means.get_or_init(|| match &self.pixels {
+            Pixels::Bytes(texels) => integer_means(texels, u8::MAX.into()),
+            Pixels::Words(texels) => integer_means(texels, u16::MAX.into()),
+            Pixels::Floats(_) => [self.mean_of(|texel| texel.clamp(-LARGEST, LARGEST)); 2],
+        });
+        means[usize::from(srgb)]
     }
 
     /// What each channel lies between: 0 and 1, or the least and the most of a float picture that leaves those.
     pub(crate) fn span(&self) -> [Vec4; 2] {
-        // The largest half float, which is all that a GPU is given.
-        const LARGEST: Vec4 = Vec4::splat(65504.0);
         let Pixels::Floats(texels) = &self.pixels else { return [Vec4::ZERO, Vec4::ONE] };
         *self.span.get_or_init(|| {
             let texel = |at| self.texel(at % self.size[0], at / self.size[0], false).clamp(-LARGEST, LARGEST);

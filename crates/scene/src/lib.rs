@@ -23,6 +23,7 @@ mod stl_file;
 mod survey;
 mod tangents;
 mod text;
+mod winding;
 
 pub use environment::Environment;
 pub use error::Error;

@@ -15,6 +15,9 @@ use crate::limits;
 /// What each channel of linear Rec. 709 adds to the luminance.
 pub(crate) const LUMINANCES: glam::Vec3 = glam::Vec3::new(0.2126, 0.7152, 0.0722);
 
+/// No liquid or solid that coats a surface has a lower index. Water's is 1.33.
+const FAINTEST_COAT: f32 = 1.3;
+
 /// What an interface reflects along the normal.
 pub(crate) fn reflectance_of_ior(ior: f32) -> f32 {
     ((ior - 1.0) / (ior + 1.0)).powi(2)
@@ -69,6 +72,8 @@ pub struct Base {
     pub apparent: bool,
     /// The plain coats that an apparent colour appears under, if not the material's own. It holds ρ as those change.
     pub color_under: Vec<Coat>,
+    /// Whether an apparent colour is glTF's base colour. Only the share of that appears which the highlights leave.
+    pub gltf_color: bool,
     /// 1 replaces the base and the last coat by a conductor.
     pub metallic: Input,
     /// Shapes the base, and the last coat unless that has its own.
@@ -131,8 +136,8 @@ impl Default for Base {
     fn default() -> Self {
         let [albedo, metallic, normal, occlusion, emission, opacity, transmission] =
             Slot::BASE.map(|slot| slot.default_value().into());
-        let (apparent, color_under) = (false, Vec::new());
-        Self { albedo, apparent, color_under, metallic, normal, occlusion, emission, opacity, transmission }
+        let (apparent, color_under, gltf_color) = (false, Vec::new(), false);
+        Self { albedo, apparent, color_under, gltf_color, metallic, normal, occlusion, emission, opacity, transmission }
     }
 }
 
@@ -169,6 +174,11 @@ impl Default for Material {
 }
 
 impl Base {
+    /// Makes `albedo` mean ρ, or with `apparent` the colour to appear under the material's own coats.
+    pub fn set_meaning(&mut self, apparent: bool) {
+        (self.apparent, self.color_under, self.gltf_color) = (apparent, Vec::new(), false);
+    }
+
     /// In the order of [`Slot::BASE`].
     pub fn inputs(&self) -> [&Input; 7] {
         [&self.albedo, &self.metallic, &self.normal, &self.occlusion, &self.emission, &self.opacity, &self.transmission]
@@ -225,6 +235,16 @@ impl Material {
     pub(crate) fn add_clearcoat(&mut self, coat: Coat) {
         self.coats.iter_mut().for_each(|below| below.relative = true);
         self.coats.insert(0, coat);
+    }
+
+    /// Lays coats over those that it has.
+    pub fn cover_with(&mut self, coats: Vec<Coat>) {
+        // The coat that was on top had its index over the air's. One near 1 stood for a surface with little or no
+        // highlight, and it stays so: under the new coats it would otherwise be a gap of air, which reflects strongly.
+        if let Some(top) = self.coats.iter_mut().find(|coat| !coat.muted) {
+            top.relative = (1.0..FAINTEST_COAT).contains(&top.ior.mean(Slot::Ior).x);
+        }
+        self.coats.splice(..0, coats);
     }
 
     /// Whether light may pass it anywhere.

@@ -15,7 +15,7 @@ pub use self::staging::{Setting, Staging};
 use crate::{Blend, Error, Image, Material, Mesh, Origin, Scattering, Slot, Wrap, files};
 
 /// The newest that is read. A file is written in the oldest that holds it.
-const VERSION: i64 = 2;
+const VERSION: i64 = 3;
 pub(crate) const SCATTERINGS: [(&str, Scattering); 2] =
     [("single", Scattering::Single), ("multiple", Scattering::Multiple)];
 const BLENDS: [(&str, Blend); 3] = [("opaque", Blend::Opaque), ("mask", Blend::Mask), ("blend", Blend::Blend)];

@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use crate::error::Outcome;
 use crate::files::{Shares, Store};
-use crate::{Error, GltfSource, Material, files, gltf_file, obj_file, ply_file, stl_file, tangents};
+use crate::{Error, GltfSource, Material, files, gltf_file, obj_file, ply_file, stl_file, tangents, winding};
 
 pub(crate) const NOT_FINITE_FACES: &str = "some vertices are NaN or infinite; their faces are left out";
+pub(crate) const SCALED_TO_NOTHING: &str = "parts of scale 0 are left out";
 pub(crate) const NOT_FINITE_COLORS: &str = "some vertex colours are NaN or infinite; they get the mean of the others";
 
 /// Gives those that are not finite the mean of the others, and returns whether there were any.
@@ -81,6 +82,34 @@ pub struct Part {
     pub material: usize,
     /// `world_from_part` for each instance.
     pub instances: Vec<Mat4>,
+}
+
+const NO_BOUNDS: [Vec3; 2] = [Vec3::INFINITY, Vec3::NEG_INFINITY];
+
+fn join(a: [Vec3; 2], b: [Vec3; 2]) -> [Vec3; 2] {
+    [a[0].min(b[0]), a[1].max(b[1])]
+}
+
+impl Part {
+    /// The box around the triangles of every instance whose corners, in the world, `count`. If there are none, it runs
+    /// from infinity to minus infinity.
+    pub fn bounds(&self, count: impl Fn(&[Vec3; 3]) -> bool + Sync) -> [Vec3; 2] {
+        let Geometry { positions, indices, .. } = &*self.geometry;
+        let own = positions.iter().map(|&point| [point; 2]).fold(NO_BOUNDS, join);
+        let widen = |known: [Vec3; 2], matrix: &Mat4| {
+            let corner = |bits: usize| Vec3::new(own[bits & 1].x, own[bits >> 1 & 1].y, own[bits >> 2].z);
+            if (0..8).map(|bits| [matrix.transform_point3(corner(bits)); 2]).fold(known, join) == known {
+                return known;
+            }
+            let place = |corners: &[u32; 3]| corners.map(|at| matrix.transform_point3(positions[at as usize]));
+            let triangles = indices.as_chunks().0.par_iter().with_min_len(4096).map(place).filter(&count);
+            triangles.map(|[a, b, c]| [a.min(b).min(c), a.max(b).max(c)]).reduce(|| known, join)
+        };
+        // In a scattered order, few instances reach beyond the earlier ones, and only those are looked at closely.
+        let bits = self.instances.len().max(2).next_power_of_two().ilog2();
+        let order = (0..1usize << bits).map(|index| index.reverse_bits() >> (usize::BITS - bits));
+        order.filter_map(|index| self.instances.get(index)).fold(NO_BOUNDS, widen)
+    }
 }
 
 /// The axis that points up in a mesh's file.
@@ -155,6 +184,9 @@ impl Mesh {
     }
 
     fn read(store: &Arc<Store>, path: &Path, variant: Option<&str>) -> Outcome<Self> {
+        if store.is_disk() {
+            check_declared_size(path)?;
+        }
         let (bytes, folder) = (store.read(path)?, store.folder(path));
         if bytes.is_empty() {
             return Err("the file is empty; export it again".to_owned());
@@ -166,10 +198,14 @@ impl Mesh {
             _ => gltf_file::read(bytes, store, folder, variant),
         }?;
         if mesh.triangles() == 0 {
-            return Err(match mesh.warnings.iter().any(|warning| warning == NOT_FINITE_FACES) {
-                true => "it has no triangles with finite corners; mend the mesh and export it again".into(),
-                false => "there are no triangles in it; export faces, not only points or lines".into(),
-            });
+            let has = |warning: &str| mesh.warnings.iter().any(|own| own == warning);
+            return Err(String::from(if has(NOT_FINITE_FACES) {
+                "it has no triangles with finite corners; mend the mesh and export it again"
+            } else if has(SCALED_TO_NOTHING) {
+                "all its parts have a scale of 0; give them a size and export it again"
+            } else {
+                "there are no triangles in it; export faces, not only points or lines"
+            }));
         }
         if !mesh.bounds().iter().all(|corner| (corner.as_dvec3() + mesh.origin).abs().max_element() < 1e18) {
             return Err("its coordinates are too large to draw; check its transforms and export it again".into());
@@ -179,6 +215,7 @@ impl Mesh {
                 format!("it has no variant \"{wanted}\", so its default is shown; it has {:?}", mesh.variants);
             mesh.warnings.push(warning);
         }
+        winding::reconcile(&mut mesh);
         mesh.number_namesakes();
         Ok(mesh)
     }
@@ -205,18 +242,7 @@ impl Mesh {
 
     /// The least and greatest corner of the box around every triangle.
     pub fn bounds(&self) -> [Vec3; 2] {
-        const NONE: [Vec3; 2] = [Vec3::INFINITY, Vec3::NEG_INFINITY];
-        let join = |a: [Vec3; 2], b: [Vec3; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-        let part = |part: &Part| {
-            let mut used = vec![false; part.geometry.positions.len()];
-            part.geometry.indices.iter().for_each(|&index| used[index as usize] = true);
-            let instance = |matrix: &Mat4| {
-                let points = part.geometry.positions.iter().zip(&used).filter(|(_, used)| **used);
-                points.map(|(&point, _)| [matrix.transform_point3(point); 2]).fold(NONE, join)
-            };
-            part.instances.par_iter().map(instance).reduce(|| NONE, join)
-        };
-        self.parts.par_iter().map(part).reduce(|| NONE, join)
+        self.parts.par_iter().map(|part| part.bounds(|_| true)).reduce(|| NO_BOUNDS, join)
     }
 
     /// The same mesh, turned so that what was up along `from` is up along `to`.
@@ -256,6 +282,15 @@ impl Mesh {
             Some((hits.reduce_with(f32::min)?, part.material))
         };
         self.parts.par_iter().filter_map(nearest).min_by(|a, b| a.0.total_cmp(&b.0)).map(|hit| hit.1)
+    }
+}
+
+/// Refuses a file whose header declares too much, before the rest of it is read.
+fn check_declared_size(path: &Path) -> Outcome<()> {
+    match files::extension(path).as_str() {
+        "stl" => files::read_start(path).and_then(|(start, length)| stl_file::declared(&start, length).map(drop)),
+        "ply" => ply_file::check_header(&files::read_start(path)?.0),
+        _ => Ok(()),
     }
 }
 

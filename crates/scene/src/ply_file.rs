@@ -8,6 +8,7 @@ use std::path::Path;
 use glam::{DVec3, Vec2, Vec3};
 use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
 
+pub use self::header::check_header;
 use self::values::Values;
 use crate::error::{Outcome, warn};
 use crate::files::{self, Store};

@@ -15,16 +15,34 @@ const HEADER: usize = 84;
 /// A normal, three corners, and two spare bytes.
 const RECORD: usize = 50;
 
+/// How many triangles a binary file has, from its start and its length. Text has no count.
+pub fn declared(start: &[u8], length: u64) -> Outcome<Option<usize>> {
+    let count = start.get(HEADER - 4..).and_then(<[u8]>::first_chunk).map(|&count| u32::from_le_bytes(count));
+    let words = files::decode_text(start[..start.len().min(1024)].to_vec()).to_lowercase();
+    let is_text = words.trim_start().starts_with("solid") && !words.contains(|c: char| c < '\t');
+    let body = length.saturating_sub(HEADER as u64);
+    let (held, is_whole) = (body / RECORD as u64, body.is_multiple_of(RECORD as u64));
+    let count = match count.map(u64::from) {
+        // A program that streams its triangles may never come back to count them.
+        Some(0) if !is_text && is_whole => held,
+        Some(count) if !is_text || (is_whole && count == held) => count,
+        _ if is_text || length == 0 => return Ok(None),
+        _ => return Err("this is not STL, or it is cut short; copy or export it again".into()),
+    };
+    if count > limits::TRIANGLES as u64 {
+        return Err(format!("it declares {count} triangles and the limit is {}; export fewer", limits::TRIANGLES));
+    }
+    if count > held {
+        return Err(format!("it declares {count} triangles and holds {held}; copy or export it again"));
+    }
+    Ok(Some(count as usize))
+}
+
 /// The stored normals are often wrong and never smooth, so others are made.
 pub fn read(bytes: Vec<u8>) -> Outcome<Mesh> {
-    let declared =
-        bytes.get(HEADER - 4..).and_then(<[u8]>::first_chunk).map(|&count| u32::from_le_bytes(count) as usize);
-    let start = files::decode_text(bytes[..bytes.len().min(1024)].to_vec()).to_lowercase();
-    let is_text = start.trim_start().starts_with("solid") && !start.contains(|c: char| c < '\t');
-    let polygons = match declared {
-        Some(count) if !is_text || bytes.len() == HEADER + RECORD * count => binary(&bytes, count)?,
-        _ if is_text => ascii(&files::decode_text(bytes))?,
-        _ => return Err("this is not STL, or it is cut short; copy or export it again".into()),
+    let polygons = match declared(&bytes, bytes.len() as u64)? {
+        Some(count) => binary(&bytes, count)?,
+        None => ascii(&files::decode_text(bytes))?,
     };
     Ok(polygons.into_mesh(Mesh::default(), |_, own, _| ("default".into(), builtin::unassigned(!own.colors.is_empty()))))
 }
@@ -42,15 +60,8 @@ fn color(spare: u16, is_materialise: bool) -> Option<Vec3> {
     ((spare >> 15 == 0) == is_materialise).then_some(color)
 }
 
-fn binary(bytes: &[u8], declared: usize) -> Outcome<Polygons> {
-    let (records, rest) = bytes[HEADER..].as_chunks::<RECORD>();
-    // A program that streams its triangles may never come back to count them.
-    let count = if declared == 0 && rest.is_empty() { records.len() } else { declared };
-    if count > limits::TRIANGLES {
-        return Err(format!("it declares {count} triangles and the limit is {}; export fewer", limits::TRIANGLES));
-    }
-    let cut = || format!("it declares {count} triangles and holds {}; copy or export it again", records.len());
-    let records = records.get(..count).ok_or_else(cut)?;
+fn binary(bytes: &[u8], count: usize) -> Outcome<Polygons> {
+    let records = &bytes[HEADER..].as_chunks::<RECORD>().0[..count];
     let is_materialise = bytes[..HEADER].windows(6).any(|word| word == b"COLOR=");
     let spare = |record: &[u8; RECORD]| u16::from_le_bytes([record[48], record[49]]);
     // Zeros all through are no colour, but a field left alone.
@@ -69,11 +80,22 @@ fn binary(bytes: &[u8], declared: usize) -> Outcome<Polygons> {
     Ok(polygons)
 }
 
+/// A solid's name runs to the end of its line and may hold any word. Only a file that is all on one line has a facet
+/// after it.
+fn without_name(line: &str) -> &str {
+    let first = line.split_ascii_whitespace().next().unwrap_or_default();
+    if !["solid", "endsolid"].iter().any(|keyword| first.eq_ignore_ascii_case(keyword)) {
+        return line;
+    }
+    let lower = line.to_ascii_lowercase();
+    lower.find("facet").filter(|_| lower.contains("endloop") && lower.contains("endfacet")).map_or("", |at| &line[at..])
+}
+
 fn ascii(mut text: &str) -> Outcome<Polygons> {
     let (mut polygons, mut is_open) = (Polygons::default(), false);
     for (number, line) in (1..).zip(std::iter::from_fn(|| text::take_line(&mut text))) {
         let fault = |cause: &str| format!("line {number}: {cause}; mend it or export again");
-        let mut words = line.split_ascii_whitespace();
+        let mut words = without_name(line).split_ascii_whitespace();
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
             if is("loop") || is("endloop") {

@@ -1,14 +1,12 @@
 // Traces each path's shadow ray and then its onward ray, until one needs a material. It counts the hits of each.
 
-import package::tracing::geometry::{Hit, NO_TRIANGLE, Ray, find_hit};
+import package::tracing::geometry::{Hit, NO_TRIANGLE, Ray, find_hit, see_through};
 import package::tracing::lights::{admit_light, escaped_radiance};
 import package::tracing::path::{
     GROUND_RAY, NO_MATERIAL, ONWARD_RAY, SHADOW_RAY, meet_ground, paths, queue, tracing,
 };
 
 @group(2) @binding(7) var<storage, read_write> counts: array<atomic<u32>>;
-// For each material, whether light may pass it.
-@group(2) @binding(8) var<storage, read> see_through: array<u32>;
 
 @compute @workgroup_size(64)
 fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
@@ -16,11 +14,11 @@ fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let index = queue[id.x];
-    let onward = Ray(paths[index].origin, paths[index].direction);
-    let shadow = Ray(paths[index].shadow_origin, paths[index].shadow_direction);
+    let onward = Ray(paths[index].origin, paths[index].direction, 0.0, 0u);
+    let shadow = Ray(paths[index].shadow_origin, paths[index].shadow_direction, 0.0, 0u);
     let bounces = paths[index].bounces;
     var pending = paths[index].pending;
-    var waiting = Hit(NO_TRIANGLE, NO_MATERIAL, vec2f(0.0));
+    var waiting = Hit(NO_TRIANGLE, NO_MATERIAL, vec2f(0.0), 0.0);
     var gained = vec4f(0.0);
     var escaped = false;
     for (var turn = 0; turn < 2 && (pending & (SHADOW_RAY | ONWARD_RAY)) != 0u; turn++) {
@@ -28,8 +26,11 @@ fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
         let ray = Ray(
             select(onward.origin, shadow.origin, is_shadow),
             select(onward.direction, shadow.direction, is_shadow),
+            // Only the ray that goes first can be under way already.
+            select(0.0, paths[index].passed, turn == 0),
+            paths[index].triangle,
         );
-        let hit = find_hit(ray, tracing.box_low, tracing.box_step, is_shadow && tracing.opaque != 0u);
+        let hit = find_hit(ray, tracing.box_low, tracing.box_step, tracing.opaque != 0u, is_shadow);
         let meets_ground = tracing.matte != 0u && meet_ground(ray.origin, ray.direction).w > 0.0;
         if hit.triangle != NO_TRIANGLE && (!is_shadow || see_through[hit.material] != 0u) {
             waiting = hit;
@@ -59,6 +60,7 @@ fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
     if waiting.material != NO_MATERIAL {
         paths[index].pending = pending;
         paths[index].triangle = waiting.triangle;
+        paths[index].passed = waiting.distance;
         paths[index].weights = waiting.weights;
         paths[index].rank = atomicAdd(&counts[waiting.material], 1u);
     }

@@ -6,10 +6,10 @@ import package::color::brightest;
 import package::lighting::frame::frame;
 import package::lighting::traced::bounce_off;
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
-import package::material::glass::{passing_light, read_glass};
-import package::material::surface::{read_coverage, read_emission, read_surface};
+import package::material::glass::passing_light;
+import package::material::surface::{read_coverage, read_emission, read_glass, read_surface};
 import package::random::seed_random;
-import package::tracing::contact::{Contact, passing_origin, reflected_origin, touch_ground, touch_triangle};
+import package::tracing::contact::{Contact, reflected_origin, touch_ground, touch_triangle};
 import package::tracing::lights::{admit_light, sample_light};
 import package::tracing::path::{
     ONWARD_RAY, SHADOW_RAY, Sampler, draw_bits, draw_pair, meet_ground, path_sampler, paths, queue, tracing,
@@ -66,6 +66,7 @@ fn bounce_path(index: u32, contact: Contact, surface: Surface, weight: vec3f, ow
     let chance = survival_chance(next_weight, bounces);
     paths[index].origin = reflected_origin(contact, bounce.direction);
     paths[index].direction = bounce.direction;
+    paths[index].passed = 0.0;
     paths[index].pdf = bounce.pdf;
     paths[index].weight = next_weight / max(chance, TINY);
     paths[index].bounces = bounces + 1u;
@@ -94,8 +95,10 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
     let passing = passing_light(surface, contact.point, coverage);
     if is_shadow {
         paths[index].shadow_light *= vec4f(passing.rgb, 1.0) * passing.a;
-        paths[index].shadow_origin = passing_origin(contact);
-        paths[index].pending &= select(~0u, ~SHADOW_RAY, passing.a <= 0.0);
+        if passing.a <= 0.0 {
+            paths[index].pending &= ~SHADOW_RAY;
+            paths[index].passed = 0.0;
+        }
         return;
     }
     let events = paths[index].events;
@@ -106,7 +109,6 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
     let is_culled = !DOUBLE_SIDED && !contact.front && paths[index].bounces == 0u;
     let stopped = 1.0 - passing.a;
     if is_culled || numbers.x >= stopped {
-        paths[index].origin = passing_origin(contact);
         paths[index].weight *= select(passing.rgb, vec3f(1.0), is_culled);
     } else {
         bounce_path(index, contact, surface, paths[index].weight * (coverage / stopped), own, numbers.y);

@@ -7,7 +7,7 @@ use scene::{Image, Material, Pixels, Slot, Texture, srgb_from_linear};
 
 use super::atlas::LARGEST_SIDE;
 use super::{Baking, sites};
-use crate::material::{effective, is_procedural, typical};
+use crate::material::{effective, is_procedural};
 use crate::passes::bake::Quantity;
 use crate::{Error, Model};
 
@@ -46,7 +46,7 @@ pub fn coat_at(place: usize) -> Option<usize> {
 fn depends(quantity: Quantity, material: &Material, place: usize, slot: Slot) -> bool {
     let is_upper = coat_at(place).is_some_and(|coat| coat + 1 < material.coats.len());
     match quantity {
-        Quantity::Color => !matches!(slot, Slot::Normal | Slot::Occlusion | Slot::Emission | Slot::Transmission),
+        Quantity::Color => !matches!(slot, Slot::Normal | Slot::Occlusion | Slot::Emission),
         Quantity::Surface => {
             matches!(slot, Slot::Metallic | Slot::Alpha) || (is_upper && matches!(slot, Slot::Ior | Slot::Weight))
         }
@@ -69,7 +69,7 @@ fn reduced(material: &Material, keeps: impl Fn(usize, Slot, Option<&Texture>) ->
     let mut material = material.clone();
     for (place, (slot, input)) in material.inputs_mut().enumerate() {
         if input.map.is_some() && !keeps(place, slot, input.texture()) {
-            *input = if slot == Slot::Normal { slot.default_value() } else { typical(input, slot) }.into();
+            *input = if slot == Slot::Normal { slot.default_value() } else { input.mean(slot) }.into();
         }
     }
     for (number, coat) in material.coats.iter_mut().enumerate() {

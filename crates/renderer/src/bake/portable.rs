@@ -72,7 +72,9 @@ impl Baking<'_> {
             input.map = Some(map);
             in_vertices.extend(vertices.map(|values| (place, values)));
         }
-        material.base.color_under.clear();
+        if coloring.is_some() {
+            material.base.set_meaning(true);
+        }
         material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0);
         let is_changed = material != *given || coloring.is_some() || !in_vertices.is_empty();
         Ok(is_changed.then_some(Portable { material, coloring, in_vertices }))

@@ -12,7 +12,7 @@ use super::surfels::Surfel;
 use crate::Model;
 use crate::bvh::Site;
 use crate::lamps::Lamp;
-use crate::material::{self, Coloring, typical, value_at};
+use crate::material::{self, Coloring};
 
 /// The light has settled once a bounce changes it by less than this share.
 const SETTLED: f32 = 3e-4;
@@ -32,7 +32,7 @@ impl<'a> Reflector<'a> {
     /// `coats` is the solution of its own.
     pub fn new(material: &'a Material, coats: &'a Collapsed) -> Self {
         let whole = material::effective(material, Model::Celadon);
-        let cover = whole.coats.iter().map(|coat| typical(&coat.weight, Slot::Weight).x).fold(0.0, f32::max);
+        let cover = whole.coats.iter().map(|coat| coat.weight.mean(Slot::Weight).x).fold(0.0, f32::max);
         Self {
             material,
             coats,
@@ -44,11 +44,11 @@ impl<'a> Reflector<'a> {
 
     fn albedo(&self, site: &Site) -> Vec3 {
         let Material { base, vertex_colors, .. } = self.material;
-        let given = value_at(&base.albedo, Slot::Albedo, site.uvs)
+        let given = base.albedo.value_at(Slot::Albedo, site.uvs)
             * if *vertex_colors { site.color.truncate() } else { Vec3::ONE };
         let albedo = self.coloring.map_or(given, |coloring| coloring.albedo(given));
         let coated = Vec3::from(self.coats.color(albedo.into())) + self.direct_albedo;
-        let metallic = value_at(&base.metallic, Slot::Metallic, site.uvs).x;
+        let metallic = base.metallic.value_at(Slot::Metallic, site.uvs).x;
         given.lerp(coated, self.cover * (1.0 - metallic)).min(Vec3::ONE)
     }
 }
@@ -90,7 +90,7 @@ impl Sources<'_> {
         let (albedo, emitted) = match &surfel.site {
             Some(site) => {
                 let reflector = &self.reflectors[site.material];
-                (reflector.albedo(site), value_at(&reflector.material.base.emission, Slot::Emission, site.uvs))
+                (reflector.albedo(site), reflector.material.base.emission.value_at(Slot::Emission, site.uvs))
             }
             None => (self.ground.unwrap_or_default(), Vec3::ZERO),
         };

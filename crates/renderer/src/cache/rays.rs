@@ -6,7 +6,6 @@ use glam::{Vec2, Vec3};
 use scene::{Blend, Input, Material, Slot};
 
 use crate::bvh::{Bvh, Site};
-use crate::material::value_at;
 
 /// How a material lets light through.
 #[derive(Clone, PartialEq)]
@@ -32,7 +31,7 @@ impl Openings {
 
     /// The share of light that it stops, as in `passes/shadow.wesl`.
     fn coverage(&self, site: &Site) -> f32 {
-        let read = |input: &Input, slot| value_at(input, slot, site.uvs);
+        let read = |input: &Input, slot| input.value_at(slot, site.uvs);
         let opacity = read(&self.opacity, Slot::Opacity).x * if self.vertex_colors { site.color.w } else { 1.0 };
         let clarity = self.glass.as_ref().map_or(0.0, |[transmission, metallic, color]| {
             let glass = read(transmission, Slot::Transmission).x * (1.0 - read(metallic, Slot::Metallic).x);

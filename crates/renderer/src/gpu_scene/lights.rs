@@ -57,6 +57,11 @@ impl GpuScene {
         !self.possible(view).uses(Lighting::Realtime) || self.lights.cache.is_settled()
     }
 
+    /// Whether light may pass any material.
+    pub(crate) fn has_openings(&self) -> bool {
+        self.materials.iter().any(scene::Material::is_see_through)
+    }
+
     /// The lamps, their shadow maps and the cache. For local light, and until the cache has a first state, nothing in
     /// the cache is occluded.
     pub(crate) fn bind_lights(&mut self, renderer: &Renderer, timer: &mut Timer, shot: &Shot) -> Bindings {
@@ -70,9 +75,8 @@ impl GpuScene {
         let mut bindings = volume.bind(renderer.shadow.blank.clone().uniform(gpu, "stage", stage));
         let mapped: Vec<Lamp> = lamps.into_iter().filter(|lamp| is_realtime && lamp.is_narrow()).collect();
         if !mapped.is_empty() {
-            let has_openings = self.materials.iter().any(scene::Material::is_see_through);
             let directions = mapped.iter().map(|lamp| lamp.direction).collect();
-            let key = (self.revisions.geometry, has_openings.then_some(self.revisions.materials), directions);
+            let key = (self.revisions.geometry, self.has_openings().then_some(self.revisions.materials), directions);
             let materials = self.bind_materials(renderer, shot);
             self.lights.shadow_maps.take_if(|(known, _)| *known != key);
             let casters = Casters { mesh: &self.mesh, materials: &materials, stage: &bindings };

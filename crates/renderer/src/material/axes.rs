@@ -5,8 +5,6 @@ use precompute::grid::node;
 use precompute::mixture::Layer;
 use scene::{Coat, Input, Material, Slot};
 
-use super::typical;
-
 /// A coat's numbers, in the order of `material/tabulated.wesl`. What an interface reflects depends on a prefix of them.
 const NUMBERS: [Slot; 4] = [Slot::Weight, Slot::Ior, Slot::Alpha, Slot::Transmittance];
 pub const MOST_AXES: usize = NUMBERS.len() * scene::limits::COATS;
@@ -95,13 +93,13 @@ impl Axis {
 pub fn typical_layers(material: &Material) -> Vec<Layer> {
     let layer = |coat: &Coat| {
         let [transmittance, thickness] =
-            [typical(&coat.transmittance, Slot::Transmittance), typical(&coat.thickness, Slot::Thickness)];
+            [coat.transmittance.mean(Slot::Transmittance), coat.thickness.mean(Slot::Thickness)];
         let own = precompute::Coat {
-            ior: typical(&coat.ior, Slot::Ior).x,
-            alpha: typical(&coat.alpha, Slot::Alpha).x.powi(if coat.perceptual { 2 } else { 1 }),
+            ior: coat.ior.mean(Slot::Ior).x,
+            alpha: coat.alpha.mean(Slot::Alpha).x.powi(if coat.perceptual { 2 } else { 1 }),
             transmittance: transmittance.powf(thickness.x).into(),
         };
-        Layer { coat: own, weight: typical(&coat.weight, Slot::Weight).x, relative: coat.relative }
+        Layer { coat: own, weight: coat.weight.mean(Slot::Weight).x, relative: coat.relative }
     };
     material.coats.iter().map(layer).collect()
 }

@@ -4,7 +4,7 @@ use glam::Vec3;
 use scene::{Base, Coat, Material, Slot};
 use shading::Collapsed;
 
-use super::{effective, stack, typical};
+use super::{effective, gltf_color, stack};
 use crate::Model;
 
 /// What some coats make of a base: under even light, ρ appears as ρ · `round_trip` / (1 − ρ · `returned`).
@@ -40,16 +40,24 @@ impl Coloring {
         }
     }
 
+    /// The same, for a colour that is given as glTF's base colour if `base` says so. `under` has the coats.
+    fn given_as(self, base: &Base, under: &Material) -> Self {
+        let share = if base.gltf_color { gltf_color::diffuse_share(under) } else { 1.0 };
+        Self { round_trip: self.round_trip / share, ..self }
+    }
+
     /// Of the coats that the base's colour appears under, if it is given as a colour. `collapsed` solves its own.
     pub fn of_base(material: &Material, collapsed: &Collapsed) -> Option<Self> {
-        material.base.apparent.then(|| Self::of_held(material).unwrap_or_else(|| Self::new(collapsed)))
+        let own = || Self::new(collapsed).given_as(&material.base, material);
+        material.base.apparent.then(|| Self::of_held(material).unwrap_or_else(own))
     }
 
     /// The same, if those are not its own.
     pub(crate) fn of_held(material: &Material) -> Option<Self> {
         let Material { scattering, base, .. } = material;
         is_held(base).then(|| {
-            Self::under(&Material { scattering: *scattering, coats: base.color_under.clone(), ..Material::default() })
+            let under = Material { scattering: *scattering, coats: base.color_under.clone(), ..Material::default() };
+            Self::under(&under).given_as(base, &under)
         })
     }
 
@@ -69,6 +77,11 @@ pub fn is_held(base: &Base) -> bool {
     base.apparent && !base.color_under.is_empty()
 }
 
+/// Whether its colour is the very one that appears, whatever becomes of the coats.
+pub fn is_locked(base: &Base) -> bool {
+    base.apparent && !is_held(base) && !base.gltf_color
+}
+
 /// The coats with every map at its mean, where the mesh is flat.
 pub(super) fn plain_coats(material: &Material) -> Vec<Coat> {
     let mut coats = super::untextured(material).coats;
@@ -82,10 +95,11 @@ pub fn hold_albedo(material: &mut Material) {
         return;
     }
     material.base.color_under = plain_coats(material);
-    let is_plain = material.base.albedo.map.is_none() && !material.vertex_colors && material.base.metallic.is(0.0);
+    let Base { albedo, metallic, transmission, .. } = &material.base;
+    let is_plain = albedo.map.is_none() && !material.vertex_colors && metallic.is(0.0) && transmission.is(0.0);
     if let Some(coloring) = Coloring::of_held(material).filter(|_| is_plain) {
-        let base = &mut material.base;
-        (base.albedo, base.apparent, base.color_under) = (coloring.albedo(base.albedo.value).into(), false, Vec::new());
+        material.base.albedo = coloring.albedo(material.base.albedo.value).into();
+        material.base.set_meaning(false);
     }
 }
 
@@ -94,16 +108,16 @@ pub fn hold_color(material: &mut Material) {
     let collapsed = Collapsed::new(&stack(&effective(material, Model::Celadon)));
     let (before, now) = (Coloring::of_base(material, &collapsed), Coloring::new(&collapsed));
     let base = &mut material.base;
-    let given = typical(&base.albedo, Slot::Albedo);
+    let given = base.albedo.mean(Slot::Albedo);
     let color = now
         .color(before.map_or(given, |before| before.albedo(given)))
-        .lerp(given, typical(&base.metallic, Slot::Metallic).x);
+        .lerp(given, base.metallic.mean(Slot::Metallic).x);
     let factor = color / given.max(Vec3::splat(1e-12));
-    if !base.apparent || is_held(base) {
+    if !is_locked(base) {
         let values = base.albedo.map.iter_mut().flat_map(|map| &mut map.range).chain([&mut base.albedo.value]);
         values.for_each(|value| *value = (*value * factor).min(Vec3::ONE));
     }
-    (base.apparent, base.color_under) = (true, Vec::new());
+    base.set_meaning(true);
 }
 
 /// Lays another material's coats over this one's. It fails if there would be too many.
@@ -114,9 +128,7 @@ pub fn lay_coats(material: &mut Material, other: &Material) -> Result<(), String
     if let Some(last) = coats.last_mut().filter(|last| last.normal.map.is_none()) {
         last.normal = other.base.normal.clone();
     }
-    // A coat that was on top had its index over the air's.
-    material.coats.iter_mut().take(1).for_each(|top| top.relative = false);
-    material.coats.splice(..0, coats);
+    material.cover_with(coats);
     material.check()
 }
 

@@ -11,8 +11,8 @@ use scene::{Material, Slot};
 use shading::CollapsedFit;
 
 use super::axes::{Axis, MOST_AXES, pivot, typical_layers};
+use super::scattering;
 use super::traits::Traits;
-use super::{scattering, typical};
 use crate::shared::shared;
 
 /// Without a critical angle, every so many of a response's samples are enough.
@@ -88,7 +88,7 @@ impl Rational {
 impl Recipe {
     /// Of an effective material with these traits.
     pub fn new(material: &Material, traits: Traits) -> Self {
-        let color = typical(&material.base.albedo, Slot::Albedo);
+        let color = material.base.albedo.mean(Slot::Albedo);
         let color = if traits.varying_base { color.max(Vec3::splat(DARKEST_METAL)) } else { color };
         Self {
             layers: typical_layers(material),

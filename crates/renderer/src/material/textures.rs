@@ -55,6 +55,11 @@ fn sides(texture: &wgpu::Texture, level: u32) -> glam::Vec2 {
 /// A linear texel as the finest level has it.
 fn stored(texel: Vec4, filtering: Filtering) -> Vec4 {
     match filtering {
+        // A normal map of two channels has no blue, and leaves z to be worked out.
+        Filtering { normals: true, .. } if texel.z == 0.0 => {
+            let z = (1.0 - (2.0 * texel.truncate().truncate() - 1.0).length_squared()).max(0.0).sqrt();
+            Vec4::new(texel.x, texel.y, 0.5 + 0.5 * z, 1.0)
+        }
         Filtering { normals: true, .. } => texel.with_w(1.0),
         Filtering { weighted: true, .. } => (texel * texel.w).with_w(texel.w),
         _ => texel,
@@ -62,7 +67,15 @@ fn stored(texel: Vec4, filtering: Filtering) -> Vec4 {
 }
 
 fn stored_bytes<'a>(image: &Image, texels: &'a [[u8; 4]], filtering: Filtering) -> Cow<'a, [[u8; 4]]> {
-    if !(filtering.normals || filtering.weighted) || !image.has_holes() {
+    if filtering.normals && texels.par_iter().any(|texel| texel[2] == 0 || texel[3] < u8::MAX) {
+        let convert = |texel: &[u8; 4]| 255.0 * stored(Vec4::from(texel.map(f32::from)) / 255.0, filtering);
+        return texels
+            .par_iter()
+            .map(|texel| convert(texel).round().to_array().map(|x| x as u8))
+            .collect::<Vec<_>>()
+            .into();
+    }
+    if !filtering.weighted || !image.has_holes() {
         return texels.into();
     }
     // What each value becomes at each alpha, and what that alpha does.

@@ -22,6 +22,7 @@ pub struct Traits {
     combined: bool,
     pub apparent: bool,
     held: bool,
+    gltf_color: bool,
     /// Whether the glTF model works out its base colour for each pixel.
     pub(super) converts: bool,
     pub varying_base: bool,
@@ -52,6 +53,7 @@ impl Traits {
         let Material { base, coats, vertex_colors, .. } = material;
         let bits = |flag: fn(&Coat) -> bool| (0..).zip(coats).map(|(bit, coat)| u32::from(flag(coat)) << bit).sum();
         let thick = bits(is_thick);
+        let gltf_color = base.apparent && base.gltf_color && !is_held(base);
         let axes = Axis::all(material);
         // Two indices act through their difference, which is no product; and below 1 an index moves a sharp edge.
         let iors: Vec<_> = axes.iter().filter(|axis| axis.slot() == Slot::Ior).collect();
@@ -64,8 +66,9 @@ impl Traits {
             combined: iors.len() > 1 || iors.iter().any(|axis| axis.ends[0] < 1.0),
             apparent: base.apparent && !is_held(base),
             held: is_held(base),
+            gltf_color,
             converts: false,
-            varying_base: base.albedo.map.is_some() || *vertex_colors || is_held(base),
+            varying_base: base.albedo.map.is_some() || *vertex_colors || is_held(base) || gltf_color,
             varying_coats: thick != 0
                 || coats
                     .iter()
@@ -111,6 +114,7 @@ impl Traits {
             .with("AXES", self.axes)
             .with("OPEN_COATS", self.open_coats)
             .with("HELD", self.held)
+            .with("GLTF_COLOR", self.gltf_color)
             .with("THICK", self.thick)
             .with("PLACED", self.placed)
             .with("COATS", self.coats)

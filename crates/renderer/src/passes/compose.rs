@@ -28,7 +28,8 @@ shared! {
         blur: f32,
         divider: f32,
         hottest: f32,
-    } + 3
+        sees_through: u32,
+    } + 2
 }
 
 /// The heat map's sRGB colour at `t` from 0 to 1, as the shader's function of this name has it, for a legend.
@@ -94,6 +95,7 @@ impl ComposePass {
             blur: (view.blur * levels).ceil(),
             divider: (view.divider - low.x) / (high.x - low.x),
             hottest: HOTTEST,
+            sees_through: scene.has_openings().into(),
             background: if let Background::Color(color) = view.background { color } else { Vec3::ZERO },
             padding: Default::default(),
         };

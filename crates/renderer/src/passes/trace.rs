@@ -20,7 +20,7 @@ use crate::program::Program;
 use crate::{Gpu, Ground, Shading};
 
 /// Surfaces that a path may meet, those that it passes through included. Roulette ends all others long before.
-const MOST_EVENTS: u32 = 256;
+const MOST_EVENTS: u32 = 4096;
 
 pub fn start_program(catches_shadows: bool) -> Program {
     Program::new("passes/trace/start", &["start_paths"]).with("CATCHES_SHADOWS", catches_shadows).with("ROTATED", true)

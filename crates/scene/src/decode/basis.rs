@@ -1,7 +1,9 @@
 //! Basis Universal, ETC1S or UASTC, in KTX2.
 
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
+use ktx2::ColorModel;
 
+use super::orientation::Orientation;
 use super::{Bounds, Decoded, damaged, regroup};
 use crate::Pixels;
 use crate::error::Outcome;
@@ -21,6 +23,36 @@ pub fn decode(bytes: &[u8], bounds: Bounds) -> Outcome<Decoded> {
         return Err(damaged("it holds more than one picture of its size"));
     }
     let texels = transcoder.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE);
-    let texels = regroup(texels.map_err(|error| damaged(format!("{error:?}")))?);
-    if texels.len() == size[0] * size[1] { Ok((size, Pixels::Bytes(texels))) } else { Err(foreign.into()) }
+    let mut texels = regroup(texels.map_err(|error| damaged(format!("{error:?}")))?);
+    if texels.len() != size[0] * size[1] {
+        return Err(foreign.into());
+    }
+    let Ok(container) = ktx2::Reader::new(bytes) else { return Ok((size, Pixels::Bytes(texels))) };
+    if has_green_in_alpha(&container) {
+        texels.iter_mut().for_each(|texel| *texel = [texel[0], texel[3], 0, u8::MAX]);
+    }
+    let value = |key: &str| container.key_value_data().find(|own| own.0 == key).map_or(&[][..], |own| own.1);
+    if let Some(&swizzle) = value("KTXswizzle").first_chunk::<4>() {
+        texels.iter_mut().for_each(|texel| *texel = swizzle.map(|letter| swizzled(*texel, letter)));
+    }
+    let axes = value("KTXorientation");
+    let reversed = [axes.first() == Some(&b'l'), axes.get(1) == Some(&b'u')];
+    Ok(Orientation { transposed: false, reversed }.upright((size, Pixels::Bytes(texels))))
+}
+
+/// A picture of two channels is stored as a grey and an alpha. The channel types are those of the Khronos Data Format
+/// Specification 1.3: RRR and GGG for ETC1S, and RRRG for UASTC.
+fn has_green_in_alpha(container: &ktx2::Reader<&[u8]>) -> bool {
+    container.basic_dfd().is_some_and(|format| {
+        let channels: Vec<u8> = format.sample_information.iter().map(|sample| sample.channel_type).collect();
+        matches!(
+            (format.color_model, &channels[..]),
+            (Some(ColorModel::ETC1S), [3, 4]) | (Some(ColorModel::UASTC), [5])
+        )
+    })
+}
+
+fn swizzled(texel: [u8; 4], letter: u8) -> u8 {
+    let constant = if letter == b'0' { 0 } else { u8::MAX };
+    b"rgba".iter().position(|&own| own == letter).map_or(constant, |channel| texel[channel])
 }

@@ -8,6 +8,7 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
+use super::orientation::Orientation;
 use super::{Bounds, Decoded, damaged, unsupported_compression};
 use crate::Pixels;
 use crate::error::Outcome;
@@ -103,6 +104,7 @@ pub fn decode(bytes: &[u8], bounds: Bounds) -> Outcome<Decoded> {
         return Err("this TIFF has tiles of separate channels; save it interleaved, or in strips".into());
     }
     let is_premultiplied = tag(Tag::ExtraSamples) == Some(ASSOCIATED);
+    let orientation = Orientation::of_tiff(tag(Tag::Orientation).unwrap_or(1));
     let foreign = |what: String| {
         format!("this kind of TIFF is not supported ({what}); save it as RGB or grey, in 8, 16 or 32 bits")
     };
@@ -120,5 +122,5 @@ pub fn decode(bytes: &[u8], bounds: Bounds) -> Outcome<Decoded> {
         DecodingResult::F32(samples) => Pixels::Floats(layout.texels(&samples, 1.0, |x| x)?),
         _ => return Err(foreign("signed or 32-bit integers".into())),
     };
-    Ok((size, pixels))
+    Ok(orientation.upright((size, pixels)))
 }

@@ -6,17 +6,23 @@ use std::ffi::{OsStr, OsString};
 use encoding_rs::{
     BIG5, EUC_JP, EUC_KR, Encoding, GB18030, SHIFT_JIS, UTF_8, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
 };
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use unicode_normalization::UnicodeNormalization;
 
 /// What a program that knows no Unicode may have written a name in.
 const CODE_PAGES: [&Encoding; 9] =
     [UTF_8, WINDOWS_1252, GB18030, SHIFT_JIS, BIG5, EUC_KR, EUC_JP, WINDOWS_1251, WINDOWS_1250];
 
+/// What zip programs on Windows write names in: the DOS code pages of America, Western and Central Europe, Russia,
+/// Turkey, Greece, the Baltic and Israel.
+const DOS_CODE_PAGES: [u16; 8] = [437, 850, 852, 866, 857, 737, 775, 862];
+
 /// The text that these bytes are in each code page where they are valid.
 fn decodings(bytes: &[u8]) -> impl Iterator<Item = String> {
-    CODE_PAGES
-        .into_iter()
-        .filter_map(|page| Some(page.decode_without_bom_handling_and_without_replacement(bytes)?.into()))
+    let decode =
+        |page: &'static Encoding| Some(page.decode_without_bom_handling_and_without_replacement(bytes)?.into());
+    let decode_dos = |page: u16| DECODING_TABLE_CP_MAP.get(&page)?.decode_string_checked(bytes);
+    CODE_PAGES.into_iter().filter_map(decode).chain(DOS_CODE_PAGES.into_iter().filter_map(decode_dos))
 }
 
 /// What a reference may have meant, starting with itself. Text of no known encoding was read as Windows-1252, which

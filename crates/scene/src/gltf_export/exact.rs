@@ -65,6 +65,9 @@ fn layers(material: &Material, textures: &mut Textures) -> Outcome<Value> {
     if material.base.apparent && !material.base.color_under.is_empty() {
         base["colorUnder"] = coats(&material.base.color_under, textures)?;
     }
+    if material.base.apparent && material.base.gltf_color {
+        base["gltfColor"] = true.into();
+    }
     Ok(json!({ "base": base, "coats": coats(&material.coats, textures)? }))
 }
 
@@ -86,11 +89,11 @@ fn portable(Portable { material, coloring, in_vertices }: &Portable, textures: &
     Ok(written)
 }
 
-pub fn write(material: &Material, baked: &Baked, textures: &mut Textures) -> Outcome<Value> {
+pub fn write(material: &Material, baked: &Baked, has_baked_colors: bool, textures: &mut Textures) -> Outcome<Value> {
     let mut written = layers(material, textures)?;
     written["version"] = VERSION.into();
     written["scattering"] = SCATTERINGS.iter().find(|own| own.1 == material.scattering).map(|own| own.0).into();
-    let flags = [("vertexColors", material.vertex_colors), ("bakedColors", baked.colors.is_some())];
+    let flags = [("vertexColors", material.vertex_colors), ("bakedColors", has_baked_colors)];
     flags.into_iter().filter(|flag| flag.1).for_each(|(key, _)| written[key] = true.into());
     if let Some(own) = &baked.portable {
         written["baked"] = portable(own, textures)?;

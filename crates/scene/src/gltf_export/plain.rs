@@ -20,7 +20,7 @@ const KEYS: [&str; 8] = [
     "alphaCutoff",
     "doubleSided",
 ];
-const EXTENSIONS: [&str; 8] = [
+pub(super) const EXTENSIONS: [&str; 8] = [
     "KHR_materials_clearcoat",
     "KHR_materials_coat",
     "KHR_materials_emissive_strength",
@@ -129,10 +129,17 @@ impl Plain {
         self.emission.factor.truncate().max_element().max(1.0)
     }
 
-    /// Replaces what the object `written` says of the same things, and leaves the rest.
-    pub(super) fn write(&self, material: &Material, written: &mut Value, textures: &mut Textures) -> Outcome<()> {
+    /// Replaces what the object `written` says of the same things, and leaves the rest. `tint` multiplies the
+    /// base colour.
+    pub(super) fn write(
+        &self,
+        material: &Material,
+        tint: Vec4,
+        written: &mut Value,
+        textures: &mut Textures,
+    ) -> Outcome<()> {
         let metallic_roughness = object([
-            ("baseColorFactor", self.color.factor.to_array().map(share).into()),
+            ("baseColorFactor", (self.color.factor * tint).to_array().map(share).into()),
             ("baseColorTexture", info(textures, &self.color)?),
             ("metallicFactor", share(self.surface.factor.z)),
             ("roughnessFactor", share(self.surface.factor.y)),

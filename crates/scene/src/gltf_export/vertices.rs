@@ -1,13 +1,12 @@
 //! The attributes that an edited material needs on its primitives.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use glam::Vec4;
+use glam::{DVec4, Vec4};
 use serde_json::Value;
 
 use super::package::Package;
 use super::{Baked, PerVertex};
-use crate::error::warn;
 use crate::gltf_file::exact::OWN_COLORS;
 use crate::gltf_file::source::SourcePart;
 use crate::gltf_file::{index, items};
@@ -26,10 +25,48 @@ pub fn attribute_name(number: usize) -> String {
 pub struct Outfit<'a> {
     pub material: &'a Material,
     pub baked: &'a Baked,
+    /// What becomes its primitives' `COLOR_0`.
+    pub colors: Option<&'a PerVertex<Vec4>>,
+    /// Whether their own `COLOR_0` must stay, for other variants' sake.
+    pub keeps_colors: bool,
     /// Whether an earlier export put `COLOR_0` on its primitives.
     pub had_baked_colors: bool,
     /// How many sets of coordinates its textures need.
     pub uv_sets: usize,
+}
+
+/// The materials that a primitive has in the document's variants.
+fn mappings(primitive: &Value) -> &[Value] {
+    items(&primitive["extensions"]["KHR_materials_variants"]["mappings"])
+}
+
+/// The mesh's materials that take turns with others on some primitive.
+pub fn in_variants(package: &Package, mesh: &Mesh, places: &[SourcePart]) -> HashSet<usize> {
+    let Some(source) = &mesh.gltf else { return HashSet::new() };
+    let meshes = &package.json["meshes"];
+    let primitives = items(meshes).iter().flat_map(|own| items(&own["primitives"]));
+    let mapped: HashSet<usize> = primitives.flat_map(mappings).filter_map(|own| index(&own["material"])).collect();
+    let takes_turns = |(part, place): &(&crate::Part, &SourcePart)| {
+        !mappings(&meshes[place.mesh]["primitives"][place.primitive]).is_empty()
+            || source.materials[part.material].index.is_some_and(|own| mapped.contains(&own))
+    };
+    mesh.parts.iter().zip(places).filter(takes_turns).map(|(part, _)| part.material).collect()
+}
+
+fn mean<'a>(colors: impl Iterator<Item = &'a Vec4>) -> Vec4 {
+    let (sum, count) = colors.fold((DVec4::ZERO, 0.0), |(sum, count), color| (sum + color.as_dvec4(), count + 1.0));
+    if count > 0.0 { (sum / count).as_vec4() } else { Vec4::ONE }
+}
+
+/// The factor on a base colour that makes the mesh's own vertex colours, on average, those that the material needs.
+pub fn mean_tint(mesh: &Mesh, number: usize, material: &Material, baked: &Baked) -> Vec4 {
+    let own = mean(mesh.parts.iter().filter(|part| part.material == number).flat_map(|part| &part.geometry.colors));
+    let needed = match &baked.colors {
+        Some(colors) => mean(colors.values().flatten()),
+        None if material.vertex_colors => return Vec4::ONE,
+        None => Vec4::ONE,
+    };
+    needed / own.max(Vec4::splat(1e-4))
 }
 
 struct Primitive<'a> {
@@ -40,10 +77,13 @@ struct Primitive<'a> {
 }
 
 impl Primitive<'_> {
-    /// With no new name, the attribute goes.
+    /// With no new name, the attribute goes. Its morph targets follow it.
     fn rename(&mut self, from: &str, to: Option<&str>) {
-        for list in ["/attributes", "/extensions/KHR_draco_mesh_compression/attributes"] {
-            if let Some(attributes) = self.json.pointer_mut(list).and_then(Value::as_object_mut) {
+        let targets = (0..items(&self.json["targets"]).len()).map(|number| format!("/targets/{number}"));
+        for list in
+            targets.chain(["/attributes", "/extensions/KHR_draco_mesh_compression/attributes"].map(String::from))
+        {
+            if let Some(attributes) = self.json.pointer_mut(&list).and_then(Value::as_object_mut) {
                 let moved = attributes.remove(from);
                 attributes.extend(to.map(String::from).zip(moved));
             }
@@ -80,15 +120,16 @@ impl Primitive<'_> {
         self.rename(OWN_COLORS, Some(COLORS));
     }
 
-    fn wear(&mut self, package: &mut Package, Outfit { material, baked, had_baked_colors, .. }: &Outfit) {
+    fn wear(&mut self, package: &mut Package, outfit: &Outfit) {
+        let Outfit { material, baked, colors, keeps_colors, had_baked_colors, .. } = outfit;
         self.undress(*had_baked_colors);
-        let is_moved = self.has(COLORS) && (baked.colors.is_some() || !material.vertex_colors);
+        let is_moved = self.has(COLORS) && !keeps_colors && (colors.is_some() || !material.vertex_colors);
         if is_moved {
             self.rename(COLORS, Some(OWN_COLORS));
         }
         // Numbered attributes must count from 0.
         let leaves_gap = is_moved && self.has("COLOR_1");
-        match &baked.colors {
+        match colors {
             Some(colors) => self.set(package, COLORS, self.gather(colors, Vec4::ONE).iter().map(Vec4::to_array)),
             None if leaves_gap => self.set(package, COLORS, vec![[1.0; 4]; self.count]),
             None => {}
@@ -102,28 +143,22 @@ impl Primitive<'_> {
     }
 }
 
-/// `outfits` are by their index in the document. Returns warnings.
-pub fn dress(
-    package: &mut Package,
-    mesh: &Mesh,
-    places: &[SourcePart],
-    outfits: &HashMap<usize, Outfit>,
-) -> Vec<String> {
+/// `outfits` are by their index in the document.
+pub fn dress(package: &mut Package, mesh: &Mesh, places: &[SourcePart], outfits: &HashMap<usize, Outfit>) {
     // Where nodes deform one primitive in several ways, the first stands for all.
     let parts: HashMap<SourcePart, usize> = places.iter().copied().zip(0..places.len()).rev().collect();
     let meshes = items(&package.json["meshes"]).iter().map(|own| items(&own["primitives"]).len()).enumerate();
     let all: Vec<SourcePart> =
         meshes.flat_map(|(mesh, count)| (0..count).map(move |primitive| SourcePart { mesh, primitive })).collect();
-    let mut warnings = Vec::new();
     for place in all {
         let json = package.json["meshes"][place.mesh]["primitives"][place.primitive].clone();
         let positions = index(&json["attributes"]["POSITION"]).map(|own| &package.json["accessors"][own]["count"]);
         let count = positions.and_then(index).filter(|count| (1..=3 * limits::TRIANGLES).contains(count));
         let Some(count) = count else { continue };
         let outfit = |user: &Value| outfits.get(&index(&user["material"])?);
-        let variants = items(&json["extensions"]["KHR_materials_variants"]["mappings"]);
-        let uv_sets = variants.iter().chain([&json]).filter_map(outfit).map(|own| own.uv_sets).max().unwrap_or(0);
-        let (worn, has_variants) = (outfit(&json), !variants.is_empty());
+        let uv_sets =
+            mappings(&json).iter().chain([&json]).filter_map(outfit).map(|own| own.uv_sets).max().unwrap_or(0);
+        let worn = outfit(&json);
         let sources = |part: usize| if mesh.gltf.is_some() { &mesh.parts[part].geometry.sources[..] } else { &[] };
         let mut primitive = Primitive { json, count, part: parts.get(&place).map(|&part| (part, sources(part))) };
         for name in (0..uv_sets.min(MOST_UV_SETS)).map(|set| format!("TEXCOORD_{set}")) {
@@ -133,11 +168,7 @@ pub fn dress(
         }
         if let Some(outfit) = worn {
             primitive.wear(package, outfit);
-            if has_variants && outfit.baked.colors.is_some() {
-                warn(&mut warnings, "colours are baked to vertices, where they tint the other variants too".into());
-            }
         }
         package.json["meshes"][place.mesh]["primitives"][place.primitive] = primitive.json;
     }
-    warnings
 }

@@ -4,10 +4,10 @@ use gltf::json::Root;
 use serde_json::{Value, json};
 
 use super::items;
-use crate::error::Outcome;
+use crate::error::{Outcome, warn};
 use crate::text;
 
-const SUPPORTED: [&str; 19] = [
+const SUPPORTED: [&str; 20] = [
     super::exact::EXTENSION,
     "KHR_materials_clearcoat",
     "KHR_materials_coat",
@@ -18,6 +18,7 @@ const SUPPORTED: [&str; 19] = [
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_materials_variants",
+    "KHR_materials_volume",
     "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
@@ -27,6 +28,20 @@ const SUPPORTED: [&str; 19] = [
     "EXT_meshopt_compression",
     "EXT_mesh_gpu_instancing",
     "EXT_texture_webp",
+];
+
+/// How the names start of extensions that add lamps, sound, motion, metadata or a further lobe. The geometry and the
+/// textures can be read without them, so a file that requires one is still shown.
+const DISPENSABLE: [&str; 9] = [
+    "KHR_lights_",
+    "EXT_lights_",
+    "KHR_materials_",
+    "KHR_animation_pointer",
+    "KHR_audio",
+    "KHR_interactivity",
+    "KHR_node_hoverability",
+    "KHR_node_selectability",
+    "KHR_xmp",
 ];
 
 /// A document. What is absent from its untyped parts reads as null.
@@ -140,10 +155,14 @@ pub fn parse(text: &str, warnings: &mut Vec<String>) -> Outcome<Document> {
         let names = items(&document[list]).iter().filter_map(Value::as_str);
         names.filter(|name| !SUPPORTED.contains(name)).collect::<Vec<_>>()
     };
-    if let required @ [_, ..] = &lacking("extensionsRequired")[..] {
-        return Err(format!("it requires {}, which is not supported; export it without", required.join(" and ")));
+    let (ignored, needed): (Vec<&str>, Vec<&str>) = (lacking("extensionsRequired").into_iter())
+        .partition(|name| DISPENSABLE.iter().any(|start| name.starts_with(start)));
+    if !needed.is_empty() {
+        return Err(format!("it requires {}, which is not supported; export it without", needed.join(" and ")));
     }
-    warnings.extend(lacking("extensionsUsed").iter().map(|name| format!("the extension {name} is ignored")));
+    for name in lacking("extensionsUsed").into_iter().chain(ignored) {
+        warn(warnings, format!("the extension {name} is ignored"));
+    }
     let variants = items(&document["extensions"]["KHR_materials_variants"]["variants"]).iter();
     let variant = |(order, own): (usize, &Value)| own["name"].as_str().map_or(format!("variant {order}"), String::from);
     let variants = variants.enumerate().map(variant).collect();

@@ -103,6 +103,7 @@ pub fn read(extension: &Value, mut material: Material, textures: &mut Textures) 
     }
     let base = &extension["base"];
     material.base.apparent = inputs(base, &Slot::BASE, &mut material.base.inputs_mut(), textures)?;
+    material.base.gltf_color = field(base, "gltfColor", false, Value::as_bool)? && material.base.apparent;
     material.base.color_under = coats(base, "colorUnder", textures)?;
     if material.base.color_under.iter().flat_map(Coat::inputs).any(|input| input.map.is_some()) {
         return Err(wrong("colorUnder"));

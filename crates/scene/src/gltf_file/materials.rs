@@ -7,7 +7,7 @@ use super::document::Document;
 use super::primitives::Wanted;
 use super::specular_glossiness::Glossy;
 use super::textures::{Library, Textures};
-use super::{coats, color, exact, get, number, unit};
+use super::{coats, color, exact, get, number, unit, volume};
 use crate::error::{Outcome, warn};
 use crate::{Blend, Input, Material, Slot};
 
@@ -22,8 +22,15 @@ pub struct Imported {
     pub glossy: Option<Glossy>,
 }
 
-/// Textures are taken from the most telling down, in case they use more than two sets of coordinates.
-pub fn read(document: &Document, order: usize, library: &Library, warnings: &mut Vec<String>) -> Outcome<Imported> {
+/// Textures are taken from the most telling down, in case they use more than two sets of coordinates. `scale` is
+/// how much larger than in its own units the mesh that wears the material is.
+pub fn read(
+    document: &Document,
+    order: usize,
+    scale: f32,
+    library: &Library,
+    warnings: &mut Vec<String>,
+) -> Outcome<Imported> {
     let source = get(&document.materials, order, "material")?;
     let name = source["name"].as_str().filter(|name| !name.is_empty());
     let name = name.map_or_else(|| format!("material {order}"), str::to_owned);
@@ -56,7 +63,7 @@ pub fn read(document: &Document, order: usize, library: &Library, warnings: &mut
         material.base.opacity = Input::scaled(Vec3::splat(tint.w), picture.clone(), Some(3));
     }
     (material.base.albedo, material.base.apparent) = (Input::scaled(tint.truncate(), picture, None), true);
-    material.coats[0].perceptual = true;
+    (material.base.gltf_color, material.coats[0].perceptual) = (true, true);
     let mut glossy = None;
     if extensions.get("KHR_materials_unlit").is_some() {
         (material.coats[0].ior, material.coats[0].alpha) = (1.0.into(), UNLIT_ROUGHNESS.into());
@@ -65,6 +72,7 @@ pub fn read(document: &Document, order: usize, library: &Library, warnings: &mut
         glossy = reflection(source, &mut material, &mut textures);
         coats::add_top_coat(extensions, &mut material, &mut textures);
         lighting(source, &mut material, &mut textures);
+        volume::absorb(&extensions["KHR_materials_volume"], scale, &mut material, &mut textures);
     }
     Ok(Imported { name, material, wanted: Wanted { uv_sets: textures.uv_sets(), ..Wanted::default() }, glossy })
 }

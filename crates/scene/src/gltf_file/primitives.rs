@@ -11,7 +11,7 @@ use super::buffers::Data;
 use super::exact::OWN_COLORS;
 use super::{get, index, untyped};
 use crate::error::{Outcome, warn};
-use crate::mesh::{NOT_FINITE_COLORS, NOT_FINITE_FACES, mend_colors};
+use crate::mesh::{NOT_FINITE_COLORS, NOT_FINITE_FACES, SCALED_TO_NOTHING, mend_colors};
 use crate::{Geometry, limits, normals};
 
 /// What deforms a mesh at rest.
@@ -102,6 +102,17 @@ fn mend(geometry: &mut Geometry, warnings: &mut Vec<String>) {
     tangents.iter_mut().filter(|tangent| !tangent.is_finite()).for_each(|tangent| *tangent = Vec4::ZERO);
 }
 
+/// Leaves out the triangles that a joint of scale 0, or a morph target, has shrunk to a point.
+fn drop_collapsed(Geometry { positions, indices, .. }: &mut Geometry, warnings: &mut Vec<String>) {
+    let has_extent =
+        |corners: &&[u32]| corners.iter().any(|&at| positions[at as usize] != positions[corners[0] as usize]);
+    let kept: Vec<u32> = indices.chunks(3).filter(has_extent).flatten().copied().collect();
+    if kept.len() < indices.len() {
+        warn(warnings, SCALED_TO_NOTHING.into());
+    }
+    *indices = kept;
+}
+
 /// `None` for points, lines and nothing at all. `budget` is how many more triangles may be read.
 pub fn read(
     primitive: &Primitive,
@@ -162,6 +173,9 @@ pub fn read(
     morph(&mut geometry, primitive, &pose.weights, data)?;
     if let Some(joints) = &pose.joints {
         skin(&mut geometry, &attributes, joints)?;
+    }
+    if pose.joints.is_some() || pose.weights.iter().any(|&weight| weight != 0.0) {
+        drop_collapsed(&mut geometry, warnings);
     }
     mend(&mut geometry, warnings);
     // The specification asks for flat shading where there are no normals.

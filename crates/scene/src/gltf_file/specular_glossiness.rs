@@ -37,7 +37,7 @@ impl Glossy {
 
     /// Of what is not metal: 1.5, or less where the specular colour is darker than that gives.
     pub fn ior(&self) -> f32 {
-        let reflectance = self.colors(|own| own.image.mean(true, |texel| texel))[1].dot(LUMINANCES);
+        let reflectance = self.colors(|own| own.image.mean(true))[1].dot(LUMINANCES);
         if reflectance < 0.95 * Self::DIELECTRIC { ior_of_reflectance(reflectance) } else { 1.5 }
     }
 

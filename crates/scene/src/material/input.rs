@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2, Vec3};
+use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use crate::{Image, Pattern, Pixels, Slot};
 
@@ -57,7 +57,7 @@ impl Texture {
     }
 
     /// The texel nearest to a point with these two sets of coordinates.
-    pub fn texel_at(&self, uvs: [Vec2; 2], srgb: bool) -> glam::Vec4 {
+    pub fn texel_at(&self, uvs: [Vec2; 2], srgb: bool) -> Vec4 {
         let uv = self.transform().transform_point2(uvs[self.uv_set]);
         let wrapped = [0, 1].map(|axis| match self.wrap[axis] {
             Wrap::Repeat => uv[axis].rem_euclid(1.0),
@@ -139,6 +139,13 @@ impl Map {
         })
     }
 
+    /// The parameter where its source has this value.
+    fn value_of(&self, slot: Slot, texel: Vec4) -> Vec3 {
+        let read = self.channel_for(slot).map_or(texel.truncate(), |channel| Vec3::splat(texel[channel]));
+        let bounds = slot.bounds();
+        (self.range[0] + (self.range[1] - self.range[0]) * read).map(|x| x.clamp(*bounds.start(), *bounds.end()))
+    }
+
     /// The range of a normal map whose slopes are scaled.
     pub fn normal_range(strength: f32) -> [Vec3; 2] {
         [-1.0, 1.0].map(|sign| sign * Vec3::new(strength, strength, 1.0))
@@ -190,6 +197,25 @@ impl Input {
     /// Its picture, if it has one.
     pub fn texture(&self) -> Option<&Texture> {
         self.map.as_ref()?.texture()
+    }
+
+    /// Its value, given how to read a texture. A pattern counts at its mean.
+    pub(crate) fn read(&self, slot: Slot, texel: impl FnOnce(&Texture) -> Vec4) -> Vec3 {
+        let Some(map) = &self.map else { return self.value };
+        match &map.source {
+            Source::Texture(texture) => map.value_of(slot, texel(texture)),
+            Source::Pattern(pattern) => map.value_of(slot, Vec4::splat(pattern.motif.mean())),
+        }
+    }
+
+    /// Its value, or its mean over its map.
+    pub fn mean(&self, slot: Slot) -> Vec3 {
+        self.read(slot, |texture| texture.image.mean(slot.is_color()))
+    }
+
+    /// Its value at a point with these two sets of UVs, unfiltered. A pattern counts at its mean.
+    pub fn value_at(&self, slot: Slot, uvs: [Vec2; 2]) -> Vec3 {
+        self.read(slot, |texture| texture.texel_at(uvs, slot.is_color()))
     }
 
     /// Whether this is that number everywhere.

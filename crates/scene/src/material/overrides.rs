@@ -24,8 +24,8 @@ impl Overrides {
     pub fn apply(&self, material: &mut Material) {
         material.scattering = self.scattering.unwrap_or(material.scattering);
         if let Some(albedo) = self.albedo {
-            (material.base.albedo, material.base.apparent, material.vertex_colors) = (albedo.into(), false, false);
-            material.base.color_under.clear();
+            (material.base.albedo, material.vertex_colors) = (albedo.into(), false);
+            material.base.set_meaning(false);
         }
         let Some(top) = material.coats.iter_mut().min_by_key(|coat| coat.muted) else { return };
         if let Some(ior) = self.ior {

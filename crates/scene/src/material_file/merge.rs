@@ -2,7 +2,7 @@
 
 use toml_edit::{DocumentMut, Item, Table, Value};
 
-use super::{MaterialFile, VERSION, write};
+use super::{MaterialFile, write};
 use crate::Material;
 
 /// Keys that are written even at their defaults, because a reader looks for them.
@@ -27,8 +27,8 @@ pub fn merge(earlier: &str, said: Option<&Table>, wanted: &DocumentMut) -> Strin
     }
     update(document.as_table_mut(), said, wanted, &defaults, fresh);
     // A default that was typed stays, and older releases do not know its key either.
-    if write::mentions_version_2(&write::json(document.as_item())) {
-        update_value(document.as_table_mut(), "version", &VERSION.into());
+    if let version @ 2.. = write::version_mentioned(&write::json(document.as_item())) {
+        update_value(document.as_table_mut(), "version", &version.into());
     }
     let mut text = below_heading(document.to_string(), earlier);
     let kept: Vec<&str> = text.lines().filter_map(comment).collect();

@@ -76,7 +76,7 @@ pub fn read(text: &str, images: &Images) -> Outcome<MaterialFile> {
         version if version > VERSION as f32 => {
             Err(format!("{version} is newer than this program reads; update Celadon"))
         }
-        _ => Err(format!("use 1 or {VERSION}")),
+        _ => Err(format!("use 1 to {VERSION}")),
     })?;
     reader.known(top, MATERIAL_KEYS.into_iter().chain(["version", "materials", "scene"]))?;
     let mut file = MaterialFile { scene: reader.scene(top)?, ..MaterialFile::default() };
@@ -175,7 +175,7 @@ impl Reader<'_> {
         if let Some(base) = table.get("base") {
             let base = self.table("base", base)?;
             material.base.apparent =
-                self.inputs(base, &Slot::BASE, &mut material.base.inputs_mut(), &["color_under"])?;
+                self.inputs(base, &Slot::BASE, &mut material.base.inputs_mut(), &["color_under", "gltf_color"])?;
             let under = base.get("color_under").map(|coats| self.coats(coats)).transpose()?;
             let is_plain = |coat: &Coat| coat.inputs().iter().all(|input| input.map.is_none());
             if under.as_ref().is_some_and(|coats| !material.base.apparent || !coats.iter().all(is_plain)) {
@@ -183,6 +183,10 @@ impl Reader<'_> {
                 return Err(self.at_key(base, "color_under", remedy.into()));
             }
             material.base.color_under = under.unwrap_or_default();
+            material.base.gltf_color = self.field(base, "gltf_color", flag)?.unwrap_or_default();
+            if material.base.gltf_color && !material.base.apparent {
+                return Err(self.at_key(base, "gltf_color", "gltf_color: it goes with `color`".into()));
+            }
         }
         if let Some(coats) = table.get("coat") {
             material.coats = self.coats(coats)?;

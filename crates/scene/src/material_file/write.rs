@@ -18,16 +18,22 @@ pub fn values_of<'a>(json: &'a serde_json::Value, key: &str) -> Vec<&'a serde_js
     json.get(key).into_iter().chain(deeper).collect()
 }
 
-/// Whether a file has a key that version 1 lacks.
-pub fn mentions_version_2(file: &serde_json::Value) -> bool {
+/// The keys of a base or a coat that each version after the first added.
+const ADDED_KEYS: [&[&str]; VERSION as usize - 1] =
+    [&["thickness", "pooling", "pattern", "color_under", "transmission"], &["gltf_color"]];
+
+/// The oldest version that has every key of a file.
+pub fn version_mentioned(file: &serde_json::Value) -> i64 {
     let named = file["materials"].as_object().into_iter().flat_map(|named| named.values());
-    let mut parts = named.chain([file]).flat_map(|material| [&material["base"], &material["coat"]]);
-    let is_new = |part| {
-        ["thickness", "pooling", "pattern", "color_under", "transmission"]
-            .iter()
-            .any(|key| !values_of(part, key).is_empty())
-    };
-    file.get("scene").is_some() || parts.any(is_new)
+    let parts: Vec<_> = named.chain([file]).flat_map(|material| [&material["base"], &material["coat"]]).collect();
+    let is_mentioned = |key: &&str| parts.iter().any(|part| !values_of(part, key).is_empty());
+    let versions = (2..).zip(ADDED_KEYS).filter(|(_, keys)| keys.iter().any(is_mentioned)).map(|(version, _)| version);
+    versions.last().unwrap_or(if file.get("scene").is_some() { 2 } else { 1 })
+}
+
+/// The oldest version that holds a material.
+fn version_needed(material: &Material) -> i64 {
+    if material.base.apparent && material.base.gltf_color { 3 } else { 1 + i64::from(needs_version_2(material)) }
 }
 
 fn needs_version_2(material: &Material) -> bool {
@@ -41,8 +47,8 @@ fn needs_version_2(material: &Material) -> bool {
 /// As a file in `folder` has it.
 pub fn document(file: &MaterialFile, folder: &Path, namer: Namer) -> DocumentMut {
     let mut document = DocumentMut::new();
-    let is_new = !file.scene.is_empty() || file.whole.iter().chain(file.named.values()).any(needs_version_2);
-    document["version"] = value(if is_new { VERSION } else { 1 });
+    let versions = file.whole.iter().chain(file.named.values()).map(version_needed);
+    document["version"] = value(versions.fold(if file.scene.is_empty() { 1 } else { 2 }, i64::max));
     if let Some(whole) = &file.whole {
         document.extend(material(whole, namer));
     }
@@ -102,6 +108,9 @@ fn material(material: &Material, namer: Namer) -> Table {
     if material.base.apparent && !material.base.color_under.is_empty() {
         let under: Value = material.base.color_under.iter().map(|own| brief_coat(own, namer)).collect();
         base["color_under"] = value(under);
+    }
+    if material.base.apparent && material.base.gltf_color {
+        base["gltf_color"] = value(true);
     }
     let mut table = Table::new();
     table["scattering"] = value(word(&SCATTERINGS, material.scattering));

@@ -35,8 +35,7 @@ pub fn material(entry: &Entry, geometry: &Geometry, pictures: &mut Pictures, mes
     // A scan's vertex colours say what its texture says, more coarsely.
     material.vertex_colors = !geometry.colors.is_empty() && base.albedo.map.is_none();
     material.coats = vec![Coat { ior: reader.ior(), alpha: reader.roughness(), perceptual: true, ..Coat::default() }];
-    // From 4.0 on, Blender writes four times its coat's weight.
-    let cover = entry.number("pc").map_or(0.0, |own| if own > 1.0 && reader.is_blender() { own / 4.0 } else { own });
+    let cover = entry.dialect.coat_weight(entry.number("pc").unwrap_or(0.0));
     let weight = reader.share(cover, &["map_pc"]);
     if !weight.is(0.0) {
         let alpha = reader.share(entry.number("pcr").unwrap_or(0.0), &["map_pcr"]);
@@ -51,11 +50,11 @@ pub fn material(entry: &Entry, geometry: &Geometry, pictures: &mut Pictures, mes
 
 /// `bump` holds heights or normals, depending on who wrote it. Heights are grey.
 fn is_normal_map(image: &Image) -> bool {
-    image.mean(false, |texel| Vec4::splat(texel.z - texel.x.min(texel.y))).x > 0.1
+    image.mean_of(|texel| Vec4::splat(texel.z - texel.x.min(texel.y))).x > 0.1
 }
 
 fn is_colored(image: &Image) -> bool {
-    image.mean(false, |texel| Vec4::splat(texel.truncate().max_element() - texel.truncate().min_element())).x > 0.03
+    image.mean_of(|texel| Vec4::splat(texel.truncate().max_element() - texel.truncate().min_element())).x > 0.03
 }
 
 impl Reader<'_, '_> {

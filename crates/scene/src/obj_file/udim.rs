@@ -85,7 +85,7 @@ fn stitch(name: &str, tiles: &[(IVec2, Arc<Image>)], count: IVec2, is_color: boo
         Pixels::Floats(_) if is_color => texel.truncate().map(srgb_from_linear).extend(texel.w),
         _ => texel,
     };
-    let gap = stored(&tiles[0].1, tiles[0].1.mean(false, |texel| texel));
+    let gap = stored(&tiles[0].1, tiles[0].1.mean(false));
     let mut cells = vec![None; counts[0] * counts[1]];
     for (tile, image) in tiles {
         let read = |x, y| stored(image, image.texel(x, y, false));

@@ -21,15 +21,23 @@ fn tidied(line: &str) -> Option<String> {
     Some(words.join(" "))
 }
 
+const END: &[u8] = b"end_header";
+
+fn find_end(bytes: &[u8]) -> Option<usize> {
+    memchr::memmem::find_iter(bytes, END).find(|&at| matches!(bytes[..at], [.., b'\r' | b'\n']))
+}
+
+/// Reports what is wrong with a header, if the start of a file holds all of one.
+pub fn check_header(start: &[u8]) -> Outcome<()> {
+    if start.starts_with(b"ply") && find_end(start).is_some() { read(start).map(drop) } else { Ok(()) }
+}
+
 /// Also returns what follows it.
 pub fn read(bytes: &[u8]) -> Outcome<(Header, &[u8])> {
-    const END: &[u8] = b"end_header";
     if !bytes.starts_with(b"ply") {
         return Err("this is not PLY; export it again".into());
     }
-    let starts_line = |&at: &usize| matches!(bytes[..at], [.., b'\r' | b'\n']);
-    let end = memchr::memmem::find_iter(bytes, END).find(starts_line);
-    let end = end.ok_or("its header has no end; copy or export it again")?;
+    let end = find_end(bytes).ok_or("its header has no end; copy or export it again")?;
     let text = files::decode_text(bytes[..end].to_vec());
     let mut rest = text.as_str();
     let lines: Vec<String> = std::iter::from_fn(|| text::take_line(&mut rest)).filter_map(tidied).collect();
@@ -40,9 +48,12 @@ pub fn read(bytes: &[u8]) -> Outcome<(Header, &[u8])> {
             error.to_string().split_whitespace().collect::<Vec<_>>().join(" ")
         )
     })?;
-    if let Some(element) = header.elements.values().find(|element| element.count > 3 * limits::TRIANGLES) {
-        let (name, count, limit) = (&element.name, element.count, 3 * limits::TRIANGLES);
-        return Err(format!("it declares {count} of `{name:.20}` and the limit is {limit}; export fewer"));
+    for element in header.elements.values() {
+        let (name, count) = (&element.name, element.count);
+        let limit = if name == "face" { limits::TRIANGLES } else { 3 * limits::TRIANGLES };
+        if count > limit {
+            return Err(format!("it declares {count} of `{name:.20}` and the limit is {limit}; export fewer"));
+        }
     }
     // Binary data may start with any byte, so a line feed is left to it if the lines end in returns alone.
     let after = &bytes[end + END.len()..];

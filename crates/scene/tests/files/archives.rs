@@ -109,3 +109,13 @@ fn what_an_archive_unpacks_to_is_limited_in_all() {
         &format!("limit for a whole archive is {}", scene::limits::UNPACKED_BYTES),
     );
 }
+
+#[test]
+fn its_names_may_be_in_a_dos_code_page() {
+    for (name, stored) in [("grün", b"gr\x81n"), ("røde", b"r\x9Bde"), ("ваза", b"\xA2\xA0\xA7\xA0")] {
+        let (obj, library) = (format!("mtllib a.mtl\n{QUAD}"), format!("newmtl m\nmap_Kd {name}.png"));
+        let bytes = zip(&[("a.obj", obj.as_bytes()), ("a.mtl", library.as_bytes()), ("NAME.png", &png())]);
+        let mesh = Folder::new().mesh("a.zip", replaced(bytes, b"NAME", stored)).unwrap();
+        assert_eq!(texel(&mesh.materials[0].1.base.albedo, [0.5; 2]), [7, 8, 9], "{name}");
+    }
+}

@@ -194,3 +194,58 @@ fn a_variant_is_chosen_by_name() {
     }
     assert_warns(&Mesh::open_variant(&path, Some("Jade")).unwrap(), "Cobalt");
 }
+
+#[test]
+fn a_required_extension_that_only_adds_lamps_or_a_lobe_is_a_warning() {
+    for name in ["KHR_lights_punctual", "KHR_materials_sheen"] {
+        assert_warns(&edited(|document, _| document["extensionsRequired"] = json!([name])).unwrap(), name);
+    }
+}
+
+#[test]
+fn a_volume_colours_its_glass_by_its_thickness_in_the_world() {
+    let glass = |mut volume: Value, scale: f32| {
+        (volume["attenuationColor"], volume["attenuationDistance"]) = (json!([0.25, 0.5, 1]), 2.into());
+        let extensions =
+            json!({ "KHR_materials_transmission": { "transmissionFactor": 1 }, "KHR_materials_volume": volume });
+        let material = json!({ "pbrMetallicRoughness": { "metallicFactor": 0 }, "extensions": extensions });
+        let mesh = wearing(material, |document, _| document["nodes"][0]["scale"] = json!([scale, scale, scale]));
+        mesh.materials[0].1.base.albedo.mean(scene::Slot::Albedo)
+    };
+    for (volume, scale, crossings) in [
+        (json!({}), 1.0, 0.0),
+        (json!({ "thicknessFactor": 2 }), 1.0, 1.0),
+        (json!({ "thicknessFactor": 1 }), 4.0, 2.0),
+        (json!({ "thicknessFactor": 2, "thicknessTexture": { "index": 0 } }), 1.0, 188.0 / 255.0),
+    ] {
+        let color = glass(volume, scale);
+        assert!(color.abs_diff_eq(Vec3::new(0.25, 0.5, 1.0).powf(crossings), 5e-3), "{crossings}: {color}");
+    }
+}
+
+#[test]
+fn a_part_of_scale_zero_is_left_out() {
+    let with_second = |scale: [f32; 3]| {
+        edited(|document, _| {
+            document["nodes"] = json!([{ "mesh": 0 }, { "mesh": 0, "translation": [0, -9, 0], "scale": scale }]);
+            document["scenes"][0]["nodes"] = json!([0, 1]);
+        })
+    };
+    for (scale, lowest) in [([0.0; 3], 0.0), ([0.0, 0.0, 1.0], 0.0), ([1.0, 1.0, 0.0], -9.0)] {
+        assert_eq!(with_second(scale).unwrap().bounds()[0].y, lowest, "{scale:?}");
+    }
+    crate::assert_refused(edited(|document, _| document["nodes"][0]["scale"] = json!([0, 0, 0])), &["scale of 0"]);
+}
+
+#[test]
+fn normals_against_the_winding_are_made_to_agree_with_it() {
+    for (is_double_sided, front) in [(false, Vec3::Z), (true, Vec3::NEG_Z)] {
+        let mesh = wearing(json!({ "doubleSided": is_double_sided }), |document, _| {
+            add_attribute(document, "NORMAL", &[0.0, 0.0, -1.0].repeat(4), "VEC3");
+        });
+        let geometry = &mesh.parts[0].geometry;
+        let [a, b, c] = [0, 1, 2].map(|corner| geometry.positions[geometry.indices[corner] as usize]);
+        assert_eq!(((b - a).cross(c - a), &geometry.normals[..]), (front, &[front; 4][..]));
+        assert_warns(&mesh, "winding");
+    }
+}

@@ -66,6 +66,8 @@ fn pc_and_pcr_are_a_clear_coat() {
     assert!(clear.weight.is(0.5) && clear.alpha.is(0.125) && clear.perceptual && own.relative && own.alpha.is(0.7));
     assert_eq!(material("", "Pc 0\nPcr 0.03").coats.len(), 1);
     assert!(material(BLENDER, "Pc 3").coats[0].weight.is(0.75) && material("", "Pc 3").coats[0].weight.is(1.0));
+    assert!(material(BLENDER, "Pc 0.5").coats[0].weight.is(0.125));
+    assert!(material(&BLENDER.replace("4.5.1", "3.6.2"), "Pc 0.5").coats[0].weight.is(0.5));
 }
 
 #[test]

@@ -59,15 +59,24 @@ fn a_declared_size_is_checked_before_memory_is_taken() {
     assert_refused(Environment::open(&folder.picture("a.png", [1; 3])), &["high-dynamic-range"]);
 }
 
-/// A KTX2 of four texels a side: one UASTC block in the mode for a single colour.
-pub fn basis([r, g, b]: [u8; 3]) -> Vec<u8> {
-    let block = 0x17 | u128::from(u32::from_le_bytes([r, g, b, 255])) << 5;
-    let (descriptor_at, block_at) = (104, 148);
-    let header = [0, 1, 4, 4, 0, 0, 1, 1, 0, descriptor_at, 44, 0, 0, 0, 0, 0, 0];
-    let level = [block_at, 0, 16, 0, 16, 0];
-    let descriptor = [44, 0, 2 | 40 << 16, 166 | 1 << 8 | 2 << 16, 3 | 3 << 8, 16, 0, 127 << 16, 0, 0, u32::MAX];
+/// A KTX2 of one column of UASTC blocks, each in the mode for a single colour. `channel` is its sample's type.
+fn ktx2(colors: &[[u8; 4]], channel: u32, entry: &[u8]) -> Vec<u8> {
+    let mut entries = [&(entry.len() as u32).to_le_bytes(), entry].concat();
+    entries.resize(if entry.is_empty() { 0 } else { entries.len().next_multiple_of(4) }, 0);
+    let (blocks, length) = (colors.len() as u32, entries.len() as u32);
+    let (descriptor_at, entries_at) = (104, if length > 0 { 148 } else { 0 });
+    let header = [0, 1, 4, 4 * blocks, 0, 0, 1, 1, 0, descriptor_at, 44, entries_at, length, 0, 0, 0, 0];
+    let level = [148 + length, 0, 16 * blocks, 0, 16 * blocks, 0];
+    let sample = 127 << 16 | channel << 24;
+    let descriptor = [44, 0, 2 | 40 << 16, 166 | 1 << 8 | 2 << 16, 3 | 3 << 8, 16, 0, sample, 0, 0, u32::MAX];
     let words = header.into_iter().chain(level).chain(descriptor).flat_map(u32::to_le_bytes);
-    b"\xABKTX 20\xBB\r\n\x1A\n".iter().copied().chain(words).chain(block.to_le_bytes()).collect()
+    let data = colors.iter().flat_map(|&color| (0x17 | u128::from(u32::from_le_bytes(color)) << 5).to_le_bytes());
+    b"\xABKTX 20\xBB\r\n\x1A\n".iter().copied().chain(words).chain(entries).chain(data).collect()
+}
+
+/// A KTX2 of four texels a side, in one colour.
+pub fn basis([r, g, b]: [u8; 3]) -> Vec<u8> {
+    ktx2(&[[r, g, b, 255]], 0, b"")
 }
 
 pub fn tiff<C: colortype::ColorType<Inner: Copy>>(texel: &[C::Inner]) -> Vec<u8>
@@ -126,4 +135,47 @@ fn a_tiff_of_planar_tiles_is_refused() {
     tags.write_tag(Tag::TileByteCounts, &[256u32; 3][..]).unwrap();
     tags.finish().unwrap();
     assert_refused(Image::open(&Folder::new().write("a.tif", file.into_inner())), &["a.tif", "interleaved"]);
+}
+
+#[test]
+fn a_ktx2_follows_its_orientation_its_swizzle_and_its_two_channels() {
+    let (first, last) = ([10, 10, 10, 200], [1, 2, 3, 255]);
+    for (channel, entry, top) in [
+        (3, &b""[..], first),
+        (3, b"KTXorientation\0rd\0", first),
+        (3, b"KTXorientation\0ru\0", last),
+        (3, b"KTXswizzle\0a0r1\0", [200, 0, 10, 255]),
+        (5, b"", [10, 200, 0, 255]),
+    ] {
+        let image = Image::open(&Folder::new().write("a.ktx2", ktx2(&[first, last], channel, entry))).unwrap();
+        assert_eq!((255.0 * image.texel(0, 0, false)).round().to_array(), top.map(f32::from), "{entry:?}");
+    }
+}
+
+#[test]
+fn a_tiff_is_upright_in_each_orientation() {
+    // The picture is 1 2 3 over 4 5 6.
+    let stored = ["123456", "321654", "654321", "456123", "142536", "362514", "635241", "415263"];
+    for (orientation, digits) in (1u16..).zip(stored) {
+        let (mut file, [width, height]) =
+            (std::io::Cursor::new(Vec::new()), if orientation < 5 { [3, 2] } else { [2, 3] });
+        let mut encoder = TiffEncoder::new(&mut file).unwrap();
+        let mut picture = encoder.new_image::<colortype::Gray8>(width, height).unwrap();
+        picture.encoder().write_tag(Tag::Orientation, orientation).unwrap();
+        picture.write_data(digits.as_bytes()).unwrap();
+        let image = Image::open(&Folder::new().write("a.tif", file.into_inner())).unwrap();
+        let read: Vec<u8> = (0..6).map(|at| (255.0 * image.texel(at % 3, at / 3, false).x).round() as u8).collect();
+        assert_eq!((image.size, &read[..]), ([3, 2], &b"123456"[..]), "{orientation}");
+    }
+}
+
+#[test]
+fn a_mean_counts_every_texel() {
+    let folder = Folder::new();
+    for stripes in [12, 24, 48] {
+        let texel = |x: u32, _| [if (2 * stripes * x / 96).is_multiple_of(2) { 255u8 } else { 0 }].into();
+        image::GrayImage::from_fn(96, 4, texel).save(folder.path("a.png")).unwrap();
+        let image = Image::open(&folder.path("a.png")).unwrap();
+        assert_eq!([image.mean(false).x, image.mean(true).x], [0.5; 2], "{stripes}");
+    }
 }

@@ -130,6 +130,8 @@ fn an_stl_reads_the_same_however_it_is_written() {
     for bytes in [
         text_stl().into_bytes(),
         format!("\u{FEFF}{}", text_stl().to_uppercase().replace('\n', "\r\n")).into_bytes(),
+        text_stl().replace("vertex cup", "loop handle vertex").replace("endsolid", "endsolid belt loop").into_bytes(),
+        text_stl().replace('\n', " ").into_bytes(),
         binary_stl("solid cup", 2, 0),
         binary_stl("", 0, 0x2020),
         [binary_stl("solid COLOR=", 2, 0), vec![0; 7]].concat(),
@@ -158,5 +160,18 @@ fn a_bad_stl_is_refused_by_cause() {
         (b"a cup".to_vec(), "not STL"),
     ] {
         assert_refused(Folder::new().mesh("a.stl", bytes), &["a.stl", cause]);
+    }
+}
+
+#[test]
+fn a_scan_over_the_limit_is_refused_by_its_header() {
+    let faces = ply("binary_little_endian", "element face 200000000\nproperty list uchar int vertex_indices\n", "");
+    for (name, start) in [("a.stl", binary_stl("", 200_000_000, 0)), ("b.stl", binary_stl("", 0, 0)), ("a.ply", faces)]
+    {
+        let folder = Folder::new();
+        let path = folder.write(name, start);
+        // Most file systems store nothing for the zeros.
+        std::fs::File::options().write(true).open(&path).unwrap().set_len(84 + 50 * 101_000_000).unwrap();
+        assert_refused(scene::Mesh::open(&path), &[name, "limit is 100000000"]);
     }
 }

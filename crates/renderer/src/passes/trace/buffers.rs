@@ -51,7 +51,8 @@ shared! {
         albedo: Vec3,
         distance: f32,
         normal: Vec3,
-    } + 1
+        passed: f32,
+    } + 0
 }
 
 /// The paths under way, and two queues of them.
