@@ -13,7 +13,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use clap::CommandFactory;
 use renderer::{GpuEnvironment, GpuMesh, GpuScene, Program, Renderer, catalogue, gpu};
-use scene::Mesh;
+use scene::{Material, Mesh};
 
 use crate::cli::{Cli, Command, Options};
 use crate::inputs::{self, Inputs};
@@ -63,7 +63,12 @@ fn print(text: impl std::fmt::Display) -> Result<()> {
 }
 
 /// Reads everything that the options name, and puts it on the GPU. The mesh is read while the environment is filtered.
-fn load_scene(options: &Options, mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Send) -> Result<(Renderer, GpuScene)> {
+/// `accept` may refuse what was read, before the GPU is given it.
+fn load_scene(
+    options: &Options,
+    mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Send,
+    accept: impl FnOnce(&Mesh, &[Material]) -> Result<()>,
+) -> Result<(Renderer, GpuScene)> {
     let inputs = Inputs::new(options)?;
     let light = || {
         let environment = inputs::environment(&inputs.environment)?;
@@ -73,6 +78,7 @@ fn load_scene(options: &Options, mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Se
     };
     let (assigned, lit) = rayon::join(|| inputs.assign_materials(mesh(&inputs)?), light);
     let ((mesh, materials), (environment, renderer)) = (assigned?, lit?);
+    accept(&mesh, &materials)?;
     let name = inputs.mesh.as_ref().map(inputs::Named::label).unwrap_or_default();
     let mesh = GpuMesh::new(&renderer.gpu, &mesh).context(name)?;
     let view = options.view(1)?;

@@ -6,9 +6,10 @@ use anyhow::{Result, bail};
 use glam::{DVec3, Vec3};
 use renderer::material::{hold_albedo, lay_coats};
 use scene::files::{self, Kind};
-use scene::{Environment, Material, MaterialFile, Mesh, Overrides, Up, builtin};
+use scene::{Environment, Material, MaterialFile, Mesh, Origin, Overrides, Up, builtin};
 
 use crate::cli::{Options, Usage};
+use crate::terminal;
 
 /// A file, or something built in.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -109,6 +110,13 @@ impl Inputs {
         presets.try_for_each(|preset| material(Some(preset)).map(drop))
     }
 
+    /// The files that are named, and the pictures that the material files among them name.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let materials = || self.material.iter().chain(&self.changes.coat).filter_map(Named::path);
+        let named = self.mesh.iter().chain([&self.environment]).filter_map(Named::path).chain(materials());
+        named.map(Path::to_owned).chain(materials().flat_map(MaterialFile::pictures_named)).collect()
+    }
+
     /// Gives a mesh its materials for a command, with its warnings on stderr.
     pub fn assign_materials(&self, mut mesh: Mesh) -> Result<(Mesh, Vec<Material>)> {
         let file = material(self.material.as_ref())?;
@@ -118,6 +126,20 @@ impl Inputs {
         mesh.add_tangents(&assigned);
         Ok((mesh, assigned))
     }
+}
+
+/// The files of these materials' pictures.
+pub fn picture_files<'a>(materials: impl IntoIterator<Item = &'a Material>) -> impl Iterator<Item = &'a Path> {
+    materials.into_iter().flat_map(Material::textures).filter_map(|texture| match &texture.image.origin {
+        Origin::File(path) => Some(path.as_path()),
+        Origin::Embedded { .. } => None,
+    })
+}
+
+/// The other files that a mesh was read from, with the pictures of its own materials and of those `assigned` to it.
+pub fn files_behind<'a>(mesh: &'a Mesh, assigned: &'a [Material]) -> impl Iterator<Item = &'a Path> {
+    let materials = mesh.materials.iter().map(|(_, own)| own).chain(assigned);
+    mesh.files.iter().map(PathBuf::as_path).chain(picture_files(materials))
 }
 
 /// Lays the coats that a file has for the material of this name over it.
@@ -135,7 +157,7 @@ pub fn apply(mesh: &Mesh, file: &MaterialFile, changes: &Changes) -> Result<Vec<
 
 pub fn report(about: Option<&Named>, warnings: &[String]) {
     for warning in warnings {
-        eprintln!("warning: {}: {warning}", about.map(Named::label).unwrap_or_default());
+        terminal::warning(&format!("{}: {warning}", about.map(Named::label).unwrap_or_default()));
     }
 }
 

@@ -1,10 +1,15 @@
 //! Celadon: view, render and measure coated materials.
 
+// These macros panic if the stream cannot be written, and pass control characters on.
+#![warn(clippy::print_stderr, clippy::print_stdout)]
+
 mod cli;
 mod commands;
 mod gltf_output;
 mod inputs;
+mod memory;
 mod output;
+mod terminal;
 mod window;
 
 use std::process::ExitCode;
@@ -13,7 +18,10 @@ fn main() -> ExitCode {
     // wgpu reports what it does through `log`. Errors reach the user by other ways, so by default this is silent.
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("off")).init();
     let outcome = cli::read(std::env::args_os().collect()).and_then(|cli| match cli.command {
-        Some(command) => commands::run(command),
+        Some(command) => {
+            memory::exit_when_short();
+            commands::run(command)
+        }
         None => window::run(cli.options),
     });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
@@ -21,6 +29,6 @@ fn main() -> ExitCode {
     if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    eprintln!("error: {error:#}");
+    terminal::error(&format!("{error:#}"));
     ExitCode::from(if error.is::<cli::Usage>() { 2 } else { 1 })
 }

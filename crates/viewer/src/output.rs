@@ -24,7 +24,7 @@ pub struct Output {
 /// What a comparison came to: its error, and the noise in that.
 pub type Measured = (Option<f32>, Option<f32>);
 
-/// Fails if any of these files has no folder to go into, or is one of the `inputs`.
+/// Fails if any of these files cannot be written, or is one of the `inputs`.
 pub fn check_places<'a>(outputs: &[PathBuf], inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     let resolved = |path: &Path| path.canonicalize().unwrap_or_else(|_| files::absolute(path));
     let inputs: Vec<PathBuf> = inputs.into_iter().map(resolved).collect();
@@ -33,6 +33,7 @@ pub fn check_places<'a>(outputs: &[PathBuf], inputs: impl IntoIterator<Item = &'
         if inputs.contains(&resolved(path)) {
             bail!(Usage(format!("{}: this is also an input; choose another output", path.display())));
         }
+        files::check_writable(path)?;
     }
     Ok(())
 }
@@ -63,7 +64,8 @@ impl Output {
         check_places(&self.paths(), inputs)
     }
 
-    /// `progress` is told the share that is done, and says whether to go on. A turntable measures its first frame.
+    /// `progress` is told the share that is done, and says whether to go on. A turntable measures its first frame,
+    /// and replaces earlier files only once it is whole.
     pub fn write(
         &self,
         renderer: &Renderer,
@@ -73,6 +75,7 @@ impl Output {
     ) -> Result<Measured> {
         let (size, frames) = (self.size, self.turntable.unwrap_or(1));
         let mut film = Film { renderer, scene, view, camera, size, frames, progress: &progress, measured: None };
+        let mut batch = files::Batch::default();
         for (frame, path) in (0..).zip(self.paths()) {
             let file = match files::extension(&path).as_str() {
                 "gif" => picture_file::gif((0..frames).map(|frame| film.draw(frame)), size)?,
@@ -80,8 +83,9 @@ impl Output {
                 "exr" => picture_file::exr(&film.draw(frame)?, size.map(|side| side as usize))?,
                 _ => picture_file::png(&film.draw(frame)?, size)?,
             };
-            files::write_atomically(&path, &file)?;
+            batch.add(&path, &file)?;
         }
+        batch.commit()?;
         Ok(film.measured.unwrap_or_default())
     }
 }

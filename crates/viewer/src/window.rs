@@ -4,11 +4,13 @@
 //! lives on a GPU, and is made again from the session if that fails. The panels read and edit both.
 
 mod action;
+mod crash_mark;
 mod curves;
 mod document;
 mod file_dialog;
 mod graphics;
 mod jobs;
+mod light;
 mod loader;
 mod messages;
 mod panels;
@@ -126,7 +128,7 @@ impl Open {
             self.window.set_title(&title);
             self.title = title;
         }
-        due.into_iter().chain(self.session.due()).min()
+        due
     }
 }
 
@@ -157,6 +159,7 @@ impl ApplicationHandler for App {
                 event_loop.exit();
             }
             WindowEvent::CloseRequested => open.session.request(Action::Quit),
+            WindowEvent::Focused(false) => open.session.has_lost_focus = true,
             WindowEvent::DroppedFile(path) => open.session.request(Action::Open(path)),
             _ => {}
         }

@@ -34,7 +34,7 @@ fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
             inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref())
         }
     };
-    let (renderer, scene) = super::load_scene(options, mesh)?;
+    let (renderer, scene) = super::load_scene(options, mesh, |_, _| Ok(()))?;
     let camera = match filling {
         true => Camera { eye: Vec3::Z * 2.0, target: Vec3::ZERO, fov: 2.0 * 0.5f32.atan().to_degrees(), ortho: None },
         false => options.camera(scene.mesh().bounds, scene.mesh().origin)?,
@@ -158,7 +158,9 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
     }
     let timestamps = measured.iter().all(|times| !times.shading.is_empty());
     if !timestamps {
-        eprintln!("warning: this GPU gives no timestamps, so these are CPU times from submitting a pass to its end");
+        crate::terminal::warning(
+            "this GPU gives no timestamps, so these are CPU times from submitting a pass to its end",
+        );
     }
     let times: Vec<[f32; 2]> =
         measured.iter().map(|times| summary(if timestamps { &times.shading } else { &times.clocked[0] })).collect();

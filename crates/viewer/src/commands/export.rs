@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 
 use crate::inputs::{self, Named};
+use crate::terminal;
 
 fn collapsible(path: &Path) -> Result<export::Material> {
     let named = Named::new(path);
@@ -23,12 +24,14 @@ fn collapsible(path: &Path) -> Result<export::Material> {
 
 pub fn run(language: export::Language, material: Option<&Path>, folder: &Path) -> Result<()> {
     let files = export::files(language, material.map(collapsible).transpose()?.as_ref())?;
+    let mut batch = scene::files::Batch::default();
     for (name, bytes) in &files {
         let path = folder.join(name);
         std::fs::create_dir_all(scene::files::folder(&path))
             .with_context(|| format!("{}: cannot be made; choose a writable folder", folder.display()))?;
-        scene::files::write_atomically(&path, bytes)?;
+        batch.add(&path, bytes)?;
     }
-    eprintln!("wrote {} files; start with {}", files.len(), folder.join(export::GUIDE).display());
+    batch.commit()?;
+    terminal::note(&format!("wrote {} files; start with {}", files.len(), folder.join(export::GUIDE).display()));
     Ok(())
 }

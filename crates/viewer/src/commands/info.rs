@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::cli::{Usage, saved_scene};
 use crate::inputs::{self, Named};
+use crate::terminal;
 
 fn facts(path: &Path) -> Result<Value> {
     let named = Named::new(path);
@@ -59,5 +60,6 @@ fn lines(key: &str, value: &Value) -> Vec<String> {
 
 pub fn describe(path: &Path, json: bool) -> Result<String> {
     let facts = facts(path)?;
-    Ok(if json { format!("{facts:#}") } else { lines("", &facts).join("\n") })
+    let plain = || lines("", &facts).iter().map(|line| terminal::escaped(line)).collect::<Vec<_>>().join("\n");
+    Ok(if json { format!("{facts:#}") } else { plain() })
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use scene::{Input, Material, Reading, Slot, Up};
 
-use super::document::{Conflict, Scene};
+use super::document::Scene;
 use super::loader::{Opening, Taking};
 use super::recovery::Abandoned;
 
@@ -55,6 +55,10 @@ pub enum Action {
     /// Saves whatever the file holds now.
     Overwrite(PathBuf, Option<Box<Action>>),
     Restore(Abandoned),
+    /// Ends the conflicts with the document's file, by taking its version or by keeping the edits.
+    Settle {
+        takes_file: bool,
+    },
     /// Renders into a file, whatever is there now.
     Render(PathBuf),
     /// Writes the mesh in its materials into a file, whatever is there now.
@@ -71,20 +75,14 @@ pub enum Action {
     Quit,
 }
 
-impl Action {
-    pub fn loses_edits(&self) -> bool {
-        matches!(self, Self::Quit | Self::Show(..) | Self::UseFile(..))
-    }
-}
-
 /// Something that the user must answer before going on. Cancelling loses nothing.
 pub enum Question {
     /// This would lose unsaved edits.
     Unsaved(Action),
     /// Saving would replace text that the window has not loaded.
     Overwrite(PathBuf, Option<Box<Action>>),
-    /// These materials were edited here and in their file.
-    Conflict(Vec<Conflict>),
+    /// Something was changed both here and in its file. With what to do once that is settled.
+    Conflict(Option<Box<Action>>),
     /// Another window ended with these edits unsaved.
     Restore(Abandoned),
     /// This material file lies beside the mesh.

@@ -1,6 +1,6 @@
-//! What the window edits: a mesh's materials. Undo, saving, reloading and recovery all work on this.
+//! What the window edits: a mesh's materials and their light. Undo, saving, reloading and recovery all work on this.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -9,7 +9,8 @@ use glam::Vec3;
 use renderer::Camera;
 use scene::{Image, Map, Material, MaterialFile, Mesh, Origin, Reading, Staging, files};
 
-use crate::inputs::Named;
+use super::light::Light;
+use crate::inputs::{self, Named};
 
 const MOST_UNDO: usize = 500;
 
@@ -30,10 +31,17 @@ pub struct Stored {
     pub text: Option<String>,
 }
 
-/// A material that was edited both here and in its file.
-pub struct Conflict {
-    pub name: String,
-    theirs: Material,
+/// What was changed both here and in the file, while the user has not said which version is wanted.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Conflicts {
+    pub materials: BTreeSet<String>,
+    pub light: bool,
+}
+
+impl Conflicts {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 pub struct Document {
@@ -43,15 +51,23 @@ pub struct Document {
     pub bounds: [Vec3; 2],
     /// One for each of the mesh's materials.
     pub materials: Vec<Material>,
+    /// The session keeps this equal to the light on screen.
+    pub light: Light,
     pub selected: usize,
-    /// Whether the scene in its file is the one on screen. `--material` takes only the materials.
+    /// Whether a preset goes on the selected material alone.
+    pub only_selected: bool,
+    /// Whether the scene in its file is the one on screen.
     pub is_staged: bool,
+    /// Whether its file only lends it materials, as with `--material`. It is followed, but not saved to.
+    pub is_borrowed: bool,
     stored: Stored,
     saved: Vec<Material>,
+    pub saved_light: Light,
+    conflicts: Conflicts,
     /// Unsaved edits to materials that the mesh no longer has.
     strays: BTreeMap<String, Material>,
     /// Finished edits, oldest first. The one at `step` is current.
-    history: Vec<Vec<Material>>,
+    history: Vec<(Vec<Material>, Light)>,
     step: usize,
 }
 
@@ -73,14 +89,30 @@ impl Document {
             mesh: Arc::new(mesh),
             mesh_id: new_mesh_id(),
             selected: 0,
+            only_selected: false,
             is_staged: true,
+            is_borrowed: false,
+            light: Light::default(),
+            saved_light: Light::default(),
+            conflicts: Conflicts::default(),
             stored,
             saved: materials.clone(),
             strays: BTreeMap::new(),
-            history: vec![materials.clone()],
+            history: vec![(materials.clone(), Light::default())],
             step: 0,
             materials,
         }
+    }
+
+    /// Gives it the light that it first comes on screen in.
+    pub fn begin_in(&mut self, light: &Light) {
+        let all = self.history.iter_mut().map(|(_, own)| own).chain([&mut self.light, &mut self.saved_light]);
+        all.for_each(|own| own.clone_from(light));
+    }
+
+    /// Takes the user's choice of a material, which presets then keep to.
+    pub fn select(&mut self, index: usize) {
+        (self.selected, self.only_selected) = (index.min(self.materials.len() - 1), true);
     }
 
     /// The material file or the preset that it started from.
@@ -97,7 +129,16 @@ impl Document {
         self.stored.text.as_deref()
     }
 
+    /// Where Save writes without asking for a name.
+    pub fn own_path(&self) -> Option<&Path> {
+        self.path().filter(|_| !self.is_borrowed)
+    }
+
     pub fn is_edited(&self) -> bool {
+        self.has_material_edits() || self.light != self.saved_light
+    }
+
+    pub fn has_material_edits(&self) -> bool {
         self.materials != self.saved || !self.strays.is_empty()
     }
 
@@ -121,9 +162,10 @@ impl Document {
 
     /// Ends an edit, so that one drag of a slider is one step to undo.
     pub fn commit(&mut self) {
-        if self.materials != self.history[self.step] {
+        let (materials, light) = &self.history[self.step];
+        if self.materials != *materials || self.light != *light {
             self.history.truncate(self.step + 1);
-            self.history.push(self.materials.clone());
+            self.history.push((self.materials.clone(), self.light.clone()));
             self.history.drain(..self.history.len().saturating_sub(MOST_UNDO));
             self.step = self.history.len() - 1;
         }
@@ -141,46 +183,88 @@ impl Document {
     pub fn travel(&mut self, steps: isize) {
         self.commit();
         self.step = self.step.saturating_add_signed(steps).min(self.history.len() - 1);
-        self.materials = self.history[self.step].clone();
+        (self.materials, self.light) = self.history[self.step].clone();
     }
 
-    /// Takes all its materials from a file. What it had before is one undo away.
+    /// Makes a file its own, and takes all its materials from there. What it had before is one undo away.
     pub fn use_file(&mut self, path: &Path, reading: Reading) {
         self.commit();
         (self.materials, self.is_staged) = (reading.file.materials_for(&self.mesh), reading.file.scene.is_empty());
+        (self.is_borrowed, self.conflicts) = (false, Conflicts::default());
         self.mark_saved(path, reading.file, reading.text);
         self.commit();
     }
 
-    /// Takes a newer version of its own file, material by material. Every edit made here stays; those that the file
-    /// contradicts are returned.
-    pub fn merge(&mut self, path: &Path, reading: Reading) -> Vec<Conflict> {
+    /// Takes a newer version of its own file, material by material. Every edit made here stays, and those that the file
+    /// contradicts become conflicts.
+    pub fn merge(&mut self, path: &Path, reading: Reading) {
         self.commit();
         let before = reading.before.as_ref().unwrap_or(&self.stored.file).materials_for(&self.mesh);
         let mut edits = differences(&self.mesh, &self.materials, &self.saved);
         self.materials = reading.file.materials_for(&self.mesh);
-        let changed = differences(&self.mesh, &self.materials, &before).into_iter();
-        let conflicts = changed.filter(|(name, theirs)| edits.get(name).is_some_and(|ours| ours != theirs));
-        let conflicts = conflicts.map(|(name, theirs)| Conflict { name, theirs }).collect();
+        let changed = differences(&self.mesh, &self.materials, &before).into_keys();
+        self.conflicts = self.conflicts();
+        self.conflicts.materials.extend(changed.filter(|name| edits.contains_key(name)));
         edits.append(&mut self.strays);
         self.mark_saved(path, reading.file, reading.text);
         self.apply(edits);
-        conflicts
     }
 
-    /// Gives up the edits that the file contradicts. They are one undo away.
-    pub fn yield_to_file(&mut self, conflicts: Vec<Conflict>) {
-        self.apply(conflicts.into_iter().map(|conflict| (conflict.name, conflict.theirs)).collect());
+    /// The same for the light that its file now has.
+    pub fn merge_light(&mut self, theirs: Light) {
+        if self.light == self.saved_light {
+            self.light = theirs.clone();
+        } else {
+            self.conflicts.light |= theirs != self.saved_light;
+        }
+        self.saved_light = theirs;
+        self.commit();
+    }
+
+    /// Makes the edits that an earlier window left, with the conflicts that it had. Its file then said `before`.
+    pub fn restore(&mut self, edits: BTreeMap<String, Material>, conflicts: Conflicts, before: Option<&MaterialFile>) {
+        self.conflicts = conflicts;
+        if let Some(before) = before {
+            let changed = differences(&self.mesh, &self.saved, &before.materials_for(&self.mesh)).into_keys();
+            self.conflicts.materials.extend(changed.filter(|name| edits.contains_key(name)));
+            self.conflicts.light |= self.is_staged && before.scene != self.stored.file.scene;
+        }
+        self.apply(edits);
+    }
+
+    /// Those in which the two versions still differ.
+    pub fn conflicts(&self) -> Conflicts {
+        let versions = self.mesh.materials.iter().zip(self.materials.iter().zip(&self.saved));
+        let open =
+            versions.filter(|((name, _), (ours, theirs))| self.conflicts.materials.contains(name) && ours != theirs);
+        Conflicts {
+            materials: open.map(|((name, _), _)| name.clone()).collect(),
+            light: self.conflicts.light && self.light != self.saved_light,
+        }
+    }
+
+    /// Ends the conflicts. Edits that are given up for the file's version are one undo away.
+    pub fn settle(&mut self, takes_file: bool) {
+        let conflicts = std::mem::take(&mut self.conflicts);
+        if takes_file {
+            self.commit();
+            if conflicts.light {
+                self.light = self.saved_light.clone();
+            }
+            let mut theirs = differences(&self.mesh, &self.saved, &self.materials);
+            theirs.retain(|name, _| conflicts.materials.contains(name));
+            self.apply(theirs);
+        }
     }
 
     pub fn is_at(&self, path: &Path) -> bool {
         self.path().is_some_and(|own| files::absolute(own) == files::absolute(path))
     }
 
-    /// Whether saving there would replace text that this has not loaded.
+    /// Whether saving there would replace text that this has not loaded, or a scene that it has not shown.
     pub fn would_overwrite(&self, path: &Path) -> bool {
         let is_loaded = || self.is_at(path) && files::read_text(path).is_ok_and(|text| self.text() == Some(&text));
-        path.exists() && !is_loaded()
+        path.exists() && !(is_loaded() && !self.is_borrowed && (self.is_staged || self.staging().is_empty()))
     }
 
     /// The scene that its file holds.
@@ -188,14 +272,13 @@ impl Document {
         &self.stored.file.scene
     }
 
-    /// With the scene on screen, unless that would replace one that was never shown.
+    /// `staging` describes the scene on screen.
     pub fn save(&mut self, path: &Path, staging: Staging) -> Result<(), scene::Error> {
-        let mut file = self.stored.file.updated(&self.mesh, &self.materials);
-        let stages = self.is_staged || file.scene.is_empty() || !self.is_at(path);
-        file.scene = if stages { staging } else { file.scene };
+        let mut file = MaterialFile { scene: staging, ..self.stored.file.updated(&self.mesh, &self.materials) };
         file.named.extend(self.strays.clone());
         let text = file.save(path)?;
-        self.is_staged = stages;
+        (self.is_staged, self.is_borrowed) = (true, false);
+        (self.saved_light, self.conflicts) = (self.light.clone(), Conflicts::default());
         self.mark_saved(path, file, text);
         Ok(())
     }
@@ -211,7 +294,7 @@ impl Document {
         let mut edits = differences(&self.mesh, &self.materials, &self.saved);
         edits.append(&mut self.strays);
         let (file, unedited) = (&self.stored.file, self.stored.file.materials_for(&self.mesh));
-        for materials in self.history.iter_mut().chain([&mut self.materials, &mut self.saved]) {
+        for materials in self.history.iter_mut().map(|(own, _)| own).chain([&mut self.materials, &mut self.saved]) {
             let named = file.named.clone().into_iter().chain(differences(&self.mesh, materials, &unedited)).collect();
             *materials =
                 MaterialFile { whole: file.whole.clone(), named, ..MaterialFile::default() }.materials_for(&mesh);
@@ -224,7 +307,8 @@ impl Document {
     /// Takes a newer version of a picture, wherever its file is used.
     pub fn replace_image(&mut self, image: &Arc<Image>) {
         let own = Arc::make_mut(&mut self.mesh).materials.iter_mut().map(|(_, material)| material);
-        let versions = self.history.iter_mut().chain([&mut self.materials, &mut self.saved]).flatten();
+        let versions =
+            self.history.iter_mut().map(|(own, _)| own).chain([&mut self.materials, &mut self.saved]).flatten();
         let stored = self.stored.file.whole.iter_mut().chain(self.stored.file.named.values_mut());
         for texture in versions.chain(own).chain(stored).flat_map(Material::maps_mut).filter_map(Map::texture_mut) {
             if matches!((&texture.image.origin, &image.origin), (Origin::File(old), Origin::File(new)) if old == new) {
@@ -235,10 +319,7 @@ impl Document {
 
     /// The files of the pictures in use.
     pub fn image_files(&self) -> impl Iterator<Item = &Path> {
-        self.materials.iter().flat_map(Material::textures).filter_map(|texture| match &texture.image.origin {
-            Origin::File(path) => Some(path.as_path()),
-            Origin::Embedded { .. } => None,
-        })
+        inputs::picture_files(&self.materials)
     }
 }
 

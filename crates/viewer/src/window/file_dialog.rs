@@ -1,7 +1,6 @@
 //! The system's dialog for choosing a file.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use scene::files::{self, Kind};
 use scene::gltf_export;
@@ -9,14 +8,10 @@ use scene::gltf_export;
 use super::action::Purpose;
 use crate::output::EXTENSIONS;
 
-/// No person cancels a dialog this quickly, so it never appeared.
-const NEVER_SHOWN: Duration = Duration::from_millis(400);
-
 pub enum Choice {
     Path(PathBuf),
-    Cancelled,
-    /// There is no dialog. This is the text to start typing from.
-    Unavailable(String),
+    /// It was cancelled or it failed, which the system does not tell apart. This is the text to start typing from.
+    Nothing(String),
 }
 
 fn extensions(kinds: &[Kind]) -> Vec<String> {
@@ -26,7 +21,7 @@ fn extensions(kinds: &[Kind]) -> Vec<String> {
 
 /// Blocks until the user has chosen. `suggestion` is where a file would be saved.
 pub fn choose(purpose: &Purpose, suggestion: &Path) -> Choice {
-    let (dialog, start) = (rfd::FileDialog::new().set_directory(files::folder(suggestion)), Instant::now());
+    let dialog = rfd::FileDialog::new().set_directory(files::folder(suggestion));
     let chosen = match purpose {
         Purpose::Open => {
             let kinds = [Kind::Mesh, Kind::Environment, Kind::Material];
@@ -44,10 +39,9 @@ pub fn choose(purpose: &Purpose, suggestion: &Path) -> Choice {
     };
     match (chosen, purpose) {
         (Some(path), _) => Choice::Path(path),
-        (None, _) if start.elapsed() > NEVER_SHOWN => Choice::Cancelled,
         (None, Purpose::Save(_) | Purpose::Picture | Purpose::Gltf) => {
-            Choice::Unavailable(suggestion.display().to_string())
+            Choice::Nothing(suggestion.display().to_string())
         }
-        (None, _) => Choice::Unavailable(String::new()),
+        (None, _) => Choice::Nothing(String::new()),
     }
 }

@@ -1,12 +1,12 @@
 //! Reading files, each on a thread of its own, into plain data. Nothing here touches the session or a GPU.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use glam::Vec3;
 use renderer::GpuMesh;
-use scene::{Draft, Environment, Image, Material, MaterialFile, Mesh, Reading, Up, builtin, files};
+use scene::{Draft, Environment, Image, Material, MaterialFile, Mesh, Reading, Staging, Up, builtin, files};
 
 use super::action::{Place, Purpose};
 use super::document::{Document, Stored};
@@ -33,8 +33,8 @@ pub struct Opening {
     pub mesh: Option<Named>,
     pub variant: Option<String>,
     pub material: Option<Named>,
-    /// Whether the scene in that file is passed over.
-    pub unstaged: bool,
+    /// Whether that file only lends its materials, so that its scene is passed over.
+    pub is_borrowed: bool,
     pub changes: Changes,
     /// A material from the last mesh, to go on all of this one.
     pub carried: Option<Material>,
@@ -42,6 +42,8 @@ pub struct Opening {
     pub viewpoint: Option<Viewpoint>,
     /// The light to take on with it.
     pub staged: Option<Box<Options>>,
+    /// The light that an earlier window had changed that to.
+    pub restored: Option<Box<Options>>,
 }
 
 /// How much of a material file is wanted.
@@ -50,6 +52,7 @@ pub enum Taking {
     Everything,
     /// All but its mesh.
     ForThisMesh,
+    /// Its materials, as an edit. The document keeps its own file.
     Materials,
     /// Its coats, over the materials that are there.
     Coats,
@@ -60,7 +63,8 @@ pub enum Loaded {
     Document(Box<Opening>, Box<Document>, Result<Vec<String>>),
     /// With the id of the mesh that it is a newer version of.
     NewerMesh(u64, Mesh),
-    Environment(Named, Arc<Environment>),
+    /// With whether the user has just chosen it, which is an edit.
+    Environment(Named, Arc<Environment>, bool),
     Material(PathBuf, Box<Reading>, Taking),
     /// For an input of the material with this index, or with none a newer version of a picture in use.
     Image(Arc<Image>, Option<(usize, Place)>),
@@ -86,15 +90,33 @@ fn read_mesh(source: Option<&Named>, largest_buffer: u64, up: Up, variant: Optio
     Ok(mesh)
 }
 
-fn read_stored(source: Option<Named>) -> Result<Stored> {
-    match source.as_ref().and_then(Named::path).map(|path| MaterialFile::reread(path, None)).transpose()? {
-        Some(Reading { file, text, .. }) => Ok(Stored { source, file, text: Some(text) }),
-        None => Ok(Stored { file: inputs::material(source.as_ref())?, source, text: None }),
+/// Also returns what the file said when its text was `earlier`.
+fn read_stored(source: Option<Named>, earlier: Option<&str>) -> Result<(Stored, Option<MaterialFile>)> {
+    match source.as_ref().and_then(Named::path).map(|path| MaterialFile::reread(path, earlier)).transpose()? {
+        Some(Reading { file, text, before }) => Ok((Stored { source, file, text: Some(text) }, before)),
+        None => Ok((Stored { file: inputs::material(source.as_ref())?, source, text: None }, None)),
+    }
+}
+
+/// Sets the scene of recovered edits: that of their file as it was saved, and then their own if they have one.
+fn restore_scene(opening: &mut Opening, kept: &Path, draft: &MaterialFile) {
+    let options = |staging: &Staging, path| saved_scene::options(staging, path).ok().filter(|_| !staging.is_empty());
+    let own = opening.material.as_ref().and_then(Named::path).filter(|_| !opening.is_borrowed);
+    opening.staged = own.and_then(|path| options(&MaterialFile::read_scene(path).ok()?, path)).map(Box::new);
+    opening.restored = options(&draft.scene, kept).map(Box::new);
+    if let Some(last) = opening.restored.as_ref().or(opening.staged.as_ref()) {
+        (opening.variant, opening.viewpoint) = (last.variant.clone(), Some(last.viewpoint()));
     }
 }
 
 fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded> {
     let kept = opening.recovered.as_ref().map(Abandoned::path);
+    let draft = kept.as_deref().map(Draft::read).transpose()?;
+    if let Some((kept, draft)) = kept.as_ref().zip(draft.as_ref()) {
+        restore_scene(&mut opening, kept, draft);
+    }
+    let up = opening.restored.as_ref().or(opening.staged.as_ref()).map_or(up, |options| options.up);
+    let sources = opening.recovered.as_ref().map(|folder| folder.sources.clone()).unwrap_or_default();
     let mesh =
         read_mesh(opening.mesh.as_ref(), largest_buffer, up, opening.variant.as_deref()).map_err(
             |error| match &kept {
@@ -107,27 +129,26 @@ fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Lo
     let is_bare = mesh.materials.iter().all(|(_, own)| *own == builtin::unassigned(false));
     let is_left_alone = opening.material.is_none() && opening.changes == Changes::default() && kept.is_none();
     let first_finish = (is_bare && is_left_alone).then(|| Named::Builtin(builtin::FIRST_FINISH.into()));
-    let read = read_stored(opening.material.clone().or(first_finish))
-        .and_then(|stored| Ok((inputs::apply(&mesh, &stored.file, &opening.changes)?, stored)));
-    let (mut materials, stored, outcome) = match read {
-        Ok((materials, stored)) => {
-            let staged = stored.source.as_ref().and_then(Named::path).filter(|_| !opening.unstaged);
+    let read = read_stored(opening.material.clone().or(first_finish), sources.text.as_deref())
+        .and_then(|(stored, before)| Ok((inputs::apply(&mesh, &stored.file, &opening.changes)?, stored, before)));
+    let (mut materials, stored, before, outcome) = match read {
+        Ok((materials, stored, before)) => {
+            let staged = stored.source.as_ref().and_then(Named::path).filter(|_| !opening.is_borrowed);
             let checked = staged.map(|path| saved_scene::options(&stored.file.scene, path)).transpose();
             let outcome = checked.map(|_| stored.file.unused(&mesh));
-            (materials, stored, outcome)
+            (materials, stored, before, outcome)
         }
         // The file stays the document's, so that it loads once it is mended.
         Err(error) => {
             let stored = Stored { source: opening.material.clone(), ..Stored::default() };
-            (stored.file.materials_for(&mesh), stored, Err(error))
+            (stored.file.materials_for(&mesh), stored, None, Err(error))
         }
     };
     opening.carried.take().into_iter().for_each(|carried| materials.fill(carried));
     let mut document = Box::new(Document::new(mesh, materials, stored));
-    // Recovered edits come without their light and their camera.
-    document.is_staged = !opening.unstaged && kept.is_none() && outcome.is_ok();
-    if let Some(kept) = kept {
-        document.apply(Draft::read(&kept)?.named);
+    (document.is_borrowed, document.is_staged) = (opening.is_borrowed, !opening.is_borrowed && outcome.is_ok());
+    if let Some(draft) = draft {
+        document.restore(draft.named, sources.conflicts, before.as_ref());
     }
     Ok(Loaded::Document(Box::new(opening), document, outcome))
 }
@@ -139,7 +160,7 @@ impl Loader {
 
     pub fn document(&mut self, opening: Opening) {
         let (doing, limit) = (format!("Reading {}", mesh_label(opening.mesh.as_ref())), self.largest_buffer);
-        let up = opening.staged.as_ref().map_or(self.up, |options| options.up);
+        let up = self.up;
         self.jobs.start(Job::Mesh, doing, move || read_document(opening, limit, up));
     }
 
@@ -149,10 +170,20 @@ impl Loader {
         self.jobs.start(Job::Mesh, doing, read);
     }
 
+    /// Reads an environment that the user has chosen.
+    pub fn choose_environment(&mut self, source: Named) {
+        self.read_environment(source, true);
+    }
+
+    /// Reads one that the document has already, or that stands in for it.
     pub fn environment(&mut self, source: Named) {
+        self.read_environment(source, false);
+    }
+
+    fn read_environment(&mut self, source: Named, is_chosen: bool) {
         self.jobs.start(Job::Environment, format!("Reading {}", source.label()), move || {
             let environment = Arc::new(inputs::environment(&source)?);
-            Ok(Loaded::Environment(source, environment))
+            Ok(Loaded::Environment(source, environment, is_chosen))
         });
     }
 

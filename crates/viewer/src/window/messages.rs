@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 
 use super::jobs::Wake;
+use crate::terminal;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Severity {
@@ -43,8 +44,8 @@ impl Messages {
         let message = message.into();
         match severity {
             Severity::Note => {}
-            Severity::Warning => eprintln!("warning: {message}"),
-            Severity::Error => eprintln!("error: {message}"),
+            Severity::Warning => terminal::warning(&message),
+            Severity::Error => terminal::error(&message),
         }
         self.list.retain(|(kind, known)| *kind != Severity::Note && *known != message);
         self.list.push((severity, message));

@@ -3,7 +3,6 @@
 //! Each window with unsaved edits has a folder of its own in the user's state folder, and holds a lock on it. The
 //! system releases the lock however the process ends, so a folder that can be locked has been abandoned.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
@@ -11,8 +10,9 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Context, Result};
-use scene::{Draft, Material, MaterialFile, files};
+use scene::{Draft, MaterialFile, files};
 
+use super::document::Conflicts;
 use super::jobs::Wake;
 use crate::inputs::Named;
 
@@ -23,11 +23,19 @@ const SOURCES: &str = "sources.json";
 const EDITS: &str = "edits.toml";
 
 /// What was being edited.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Sources {
     /// With none, the opening scene.
     pub mesh: Option<Named>,
     pub material: Option<Named>,
+    /// Whether that file only lent its materials.
+    #[serde(default)]
+    pub is_borrowed: bool,
+    /// Its text as the window had it, to tell whether it has changed since.
+    #[serde(default)]
+    pub text: Option<String>,
+    #[serde(default)]
+    pub conflicts: Conflicts,
 }
 
 impl Sources {
@@ -39,11 +47,12 @@ impl Sources {
             }
             builtin => builtin.clone(),
         };
-        Self { mesh: mesh.map(absolute), material: material.map(absolute) }
+        Self { mesh: mesh.map(absolute), material: material.map(absolute), ..Self::default() }
     }
 }
 
-pub type Unsaved = (Sources, BTreeMap<String, Material>);
+/// The file has the edited materials by name, and the scene on screen.
+pub type Unsaved = (Sources, MaterialFile);
 
 /// Where this user's windows keep things between runs.
 pub fn state_folder() -> PathBuf {
@@ -200,11 +209,10 @@ impl Writer {
     }
 
     fn write(&mut self, unsaved: Option<Unsaved>) -> Result<()> {
-        let Some((sources, named)) = unsaved else {
+        let Some((sources, edits)) = unsaved else {
             self.replace(None);
             return Ok(());
         };
-        let edits = MaterialFile { named, ..MaterialFile::default() };
         let failure =
             format!("{}: unsaved edits cannot be kept there; make it writable, and save often", self.root.display());
         match &mut self.own {
@@ -231,7 +239,8 @@ mod tests {
     use super::*;
 
     fn unsaved(name: &str) -> Option<Unsaved> {
-        Some((Sources::new(Some(&Named::Builtin(name.into())), None), [(name.into(), Material::default())].into()))
+        let edits = MaterialFile { named: [(name.into(), Default::default())].into(), ..MaterialFile::default() };
+        Some((Sources::new(Some(&Named::Builtin(name.into())), None), edits))
     }
 
     #[test]

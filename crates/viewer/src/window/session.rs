@@ -2,18 +2,21 @@
 
 mod acting;
 mod arrivals;
+mod lighting;
 mod staging;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::Result;
-use renderer::View;
-use scene::{Environment, files};
+use renderer::{Camera, Lighting, View};
+use scene::{Environment, MaterialFile, Staging, files};
 
 use super::action::Question;
+use super::crash_mark::CrashMark;
 use super::document::{Document, Scene};
 use super::jobs::Wake;
 use super::loader::{Loader, Opening, Taking, mesh_label};
@@ -23,12 +26,13 @@ use super::recovery::{self, Abandoned, Recovery, Sources, Unsaved};
 use super::watch::Watch;
 use crate::cli::Options;
 use crate::gltf_output::GltfOutput;
-use crate::inputs::{Inputs, Named};
+use crate::inputs::{self, Inputs, Named};
 use crate::output::Output;
 
 /// The environment, and how it is prefiltered.
-#[derive(Default)]
 pub struct Surroundings {
+    /// The document's. Another is on screen while it is being read, or if it cannot be.
+    named: Named,
     pub environment: Option<(Named, Arc<Environment>)>,
     pub split_sum: bool,
 }
@@ -37,6 +41,9 @@ pub struct Surroundings {
 struct Disk {
     watch: Watch,
     recovery: Recovery,
+    crash_mark: CrashMark,
+    /// The camera when the document was opened or saved. Any other is kept for recovery.
+    saved_camera: Option<Camera>,
     /// A material file that arrived while a mesh was loading. It is for that mesh.
     early_material: Option<(PathBuf, Box<scene::Reading>, Taking)>,
     /// Each file that could not be read, and then the pictures that it names. It is tried again when any changes.
@@ -85,6 +92,10 @@ pub struct Session {
     pub recent: Recent,
     pub picture: PictureSettings,
     pub errands: Vec<Errand>,
+    /// Whether another window has had the keyboard since a file dialog was asked for. If not, none appeared.
+    pub has_lost_focus: bool,
+    /// The document's lighting, while `local` stands in for it because drawing the document once crashed.
+    held_back: Option<Lighting>,
     disk: Disk,
     finished: bool,
 }
@@ -98,29 +109,43 @@ fn files_in_use<'a>(
     named.chain(document.mesh.files.iter().map(AsRef::as_ref)).chain(document.image_files())
 }
 
+/// Those, and the pictures of the mesh's own materials even where others have replaced them.
+fn files_to_spare<'a>(scene: &'a Scene, surroundings: &'a Surroundings) -> impl Iterator<Item = &'a Path> {
+    files_in_use(scene, surroundings).chain(inputs::files_behind(&scene.document.mesh, &[]))
+}
+
 impl Session {
     /// `largest_buffer` is the GPU's limit, in bytes. `state` is the folder for what is kept between runs.
     pub fn new(options: &Options, largest_buffer: u64, state: &Path, wake: &Wake) -> Result<Self> {
         let Inputs { mesh, environment, material, changes } = Inputs::new(options)?;
         let mut loader = Loader::new(largest_buffer, options.up, wake);
-        loader.environment(environment);
-        let (unstaged, viewpoint, variant) =
+        loader.environment(environment.clone());
+        let (is_borrowed, viewpoint, variant) =
             (options.material.is_some(), Some(options.viewpoint()), options.variant.clone());
-        loader.document(Opening { mesh, variant, material, unstaged, changes, viewpoint, ..Opening::default() });
+        loader.document(Opening { mesh, variant, material, is_borrowed, changes, viewpoint, ..Opening::default() });
         let recovery = Recovery::new(recovery::root(state), wake);
         Ok(Self {
             scene: None,
-            surroundings: Surroundings { environment: None, split_sum: options.split_sum },
+            surroundings: Surroundings { named: environment, environment: None, split_sum: options.split_sum },
             view: staging::view(options)?,
             thorough: false,
             aspect: None,
             messages: Messages::new(wake),
             questions: Abandoned::newest(&recovery::root(state)).map(Question::Restore).into_iter().collect(),
             loader,
-            disk: Disk { watch: Watch::new(wake.clone()), recovery, early_material: None, failed: HashMap::new() },
+            disk: Disk {
+                watch: Watch::new(wake.clone()),
+                recovery,
+                crash_mark: CrashMark::new(state),
+                saved_camera: None,
+                early_material: None,
+                failed: HashMap::new(),
+            },
             recent: Recent::new(state),
             picture: PictureSettings { size: [1920, 1080], samples: Some(128), transparent: false, turntable: None },
             errands: Vec::new(),
+            has_lost_focus: false,
+            held_back: None,
             finished: false,
         })
     }
@@ -143,18 +168,23 @@ impl Session {
         format!("{}{material}{} - Celadon", mesh_label(scene.source.as_ref()), if self.is_edited() { " *" } else { "" })
     }
 
-    /// How soon to look again for news that sends no event.
-    pub fn due(&self) -> Option<Duration> {
-        self.disk.watch.due()
-    }
-
+    /// The materials that are in no file, with the light and the camera, if any of them has changed.
     fn unsaved(&self) -> Option<Unsaved> {
-        let Scene { source, document, .. } = self.scene.as_ref().filter(|_| self.is_edited() && !self.finished)?;
-        Some((Sources::new(source.as_ref(), document.source()), document.edits()))
+        let has_news = |scene: &&Scene| scene.document.is_edited() || self.disk.saved_camera != Some(scene.camera);
+        let scene @ Scene { source, document, .. } = self.scene.as_ref().filter(|_| !self.finished).filter(has_news)?;
+        let sources = Sources {
+            is_borrowed: document.is_borrowed,
+            text: document.text().map(String::from),
+            conflicts: document.conflicts(),
+            ..Sources::new(source.as_ref(), document.source())
+        };
+        let scene = self.describe(scene, &document.light, Staging::new());
+        Some((sources, MaterialFile { whole: None, named: document.edits(), scene }))
     }
 
     /// Call after the panels have had their turn. An edit goes on for as long as the user is `dragging`.
     pub fn note_edits(&mut self, dragging: bool) {
+        self.note_light();
         self.disk.recovery.keep(self.unsaved());
         let Some(scene) = self.scene.as_mut().filter(|_| !dragging) else { return };
         scene.document.commit();

@@ -120,7 +120,11 @@ impl Viewport {
     }
 
     /// Asks for a picture of the session as it is now.
-    pub fn show(&mut self, session: &Session, dragging: bool) {
+    pub fn show(&mut self, session: &mut Session, dragging: bool) {
+        // Once the tracer has a sample, every program that the picture needs has run.
+        let is_drawn = self.status.settled || self.status.samples.is_some_and(|samples| samples > 0);
+        let is_drawing = !(is_drawn && self.link.answered == self.link.asked);
+        session.note_drawing(is_drawing && !self.paused);
         let Some(scene) = session.scene.as_ref().filter(|_| !self.paused) else { return };
         let Some((mesh, environment)) = self.uploads.current(&self.renderer, scene, &session.surroundings) else {
             return;
@@ -140,6 +144,7 @@ impl Viewport {
         if self.link.request.as_ref() == Some(&request) {
             return;
         }
+        session.note_drawing(true);
         // A painter that is behind is busy with something slow, and is not waited for.
         let deadline = (self.link.answered == self.link.asked).then(|| Instant::now() + self.link.patience);
         self.link.asked += 1;

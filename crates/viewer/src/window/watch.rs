@@ -1,17 +1,17 @@
 //! Noticing that a file in use has changed on disk.
+//!
+//! A thread looks at each file a few times a second. The system's own notifications follow a folder and not a path, so
+//! they end when an exporter makes the folder anew, and network drives send none.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant, SystemTime};
-
-use notify::Watcher;
-use scene::files;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, SystemTime};
 
 use super::jobs::Wake;
 
-/// A file is read only once its writer has been quiet for this long.
-const QUIET: Duration = Duration::from_millis(250);
+/// The time between two looks. A file is read only once two of them agree, so that its writer has finished.
+const INTERVAL: Duration = Duration::from_millis(200);
 
 type Stamp = Option<(SystemTime, u64)>;
 
@@ -19,71 +19,74 @@ fn stamp(path: &Path) -> Stamp {
     std::fs::metadata(path).ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
 }
 
-#[derive(Default)]
-struct Shared {
-    names: HashSet<String>,
-    touched: Option<Instant>,
+struct Watched {
+    /// As it was last read, and as it was last looked at.
+    read: Stamp,
+    seen: Stamp,
+    has_changed: bool,
 }
 
-pub struct Watch {
-    watcher: Option<notify::RecommendedWatcher>,
-    stamps: HashMap<PathBuf, Stamp>,
-    shared: Arc<Mutex<Shared>>,
+impl Watched {
+    fn new(path: &Path) -> Self {
+        let now = stamp(path);
+        Self { read: now, seen: now, has_changed: false }
+    }
+
+    /// Returns whether it has come to rest in a new state.
+    fn look(&mut self, now: Stamp) -> bool {
+        let is_at_rest = std::mem::replace(&mut self.seen, now) == now;
+        let is_new = is_at_rest && std::mem::replace(&mut self.read, now) != now && now.is_some();
+        self.has_changed |= is_new;
+        is_new
+    }
 }
+
+pub struct Watch(Arc<Mutex<HashMap<PathBuf, Watched>>>);
 
 impl Watch {
     pub fn new(wake: Wake) -> Self {
-        let shared = Arc::<Mutex<Shared>>::default();
-        let heard = shared.clone();
-        let watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-            let mut heard = heard.lock().unwrap_or_else(PoisonError::into_inner);
-            if event.is_ok_and(|event| {
-                !event.kind.is_access() && event.paths.iter().any(|path| heard.names.contains(&files::name(path)))
-            }) {
-                heard.touched = Some(Instant::now());
-                wake();
+        let watch = Self(Arc::default());
+        let shared = Arc::downgrade(&watch.0);
+        std::thread::spawn(move || {
+            while let Some(watch) = shared.upgrade().map(Self) {
+                // A slow drive must not keep the window waiting for the lock.
+                let paths: Vec<PathBuf> = watch.files().keys().cloned().collect();
+                for (path, now) in paths.iter().map(|path| (path, stamp(path))) {
+                    if watch.files().get_mut(path).is_some_and(|file| file.look(now)) {
+                        wake();
+                    }
+                }
+                std::thread::sleep(INTERVAL);
             }
         });
-        Self { watcher: watcher.ok(), stamps: HashMap::new(), shared }
+        watch
     }
 
-    fn shared(&self) -> std::sync::MutexGuard<'_, Shared> {
-        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    fn files(&self) -> MutexGuard<'_, HashMap<PathBuf, Watched>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Watches exactly these files.
     pub fn follow(&mut self, paths: &HashSet<&Path>) {
-        self.stamps.retain(|path, _| paths.contains(path.as_path()));
+        let mut files = self.files();
+        files.retain(|path, _| paths.contains(path.as_path()));
         for &path in paths {
-            if !self.stamps.contains_key(path) {
-                // Editors replace a file rather than write into it, which only its folder shows.
-                self.watcher
-                    .iter_mut()
-                    .for_each(|watcher| _ = watcher.watch(files::folder(path), notify::RecursiveMode::NonRecursive));
-                self.shared().names.insert(files::name(path));
-                self.stamps.insert(path.to_owned(), stamp(path));
+            if !files.contains_key(path) {
+                files.insert(path.to_owned(), Watched::new(path));
             }
         }
     }
 
     /// Takes a file that is watched as it is now, as after writing it ourselves.
     pub fn accept(&mut self, path: &Path) {
-        self.stamps.get_mut(path).into_iter().for_each(|known| *known = stamp(path));
-    }
-
-    /// How soon [`Self::changed`] may have news.
-    pub fn due(&self) -> Option<Duration> {
-        self.shared().touched.map(|touched| QUIET.saturating_sub(touched.elapsed()))
+        self.files().get_mut(path).into_iter().for_each(|file| *file = Watched::new(path));
     }
 
     pub fn changed(&mut self) -> Vec<PathBuf> {
-        if self.shared().touched.take_if(|touched| touched.elapsed() >= QUIET).is_none() {
-            return Vec::new();
-        }
-        let changed = |(path, known): (&PathBuf, &mut Stamp)| {
-            let now = stamp(path);
-            (std::mem::replace(known, now) != now && now.is_some()).then(|| path.clone())
-        };
-        self.stamps.iter_mut().filter_map(changed).collect()
+        let mut files = self.files();
+        files
+            .iter_mut()
+            .filter_map(|(path, file)| std::mem::take(&mut file.has_changed).then(|| path.clone()))
+            .collect()
     }
 }

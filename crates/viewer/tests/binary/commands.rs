@@ -93,3 +93,74 @@ fn it_documents_itself() {
     scratch.run("manual -o man");
     assert!(std::fs::read_to_string(scratch.path("man/celadon-render.1")).unwrap().contains("output"));
 }
+
+/// The status and the message of a command that a shell starts after this preamble.
+#[cfg(target_os = "linux")]
+fn under(scratch: &Scratch, preamble: &str, words: &str) -> (Option<i32>, String) {
+    let (mut shell, script) = (std::process::Command::new("sh"), format!("{preamble}; exec \"$0\" {words}"));
+    let output =
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_celadon")]).current_dir(scratch.path("")).output().unwrap();
+    (output.status.code(), String::from_utf8_lossy(&output.stderr).into())
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn too_little_memory_a_full_disk_and_a_full_stderr_end_without_a_panic() {
+    let scratch = Scratch::new();
+    let (status, message) = under(&scratch, "ulimit -v 3000000", "render --size 16384x16384 -o a.exr");
+    assert!(status == Some(1) && message.contains("memory") && !message.contains("panic"), "{status:?} {message}");
+    let (status, message) = under(&scratch, "trap '' XFSZ; ulimit -f 1", "export --lang wgsl -o shaders");
+    assert!(status == Some(1) && message.contains("space") && !message.contains("writable"), "{message}");
+    scratch.write("a.obj", "mtllib gone.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    assert_eq!(under(&scratch, "exec 2>/dev/full", "render a.obj --size 8x8 -o a.png").0, Some(0));
+    assert_eq!(under(&scratch, "exec 2>/dev/full", "info gone.obj").0, Some(1));
+    // It is found before the mesh is looked for.
+    assert!(under(&scratch, "true", "render gone.obj -o /proc/a.png").1.contains("cannot be written"));
+}
+
+#[test]
+fn no_command_writes_over_a_picture_that_it_reads() {
+    let scratch = Scratch::new();
+    image::RgbImage::new(2, 2).save(scratch.path("a-0002.png")).unwrap();
+    let texture = std::fs::read(scratch.path("a-0002.png")).unwrap();
+    scratch.write("m.toml", "coat = [{ alpha = { texture = 'a-0002.png' } }]");
+    scratch.write("a.mtl", "newmtl m\nmap_Kd a-0002.png");
+    scratch.write("a.obj", "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n");
+    for input in ["m.toml", "--material m.toml", "--coat m.toml", "a.obj", "a.obj --material oxblood"] {
+        for output in ["-o ./a-0002.png", "-o a.png --turntable 3"] {
+            assert_eq!(
+                scratch.attempt(&format!("render {input} {output} --size 8x8")).status.code(),
+                Some(2),
+                "{input}"
+            );
+        }
+    }
+    assert_eq!(std::fs::read(scratch.path("a-0002.png")).unwrap(), texture);
+}
+
+#[test]
+fn a_turntable_or_an_export_that_fails_half_way_replaces_nothing() {
+    let scratch = Scratch::new();
+    for words in ["render --size 8x8 --turntable 3 -o out/a.png", "export --lang wgsl -o out"] {
+        std::fs::create_dir(scratch.path("out")).unwrap();
+        scratch.run(words);
+        let list = || std::fs::read_dir(scratch.path("out")).unwrap().map(|entry| entry.unwrap().path());
+        let files: Vec<_> = list().filter(|path| path.is_file()).collect();
+        for blocked in &files {
+            files.iter().for_each(|file| std::fs::write(file, "earlier").unwrap());
+            std::fs::remove_file(blocked).and_then(|()| std::fs::create_dir(blocked)).unwrap();
+            assert_eq!(scratch.attempt(words).status.code(), Some(1));
+            assert!(list().filter(|path| path.is_file()).all(|file| std::fs::read(file).unwrap() == b"earlier"));
+            std::fs::remove_dir(blocked).unwrap();
+        }
+        std::fs::remove_dir_all(scratch.path("out")).unwrap();
+    }
+}
+
+#[test]
+fn a_name_cannot_drive_the_terminal() {
+    let scratch = Scratch::new();
+    scratch.write("a.obj", "mtllib \x1b[2J.mtl\nusemtl a\x1b[31mb\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    let said = [scratch.attempt("info a.obj").stdout, scratch.attempt("render a.obj --size 8x8 -o a.png").stderr];
+    assert!(said.iter().all(|text| !text.contains(&0x1b) && String::from_utf8_lossy(text).contains(r"\u{1b}[")));
+}

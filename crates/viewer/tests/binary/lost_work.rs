@@ -12,6 +12,7 @@ const SCENE: &str = "m.toml --shape sphere --env white";
 /// Where η's slider is under a list of two materials, and α's when it is textured.
 const SLIDER_UNDER_LIST: [u32; 2] = [215, 105];
 const ALPHA_SLIDER: [u32; 2] = [150, 105];
+const COBALT_UNDER_LIST: [u32; 2] = [220, 371];
 
 fn with_material(text: &str) -> Rc<Scratch> {
     let scratch = Rc::new(Scratch::new());
@@ -133,4 +134,41 @@ fn a_textured_slider_keeps_its_spread_after_touching_its_end() {
     save(&window);
     let [low, high] = [0, 1].map(|end| value(&scratch, "m.toml", &format!("/coat/0/alpha/range/{end}")));
     assert!(high != 0.55 && (high / low / (0.55 / 0.012) - 1.0).abs() < 1e-3, "{low} to {high}");
+}
+
+#[test]
+fn a_window_that_dies_while_drawing_opens_that_document_in_local_and_says_why() {
+    let scratch = with_material(&plain());
+    let mut window = Window::open(&scratch, SCENE);
+    let is_marked = || {
+        let marks = std::fs::read_dir(scratch.path("state/celadon/drawing")).unwrap().flatten();
+        marks.filter_map(|mark| mark.metadata().ok()).any(|mark| mark.len() > 0)
+    };
+    wait_for("the picture to be drawn", || !is_marked());
+    let signal = |name: &str| Command::new("kill").args([name, &window.app.0.id().to_string()]).status().unwrap();
+    // It is stopped to be looked at, so that it cannot finish between the look and its end.
+    wait_for("a picture under way", || {
+        signal("-CONT");
+        window.xdo("mousemove 690 320 click 4 sleep 0.1");
+        signal("-STOP").success() && is_marked()
+    });
+    window.app.0.kill().and_then(|()| window.app.0.wait()).unwrap();
+    let window = Window::open(&scratch, SCENE);
+    wait_for("the reason", || window.stderr().contains("opens in local"));
+}
+
+#[test]
+fn a_glaze_goes_on_the_part_that_was_clicked() {
+    let scratch = with_material("base.albedo = 0.5");
+    scratch.write(
+        "pot.obj",
+        "v 0 0 0\nv 0.1 0 0\nv 0 0.1 0\nv -9 -9 1\nv 9 -9 1\nv 0 9 1\nusemtl body\nf 1 2 3\nusemtl lid\nf 4 5 6\n",
+    );
+    let window = Window::open(&scratch, "pot.obj m.toml --env white");
+    window.click([690, 320]);
+    window.click(COBALT_UNDER_LIST);
+    wait_for("the glaze", || window.is_edited());
+    save(&window);
+    let saved = scratch.read("m.toml");
+    assert!(saved.contains("materials.lid") && value(&scratch, "m.toml", "/base/albedo/0") == 0.5, "{saved}");
 }

@@ -8,6 +8,7 @@ mod commands;
 mod convert;
 #[cfg(target_os = "linux")]
 mod desktop;
+mod edited_gltf;
 mod export;
 #[cfg(target_os = "linux")]
 mod failing_gpu;
@@ -23,6 +24,7 @@ mod realtime;
 mod saved_scene;
 mod see_through;
 mod staging;
+mod sweep;
 mod tabulated;
 mod traced;
 #[cfg(target_os = "linux")]

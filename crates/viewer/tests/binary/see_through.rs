@@ -98,3 +98,40 @@ fn a_view_of_a_parameter_shows_glass_itself() {
     scratch.write("m.toml", "[base]\nalbedo = 0.25\ntransmission = 1");
     assert_eq!(scratch.mean(&format!("{SQUARE} m.toml --show albedo")), Vec3::splat(0.25).extend(1.0));
 }
+
+#[test]
+fn a_decal_that_is_flush_with_a_wall_hides_none_of_it_from_the_tracer() {
+    let scratch = Scratch::new();
+    let decal = lamp("decal", "[1, 0, 0]").replace("albedo = 0", "albedo = 0, opacity = 0.25") + "blend = 'blend'\n";
+    scratch.write("m.toml", decal + &lamp("wall", "[0, 1, 0]"));
+    for names in [["wall", "decal"], ["decal", "wall"]] {
+        scratch.write("a.obj", names.map(|name| square(name, 0.3, "")).concat());
+        let mean = scratch.mean(&format!("{VIEW} --env none --eye 1,2,5 --lighting traced --samples 64"));
+        assert!(mean.abs_diff_eq([0.25, 0.75, 0.0, 1.0].into(), 0.02), "{names:?}: {mean}");
+    }
+}
+
+#[test]
+fn the_tracer_sees_and_lights_a_wall_behind_hundreds_of_cut_outs() {
+    let scratch = Scratch::new();
+    let hole = "[materials.hole]\nblend = 'mask'\nbase.opacity = 0\n";
+    scratch.write("m.toml", hole.to_owned() + "[materials.wall]\nbase.albedo = 1\ncoat = [{ ior = 1 }]");
+    let holes: String = (1..=300).map(|layer| square("hole", layer as f32 / 300.0, "")).collect();
+    let [bare, behind] = [String::new(), holes].map(|holes| {
+        scratch.write("a.obj", square("wall", 0.0, "") + &holes);
+        scratch.mean(&format!("{VIEW} --env none --sun 0,0,1 --lighting traced --samples 1"))
+    });
+    assert!(bare.x > 0.1 && bare.abs_diff_eq(behind, 0.01), "{bare} {behind}");
+}
+
+#[test]
+fn a_highlight_on_glass_is_white_in_a_png() {
+    let scratch = Scratch::new();
+    scratch.write("a.obj", square("glass", 0.0, ""));
+    scratch.write("m.toml", "base = { albedo = 1, transmission = 1 }\ncoat = [{ alpha = 0.02 }]");
+    for background in ["0", "transparent"] {
+        scratch.run(&format!("render {VIEW} --env none --sun 0,0,1 --background {background} -o a.png"));
+        let pixel = image::open(scratch.path("a.png")).unwrap().into_rgba8()[(8, 8)].0;
+        assert!(pixel.iter().all(|&channel| channel > 230), "{background}: {pixel:?}");
+    }
+}

@@ -37,9 +37,10 @@ impl Pot {
         MaterialFile::reread(&self.path(), self.document.text()).unwrap()
     }
 
-    fn change_on_disk(&mut self, iors: [f32; 2]) -> Vec<Conflict> {
+    fn change_on_disk(&mut self, iors: [f32; 2]) -> Conflicts {
         let reading = self.type_in(iors);
-        self.document.merge(&self.path(), reading)
+        self.document.merge(&self.path(), reading);
+        self.document.conflicts()
     }
 }
 
@@ -92,8 +93,9 @@ fn a_material_changed_in_both_places_is_a_conflict_and_neither_version_is_lost()
     let mut pot = Pot::new();
     pot.document.materials[0].coats[0].ior = 2.0.into();
     let conflicts = pot.change_on_disk([2.5, 3.0]);
-    assert!(conflicts.len() == 1 && conflicts[0].name == "body" && iors(&pot.document) == [2.0, 3.0]);
-    pot.document.yield_to_file(conflicts);
+    assert!(conflicts.materials == ["body".into()].into() && iors(&pot.document) == [2.0, 3.0]);
+    assert_eq!(pot.change_on_disk([2.5, 3.0]), conflicts, "it stays open until it is settled");
+    pot.document.settle(true);
     assert!(iors(&pot.document) == [2.5, 3.0] && !pot.document.is_edited());
     pot.document.travel(-1);
     assert_eq!(iors(&pot.document), [2.0, 3.0]);

@@ -7,7 +7,6 @@ use scene::Slot;
 
 use super::{menu, parameter, render};
 use crate::window::action::{Action, Place, Purpose, Question};
-use crate::window::document::Conflict;
 use crate::window::loader::{Taking, mesh_label};
 use crate::window::recovery::{self, Abandoned};
 use crate::window::session::Session;
@@ -47,6 +46,7 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
     let cancel = match question {
         Question::Restore(_) => "Ask again next time",
         Question::Beside(_) => "Use the mesh as it is",
+        Question::Conflict(None) => "Decide later",
         _ => "Cancel",
     };
     let modal = Modal::new(Id::unique("question")).show(ui.ctx(), |ui| {
@@ -54,7 +54,7 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
         let unanswered = match question {
             Question::Unsaved(action) => unsaved(ui, session, action),
             Question::Overwrite(path, after) => overwrite(ui, session, path, after),
-            Question::Conflict(conflicts) => conflict(ui, session, conflicts),
+            Question::Conflict(after) => conflict(ui, session, after),
             Question::Restore(folder) => restore(ui, session, folder),
             Question::Beside(path) => beside(ui, session, path),
             Question::SaveFirst(size) => save_first(ui, session, size),
@@ -82,7 +82,7 @@ fn either(ui: &mut Ui, safe: &str, other: &str) -> Option<bool> {
 
 fn unsaved(ui: &mut Ui, session: &mut Session, action: Action) -> Option<Question> {
     ui.heading("Save your changes?");
-    ui.label("The materials have edits that are in no file.");
+    ui.label("The materials or the light have edits that are in no file.");
     match either(ui, "Save", "Don't save") {
         Some(true) => session.perform(Action::Save(Some(Box::new(action)))),
         Some(false) => session.perform(action),
@@ -103,15 +103,16 @@ fn overwrite(ui: &mut Ui, session: &mut Session, path: PathBuf, after: Option<Bo
     None
 }
 
-fn conflict(ui: &mut Ui, session: &mut Session, conflicts: Vec<Conflict>) -> Option<Question> {
+fn conflict(ui: &mut Ui, session: &mut Session, after: Option<Box<Action>>) -> Option<Question> {
     ui.heading("Which version do you want?");
-    let names: Vec<&str> = conflicts.iter().map(|conflict| conflict.name.as_str()).collect();
-    ui.label(format!("The file has changed a material that you have also edited here: {}.", names.join(", ")));
-    match (either(ui, "Keep my edits", "Take the file's"), &mut session.scene) {
-        (Some(false), Some(scene)) => scene.document.yield_to_file(conflicts),
-        (None, _) => return Some(Question::Conflict(conflicts)),
-        _ => {}
-    }
+    let conflicts = session.document()?.conflicts();
+    let names: Vec<&str> =
+        conflicts.materials.iter().map(String::as_str).chain(conflicts.light.then_some("the light")).collect();
+    ui.label(format!("The file has changed what you have also edited here: {}.", names.join(", ")));
+    let answer = if names.is_empty() { Some(true) } else { either(ui, "Keep my edits", "Take the file's") };
+    let Some(keeps_edits) = answer else { return Some(Question::Conflict(after)) };
+    session.perform(Action::Settle { takes_file: !keeps_edits });
+    after.into_iter().for_each(|after| session.perform(*after));
     None
 }
 
@@ -197,7 +198,7 @@ fn slot(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
 fn path(ui: &mut Ui, session: &mut Session, purpose: Purpose, mut typed: String) -> Option<Question> {
     let saving = matches!(purpose, Purpose::Save(_) | Purpose::Picture | Purpose::Gltf);
     ui.heading(if saving { "Save as" } else { "Open a file" });
-    ui.label("This system has no file dialog, so type the path. Installing zenity or xdg-desktop-portal brings one.");
+    ui.label("No file dialog appeared, so type the path. Installing zenity or xdg-desktop-portal brings one.");
     let entered = ui.input(|input| input.key_pressed(Key::Enter));
     ui.add(egui::TextEdit::singleline(&mut typed).desired_width(f32::INFINITY)).request_focus();
     if !(ui.button(if saving { "Save" } else { "Open" }).clicked() || entered) || typed.trim().is_empty() {

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use egui::{Color32, ComboBox, DragValue, TextureHandle, Ui};
 use glam::{Vec2, Vec3};
-use renderer::material::typical;
 use scene::{Image, Input, Map, Motif, Pattern, Slot, Source};
 
 use super::parameter::{Unit, row};
@@ -53,7 +52,7 @@ fn first_range(slot: Slot, motif: Motif, value: Vec3) -> [Vec3; 2] {
 
 /// Returns whether a texture is wanted.
 fn source(ui: &mut Ui, slot: Slot, input: &mut Input) -> bool {
-    let (mean, mut wanted) = (if slot == Slot::Normal { slot.default_value() } else { typical(input, slot) }, false);
+    let (mean, mut wanted) = (if slot == Slot::Normal { slot.default_value() } else { input.mean(slot) }, false);
     let (name, pattern) = match input.map.as_ref().map(|map| &map.source) {
         None => ("nothing".into(), None),
         Some(Source::Texture(texture)) => (texture.image.name(), None),

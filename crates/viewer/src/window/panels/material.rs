@@ -3,7 +3,7 @@
 use egui::{Button, ComboBox, Slider, Ui};
 use glam::Vec3;
 use renderer::Model;
-use renderer::material::{self, Coloring, Solved, hold_albedo, hold_color, is_held, typical};
+use renderer::material::{self, Coloring, Solved, hold_albedo, hold_color};
 use scene::{Blend, Material, Scattering, Slot, builtin, limits};
 use shading::Collapsed;
 
@@ -57,7 +57,7 @@ impl Editor {
     }
 
     fn is_locked(&self, material: &Material) -> bool {
-        self.wants_lock && material.base.apparent && !is_held(&material.base)
+        self.wants_lock && material::is_locked(&material.base)
     }
 
     /// A change to a coat must show, so the base keeps the ρ that it had unless its colour is locked.
@@ -103,7 +103,7 @@ impl Editor {
     }
 
     fn appearance(&mut self, ui: &mut Ui, material: &mut Material, coloring: Option<Coloring>, collapsed: &Collapsed) {
-        let (given, own) = (typical(&material.base.albedo, Slot::Albedo), Coloring::new(collapsed));
+        let (given, own) = (material.base.albedo.mean(Slot::Albedo), Coloring::new(collapsed));
         let appears = own.color(coloring.map_or(given, |coloring| coloring.albedo(given)));
         let mut is_locked = self.is_locked(material);
         if is_locked && coloring.is_some() && (given - appears).max_element() > 0.005 {
@@ -117,7 +117,7 @@ impl Editor {
             ui,
             ("Appears as", "The colour of the base through its coats, under even light and highlights aside."),
             |ui| {
-                section::swatch(ui, appears.lerp(given, typical(&material.base.metallic, Slot::Metallic).x));
+                section::swatch(ui, appears.lerp(given, material.base.metallic.mean(Slot::Metallic).x));
                 let tip = "As the coats change, the albedo then follows so that this colour stays.";
                 if ui.checkbox(&mut is_locked, "Lock").on_hover_text(tip).changed() {
                     self.wants_lock = is_locked;
@@ -130,15 +130,14 @@ impl Editor {
     }
 
     fn coats(&mut self, ui: &mut Ui, material: &mut Material) {
-        let (coats, index) = (&mut material.coats, self.coat);
         row(ui, ("Coat", "The one that these rows are of, counted from the top."), |ui| {
+            let (coats, index) = (&mut material.coats, self.coat);
             ui.spacing_mut().item_spacing.x = 3.0;
             (0..coats.len()).for_each(|coat| _ = ui.selectable_value(&mut self.coat, coat, (coat + 1).to_string()));
             let mut button =
                 |enabled, text, tip| ui.add_enabled(enabled, Button::new(text).small()).on_hover_text(tip).clicked();
             if button(coats.len() < limits::COATS, "Add a coat", "A clear varnish over everything; up to four coats") {
-                coats[0].relative = false;
-                coats.splice(..0, builtin::preset(VARNISH).unwrap_or_default().coats);
+                material.cover_with(builtin::preset(VARNISH).unwrap_or_default().coats);
                 self.coat = 0;
             } else if coats.len() > 1 && button(index > 0, "⬆", "Move it up") {
                 self.coat -= 1;
@@ -202,7 +201,7 @@ fn warnings(ui: &mut Ui, document: &Document) {
 }
 
 /// Which of the mesh's materials is edited, if it has several.
-fn choose(ui: &mut Ui, Document { mesh, materials, selected, .. }: &mut Document) {
+fn choose(ui: &mut Ui, Document { mesh, materials, selected, only_selected, .. }: &mut Document) {
     if materials.len() == 1 {
         return;
     }
@@ -218,7 +217,9 @@ fn choose(ui: &mut Ui, Document { mesh, materials, selected, .. }: &mut Document
                 .truncate()
                 .selected_text(name(*selected))
                 .show_ui(ui, |ui| {
-                    (0..materials.len()).for_each(|index| _ = ui.selectable_value(selected, index, name(index)));
+                    for index in 0..materials.len() {
+                        *only_selected |= ui.selectable_value(selected, index, name(index)).clicked();
+                    }
                 });
             ui.button("Use for all").on_hover_text("Gives the whole mesh this material").clicked()
         });

@@ -1,7 +1,6 @@
 //! A mapped parameter's control shows its mean, and moves each channel's whole range toward one bound or the other.
 
 use glam::Vec3;
-use renderer::material::typical;
 use scene::{Input, Slot};
 
 /// The range and the mean that a slider started from. At a bound the range closes up, so every move is made from here.
@@ -19,7 +18,7 @@ impl Anchor {
     }
 
     pub fn set_mean(&mut self, input: &mut Input, slot: Slot, mean: Vec3) {
-        let now = typical(input, slot);
+        let now = input.mean(slot);
         input.value = mean;
         let Some(map) = &mut input.map else { return };
         // A range that this slider could not have led to was typed, or loaded.
@@ -48,9 +47,9 @@ mod tests {
     fn dragging_to_either_end_and_back_restores_the_range() {
         let (start, mut anchor) = (textured_alpha(), Anchor::default());
         let mut alpha = start.clone();
-        for mean in [0.6, 1.0, 0.3, 0.0, 0.05, typical(&start, Slot::Alpha).x] {
+        for mean in [0.6, 1.0, 0.3, 0.0, 0.05, start.mean(Slot::Alpha).x] {
             anchor.set_mean(&mut alpha, Slot::Alpha, Vec3::splat(mean));
-            assert!((typical(&alpha, Slot::Alpha).x - mean).abs() < 1e-4);
+            assert!((alpha.mean(Slot::Alpha).x - mean).abs() < 1e-4);
         }
         assert!(range(&alpha).abs_diff_eq(range(&start), 1e-5) && range(&start).y > range(&start).x + 0.1);
     }
@@ -60,7 +59,7 @@ mod tests {
         let (mut alpha, mut anchor) = (textured_alpha(), Anchor::default());
         anchor.set_mean(&mut alpha, Slot::Alpha, Vec3::splat(0.5));
         alpha.map.as_mut().unwrap().range = [0.4, 0.2].map(Vec3::splat);
-        let half = 0.5 * typical(&alpha, Slot::Alpha).x;
+        let half = 0.5 * alpha.mean(Slot::Alpha).x;
         anchor.set_mean(&mut alpha, Slot::Alpha, Vec3::splat(half));
         assert!(range(&alpha).abs_diff_eq(Vec3::new(0.2, 0.1, 0.0), 1e-5));
     }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use egui::{Button, ComboBox, Layout, Slider, Ui, vec2};
 use glam::Vec3;
 use renderer::Choice;
-use renderer::material::{Coloring, typical};
+use renderer::material::Coloring;
 use scene::{Input, Map, Slot};
 
 use super::map::{self, Thumbnails};
@@ -164,7 +164,7 @@ impl Rows {
 
     pub fn show(&mut self, ui: &mut Ui, place: Place, words: (&str, &str), unit: Unit, input: &mut Input) {
         let (slot, default) = (place.slot, Input::from(place.slot.default_value()));
-        let (mut mean, mut moved) = (unit.shown(typical(input, slot)), false);
+        let (mut mean, mut moved) = (unit.shown(input.mean(slot)), false);
         let effect = if let Unit::Tint(effect) = unit { Some(effect) } else { None };
         ui.push_id(place, |ui| {
             row(ui, words, |ui| {

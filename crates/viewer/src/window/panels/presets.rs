@@ -39,7 +39,6 @@ pub struct Chooser {
     pub thumbnails: Option<TextureHandle>,
     /// Whether a preset is laid over the mesh's own materials, and the mesh that this was decided for.
     lays_over: Option<(u64, bool)>,
-    only_selected: bool,
 }
 
 fn thumbnails(ui: &Ui) -> TextureHandle {
@@ -101,12 +100,12 @@ impl Chooser {
         let lays_over = *lays_over;
         clicked = self.grid(ui, chosen).map(Some).or(clicked);
         if document.materials.len() > 1 {
-            ui.checkbox(&mut self.only_selected, "A preset goes on the selected material alone");
+            ui.checkbox(&mut document.only_selected, "A preset goes on the selected material alone");
         }
         let Some(preset) = clicked else { return Ok(()) };
         let mut materials = document.materials.clone();
         for (index, (material, (_, own))) in materials.iter_mut().zip(&document.mesh.materials).enumerate() {
-            if index == document.selected || !self.only_selected {
+            if index == document.selected || !document.only_selected {
                 *material = preset.filter(|_| !lays_over).map_or(own, |preset| &preset.material).clone();
                 preset.filter(|_| lays_over).map(|preset| lay_coats(material, &preset.material)).transpose()?;
             }

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 use glam::Vec3;
-use renderer::material::{self, Coloring, typical};
+use renderer::material::{self, Coloring};
 use scene::{Material, Slot};
 use shading::Collapsed;
 
@@ -21,9 +21,9 @@ pub fn swatch(ui: &mut Ui, linear: Vec3) {
 
 /// The shares of even light that are direct, indirect, and absorbed or passed by glass.
 fn shares(material: &Material, collapsed: &Collapsed, albedo: Vec3) -> [f32; 3] {
-    let metallic = typical(&material.base.metallic, Slot::Metallic).x;
-    let direct = Vec3::from(collapsed.direct_albedo()).lerp(typical(&material.base.albedo, Slot::Albedo), metallic);
-    let diffuse = (1.0 - metallic) * (1.0 - typical(&material.base.transmission, Slot::Transmission).x);
+    let metallic = material.base.metallic.mean(Slot::Metallic).x;
+    let direct = Vec3::from(collapsed.direct_albedo()).lerp(material.base.albedo.mean(Slot::Albedo), metallic);
+    let diffuse = (1.0 - metallic) * (1.0 - material.base.transmission.mean(Slot::Transmission).x);
     let [direct, indirect] =
         [direct, Vec3::from(collapsed.color(albedo.into())) * diffuse].map(|color| color.element_sum() / 3.0);
     [direct, indirect, (1.0 - direct - indirect).max(0.0)]
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, material: &Material, collapsed: &Collapsed) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 78.0), Sense::hover());
     response.on_hover_text("Where even light goes, with textures at their means and every coat covering fully.\nDirect light never reaches the base; indirect light does.");
     let (painter, stack) = (ui.painter_at(whole), material::stack(material));
-    let given = typical(&material.base.albedo, Slot::Albedo);
+    let given = material.base.albedo.mean(Slot::Albedo);
     let albedo = Coloring::of_base(material, collapsed).map_or(given, |coloring| coloring.albedo(given));
     let shares = shares(material, collapsed, albedo);
 

@@ -138,7 +138,7 @@ fn sources(ui: &mut Ui, session: &mut Session) {
         let current = session.surroundings.environment.as_ref().map(|(source, _)| source.label()).unwrap_or_default();
         ComboBox::from_id_salt("environment").width(WIDTH).truncate().selected_text(current).show_ui(ui, |ui| {
             for name in builtin::ENVIRONMENTS.into_iter().filter(|name| ui.button(*name).clicked()) {
-                session.loader.environment(Named::Builtin(name.into()));
+                session.loader.choose_environment(Named::Builtin(name.into()));
             }
         });
     });

@@ -6,7 +6,7 @@ use anyhow::Result;
 use scene::files::{self, Kind};
 use scene::{Mesh, Up, gltf_export};
 
-use super::{Errand, Session, files_in_use};
+use super::{Errand, Session, files_to_spare};
 use crate::gltf_output::GltfOutput;
 use crate::inputs::{self, Named};
 use crate::output;
@@ -16,10 +16,25 @@ use crate::window::loader::{Job, Opening, Taking};
 use crate::window::messages::{Severity, Topic};
 use crate::window::recovery::Sources;
 
+/// Whether the next document goes on in this one's light, and no file of this one's is left without it.
+fn passes_light_on(document: &Document, next: &Opening) -> bool {
+    document.own_path().is_none() && next.staged.is_none() && next.recovered.is_none()
+}
+
 impl Session {
+    fn would_lose_edits(&self, action: &Action) -> bool {
+        self.document().is_some_and(|document| match action {
+            Action::Quit => document.is_edited(),
+            Action::Show(_, opening) if !passes_light_on(document, opening) => document.is_edited(),
+            Action::Show(..) | Action::UseFile(..) => document.has_material_edits(),
+            _ => false,
+        })
+    }
+
     /// Acts, but first asks if that would lose unsaved edits.
     pub fn request(&mut self, action: Action) {
-        if !(action.loses_edits() && self.is_edited()) {
+        self.note_light();
+        if !self.would_lose_edits(&action) {
             return self.perform(action);
         }
         self.questions.retain(|question| !matches!(question, Question::Unsaved(Action::Quit)));
@@ -29,6 +44,7 @@ impl Session {
 
     /// Acts without asking about unsaved edits.
     pub fn perform(&mut self, action: Action) {
+        self.note_light();
         let topic = match action {
             Action::Open(_) => Some(Topic::Opening),
             Action::Overwrite(..) => Some(Topic::Saving),
@@ -48,7 +64,7 @@ impl Session {
         match (action, &mut self.scene) {
             (Action::Quit, _) => self.finished = true,
             (Action::Choose(purpose), scene) => {
-                let near = scene.as_ref().and_then(|scene| scene.document.path().or(scene.source.as_ref()?.path()));
+                let near = scene.as_ref().and_then(|scene| scene.document.own_path().or(scene.source.as_ref()?.path()));
                 let extension = match purpose {
                     Purpose::Picture => self.picture.extension(),
                     // Its own name would be that of a mesh that is a GLB already.
@@ -56,12 +72,19 @@ impl Session {
                     _ => "toml",
                 };
                 let suggestion = near.unwrap_or(Path::new("celadon")).with_extension(extension);
+                self.has_lost_focus &= self.loader.jobs.is_running(&Job::Dialog);
                 self.loader.choose(purpose, files::absolute(&suggestion));
             }
             (Action::Shape(name), _) => self.change_shape(name.map(Named::Builtin))?,
             (Action::Restore(folder), _) => {
-                let Sources { mesh, material } = folder.sources.clone();
-                self.loader.document(Opening { mesh, material, recovered: Some(folder), ..Opening::default() });
+                let Sources { mesh, material, is_borrowed, .. } = folder.sources.clone();
+                self.loader.document(Opening {
+                    mesh,
+                    material,
+                    is_borrowed,
+                    recovered: Some(folder),
+                    ..Opening::default()
+                });
             }
             (Action::Show(next, opening), _) => self.show(*next, *opening)?,
             (Action::Open(path), _) => self.open(path)?,
@@ -73,7 +96,11 @@ impl Session {
             (Action::Assign(place, path), Some(scene)) => {
                 self.loader.image(path, Some((scene.document.selected, place)))
             }
-            (Action::Save(after), Some(scene)) => match scene.document.path().map(Path::to_owned) {
+            (Action::Settle { takes_file }, Some(scene)) => {
+                scene.document.settle(takes_file);
+                self.follow_light();
+            }
+            (Action::Save(after), Some(scene)) => match scene.document.own_path().map(Path::to_owned) {
                 Some(path) => self.save(path, after),
                 None => self.perform(Action::Choose(Purpose::Save(after))),
             },
@@ -83,12 +110,12 @@ impl Session {
             }
             (Action::Render(path), Some(scene)) => {
                 let output = self.picture.output(path);
-                output.check(files_in_use(scene, &self.surroundings))?;
+                output.check(files_to_spare(scene, &self.surroundings))?;
                 self.errands.push(Errand::Render(output));
             }
             (Action::Export(path), Some(scene)) => {
                 let output = GltfOutput { path, up: self.loader.up };
-                output.check(files_in_use(scene, &self.surroundings))?;
+                output.check(files_to_spare(scene, &self.surroundings))?;
                 self.errands.push(Errand::Export(output));
             }
             (Action::CopyCommand(size), Some(_)) => match self.command(size).transpose()? {
@@ -98,8 +125,8 @@ impl Session {
                 }
                 None => self.questions.push_back(Question::SaveFirst(size)),
             },
-            (Action::Undo, Some(scene)) => scene.document.travel(-1),
-            (Action::Redo, Some(scene)) => scene.document.travel(1),
+            (Action::Undo, Some(_)) => self.travel(-1),
+            (Action::Redo, Some(_)) => self.travel(1),
             (Action::Frame, Some(scene)) => {
                 scene.camera = scene.camera.framed(scene.document.bounds, self.aspect.unwrap_or(1.0));
             }
@@ -120,7 +147,12 @@ impl Session {
         Ok(())
     }
 
-    fn show(&mut self, next: Scene, opening: Opening) -> Result<()> {
+    fn travel(&mut self, steps: isize) {
+        self.scene.iter_mut().for_each(|scene| scene.document.travel(steps));
+        self.follow_light();
+    }
+
+    fn show(&mut self, mut next: Scene, opening: Opening) -> Result<()> {
         let is_stale = |question: &Question| {
             matches!(question, Question::Conflict(_) | Question::Overwrite(..) | Question::Beside(_))
         };
@@ -130,11 +162,27 @@ impl Session {
         let has_material = opening.material.is_some() || opening.recovered.is_some() || material.is_some();
         let beside = mesh.map(|mesh| mesh.with_extension("toml")).filter(|file| !has_material && file.is_file());
         self.questions.extend(beside.map(Question::Beside));
+        let unsaved_since =
+            self.document().filter(|own| passes_light_on(own, &opening)).map(|own| own.saved_light.clone());
+        opening.staged.as_ref().map(|options| self.stage(options)).transpose()?;
+        next.document.begin_in(&unsaved_since.unwrap_or_else(|| self.light()));
+        opening.restored.as_ref().map(|options| self.stage(options)).transpose()?;
+        self.disk.saved_camera = opening.recovered.is_none().then_some(next.camera);
         self.scene = Some(next);
+        self.note_light();
+        self.beware_of_crash();
+        self.ask_about_conflicts();
         if let Some(folder) = opening.recovered {
             self.disk.recovery.adopt(folder, self.unsaved());
         }
-        opening.staged.map_or(Ok(()), |options| self.stage(&options))
+        Ok(())
+    }
+
+    pub(super) fn ask_about_conflicts(&mut self) {
+        let is_asked = self.questions.iter().any(|question| matches!(question, Question::Conflict(_)));
+        if !is_asked && self.document().is_some_and(|document| !document.conflicts().is_empty()) {
+            self.questions.push_back(Question::Conflict(None));
+        }
     }
 
     /// The glaze stays, unless it is in pictures that were made for another mesh.
@@ -153,9 +201,11 @@ impl Session {
     }
 
     fn overwrite(&mut self, path: &Path) -> Result<()> {
-        let staging = self.scene.as_ref().map(|scene| self.describe(scene, scene.document.staging().clone()));
+        let staging =
+            self.scene.as_ref().map(|scene| self.describe(scene, &self.light(), scene.document.staging().clone()));
         let Some((scene, staging)) = self.scene.as_mut().zip(staging) else { return Ok(()) };
         scene.document.save(path, staging)?;
+        self.disk.saved_camera = Some(scene.camera);
         self.disk.watch.accept(path);
         self.recent.note(path);
         self.messages.file_was_read(&files::name(path), &[]);
@@ -166,7 +216,7 @@ impl Session {
     fn open(&mut self, path: PathBuf) -> Result<()> {
         match Kind::of(&path)? {
             Kind::Mesh => self.loader.document(Opening { mesh: Some(Named::File(path)), ..Opening::default() }),
-            Kind::Environment => self.loader.environment(Named::File(path)),
+            Kind::Environment => self.loader.choose_environment(Named::File(path)),
             Kind::Material if self.loader.jobs.is_running(&Job::Mesh) => {
                 self.perform(Action::Take(path, Taking::ForThisMesh))
             }
@@ -179,6 +229,9 @@ impl Session {
     fn save(&mut self, path: PathBuf, after: Option<Box<Action>>) {
         if self.document().is_some_and(|document| document.would_overwrite(&path)) {
             self.questions.push_front(Question::Overwrite(path, after));
+        } else if self.document().is_some_and(|document| document.is_at(&path) && !document.conflicts().is_empty()) {
+            self.questions.retain(|question| !matches!(question, Question::Conflict(_)));
+            self.questions.push_front(Question::Conflict(Some(Box::new(Action::Save(after)))));
         } else {
             self.perform(Action::Overwrite(path, after));
         }

@@ -86,7 +86,10 @@ impl Session {
             (Loaded::Document(opening, document, outcome), _) => {
                 self.take_document(opening, *document, outcome, aspect)
             }
-            (Loaded::Environment(source, environment), _) => {
+            (Loaded::Environment(source, environment, is_chosen), _) => {
+                if is_chosen {
+                    self.surroundings.named = source.clone();
+                }
                 self.messages.file_was_read(&source.label(), &environment.warnings);
                 source.path().into_iter().for_each(|path| self.recent.note(path));
                 self.surroundings.environment = Some((source, environment));
@@ -99,7 +102,11 @@ impl Session {
             }
             (Loaded::Material(path, reading, taking), _) => self.disk.early_material = Some((path, reading, taking)),
             (Loaded::Chosen(purpose, Choice::Path(path)), _) => self.use_path(purpose, path, true),
-            (Loaded::Chosen(purpose, Choice::Unavailable(typed)), _) => {
+            // A dialog that the user cancelled had the keyboard.
+            (Loaded::Chosen(_, Choice::Nothing(_)), _) if self.has_lost_focus => {
+                self.messages.say(Severity::Note, "No file was chosen.");
+            }
+            (Loaded::Chosen(purpose, Choice::Nothing(typed)), _) => {
                 self.questions.push_back(Question::Path(purpose, typed));
             }
             (Loaded::NewerMesh(id, mesh), Some(scene)) if scene.document.mesh_id == id => {
@@ -115,9 +122,7 @@ impl Session {
                     input.map = Some(Map::new(Texture::new(image), place.slot));
                 }
             }
-            (Loaded::Picked(Some(index)), Some(Scene { document, .. })) => {
-                document.selected = index.min(document.materials.len() - 1);
-            }
+            (Loaded::Picked(Some(index)), Some(Scene { document, .. })) => document.select(index),
             _ => {}
         }
     }
@@ -159,18 +164,22 @@ impl Session {
         }
         self.messages.file_was_read(&files::name(&path), &reading.file.unused(&document.mesh));
         self.messages.say(Severity::Note, format!("Read {}", files::name(&path)));
-        if is_for_next {
+        if taking == Taking::Materials && !is_own {
+            document.commit();
+            document.materials = reading.file.materials_for(&document.mesh);
+        } else if is_for_next {
             document.use_file(&path, *reading);
         } else if is_own {
             // Its scene is taken on if that is what has changed, or if it is asked for and was never shown.
             let is_new =
                 !document.is_staged || reading.before.as_ref().is_none_or(|before| before.scene != reading.file.scene);
-            let (conflicts, staging) = (document.merge(&path, *reading), staging.filter(|_| is_new));
+            let staging = staging.filter(|_| is_new);
+            document.merge(&path, *reading);
+            document.is_borrowed &= taking == Taking::Materials;
             document.is_staged |= staging.is_some();
-            self.questions.extend((!conflicts.is_empty()).then_some(Question::Conflict(conflicts)));
-            if let Some(staging) = staging {
-                self.restage(&path, &staging)?;
-            }
+            let restaged = staging.map_or(Ok(()), |staging| self.restage(&path, &staging));
+            self.ask_about_conflicts();
+            restaged?;
         } else {
             self.request(Action::UseFile(path, reading));
         }
@@ -193,8 +202,8 @@ impl Session {
         if let Some(mesh) = source.as_ref().filter(is_part).filter(|_| !self.loader.jobs.is_running(&Job::Mesh)) {
             self.loader.newer_mesh(mesh.clone(), document.mesh.variant.clone(), document.mesh_id);
         } else if document.path() == Some(&path) {
-            let taking =
-                if document.is_staged || document.text().is_none() { Taking::Everything } else { Taking::Materials };
+            let wants_scene = !document.is_borrowed && (document.is_staged || document.text().is_none());
+            let taking = if wants_scene { Taking::Everything } else { Taking::Materials };
             self.loader.material(path, document.text().map(String::from), taking);
         } else if document.image_files().any(|file| file == path) {
             self.loader.image(path, None);

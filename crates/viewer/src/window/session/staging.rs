@@ -13,6 +13,7 @@ use super::Session;
 use crate::cli::{Options, Usage, saved_scene};
 use crate::inputs::{self, Inputs, Named};
 use crate::window::document::{Document, Scene};
+use crate::window::light::{Light, relit};
 use crate::window::loader::Opening;
 
 /// The window's view, as options set it.
@@ -26,6 +27,10 @@ pub fn view(options: &Options) -> Result<View, Usage> {
         denoise: true,
         ..options.view(4096)?
     })
+}
+
+fn light(options: &Options) -> Result<Light> {
+    Ok(Light::new(Inputs::new(options)?.environment, options.split_sum, &view(options)?))
 }
 
 /// Through text, so that 0.1 is not written as 0.10000000149.
@@ -102,25 +107,10 @@ fn quote(word: &str, for_powershell: bool) -> Result<String> {
 }
 
 impl Session {
-    /// Takes on the light that options give. The model and what it is compared with stay.
+    /// Takes on the light that options give, and the axis that they have up.
     pub(super) fn stage(&mut self, options: &Options) -> Result<()> {
-        let View { lighting, ground, background, clamp, suns, rotation, blur, exposure, tone_map, msaa, .. } =
-            view(options)?;
-        self.view = View {
-            lighting,
-            ground,
-            background,
-            clamp,
-            suns,
-            rotation,
-            blur,
-            exposure,
-            tone_map,
-            msaa,
-            ..self.view.clone()
-        };
-        (self.loader.up, self.surroundings.split_sum) = (options.up, options.split_sum);
-        self.loader.environment(Inputs::new(options)?.environment);
+        self.take_on(light(options)?);
+        self.loader.up = options.up;
         Ok(())
     }
 
@@ -162,12 +152,21 @@ impl Session {
             self.aspect.unwrap_or(1.0),
         );
         scene.camera = placed.unwrap_or(scene.camera);
-        self.stage(&options)
+        self.disk.saved_camera = Some(scene.camera);
+        scene.document.merge_light(light(&options)?);
+        self.follow_light();
+        Ok(())
     }
 
-    /// `staging`, with everything that the window sets as it is now.
-    pub(super) fn describe(&self, Scene { source, camera, document }: &Scene, mut staging: Staging) -> Staging {
-        let (view, default, file) = (&self.view, View::default(), source.as_ref().filter(|mesh| mesh.path().is_some()));
+    /// `staging`, with everything that the window sets as it is now, in this light.
+    pub(super) fn describe(
+        &self,
+        Scene { source, camera, document }: &Scene,
+        light: &Light,
+        mut staging: Staging,
+    ) -> Staging {
+        let (view, default, file) =
+            (&light.view, View::default(), source.as_ref().filter(|mesh| mesh.path().is_some()));
         let unless = |own: f32, default: f32| (own != default).then(|| number(own));
         let flag = |is_set: bool| is_set.then_some(json!(true));
         let suns = view.suns.iter().map(|sun| numbers(&sun.direction.extend(sun.irradiance).to_array()));
@@ -187,10 +186,10 @@ impl Session {
             ("up", (file.is_some() && self.loader.up == Up::Z).then(|| json!("z"))),
             ("variant", document.mesh.variant.as_ref().map(|name| json!(name))),
             ("env_rotation", unless(view.rotation, default.rotation)),
-            ("split_sum", flag(self.surroundings.split_sum)),
+            ("split_sum", flag(light.split_sum)),
             ("sun", (!view.suns.is_empty()).then(|| suns.collect())),
             ("lighting", Some(json!(view.lighting.name()))),
-            ("denoise", flag(view.denoise && view.uses(Lighting::Traced))),
+            ("denoise", flag(self.view.denoise && relit(&self.view, view).uses(Lighting::Traced))),
             ("clamp", view.clamp.map(number)),
             ("ground", Some(ground)),
             ("background", background),
@@ -203,9 +202,8 @@ impl Session {
             ("blur", unless(view.blur, default.blur)),
             ("no_msaa", flag(!view.msaa)),
         ];
-        let environment = self.surroundings.environment.as_ref().map(|(source, _)| setting(source));
         let all = plain.into_iter().map(|(key, value)| (key, value.map(Setting::Plain)));
-        for (key, setting) in all.chain([("mesh", file.map(setting)), ("env", environment)]) {
+        for (key, setting) in all.chain([("mesh", file.map(setting)), ("env", Some(setting(&light.environment)))]) {
             staging.remove(key);
             staging.extend(setting.map(|setting| (key.into(), setting)));
         }
@@ -215,7 +213,9 @@ impl Session {
     /// The `render` command for the view at this size. There is none until materials that need a file are saved.
     pub(super) fn command(&self, size: [u32; 2]) -> Option<Result<String>> {
         let scene = self.scene.as_ref()?;
-        let (material, mut staging) = (material_option(&scene.document)?, self.describe(scene, Staging::new()));
+        let environment = self.surroundings.environment.as_ref().map_or(&self.surroundings.named, |(shown, _)| shown);
+        let shown = Light::new(environment.clone(), self.surroundings.split_sum, &self.view);
+        let (material, mut staging) = (material_option(&scene.document)?, self.describe(scene, &shown, Staging::new()));
         // Only with no mesh named does the vase have its own textures.
         staging.retain(|key, _| key != "shape" || scene.source.is_some());
         let more = model_options(&self.view).into_iter().chain([("size", Some(json!(size)))]);
@@ -237,33 +237,18 @@ impl Session {
 #[cfg(test)]
 #[cfg(unix)]
 mod tests {
-    use std::sync::{Arc, mpsc};
-
     use super::*;
     use crate::cli::{self, Command};
-
-    /// A session that has opened what these words name.
-    fn opened(state: &Path, words: &[&str]) -> Session {
-        let (woken, wakes) = mpsc::channel();
-        let options = cli::read(["celadon"].iter().chain(words).map(Into::into).collect()).unwrap().options;
-        let mut session =
-            Session::new(&options, u64::MAX, state, &(Arc::new(move || _ = woken.send(())) as _)).unwrap();
-        session.aspect = Some(1.0);
-        while session.scene.is_none() || session.surroundings.environment.is_none() {
-            wakes.recv().unwrap();
-            session.receive();
-        }
-        session
-    }
+    use crate::window::session::tests::Desk;
 
     #[test]
     fn the_copied_command_gives_the_view_the_camera_and_the_materials() {
-        let folder = tempfile::tempdir().unwrap();
-        let mesh = files::absolute(&folder.path().join("it's a $(pot).obj"));
+        let desk = Desk::new();
+        let mesh = desk.path("it's a $(pot).obj");
         std::fs::write(&mesh, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
         let words = "--coat honey --env sky --sun 0,-1,0,2 --ground 0.5 --exposure -1 --compare gltf --blur 0.3 --up z";
         let mut session =
-            opened(folder.path(), &[mesh.to_str().unwrap()].into_iter().chain(words.split(' ')).collect::<Vec<_>>());
+            desk.open(&[mesh.to_str().unwrap()].into_iter().chain(words.split(' ')).collect::<Vec<_>>()).0;
         let line = session.command([300, 200]).unwrap().unwrap();
         let read = cli::read(shlex::split(&line).unwrap().into_iter().map(Into::into).collect()).unwrap();
         let Some(Command::Render { options, .. }) = read.command else { panic!("{line}") };
