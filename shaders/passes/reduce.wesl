@@ -47,3 +47,15 @@ fn reduce_fragment(screen: Screen) -> @location(0) vec4f {
     let alpha = select(sum.a / area, alpha_from_variance(moments.z - dot(moments.xy, moments.xy)), NORMALS);
     return vec4f(sum.rgb / area, alpha);
 }
+
+// The next mip level of an 8-bit picture with even sides. A bilinear read would do, but some drivers filter such a
+// picture in 8 bits and round each half up, which adds half a step at every level.
+@fragment
+fn halve_fragment(screen: Screen) -> @location(0) vec4f {
+    let at = floor(screen.position.xy);
+    let upper = read_source(2.0 * at) + read_source(2.0 * at + vec2f(1.0, 0.0));
+    let lower = read_source(2.0 * at + vec2f(0.0, 1.0)) + read_source(2.0 * at + 1.0);
+    // One mean in four lies halfway between two steps. Those go up and down by turns.
+    let nudge = select(-1e-4, 1e-4, ((u32(at.x) ^ u32(at.y)) & 1u) == 0u);
+    return 0.25 * (upper + lower) * (1.0 + nudge);
+}

@@ -163,7 +163,8 @@ pub fn programs() -> Vec<(String, Program)> {
     let others = [false, true].map(trace::start_program).into_iter();
     let cut = Filtering { weighted: true, cut: Some((3, 0)), ..Filtering::default() };
     let others = others.chain([cut, Filtering { normals: true, ..Filtering::default() }].map(reduce::program));
-    let others = others.chain(trace::fixed_programs()).chain(denoise::programs()).chain([matte]);
+    let others =
+        others.chain(trace::fixed_programs()).chain(denoise::programs()).chain([matte, reduce::halving_program()]);
     programs.extend(others.enumerate().map(|(index, program)| (format!("{} {index}", program.link.root), program)));
     // The `shading` crate builds the last one itself.
     let prefilter = Program::new("environment/prefilter", &["prefilter"]);

@@ -17,6 +17,10 @@ pub fn program(filtering: Filtering) -> Program {
         .with("WEIGHTED", filtering.weighted)
 }
 
+pub fn halving_program() -> Program {
+    Program::new("passes/reduce", &["screen_vertex", "halve_fragment"])
+}
+
 pub struct ReducePass {
     gpu: Gpu,
     copy: CopyPass,
@@ -38,14 +42,16 @@ impl ReducePass {
         let ratio = source.1 / target.1;
         let is_mean =
             !filtering.normals && filtering.cut.is_none() && ratio.to_array().iter().all(|x| [1.0, 2.0].contains(x));
-        if is_mean || ratio.max_element() <= 1.0 {
+        let format = target.0.texture().format();
+        let is_halving = is_mean && format.remove_srgb_suffix() == wgpu::TextureFormat::Rgba8Unorm;
+        if (is_mean && !is_halving) || ratio.max_element() <= 1.0 {
             return self.copy.copy(encoder, source.0, target.0);
         }
         let threshold = filtering.cut.map_or(0.0, |(_, bits)| f32::from_bits(bits));
         let bindings = Bindings::default().texture("source", source.0);
         let bindings = bindings.uniform(&self.gpu, "reduction", ratio.extend(threshold).extend(0.0));
-        let pipeline =
-            self.pipelines.render(&self.gpu, &program(filtering), &Raster::screen(&[target.0.texture().format()]));
+        let program = if is_halving { halving_program() } else { program(filtering) };
+        let pipeline = self.pipelines.render(&self.gpu, &program, &Raster::screen(&[format]));
         pipeline.draw_screen(&self.gpu, &mut screen_pass(encoder, "reduce", &[target.0], CLEAR, None), &[&bindings]);
     }
 }

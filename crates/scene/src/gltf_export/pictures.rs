@@ -53,16 +53,13 @@ impl Pictures {
         Self { inherited, sources: HashMap::new(), added: HashMap::new(), integers: HashMap::new() }
     }
 
-    /// One of the document's own textures that shows these bytes, with whatever extension their format needs. Two
-    /// pictures of equal bytes stay two if they can, since the renderer filters one that is shared in another way.
+    /// One of the document's own textures that shows these bytes, with whatever extension their format needs.
     fn inherited_source(&self, package: &Package, bytes: &[u8]) -> Option<Value> {
         let [images, textures] = ["images", "textures"].map(|list| items(&package.json[list]));
-        let is_taken = |image: usize| self.sources.values().flat_map(sources).any(|own| own == image);
-        let equal = (0..self.inherited[0]).filter(|&image| package.viewed(&images[image]) == Some(bytes));
-        let shown = equal.filter_map(|image| {
-            Some((image, textures[..self.inherited[1]].iter().find(|own| sources(own).any(|own| own == image))?))
-        });
-        shown.min_by_key(|&(image, _)| is_taken(image)).map(|(_, texture)| texture.clone())
+        let mut equal = (0..self.inherited[0]).filter(|&image| package.viewed(&images[image]) == Some(bytes));
+        equal
+            .find_map(|image| textures[..self.inherited[1]].iter().find(|own| sources(own).any(|own| own == image)))
+            .cloned()
     }
 
     fn source(&mut self, package: &mut Package, image: &Image) -> Outcome<Value> {

@@ -219,21 +219,6 @@ fn a_gltf_keeps_all_that_was_not_edited() {
 }
 
 #[test]
-fn two_pictures_of_equal_bytes_stay_two() {
-    let scratch = Scratch::with_pictures();
-    let mut document = write_rig(&scratch);
-    std::fs::copy(scratch.path("a.jpg"), scratch.path("b.jpg")).unwrap();
-    document["images"] = json!([{ "uri": "a.jpg" }, { "uri": "b.jpg" }]);
-    document["textures"] = json!([{ "source": 0 }, { "source": 1 }]);
-    document["materials"][0]["occlusionTexture"] = json!({ "index": 1 });
-    scratch.write("rig.gltf", document.to_string());
-    let after = scratch.convert("rig.gltf --ior 1.7");
-    let base = &after["materials"][0]["extensions"][EXTENSION]["base"];
-    let source = |key: &str| &after["textures"][base[key]["index"].as_u64().unwrap() as usize]["source"];
-    assert_ne!(source("color"), source("occlusion"));
-}
-
-#[test]
 fn a_damaged_or_newer_extension_leaves_the_plain_material_and_a_warning() {
     let scratch = Scratch::new();
     let written = scratch.convert("--shape sphere --material cobalt");

@@ -99,3 +99,16 @@ fn a_parameter_is_its_own_value_in_an_exr_and_its_textures_in_a_png() {
         assert!(image::open(scratch.path("a.png")).unwrap().to_rgb8()[(9, 9)][0].abs_diff(byte) <= 1, "{name}");
     }
 }
+
+#[test]
+fn mip_levels_keep_the_mean_whether_or_not_a_number_shares_a_colours_texture() {
+    let (scratch, mut random) = (Scratch::new(), fastrand::Rng::with_seed(1));
+    let noise = image::GrayImage::from_fn(512, 512, |_, _| [random.u8(40..200)].into());
+    let mean = noise.iter().map(|&byte| f64::from(byte)).sum::<f64>() as f32 / (255.0 * 512.0 * 512.0);
+    ["a.png", "b.png"].iter().for_each(|name| noise.save(scratch.path(name)).unwrap());
+    for albedo in ["0.5", "{ texture = 'a.png' }", "{ texture = 'b.png' }"] {
+        scratch.write("m.toml", format!("base.albedo = {albedo}\ncoat = [{{ alpha = {{ texture = 'a.png' }} }}]"));
+        let seen = scratch.mean(&format!("{} m.toml --show alpha", crate::SQUARE)).x;
+        testkit::assert_below((seen - mean).abs(), 1e-3, albedo);
+    }
+}
