@@ -103,6 +103,11 @@ vec2 celadon_fresnel_fraction(float cos_squared, float ior) {
     return vec2(((contrast * contrast) * ((sin_squared * sin_squared) + product_squared)), (total * total));
 }
 
+float celadon_fresnel(float cosine, float ior) {
+    vec2 fraction = celadon_fresnel_fraction((cosine * cosine), ior);
+    return (fraction.x / (fraction.y + CELADON_celadon_TINIEST));
+}
+
 float celadon_smith_root(float cosine, float alpha_squared) {
     return sqrt((alpha_squared + (((1.0 - alpha_squared) * cosine) * cosine)));
 }
@@ -233,6 +238,14 @@ celadon_Lobes celadon_celadon_collapsed_light(celadon_CeladonCoats coats, celado
     return celadon_Lobes(vec3((celadon_dielectric_reflection(top, angles, coats.ior, 0.0) + broad.w)), broad.xyz);
 }
 
+float celadon_ior_ratio(celadon_Coat coat, float above) {
+    return clamp((coat.relative ? coat.ior : (coat.ior / above)), 0.25, 4.0);
+}
+
+float celadon_ior_below(float above, float ratio, float weight) {
+    return (above * inversesqrt(mix(1.0, (1.0 / (ratio * ratio)), weight)));
+}
+
 vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned) {
     vec3 gain = celadon_base_gain(color, true, round_trip, returned);
     return (gain / (vec3(1.0) + (gain * returned)));
@@ -244,6 +257,43 @@ float celadon_blur_of_slopes(vec3 across, vec3 down) {
 
 vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
+}
+
+vec3 celadon_diffuse_share(vec3 reflectance, float weight, float roughness, float cover) {
+    vec4 higher = (vec4(-1.1816, -0.1332, -0.0338, -0.0212) + (roughness * vec4(0.2798, 0.1075, -0.0138, 0.0253)));
+    vec4 slope = (vec4(0.3577, -0.0187, 0.0224, -0.0202) + (roughness * higher));
+    vec4 means = (weight * (vec4(0.9351, 0.0495, 0.068, 0.0177) + (roughness * slope)));
+    return ((vec3(1.0) - ((reflectance * means.x) + vec3(means.y))) - (cover * (vec3(0.0857) - ((reflectance * means.z) + vec3(means.w)))));
+}
+
+float celadon_highlight_weight(float reflectance, float weight) {
+    return ((reflectance < 1e-6) ? 0.0 : weight);
+}
+
+vec3 celadon_color_from_gltf(celadon_Surface given, float kept) {
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    float above = 1.0;
+    uint k = 0u;
+    surface = given;
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            k = (k + 1u);
+        }
+        loop_init = false;
+        if (((k + 1u) < surface.count)) {
+        } else {
+            break;
+        }
+        {
+            above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+        }
+    }
+    celadon_Coat last = surface.coats[(surface.count - 1u)];
+    float reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    float cover = ((surface.count > 1u) ? surface.coats[0].weight : 0.0);
+    vec3 share = celadon_diffuse_share(vec3(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return (surface.albedo * mix(share, vec3(1.0), kept));
 }
 
 vec3 celadon_unit_or_zero(vec3 vector) {
@@ -280,6 +330,12 @@ vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, ve
     return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
+vec2 celadon_wrapped_uv(vec2 uv, vec3 modes, vec3 size) {
+    vec2 edge = (vec2(0.5) / size.xy);
+    vec2 mirrored = mix(uv, (vec2(1.0) - abs((vec2(1.0) - (2.0 * fract((0.5 * uv)))))), step(vec2(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, (vec2(1.0) - edge)), step(vec2(0.5), modes.xy));
+}
+
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -294,7 +350,13 @@ celadon_Coat celadon_make_coat(float ior, float roughness, vec3 transmittance, f
 }
 
 celadon_Surface celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_Coat first, celadon_Coat second, celadon_Coat third, celadon_Coat fourth) {
-    return celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), celadon_Coat[4](first, second, third, fourth));
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_Coat coats[4] = celadon_Coat[4](first, second, third, fourth);
+    surface = celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
+    if ((flags.z > 0.5)) {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 
 celadon_CeladonCoats celadon_make_coats(vec3 entered, vec3 escaped, vec3 returned, vec3 intercept, vec3 slope, vec3 curve, vec3 last, vec3 knee, celadon_Coat top, vec3 flags) {
@@ -443,6 +505,11 @@ vec2 celadon_fresnel_fraction(float cos_squared, float ior) {
     float sin_squared = (1.0 - within);
     float total = (((contrast + 2.0) * (within + sqrt(product_squared))) + contrast);
     return vec2(((contrast * contrast) * ((sin_squared * sin_squared) + product_squared)), (total * total));
+}
+
+float celadon_fresnel(float cosine, float ior) {
+    vec2 fraction = celadon_fresnel_fraction((cosine * cosine), ior);
+    return (fraction.x / (fraction.y + CELADON_celadon_TINIEST));
 }
 
 float celadon_schlick_edge(float cosine) {
@@ -638,6 +705,14 @@ celadon_CeladonAim celadon_celadon_aim(celadon_Highlight lobe) {
     return celadon_CeladonAim(direction, ((lobe.alpha_squared * lobe.cos_view) * (1.15 + (2.6 * lobe.alpha_squared))));
 }
 
+float celadon_ior_ratio(celadon_Coat coat, float above) {
+    return clamp((coat.relative ? coat.ior : (coat.ior / above)), 0.25, 4.0);
+}
+
+float celadon_ior_below(float above, float ratio, float weight) {
+    return (above * inversesqrt(mix(1.0, (1.0 / (ratio * ratio)), weight)));
+}
+
 celadon_Conductor celadon_conductor(vec3 color, celadon_Highlight lobe, float multiple, sampler2D schlick_table) {
     vec2 factors = celadon_read_schlick(lobe.cos_view, sqrt(sqrt(lobe.alpha_squared)), schlick_table).zw;
     vec3 gain = (vec3(1.0) + ((multiple * color) * ((1.0 / (factors.x + factors.y)) - 1.0)));
@@ -655,6 +730,43 @@ float celadon_blur_of_slopes(vec3 across, vec3 down) {
 
 vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
+}
+
+vec3 celadon_diffuse_share(vec3 reflectance, float weight, float roughness, float cover) {
+    vec4 higher = (vec4(-1.1816, -0.1332, -0.0338, -0.0212) + (roughness * vec4(0.2798, 0.1075, -0.0138, 0.0253)));
+    vec4 slope = (vec4(0.3577, -0.0187, 0.0224, -0.0202) + (roughness * higher));
+    vec4 means = (weight * (vec4(0.9351, 0.0495, 0.068, 0.0177) + (roughness * slope)));
+    return ((vec3(1.0) - ((reflectance * means.x) + vec3(means.y))) - (cover * (vec3(0.0857) - ((reflectance * means.z) + vec3(means.w)))));
+}
+
+float celadon_highlight_weight(float reflectance, float weight) {
+    return ((reflectance < 1e-6) ? 0.0 : weight);
+}
+
+vec3 celadon_color_from_gltf(celadon_Surface given, float kept) {
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    float above = 1.0;
+    uint k = 0u;
+    surface = given;
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            k = (k + 1u);
+        }
+        loop_init = false;
+        if (((k + 1u) < surface.count)) {
+        } else {
+            break;
+        }
+        {
+            above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+        }
+    }
+    celadon_Coat last = surface.coats[(surface.count - 1u)];
+    float reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    float cover = ((surface.count > 1u) ? surface.coats[0].weight : 0.0);
+    vec3 share = celadon_diffuse_share(vec3(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return (surface.albedo * mix(share, vec3(1.0), kept));
 }
 
 vec3 celadon_unit_or_zero(vec3 vector) {
@@ -691,6 +803,12 @@ vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, ve
     return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
+vec2 celadon_wrapped_uv(vec2 uv, vec3 modes, vec3 size) {
+    vec2 edge = (vec2(0.5) / size.xy);
+    vec2 mirrored = mix(uv, (vec2(1.0) - abs((vec2(1.0) - (2.0 * fract((0.5 * uv)))))), step(vec2(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, (vec2(1.0) - edge)), step(vec2(0.5), modes.xy));
+}
+
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -705,7 +823,13 @@ celadon_Coat celadon_make_coat(float ior, float roughness, vec3 transmittance, f
 }
 
 celadon_Surface celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_Coat first, celadon_Coat second, celadon_Coat third, celadon_Coat fourth) {
-    return celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), celadon_Coat[4](first, second, third, fourth));
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_Coat coats[4] = celadon_Coat[4](first, second, third, fourth);
+    surface = celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
+    if ((flags.z > 0.5)) {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 
 celadon_Shading celadon_prepare_shading(celadon_Surface surface, vec3 view, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
@@ -904,6 +1028,11 @@ vec2 celadon_fresnel_fraction(float cos_squared, float ior) {
     return vec2(((contrast * contrast) * ((sin_squared * sin_squared) + product_squared)), (total * total));
 }
 
+float celadon_fresnel(float cosine, float ior) {
+    vec2 fraction = celadon_fresnel_fraction((cosine * cosine), ior);
+    return (fraction.x / (fraction.y + CELADON_celadon_TINIEST));
+}
+
 float celadon_schlick_edge(float cosine) {
     float rest = (1.0 - cosine);
     float squared = (rest * rest);
@@ -1060,6 +1189,14 @@ float celadon_disc_lobe_within(float cosine, float width_squared, float radius_s
     return (0.5 - ((0.5 * excess) * inversesqrt((((excess * excess) + ((4.0 * width_squared) * radius_squared)) + CELADON_celadon_TINY))));
 }
 
+float celadon_ior_ratio(celadon_Coat coat, float above) {
+    return clamp((coat.relative ? coat.ior : (coat.ior / above)), 0.25, 4.0);
+}
+
+float celadon_ior_below(float above, float ratio, float weight) {
+    return (above * inversesqrt(mix(1.0, (1.0 / (ratio * ratio)), weight)));
+}
+
 celadon_Conductor celadon_conductor(vec3 color, celadon_Highlight lobe, float multiple, sampler2D schlick_table) {
     vec2 factors = celadon_read_schlick(lobe.cos_view, sqrt(sqrt(lobe.alpha_squared)), schlick_table).zw;
     vec3 gain = (vec3(1.0) + ((multiple * color) * ((1.0 / (factors.x + factors.y)) - 1.0)));
@@ -1081,6 +1218,43 @@ vec3 celadon_facing(vec3 normal, vec3 view) {
 
 bool celadon_has_bit(uint bits, uint index) {
     return (((bits >> index) & 1u) != 0u);
+}
+
+vec3 celadon_diffuse_share(vec3 reflectance, float weight, float roughness, float cover) {
+    vec4 higher = (vec4(-1.1816, -0.1332, -0.0338, -0.0212) + (roughness * vec4(0.2798, 0.1075, -0.0138, 0.0253)));
+    vec4 slope = (vec4(0.3577, -0.0187, 0.0224, -0.0202) + (roughness * higher));
+    vec4 means = (weight * (vec4(0.9351, 0.0495, 0.068, 0.0177) + (roughness * slope)));
+    return ((vec3(1.0) - ((reflectance * means.x) + vec3(means.y))) - (cover * (vec3(0.0857) - ((reflectance * means.z) + vec3(means.w)))));
+}
+
+float celadon_highlight_weight(float reflectance, float weight) {
+    return ((reflectance < 1e-6) ? 0.0 : weight);
+}
+
+vec3 celadon_color_from_gltf(celadon_Surface given, float kept) {
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    float above = 1.0;
+    uint k = 0u;
+    surface = given;
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            k = (k + 1u);
+        }
+        loop_init = false;
+        if (((k + 1u) < surface.count)) {
+        } else {
+            break;
+        }
+        {
+            above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+        }
+    }
+    celadon_Coat last = surface.coats[(surface.count - 1u)];
+    float reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    float cover = ((surface.count > 1u) ? surface.coats[0].weight : 0.0);
+    vec3 share = celadon_diffuse_share(vec3(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return (surface.albedo * mix(share, vec3(1.0), kept));
 }
 
 vec3 celadon_unit_or_zero(vec3 vector) {
@@ -1248,6 +1422,7 @@ celadon_Bsdf celadon_prepare_bsdf(celadon_Tabulated tabulated, sampler2D respons
     float cos_view = first.highlight.cos_view;
     vec4 profile = celadon_read_row(tabulated, response, directional_table, diffuse_table, schlick_table, surface, CELADON_celadon_ROW_PROFILE, celadon_COATS(), cos_view);
     vec3 color = celadon_tabulated_color(surface, celadon_read_coloring(tabulated, response, directional_table, diffuse_table, schlick_table, surface, cos_view));
+    vec3 lobe_gain = celadon_rational(tabulated.lobe_gain, surface.albedo);
     vec3 broad_root = celadon_rational(tabulated.broad_root, surface.albedo);
     bsdf.surface = surface;
     bsdf.interfaces = celadon_Interface[4](first, second, third, fourth);
@@ -1255,7 +1430,7 @@ celadon_Bsdf celadon_prepare_bsdf(celadon_Tabulated tabulated, sampler2D respons
     bsdf.indirect_albedo = ((profile.xyz * color) * (1.0 - surface.metallic));
     bsdf.reflected = profile.w;
     bsdf.bounce_gain = celadon_read_row(tabulated, response, directional_table, diffuse_table, schlick_table, surface, CELADON_celadon_ROW_WHITE, celadon_COATS(), cos_view).w;
-    bsdf.lobe_gain = (surface.metallic * (celadon_VARYING_BASE() ? celadon_rational(tabulated.lobe_gain, surface.albedo) : vec3(1.0)));
+    bsdf.lobe_gain = (surface.metallic * (celadon_VARYING_BASE() ? lobe_gain : vec3(1.0)));
     bsdf.broad_gain = (surface.metallic * (celadon_VARYING_BASE() ? (broad_root * broad_root) : vec3(1.0)));
     return bsdf;
 }
@@ -1512,6 +1687,12 @@ vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, ve
     return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
+vec2 celadon_wrapped_uv(vec2 uv, vec3 modes, vec3 size) {
+    vec2 edge = (vec2(0.5) / size.xy);
+    vec2 mirrored = mix(uv, (vec2(1.0) - abs((vec2(1.0) - (2.0 * fract((0.5 * uv)))))), step(vec2(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, (vec2(1.0) - edge)), step(vec2(0.5), modes.xy));
+}
+
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -1526,7 +1707,13 @@ celadon_Coat celadon_make_coat(float ior, float roughness, vec3 transmittance, f
 }
 
 celadon_Surface celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_Coat first, celadon_Coat second, celadon_Coat third, celadon_Coat fourth) {
-    return celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), celadon_Coat[4](first, second, third, fourth));
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_Coat coats[4] = celadon_Coat[4](first, second, third, fourth);
+    surface = celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
+    if ((flags.z > 0.5)) {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 
 celadon_Rational celadon_make_rational(vec3 constant, vec3 slope, vec3 pole) {
@@ -1706,6 +1893,11 @@ vec2 celadon_fresnel_fraction(float cos_squared, float ior) {
     float sin_squared = (1.0 - within);
     float total = (((contrast + 2.0) * (within + sqrt(product_squared))) + contrast);
     return vec2(((contrast * contrast) * ((sin_squared * sin_squared) + product_squared)), (total * total));
+}
+
+float celadon_fresnel(float cosine, float ior) {
+    vec2 fraction = celadon_fresnel_fraction((cosine * cosine), ior);
+    return (fraction.x / (fraction.y + CELADON_celadon_TINIEST));
 }
 
 float celadon_schlick_edge(float cosine) {
@@ -2152,6 +2344,43 @@ vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
 }
 
+vec3 celadon_diffuse_share(vec3 reflectance, float weight, float roughness, float cover) {
+    vec4 higher = (vec4(-1.1816, -0.1332, -0.0338, -0.0212) + (roughness * vec4(0.2798, 0.1075, -0.0138, 0.0253)));
+    vec4 slope = (vec4(0.3577, -0.0187, 0.0224, -0.0202) + (roughness * higher));
+    vec4 means = (weight * (vec4(0.9351, 0.0495, 0.068, 0.0177) + (roughness * slope)));
+    return ((vec3(1.0) - ((reflectance * means.x) + vec3(means.y))) - (cover * (vec3(0.0857) - ((reflectance * means.z) + vec3(means.w)))));
+}
+
+float celadon_highlight_weight(float reflectance, float weight) {
+    return ((reflectance < 1e-6) ? 0.0 : weight);
+}
+
+vec3 celadon_color_from_gltf(celadon_Surface given, float kept) {
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    float above = 1.0;
+    uint k = 0u;
+    surface = given;
+    bool loop_init_2 = true;
+    while(true) {
+        if (!loop_init_2) {
+            k = (k + 1u);
+        }
+        loop_init_2 = false;
+        if (((k + 1u) < surface.count)) {
+        } else {
+            break;
+        }
+        {
+            above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+        }
+    }
+    celadon_Coat last = surface.coats[(surface.count - 1u)];
+    float reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    float cover = ((surface.count > 1u) ? surface.coats[0].weight : 0.0);
+    vec3 share = celadon_diffuse_share(vec3(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return (surface.albedo * mix(share, vec3(1.0), kept));
+}
+
 vec3 celadon_unit_or_zero(vec3 vector) {
     return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
 }
@@ -2186,6 +2415,12 @@ vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, ve
     return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
+vec2 celadon_wrapped_uv(vec2 uv, vec3 modes, vec3 size) {
+    vec2 edge = (vec2(0.5) / size.xy);
+    vec2 mirrored = mix(uv, (vec2(1.0) - abs((vec2(1.0) - (2.0 * fract((0.5 * uv)))))), step(vec2(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, (vec2(1.0) - edge)), step(vec2(0.5), modes.xy));
+}
+
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -2200,7 +2435,13 @@ celadon_Coat celadon_make_coat(float ior, float roughness, vec3 transmittance, f
 }
 
 celadon_Surface celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_Coat first, celadon_Coat second, celadon_Coat third, celadon_Coat fourth) {
-    return celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), celadon_Coat[4](first, second, third, fourth));
+    celadon_Surface surface = celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_Coat coats[4] = celadon_Coat[4](first, second, third, fourth);
+    surface = celadon_Surface(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
+    if ((flags.z > 0.5)) {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 
 celadon_StackPixel celadon_prepare_shading(celadon_Surface surface, vec3 view, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {

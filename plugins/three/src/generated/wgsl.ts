@@ -31,6 +31,10 @@ fn celadon_fresnel_fraction(cos_squared: f32, ior: f32) -> vec2f {
     let total = (contrast + 2.0) * (within + sqrt(product_squared)) + contrast;
     return vec2f(contrast * contrast * (sin_squared * sin_squared + product_squared), total * total);
 }
+fn celadon_fresnel(cosine: f32, ior: f32) -> f32 {
+    let fraction = celadon_fresnel_fraction(cosine * cosine, ior);
+    return fraction.x / (fraction.y + celadon_TINIEST);
+}
 fn celadon_smith_root(cosine: f32, alpha_squared: f32) -> f32 {
     return sqrt(alpha_squared + (1.0 - alpha_squared) * cosine * cosine);
 }
@@ -213,6 +217,12 @@ struct celadon_Surface {
     count: u32,
     coats: array<celadon_Coat, 4>,
 }
+fn celadon_ior_ratio(coat: celadon_Coat, above: f32) -> f32 {
+    return clamp(select(coat.ior / above, coat.ior, coat.relative), 0.25, 4.0);
+}
+fn celadon_ior_below(above: f32, ratio: f32, weight: f32) -> f32 {
+    return above * inverseSqrt(mix(1.0, 1.0 / (ratio * ratio), weight));
+}
 fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f) -> vec3f {
     let gain = celadon_base_gain(color, true, round_trip, returned);
     return gain / (1.0 + gain * returned);
@@ -222,6 +232,28 @@ fn celadon_blur_of_slopes(across: vec3f, down: vec3f) -> f32 {
 }
 fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
     return normalize(normal + view * max(1e-3 - dot(normal, view), 0.0));
+}
+const celadon_CLEARCOAT_REFLECTS = 0.0857;
+fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover: f32) -> vec3f {
+    let higher = vec4f(-1.1816, -0.1332, -0.0338, -0.0212) + roughness * vec4f(0.2798, 0.1075, -0.0138, 0.0253);
+    let slope = vec4f(0.3577, -0.0187, 0.0224, -0.0202) + roughness * higher;
+    let means = weight * (vec4f(0.9351, 0.0495, 0.068, 0.0177) + roughness * slope);
+    return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
+}
+fn celadon_color_from_gltf(given: celadon_Surface, kept: f32) -> vec3f {
+    var surface = given;
+    var above = 1.0;
+    for (var k = 0u; k + 1u < surface.count; k++) {
+        above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+    }
+    let last = surface.coats[surface.count - 1u];
+    let reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    let cover = select(0.0, surface.coats[0].weight, surface.count > 1u);
+    let share = celadon_diffuse_share(vec3f(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return surface.albedo * mix(share, vec3f(1.0), kept);
+}
+fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
+    return select(weight, 0.0, reflectance < 1e-6);
 }
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
@@ -271,6 +303,11 @@ fn celadon_mapped_normal(
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
     return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
 }
+fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
+    let edge = 0.5 / size.xy;
+    let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, 1.0 - edge), step(vec2f(0.5), modes.xy));
+}
 fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -301,7 +338,12 @@ fn celadon_make_surface(
     third: celadon_Coat,
     fourth: celadon_Coat,
 ) -> celadon_Surface {
-    return celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), array(first, second, third, fourth));
+    let coats = array(first, second, third, fourth);
+    var surface = celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), coats);
+    if flags.z > 0.5 {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 struct celadon_Shading {
     coats: celadon_CeladonCoats,
@@ -380,6 +422,10 @@ fn celadon_fresnel_fraction(cos_squared: f32, ior: f32) -> vec2f {
     let sin_squared = 1.0 - within;
     let total = (contrast + 2.0) * (within + sqrt(product_squared)) + contrast;
     return vec2f(contrast * contrast * (sin_squared * sin_squared + product_squared), total * total);
+}
+fn celadon_fresnel(cosine: f32, ior: f32) -> f32 {
+    let fraction = celadon_fresnel_fraction(cosine * cosine, ior);
+    return fraction.x / (fraction.y + celadon_TINIEST);
 }
 fn celadon_schlick_edge(cosine: f32) -> f32 {
     let rest = 1.0 - cosine;
@@ -645,6 +691,12 @@ struct celadon_Surface {
     count: u32,
     coats: array<celadon_Coat, 4>,
 }
+fn celadon_ior_ratio(coat: celadon_Coat, above: f32) -> f32 {
+    return clamp(select(coat.ior / above, coat.ior, coat.relative), 0.25, 4.0);
+}
+fn celadon_ior_below(above: f32, ratio: f32, weight: f32) -> f32 {
+    return above * inverseSqrt(mix(1.0, 1.0 / (ratio * ratio), weight));
+}
 struct celadon_Conductor {
     albedo: vec3f,
     gain: vec3f,
@@ -669,6 +721,28 @@ fn celadon_blur_of_slopes(across: vec3f, down: vec3f) -> f32 {
 }
 fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
     return normalize(normal + view * max(1e-3 - dot(normal, view), 0.0));
+}
+const celadon_CLEARCOAT_REFLECTS = 0.0857;
+fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover: f32) -> vec3f {
+    let higher = vec4f(-1.1816, -0.1332, -0.0338, -0.0212) + roughness * vec4f(0.2798, 0.1075, -0.0138, 0.0253);
+    let slope = vec4f(0.3577, -0.0187, 0.0224, -0.0202) + roughness * higher;
+    let means = weight * (vec4f(0.9351, 0.0495, 0.068, 0.0177) + roughness * slope);
+    return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
+}
+fn celadon_color_from_gltf(given: celadon_Surface, kept: f32) -> vec3f {
+    var surface = given;
+    var above = 1.0;
+    for (var k = 0u; k + 1u < surface.count; k++) {
+        above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+    }
+    let last = surface.coats[surface.count - 1u];
+    let reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    let cover = select(0.0, surface.coats[0].weight, surface.count > 1u);
+    let share = celadon_diffuse_share(vec3f(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return surface.albedo * mix(share, vec3f(1.0), kept);
+}
+fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
+    return select(weight, 0.0, reflectance < 1e-6);
 }
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
@@ -718,6 +792,11 @@ fn celadon_mapped_normal(
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
     return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
 }
+fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
+    let edge = 0.5 / size.xy;
+    let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, 1.0 - edge), step(vec2f(0.5), modes.xy));
+}
 fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -748,7 +827,12 @@ fn celadon_make_surface(
     third: celadon_Coat,
     fourth: celadon_Coat,
 ) -> celadon_Surface {
-    return celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), array(first, second, third, fourth));
+    let coats = array(first, second, third, fourth);
+    var surface = celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), coats);
+    if flags.z > 0.5 {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 struct celadon_Shading {
     pixel: celadon_CeladonPixel,
@@ -838,6 +922,10 @@ fn celadon_fresnel_fraction(cos_squared: f32, ior: f32) -> vec2f {
     let sin_squared = 1.0 - within;
     let total = (contrast + 2.0) * (within + sqrt(product_squared)) + contrast;
     return vec2f(contrast * contrast * (sin_squared * sin_squared + product_squared), total * total);
+}
+fn celadon_fresnel(cosine: f32, ior: f32) -> f32 {
+    let fraction = celadon_fresnel_fraction(cosine * cosine, ior);
+    return fraction.x / (fraction.y + celadon_TINIEST);
 }
 fn celadon_schlick_edge(cosine: f32) -> f32 {
     let rest = 1.0 - cosine;
@@ -1027,6 +1115,12 @@ struct celadon_Surface {
     count: u32,
     coats: array<celadon_Coat, 4>,
 }
+fn celadon_ior_ratio(coat: celadon_Coat, above: f32) -> f32 {
+    return clamp(select(coat.ior / above, coat.ior, coat.relative), 0.25, 4.0);
+}
+fn celadon_ior_below(above: f32, ratio: f32, weight: f32) -> f32 {
+    return above * inverseSqrt(mix(1.0, 1.0 / (ratio * ratio), weight));
+}
 struct celadon_Conductor {
     albedo: vec3f,
     gain: vec3f,
@@ -1052,12 +1146,6 @@ fn celadon_blur_of_slopes(across: vec3f, down: vec3f) -> f32 {
 fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
     return normalize(normal + view * max(1e-3 - dot(normal, view), 0.0));
 }
-fn celadon_has_bit(bits: u32, index: u32) -> bool {
-    return ((bits >> index) & 1u) != 0u;
-}
-fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
-    return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
-}
 struct celadon_Rational {
     constant: vec4f,
     slope: vec4f,
@@ -1071,6 +1159,34 @@ struct celadon_Tabulated {
     cosine_scale: f32,
     cosine_offset: f32,
     first_node: f32,
+}
+fn celadon_has_bit(bits: u32, index: u32) -> bool {
+    return ((bits >> index) & 1u) != 0u;
+}
+const celadon_CLEARCOAT_REFLECTS = 0.0857;
+fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover: f32) -> vec3f {
+    let higher = vec4f(-1.1816, -0.1332, -0.0338, -0.0212) + roughness * vec4f(0.2798, 0.1075, -0.0138, 0.0253);
+    let slope = vec4f(0.3577, -0.0187, 0.0224, -0.0202) + roughness * higher;
+    let means = weight * (vec4f(0.9351, 0.0495, 0.068, 0.0177) + roughness * slope);
+    return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
+}
+fn celadon_color_from_gltf(given: celadon_Surface, kept: f32) -> vec3f {
+    var surface = given;
+    var above = 1.0;
+    for (var k = 0u; k + 1u < surface.count; k++) {
+        above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+    }
+    let last = surface.coats[surface.count - 1u];
+    let reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    let cover = select(0.0, surface.coats[0].weight, surface.count > 1u);
+    let share = celadon_diffuse_share(vec3f(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return surface.albedo * mix(share, vec3f(1.0), kept);
+}
+fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
+    return select(weight, 0.0, reflectance < 1e-6);
+}
+fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
 }
 const celadon_ROW_PROFILE = 0u;
 const celadon_ROW_PROFILE_LIGHT = 1u;
@@ -1217,6 +1333,7 @@ fn celadon_prepare_bsdf(tabulated: celadon_Tabulated, response: texture_2d<f32>,
     let cos_view = first.highlight.cos_view;
     let profile = celadon_read_row(tabulated, response, directional_table, diffuse_table, schlick_table, table_sampler, surface, celadon_ROW_PROFILE, celadon_COATS(), cos_view);
     let color = celadon_tabulated_color(surface, celadon_read_coloring(tabulated, response, directional_table, diffuse_table, schlick_table, table_sampler, surface, cos_view));
+    let lobe_gain = celadon_rational(tabulated.lobe_gain, surface.albedo);
     let broad_root = celadon_rational(tabulated.broad_root, surface.albedo);
     var bsdf: celadon_Bsdf;
     bsdf.surface = surface;
@@ -1225,7 +1342,7 @@ fn celadon_prepare_bsdf(tabulated: celadon_Tabulated, response: texture_2d<f32>,
     bsdf.indirect_albedo = profile.rgb * color * (1.0 - surface.metallic);
     bsdf.reflected = profile.a;
     bsdf.bounce_gain = celadon_read_row(tabulated, response, directional_table, diffuse_table, schlick_table, table_sampler, surface, celadon_ROW_WHITE, celadon_COATS(), cos_view).a;
-    bsdf.lobe_gain = surface.metallic * select(vec3f(1.0), celadon_rational(tabulated.lobe_gain, surface.albedo), celadon_VARYING_BASE());
+    bsdf.lobe_gain = surface.metallic * select(vec3f(1.0), lobe_gain, celadon_VARYING_BASE());
     bsdf.broad_gain = surface.metallic * select(vec3f(1.0), broad_root * broad_root, celadon_VARYING_BASE());
     return bsdf;
 }
@@ -1448,6 +1565,11 @@ fn celadon_mapped_normal(
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
     return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
 }
+fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
+    let edge = 0.5 / size.xy;
+    let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, 1.0 - edge), step(vec2f(0.5), modes.xy));
+}
 fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -1478,7 +1600,12 @@ fn celadon_make_surface(
     third: celadon_Coat,
     fourth: celadon_Coat,
 ) -> celadon_Surface {
-    return celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), array(first, second, third, fourth));
+    let coats = array(first, second, third, fourth);
+    var surface = celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), coats);
+    if flags.z > 0.5 {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 fn celadon_traits() -> u32 {
     return ${traits}u;
@@ -1594,6 +1721,10 @@ fn celadon_fresnel_fraction(cos_squared: f32, ior: f32) -> vec2f {
     let sin_squared = 1.0 - within;
     let total = (contrast + 2.0) * (within + sqrt(product_squared)) + contrast;
     return vec2f(contrast * contrast * (sin_squared * sin_squared + product_squared), total * total);
+}
+fn celadon_fresnel(cosine: f32, ior: f32) -> f32 {
+    let fraction = celadon_fresnel_fraction(cosine * cosine, ior);
+    return fraction.x / (fraction.y + celadon_TINIEST);
 }
 fn celadon_schlick_edge(cosine: f32) -> f32 {
     let rest = 1.0 - cosine;
@@ -2102,6 +2233,28 @@ fn celadon_blur_of_slopes(across: vec3f, down: vec3f) -> f32 {
 fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
     return normalize(normal + view * max(1e-3 - dot(normal, view), 0.0));
 }
+const celadon_CLEARCOAT_REFLECTS = 0.0857;
+fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover: f32) -> vec3f {
+    let higher = vec4f(-1.1816, -0.1332, -0.0338, -0.0212) + roughness * vec4f(0.2798, 0.1075, -0.0138, 0.0253);
+    let slope = vec4f(0.3577, -0.0187, 0.0224, -0.0202) + roughness * higher;
+    let means = weight * (vec4f(0.9351, 0.0495, 0.068, 0.0177) + roughness * slope);
+    return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
+}
+fn celadon_color_from_gltf(given: celadon_Surface, kept: f32) -> vec3f {
+    var surface = given;
+    var above = 1.0;
+    for (var k = 0u; k + 1u < surface.count; k++) {
+        above = celadon_ior_below(above, celadon_ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+    }
+    let last = surface.coats[surface.count - 1u];
+    let reflectance = celadon_fresnel(1.0, celadon_ior_ratio(last, above));
+    let cover = select(0.0, surface.coats[0].weight, surface.count > 1u);
+    let share = celadon_diffuse_share(vec3f(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return surface.albedo * mix(share, vec3f(1.0), kept);
+}
+fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
+    return select(weight, 0.0, reflectance < 1e-6);
+}
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
 }
@@ -2150,6 +2303,11 @@ fn celadon_mapped_normal(
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
     return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
 }
+fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
+    let edge = 0.5 / size.xy;
+    let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, 1.0 - edge), step(vec2f(0.5), modes.xy));
+}
 fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
     return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
 }
@@ -2180,7 +2338,12 @@ fn celadon_make_surface(
     third: celadon_Coat,
     fourth: celadon_Coat,
 ) -> celadon_Surface {
-    return celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), array(first, second, third, fourth));
+    let coats = array(first, second, third, fourth);
+    var surface = celadon_Surface(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), coats);
+    if flags.z > 0.5 {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
 }
 fn celadon_prepare_shading(
     surface: celadon_Surface,
