@@ -89,9 +89,9 @@ fn as_displayed(value: vec3f) -> vec3f {
     }
 }
 
-// The mesh's displayed colour, times its coverage. Blending after the tone map keeps an edge smooth against a background
-// of any brightness. But a highlight on glass is brighter than its small coverage can hold, so as it outgrows that, it
-// is tone-mapped as it is and added to what lies behind.
+// The mesh's displayed colour, times its coverage. Blending after the tone map keeps an edge smooth against a
+// background of any brightness. But a highlight on glass is brighter than its small coverage can hold, so as it
+// outgrows that, it is tone-mapped as it is and added to what lies behind.
 fn displayed_mesh(radiance: vec3f, coverage: f32) -> vec3f {
     let covering = coverage * saturate(as_displayed(radiance / max(coverage, 1e-4)));
     if SHOWN != 0u || composition.sees_through == 0u {

@@ -167,12 +167,12 @@ mod tests {
         mesh.parts[0].instances = vec![mesh.parts[0].instances[0]; copies];
         assert_eq!(Space::new(&mesh.parts, mesh.bounds()).scale, space.scale);
         let reports = Cell::new(0);
-        let count = |_| if reports.replace(reports.get() + 1) < 100 { Ok(()) } else { Err("too much work") };
-        let sampled = Sums::new(&mesh.parts, &space, 2_000_000, count).unwrap();
+        let count = |_| if reports.replace(reports.get() + 1) < 200 { Ok(()) } else { Err("too much work") };
+        let sampled = Sums::new(&mesh.parts, &space, MOST_TRIANGLES, count).unwrap();
         let errors = solve(&whole).into_iter().zip(solve(&sampled)).map(|(a, b)| a.distance(b));
         let weighted = errors.zip(&whole.values).map(|(error, sum)| error * sum.w).sum::<f32>();
         let error = weighted / whole.values.iter().map(|sum| sum.w).sum::<f32>();
-        assert!(error < 0.15 && reports.get() > 10, "{error}");
-        assert!(Sums::new(&mesh.parts, &space, 2_000_000, |_| Err(())).is_err());
+        assert!(error < 0.12 && reports.get() > 10, "{error}");
+        assert!(Sums::new(&mesh.parts, &space, MOST_TRIANGLES, |_| Err(())).is_err());
     }
 }

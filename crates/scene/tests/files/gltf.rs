@@ -251,7 +251,7 @@ fn absurd_cyclic_and_unsupported_files_are_refused_by_cause() {
         assert_refused(edited(|document, _| *document.pointer_mut(pointer).unwrap() = value), &["a.gltf", cause]);
     }
     assert_refused(
-        edited(|document, _| document["extensionsRequired"] = json!(["KHR_materials_sheen"])),
-        &["KHR_materials_sheen"],
+        edited(|document, _| document["extensionsRequired"] = json!(["EXT_unknown_compression"])),
+        &["EXT_unknown_compression"],
     );
 }

@@ -38,7 +38,8 @@ fn an_imported_material_is_as_bright_as_in_other_viewers() {
         sphere(&scratch, json!([dielectric(0.6, roughness, extensions)]), |_| ());
         let [ours, theirs] = ["a.gltf", "a.gltf --model gltf"].map(|words| color(&scratch, words));
         assert_below(relative_error([ours], [theirs]), 0.03, roughness);
-        assert_below((color(&scratch, "a.gltf --model gltf --show albedo").x - 0.6).abs(), 2e-3, roughness);
+        // The glTF model keeps the file's own base colour, and white highlights take the place of a share of that.
+        assert!((0.6..0.65).contains(&theirs.x), "{theirs} at {roughness}");
     }
 }
 
