@@ -37,7 +37,7 @@ fn is_blue([r, _, b]: [u8; 3]) -> bool {
 #[test]
 fn one_click_glazes_a_mesh_and_the_saved_file_alone_gives_the_same_picture() {
     let scratch = with_ball();
-    let window = Window::open(&scratch, "ball.obj --env white --exposure 1 --sun 1,1,1 --lighting realtime");
+    let mut window = Window::open(&scratch, "ball.obj --env white --exposure 1 --sun 1,1,1 --lighting realtime");
     window.click(COBALT);
     wait_for("cobalt", || is_blue(window.color()));
     window.xdo("mousemove 690 320 sleep 0.3 mousedown 1 sleep 0.3 mousemove 740 340 sleep 0.5 mouseup 1 key ctrl+s");
@@ -62,7 +62,9 @@ fn one_click_glazes_a_mesh_and_the_saved_file_alone_gives_the_same_picture() {
     let saved = scratch.read("ball.toml");
     scratch.write("ball.toml", saved.replace("exposure = 1", "exposure = -9"));
     wait_for("the scene that was changed on disk", || window.color()[2] < 30);
-    drop(window);
+    // Killing it while it draws would count as a crash.
+    window.xdo("key ctrl+q");
+    wait_for("the end", || window.has_ended_well());
     scratch.write("ball.toml", saved);
 
     let window = Window::open(&scratch, "ball.obj --env white --lighting realtime");

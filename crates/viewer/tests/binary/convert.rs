@@ -201,10 +201,11 @@ fn a_gltf_keeps_all_that_was_not_edited() {
         assert_eq!(after[key], before[key], "{key}");
     }
     assert_eq!(after["asset"]["copyright"], "a studio");
-    assert_eq!(after["extensionsUsed"], json!([EXTENSION, "EXT_unknown", "KHR_materials_sheen"]));
+    assert_eq!(after["extensionsUsed"], json!([EXTENSION, "EXT_unknown"]));
     assert!(after.get("extensionsRequired").is_none());
     let body = &after["materials"][0];
-    assert!(body["extras"]["id"] == 7 && body["extensions"].get("KHR_materials_sheen").is_some());
+    // The edit replaces the surface that had the sheen.
+    assert!(body["extras"]["id"] == 7 && body["extensions"].get("KHR_materials_sheen").is_none());
     let source = |info: &Value| after["textures"][info["index"].as_u64().unwrap() as usize]["source"].clone();
     assert_eq!(source(&body["extensions"][EXTENSION]["base"]["albedo"]), 0, "the picture is there twice");
     after["materials"][1].as_object_mut().unwrap().remove("extensions");

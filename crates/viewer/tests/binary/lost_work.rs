@@ -125,7 +125,7 @@ fn a_textured_slider_keeps_its_spread_after_touching_its_end() {
         Some(value(&scratch, file.to_str()?, "/materials/default/coat/0/alpha/range/0"))
     };
     window.press(ALPHA_SLIDER);
-    for (x, is_there) in [(350, (|low| low == 1.0) as fn(f64) -> bool), (10, |low| low == 0.0), (180, |low| low > 0.0)]
+    for (x, is_there) in [(350, (|low| low == 1.0) as fn(f64) -> bool), (10, |low| low == 0.0), (170, |low| low > 0.0)]
     {
         window.xdo(&format!("mousemove {x} {}", ALPHA_SLIDER[1]));
         wait_for("the slider to follow", || kept_low().is_some_and(is_there));
