@@ -1,4 +1,4 @@
-// Blends two pictures: one draw into the mean of those before, or a traced picture into a real-time one.
+// Blends one draw of a stochastic model into the mean of those before.
 
 import package::passes::screen::Screen;
 

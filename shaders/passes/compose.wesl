@@ -34,6 +34,8 @@ struct Composition {
     hottest: f32,
     // Whether light may pass any material.
     sees_through: u32,
+    // Of the pictures, which may be less than that of their textures.
+    size: vec2u,
 }
 
 @group(0) @binding(0) var<uniform> composition: Composition;
@@ -111,7 +113,7 @@ fn compose_fragment(screen: Screen) -> @location(0) vec4f {
     let at = vec2u(screen.position.xy);
     var mesh = textureLoad(first, at, 0);
     if COMPARE == 2u {
-        let error = difference(max(at, vec2u(1u)) - 1u);
+        let error = difference(max(at, vec2u(1u)) - 1u, composition.size);
         // The floor keeps the noise of nearly black pixels from filling the map.
         let relative = error.x / (error.y + 0.1 / composition.mesh_scale);
         if TONE_MAP == 0u {

@@ -17,6 +17,9 @@ struct Denoising {
     stride: i32,
     // The size of a pixel at distance d, in unit space, is x + y · d.
     footprint: vec2f,
+    // The picture is filtered tile by tile. This is its pixel that the target and `signals` start with, and its size.
+    origin: vec2i,
+    size: vec2i,
 }
 
 @group(0) @binding(0) var<uniform> denoising: Denoising;
@@ -32,7 +35,7 @@ const FEW_SAMPLES = 4.0;
 const HALF_FADED = 1024.0;
 
 fn neighbour(at: vec2i, index: i32, stride: i32) -> vec2i {
-    return clamp(at + stride * vec2i(index % 3 - 1, index / 3 - 1), vec2i(0), vec2i(textureDimensions(guide_map)) - 1);
+    return clamp(at + stride * vec2i(index % 3 - 1, index / 3 - 1), vec2i(0), denoising.size - 1);
 }
 
 fn guides_at(at: vec2i) -> Guides {
@@ -56,7 +59,7 @@ fn raw_signal(at: vec2i, guides: Guides) -> vec4f {
 
 @fragment
 fn separate_fragment(screen: Screen) -> @location(0) vec4f {
-    let at = vec2i(screen.position.xy);
+    let at = vec2i(screen.position.xy) + denoising.origin;
     let own = guides_at(at);
     // The neighbours' count, and their sums of the signal, its square and its variance.
     var sums = vec4f(0.0);
@@ -88,16 +91,16 @@ fn likeness(own: Guides, other: Guides) -> f32 {
 
 @fragment
 fn filter_fragment(screen: Screen) -> @location(0) vec4f {
-    let at = vec2i(screen.position.xy);
+    let at = vec2i(screen.position.xy) + denoising.origin;
     let own = guides_at(at);
-    let centre = textureLoad(signals, at, 0);
+    let centre = textureLoad(signals, at - denoising.origin, 0);
     var sum = centre;
     var total = 1.0;
     // The background has nothing to filter.
     for (var index = 0; index < select(0, 8, centre.w > 0.0); index++) {
         let tap = index + i32(index >= 4);
         let place = neighbour(at, tap, denoising.stride);
-        let signal = textureLoad(signals, place, 0);
+        let signal = textureLoad(signals, place - denoising.origin, 0);
         // Both variances count alike, so that what a bright pixel loses its neighbours gain.
         let gap = abs(channel_mean(signal.rgb - centre.rgb)) / (TOLERANCE * sqrt(centre.w + signal.w) + 1e-12);
         let weight = select(0.4, 0.6, tap % 2 == 1) * likeness(own, guides_at(place)) * exp(-gap);

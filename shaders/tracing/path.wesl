@@ -31,9 +31,10 @@ struct Tracing {
     // The irradiance by which the environment is weighed against the suns: anywhere, and on level ground.
     environment_weights: vec2f,
     sun_count: u32,
-    // The stretch of the queue that this dispatch works on.
-    queue_start: u32,
-    queue_length: u32,
+    // How many pixels the slice has.
+    pixels: u32,
+    // The material that this dispatch shades.
+    material: u32,
 }
 
 // The bits of `Path.pending`: a ray to go on with; a shadow ray, which goes first; and a shadow ray that is traced only
@@ -76,6 +77,13 @@ struct Path {
 @group(2) @binding(5) var<storage, read_write> paths: array<Path>;
 // The paths that go on, material by material.
 @group(2) @binding(6) var<storage, read_write> queue: array<u32>;
+// The stretch of the queue that each dispatch of a round works on, as its start and its length. `plan_round` writes
+// them, so that the CPU never has to know how many paths are left. The last of these is the first of one per material.
+@group(2) @binding(4) var<storage, read_write> stretches: array<vec2u>;
+const EXTEND_DISPATCH = 0u;
+const SORT_DISPATCH = 1u;
+const RESOLVE_DISPATCH = 2u;
+const SHADE_DISPATCH = 3u;
 
 // In the film.
 fn path_pixel(path: u32) -> vec2u {

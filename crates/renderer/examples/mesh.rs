@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use renderer::{Camera, Framing, Gpu, GpuEnvironment, GpuMesh, GpuScene, Picture, Placement, Renderer, View};
+use renderer::{Camera, Display, Framing, Gpu, GpuEnvironment, GpuMesh, GpuScene, Picture, Placement, Renderer, View};
 
 const SIZE: [u32; 2] = [800, 600];
 
@@ -25,13 +25,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let view = View::default();
     let camera = Camera::placed(Placement::default(), scene.mesh().bounds, 4.0 / 3.0).ok_or("there is no camera")?;
-    let (mut picture, target) = (Picture::default(), gpu.target("example", SIZE, renderer::DISPLAY));
-    picture.aim(&renderer, &scene, &view, Framing::whole(camera, SIZE));
-    while picture.advance(&renderer, &mut scene, view.samples, Duration::from_millis(100))?.is_some() {}
-    picture.compose(&renderer, &scene, &view, &target)?;
+    let (mut picture, display) = (Picture::default(), Display::new(gpu, SIZE, renderer::DISPLAY));
+    picture.aim(&scene, &view, Framing::whole(camera, SIZE));
+    while picture.advance(&renderer, &mut scene, view.samples, Duration::from_millis(100))? {}
+    picture.compose(&renderer, &scene, &view, &display);
 
     let path = arguments.next().unwrap_or("celadon-mesh.png".into());
-    std::fs::write(&path, scene::picture_file::png(&gpu.read(&target).wait(gpu)?, SIZE)?)?;
+    std::fs::write(&path, scene::picture_file::png(&gpu.read(&display.view, SIZE).wait(gpu)?, SIZE)?)?;
     println!("wrote {}", path.display());
     Ok(())
 }

@@ -16,15 +16,15 @@ mod visibility;
 pub mod volume;
 
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
 pub use self::solution::Request;
 use self::solution::Solution;
 use self::volume::Volume;
+use crate::stepping::{Driver, Due, Stepped, Steps, Worker};
 use crate::{Gpu, GpuMesh};
 
-/// What the worker has made of the request of this number.
+/// What the solver has made of the request of this number.
 struct Answer {
     number: u64,
     mesh: Arc<GpuMesh>,
@@ -33,10 +33,52 @@ struct Answer {
     took: Duration,
 }
 
-/// The way to the worker's thread.
-struct Worker {
-    requests: Sender<(u64, Request)>,
-    answers: Receiver<Answer>,
+/// Answers the newest request, roughly at first, until there is another or it has settled.
+struct Solver {
+    gpu: Gpu,
+    /// The last solution, and the request that it is to be taken on to.
+    solution: Option<Solution>,
+    wanted: Option<(u64, Request)>,
+    /// The solution that is being worked out, the number of its request, and what its steps have taken so far.
+    solving: Option<(Steps<Solution>, u64, Duration)>,
+}
+
+impl Stepped for Solver {
+    type Request = (u64, Request);
+    type Answer = Answer;
+
+    fn ask(&mut self, request: (u64, Request)) {
+        self.wanted = Some(request);
+    }
+
+    fn step(&mut self) -> (Option<Answer>, Due) {
+        if self.solving.is_none()
+            && let Some((number, request)) = self.wanted.take()
+        {
+            let steps = Steps::new(Solution::next(self.solution.take(), self.gpu.clone(), request, true));
+            self.solving = Some((steps, number, Duration::ZERO));
+        }
+        let Some((mut steps, number, took)) = self.solving.take() else { return (None, Due::WhenAsked) };
+        let start = Instant::now();
+        let (solution, took) = (steps.step().0, took + start.elapsed());
+        let Some(solution) = solution else {
+            self.solving = Some((steps, number, took));
+            return (None, Due::NOW);
+        };
+        let answer = Answer::new(number, &solution, took);
+        if !answer.settled {
+            self.wanted.get_or_insert_with(|| (number, solution.request.clone()));
+        }
+        self.solution = Some(solution);
+        (Some(answer), Due::NOW)
+    }
+}
+
+impl Answer {
+    fn new(number: u64, solution: &Solution, took: Duration) -> Self {
+        let (mesh, volume) = (solution.request.mesh.clone(), solution.volume.clone());
+        Self { number, mesh, volume, settled: solution.is_settled(), took }
+    }
 }
 
 #[derive(Default)]
@@ -47,22 +89,7 @@ pub struct LightCache {
     latest: Option<Answer>,
     /// For [`Self::settle`], and for [`Self::follow`].
     solution: Option<Solution>,
-    worker: Option<Worker>,
-}
-
-/// Answers the newest request, roughly at first, until there is another or it has settled.
-fn work(gpu: &Gpu, requests: &Receiver<(u64, Request)>, answers: &Sender<Answer>) {
-    let (mut solution, mut unsettled) = (None, None);
-    while let Some((number, request)) = requests.try_iter().last().or(unsettled.take()).or_else(|| requests.recv().ok())
-    {
-        let (start, mesh) = (Instant::now(), request.mesh.clone());
-        let next = Solution::step(solution.take(), gpu, &request, true);
-        let (volume, settled) = (next.volume.clone(), next.is_settled());
-        if answers.send(Answer { number, mesh, volume, settled, took: start.elapsed() }).is_err() {
-            return;
-        }
-        (solution, unsettled) = (Some(next), (!settled).then_some((number, request)));
-    }
+    worker: Option<Worker<Solver>>,
 }
 
 impl LightCache {
@@ -72,26 +99,23 @@ impl LightCache {
             return None;
         }
         let start = Instant::now();
-        let solution = Solution::step(self.solution.take(), gpu, &request, false);
-        let (mesh, volume, took) = (request.mesh.clone(), solution.volume.clone(), start.elapsed());
-        self.latest = Some(Answer { number: self.asked, mesh, volume, settled: true, took });
+        let solution = pollster::block_on(Solution::next(self.solution.take(), gpu.clone(), request.clone(), false));
+        let took = start.elapsed();
+        self.latest = Some(Answer { settled: true, ..Answer::new(self.asked, &solution, took) });
         (self.request, self.solution) = (Some(request), Some(solution));
         Some(took)
     }
 
-    /// Has another thread solve, and never waits. If that has a newer volume, returns how long it took.
-    pub fn follow(&mut self, gpu: &Gpu, request: Request) -> Option<Duration> {
-        let worker = self.worker.get_or_insert_with(|| {
-            let ((requests, inbox), (outbox, answers), gpu) = (channel(), channel(), gpu.clone());
-            std::thread::spawn(move || work(&gpu, &inbox, &outbox));
-            Worker { requests, answers }
-        });
+    /// Has it solved in the background, and never waits. If there is a newer volume, returns how long that took.
+    pub fn follow(&mut self, gpu: &Gpu, driver: Driver, request: Request) -> Option<Duration> {
+        let solver = || Solver { gpu: gpu.clone(), solution: None, wanted: None, solving: None };
+        let worker = self.worker.get_or_insert_with(|| Worker::start_quietly(driver, solver()));
         if self.request.as_ref() != Some(&request) {
             self.asked += 1;
-            worker.requests.send((self.asked, request.clone())).ok();
+            worker.ask((self.asked, request.clone()));
             self.request = Some(request);
         }
-        let answer = worker.answers.try_iter().last()?;
+        let answer = std::iter::from_fn(|| worker.answer()).last()?;
         Some(self.latest.insert(answer).took)
     }
 

@@ -38,7 +38,7 @@ pub struct Camera {
     pub ortho: Option<f32>,
 }
 
-fn corners([low, high]: [Vec3; 2]) -> impl Iterator<Item = Vec3> {
+pub(crate) fn corners([low, high]: [Vec3; 2]) -> impl Iterator<Item = Vec3> {
     (0..8).map(move |bits| Vec3::select(glam::BVec3::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), high, low))
 }
 

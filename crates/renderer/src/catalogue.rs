@@ -13,7 +13,7 @@ use crate::material::matte;
 use crate::material::traits::Traits;
 use crate::passes::evaluate::Quantity;
 use crate::passes::{
-    accumulate, bake, compose, convert, copy, denoise, difference, evaluate, ground, mesh, reduce, shadow, trace,
+    accumulate, bake, compose, convert, copy, develop, difference, evaluate, ground, mesh, reduce, shadow, trace,
 };
 use crate::shot::Shot;
 use crate::{
@@ -164,11 +164,12 @@ pub fn programs() -> Vec<(String, Program)> {
     let cut = Filtering { weighted: true, cut: Some((3, 0)), ..Filtering::default() };
     let others = others.chain([cut, Filtering { normals: true, ..Filtering::default() }].map(reduce::program));
     let others =
-        others.chain(trace::fixed_programs()).chain(denoise::programs()).chain([matte, reduce::halving_program()]);
+        others.chain(trace::fixed_programs()).chain(develop::programs()).chain([matte, reduce::halving_program()]);
+    let others = others.chain(copy::programs()).chain([false, true].map(difference::program));
     programs.extend(others.enumerate().map(|(index, program)| (format!("{} {index}", program.link.root), program)));
     // The `shading` crate builds the last one itself.
     let prefilter = Program::new("environment/prefilter", &["prefilter"]);
-    let plain = [copy::program(), accumulate::program(), difference::program(), prefilter];
+    let plain = [accumulate::program(), prefilter];
     programs.extend(plain.map(|program| (program.link.root.to_owned(), program)));
     programs
 }

@@ -1,86 +1,109 @@
 //! One picture of the mesh and the ground, drawn in slices: linear, with premultiplied coverage.
 
+mod progress;
 mod rasterised;
 mod tint;
 mod traced;
 
-use std::ops::Range;
+use std::collections::HashMap;
 use std::time::Duration;
 
 use wgpu::TextureView;
 
+use self::progress::Progress;
 use self::rasterised::Rasterised;
+use self::tint::Tint;
 use self::traced::Traced;
-use crate::gpu::{Failure, Timer};
-use crate::pace::{MOST_SAMPLES_AT_ONCE, MOST_SHADING, MOST_TRACED_PATHS, Pace};
+use crate::gpu::{Elapsed, Failure};
+use crate::pace::{Load, Pace};
+use crate::passes::difference::Sums;
+use crate::passes::mesh::Attachments;
+use crate::recording::Recording;
 use crate::shot::Shot;
-use crate::{Gpu, GpuScene, Lighting, Renderer, Revisions};
+use crate::{GpuScene, Lighting, Renderer, Revisions, Shading};
 
-/// How far a film has come.
-#[derive(Default)]
-struct Progress {
-    /// Samples and sweeps in the mean so far. A real-time picture is done after one.
-    samples: u32,
-    sweeps: u32,
-    /// The sweep under way: its samples, the rows that it is at, and the next of the mesh's draws for those.
-    batch: u32,
-    rows: Range<u32>,
-    next_draw: usize,
-    pace: Pace,
+/// What a film's textures are allocated for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Room {
+    /// The largest picture that they hold. A smaller one is drawn into their top left corner.
+    pub size: [u32; 2],
+    /// Whether the tracer may take a lower resolution when memory is short.
+    pub is_flexible: bool,
 }
 
-impl Progress {
-    fn new(gpu: &Gpu, shot: &Shot) -> Self {
-        let pace =
-            if shot.lighting == Lighting::Traced { Pace::for_tracing(gpu.is_software()) } else { Pace::default() };
-        Self { pace, ..Self::default() }
-    }
+/// What a film is asked to draw a slice with.
+pub struct Work<'a, 'b> {
+    pub renderer: &'a Renderer,
+    pub scene: &'a mut GpuScene,
+    pub recording: &'a mut Recording<'b>,
+    /// The samples a pixel that are wanted in the end.
+    pub samples: u32,
+    /// How long the slice should take.
+    pub slice_time: Duration,
 }
 
-/// What a canvas needs to draw a slice.
-struct Work<'a> {
-    renderer: &'a Renderer,
-    scene: &'a mut GpuScene,
-    timer: &'a mut Timer,
-    shot: &'a Shot,
-    progress: &'a mut Progress,
+/// What a film needs to hear again, with its time, once a slice has run.
+#[derive(Clone, Copy)]
+pub struct Ticket {
+    load: Load,
+    pace: PaceKey,
+    restarts: u64,
 }
+
+type PaceKey = (Shading, Lighting);
 
 enum Canvas {
     Rasterised(Rasterised),
-    Traced(Traced),
+    Traced(Box<Traced>),
 }
 
 pub struct Film {
     shot: Shot,
+    room: Room,
     revisions: Revisions,
-    canvas: Canvas,
-    tint: Option<TextureView>,
+    /// It is allocated for the first slice.
+    canvas: Option<Canvas>,
+    attachments: Attachments,
+    /// There is none for a film that only refines another, whose tint serves both.
+    tint: Option<Tint>,
     progress: Progress,
+    /// For the mesh that it has now.
+    paces: HashMap<PaceKey, Pace>,
+    restarts: u64,
 }
 
 impl Film {
-    pub fn new(gpu: &Gpu, scene: &GpuScene, shot: Shot) -> Self {
-        let canvas = match shot.lighting {
-            Lighting::Traced => Canvas::Traced(Traced::new(gpu, &shot)),
-            Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Rasterised::new(gpu, &shot)),
-        };
-        Self { canvas, tint: None, revisions: scene.revisions().of(&shot), progress: Progress::new(gpu, &shot), shot }
+    pub fn new(scene: &GpuScene, shot: Shot, room: Room, is_refinement: bool) -> Self {
+        let (revisions, tint) = (scene.revisions().of(&shot), (!is_refinement).then(Tint::default));
+        let (canvas, attachments, progress, paces, restarts) = Default::default();
+        Self { shot, room, revisions, canvas, attachments, tint, progress, paces, restarts }
     }
 
-    /// Starts again if the shot or the scene has changed.
-    pub fn aim(&mut self, gpu: &Gpu, scene: &GpuScene, shot: Shot) {
-        let needs = |shot: &Shot| (shot.framing.size, shot.is_multisampled(), shot.is_stochastic(), shot.lighting);
-        if needs(&shot) != needs(&self.shot) {
-            *self = Self::new(gpu, scene, shot);
-        } else if shot != self.shot || scene.revisions().of(&shot) != self.revisions {
-            (self.revisions, self.shot) = (scene.revisions().of(&shot), shot);
-            self.restart(gpu);
+    /// Starts again if the shot or the scene has changed, and returns whether it has. Its textures are kept unless the
+    /// room or the kind of film changes.
+    pub fn aim(&mut self, scene: &GpuScene, shot: Shot, room: Room) -> bool {
+        let revisions = scene.revisions().of(&shot);
+        if (&shot, room, revisions) == (&self.shot, self.room, self.revisions) {
+            return false;
         }
+        let kind = |shot: &Shot| (shot.is_stochastic(), shot.lighting == Lighting::Traced);
+        if (room, kind(&shot)) != (self.room, kind(&self.shot)) {
+            (self.canvas, self.attachments) = Default::default();
+        }
+        if revisions.geometry != self.revisions.geometry {
+            self.paces.clear();
+        }
+        (self.shot, self.room, self.revisions) = (shot, room, revisions);
+        self.restart();
+        true
     }
 
-    pub fn restart(&mut self, gpu: &Gpu) {
-        self.progress = Progress::new(gpu, &self.shot);
+    pub fn restart(&mut self) {
+        (self.progress, self.restarts) = (Progress::default(), self.restarts + 1);
+        self.paces.values_mut().for_each(Pace::restart);
+        if let Some(Canvas::Traced(canvas)) = &mut self.canvas {
+            canvas.restart();
+        }
     }
 
     pub fn shot(&self) -> &Shot {
@@ -95,93 +118,93 @@ impl Film {
         self.samples() >= if self.shot.is_stochastic() { samples } else { 1 }
     }
 
-    /// Makes [`Self::picture`] the filtered one, if this is traced, or the raw one.
-    pub fn develop(&mut self, renderer: &Renderer, scene: &GpuScene, timer: &mut Timer, denoise: bool) {
-        if let Canvas::Traced(canvas) = &mut self.canvas {
-            canvas.develop(renderer, scene, timer, &self.shot, denoise.then_some(self.progress.samples));
+    fn traced(&self) -> Option<&Traced> {
+        if let Some(Canvas::Traced(canvas)) = &self.canvas { Some(canvas) } else { None }
+    }
+
+    /// How many pixels each way share one traced pixel, because memory is short.
+    pub fn enlargement(&self) -> u32 {
+        self.traced().map_or(1, Traced::enlargement)
+    }
+
+    /// Brings [`Self::picture`] up to date, if this is traced. With `over`, a target and its share of the result, the
+    /// traced picture is blended into that target instead.
+    pub fn develop(
+        &mut self,
+        renderer: &Renderer,
+        scene: &GpuScene,
+        recording: &mut Recording,
+        denoise: bool,
+        over: Option<(&TextureView, f32)>,
+    ) {
+        if let Some(Canvas::Traced(canvas)) = &mut self.canvas {
+            let developing = traced::Developing { shot: &self.shot, samples: self.progress.samples, denoise, over };
+            canvas.develop(renderer, scene, recording, developing);
         }
     }
 
-    pub fn picture(&self) -> &TextureView {
-        match &self.canvas {
+    /// There is none before the first slice.
+    pub fn picture(&self) -> Option<&TextureView> {
+        self.canvas.as_ref().map(|canvas| match canvas {
             Canvas::Rasterised(canvas) => canvas.picture(),
             Canvas::Traced(canvas) => canvas.picture(),
-        }
+        })
     }
 
     /// What the mesh's glass multiplies the background by, if it is coloured.
     pub fn tint(&self) -> Option<&TextureView> {
-        self.tint.as_ref()
+        self.tint.as_ref()?.view()
     }
 
-    /// The relative noise that is left in a stochastic film, from how far its last sweep is from the mean.
-    pub fn noise(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
-        let Progress { samples, sweeps, batch, ref rows, .. } = self.progress;
-        if rows.end > 0 || sweeps < 2 {
-            return Ok(None);
-        }
-        let share = batch as f32 / samples as f32;
-        // The second picture is that sweep itself, or the mean before it, which it has moved by its share.
-        let (pictures, factor) = match &self.canvas {
-            Canvas::Rasterised(canvas) => ([canvas.latest(), canvas.picture()], share.sqrt()),
-            Canvas::Traced(canvas) => (canvas.last_two_means(), share.sqrt().recip()),
-        };
-        Ok(Some(renderer.difference.measure(&renderer.gpu, pictures)?.ratio() * factor))
-    }
-
-    /// Draws one slice on the way to `samples` a pixel, waits for it, and returns how long that took. A stochastic
-    /// film's slices take about `slice_time`; a real-time one usually needs only one.
-    pub fn advance(
-        &mut self,
-        renderer: &Renderer,
-        scene: &mut GpuScene,
-        timer: &mut Timer,
-        samples: u32,
-        slice_time: Duration,
-    ) -> Result<Duration, Failure> {
-        let [width, height] = self.shot.framing.size;
-        if self.progress.sweeps == 0 && self.progress.rows.end == 0 {
-            self.tint = tint::draw(renderer, scene, &self.shot);
-        }
-        if self.progress.next_draw == 0 {
-            self.choose_rows(scene.most_coats(), samples);
-        }
-        let paths = (self.progress.rows.len() as u32 * width * self.progress.batch) as f32;
-        let mut work = Work { renderer, scene, timer, shot: &self.shot, progress: &mut self.progress };
-        let mut took = match &mut self.canvas {
-            Canvas::Rasterised(canvas) => canvas.draw(&mut work)?,
-            Canvas::Traced(canvas) => canvas.draw(&mut work)?,
-        };
-        work.progress.pace.learn(paths, took, slice_time);
-        if work.progress.next_draw == 0 && work.progress.rows.end == height {
-            let progress = &mut *work.progress;
-            progress.pace.end_sweep();
-            (progress.samples, progress.sweeps) = (progress.samples + progress.batch, progress.sweeps + 1);
-            progress.rows = 0..0;
-            match &mut self.canvas {
-                Canvas::Rasterised(canvas) => took += canvas.end_sweep(&mut work, self.tint.as_ref())?,
-                Canvas::Traced(canvas) => canvas.end_sweep(),
+    /// Starts to measure the relative noise that is left in a stochastic film: it is those sums' ratio times the factor.
+    pub fn measure_noise(&self, renderer: &Renderer) -> Option<(Sums, f32)> {
+        let (Progress { samples, sweeps, batch, .. }, gpu) = (&self.progress, &renderer.gpu);
+        match self.canvas.as_ref()? {
+            Canvas::Traced(canvas) if *samples > 1 => {
+                // The mean absolute value of normal noise is √(2/π) times its standard deviation.
+                let factor = (std::f32::consts::FRAC_2_PI / (samples - 1) as f32).sqrt();
+                Some((canvas.measure_noise(renderer, &self.shot), factor))
             }
+            // The last sweep is this much further from the mean than the mean is from the truth.
+            Canvas::Rasterised(canvas) if *sweeps > 1 && self.progress.is_between_sweeps() => {
+                let sums = renderer.difference.measure(gpu, [canvas.latest(), canvas.picture()], self.shot.framing.size);
+                Some((sums, (*batch as f32 / *samples as f32).sqrt()))
+            }
+            _ => None,
         }
-        Ok(took)
     }
 
-    fn choose_rows(&mut self, coats: u32, samples: u32) {
-        let (shot, progress) = (&self.shot, &mut self.progress);
-        let ([width, height], start) = (shot.framing.size, progress.rows.end);
-        let left = samples.saturating_sub(progress.samples);
-        let (work, most) = match shot.lighting {
-            // No more than it has, so that the first sweeps come soon.
-            Lighting::Traced => ((progress.pace.paths() as u32).min(MOST_TRACED_PATHS), progress.samples.min(left)),
-            // Enough separate sweeps remain for their jitter to smooth the edges.
-            _ if shot.is_stochastic() => (progress.pace.paths() as u32, (samples / 32).min(left)),
-            // The cache and the sources' shadows cost about as much as two suns.
-            Lighting::Realtime => (MOST_SHADING / (coats * (3 + 2 * shot.suns.len() as u32)), 1),
-            Lighting::Local => (MOST_SHADING / (coats * (1 + shot.suns.len() as u32)), 1),
-        };
-        if start == 0 {
-            progress.batch = (work / (width * height)).clamp(1, most.clamp(1, MOST_SAMPLES_AT_ONCE));
+    /// Records the next slice, if there is one that needs nothing more from the GPU first. It never blocks.
+    pub fn record(&mut self, work: &mut Work) -> Result<Option<Ticket>, Failure> {
+        let (gpu, shot, room) = (&work.renderer.gpu, &self.shot, self.room);
+        let canvas = self.canvas.get_or_insert_with(|| match shot.lighting {
+            Lighting::Traced => Canvas::Traced(Box::new(Traced::new(gpu, room))),
+            Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Rasterised::new(gpu, shot, room.size)),
+        });
+        if let Some(tint) = self.tint.as_mut().filter(|_| self.progress.is_unstarted()) {
+            tint.draw(work.renderer, work.scene, shot, room.size, &mut self.attachments);
         }
-        progress.rows = start..start + (work / (width * progress.batch)).clamp(1, height - start);
+        let key = (shot.shading, shot.lighting);
+        let pace = self.paces.entry(key).or_insert_with(|| match shot.lighting {
+            Lighting::Traced => Pace::for_paths(gpu.is_software()),
+            _ if shot.is_stochastic() => Pace::for_walks(gpu.is_software()),
+            _ => Pace::for_shading(),
+        });
+        let allowed = pace.work(work.slice_time);
+        let load = match canvas {
+            Canvas::Rasterised(canvas) => {
+                let tint = self.tint.as_ref().and_then(Tint::view);
+                Some(canvas.record(work, shot, &mut self.progress, allowed, (&mut self.attachments, tint)))
+            }
+            Canvas::Traced(canvas) => canvas.record(work, shot, &mut self.progress, allowed)?,
+        };
+        Ok(load.map(|load| Ticket { load, pace: key, restarts: self.restarts }))
+    }
+
+    /// Learns how long the GPU took over a slice.
+    pub fn learn(&mut self, ticket: Ticket, elapsed: Elapsed) {
+        if let Some(pace) = self.paces.get_mut(&ticket.pace) {
+            pace.learn(ticket.load, elapsed, ticket.restarts == self.restarts);
+        }
     }
 }

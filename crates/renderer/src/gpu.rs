@@ -1,6 +1,7 @@
 //! The device, and shorthands for the wgpu calls that every pass makes.
 
 mod adapters;
+mod completion;
 mod failure;
 mod readback;
 mod timer;
@@ -8,11 +9,14 @@ mod timer;
 use std::sync::{Arc, PoisonError, RwLock};
 
 pub use self::adapters::{adapters, describe, instance};
+pub(crate) use self::completion::{Elapsed, Flight};
+pub use self::completion::{Completion, POLL_INTERVAL};
 use self::failure::Health;
 pub use self::failure::{Failure, Guarded};
 pub use self::readback::Readback;
 pub use self::timer::{Timer, Timings};
 use crate::Error;
+use crate::stepping::poll_once;
 
 /// An open device. Clones share it.
 #[derive(Clone)]
@@ -24,6 +28,8 @@ pub struct Gpu {
     /// Its queue.
     pub queue: wgpu::Queue,
     health: Health,
+    /// Whether it draws to a window.
+    presents: bool,
     /// Held for writing while nothing may be submitted.
     gate: Arc<RwLock<()>>,
     /// Outlives `queue`, whose last handle waits for the device as it goes.
@@ -50,7 +56,7 @@ impl Gpu {
             .map_err(|cause| Error::CannotOpen(describe(&adapter), cause))?;
         let health = Health::watch(&device);
         let _last_queue = Arc::new(Guarded::new(queue.clone(), &health));
-        Ok(Self { adapter, device, queue, health, gate: Arc::default(), _last_queue })
+        Ok(Self { adapter, device, queue, health, presents: surface.is_some(), gate: Arc::default(), _last_queue })
     }
 
     /// Fails once the device has, and for ever after.
@@ -68,17 +74,32 @@ impl Gpu {
         Guarded::new(value, &self.health)
     }
 
-    /// Waits for everything submitted.
-    pub fn finish(&self) -> Result<(), Failure> {
-        if let Err(error) = self.guard(|| self.device.poll(wgpu::PollType::wait_indefinitely()))? {
-            self.health.record(Failure::Lost(error.to_string()));
-        }
-        self.check()
-    }
-
     /// Whether it runs on the CPU, where texture reads and pixels are dear.
     pub fn is_software(&self) -> bool {
         self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// How many slices of a picture are submitted before the first of them has finished. A GPU then has its next
+    /// slice at hand. A software driver shares its cores with the caller, and so would gain nothing but latency.
+    pub fn most_in_flight(&self) -> u32 {
+        if self.is_software() { 1 } else { 3 }
+    }
+
+    /// Allocates something that the caller can do without. There is nothing if the GPU has too little memory for it,
+    /// and the device carries on.
+    pub(crate) fn try_allocating<T>(&self, allocate: impl FnOnce() -> T) -> Option<T> {
+        // Making a view of a texture that could not be allocated is a validation error.
+        let consequences = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let shortage = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let allocated = allocate();
+        // Native backends answer at once.
+        let answer = |scope: wgpu::ErrorScopeGuard| poll_once(std::pin::pin!(scope.pop())).flatten();
+        match (answer(shortage), answer(consequences)) {
+            (Some(_), _) => return None,
+            (None, Some(error)) => self.health.record(Failure::Refused(error.to_string())),
+            (None, None) => {}
+        }
+        Some(allocated)
     }
 
     /// A new command encoder.
@@ -88,8 +109,13 @@ impl Gpu {
 
     /// Submits from any thread.
     pub fn submit(&self, encoder: wgpu::CommandEncoder) {
+        self.submit_all([encoder.finish()]);
+    }
+
+    /// The same for commands that have been finished.
+    pub fn submit_all(&self, commands: impl IntoIterator<Item = wgpu::CommandBuffer>) -> wgpu::SubmissionIndex {
         let _open = self.gate.read().unwrap_or_else(PoisonError::into_inner);
-        self.queue.submit([encoder.finish()]);
+        self.queue.submit(commands)
     }
 
     /// Keeps other threads from submitting meanwhile, as configuring a surface needs.
@@ -118,6 +144,11 @@ impl Gpu {
         }
         buffer.unmap();
         buffer
+    }
+
+    /// A buffer whose contents the GPU will write.
+    pub(crate) fn blank_buffer(&self, label: &str, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false })
     }
 
     /// A 2D texture that can be drawn to, sampled and copied. `size` ends with the number of layers.
@@ -228,3 +259,14 @@ pub fn screen_pass<'a>(
 
 /// For a pass that draws every pixel.
 pub(crate) const CLEAR: Option<wgpu::Color> = Some(wgpu::Color::TRANSPARENT);
+
+/// Keeps a pass to the top left corner of its targets, which are allocated for the largest picture that they hold.
+pub(crate) fn confine(pass: &mut wgpu::RenderPass, [width, height]: [u32; 2]) {
+    pass.set_viewport(0.0, 0.0, width as f32, height as f32, 0.0, 1.0);
+    pass.set_scissor_rect(0, 0, width, height);
+}
+
+/// The width and the height of a view's texture.
+pub fn size_of_view(view: &wgpu::TextureView) -> [u32; 2] {
+    [view.texture().width(), view.texture().height()]
+}

@@ -17,6 +17,7 @@ use crate::material::solution::Solution;
 use crate::passes::{mesh, trace};
 use crate::pipeline::Bindings;
 use crate::shot::Shot;
+use crate::stepping::Driver;
 use crate::{Framing, GpuEnvironment, GpuMesh, Lighting, Model, Program, Renderer, Shading, View};
 
 /// How often each part of a scene has changed. What is made from a part is stale once that part's count differs.
@@ -45,7 +46,8 @@ pub struct GpuScene {
     environment: Arc<GpuEnvironment>,
     materials: Vec<Material>,
     revisions: Revisions,
-    interactive: bool,
+    /// What steps the light cache, if that is left to the background.
+    interactive: Option<Driver>,
     /// By a material's number, its model, and whether its irradiance lacks the sources.
     bound: HashMap<(usize, Shading, bool), Arc<GpuMaterial>>,
     /// Each material's last, which it so keeps.
@@ -59,13 +61,13 @@ impl GpuScene {
     /// `materials` has one for each of the mesh's.
     pub fn new(mesh: Arc<GpuMesh>, environment: Arc<GpuEnvironment>, materials: Vec<Material>) -> Self {
         let (revisions, bound, solved, lights) = Default::default();
-        Self { mesh, environment, materials, revisions, interactive: false, bound, solved, ground: None, lights }
+        Self { mesh, environment, materials, revisions, interactive: None, bound, solved, ground: None, lights }
     }
 
     /// Makes its pipelines serve any rotation of the environment, so that turning that builds none; and
     /// leaves its light cache to [`Self::follow_cache`], so that no picture waits for it.
-    pub fn interactive(self) -> Self {
-        Self { interactive: true, ..self }
+    pub fn interactive(self, driver: Driver) -> Self {
+        Self { interactive: Some(driver), ..self }
     }
 
     /// Its mesh.
@@ -103,7 +105,7 @@ impl GpuScene {
     }
 
     pub(crate) fn source_count(&self) -> SourceCount {
-        SourceCount::new(&self.environment, self.interactive)
+        SourceCount::new(&self.environment, self.interactive.is_some())
     }
 
     /// The view, lit locally if the mesh is too large for anything else.
@@ -218,7 +220,7 @@ impl GpuScene {
             mesh.tables(&renderer.gpu);
             environment.tables(&renderer.gpu);
             renderer.trace.prepare(&renderer.gpu, ground, programs);
-            renderer.denoise.prepare(&renderer.gpu);
+            renderer.develop.prepare(&renderer.gpu);
         }
     }
 }

@@ -12,6 +12,7 @@ mod camera;
 pub mod catalogue;
 mod choice;
 mod curvature;
+mod display;
 mod environment;
 mod error;
 mod film;
@@ -29,9 +30,11 @@ mod passes;
 mod picture;
 mod pipeline;
 mod program;
+mod recording;
 mod shared;
 mod shot;
 mod space;
+pub mod stepping;
 pub mod still;
 mod tables;
 mod triangle;
@@ -39,6 +42,7 @@ mod view;
 
 pub use camera::{Camera, Placement};
 pub use choice::Choice;
+pub use display::Display;
 pub use environment::GpuEnvironment;
 pub use error::Error;
 pub use gpu::Gpu;
@@ -49,7 +53,7 @@ pub use model::{Model, PaperLobe, Route, Shading};
 pub use passes::compose::{DISPLAY, HOTTEST, LINEAR, heat};
 pub use passes::copy::CopyPass;
 pub use passes::shadow::NAME as SHADOW_PASS;
-pub use picture::{FADE_SAMPLES, Picture, Slice, is_noisy};
+pub use picture::{FADE_SAMPLES, Measured, Measurement, Picture, Progress, is_noisy};
 pub use program::Program;
 pub use shot::Framing;
 pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};
@@ -58,7 +62,7 @@ use self::cache::volume::Volume;
 use self::material::binding::MaterialBinder;
 use self::passes::accumulate::AccumulatePass;
 use self::passes::compose::ComposePass;
-use self::passes::denoise::DenoisePass;
+use self::passes::develop::DevelopPass;
 use self::passes::difference::DifferencePass;
 use self::passes::ground::GroundPass;
 use self::passes::mesh::MeshPass;
@@ -76,7 +80,7 @@ pub struct Renderer {
     mesh: MeshPass,
     ground: GroundPass,
     trace: TracePass,
-    denoise: DenoisePass,
+    develop: DevelopPass,
     accumulate: AccumulatePass,
     compose: ComposePass,
     difference: DifferencePass,
@@ -93,7 +97,7 @@ impl Renderer {
             mesh: MeshPass::default(),
             ground: GroundPass::default(),
             trace: TracePass::default(),
-            denoise: DenoisePass::default(),
+            develop: DevelopPass::default(),
             accumulate: AccumulatePass::default(),
             compose: ComposePass::default(),
             difference: DifferencePass::default(),

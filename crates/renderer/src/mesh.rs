@@ -9,7 +9,7 @@ use wgpu::{BufferUsages, VertexBufferLayout, VertexStepMode};
 
 use crate::bvh::Bvh;
 use crate::bvh::tables::{self, Tables};
-use crate::pace::MOST_TRIANGLES;
+use crate::pace::SAFE_TRIANGLES;
 use crate::space::Space;
 use crate::{Error, Gpu, curvature};
 
@@ -51,12 +51,12 @@ pub struct Draw {
     instances: Range<u32>,
 }
 
-/// How many of these draws go into one submission.
-pub fn fitting<'a>(draws: impl IntoIterator<Item = &'a Draw>) -> usize {
+/// How many of these draws go into a submission of at most `most` triangles.
+pub fn fitting<'a>(draws: impl IntoIterator<Item = &'a Draw>, most: u64) -> usize {
     let mut triangles = 0;
     let fits = |draw: &&Draw| {
         triangles += draw.triangles();
-        triangles <= MOST_TRIANGLES
+        triangles <= most
     };
     draws.into_iter().take_while(fits).count().max(1)
 }
@@ -165,7 +165,7 @@ impl GpuMesh {
                 indices.clear();
             }
         }
-        let draws = draws.into_iter().flat_map(|draw: Draw| draw.split(MOST_TRIANGLES)).collect();
+        let draws = draws.into_iter().flat_map(|draw: Draw| draw.split(SAFE_TRIANGLES)).collect();
         let records = mesh.parts.iter().map(|part| part.geometry.positions.len() + part.instances.len()).sum::<usize>();
         let (needed, limit) = (mesh.triangles().max(records as u64), tables::capacity(&gpu.device.limits()));
         Ok(Self {

@@ -1,99 +1,101 @@
 //! How much work goes into one submission. Drivers reset a GPU that takes two seconds over one.
+//!
+//! A picture is drawn in *slices* of rows, and a *sweep* is the slices from its top to its bottom. The first slices are
+//! small enough for a GPU of 100 GFLOPS. After that their size follows from how long the GPU took.
 
 use std::time::Duration;
 
-/// Pixels times coats times lights in one submission of a real-time model. Each is at most about a thousand
-/// instructions, so this is a tenth of a second on a GPU of 100 GFLOPS.
-pub const MOST_SHADING: u32 = 4 << 20;
-/// Triangles in one submission: as long again on a GPU that sets up 100 million a second.
-pub const MOST_TRIANGLES: u64 = 8 << 20;
+use crate::gpu::Elapsed;
+
+/// Pixels times coats times lights that any GPU shades in one submission. Each is at most about a thousand
+/// instructions, so this takes under a tenth of a second at 100 GFLOPS.
+pub const SAFE_SHADING: u32 = 4 << 20;
+/// Triangles that any GPU draws in one submission: as long again at 100 million a second.
+pub const SAFE_TRIANGLES: u64 = 8 << 20;
 /// Samples of the reference in one pixel's shader. lavapipe ends a shader's loops after 65,535 turns in all, and one
 /// long walk takes thousands.
 pub const MOST_SAMPLES_AT_ONCE: u32 = 16;
 
-/// Paths in one slice of the tracer, whose state then fits the storage binding that every GPU has.
-pub const MOST_TRACED_PATHS: u32 = 1 << 19;
-
-/// Paths that any GPU walks in a moment, whatever they meet.
-const FIRST_PATHS: f32 = 20_000.0;
-const FEWEST_PATHS: f32 = 8_000.0;
-const MOST_GROWTH: f32 = 2.0;
-
-/// How many paths of a stochastic model go into a slice of the picture.
-///
-/// A slice that misses the mesh costs nothing, and says nothing about the next. So the pace rises only after a whole
-/// sweep of the picture, and by what the slowest slice of that sweep allows. Another picture needs a new pace.
+/// What one submission was given to do, in the units of its [`Pace`].
 #[derive(Clone, Copy, Debug)]
-pub struct Pace {
-    paths: f32,
-    /// The most that this sweep's slices allow so far, and the largest of them.
-    allowed: f32,
-    largest: f32,
+pub struct Load {
+    pub work: f32,
+    /// The part of that work which lay within the mesh's bounding box on screen. The rest costs almost nothing.
+    pub covered: f32,
+    pub starts_sweep: bool,
+    pub ends_sweep: bool,
 }
 
-impl Default for Pace {
-    fn default() -> Self {
-        Self { paths: FIRST_PATHS, allowed: f32::INFINITY, largest: 0.0 }
-    }
+/// The largest and the slowest of a sweep's slices so far.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sweep {
+    work: f32,
+    covered: f32,
+    longest: Duration,
+}
+
+/// How much work a GPU gets through in a second, for one model under one lighting.
+///
+/// A slow slice lowers the rate at once. A fast one may only have missed the mesh, so the rate rises after a whole
+/// sweep, and by what the slowest slice of that sweep allows.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    /// The least work that is worth a submission.
+    least: f32,
+    /// For the picture that is being drawn.
+    rate: f32,
+    /// For any other picture of the same mesh, which may fill more of the screen.
+    cautious_rate: f32,
+    sweep: Sweep,
 }
 
 impl Pace {
-    /// For the tracer, which submits one bounce at a time, and so can start with more paths.
-    pub fn for_tracing(is_software: bool) -> Self {
-        Self { paths: if is_software { 2.0 } else { 12.0 } * FIRST_PATHS, ..Self::default() }
+    fn new(first_rate: f32, least: f32) -> Self {
+        Self { least, rate: first_rate, cautious_rate: first_rate, sweep: Sweep::default() }
     }
 
-    pub fn paths(&self) -> f32 {
-        self.paths
+    /// For a real-time model, in the units of [`SAFE_SHADING`]. Each slice draws the whole mesh again, so smaller
+    /// slices than that would only add to the work.
+    pub fn for_shading() -> Self {
+        Self::new(0.0, SAFE_SHADING as f32)
     }
 
-    /// Learns from a slice of this many paths.
-    pub fn learn(&mut self, paths: f32, took: Duration, wanted: Duration) {
-        self.largest = self.largest.max(paths);
+    /// For the reference on the rasteriser, in random walks.
+    pub fn for_walks(is_software: bool) -> Self {
+        Self::new(if is_software { 1.5e5 } else { 5e5 }, 8_000.0)
+    }
+
+    /// For the tracer, in paths.
+    pub fn for_paths(is_software: bool) -> Self {
+        Self::new(if is_software { 3e5 } else { 1.5e6 }, 8_000.0)
+    }
+
+    /// The work for a slice that should take about this long.
+    pub fn work(&self, wanted: Duration) -> f32 {
+        (self.rate * wanted.as_secs_f32()).max(self.least)
+    }
+
+    /// Another picture of the same mesh is begun.
+    pub fn restart(&mut self) {
+        self.rate = self.cautious_rate;
+    }
+
+    /// Learns from a slice, which may be of the picture before the last [`Self::restart`].
+    pub fn learn(&mut self, load: Load, elapsed: Elapsed, is_current: bool) {
+        let Sweep { work, covered, longest } = if load.starts_sweep { Sweep::default() } else { self.sweep };
         // The last slice of a sweep may be small, and then its time is mostly the cost of submitting at all.
-        self.allowed = self.allowed.min(self.largest * wanted.as_secs_f32() / took.as_secs_f32());
-        self.paths = self.paths.min(self.allowed).max(FEWEST_PATHS);
-    }
-
-    pub fn end_sweep(&mut self) {
-        *self = Self { paths: self.allowed.min(MOST_GROWTH * self.largest).max(FEWEST_PATHS), ..Self::default() };
+        let (work, covered, longest) = (work.max(load.work), covered.max(load.covered), longest.max(elapsed.most));
+        self.sweep = Sweep { work, covered, longest };
+        let per_second = |work: f32, time: Duration| work / time.as_secs_f32().max(1e-6);
+        let rates = [(&mut self.rate, if is_current { work } else { covered }), (&mut self.cautious_rate, covered)];
+        for (rate, proven) in rates {
+            *rate = rate.min(per_second(work, elapsed.least));
+            if load.ends_sweep {
+                *rate = rate.max(per_second(proven, longest));
+            }
+        }
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    const WANTED: Duration = Duration::from_millis(150);
-
-    /// Each slice's seconds over some sweeps of a picture of 4 million pixels, of which these are on the mesh.
-    fn slices(mesh: std::ops::Range<f32>, paths_per_second: f32) -> Vec<f32> {
-        const PIXELS: f32 = 4e6;
-        let (mut pace, mut times) = (Pace::default(), Vec::new());
-        for _ in 0..12 {
-            let mut start = 0.0;
-            while start < PIXELS {
-                let end = (start + pace.paths()).min(PIXELS);
-                let seconds = 1e-4 + (end.min(mesh.end) - start.max(mesh.start)).max(0.0) / paths_per_second;
-                pace.learn(end - start, Duration::from_secs_f32(seconds), WANTED);
-                times.push(seconds);
-                start = end;
-            }
-            pace.end_sweep();
-        }
-        times
-    }
-
-    #[test]
-    fn empty_rows_do_not_raise_the_slices_that_meet_the_mesh() {
-        for mesh in [3e6..4e6, 0.0..1e6, 2e6..2.2e6, 0.0..4e6] {
-            let longest = slices(mesh.clone(), 3e5).into_iter().fold(0.0, f32::max);
-            assert!(longest < 3.0 * WANTED.as_secs_f32(), "{longest} s for {mesh:?}");
-        }
-    }
-
-    #[test]
-    fn a_fast_gpu_soon_takes_the_whole_picture_at_once() {
-        assert!(slices(1e6..3e6, 1e9).len() < 420);
-    }
-}
+mod tests;

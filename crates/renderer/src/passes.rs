@@ -5,7 +5,7 @@ pub mod bake;
 pub mod compose;
 pub mod convert;
 pub mod copy;
-pub mod denoise;
+pub mod develop;
 pub mod difference;
 pub mod evaluate;
 pub mod ground;

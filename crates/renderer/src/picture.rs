@@ -1,45 +1,61 @@
 //! A view of a scene, drawn one slice at a time.
+//!
+//! [`Picture::step`], [`Picture::compose`] and [`Picture::measure`] only submit work, and never wait for the GPU. A
+//! command that has nothing else to do calls [`Picture::advance`] and [`Picture::finish`], which do wait.
 
+mod measurement;
 mod side;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+pub use self::measurement::{Measured, Measurement, is_noisy};
 pub use self::side::FADE_SAMPLES;
-use self::side::Side;
-use crate::film::Film;
-use crate::gpu::{Failure, Timer};
+use self::side::{Refining, Side};
+use crate::film::{Film, Room, Ticket, Work};
+use crate::gpu::{Failure, Flight, Timer};
 use crate::passes::compose::Sides;
-use crate::passes::difference::Difference;
+use crate::recording::Recording;
 use crate::shot::Shot;
-use crate::{Framing, GpuScene, Renderer, View};
+use crate::{Display, Framing, Gpu, GpuScene, Renderer, View};
 
 /// Fewer samples than this say little about their own noise.
 const LEAST_SAMPLES_FOR_NOISE: u32 = 8;
 
-/// Whether noise makes up much of an error between two pictures. If one is `sampled`, noise that cannot be told does.
-pub fn is_noisy(error: f32, noise: Option<f32>, sampled: bool) -> bool {
-    noise.map_or(sampled, |noise| noise > 0.3 * error)
+/// What one call of [`Picture::step`] did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// It submitted a slice, and there are more to come.
+    Submitted,
+    /// Every pixel of a film has gained samples, which composing the picture now would show.
+    Gained,
+    /// Nothing can be submitted until the GPU has finished something.
+    Waiting,
+    /// Every slice has been submitted.
+    Done,
 }
 
-/// What one call of [`Picture::advance`] did.
-#[derive(Clone, Copy, Debug)]
-pub struct Slice {
-    /// From submitting it to its end.
-    pub took: Duration,
-    /// Whether every pixel has gained samples.
-    pub gained: bool,
-}
+/// A slice's side, its film on that side, and what that film is to be told.
+type Slice = ([usize; 2], Ticket);
 
 /// A view of a scene as it is being drawn: a film for each side of its divider.
 pub struct Picture {
     sides: Vec<Side>,
+    flight: Flight<Option<Slice>>,
+    /// What the GPU has spent on it since [`Self::take_gpu_time`].
+    gpu_time: Duration,
     /// Times its passes. It is off until it is replaced.
     pub timer: Timer,
+    /// The size of the window that it is for, if any. Its textures are then allocated at that size, so that a coarse
+    /// preview needs none of its own, and the tracer lowers its resolution if they do not fit.
+    pub window: Option<[u32; 2]>,
+    /// Whether a view that refines is to stay real-time for now.
+    pub delays_refinement: bool,
 }
 
 impl Default for Picture {
     fn default() -> Self {
-        Self { sides: Vec::new(), timer: Timer::off() }
+        let (sides, flight, gpu_time) = Default::default();
+        Self { sides, flight, gpu_time, timer: Timer::off(), window: None, delays_refinement: false }
     }
 }
 
@@ -49,16 +65,22 @@ impl Picture {
         Shot::all(views[0], framing) == Shot::all(views[1], framing)
     }
 
-    /// Says what to draw. What has been drawn is kept if it still applies.
-    pub fn aim(&mut self, renderer: &Renderer, scene: &GpuScene, view: &View, framing: Framing) {
+    /// Says what to draw, which must be no larger than its window. What has been drawn is kept if it still applies.
+    pub fn aim(&mut self, scene: &GpuScene, view: &View, framing: Framing) {
         let view = scene.possible(view);
+        let room = Room { size: self.window.unwrap_or(framing.size), is_flexible: self.window.is_some() };
+        let refining = match view.is_refined() {
+            false => Refining::No,
+            true if self.delays_refinement => Refining::Later,
+            true => Refining::Yes,
+        };
         let shots = Shot::all(&view, framing);
         self.sides.truncate(shots.len());
         for (index, shot) in shots.into_iter().enumerate() {
             if index == self.sides.len() {
-                self.sides.push(Side::new(&renderer.gpu, scene, shot.clone()));
+                self.sides.push(Side::new(scene, shot.clone(), room));
             }
-            self.sides[index].aim(&renderer.gpu, scene, shot, view.is_refined());
+            self.sides[index].aim(scene, shot, room, refining);
         }
     }
 
@@ -67,31 +89,89 @@ impl Picture {
     }
 
     /// Forgets all that has been drawn.
-    pub fn restart(&mut self, renderer: &Renderer) {
-        self.sides.iter_mut().flat_map(Side::films_mut).for_each(|film| film.restart(&renderer.gpu));
+    pub fn restart(&mut self) {
+        for side in &mut self.sides {
+            side.restart_film();
+            side.films_mut().skip(1).for_each(Film::restart);
+        }
     }
 
     /// Forgets what has been drawn at frame rate, to time it again. Returns whether there was any.
-    pub fn redraw(&mut self, renderer: &Renderer) -> bool {
-        let films = self.sides.iter_mut().map(|side| &mut side.film).filter(|film| !film.shot().is_stochastic());
-        films.map(|film| film.restart(&renderer.gpu)).count() > 0
+    pub fn redraw(&mut self) -> bool {
+        self.sides.iter_mut().filter(|side| !side.film.shot().is_stochastic()).map(Side::restart_film).count() > 0
     }
 
-    /// Draws a slice of about `slice_time` on the way to `samples` a pixel, and waits for it. There is none once the
-    /// picture is done.
+    /// Notes what the GPU has finished, and returns whether that is everything. It never blocks.
+    pub fn poll(&mut self, gpu: &Gpu) -> Result<bool, Failure> {
+        for (slice, elapsed) in self.flight.retire(gpu)? {
+            self.gpu_time += elapsed.likely;
+            if let Some(([side, film], ticket)) = slice
+                && let Some(film) = self.sides.get_mut(side).and_then(|side| side.films_mut().nth(film))
+            {
+                film.learn(ticket, elapsed);
+            }
+        }
+        Ok(self.flight.len() == 0)
+    }
+
+    /// How long the GPU has worked on what it was seen to finish since this was last called.
+    pub fn take_gpu_time(&mut self) -> Duration {
+        std::mem::take(&mut self.gpu_time)
+    }
+
+    /// Submits a slice of about `slice_time` on the way to `samples` a pixel, if it can. It never blocks.
+    pub fn step(
+        &mut self,
+        renderer: &Renderer,
+        scene: &mut GpuScene,
+        samples: u32,
+        slice_time: Duration,
+    ) -> Result<Progress, Failure> {
+        let gpu = &renderer.gpu;
+        self.poll(gpu)?;
+        let films = self.sides.iter_mut().enumerate().flat_map(|(side, own)| {
+            own.films_mut().enumerate().map(move |(index, film)| ([side, index], film))
+        });
+        let unfinished = films.filter(|(_, film)| !film.is_done(samples));
+        let Some((place, film)) = unfinished.min_by_key(|(_, film)| (film.samples(), film.shot().is_stochastic())) else {
+            return Ok(Progress::Done);
+        };
+        if self.flight.len() >= gpu.most_in_flight() as usize {
+            return Ok(Progress::Waiting);
+        }
+        let (before, mut recording) = (film.samples(), Recording::new(gpu, &mut self.timer, "slice"));
+        let ticket = film.record(&mut Work { renderer, scene, recording: &mut recording, samples, slice_time })?;
+        if let Some(ticket) = ticket {
+            self.flight.submit(gpu, recording.encoder, Some((place, ticket)));
+        }
+        Ok(match ticket {
+            _ if film.samples() > before => Progress::Gained,
+            Some(_) => Progress::Submitted,
+            None => Progress::Waiting,
+        })
+    }
+
+    /// Takes a step, and blocks if the GPU must finish something first. Returns whether there is more to submit.
     pub fn advance(
         &mut self,
         renderer: &Renderer,
         scene: &mut GpuScene,
         samples: u32,
         slice_time: Duration,
-    ) -> Result<Option<Slice>, Failure> {
-        let unfinished = self.sides.iter_mut().flat_map(Side::films_mut).filter(|film| !film.is_done(samples));
-        let behind = unfinished.min_by_key(|film| (film.samples(), film.shot().is_stochastic()));
-        let Some(film) = behind else { return Ok(None) };
-        let before = film.samples();
-        let took = film.advance(renderer, scene, &mut self.timer, samples, slice_time)?;
-        Ok(Some(Slice { took, gained: film.samples() > before }))
+    ) -> Result<bool, Failure> {
+        let progress = self.step(renderer, scene, samples, slice_time)?;
+        if progress == Progress::Waiting {
+            self.flight.wait(&renderer.gpu)?;
+        }
+        Ok(progress != Progress::Done)
+    }
+
+    /// Blocks until the GPU has finished all that was submitted, and then returns [`Self::take_gpu_time`].
+    pub fn finish(&mut self, gpu: &Gpu) -> Result<Duration, Failure> {
+        while !self.poll(gpu)? {
+            self.flight.wait(gpu)?;
+        }
+        Ok(self.take_gpu_time())
     }
 
     /// Whether every pixel has something to show.
@@ -109,38 +189,38 @@ impl Picture {
         self.films().filter(|film| film.shot().is_stochastic()).map(Film::samples).min()
     }
 
-    /// Draws it into a target of its size, in [`crate::DISPLAY`] or [`crate::LINEAR`]. Waits, and returns how long.
-    pub fn compose(
-        &mut self,
-        renderer: &Renderer,
-        scene: &GpuScene,
-        view: &View,
-        target: &wgpu::TextureView,
-    ) -> Result<Duration, Failure> {
-        self.sides.iter_mut().for_each(|side| side.develop(renderer, scene, &mut self.timer, view.denoise));
-        if let Some((first, last)) = self.sides.first().zip(self.sides.last()) {
-            let sides =
-                Sides { pictures: [first.picture(), last.picture()], tint: first.film.tint(), shot: first.film.shot() };
-            renderer.compose.draw(&renderer.gpu, &mut self.timer, scene, view, sides, target);
+    /// How many pixels each way share one traced pixel. It is above 1 only in a window that is short of memory.
+    pub fn enlargement(&self) -> u32 {
+        self.films().map(Film::enlargement).fold(1, u32::max)
+    }
+
+    /// Submits its composition into a display that is at least as large, if it is showable.
+    pub fn compose(&mut self, renderer: &Renderer, scene: &GpuScene, view: &View, display: &Display) {
+        if !self.is_showable() {
+            return;
         }
-        let start = Instant::now();
-        renderer.gpu.finish().map(|()| start.elapsed())
+        let (gpu, size) = (&renderer.gpu, self.size());
+        let mut recording = Recording::new(gpu, &mut self.timer, "compose");
+        self.sides.iter_mut().for_each(|side| side.develop(renderer, scene, &mut recording, view.denoise));
+        let [first, last] = [0, self.sides.len() - 1].map(|side| &self.sides[side].film);
+        if let Some(pictures) = first.picture().zip(last.picture()) {
+            let sides = Sides { pictures: pictures.into(), tint: first.tint(), shot: first.shot() };
+            renderer.compose.draw(&mut recording, scene, view, sides, &display.view);
+            display.note_size(gpu, &mut recording.encoder, size);
+        }
+        self.flight.submit(gpu, recording.encoder, None);
     }
 
-    pub(crate) fn difference(&self, renderer: &Renderer) -> Result<Option<Difference>, Failure> {
-        let [first, second] = &self.sides[..] else { return Ok(None) };
-        renderer.difference.measure(&renderer.gpu, [first.picture(), second.picture()]).map(Some)
-    }
-
-    /// The first side's mean relative error against the second, as last composed, if two are compared.
-    pub fn error(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
-        Ok(self.difference(renderer)?.map(Difference::ratio))
-    }
-
-    /// The relative noise that is left in a stochastic film before any filter, where that can be told.
-    pub fn noise(&self, renderer: &Renderer) -> Result<Option<f32>, Failure> {
+    /// Starts to measure its noise, and the first side's error against the second as they were last composed.
+    pub fn measure(&self, renderer: &Renderer) -> Measurement {
+        let difference = match &self.sides[..] {
+            [first, second] => first.film.picture().zip(second.film.picture()),
+            _ => None,
+        };
         let sampled = self.films().filter(|film| film.samples() >= LEAST_SAMPLES_FOR_NOISE);
-        let noises = sampled.map(|film| film.noise(renderer)).collect::<Result<Vec<_>, _>>()?;
-        Ok(noises.into_iter().flatten().reduce(f32::max))
+        Measurement {
+            difference: difference.map(|both| renderer.difference.measure(&renderer.gpu, both.into(), self.size())),
+            noises: sampled.filter_map(|film| film.measure_noise(renderer)).collect(),
+        }
     }
 }

@@ -115,12 +115,20 @@ impl Pipeline {
     }
 }
 
+/// The invocations in a workgroup of any compute shader.
+pub const WORKGROUP: u32 = 64;
+
 impl Pipeline<ComputePipeline> {
-    /// Runs at least `count` invocations, in workgroups of 64.
-    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, groups: [Option<BindGroup>; 3], count: u32) {
+    /// Makes it the one that a pass dispatches.
+    pub fn bind(&self, pass: &mut wgpu::ComputePass, groups: &[Option<BindGroup>; 3]) {
         pass.set_pipeline(&self.raw);
         (0..).zip(groups).for_each(|(index, group)| pass.set_bind_group(index, group.as_ref(), &[]));
-        pass.dispatch_workgroups(count.div_ceil(64), 1, 1);
+    }
+
+    /// Runs at least `count` invocations.
+    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, groups: [Option<BindGroup>; 3], count: u32) {
+        self.bind(pass, &groups);
+        pass.dispatch_workgroups(count.div_ceil(WORKGROUP), 1, 1);
     }
 }
 

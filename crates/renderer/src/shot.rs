@@ -1,8 +1,11 @@
 //! What one film's picture depends on, and the frame's uniforms that follow from it.
 
-use bytemuck::Zeroable;
-use glam::{Mat3A, Mat4, UVec2, Vec2, Vec3, Vec3A};
+use std::ops::Range;
 
+use bytemuck::Zeroable;
+use glam::{Mat3A, Mat4, UVec2, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
+
+use crate::camera;
 use crate::frame::{self, Frame};
 use crate::space::Space;
 use crate::view::{Show, Sun, View};
@@ -45,6 +48,21 @@ impl Framing {
     pub(crate) fn corner(&self) -> UVec2 {
         let [low, high] = self.window;
         (low / (high - low) * self.sides()).round().as_uvec2()
+    }
+
+    /// The columns and the rows in which anything within these bounds appears.
+    pub(crate) fn covered(&self, bounds: [Vec3; 2]) -> [Range<u32>; 2] {
+        let (clip_from_world, mut low, mut high) = (self.clip_from_world(bounds, Vec2::ZERO), Vec2::MAX, Vec2::MIN);
+        let corners: Vec<Vec4> = camera::corners(bounds).map(|corner| clip_from_world * corner.extend(1.0)).collect();
+        for corner in corners.iter().filter(|corner| corner.w > 0.0) {
+            let pixel = (0.5 + Vec2::new(0.5, -0.5) * corner.xy() / corner.w) * self.sides();
+            (low, high) = (low.min(pixel), high.max(pixel));
+        }
+        // A box that reaches behind the eye has no bounds on screen.
+        if corners.iter().any(|corner| corner.w > 0.0) && corners.iter().any(|corner| corner.w <= 0.0) {
+            (low, high) = (Vec2::MIN, Vec2::MAX);
+        }
+        [0, 1].map(|axis| (low[axis] as u32).min(self.size[axis])..(high[axis].ceil() as u32).min(self.size[axis]))
     }
 
     fn sides(&self) -> Vec2 {
@@ -167,5 +185,21 @@ impl Shot {
             floor: space.floor(),
             padding: Default::default(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_covers_the_pixels_that_it_projects_to() {
+        let covered = |eye: Vec3, ortho: Option<f32>| {
+            let camera = Camera { eye, target: eye - Vec3::Z, fov: 35.0, ortho };
+            Framing::whole(camera, [200, 100]).covered([Vec3::splat(0.05), Vec3::splat(2.05)])
+        };
+        assert_eq!(covered(Vec3::Z * 5.0, Some(10.0)), [100..121, 29..50]);
+        assert_eq!(covered(Vec3::ONE, None), [0..200, 0..100]);
+        assert!(covered(Vec3::new(50.0, 0.0, 5.0), None)[0].is_empty() && covered(Vec3::NEG_Z, None)[0].is_empty());
     }
 }

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use glam::UVec2;
 
-use crate::passes::denoise::REACH;
+use crate::passes::develop::REACH;
 use crate::passes::difference::Difference;
-use crate::{Camera, DISPLAY, Error, Framing, GpuScene, LINEAR, Picture, Renderer, View};
+use crate::{Camera, DISPLAY, Display, Error, Framing, GpuScene, LINEAR, Picture, Renderer, View};
 
 const TILE: u32 = 2048;
 /// One submission takes about this long, far short of the two seconds after which drivers reset a GPU.
@@ -56,23 +56,26 @@ pub fn render<P: Pixel>(
         let (whole, kept, apron) = (UVec2::from(size), UVec2::new(x, y), if view.denoise { REACH } else { 0 });
         let (low, high) = (kept.saturating_sub(UVec2::splat(apron)), (kept + TILE + apron).min(whole));
         let (tile, window) = ((high - low).to_array(), [low, high].map(|corner| corner.as_vec2() / whole.as_vec2()));
-        picture.aim(renderer, scene, view, Framing { window, size: tile, ..Framing::whole(camera, size) });
-        while picture.advance(renderer, scene, view.samples, SLICE)?.is_some() {
+        picture.aim(scene, view, Framing { window, size: tile, ..Framing::whole(camera, size) });
+        while picture.advance(renderer, scene, view.samples, SLICE)? {
             let share = picture.samples().map_or(0.0, |samples| samples as f32 / view.samples as f32);
             if !progress((done as f32 + share) / corners.len() as f32) {
                 return Err(Error::Cancelled);
             }
         }
-        let target = gpu.target("still", tile, P::FORMAT);
-        picture.compose(renderer, scene, view, &target)?;
-        let (drawn, width) = (gpu.read(&target).wait::<P>(gpu)?, TILE.min(size[0] - x) as usize);
+        let display = Display::new(gpu, tile, P::FORMAT);
+        picture.compose(renderer, scene, view, &display);
+        let read = gpu.read(&display.view, tile);
+        picture.finish(gpu)?;
+        let (drawn, width) = (read.wait::<P>(gpu)?, TILE.min(size[0] - x) as usize);
         for y in y..size[1].min(y + TILE) {
             let row = &drawn[((y - low.y) * tile[0] + x - low.x) as usize..][..width];
             pixels[y as usize * size[0] as usize + x as usize..][..width].copy_from_slice(row);
         }
-        if let Some(difference) = picture.difference(renderer)? {
-            differences.push(difference);
-            noise = noise.into_iter().chain(picture.noise(renderer)?).reduce(f32::max);
+        if view.sides().len() > 1 {
+            let measured = picture.measure(renderer).wait(gpu)?;
+            differences.extend(measured.difference);
+            noise = noise.into_iter().chain(measured.noise).reduce(f32::max);
         }
     }
     let error = (!differences.is_empty()).then(|| differences.into_iter().sum::<Difference>().ratio());

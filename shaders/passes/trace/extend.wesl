@@ -3,17 +3,20 @@
 import package::tracing::geometry::{Hit, NO_TRIANGLE, Ray, find_hit, see_through};
 import package::tracing::lights::{admit_light, escaped_radiance};
 import package::tracing::path::{
-    GROUND_RAY, NO_MATERIAL, ONWARD_RAY, SHADOW_RAY, meet_ground, paths, queue, tracing,
+    EXTEND_DISPATCH, GROUND_RAY, NO_MATERIAL, ONWARD_RAY, SHADOW_RAY, meet_ground, paths, queue, stretches, tracing,
 };
 
 @group(2) @binding(7) var<storage, read_write> counts: array<atomic<u32>>;
+// A copy of the queue, from which the next one is sorted.
+@group(2) @binding(9) var<storage, read_write> earlier_queue: array<u32>;
 
 @compute @workgroup_size(64)
 fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= tracing.queue_length {
+    if id.x >= stretches[EXTEND_DISPATCH].y {
         return;
     }
     let index = queue[id.x];
+    earlier_queue[id.x] = index;
     let onward = Ray(paths[index].origin, paths[index].direction, 0.0, 0u);
     let shadow = Ray(paths[index].shadow_origin, paths[index].shadow_direction, 0.0, 0u);
     let bounces = paths[index].bounces;

@@ -1,9 +1,12 @@
 // Adds each pixel's finished paths to its means. They go in one by one, so that the result does not depend on how many
 // came together.
+//
+// WebGPU cannot read and write one of these textures in the same dispatch, and a second pair would double the memory.
+// So `resolve_paths` leaves a pixel's new means in its first path, and `store_pixels` writes them from there.
 
 import package::color::channel_mean;
 import package::tracing::path::{path_pixel, paths, tracing};
-import package::tracing::pixel::{pack_guides, unpack_guides};
+import package::tracing::pixel::{Guides, pack_guides, unpack_guides};
 
 @group(2) @binding(7) var earlier_radiance: texture_2d<f32>;
 @group(2) @binding(8) var earlier_guides: texture_2d<u32>;
@@ -15,7 +18,7 @@ const LEAST_ALBEDO = 0.04;
 
 @compute @workgroup_size(64)
 fn resolve_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= tracing.queue_length {
+    if id.x >= tracing.pixels {
         return;
     }
     let first = id.x * tracing.samples;
@@ -36,6 +39,21 @@ fn resolve_paths(@builtin(global_invocation_id) id: vec3u) {
         guides.normal += share * (paths[index].normal - guides.normal);
         packed = pack_guides(guides);
     }
-    textureStore(next_radiance, pixel, radiance);
-    textureStore(next_guides, pixel, packed);
+    let guides = unpack_guides(packed);
+    paths[first].radiance = radiance;
+    paths[first].albedo = guides.albedo;
+    paths[first].distance = guides.distance;
+    paths[first].normal = guides.normal;
+    paths[first].pdf = guides.square;
+}
+
+@compute @workgroup_size(64)
+fn store_pixels(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= tracing.pixels {
+        return;
+    }
+    let first = id.x * tracing.samples;
+    let guides = Guides(paths[first].pdf, paths[first].albedo, paths[first].distance, paths[first].normal);
+    textureStore(next_radiance, path_pixel(first), paths[first].radiance);
+    textureStore(next_guides, path_pixel(first), pack_guides(guides));
 }

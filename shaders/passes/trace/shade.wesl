@@ -12,7 +12,8 @@ import package::random::seed_random;
 import package::tracing::contact::{Contact, reflected_origin, touch_ground, touch_triangle};
 import package::tracing::lights::{admit_light, sample_light};
 import package::tracing::path::{
-    ONWARD_RAY, SHADOW_RAY, Sampler, draw_bits, draw_pair, meet_ground, path_sampler, paths, queue, tracing,
+    ONWARD_RAY, SHADE_DISPATCH, SHADOW_RAY, Sampler, draw_bits, draw_pair, meet_ground, path_sampler, paths, queue,
+    stretches, tracing,
 };
 
 // Whether the material is that of the matte ground.
@@ -75,10 +76,11 @@ fn bounce_path(index: u32, contact: Contact, surface: Surface, weight: vec3f, ow
 
 @compute @workgroup_size(64)
 fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= tracing.queue_length {
+    let stretch = stretches[SHADE_DISPATCH + tracing.material];
+    if id.x >= stretch.y {
         return;
     }
-    let index = queue[tracing.queue_start + id.x];
+    let index = queue[stretch.x + id.x];
     let is_shadow = SEE_THROUGH && (paths[index].pending & SHADOW_RAY) != 0u;
     var direction = paths[index].direction;
     if is_shadow {

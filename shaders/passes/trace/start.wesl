@@ -11,7 +11,7 @@ override CATCHES_SHADOWS: bool = false;
 
 @compute @workgroup_size(64)
 fn start_paths(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= tracing.queue_length {
+    if id.x >= tracing.pixels * tracing.samples {
         return;
     }
     let own = path_sampler(id.x, 0u);

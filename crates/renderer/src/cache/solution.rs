@@ -15,9 +15,10 @@ use super::volume::{self, Volume};
 use crate::environment::sky;
 use crate::lamps::Lamp;
 use crate::material::solution::{self, Solutions};
+use crate::stepping::pause;
 use crate::{Gpu, GpuEnvironment, GpuMesh};
 
-/// Bounces in a hurried step: in the first for a request, which a slider waits for, and in each later one.
+/// Bounces in a hurried solution: in the first for a request, which a slider waits for, and in each later one.
 const FIRST_BOUNCES: usize = 3;
 const LATER_BOUNCES: usize = 24;
 
@@ -76,7 +77,7 @@ struct Shadows {
 }
 
 pub struct Solution {
-    request: Request,
+    pub request: Request,
     network: Network,
     shadows: Shadows,
     /// Holding each material's coats keeps them solved.
@@ -86,10 +87,12 @@ pub struct Solution {
 }
 
 impl Network {
-    fn new(obstacles: &Obstacles, request: &Request) -> Self {
+    async fn new(obstacles: &Obstacles<'_>, request: &Request) -> Self {
         let space = request.mesh.space();
         let surfels = Surfels::new(obstacles, space, request.glows());
+        pause().await;
         let links = Links::of_all(obstacles, &surfels, space.ground());
+        pause().await;
         Self { spread: Spread::new(obstacles, &surfels), surfels, links }
     }
 
@@ -111,7 +114,9 @@ impl Network {
 
 impl Solution {
     /// Goes on from an earlier solution of any request. If it is `hurried` it stops at the first that is worth showing.
-    pub fn step(earlier: Option<Self>, gpu: &Gpu, request: &Request, hurried: bool) -> Self {
+    /// It pauses between its stages, and after each bounce.
+    pub async fn next(earlier: Option<Self>, gpu: Gpu, request: Request, hurried: bool) -> Self {
+        let (gpu, request) = (&gpu, &request);
         let obstacles = Obstacles::new(request.mesh.bvh(), &request.materials);
         let is_same = earlier.as_ref().is_some_and(|earlier| earlier.request == *request);
         let fine = is_same || !hurried;
@@ -123,10 +128,11 @@ impl Solution {
                 let has_same_sky = Arc::ptr_eq(&before.environment, &request.environment);
                 (network, shadows, coats, has_same_sky.then_some(radiosity))
             }
-            _ => (Network::new(&obstacles, request), None, Default::default(), None),
+            _ => (Network::new(&obstacles, request).await, None, Default::default(), None),
         };
         let goes_on = is_same && shadows.is_some();
         let shadows = shadows.unwrap_or_else(|| network.shadows(gpu, &obstacles, request, fine));
+        pause().await;
         let mut radiosity = match radiosity {
             Some(radiosity) if goes_on => radiosity,
             earlier => {
@@ -157,6 +163,7 @@ impl Solution {
                 break;
             }
             radiosity.bounce(&network.links);
+            pause().await;
         }
         let grid = &network.surfels.grid;
         let mut light: Vec<Vec4> = (0..network.links.len()).map(|surfel| radiosity.light(surfel)).collect();

@@ -1,67 +1,88 @@
 //! A film that the rasteriser draws, with local or real-time light.
 
-use std::time::{Duration, Instant};
-
 use wgpu::TextureView;
 
 use super::Work;
-use crate::gpu::Failure;
+use super::progress::Progress;
+use crate::pace::{Load, SAFE_SHADING, SAFE_TRIANGLES};
 use crate::passes::accumulate::Mean;
-use crate::passes::mesh::{Strip, Targets};
+use crate::passes::mesh::{self, Attachments, Strip};
 use crate::shot::Shot;
 use crate::{Gpu, Ground, Lighting};
 
 pub struct Rasterised {
-    targets: Targets,
+    color: TextureView,
     /// For a stochastic model.
     mean: Option<Mean>,
 }
 
+/// What a sample of a pixel counts for in its pace.
+fn weight(shot: &Shot, coats: u32) -> u32 {
+    match shot.lighting {
+        _ if shot.is_stochastic() => 1,
+        // The cache and the sources' shadows cost about as much as two suns.
+        Lighting::Realtime => coats * (3 + 2 * shot.suns.len() as u32),
+        _ => coats * (1 + shot.suns.len() as u32),
+    }
+}
+
 impl Rasterised {
-    pub fn new(gpu: &Gpu, shot: &Shot) -> Self {
-        Self { targets: Targets::new(gpu, shot), mean: shot.is_stochastic().then(|| Mean::new(gpu, shot.framing.size)) }
+    pub fn new(gpu: &Gpu, shot: &Shot, size: [u32; 2]) -> Self {
+        Self { color: gpu.target("film", size, mesh::FORMAT), mean: shot.is_stochastic().then(|| Mean::new(gpu, size)) }
     }
 
     pub fn latest(&self) -> &TextureView {
-        &self.targets.color
+        &self.color
     }
 
     pub fn picture(&self) -> &TextureView {
         self.mean.as_ref().map_or(self.latest(), Mean::view)
     }
 
-    pub fn draw(&mut self, Work { renderer, scene, timer, shot, progress }: &mut Work) -> Result<Duration, Failure> {
-        let (gpu, materials) = (&renderer.gpu, scene.bind_materials(renderer, shot));
+    /// Records a slice of about the `allowed` work. The last one of a sweep also draws the ground, under glass of this
+    /// `tint`.
+    pub fn record(
+        &mut self,
+        Work { renderer, scene, recording, samples, .. }: &mut Work,
+        shot: &Shot,
+        progress: &mut Progress,
+        allowed: f32,
+        (attachments, tint): (&mut Attachments, Option<&TextureView>),
+    ) -> Load {
+        let (weight, first_draw) = (weight(shot, scene.most_coats()), progress.next_draw);
+        if first_draw == 0 {
+            // Enough separate sweeps remain for their jitter to smooth the edges.
+            let most = if shot.is_stochastic() { (*samples / 32).min(samples.saturating_sub(progress.samples)) } else { 1 };
+            progress.take_rows(shot.framing.size, (allowed / weight as f32) as u32, most);
+        }
+        let materials = scene.bind_materials(renderer, shot);
         let mut frame = scene.bind_frame(renderer, shot, progress.sweeps, progress.batch);
         if shot.lighting == Lighting::Realtime {
-            frame = frame.and(&scene.bind_lights(renderer, timer, shot));
+            frame = frame.and(&scene.bind_lights(renderer, recording.timer, shot));
         }
-        let (rows, first_draw) = (progress.rows.clone(), progress.next_draw);
-        let strip = Strip { scene, materials: &materials, shot, frame: &frame, rows, first_draw };
-        let commands;
-        (commands, progress.next_draw) = renderer.mesh.record(gpu, timer, &self.targets, strip);
-        let start = Instant::now();
-        gpu.submit(commands);
-        gpu.finish().map(|()| start.elapsed())
-    }
+        // A GPU that has been measured to shade so many times faster than the slowest draws triangles so much faster too.
+        let most_triangles = (SAFE_TRIANGLES as f32 * (allowed / SAFE_SHADING as f32).max(1.0)) as u64;
+        let rows = progress.rows.clone();
+        let strip = Strip { scene, materials: &materials, shot, frame: &frame, rows, first_draw, most_triangles };
+        let targets = attachments.targets(&renderer.gpu, shot, &self.color, false);
+        progress.next_draw = renderer.mesh.record(recording, &targets, strip);
 
-    /// Returns how long the GPU took.
-    pub fn end_sweep(
-        &mut self,
-        Work { renderer, scene, timer, shot, progress }: &mut Work,
-        tint: Option<&TextureView>,
-    ) -> Result<Duration, Failure> {
-        let gpu = &renderer.gpu;
+        let mut load = progress.load(&shot.framing, scene.mesh().bounds, weight);
+        load.starts_sweep &= first_draw == 0;
+        load.ends_sweep &= progress.next_draw == 0;
+        if !load.ends_sweep {
+            return load;
+        }
+        progress.end_sweep();
         // Local light casts no shadow.
         if shot.ground.albedo().is_some() || (shot.ground == Ground::Shadow && shot.lighting == Lighting::Realtime) {
-            let lights = renderer.tables.clone().and(&scene.bind_lights(renderer, timer, shot));
-            renderer.ground.draw(gpu, timer, scene, shot, &lights, (&self.targets.color, tint));
+            let lights = renderer.tables.clone().and(&scene.bind_lights(renderer, recording.timer, shot));
+            renderer.ground.draw(recording, scene, shot, &lights, (&self.color, tint));
         }
         if let Some(mean) = &mut self.mean {
             let share = progress.batch as f32 / progress.samples as f32;
-            renderer.accumulate.add(gpu, timer, mean, &self.targets.color, share);
+            renderer.accumulate.add(recording, mean, &self.color, shot.framing.size, share);
         }
-        let start = Instant::now();
-        gpu.finish().map(|()| start.elapsed())
+        load
     }
 }

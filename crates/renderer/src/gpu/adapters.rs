@@ -6,6 +6,8 @@ use crate::Error;
 pub fn instance(backends: Option<wgpu::Backends>) -> wgpu::Instance {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     descriptor.backends = backends.unwrap_or(descriptor.backends);
+    // Validating would add a dispatch to each of the tracer's indirect ones, whose sizes are bounded by its wavefront.
+    descriptor.flags = (descriptor.flags - wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL).with_env();
     wgpu::Instance::new(descriptor)
 }
 

@@ -90,6 +90,11 @@ impl<T> Guarded<T> {
     pub(super) fn new(value: T, health: &Health) -> Self {
         Self { value: Some(value), health: health.clone() }
     }
+
+    /// Takes the value out, unless that has been done.
+    pub fn take(&mut self) -> Option<T> {
+        self.value.take()
+    }
 }
 
 impl<T> Drop for Guarded<T> {

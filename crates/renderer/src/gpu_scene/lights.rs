@@ -49,7 +49,7 @@ impl GpuScene {
     /// has changed, and this returns how long the CPU took over it.
     pub fn follow_cache(&mut self, renderer: &Renderer, view: &View, framing: Framing) -> Option<Duration> {
         let request = self.cache_request(&self.realtime_shot(view, framing)?);
-        self.lights.cache.follow(&renderer.gpu, request).inspect(|_| self.revisions.cache += 1)
+        self.lights.cache.follow(&renderer.gpu, self.interactive?, request).inspect(|_| self.revisions.cache += 1)
     }
 
     /// Whether [`Self::follow_cache`] has no more to bring for this view.
@@ -66,7 +66,7 @@ impl GpuScene {
     /// the cache is occluded.
     pub(crate) fn bind_lights(&mut self, renderer: &Renderer, timer: &mut Timer, shot: &Shot) -> Bindings {
         let (gpu, is_realtime) = (&renderer.gpu, shot.lighting == Lighting::Realtime);
-        if is_realtime && !self.interactive {
+        if is_realtime && self.interactive.is_none() {
             self.lights.cache.settle(gpu, self.cache_request(shot));
         }
         let lamps = Lamp::all(&self.environment, shot);
@@ -78,12 +78,12 @@ impl GpuScene {
             let directions = mapped.iter().map(|lamp| lamp.direction).collect();
             let key = (self.revisions.geometry, self.has_openings().then_some(self.revisions.materials), directions);
             let materials = self.bind_materials(renderer, shot);
-            self.lights.shadow_maps.take_if(|(known, _)| *known != key);
+            let stale = self.lights.shadow_maps.take_if(|(known, _)| *known != key).map(|(_, maps)| maps);
             let casters = Casters { mesh: &self.mesh, materials: &materials, stage: &bindings };
             let (_, maps) = self
                 .lights
                 .shadow_maps
-                .get_or_insert_with(|| (key, renderer.shadow.draw(gpu, timer, &casters, &mapped)));
+                .get_or_insert_with(|| (key, renderer.shadow.draw(gpu, timer, &casters, &mapped, stale)));
             bindings = bindings.texture("shadow_maps", maps);
         }
         bindings

@@ -1,14 +1,14 @@
-//! Blends two pictures: one draw into the mean of those before, or a traced picture into a real-time one.
+//! Blends one draw of a stochastic model into the mean of those before.
 
 use glam::Vec4;
 use wgpu::{TextureFormat, TextureView};
 
 use crate::Gpu;
-use crate::gpu::{CLEAR, Timer, screen_pass};
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
+use crate::recording::Recording;
 
-pub const FORMAT: TextureFormat = TextureFormat::Rgba32Float;
+const FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 
 pub fn program() -> Program {
     Program::new("passes/accumulate", &["screen_vertex", "accumulate_fragment"])
@@ -32,19 +32,12 @@ pub struct AccumulatePass(Pipelines);
 
 impl AccumulatePass {
     /// `share` is the latest draw's, of the new mean.
-    pub fn add(&self, gpu: &Gpu, timer: &mut Timer, mean: &mut Mean, latest: &TextureView, share: f32) {
-        self.blend(gpu, timer, [&mean.0[0], latest], share, &mean.0[1]);
-        mean.0.swap(0, 1);
-    }
-
-    /// `share` is the second picture's, and the target is in [`FORMAT`].
-    pub fn blend(&self, gpu: &Gpu, timer: &mut Timer, pictures: [&TextureView; 2], share: f32, target: &TextureView) {
-        let bindings = Bindings::default().texture("earlier", pictures[0]).texture("latest", pictures[1]);
-        let (pipeline, mut encoder) =
-            (self.0.render(gpu, &program(), &Raster::screen(&[FORMAT])), gpu.encoder("accumulate"));
-        let mut pass = screen_pass(&mut encoder, "accumulate", &[target], CLEAR, timer.pass("accumulate"));
+    pub fn add(&self, recording: &mut Recording, mean: &mut Mean, latest: &TextureView, size: [u32; 2], share: f32) {
+        let gpu = recording.gpu;
+        let bindings = Bindings::default().texture("earlier", &mean.0[0]).texture("latest", latest);
+        let pipeline = self.0.render(gpu, &program(), &Raster::screen(&[FORMAT]));
+        let mut pass = recording.pass_replacing("accumulate", &mean.0[1], size);
         pipeline.draw_screen(gpu, &mut pass, &[&bindings.uniform(gpu, "share", Vec4::splat(share))]);
-        drop(pass);
-        gpu.submit(encoder);
+        mean.0.swap(0, 1);
     }
 }

@@ -81,12 +81,11 @@ impl BakePass {
                 .buffer("sites", &gpu.buffer("sites", BufferUsages::STORAGE, &sites))
                 .buffer("values", &written);
             let bound = [(0, groups[0]), (1, groups[1]), (2, &own)].map(|(at, own)| pipeline.group(gpu, at, own));
-            let (staging, mut encoder) = (gpu.staging(written.size()), gpu.encoder("bake"));
+            let mut encoder = gpu.encoder("bake");
             pipeline.dispatch(&mut encoder.begin_compute_pass(&Default::default()), bound, sites.len() as u32);
-            encoder.copy_buffer_to_buffer(&written, 0, &staging, 0, None);
-            gpu.submit(encoder);
+            let read = Readback::of_buffer(gpu, &mut encoder, &written, written.size()).submitted(gpu, encoder);
             let finite = |value: [f32; 4]| Vec4::from(value.map(|x| if x.is_finite() { x } else { 0.0 }));
-            values.extend(Readback::new(staging).wait(gpu)?.into_iter().map(finite));
+            values.extend(read.wait(gpu)?.into_iter().map(finite));
         }
         Ok(values)
     }

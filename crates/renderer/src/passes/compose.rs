@@ -1,15 +1,15 @@
 //! Puts one or two films over the background, and tone-maps.
 
-use glam::{Mat3A, Vec3, Vec4};
+use glam::{Mat3A, UVec2, Vec3, Vec4};
 use wgpu::{TextureFormat, TextureView};
 
-use crate::gpu::{CLEAR, Timer, screen_pass};
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
+use crate::recording::Recording;
 use crate::shared::{padded, shared};
 use crate::shot::Shot;
 use crate::view::{Show, ToneMap, View};
-use crate::{Background, Gpu, GpuScene};
+use crate::{Background, GpuScene};
 
 /// A picture to display. It is sRGB-encoded by the shader, which is what both egui and PNG expect.
 pub const DISPLAY: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -29,7 +29,8 @@ shared! {
         divider: f32,
         hottest: f32,
         sees_through: u32,
-    } + 2
+        size: UVec2,
+    } + 0
 }
 
 /// The heat map's sRGB colour at `t` from 0 to 1, as the shader's function of this name has it, for a legend.
@@ -71,16 +72,9 @@ pub struct Sides<'a> {
 pub struct ComposePass(Pipelines);
 
 impl ComposePass {
-    /// `target` is as large as the pictures, in [`DISPLAY`] or [`LINEAR`].
-    pub fn draw(
-        &self,
-        gpu: &Gpu,
-        timer: &mut Timer,
-        scene: &GpuScene,
-        view: &View,
-        sides: Sides,
-        target: &TextureView,
-    ) {
+    /// `target` is at least as large as the pictures, in [`DISPLAY`] or [`LINEAR`].
+    pub fn draw(&self, recording: &mut Recording, scene: &GpuScene, view: &View, sides: Sides, target: &TextureView) {
+        let gpu = recording.gpu;
         let (shot, environment) = (sides.shot, &scene.environment().prefiltered);
         let (framing, is_lit) = (shot.framing, view.show.parameter().is_none());
         let [low, high] = framing.window;
@@ -97,6 +91,7 @@ impl ComposePass {
             hottest: HOTTEST,
             sees_through: scene.has_openings().into(),
             background: if let Background::Color(color) = view.background { color } else { Vec3::ZERO },
+            size: framing.size.into(),
             padding: Default::default(),
         };
         let bindings = Bindings::default()
@@ -109,11 +104,7 @@ impl ComposePass {
         let format = target.texture().format();
         let tone_map = (format != LINEAR).then_some(if is_lit { view.tone_map } else { ToneMap::None });
         let program = program(tone_map, view, composition.blur > 0.0, sides.tint.is_some());
-        let (pipeline, mut encoder) =
-            (self.0.render(gpu, &program, &Raster::screen(&[format])), gpu.encoder("compose"));
-        let mut pass = screen_pass(&mut encoder, "compose", &[target], CLEAR, timer.pass("compose"));
-        pipeline.draw_screen(gpu, &mut pass, &[&bindings]);
-        drop(pass);
-        gpu.submit(encoder);
+        let pipeline = self.0.render(gpu, &program, &Raster::screen(&[format]));
+        pipeline.draw_screen(gpu, &mut recording.pass_replacing("compose", target, framing.size), &[&bindings]);
     }
 }

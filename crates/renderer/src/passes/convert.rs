@@ -3,7 +3,7 @@
 use crate::Gpu;
 use crate::gpu::screen_pass;
 use crate::material::traits::Traits;
-use crate::pace::MOST_SHADING;
+use crate::pace::SAFE_SHADING;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
 
@@ -20,7 +20,7 @@ impl ConvertPass {
         let texture = target.texture();
         let pipeline = self.0.render(gpu, &program(traits), &Raster::screen(&[texture.format()]));
         // Solving the stack costs about as much as four lights.
-        let rows = MOST_SHADING / (4 * texture.width() * traits.coats);
+        let rows = SAFE_SHADING / (4 * texture.width() * traits.coats);
         for top in (0..texture.height()).step_by(rows as usize) {
             let mut encoder = gpu.encoder("convert");
             let mut pass = screen_pass(&mut encoder, "convert", &[target], None, None);

@@ -2,13 +2,15 @@
 
 use wgpu::{TextureFormat, TextureView};
 
-use crate::Gpu;
 use crate::gpu::{CLEAR, screen_pass};
-use crate::pipeline::{Bindings, Pipeline, Pipelines, Raster};
+use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
+use crate::{Display, Gpu};
 
-pub(crate) fn program() -> Program {
-    Program::new("passes/copy", &["screen_vertex", "copy_fragment"])
+/// The one that copies a whole texture, and the one that copies its top left corner.
+pub(crate) fn programs() -> [Program; 2] {
+    [&["screen_vertex", "copy_fragment"], &["screen_vertex", "stretch_fragment"]]
+        .map(|entry_points| Program::new("passes/copy", entry_points))
 }
 
 /// Copies a texture to a target of any size, filtered.
@@ -30,22 +32,23 @@ impl CopyPass {
         Self { gpu: gpu.clone(), sampler, pipelines: Pipelines::default() }
     }
 
-    fn pipeline(&self, format: TextureFormat) -> Pipeline {
-        self.pipelines.render(&self.gpu, &program(), &Raster::screen(&[format]))
-    }
-
-    /// Builds the pipeline for targets of this format now.
+    /// Builds the pipeline that shows a display on targets of this format now.
     pub fn prepare(&self, format: TextureFormat) {
-        self.pipeline(format);
+        self.pipelines.render(&self.gpu, &programs()[1], &Raster::screen(&[format]));
     }
 
-    /// Stretches a picture over the viewport of a pass whose target has this format.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, source: &TextureView, format: TextureFormat) {
-        let bindings = Bindings::default().texture("source", source).sampler("source_sampler", &self.sampler);
-        self.pipeline(format).draw_screen(&self.gpu, pass, &[&bindings]);
+    fn draw(&self, pass: &mut wgpu::RenderPass, program: &Program, source: Bindings, format: TextureFormat) {
+        let pipeline = self.pipelines.render(&self.gpu, program, &Raster::screen(&[format]));
+        pipeline.draw_screen(&self.gpu, pass, &[&source.sampler("source_sampler", &self.sampler)]);
+    }
+
+    /// Stretches a display's picture over the viewport of a pass whose target has this format.
+    pub fn show(&self, pass: &mut wgpu::RenderPass, display: &Display, format: TextureFormat) {
+        self.draw(pass, &programs()[1], display.bindings(), format);
     }
 
     pub(crate) fn copy(&self, encoder: &mut wgpu::CommandEncoder, source: &TextureView, target: &TextureView) {
-        self.draw(&mut screen_pass(encoder, "copy", &[target], CLEAR, None), source, target.texture().format());
+        let (source, format) = (Bindings::default().texture("source", source), target.texture().format());
+        self.draw(&mut screen_pass(encoder, "copy", &[target], CLEAR, None), &programs()[0], source, format);
     }
 }

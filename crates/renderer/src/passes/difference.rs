@@ -1,9 +1,12 @@
-//! Measures the difference between two pictures.
+//! Measures the difference between two pictures, or the noise in a traced one.
 
+use std::sync::OnceLock;
+
+use glam::UVec2;
 use wgpu::{TextureFormat, TextureView};
 
 use crate::Gpu;
-use crate::gpu::{CLEAR, Failure, screen_pass};
+use crate::gpu::{CLEAR, Failure, Readback, screen_pass};
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
 
@@ -11,8 +14,8 @@ use crate::program::Program;
 const SUMS_ACROSS: u32 = 64;
 const FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 
-pub fn program() -> Program {
-    Program::new("passes/difference", &["screen_vertex", "sum_fragment"])
+pub fn program(is_noise: bool) -> Program {
+    Program::new("passes/difference", &["screen_vertex", "sum_fragment"]).with("NOISE", is_noise)
 }
 
 /// A summed absolute difference, and the sum that it is relative to.
@@ -23,6 +26,10 @@ impl Difference {
     pub fn ratio(self) -> f32 {
         (self.0[0] / self.0[1].max(1e-30)) as f32
     }
+
+    fn of_sums(sums: Vec<[f32; 4]>) -> Self {
+        sums.iter().map(|sum| Self([sum[0].into(), sum[1].into()])).sum()
+    }
 }
 
 impl std::iter::Sum for Difference {
@@ -31,18 +38,50 @@ impl std::iter::Sum for Difference {
     }
 }
 
+/// A [`Difference`] on its way from the GPU.
+pub struct Sums(Readback);
+
+impl Sums {
+    pub fn poll(&self, gpu: &Gpu) -> Result<Option<Difference>, Failure> {
+        Ok(self.0.poll(gpu)?.map(Difference::of_sums))
+    }
+
+    pub fn wait(&self, gpu: &Gpu) -> Result<Difference, Failure> {
+        self.0.wait(gpu).map(Difference::of_sums)
+    }
+}
+
 #[derive(Default)]
-pub struct DifferencePass(Pipelines);
+pub struct DifferencePass {
+    pipelines: Pipelines,
+    /// The target, which is copied out in the submission that draws it. So every caller can share it.
+    sums: OnceLock<TextureView>,
+    /// Stands in for the guides where no noise is measured.
+    no_guides: OnceLock<TextureView>,
+}
 
 impl DifferencePass {
     /// Of the first against the second, where the mesh covers both alike.
-    pub fn measure(&self, gpu: &Gpu, [first, second]: [&TextureView; 2]) -> Result<Difference, Failure> {
-        let (sums, mut encoder) = (gpu.target("sums", [SUMS_ACROSS; 2], FORMAT), gpu.encoder("difference"));
-        let bindings = Bindings::default().texture("first", first).texture("second", second);
-        let pipeline = self.0.render(gpu, &program(), &Raster::screen(&[FORMAT]));
-        pipeline.draw_screen(gpu, &mut screen_pass(&mut encoder, "difference", &[&sums], CLEAR, None), &[&bindings]);
-        gpu.submit(encoder);
-        let sums = gpu.read(&sums).wait::<[f32; 4]>(gpu)?;
-        Ok(sums.iter().map(|sum| Difference([sum[0].into(), sum[1].into()])).sum())
+    pub fn measure(&self, gpu: &Gpu, pictures: [&TextureView; 2], size: [u32; 2]) -> Sums {
+        let no_guides = self.no_guides.get_or_init(|| gpu.target("no guides", [1, 1], TextureFormat::Rgba32Uint));
+        self.sum(gpu, &program(false), pictures, no_guides, size)
+    }
+
+    /// The standard deviation that a traced picture would have with one path for each pixel.
+    pub fn measure_noise(&self, gpu: &Gpu, radiance: &TextureView, guides: &TextureView, size: [u32; 2]) -> Sums {
+        self.sum(gpu, &program(true), [radiance; 2], guides, size)
+    }
+
+    fn sum(&self, gpu: &Gpu, program: &Program, pictures: [&TextureView; 2], guides: &TextureView, size: [u32; 2]) -> Sums {
+        let sums = self.sums.get_or_init(|| gpu.target("sums", [SUMS_ACROSS; 2], FORMAT));
+        let bindings = Bindings::default()
+            .texture("first", pictures[0])
+            .texture("second", pictures[1])
+            .texture("first_guides", guides)
+            .uniform(gpu, "measured", UVec2::from(size).extend(0).extend(0));
+        let (pipeline, mut encoder) =
+            (self.pipelines.render(gpu, program, &Raster::screen(&[FORMAT])), gpu.encoder("difference"));
+        pipeline.draw_screen(gpu, &mut screen_pass(&mut encoder, "difference", &[sums], CLEAR, None), &[&bindings]);
+        Sums(Readback::of_texture(gpu, &mut encoder, sums, [SUMS_ACROSS; 2]).submitted(gpu, encoder))
     }
 }

@@ -83,7 +83,7 @@ impl EvaluatePass {
             drop(pass);
             gpu.submit(encoder);
             for (lobe, target) in targets.iter().enumerate() {
-                for (&index, pixel) in indices.iter().zip(gpu.read(target).wait::<[f32; 4]>(gpu)?) {
+                for (&index, pixel) in indices.iter().zip(gpu.read(target, size).wait::<[f32; 4]>(gpu)?) {
                     sums[index][lobe] += Vec3::from_slice(&pixel).as_dvec3();
                 }
             }

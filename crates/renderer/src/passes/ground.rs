@@ -3,13 +3,13 @@
 use glam::{Vec3, Vec4};
 use wgpu::{BlendComponent, BlendFactor, BlendState, TextureView};
 
-use crate::gpu::{Timer, screen_pass};
 use crate::lamps::SourceCount;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
+use crate::recording::Recording;
 use crate::shared::{padded, shared};
 use crate::shot::Shot;
-use crate::{Gpu, GpuScene, Lighting};
+use crate::{GpuScene, Lighting};
 
 shared! {
     struct Ground {
@@ -36,14 +36,13 @@ impl GroundPass {
     /// `lights` binds the lamps, their shadows and the light cache. The film comes with its glass's tint.
     pub fn draw(
         &self,
-        gpu: &Gpu,
-        timer: &mut Timer,
+        recording: &mut Recording,
         scene: &GpuScene,
         shot: &Shot,
         lights: &Bindings,
         (film, tint): (&TextureView, Option<&TextureView>),
     ) {
-        let (space, albedo) = (scene.mesh().space(), shot.ground.albedo());
+        let (gpu, space, albedo) = (recording.gpu, scene.mesh().space(), shot.ground.albedo());
         let [origins, directions] = shot.framing.rays(space).map(padded);
         let ground = Ground {
             origins,
@@ -62,13 +61,10 @@ impl GroundPass {
         let blend = Some(BlendState { color: under, alpha: under });
         let target = wgpu::ColorTargetState { blend, ..film.texture().format().into() };
         let raster = Raster { targets: vec![Some(target)], ..Raster::default() };
-        let (pipeline, mut encoder) =
-            (self.0.render(gpu, &program(shot, scene.source_count(), tint.is_some()), &raster), gpu.encoder("ground"));
-        let mut pass = screen_pass(&mut encoder, "ground", &[film], None, timer.pass("ground"));
+        let pipeline = self.0.render(gpu, &program(shot, scene.source_count(), tint.is_some()), &raster);
+        let mut pass = recording.pass_over("ground", film, shot.framing.size);
         // With no tint, any picture will do.
         let bindings = lights.clone().texture("glass_tint", tint.unwrap_or(&scene.environment().prefiltered.picture));
         pipeline.draw_screen(gpu, &mut pass, &[&bindings.uniform(gpu, "ground", ground)]);
-        drop(pass);
-        gpu.submit(encoder);
     }
 }

@@ -6,17 +6,18 @@ use std::sync::Arc;
 
 use wgpu::{BlendComponent, BlendFactor, BlendState, LoadOp, Operations, StoreOp, TextureFormat, TextureView};
 
-use crate::gpu::Timer;
+use crate::gpu::{confine, size_of_view};
 use crate::lamps::SourceCount;
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
 use crate::mesh::{self, Draw};
 use crate::pipeline::{Bindings, Pipeline, Pipelines, Raster};
 use crate::program::Program;
+use crate::recording::Recording;
 use crate::shot::Shot;
 use crate::{Choice, Gpu, GpuScene, Lighting};
 
-const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+pub const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 const MSAA_SAMPLES: u32 = 4;
 
@@ -70,32 +71,45 @@ fn sample_count(shot: &Shot) -> u32 {
     if shot.is_multisampled() { MSAA_SAMPLES } else { 1 }
 }
 
+/// The depth buffers and the multisampled colour, which matter only until a picture is resolved. Each is allocated
+/// when it is first needed, and then kept, since a preview without MSAA takes turns with a picture that has it.
+#[derive(Default)]
+pub struct Attachments {
+    plain_depth: Option<TextureView>,
+    /// The depth and the colour.
+    multisampled: Option<[TextureView; 2]>,
+}
+
+impl Attachments {
+    /// For drawing a shot into a texture in [`FORMAT`]. With `only_tints`, that takes what the glass at each pixel
+    /// multiplies the ground and the background by.
+    pub fn targets(&mut self, gpu: &Gpu, shot: &Shot, color: &TextureView, only_tints: bool) -> Targets {
+        let [width, height] = size_of_view(color);
+        let attachment = |(label, format)| {
+            gpu.texture(label, [width, height, 1], format, 1, sample_count(shot)).create_view(&Default::default())
+        };
+        self.plain_depth.take_if(|depth| size_of_view(depth) != [width, height]);
+        self.multisampled.take_if(|[depth, _]| size_of_view(depth) != [width, height]);
+        let (depth, multisampled) = if shot.is_multisampled() {
+            let both = || [("depth", DEPTH_FORMAT), ("multisampled film", FORMAT)].map(attachment);
+            let [depth, color] = self.multisampled.get_or_insert_with(both).clone();
+            (depth, Some(color))
+        } else {
+            (self.plain_depth.get_or_insert_with(|| attachment(("depth", DEPTH_FORMAT))).clone(), None)
+        };
+        Targets { depth, multisampled, color: color.clone(), only_tints }
+    }
+}
+
 pub struct Targets {
     depth: TextureView,
     multisampled: Option<TextureView>,
-    pub color: TextureView,
+    color: TextureView,
     /// Whether it takes only glass's tints, over white.
     only_tints: bool,
 }
 
 impl Targets {
-    pub fn new(gpu: &Gpu, shot: &Shot) -> Self {
-        let ([width, height], samples) = (shot.framing.size, sample_count(shot));
-        let attachment =
-            |label, format| gpu.texture(label, [width, height, 1], format, 1, samples).create_view(&Default::default());
-        Self {
-            depth: attachment("depth", DEPTH_FORMAT),
-            multisampled: (samples > 1).then(|| attachment("multisampled film", FORMAT)),
-            color: gpu.target("film", shot.framing.size, FORMAT),
-            only_tints: false,
-        }
-    }
-
-    /// For what the glass at each pixel multiplies the ground and the background by.
-    pub fn for_tints(gpu: &Gpu, shot: &Shot) -> Self {
-        Self { only_tints: true, ..Self::new(gpu, shot) }
-    }
-
     /// The first pass of a picture clears them, and the last resolves them.
     fn begin<'a>(
         &self,
@@ -138,6 +152,7 @@ pub struct Strip<'a> {
     pub frame: &'a Bindings,
     pub rows: Range<u32>,
     pub first_draw: usize,
+    pub most_triangles: u64,
 }
 
 impl Strip<'_> {
@@ -213,21 +228,15 @@ impl MeshPass {
         self.0.render(gpu, &program(traits, layer, shot, sources), &raster)
     }
 
-    /// Returns the commands, and the draw to go on with, or 0 if these rows are done.
-    pub fn record(
-        &self,
-        gpu: &Gpu,
-        timer: &mut Timer,
-        targets: &Targets,
-        strip: Strip,
-    ) -> (wgpu::CommandEncoder, usize) {
+    /// Returns the draw to go on with, or 0 if these rows are done.
+    pub fn record(&self, Recording { gpu, encoder, timer }: &mut Recording, targets: &Targets, strip: Strip) -> usize {
         let (draws, [width, height]) = (strip.sorted_draws(targets.only_tints), strip.shot.framing.size);
-        let end =
-            (strip.first_draw + mesh::fitting(draws[strip.first_draw..].iter().map(|own| own.0))).min(draws.len());
+        let fitting = mesh::fitting(draws[strip.first_draw..].iter().map(|own| own.0), strip.most_triangles);
+        let end = (strip.first_draw + fitting).min(draws.len());
         let ends = [strip.rows.start == 0 && strip.first_draw == 0, strip.rows.end == height && end == draws.len()];
 
-        let mut encoder = gpu.encoder("mesh");
-        let mut pass = targets.begin(&mut encoder, ends, timer.pass(&strip.name()));
+        let mut pass = targets.begin(encoder, ends, timer.pass(&strip.name()));
+        confine(&mut pass, [width, height]);
         pass.set_scissor_rect(0, strip.rows.start, width, strip.rows.len() as u32);
         let mut states = HashMap::new();
         for &(draw, layer) in &draws[strip.first_draw..end] {
@@ -243,7 +252,6 @@ impl MeshPass {
             pass.set_bind_group(1, material.group(gpu, pipeline).as_ref(), &[]);
             strip.scene.mesh().draw(&mut pass, draw);
         }
-        drop(pass);
-        (encoder, if end == draws.len() { 0 } else { end })
+        if end == draws.len() { 0 } else { end }
     }
 }

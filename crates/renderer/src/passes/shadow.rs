@@ -9,6 +9,7 @@ use crate::lamps::Lamp;
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
 use crate::mesh::{self, Draw};
+use crate::pace::SAFE_TRIANGLES;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
 use crate::{Gpu, GpuMesh};
@@ -59,9 +60,18 @@ impl ShadowPass {
         Self { pipelines: Pipelines::default(), blank: blank.texture("shadow_maps", &as_array(&maps(gpu, 1, 1))) }
     }
 
-    /// Returns the maps, with a layer for each of these lamps.
-    pub fn draw(&self, gpu: &Gpu, timer: &mut Timer, casters: &Casters, lamps: &[Lamp]) -> TextureView {
-        let maps = maps(gpu, if gpu.is_software() { 1024 } else { 2048 }, lamps.len() as u32);
+    /// Returns the maps, with a layer for each of these lamps. They are `earlier` ones if those have as many layers.
+    pub fn draw(
+        &self,
+        gpu: &Gpu,
+        timer: &mut Timer,
+        casters: &Casters,
+        lamps: &[Lamp],
+        earlier: Option<TextureView>,
+    ) -> TextureView {
+        let (side, layers) = (if gpu.is_software() { 1024 } else { 2048 }, lamps.len() as u32);
+        let earlier = earlier.map(|view| view.texture().clone()).filter(|maps| maps.depth_or_array_layers() == layers);
+        let maps = earlier.unwrap_or_else(|| maps(gpu, side, layers));
         for (base_array_layer, lamp) in (0..).zip(lamps) {
             let layer = maps.create_view(&TextureViewDescriptor {
                 dimension: Some(TextureViewDimension::D2),
@@ -71,7 +81,7 @@ impl ShadowPass {
             });
             let bindings = casters.stage.clone().uniform(gpu, "toward_lamp", lamp.direction.extend(0.0));
             let (mut left, mut load) = (&casters.mesh.draws[..], wgpu::LoadOp::Clear(1.0));
-            while let Some(draws) = left.split_off(..mesh::fitting(left)) {
+            while let Some(draws) = left.split_off(..mesh::fitting(left, SAFE_TRIANGLES)) {
                 let mut encoder = gpu.encoder(NAME);
                 let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                     label: Some(NAME),

@@ -1,26 +1,37 @@
 //! The path tracer: a wavefront of paths, taken one bounce at a time (Laine et al. 2013).
 //!
-//! Each bounce finds the paths' hits, sorts them by material, and shades each material's with a pipeline specialised as
+//! Each *round* finds the paths' hits, sorts them by material, and shades each material's with a pipeline specialised as
 //! the rasteriser's is. So a ray reads a material exactly as a fragment does, and a scene may have any number of them.
+//!
+//! The GPU sizes each round's dispatches itself, so one submission holds many rounds and the CPU waits for none. It
+//! only reads back, later, whether any path outlived them. If one did, it submits more rounds.
 
 pub mod buffers;
 
-use std::ops::Range;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use wgpu::{BufferUsages, CommandEncoder, ComputePipeline};
+use glam::{UVec2, UVec4};
+use wgpu::{BindGroup, BufferUsages, ComputePass, ComputePipeline};
 
 use self::buffers::{Exposure, Tracing, Wavefront};
-use crate::gpu::{Failure, Readback, Timer};
+use crate::gpu::{Failure, Readback};
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
-use crate::pipeline::{Bindings, Pipeline, Pipelines};
+use crate::pipeline::{Bindings, Pipeline, Pipelines, WORKGROUP};
 use crate::program::Program;
+use crate::recording::Recording;
 use crate::{Gpu, Ground, Shading};
 
 /// Surfaces that a path may meet, those that it passes through included. Roulette ends all others long before.
-const MOST_EVENTS: u32 = 4096;
+const MOST_ROUNDS: u32 = 4096;
+/// Every round has a dispatch for each material. This many in one submission take the CPU some milliseconds to record.
+const MOST_DISPATCHES: u32 = 4096;
+
+/// The indirect dispatches, numbered as in `tracing/path.wesl`.
+const EXTEND: usize = 0;
+const SORT: usize = 1;
+const RESOLVE: usize = 2;
+const SHADE: usize = 3;
 
 pub fn start_program(catches_shadows: bool) -> Program {
     Program::new("passes/trace/start", &["start_paths"]).with("CATCHES_SHADOWS", catches_shadows).with("ROTATED", true)
@@ -35,19 +46,20 @@ pub fn shade_program(traits: Traits, shading: Shading, is_ground: bool) -> Progr
         .with("ROTATED", true)
 }
 
-/// Those that extend, sort and resolve paths.
-pub fn fixed_programs() -> [Program; 3] {
+/// Those that extend paths, plan a round, sort paths, add them to their pixels' means, and store those.
+pub fn fixed_programs() -> [Program; 5] {
     [
         Program::new("passes/trace/extend", &["extend_paths"]).with("ROTATED", true),
+        Program::new("passes/trace/plan", &["plan_round"]),
         Program::new("passes/trace/sort", &["sort_paths"]),
         Program::new("passes/trace/resolve", &["resolve_paths"]),
+        Program::new("passes/trace/resolve", &["store_pixels"]),
     ]
 }
 
 /// One slice of a picture.
 pub struct Slice<'a> {
     pub tracing: Tracing,
-    pub pixels: u32,
     pub ground: Ground,
     /// The mesh's, and then the ground's if that is matte; each with its program.
     pub materials: &'a [(Arc<GpuMaterial>, Program)],
@@ -55,74 +67,85 @@ pub struct Slice<'a> {
     pub geometry: &'a Bindings,
 }
 
+/// A pipeline with its bind groups, which serve every round of a slice.
+struct Kernel {
+    pipeline: Pipeline<ComputePipeline>,
+    groups: [Option<BindGroup>; 3],
+}
+
+/// Begins a compute pass for each kind of dispatch if they are timed separately, and otherwise one for them all.
+struct Passes<'a, 'b> {
+    recording: &'a mut Recording<'b>,
+    current: Option<(&'static str, ComputePass<'static>)>,
+}
+
+impl Passes<'_, '_> {
+    fn with(&mut self, name: &'static str, kernel: &Kernel) -> &mut ComputePass<'static> {
+        let Recording { encoder, timer, .. } = self.recording;
+        let name = if timer.is_detailed() { name } else { "path tracing" };
+        self.current.take_if(|(current, _)| *current != name);
+        let (_, pass) = self.current.get_or_insert_with(|| (name, timer.compute_pass(encoder, name)));
+        kernel.pipeline.bind(pass, &kernel.groups);
+        pass
+    }
+}
+
+/// A slice whose paths are under way.
+pub struct Run {
+    /// There is none once it has been recorded.
+    start: Option<Kernel>,
+    fixed: [Kernel; 5],
+    shade: Vec<Kernel>,
+    pixels: u32,
+    paths: u32,
+    stretches: wgpu::Buffer,
+    workgroups: wgpu::Buffer,
+    rounds: u32,
+    /// The extending dispatch's stretch of the queue, after the rounds that were last submitted.
+    left: Option<Readback>,
+}
+
+impl Run {
+    /// Records at most so many more rounds. If the last path ends in them, the slice is then added to its exposure.
+    pub fn record(&mut self, recording: &mut Recording, rounds: u32) {
+        let rounds = rounds.min(MOST_DISPATCHES / (self.shade.len() as u32 + 3)).max(2).min(MOST_ROUNDS - self.rounds);
+        self.rounds += rounds;
+        let ([extend, plan, sort, resolve, store], mut passes) = (&self.fixed, Passes { recording, current: None });
+        let indirectly = |pass: &mut ComputePass, dispatch: usize| {
+            pass.dispatch_workgroups_indirect(&self.workgroups, (dispatch * size_of::<UVec4>()) as u64)
+        };
+        if let Some(start) = self.start.take() {
+            passes.with("trace rays", &start).dispatch_workgroups(self.paths.div_ceil(WORKGROUP), 1, 1);
+        }
+        for _ in 0..rounds {
+            indirectly(passes.with("trace rays", extend), EXTEND);
+            passes.with("sort hits", plan).dispatch_workgroups(1, 1, 1);
+            indirectly(passes.with("sort hits", sort), SORT);
+            for (material, kernel) in self.shade.iter().enumerate() {
+                indirectly(passes.with("shade hits", kernel), SHADE + material);
+            }
+        }
+        for kernel in [resolve, store] {
+            let pass = passes.with("accumulate", kernel);
+            match self.rounds {
+                MOST_ROUNDS => pass.dispatch_workgroups(self.pixels.div_ceil(WORKGROUP), 1, 1),
+                _ => indirectly(pass, RESOLVE),
+            }
+        }
+        drop(passes);
+        let size = size_of::<UVec2>() as u64;
+        self.left = Some(Readback::of_buffer(recording.gpu, &mut recording.encoder, &self.stretches, size));
+    }
+
+    /// Whether the rounds so far have finished the slice, once that is known. It never blocks.
+    pub fn is_finished(&self, gpu: &Gpu) -> Result<Option<bool>, Failure> {
+        let Some(left) = &self.left else { return Ok(Some(false)) };
+        Ok(left.poll::<UVec2>(gpu)?.map(|stretches| stretches[EXTEND].y == 0 || self.rounds == MOST_ROUNDS))
+    }
+}
+
 #[derive(Default)]
 pub struct TracePass(Pipelines);
-
-/// A slice on its way through the passes.
-struct Run<'a> {
-    pipelines: &'a Pipelines,
-    gpu: &'a Gpu,
-    timer: &'a mut Timer,
-    frame: &'a Bindings,
-    /// Everything in group 2 that every pass may read.
-    own: Bindings,
-    tracing: Tracing,
-    encoder: CommandEncoder,
-    took: Duration,
-}
-
-/// One program over a stretch of the queue.
-struct Dispatch<'a> {
-    program: &'a Program,
-    material: Option<&'a GpuMaterial>,
-    batch: Range<u32>,
-}
-
-impl<'a> Dispatch<'a> {
-    fn whole(program: &'a Program, count: u32) -> [Self; 1] {
-        [Self { program, material: None, batch: 0..count }]
-    }
-}
-
-impl Run<'_> {
-    fn pass<'a>(
-        &mut self,
-        name: &str,
-        more: &Bindings,
-        dispatches: impl IntoIterator<Item = Dispatch<'a>>,
-    ) -> Result<(), Failure> {
-        // lavapipe writes a compute pass's first timestamp after its work, so there each pass is waited for and
-        // clocked.
-        let (gpu, is_clocked) = (self.gpu, self.gpu.is_software());
-        let timestamp_writes = if is_clocked { None } else { self.timer.compute_pass(name) };
-        let mut pass =
-            self.encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes });
-        for Dispatch { program, material, batch } in dispatches {
-            let pipeline: Pipeline<ComputePipeline> = self.pipelines.compute(gpu, program);
-            let tracing = Tracing { queue_start: batch.start, queue_length: batch.len() as u32, ..self.tracing };
-            let own = self.own.clone().and(more).uniform(gpu, "tracing", tracing);
-            let material = material.and_then(|material| material.group(gpu, &pipeline));
-            let groups = [pipeline.group(gpu, 0, self.frame), material, pipeline.group(gpu, 2, &own)];
-            pipeline.dispatch(&mut pass, groups, tracing.queue_length);
-        }
-        drop(pass);
-        if is_clocked {
-            let before = self.took;
-            self.submit(|| gpu.finish())?;
-            self.timer.note(name, self.took - before);
-        }
-        Ok(())
-    }
-
-    /// Submits what has been recorded, and waits for it and for what `read` then starts to read.
-    fn submit<T>(&mut self, read: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-        let start = Instant::now();
-        self.gpu.submit(std::mem::replace(&mut self.encoder, self.gpu.encoder("trace")));
-        let outcome = read();
-        self.took += start.elapsed();
-        outcome
-    }
-}
 
 impl TracePass {
     /// Builds the pipelines that a slice with these materials' programs needs.
@@ -131,56 +154,40 @@ impl TracePass {
         all.for_each(|program| drop(self.0.compute(gpu, &program)));
     }
 
-    /// Adds a slice to an exposure, and returns how long the GPU took.
-    pub fn trace(
-        &self,
-        gpu: &Gpu,
-        timer: &mut Timer,
-        wavefront: &mut Wavefront,
-        exposure: &Exposure,
-        slice: Slice,
-    ) -> Result<Duration, Failure> {
-        let (mut live, [extend, sort, resolve]) = (slice.pixels * slice.tracing.samples, fixed_programs());
-        let (paths, mut queues) = wavefront.reserve(gpu, live);
+    /// Readies a slice, whose paths must fit the wavefront, to be added to an exposure.
+    pub fn begin(&self, gpu: &Gpu, wavefront: &Wavefront, exposure: &Exposure, slice: Slice) -> Run {
         let see_through: Vec<u32> =
             slice.materials.iter().map(|(material, _)| u32::from(material.traits.is_see_through())).collect();
         let tracing = Tracing { opaque: u32::from(!see_through.contains(&1)), ..slice.tracing };
-        let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-        let counts = gpu.buffer("hit counts", usage, &vec![0u32; see_through.len()]);
-        let own = (slice.geometry.clone())
-            .buffer("paths", paths)
-            .buffer("counts", &counts)
+        let (paths, dispatches) = (tracing.pixels * tracing.samples, SHADE + see_through.len());
+        let (mut stretches, mut workgroups) = (vec![UVec2::ZERO; dispatches], vec![UVec4::ZERO; dispatches]);
+        (stretches[EXTEND].y, workgroups[EXTEND]) = (paths, UVec4::new(paths.div_ceil(WORKGROUP), 1, 1, 0));
+        let stretches = gpu.buffer("stretches", BufferUsages::STORAGE | BufferUsages::COPY_SRC, &stretches);
+        let workgroups = gpu.buffer("workgroups", BufferUsages::STORAGE | BufferUsages::INDIRECT, &workgroups);
+        let own = (slice.geometry.clone().and(&wavefront.bindings()).and(&exposure.bindings()))
+            .uniform(gpu, "tracing", tracing)
+            .buffer("stretches", &stretches)
+            .buffer("workgroups", &workgroups)
+            .buffer("counts", &gpu.buffer("hit counts", BufferUsages::STORAGE, &vec![0u32; see_through.len()]))
             .buffer("see_through", &gpu.buffer("see-through", BufferUsages::STORAGE, &see_through));
-        let (encoder, took) = (gpu.encoder("trace"), Duration::ZERO);
-        let mut run = Run { pipelines: &self.0, gpu, timer, frame: slice.frame, own, tracing, encoder, took };
-
-        let mut queue = Bindings::default().buffer("queue", queues[0]);
-        run.pass("trace rays", &queue, Dispatch::whole(&start_program(slice.ground == Ground::Shadow), live))?;
-        for _ in 0..MOST_EVENTS {
-            run.pass("trace rays", &queue, Dispatch::whole(&extend, live))?;
-            let staging = gpu.staging(counts.size());
-            run.encoder.copy_buffer_to_buffer(&counts, 0, &staging, 0, counts.size());
-            run.encoder.clear_buffer(&counts, 0, None);
-            let hits: Vec<u32> = run.submit(|| Readback::new(staging).wait(gpu))?;
-            let starts: Vec<u32> =
-                hits.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
-            if hits.iter().all(|&count| count == 0) {
-                break;
-            }
-            queues.swap(0, 1);
-            queue = Bindings::default().buffer("queue", queues[0]);
-            let sorting = queue.clone().buffer("earlier_queue", queues[1]);
-            let sorting = sorting.buffer("starts", &gpu.buffer("starts", BufferUsages::STORAGE, &starts));
-            run.pass("sort hits", &sorting, Dispatch::whole(&sort, live))?;
-            let batches = starts.into_iter().zip(&hits).map(|(first, &count)| first..first + count);
-            let shading = slice.materials.iter().zip(batches).filter(|(_, batch)| !batch.is_empty());
-            let shading =
-                shading.map(|((material, program), batch)| Dispatch { program, material: Some(material), batch });
-            run.pass("shade hits", &queue, shading)?;
-            live = hits.iter().sum();
+        let kernel = |program: &Program, material: Option<&GpuMaterial>, own: &Bindings| {
+            let pipeline = self.0.compute(gpu, program);
+            let material = material.and_then(|material| material.group(gpu, &pipeline));
+            Kernel { groups: [pipeline.group(gpu, 0, slice.frame), material, pipeline.group(gpu, 2, own)], pipeline }
+        };
+        let shade = (0..).zip(slice.materials).map(|(material, (bound, program))| {
+            kernel(program, Some(bound), &own.clone().uniform(gpu, "tracing", Tracing { material, ..tracing }))
+        });
+        Run {
+            start: Some(kernel(&start_program(slice.ground == Ground::Shadow), None, &own)),
+            fixed: fixed_programs().map(|program| kernel(&program, None, &own)),
+            shade: shade.collect(),
+            pixels: tracing.pixels,
+            paths,
+            stretches,
+            workgroups,
+            rounds: 0,
+            left: None,
         }
-        run.pass("accumulate", &exposure.bindings(), Dispatch::whole(&resolve, slice.pixels))?;
-        run.submit(|| gpu.finish())?;
-        Ok(run.took)
     }
 }

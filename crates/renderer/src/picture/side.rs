@@ -1,65 +1,82 @@
 //! What is drawn on one side of the divider: a film, and the traced one that a real-time film may refine into.
 
-use wgpu::TextureView;
-
-use crate::film::Film;
-use crate::gpu::Timer;
-use crate::passes::accumulate;
+use crate::film::{Film, Room};
+use crate::recording::Recording;
 use crate::shot::Shot;
-use crate::{Gpu, GpuScene, Lighting, Renderer};
+use crate::{GpuScene, Lighting, Renderer};
 
 /// The traced picture fades in over so many samples, by which time it is the cleaner of the two once denoised.
 pub const FADE_SAMPLES: u32 = 12;
 
+/// Whether a real-time film goes on into a traced one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Refining {
+    No,
+    /// Not yet, but the traced film's textures are kept for when it does.
+    Later,
+    Yes,
+}
+
 pub struct Side {
     pub film: Film,
     refinement: Option<Film>,
-    /// The two films together, while one fades into the other.
-    blend: Option<TextureView>,
+    refining: Refining,
+    /// The refinement is blended straight into the real-time film, so that the fade needs no texture of its own. These
+    /// are the samples that were last blended in, and whether they were denoised.
+    blended: Option<(u32, bool)>,
+}
+
+/// The share of the picture that is the refinement's, once that has so many samples.
+fn faded(samples: u32) -> f32 {
+    samples.min(FADE_SAMPLES) as f32 / FADE_SAMPLES as f32
 }
 
 impl Side {
-    pub fn new(gpu: &Gpu, scene: &GpuScene, shot: Shot) -> Self {
-        Self { film: Film::new(gpu, scene, shot), refinement: None, blend: None }
+    pub fn new(scene: &GpuScene, shot: Shot, room: Room) -> Self {
+        Self { film: Film::new(scene, shot, room, false), refinement: None, refining: Refining::No, blended: None }
     }
 
-    pub fn aim(&mut self, gpu: &Gpu, scene: &GpuScene, shot: Shot, refines: bool) {
-        match (refines && shot.lighting == Lighting::Realtime, &mut self.refinement) {
-            (true, Some(film)) => film.aim(gpu, scene, shot.traced()),
-            (true, None) => self.refinement = Some(Film::new(gpu, scene, shot.traced())),
-            (false, _) => (self.refinement, self.blend) = (None, None),
+    pub fn aim(&mut self, scene: &GpuScene, shot: Shot, room: Room, refining: Refining) {
+        self.refining = if shot.lighting == Lighting::Realtime { refining } else { Refining::No };
+        let is_restarted = match (self.refining, &mut self.refinement) {
+            (Refining::No, refinement) => refinement.take().is_some(),
+            (_, Some(film)) => film.aim(scene, shot.traced(), room),
+            (_, refinement) => refinement.replace(Film::new(scene, shot.traced(), room, true)).is_some(),
+        };
+        if self.film.aim(scene, shot, room) {
+            self.blended = None;
+        } else if is_restarted || self.refining != Refining::Yes {
+            self.blended.take().inspect(|_| self.film.restart());
         }
-        self.film.aim(gpu, scene, shot);
     }
 
+    /// Forgets what its film has drawn.
+    pub fn restart_film(&mut self) {
+        self.blended = None;
+        self.film.restart();
+    }
+
+    /// Those that are being drawn.
     pub fn films(&self) -> impl Iterator<Item = &Film> {
-        [&self.film].into_iter().chain(&self.refinement)
+        [&self.film].into_iter().chain(self.refinement.iter().filter(|_| self.refining == Refining::Yes))
     }
 
     pub fn films_mut(&mut self) -> impl Iterator<Item = &mut Film> {
-        [&mut self.film].into_iter().chain(&mut self.refinement)
+        [&mut self.film].into_iter().chain(self.refinement.iter_mut().filter(|_| self.refining == Refining::Yes))
     }
 
-    /// The share of the picture that is the refinement's.
-    fn faded(&self) -> f32 {
-        self.refinement.as_ref().map_or(0.0, |film| film.samples().min(FADE_SAMPLES) as f32 / FADE_SAMPLES as f32)
-    }
-
-    /// Brings [`Self::picture`] up to date with the films.
-    pub fn develop(&mut self, renderer: &Renderer, scene: &GpuScene, timer: &mut Timer, denoise: bool) {
-        self.films_mut()
-            .filter(|film| film.samples() > 0)
-            .for_each(|film| film.develop(renderer, scene, timer, denoise));
-        let (gpu, share, size) = (&renderer.gpu, self.faded(), self.film.shot().framing.size);
-        self.blend = self.refinement.as_ref().filter(|_| 0.0 < share && share < 1.0).map(|traced| {
-            let target = gpu.target("blend", size, accumulate::FORMAT);
-            renderer.accumulate.blend(gpu, timer, [self.film.picture(), traced.picture()], share, &target);
-            target
-        });
-    }
-
-    pub fn picture(&self) -> &TextureView {
-        let film = self.refinement.as_ref().filter(|_| self.faded() == 1.0).unwrap_or(&self.film);
-        self.blend.as_ref().unwrap_or(film.picture())
+    /// Brings the film's picture up to date with all that has been traced.
+    pub fn develop(&mut self, renderer: &Renderer, scene: &GpuScene, recording: &mut Recording, denoise: bool) {
+        self.film.develop(renderer, scene, recording, denoise, None);
+        let refinement = self.refinement.as_mut().filter(|film| self.refining == Refining::Yes && film.samples() > 0);
+        let Some((refinement, target)) = refinement.zip(self.film.picture()) else { return };
+        let now = (refinement.samples(), denoise);
+        let before = self.blended.replace(now);
+        if before != Some(now) {
+            // The target holds some of the traced picture already. This leaves the real-time one its proper share.
+            let [had, wanted] = [before.map_or(0, |(samples, _)| samples), now.0].map(faded);
+            let share = if wanted == 1.0 { 1.0 } else { (wanted - had) / (1.0 - had) };
+            refinement.develop(renderer, scene, recording, denoise, Some((target, share)));
+        }
     }
 }

@@ -4,6 +4,7 @@ use glam::{UVec2, Vec2, Vec3, Vec4};
 use wgpu::{Buffer, TextureFormat, TextureUsages, TextureView};
 
 use crate::Gpu;
+use crate::pace::MOST_SAMPLES_AT_ONCE;
 use crate::pipeline::Bindings;
 use crate::shared::shared;
 
@@ -26,8 +27,8 @@ shared! {
         most_bounced: f32,
         environment_weights: Vec2,
         sun_count: u32,
-        queue_start: u32,
-        queue_length: u32,
+        pixels: u32,
+        material: u32,
     } + 1
 }
 
@@ -55,54 +56,54 @@ shared! {
     } + 0
 }
 
-/// The paths under way, and two queues of them.
-#[derive(Default)]
-pub struct Wavefront(Option<[Buffer; 3]>);
+/// The most paths in one slice. Their state then fits the storage binding that every GPU has.
+const MOST_PATHS: u32 = 1 << 18;
+
+/// The paths of one slice, the queue of those that go on, and a copy of that queue.
+pub struct Wavefront([Buffer; 3]);
 
 impl Wavefront {
-    /// With room for so many paths.
-    pub fn reserve(&mut self, gpu: &Gpu, paths: u32) -> (&Buffer, [&Buffer; 2]) {
-        self.0.take_if(|[_, queue, _]| queue.size() < 4 * u64::from(paths));
+    /// How many paths one holds for a film of this size.
+    pub fn capacity([width, height]: [u32; 2]) -> u32 {
+        (width * height).saturating_mul(MOST_SAMPLES_AT_ONCE).min(MOST_PATHS)
+    }
+
+    pub fn new(gpu: &Gpu, paths: u32) -> Self {
         let buffer = |(label, bytes): (&str, usize)| {
-            gpu.device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some(label),
-                size: bytes as u64 * u64::from(paths.next_power_of_two()),
-                usage: wgpu::BufferUsages::STORAGE,
-                mapped_at_creation: false,
-            })
+            gpu.blank_buffer(label, wgpu::BufferUsages::STORAGE, bytes as u64 * u64::from(paths))
         };
-        let [paths, first, second] =
-            self.0.get_or_insert_with(|| [("paths", size_of::<Path>()), ("queue", 4), ("queue", 4)].map(buffer));
-        (paths, [first, second])
+        Self([("paths", size_of::<Path>()), ("queue", 4), ("earlier queue", 4)].map(buffer))
+    }
+
+    pub(super) fn bindings(&self) -> Bindings {
+        let [paths, queue, earlier_queue] = &self.0;
+        Bindings::default().buffer("paths", paths).buffer("queue", queue).buffer("earlier_queue", earlier_queue)
     }
 }
 
-/// Each pixel's means after the last whole sweep, and those that the sweep under way makes of them.
+/// Each pixel's means over its paths so far.
 pub struct Exposure {
-    pub radiance: [TextureView; 2],
-    pub guides: [TextureView; 2],
+    pub radiance: TextureView,
+    pub guides: TextureView,
 }
 
 impl Exposure {
     pub fn new(gpu: &Gpu, [width, height]: [u32; 2]) -> Self {
         let usage = TextureUsages::STORAGE_BINDING | TextureUsages::TEXTURE_BINDING;
-        let pair = |label, format| {
-            let texture = |()| gpu.plain_texture(label, [width, height, 1], wgpu::TextureDimension::D2, format, usage);
-            [(); 2].map(texture).map(|texture| texture.create_view(&Default::default()))
+        let texture = |label, format| {
+            let texture = gpu.plain_texture(label, [width, height, 1], wgpu::TextureDimension::D2, format, usage);
+            texture.create_view(&Default::default())
         };
-        Self { radiance: pair("traced", TextureFormat::Rgba32Float), guides: pair("guides", TextureFormat::Rgba32Uint) }
+        let radiance = texture("traced", TextureFormat::Rgba32Float);
+        Self { radiance, guides: texture("guides", TextureFormat::Rgba32Uint) }
     }
 
+    /// One dispatch reads them, and the next writes them.
     pub(super) fn bindings(&self) -> Bindings {
         Bindings::default()
-            .texture("earlier_radiance", &self.radiance[0])
-            .texture("next_radiance", &self.radiance[1])
-            .texture("earlier_guides", &self.guides[0])
-            .texture("next_guides", &self.guides[1])
-    }
-
-    pub fn end_sweep(&mut self) {
-        self.radiance.swap(0, 1);
-        self.guides.swap(0, 1);
+            .texture("earlier_radiance", &self.radiance)
+            .texture("next_radiance", &self.radiance)
+            .texture("earlier_guides", &self.guides)
+            .texture("next_guides", &self.guides)
     }
 }
