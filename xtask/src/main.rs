@@ -58,8 +58,8 @@ fn release_binary() -> Outcome<PathBuf> {
 }
 
 fn view(arguments: &[String]) -> Outcome {
-    const COMMANDS: [&str; 10] =
-        ["render", "info", "eval", "bench", "convert", "export", "adapters", "completions", "manual", "help"];
+    const COMMANDS: [&str; 11] =
+        ["render", "info", "eval", "bench", "convert", "export", "selftest", "adapters", "completions", "manual", "help"];
     system::provide(system::Need::Running)?;
     let mut viewer = cargo("run --package viewer --");
     if system::has_display() || arguments.first().is_some_and(|first| COMMANDS.contains(&first.as_str())) {

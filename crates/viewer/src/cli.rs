@@ -1,5 +1,6 @@
 //! The command line.
 
+mod gpu_choice;
 mod options;
 mod reading;
 pub mod saved_scene;
@@ -9,6 +10,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum};
 
+pub use self::gpu_choice::GpuChoice;
 pub use self::options::{Options, Usage, Viewpoint};
 pub use self::reading::read;
 pub use self::values::{LARGEST_SIDE, color, number};
@@ -17,6 +19,7 @@ use crate::output::MOST_FRAMES;
 const EXAMPLES: &str = "\
 Examples:
   celadon                                         open the window on a glazed vase
+  celadon selftest                                check this GPU, and print a report
   celadon teapot.obj room.hdr --material oxblood  your mesh and light, in a preset
   celadon truck.glb --coat clear-varnish          a varnish over the mesh's own textures
   celadon render saved.toml --turntable 72 -o loop.gif
@@ -100,6 +103,14 @@ pub enum Command {
         /// The folder to write into
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,
+    },
+    /// Checks this GPU's results against the CPU's, and prints a report to paste; exits with 1 if any is wrong
+    Selftest {
+        /// Runs only the checks whose lines hold this text
+        #[arg(long, value_name = "TEXT")]
+        only: Option<String>,
+        #[command(flatten)]
+        gpu: GpuChoice,
     },
     /// Lists the GPUs that --adapter and --backend choose among
     Adapters,

@@ -6,6 +6,7 @@ mod eval;
 mod export;
 mod info;
 mod render;
+mod selftest;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -34,6 +35,7 @@ pub fn run(command: Command) -> Result<()> {
         }
         Command::Convert { output, options } => convert::run(output, &options),
         Command::Export { lang, material, output } => export::run(lang.into(), material.as_deref(), &output),
+        Command::Selftest { only, gpu } => selftest::run(&gpu, only.as_deref()),
         Command::Adapters => {
             let line = |(number, adapter): (usize, &wgpu::Adapter)| {
                 let timestamps =
@@ -73,7 +75,7 @@ fn load_scene(
     let light = || {
         let environment = inputs::environment(&inputs.environment)?;
         inputs::report(Some(&inputs.environment), &environment.warnings);
-        let renderer = options.headless_renderer()?;
+        let renderer = options.gpu.headless_renderer()?;
         anyhow::Ok((GpuEnvironment::new(&renderer.gpu, &environment, options.split_sum)?, renderer))
     };
     let (assigned, lit) = rayon::join(|| inputs.assign_materials(mesh(&inputs)?), light);

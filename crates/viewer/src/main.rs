@@ -3,12 +3,14 @@
 // These macros panic if the stream cannot be written, and pass control characters on.
 #![warn(clippy::print_stderr, clippy::print_stdout)]
 
+mod benchmark;
 mod cli;
 mod commands;
 mod gltf_output;
 mod inputs;
 mod memory;
 mod output;
+mod selftest;
 mod terminal;
 mod window;
 

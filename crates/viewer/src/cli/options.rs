@@ -17,12 +17,7 @@ use super::values::{background, choice, color, ground, number, point, size, sun,
 #[error("{0}")]
 pub struct Usage(pub String);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Backend {
-    Vulkan,
-    Metal,
-    Dx12,
-}
+
 
 /// What is asked of the camera, in the coordinates of the mesh's file.
 #[derive(Clone, Copy)]
@@ -175,12 +170,8 @@ pub struct Options {
     #[arg(long, help_heading = "Camera")]
     pub no_msaa: bool,
 
-    /// A GPU, by its number in `celadon adapters` or a part of its name
-    #[arg(long, value_name = "N|NAME", help_heading = "GPU")]
-    pub adapter: Option<String>,
-    /// A graphics API
-    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "GPU")]
-    pub backend: Option<Backend>,
+    #[command(flatten)]
+    pub gpu: GpuChoice,
 
     /// Which of these came from a saved scene, and not from the command line.
     #[arg(skip)]
@@ -208,33 +199,6 @@ impl Options {
             .ok_or_else(|| Usage("--eye is at the target; move one of them".into()))
     }
 
-    pub fn instance(&self) -> wgpu::Instance {
-        renderer::gpu::instance(self.backend.map(|backend| match backend {
-            Backend::Vulkan => wgpu::Backends::VULKAN,
-            Backend::Metal => wgpu::Backends::METAL,
-            Backend::Dx12 => wgpu::Backends::DX12,
-        }))
-    }
-
-    /// Says what went wrong in choosing a GPU in the command line's own words.
-    pub fn explain(&self, error: renderer::Error) -> anyhow::Error {
-        let listed = "`celadon adapters` lists them";
-        match (error, self.backend) {
-            (renderer::Error::NoAdapter, Some(backend)) => {
-                anyhow::anyhow!("no GPU here has --backend {}; {listed}", format!("{backend:?}").to_lowercase())
-            }
-            (renderer::Error::NoSuchAdapter(wanted), _) => {
-                Usage(format!("no GPU matches --adapter {wanted}; {listed}")).into()
-            }
-            (error, _) => error.into(),
-        }
-    }
-
-    pub fn headless_renderer(&self) -> anyhow::Result<Renderer> {
-        Gpu::open(&self.instance(), self.adapter.as_deref(), None)
-            .map(Renderer::new)
-            .map_err(|error| self.explain(error))
-    }
 
     /// `samples` is the command's own default for the reference.
     pub fn view(&self, samples: u32) -> Result<View, Usage> {

@@ -1,31 +1,23 @@
-//! `celadon bench`: models take turns drawing the same frame, so that a drifting clock treats them alike.
+//! `celadon bench`.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Result, bail};
 use glam::Vec3;
-use renderer::gpu::{self, Timer};
-use renderer::{
-    Camera, Choice, Compare, Framing, GpuScene, MOST_SUNS, MatchColor, Model, Picture, Program, Renderer, Sun, View,
-};
+use renderer::{Choice, Framing, GpuScene, MOST_SUNS, Model, Program, Renderer, Sun, View, gpu};
 use serde_json::json;
 
+use crate::benchmark::{self, summary};
 use crate::cli::{Options, Usage};
 use crate::inputs::{self, Inputs};
 
-const WARM_UP: u32 = 2;
-/// How long one slice of a traced frame may take.
-const SLICE: Duration = Duration::from_millis(150);
 const FURTHER_LIGHTS: usize = 4;
 
 fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
     let size = options.picture_size();
     let aspect = size[0] as f32 / size[1] as f32;
-    // Resolving samples costs every model the same, and would only blur the ratios. A matched colour would be baked
-    // into the asset, and so costs a model nothing.
-    let view = View { msaa: false, compare: Compare::Off, match_color: MatchColor::Never, ..options.view(1)? };
+    let view = benchmark::plain(options.view(1)?);
     let filling = Inputs::new(options)?.mesh.is_none();
     let mesh = |inputs: &Inputs| {
         if filling {
@@ -36,7 +28,7 @@ fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
     };
     let (renderer, scene) = super::load_scene(options, mesh, |_, _| Ok(()))?;
     let camera = match filling {
-        true => Camera { eye: Vec3::Z * 2.0, target: Vec3::ZERO, fov: 2.0 * 0.5f32.atan().to_degrees(), ortho: None },
+        true => benchmark::facing_the_sheet(),
         false => options.camera(scene.mesh().bounds, scene.mesh().origin)?,
     };
     Ok((renderer, scene, view, Framing::whole(camera, size)))
@@ -45,59 +37,6 @@ fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
 pub fn program(options: &Options) -> Result<Program> {
     let (renderer, mut scene, view, framing) = set_up(options)?;
     Ok(scene.program(&renderer, 0, &view, framing))
-}
-
-/// One view's milliseconds, frame by frame.
-#[derive(Clone, Default)]
-struct Times {
-    /// By the GPU's clock: each pass, the passes that draw the mesh, and all that is redone when the camera moves.
-    passes: BTreeMap<String, Vec<f32>>,
-    shading: Vec<f32>,
-    frame: Vec<f32>,
-    /// The last two by the CPU's.
-    clocked: [Vec<f32>; 2],
-}
-
-impl Times {
-    /// Draws one frame, with one path for each pixel if it is traced.
-    fn measure(&mut self, renderer: &Renderer, scene: &mut GpuScene, view: &View, frame: &mut Frame) -> Result<()> {
-        let (gpu, Frame { picture, framing, target }) = (&renderer.gpu, frame);
-        picture.aim(renderer, scene, view, *framing);
-        picture.restart(renderer);
-        let mut drawing = Duration::ZERO;
-        while let Some(slice) = picture.advance(renderer, scene, 1, SLICE)? {
-            drawing += slice.took;
-        }
-        let whole = drawing + picture.compose(renderer, scene, view, target)?;
-        self.clocked.iter_mut().zip([drawing, whole]).for_each(|(times, took)| times.push(took.as_secs_f32() * 1e3));
-        let timings = picture.timer.finish(gpu);
-        gpu.finish()?;
-        let mut passes = timings.and_then(|timings| timings.poll(gpu)).unwrap_or_default();
-        passes.retain(|(pass, _)| pass != renderer::SHADOW_PASS);
-        if !passes.is_empty() {
-            let is_shading = |(pass, _): &&(String, f32)| !["compose", "ground", "denoise"].contains(&pass.as_str());
-            self.shading.push(passes.iter().filter(is_shading).map(|(_, time)| time).sum());
-            self.frame.push(passes.iter().map(|(_, time)| time).sum());
-        }
-        for (pass, time) in passes.into_iter().filter(|(pass, _)| pass != view.model.name()) {
-            self.passes.entry(pass).or_default().push(time);
-        }
-        Ok(())
-    }
-}
-
-/// What every view is drawn into.
-struct Frame {
-    picture: Picture,
-    framing: Framing,
-    target: wgpu::TextureView,
-}
-
-/// The least and the median.
-fn summary(times: &[f32]) -> [f32; 2] {
-    let mut times = times.to_vec();
-    times.sort_by(f32::total_cmp);
-    [0, times.len() / 2].map(|rank| times.get(rank).copied().unwrap_or(0.0))
 }
 
 pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Result<String> {
@@ -144,18 +83,7 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
     }
     once.extend(scene.settle_cache(&renderer, &view, framing).map(|took| ("cache_ms", "solving the cache", took)));
 
-    let mut frame =
-        Frame { picture: Picture::default(), framing, target: gpu.target("bench", size, renderer::DISPLAY) };
-    frame.picture.timer = Timer::new(gpu);
-    let mut measured = vec![Times::default(); views.len()];
-    for round in 0..WARM_UP + frames {
-        if round == WARM_UP {
-            measured.fill(Times::default());
-        }
-        for (times, view) in measured.iter_mut().zip(&views) {
-            times.measure(&renderer, &mut scene, view, &mut frame)?;
-        }
-    }
+    let measured = benchmark::measure(&renderer, &mut scene, &views, framing, frames)?;
     let timestamps = measured.iter().all(|times| !times.shading.is_empty());
     if !timestamps {
         crate::terminal::warning(

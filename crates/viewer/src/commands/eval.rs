@@ -112,7 +112,7 @@ pub fn run(path: &Path, options: &Options) -> Result<()> {
     };
     let rows = parse(&text).context(name.clone())?;
     let (material, view) = (material(options)?, options.view(4096)?);
-    let renderer = options.headless_renderer()?;
+    let renderer = options.gpu.headless_renderer()?;
     let query = Query { material: &material, shading: view.shading(view.model), samples: view.samples, albedo: false };
     let lobes = Goniophotometer::new(&renderer)?.measure(query, &rows).context(name)?;
 

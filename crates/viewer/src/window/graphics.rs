@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use renderer::gpu::{Completion, Guarded};
 use renderer::{Gpu, Renderer};
 use winit::event::WindowEvent;
 use winit::window::Window;
@@ -16,9 +17,23 @@ use super::session::Session;
 use super::viewport::Viewport;
 use crate::cli::Options;
 
+/// How often to look whether a new device has drawn its first frame.
+const TRIAL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// A frame whose panels have been laid out, and which has not been painted yet.
+struct Frame {
+    texture: Guarded<wgpu::SurfaceTexture>,
+    interface: egui::FullOutput,
+    start: Instant,
+}
+
 pub struct Graphics {
+    /// One that is put off until the painter has submitted its picture. The event loop goes on meanwhile.
+    deferred: Option<Frame>,
     screen: Screen,
     viewport: Viewport,
+    /// After an outage, the first frame. The device counts as working once it has drawn that.
+    trial: Option<Completion>,
     presented: bool,
 }
 
@@ -26,7 +41,7 @@ impl Graphics {
     pub fn open(window: &Arc<Window>, options: &Options, wake: &Wake) -> Result<Self> {
         let (screen, gpu) = Screen::open(window, options)?;
         let viewport = Viewport::new(Arc::new(Renderer::new(gpu)), wake);
-        Ok(Self { screen, viewport, presented: false })
+        Ok(Self { deferred: None, screen, viewport, trial: None, presented: false })
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -48,27 +63,43 @@ impl Graphics {
         panels: &mut Panels,
         outages: &mut Outages,
     ) -> Result<Option<Duration>> {
-        let (gpu, start) = (self.gpu().clone(), Instant::now());
+        let gpu = self.gpu().clone();
         self.viewport.receive(&mut session.messages);
         gpu.check()?;
-        let Some(frame) = gpu.guard(|| self.screen.acquire(&gpu))?? else { return Ok(self.screen.retry()) };
-        let interface = self.screen.run(|ui| panels.show(ui, session, &mut self.viewport));
-        session.note_edits(panels.dragging);
-        if !outages.is_ongoing() {
-            self.viewport.show(session, panels.dragging);
+        if let Some(trial) = &self.trial {
+            if !trial.is_done(&gpu)? {
+                return Ok(Some(TRIAL_INTERVAL));
+            }
+            (self.trial, self.presented, self.viewport.paused) = (None, true, outages.end());
+            session.messages.say(Severity::Note, "The GPU is working again.");
         }
+        let was_deferred = self.deferred.is_some();
+        if !was_deferred {
+            let start = Instant::now();
+            let Some(texture) = gpu.guard(|| self.screen.acquire(&gpu))?? else { return Ok(self.screen.retry()) };
+            let texture = gpu.guarded(texture);
+            let interface = self.screen.run(|ui| panels.show(ui, session, &mut self.viewport));
+            session.note_edits(panels.dragging);
+            if !outages.is_ongoing() {
+                self.viewport.show(session, panels.dragging);
+            }
+            self.deferred = Some(Frame { texture, interface, start });
+        }
+        if let Some(patience) = self.viewport.patience() {
+            return Ok(Some(patience));
+        }
+        let Some(Frame { mut texture, interface, start }) = self.deferred.take() else { return Ok(None) };
+        let Some(texture) = texture.take() else { return Ok(None) };
         let Viewport { status, timing, .. } = &mut self.viewport;
         let picture = status.picture.as_ref().zip(panels.picture);
-        let due = gpu.guard(|| self.screen.paint(&gpu, frame, interface, picture, timing))?;
-        timing.end_frame(&gpu, start.elapsed());
-        let due = due.into_iter().chain(timing.due()).min();
+        let (due, completion) = gpu.guard(|| self.screen.paint(&gpu, texture, interface, picture, timing))?;
+        timing.end_frame(start.elapsed());
+        // What happened while it was put off is in no frame yet.
+        let due = due.into_iter().chain(timing.due()).chain(was_deferred.then_some(Duration::ZERO)).min();
 
-        if !std::mem::replace(&mut self.presented, true) {
-            if outages.is_ongoing() {
-                gpu.finish()?;
-                self.viewport.paused = outages.end();
-                session.messages.say(Severity::Note, "The GPU is working again.");
-            }
+        if !self.presented {
+            self.presented = !outages.is_ongoing();
+            self.trial = outages.is_ongoing().then_some(completion);
             return Ok(Some(Duration::ZERO));
         }
         if self.viewport.status.settled {

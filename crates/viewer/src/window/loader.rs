@@ -1,4 +1,5 @@
-//! Reading files, each on a thread of its own, into plain data. Nothing here touches the session or a GPU.
+//! Reading files into plain data, as jobs that pause between one file and the next. Nothing here touches the session or
+//! a GPU.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,6 +7,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use glam::Vec3;
 use renderer::GpuMesh;
+use renderer::stepping::pause;
 use scene::{Draft, Environment, Image, Material, MaterialFile, Mesh, Reading, Staging, Up, builtin, files};
 
 use super::action::{Place, Purpose};
@@ -109,12 +111,13 @@ fn restore_scene(opening: &mut Opening, kept: &Path, draft: &MaterialFile) {
     }
 }
 
-fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded> {
+async fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Loaded> {
     let kept = opening.recovered.as_ref().map(Abandoned::path);
     let draft = kept.as_deref().map(Draft::read).transpose()?;
     if let Some((kept, draft)) = kept.as_ref().zip(draft.as_ref()) {
         restore_scene(&mut opening, kept, draft);
     }
+    pause().await;
     let up = opening.restored.as_ref().or(opening.staged.as_ref()).map_or(up, |options| options.up);
     let sources = opening.recovered.as_ref().map(|folder| folder.sources.clone()).unwrap_or_default();
     let mesh =
@@ -126,6 +129,7 @@ fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Lo
                 None => error,
             },
         )?;
+    pause().await;
     let is_bare = mesh.materials.iter().all(|(_, own)| *own == builtin::unassigned(false));
     let is_left_alone = opening.material.is_none() && opening.changes == Changes::default() && kept.is_none();
     let first_finish = (is_bare && is_left_alone).then(|| Named::Builtin(builtin::FIRST_FINISH.into()));
@@ -144,6 +148,7 @@ fn read_document(mut opening: Opening, largest_buffer: u64, up: Up) -> Result<Lo
             (stored.file.materials_for(&mesh), stored, None, Err(error))
         }
     };
+    pause().await;
     opening.carried.take().into_iter().for_each(|carried| materials.fill(carried));
     let mut document = Box::new(Document::new(mesh, materials, stored));
     (document.is_borrowed, document.is_staged) = (opening.is_borrowed, !opening.is_borrowed && outcome.is_ok());
@@ -161,12 +166,12 @@ impl Loader {
     pub fn document(&mut self, opening: Opening) {
         let (doing, limit) = (format!("Reading {}", mesh_label(opening.mesh.as_ref())), self.largest_buffer);
         let up = self.up;
-        self.jobs.start(Job::Mesh, doing, move || read_document(opening, limit, up));
+        self.jobs.start(Job::Mesh, doing, read_document(opening, limit, up));
     }
 
     pub fn newer_mesh(&mut self, source: Named, variant: Option<String>, mesh_id: u64) {
         let (doing, limit, up) = (format!("Reading {} again", source.label()), self.largest_buffer, self.up);
-        let read = move || Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up, variant.as_deref())?));
+        let read = async move { Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up, variant.as_deref())?)) };
         self.jobs.start(Job::Mesh, doing, read);
     }
 
@@ -181,7 +186,7 @@ impl Loader {
     }
 
     fn read_environment(&mut self, source: Named, is_chosen: bool) {
-        self.jobs.start(Job::Environment, format!("Reading {}", source.label()), move || {
+        self.jobs.start(Job::Environment, format!("Reading {}", source.label()), async move {
             let environment = Arc::new(inputs::environment(&source)?);
             Ok(Loaded::Environment(source, environment, is_chosen))
         });
@@ -189,7 +194,7 @@ impl Loader {
 
     /// `earlier` is the file's text when it was last read or written, if it was.
     pub fn material(&mut self, path: PathBuf, earlier: Option<String>, taking: Taking) {
-        self.jobs.start(Job::Material, format!("Reading {}", files::name(&path)), move || {
+        self.jobs.start(Job::Material, format!("Reading {}", files::name(&path)), async move {
             let reading = Box::new(MaterialFile::reread(&path, earlier.as_deref())?);
             Ok(Loaded::Material(path, reading, taking))
         });
@@ -197,16 +202,16 @@ impl Loader {
 
     pub fn image(&mut self, path: PathBuf, input: Option<(usize, Place)>) {
         let (job, doing) = (Job::Texture(path.clone()), format!("Reading {}", files::name(&path)));
-        self.jobs.start(job, doing, move || Ok(Loaded::Image(Image::open(&path)?, input)));
+        self.jobs.start(job, doing, async move { Ok(Loaded::Image(Image::open(&path)?, input)) });
     }
 
     pub fn pick(&mut self, mesh: Arc<Mesh>, origin: Vec3, direction: Vec3) {
-        self.jobs.start(Job::Pick, "", move || Ok(Loaded::Picked(mesh.pick(origin, direction))));
+        self.jobs.start(Job::Pick, "", async move { Ok(Loaded::Picked(mesh.pick(origin, direction))) });
     }
 
     pub fn choose(&mut self, purpose: Purpose, suggestion: PathBuf) {
         if !self.jobs.is_running(&Job::Dialog) {
-            self.jobs.start(Job::Dialog, "", move || {
+            self.jobs.start(Job::Dialog, "", async move {
                 let choice = file_dialog::choose(&purpose, &suggestion);
                 Ok(Loaded::Chosen(purpose, choice))
             });

@@ -13,6 +13,7 @@ mod plots;
 mod presets;
 mod render;
 mod section;
+mod selftest;
 mod settings;
 pub mod style;
 mod timings;
@@ -57,12 +58,14 @@ pub struct Panels {
     size: [u32; 2],
     material: material::Editor,
     plots: plots::Plots,
+    selftest: selftest::SelfTest,
 }
 
 impl Panels {
     /// Lets go of all that lives on the GPU.
     pub fn forget_device(&mut self) {
         self.plots.forget_device();
+        self.selftest.forget_device();
         self.material.forget_device();
     }
 
@@ -86,6 +89,7 @@ impl Panels {
             run(self, session);
             ui.ctx().request_repaint();
         }
+        self.selftest.show(ui, viewport);
         dialogs::show(ui, session, &mut self.help);
         for errand in std::mem::take(&mut session.errands) {
             match errand {
@@ -94,8 +98,8 @@ impl Panels {
                 Errand::Export(output) => viewport.export_gltf(session, output),
             }
         }
-        if viewport.is_refined() && std::mem::take(&mut self.screenshot) {
-            capture::screenshot(viewport, &mut session.messages);
+        if viewport.is_refined() && !viewport.screenshot.is_running(&()) && std::mem::take(&mut self.screenshot) {
+            capture::screenshot(viewport);
         }
         self.dragging = ui.input(|input| input.pointer.any_down());
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use renderer::gpu::{self, Guarded};
-use renderer::{CopyPass, Gpu};
+use renderer::gpu::{self, Completion, Guarded};
+use renderer::{CopyPass, Display, Gpu, stepping};
 use wgpu::CurrentSurfaceTexture;
 use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
@@ -16,7 +16,7 @@ use super::timing::Timing;
 use crate::cli::Options;
 
 /// The scene's picture, and the place that the interface leaves for it.
-pub type Picture<'a> = Option<(&'a wgpu::TextureView, egui::Rect)>;
+pub type Picture<'a> = Option<(&'a Display, egui::Rect)>;
 
 pub struct Screen {
     input: egui_winit::State,
@@ -26,6 +26,8 @@ pub struct Screen {
     configuration: wgpu::SurfaceConfiguration,
     /// Whether the surface has that configuration.
     configured: bool,
+    /// The surface's width over the window's, when the last frame was acquired.
+    shrink: f32,
     occluded: bool,
     instance: wgpu::Instance,
     /// Outlives `surface`, which waits for the device as it goes.
@@ -35,13 +37,13 @@ pub struct Screen {
 
 impl Screen {
     pub fn open(window: &Arc<Window>, options: &Options) -> Result<(Self, Gpu)> {
-        let instance = options.instance();
-        gpu::adapters(&instance).map_err(|error| options.explain(error))?;
+        let instance = options.gpu.instance();
+        gpu::adapters(&instance).map_err(|error| options.gpu.explain(error))?;
         let surface = instance
             .create_surface(window.clone())
             .context("cannot draw to this display; `celadon render` works without one")?;
         let gpu =
-            Gpu::open(&instance, options.adapter.as_deref(), Some(&surface)).map_err(|error| options.explain(error))?;
+            Gpu::open(&instance, options.gpu.adapter.as_deref(), Some(&surface)).map_err(|error| options.gpu.explain(error))?;
         let mut configuration = surface
             .get_default_config(&gpu.adapter, 1, 1)
             .context("this GPU cannot draw to this display; choose another --adapter")?;
@@ -79,6 +81,7 @@ impl Screen {
                 surface,
                 configuration,
                 configured: false,
+                shrink: 1.0,
                 occluded: false,
                 last_surface,
                 instance,
@@ -114,12 +117,13 @@ impl Screen {
         let PhysicalSize { width, height } = self.window.inner_size();
         let shrink = width.max(height).div_ceil(gpu.device.limits().max_texture_dimension_2d);
         let size = [width, height].map(|side| (side / shrink).max(1));
+        self.shrink = size[0] as f32 / width as f32;
         if !self.configured || size != [self.configuration.width, self.configuration.height] {
             [self.configuration.width, self.configuration.height] = size;
             // This can fail while the window is still changing size; the next frame tries again.
             let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
             gpu.exclusively(|| self.surface.configure(&gpu.device, &self.configuration));
-            self.configured = pollster::block_on(scope.pop()).is_none();
+            self.configured = stepping::poll_once(std::pin::pin!(scope.pop())).flatten().is_none();
             if !self.configured {
                 return Ok(None);
             }
@@ -145,7 +149,7 @@ impl Screen {
         self.input.egui_ctx().run_ui(input, interface)
     }
 
-    /// Returns how soon egui wants another frame.
+    /// Returns how soon egui wants another frame, and the end of this one on the GPU.
     pub fn paint(
         &mut self,
         gpu: &Gpu,
@@ -153,15 +157,14 @@ impl Screen {
         mut output: egui::FullOutput,
         picture: Picture,
         timing: &mut Timing,
-    ) -> Option<Duration> {
+    ) -> (Option<Duration>, Completion) {
         self.input.handle_platform_output(&self.window, output.platform_output);
         for (id, deltas) in output.textures_delta.set.drain() {
             deltas.iter().for_each(|delta| self.painter.update_texture(&gpu.device, &gpu.queue, id, delta));
         }
         let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
         let size_in_pixels = [self.configuration.width, self.configuration.height];
-        let shrink = size_in_pixels[0] as f32 / self.window.inner_size().width.max(1) as f32;
-        let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point * shrink };
+        let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point * self.shrink };
         let mut encoder = gpu.encoder("interface");
         let uploads = self.painter.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
         let target = frame.texture.create_view(&Default::default());
@@ -186,14 +189,14 @@ impl Screen {
                 0.0,
                 1.0,
             );
-            self.copy.draw(&mut pass, picture, self.configuration.format);
+            self.copy.show(&mut pass, picture, self.configuration.format);
         }
         self.painter.render(&mut pass, &shapes, &screen);
         drop(pass);
-        gpu.queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        let completion = gpu.completion(gpu.submit_all(uploads.into_iter().chain([encoder.finish()])));
         self.window.pre_present_notify();
         gpu.queue.present(frame);
         output.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
-        output.viewport_output.get(&egui::ViewportId::ROOT).map(|root| root.repaint_delay)
+        (output.viewport_output.get(&egui::ViewportId::ROOT).map(|root| root.repaint_delay), completion)
     }
 }

@@ -63,10 +63,10 @@ impl Timing {
         self.fresh.as_ref().and_then(|_| self.timer.pass("interface"))
     }
 
-    pub fn end_frame(&mut self, gpu: &Gpu, took: Duration) {
+    pub fn end_frame(&mut self, took: Duration) {
         if let Some(Work { size, passes, cache }) = self.fresh.take() {
             let (at, cpu) = (self.opened.elapsed().as_secs_f32(), took.as_secs_f32() * 1e3);
-            let awaited = self.timer.finish(gpu).into_iter().chain(passes).collect();
+            let awaited = self.timer.finish().into_iter().chain(passes).collect();
             let cache = cache.map(|took| took.as_secs_f32() * 1e3);
             self.pending.push_back((Record { at, size, passes: Vec::new(), cpu, cache }, awaited));
         }
@@ -80,8 +80,8 @@ impl Timing {
     pub fn receive(&mut self, gpu: &Gpu) {
         while let Some((record, awaited)) = self.pending.front_mut() {
             match awaited.last().map(|timings| timings.poll(gpu)) {
-                Some(None) => break,
-                Some(Some(passes)) => {
+                Some(Ok(None) | Err(_)) => break,
+                Some(Ok(Some(passes))) => {
                     record.passes.extend(passes);
                     awaited.pop();
                 }

@@ -1,23 +1,26 @@
-//! The scene's picture in the window. A thread of its own draws it, so that the panels never wait for a pipeline to
-//! be built or a texture to be uploaded.
+//! The scene's picture in the window. A worker draws it, so that the panels never wait for a pipeline to be built or a
+//! texture to be uploaded.
 
 mod export;
 mod painter;
 mod refinement;
+mod request;
 mod tracing;
 mod uploads;
 
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::time::{Duration, Instant};
 
 use renderer::Renderer;
+use renderer::stepping::{Driver, Worker};
 
 pub use self::export::Export;
-pub use self::painter::Status;
-use self::painter::{Painted, Painter, Request};
+use self::painter::Painter;
+pub use self::request::Status;
+use self::request::{Painted, Request};
 use self::uploads::Uploads;
-use super::jobs::Wake;
+use super::jobs::{Jobs, Wake};
 use super::messages::{Messages, Severity, Topic};
 use super::session::Session;
 use super::timing::Timing;
@@ -37,29 +40,26 @@ pub struct Viewport {
     pub timing: Timing,
     pub picture_export: Export,
     pub gltf_export: Export,
+    /// It ends in the file that it wrote.
+    pub screenshot: Jobs<(), PathBuf>,
     uploads: Uploads,
     link: Link,
 }
 
-/// The way to the painter's thread.
+/// The way to the painter.
 struct Link {
-    requests: Sender<(u64, Request)>,
-    paintings: Receiver<Painted>,
+    painter: Worker<Painter>,
     /// The last request, and the numbers of that and of the last one answered.
     request: Option<Request>,
     asked: u64,
     answered: u64,
-    /// How long a frame waits for its own picture before it shows the last one.
-    patience: Duration,
+    /// Until when the frame that made the last request is put off for its picture, before it shows the one before.
+    deadline: Option<Instant>,
 }
 
 impl Viewport {
     pub fn new(renderer: Arc<Renderer>, wake: &Wake) -> Self {
-        // The painter stays at most one picture ahead of the window.
-        let ((requests, inbox), (outbox, paintings)) = (channel(), sync_channel(1));
-        let painter = Painter::new(renderer.clone());
-        let (patience, woken) = (2 * painter.budget(), wake.clone());
-        std::thread::spawn(move || painter.run(&inbox, &outbox, &woken));
+        let painter = Worker::start(Driver::default(), Painter::new(renderer.clone(), Driver::default()), wake);
         Self {
             wake: wake.clone(),
             size: [1, 1],
@@ -69,8 +69,9 @@ impl Viewport {
             timing: Timing::new(&renderer.gpu),
             picture_export: Export::new(Topic::Picture, wake),
             gltf_export: Export::new(Topic::Export, wake),
+            screenshot: Jobs::new(wake),
             uploads: Uploads::new(wake),
-            link: Link { requests, paintings, request: None, asked: 0, answered: 0, patience },
+            link: Link { painter, request: None, asked: 0, answered: 0, deadline: None },
             renderer,
         }
     }
@@ -94,9 +95,18 @@ impl Viewport {
         self.picture_export.receive(messages);
         self.gltf_export.receive(messages);
         self.timing.receive(&self.renderer.gpu);
-        if let Ok(painted) = self.link.paintings.try_recv() {
+        if let Some(((), written)) = self.screenshot.finished() {
+            let said = written.map(|path| messages.say(Severity::Note, format!("Saved {}", path.display())));
+            messages.conclude(Topic::Picture, said);
+        }
+        while let Some(painted) = self.link.painter.answer() {
             self.take(painted);
         }
+    }
+
+    /// How much longer the frame that made the last request should be put off, so that it can show its own picture.
+    pub fn patience(&self) -> Option<Duration> {
+        self.link.deadline.filter(|_| self.link.answered < self.link.asked)?.checked_duration_since(Instant::now())
     }
 
     fn take(&mut self, painted: Painted) {
@@ -121,9 +131,7 @@ impl Viewport {
 
     /// Asks for a picture of the session as it is now.
     pub fn show(&mut self, session: &mut Session, dragging: bool) {
-        // Once the tracer has a sample, every program that the picture needs has run.
-        let is_drawn = self.status.settled || self.status.samples.is_some_and(|samples| samples > 0);
-        let is_drawing = !(is_drawn && self.link.answered == self.link.asked);
+        let is_drawing = !(self.status.has_run && self.link.answered == self.link.asked);
         session.note_drawing(is_drawing && !self.paused);
         let Some(scene) = session.scene.as_ref().filter(|_| !self.paused) else { return };
         let Some((mesh, environment)) = self.uploads.current(&self.renderer, scene, &session.surroundings) else {
@@ -145,15 +153,11 @@ impl Viewport {
             return;
         }
         session.note_drawing(true);
-        // A painter that is behind is busy with something slow, and is not waited for.
-        let deadline = (self.link.answered == self.link.asked).then(|| Instant::now() + self.link.patience);
+        // A painter that is behind is busy with something slow, and no frame is put off for it.
+        let patience = 2 * painter::budget(&self.renderer.gpu);
+        self.link.deadline = (self.link.answered == self.link.asked).then(|| Instant::now() + patience);
         self.link.asked += 1;
-        self.link.requests.send((self.link.asked, request.clone())).ok();
+        self.link.painter.ask((self.link.asked, request.clone()));
         self.link.request = Some(request);
-        while let Some(deadline) = deadline.filter(|_| self.link.answered < self.link.asked)
-            && let Ok(painted) = self.link.paintings.recv_timeout(deadline.saturating_duration_since(Instant::now()))
-        {
-            self.take(painted);
-        }
     }
 }

@@ -29,7 +29,7 @@ const PLAIN: Modifiers = Modifiers::NONE;
 const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 
-pub const ITEMS: [Item; 19] = [
+pub const ITEMS: [Item; 20] = [
     item("File", "Open…", COMMAND, Key::O, |_, session| session.request(Action::Choose(Purpose::Open))),
     item("File", "Take materials from…", SHIFTED, Key::O, |_, session| {
         session.request(Action::Choose(Purpose::Materials(Taking::Materials)))
@@ -59,6 +59,7 @@ pub const ITEMS: [Item; 19] = [
     item("View", "Timings", PLAIN, Key::T, |panels, _| toggle(&mut panels.drawer, Some(Drawer::Timings), None)),
     item("View", "Side panel", PLAIN, Key::N, |panels, _| panels.hide_side ^= true),
     item("Help", "Shortcuts", PLAIN, Key::F1, |panels, _| panels.help ^= true),
+    item("Help", "Self-test", PLAIN, Key::F2, |panels, _| panels.selftest.is_open = true),
 ];
 
 /// Takes this frame's shortcuts before any widget can. They are to be run after the widgets, so that on a slow frame an

@@ -95,6 +95,9 @@ fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighti
             true => ", paused",
         };
         caption += &format!(": {samples} sample{}{noise}{state}", if samples == 1 { "" } else { "s" });
+        if let Some(pixels) = status.enlargement {
+            caption += &format!(", at 1/{pixels} of the resolution because the GPU is short of memory");
+        }
     }
     let materials = session.scene.iter().flat_map(|scene| &scene.document.materials);
     match materials.map(|material| material::dropped_coats(material, model)).max() {

@@ -247,7 +247,7 @@ fn a_file_dialog_that_never_appeared_is_no_cancel() {
             .0
             .loader
             .jobs
-            .start(Job::Dialog, "Asking", || Ok(Loaded::Chosen(Purpose::Gltf, Choice::Nothing("a".into()))));
+            .start(Job::Dialog, "Asking", async { Ok(Loaded::Chosen(Purpose::Gltf, Choice::Nothing("a".into()))) });
         window.settle();
         assert_eq!(window.is_asking(|question| matches!(question, Question::Path(..))), !has_appeared);
     }

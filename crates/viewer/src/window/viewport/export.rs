@@ -8,7 +8,7 @@ use anyhow::Result;
 use renderer::{Background, GpuScene, Lighting, Renderer, View};
 use scene::{Material, Mesh};
 
-use super::painter::Request;
+use super::request::Request;
 use crate::gltf_output::GltfOutput;
 use crate::output::Output;
 use crate::window::jobs::{Jobs, Wake};
@@ -43,7 +43,7 @@ impl Export {
         self.cancel();
         self.shared = Arc::default();
         let (shared, name) = (self.shared.clone(), scene::files::name(&path));
-        self.job.start((), format!("{doing} {name}"), move || {
+        self.job.start((), format!("{doing} {name}"), async move {
             let progress = |share: f32| {
                 shared.thousandths.store((1000.0 * share) as u32, Ordering::Relaxed);
                 !shared.cancelled.load(Ordering::Relaxed)

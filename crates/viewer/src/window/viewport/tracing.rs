@@ -1,7 +1,8 @@
 //! When a real-time picture at rest goes on into a traced one, and for how long.
 
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
+
+use renderer::stepping::{Steps, Worker};
 
 /// How long nothing must change first, so that a pause in turning the wheel starts nothing.
 const REST: Duration = Duration::from_millis(250);
@@ -10,20 +11,17 @@ pub enum Tracing {
     /// The picture last changed at this moment.
     Resting(Instant),
     /// Its pipelines and tables are being built.
-    Preparing(JoinHandle<()>),
+    Preparing(Worker<Steps<()>>),
     /// Since this moment.
     Running(Instant),
 }
 
 impl Tracing {
     /// Moves on if it can. `prepare` starts the job. Returns whether tracing has just begun.
-    pub fn advance(&mut self, now: Instant, prepare: impl FnOnce() -> JoinHandle<()>) -> bool {
+    pub fn advance(&mut self, now: Instant, prepare: impl FnOnce() -> Worker<Steps<()>>) -> bool {
         match self {
             Self::Resting(since) if now >= *since + REST => *self = Self::Preparing(prepare()),
-            Self::Preparing(job) if job.is_finished() => {
-                *self = Self::Running(now);
-                return true;
-            }
+            Self::Preparing(job) => return job.answer().map(|()| *self = Self::Running(now)).is_some(),
             _ => {}
         }
         false
@@ -42,19 +40,18 @@ impl Tracing {
 
 #[cfg(test)]
 mod tests {
+    use renderer::stepping::{Driver, pause};
+
     use super::*;
 
     #[test]
     fn tracing_waits_for_a_rest_and_its_job_and_then_has_a_limit() {
-        let (now, (release, gate)) = (Instant::now(), std::sync::mpsc::channel::<()>());
+        let now = Instant::now();
         let mut tracing = Tracing::Resting(now);
         assert!(!tracing.advance(now + REST / 2, || unreachable!("it has not rested")));
-        assert!(!tracing.advance(now + REST, || std::thread::spawn(move || _ = gate.recv())));
+        assert!(!tracing.advance(now + REST, || Worker::start_quietly(Driver::Owner, Steps::new(pause()))));
         assert!(!tracing.advance(now + 9 * REST, || unreachable!("it is preparing")) && !tracing.is_running());
-        drop(release);
-        while !tracing.advance(now, || unreachable!("it is preparing")) {
-            std::thread::yield_now();
-        }
+        assert!(tracing.advance(now, || unreachable!("it is preparing")));
         let later = now + Duration::from_secs(5);
         assert!(tracing.is_running() && tracing.is_out_of_time(later, true) && !tracing.is_out_of_time(later, false));
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::Result;
+use renderer::stepping::pause;
 use renderer::{GpuEnvironment, GpuMesh, Renderer};
 use scene::{Environment, Material, Mesh};
 
@@ -90,9 +91,11 @@ impl Uploads {
         let (renderer, mut mesh, materials) =
             (renderer.clone(), Mesh::clone(&document.mesh), document.materials.clone());
         let name = mesh_label(source.as_ref());
-        self.mesh_job.start((), format!("Preparing {} triangles", mesh.triangles()), move || {
+        self.mesh_job.start((), format!("Preparing {} triangles", mesh.triangles()), async move {
             mesh.add_tangents(&materials);
+            pause().await;
             renderer.preload(&materials);
+            pause().await;
             Ok((id, name, GpuMesh::new(&renderer.gpu, &mesh)?))
         });
     }
@@ -102,7 +105,7 @@ impl Uploads {
         let wanted = (Shared(environment.clone()), surroundings.split_sum);
         if self.environment_wanted.replace(wanted.clone()).as_ref() != Some(&wanted) {
             let renderer = renderer.clone();
-            let filter = move || Ok(GpuEnvironment::new(&renderer.gpu, &wanted.0.0, wanted.1)?);
+            let filter = async move { Ok(GpuEnvironment::new(&renderer.gpu, &wanted.0.0, wanted.1)?) };
             self.environment_job.start((), format!("Filtering {}", source.label()), filter);
         }
     }
