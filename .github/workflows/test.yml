@@ -27,3 +27,8 @@ jobs:
           node-version: ${{ matrix.node }}
       - uses: Swatinem/rust-cache@v2.9.2
       - run: cargo xtask test
+      # These are the only runs on DX12 and Metal, so their reports are kept, whether the tests passed or not.
+      - name: Self-test
+        if: ${{ !cancelled() && runner.os != 'Linux' }}
+        shell: bash
+        run: cargo run --locked --package viewer -- selftest | tee -a "$GITHUB_STEP_SUMMARY"

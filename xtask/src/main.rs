@@ -23,6 +23,7 @@ cargo xtask TASK
   glaze        counts and times what pooling and each pattern add to a frame
   peers        times whole jobs beside f3d and assimp
   rays         times real-time light, building a BVH, and the tracer beside Mitsuba's
+  frames       counts the window's submissions, waits and memory at 4K, and times its start and a drag
   dist         builds an archive, and packs the plugins, in target/dist";
 
 fn root() -> &'static Path {
@@ -108,7 +109,7 @@ fn main() -> ExitCode {
         Some(("portability", [])) => portability::check(),
         Some(("plugins", [])) => run(cargo("run --locked --package export --example plugins").current_dir(root())),
         Some(("dist", [])) => dist::build(),
-        Some((task @ ("bake" | "figures" | "cost" | "glaze" | "peers" | "rays"), arguments)) => study(task, arguments),
+        Some((task @ ("bake" | "figures" | "cost" | "glaze" | "peers" | "rays" | "frames"), arguments)) => study(task, arguments),
         None | Some(("help" | "--help" | "-h", _)) => {
             println!("{HELP}");
             Ok(())

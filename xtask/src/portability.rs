@@ -36,9 +36,19 @@ pub fn lint_tools() -> Outcome {
 /// The tests that draw and evaluate.
 fn picture_tests() -> Command {
     let mut tests = cargo("test --locked --workspace --test binary --");
-    let modules = ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through"];
+    let modules = ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through", "selftest"];
     tests.args(modules.map(|module| format!("{module}::"))).current_dir(root());
     tests
+}
+
+/// Those and the window's, on the `failing-gpu` driver. It poses as a discrete GPU, so the viewer takes the branches that
+/// it takes on one. Building the tests builds it.
+fn as_discrete_gpu() -> Outcome {
+    let (manifest, library) = (target().join("discrete_gpu.json"), "./debug/deps/libfailing_gpu.so");
+    let driver = format!(r#"{{ "library_path": "{library}", "api_version": "1.3.0" }}"#);
+    std::fs::write(&manifest, format!(r#"{{ "file_format_version": "1.0.0", "ICD": {driver} }}"#))?;
+    let mut tests = picture_tests();
+    run(tests.args(["window::", "artist::", "lost_work::"]).env("VK_ICD_FILENAMES", manifest).env_remove("VK_DRIVER_FILES"))
 }
 
 /// A command under the validation layers, which end it on anything that `flags` names.
@@ -74,5 +84,6 @@ pub fn check() -> Outcome {
         return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
     }
     run(picture_tests().env("VK_ICD_FILENAMES", SWIFTSHADER).env_remove("VK_DRIVER_FILES"))?;
+    as_discrete_gpu()?;
     validate()
 }

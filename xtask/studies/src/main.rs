@@ -3,6 +3,7 @@
 mod bake;
 mod cost;
 mod figures;
+mod frames;
 mod glaze;
 mod peers;
 mod portability;
@@ -47,6 +48,12 @@ enum Task {
         #[arg(value_enum)]
         parts: Vec<rays::Part>,
     },
+    /// Counts the window's submissions, waits and memory at 4K, and times its start and a drag
+    Frames {
+        /// Only these
+        #[arg(value_enum)]
+        parts: Vec<frames::Part>,
+    },
     /// Puts every shader through Tint, FXC and DXC
     Portability,
     /// Compiles one shader for `cost`, in a process that sees only the Radeon driver
@@ -70,6 +77,7 @@ fn main() -> anyhow::Result<()> {
         Task::Glaze => glaze::run(),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
         Task::Rays { parts } => rays::run(&parts),
+        Task::Frames { parts } => frames::run(&parts),
         Task::Portability => portability::run(),
         Task::Compile { shader } => cost::compile(&shader),
     }

@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use glam::{DVec3, Vec3};
 use renderer::{
-    Background, Camera, Compare, Gpu, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Renderer,
+    Background, Camera, Compare, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement,
     Route, Show, Sun, ToneMap, View,
 };
 use scene::{Overrides, Scattering, Slot, Up};
 
+use super::GpuChoice;
 use super::values::{background, choice, color, ground, number, point, size, sun, within};
 
 /// A command line that makes no sense, as opposed to a file or a GPU that failed.

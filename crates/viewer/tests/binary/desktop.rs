@@ -1,10 +1,11 @@
 //! The real window under Xvfb, driven by xdotool. Every wait is for a condition, never for a time.
 
-use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
+
+use testkit::desktop::{Desktop, Process};
 
 use crate::Scratch;
 
@@ -17,23 +18,14 @@ const ABOVE_QUESTIONS: [u32; 2] = [690, 200];
 /// A bare part of the side panel, and its grey while no question dims it.
 const PANEL: ([u32; 2], [u8; 3]) = ([4, 600], [27; 3]);
 
-pub struct Process(pub Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
-
 pub struct Window {
     pub app: Process,
-    pub server: Process,
+    pub desktop: Desktop,
     pub scratch: Rc<Scratch>,
     pub id: String,
-    display: String,
-    /// For the screen's pixels and the program's stderr.
-    folder: tempfile::TempDir,
+    /// Pixels to a point. The places that the methods take are in points.
+    scale: f32,
+    stderr: tempfile::NamedTempFile,
 }
 
 #[track_caller]
@@ -50,20 +42,16 @@ impl Window {
         Self::open_with(scratch, scratch.command(words))
     }
 
+    pub fn open_with(scratch: &Rc<Scratch>, app: Command) -> Self {
+        Self::open_scaled(scratch, app, 1.0)
+    }
+
     /// Returns once the mesh shows.
-    pub fn open_with(scratch: &Rc<Scratch>, mut app: Command) -> Self {
-        let (folder, [width, height]) = (tempfile::tempdir().unwrap(), SCREEN);
-        let mut server = Command::new("Xvfb");
-        server.args(format!("-displayfd 1 -nolisten tcp -noreset -screen 0 {width}x{height}x24 -fbdir").split(' '));
-        let mut server =
-            Process(server.arg(folder.path()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
-        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
-        app.args(["--size", &format!("{width}x{height}")]);
-        app.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").env_remove("WAYLAND_DISPLAY");
-        // With no portal and no zenity, paths are typed.
-        app.env("DBUS_SESSION_BUS_ADDRESS", "disabled:").env("PATH", "");
-        let app = Process(app.stderr(std::fs::File::create(folder.path().join("stderr")).unwrap()).spawn().unwrap());
-        let mut window = Self { app, server, scratch: scratch.clone(), id: String::new(), display, folder };
+    pub fn open_scaled(scratch: &Rc<Scratch>, mut app: Command, scale: f32) -> Self {
+        let desktop = Desktop::start(SCREEN.map(|side| (side as f32 * scale) as usize)).unwrap();
+        let stderr = tempfile::NamedTempFile::new().unwrap();
+        let app = desktop.open(app.stderr(stderr.reopen().unwrap()), scale).unwrap();
+        let mut window = Self { app, desktop, scratch: scratch.clone(), id: String::new(), scale, stderr };
         wait_for("the window", || !window.xdo("search --onlyvisible --name Celadon").is_empty());
         window.id = window.xdo("search --onlyvisible --name Celadon");
         window.xdo(&format!("windowfocus {}", window.id));
@@ -72,8 +60,7 @@ impl Window {
     }
 
     pub fn xdo(&self, words: &str) -> String {
-        let output = Command::new("xdotool").env("DISPLAY", &self.display).args(words.split(' ')).output().unwrap();
-        String::from_utf8_lossy(&output.stdout).trim().to_owned()
+        self.desktop.xdo(words).unwrap()
     }
 
     pub fn title(&self) -> String {
@@ -85,13 +72,16 @@ impl Window {
     }
 
     pub fn stderr(&self) -> String {
-        std::fs::read_to_string(self.folder.path().join("stderr")).unwrap()
+        std::fs::read_to_string(self.stderr.path()).unwrap()
     }
 
-    pub fn pixel(&self, [x, y]: [u32; 2]) -> [u8; 3] {
-        let screen = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
-        let at = screen.len() - 4 * SCREEN[0] * SCREEN[1] + 4 * (y as usize * SCREEN[0] + x as usize);
-        [screen[at + 2], screen[at + 1], screen[at]]
+    fn in_pixels(&self, place: [u32; 2]) -> [u32; 2] {
+        place.map(|points| (points as f32 * self.scale) as u32)
+    }
+
+    pub fn pixel(&self, place: [u32; 2]) -> [u8; 3] {
+        let [x, y] = self.in_pixels(place);
+        self.desktop.row(y).unwrap()[x as usize]
     }
 
     pub fn color(&self) -> [u8; 3] {
@@ -122,12 +112,14 @@ impl Window {
 
     /// Presses a slider where its value is not, and holds the button down.
     #[track_caller]
-    pub fn press(&self, [x, y]: [u32; 2]) {
+    pub fn press(&self, place: [u32; 2]) {
+        let [x, y] = self.in_pixels(place);
         self.xdo(&format!("mousemove {x} {y} sleep 0.3 mousedown 1"));
         wait_for("the edit", || self.is_edited());
     }
 
-    pub fn click(&self, [x, y]: [u32; 2]) {
+    pub fn click(&self, place: [u32; 2]) {
+        let [x, y] = self.in_pixels(place);
         self.xdo(&format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.3"));
     }
 

@@ -1,6 +1,5 @@
 //! The commands and the window on a GPU that fails. The `failing-gpu` crate is its driver.
 
-use std::process::Command;
 use std::rc::Rc;
 
 use testkit::grey_material as material;
@@ -10,15 +9,6 @@ use crate::desktop::{IOR_SLIDER, Window, wait_for};
 
 const SCENE: &str = "m.toml --shape sphere --env white";
 
-fn on_failing_gpu(scratch: &Scratch, words: &str) -> Command {
-    let driver = std::env::current_exe().unwrap().with_file_name("libfailing_gpu.so");
-    let manifest = serde_json::json!({ "file_format_version": "1.0.0", "ICD": { "library_path": driver, "api_version": "1.3.0" } });
-    scratch.write("driver.json", manifest.to_string());
-    let mut command = scratch.command(words);
-    command.env("VK_ICD_FILENAMES", scratch.path("driver.json")).env_remove("VK_DRIVER_FILES");
-    command
-}
-
 /// Runs a command with ever later failures, until it ends before one comes. Returns how many it met.
 fn fail_until_done(words: &str, file: &str, amounts: impl Iterator<Item = u32>, cause: &str) -> usize {
     let scratch = Scratch::new();
@@ -26,7 +16,7 @@ fn fail_until_done(words: &str, file: &str, amounts: impl Iterator<Item = u32>, 
     scratch.write("kept.png", "earlier");
     let succeeds = |amount: u32| {
         scratch.write(file, amount.to_string());
-        let output = on_failing_gpu(&scratch, words).output().unwrap();
+        let output = scratch.on_test_driver(words).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
         if !output.status.success() {
             let is_clear =
@@ -62,7 +52,7 @@ fn so_does_running_out_of_memory() {
 fn edited_window() -> Window {
     let scratch = Rc::new(Scratch::new());
     scratch.write("m.toml", material(0.5, &[[1.0, 0.1, 1.0]]));
-    let window = Window::open_with(&scratch, on_failing_gpu(&scratch, SCENE));
+    let window = Window::open_with(&scratch, scratch.on_test_driver(SCENE));
     let before = window.rendered(SCENE);
     window.edit(IOR_SLIDER);
     wait_for("a darker sphere", || !window.shows(before, 12));

@@ -8,6 +8,8 @@ mod commands;
 mod convert;
 #[cfg(target_os = "linux")]
 mod desktop;
+#[cfg(target_os = "linux")]
+mod discrete_gpu;
 mod edited_gltf;
 mod export;
 #[cfg(target_os = "linux")]
@@ -23,6 +25,7 @@ mod published;
 mod realtime;
 mod saved_scene;
 mod see_through;
+mod selftest;
 mod staging;
 mod sweep;
 mod tabulated;
@@ -62,6 +65,12 @@ impl Scratch {
     #[cfg(target_os = "linux")]
     fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The binary on the `failing-gpu` driver, which poses as a discrete GPU.
+    #[cfg(target_os = "linux")]
+    fn on_test_driver(&self, words: &str) -> std::process::Command {
+        testkit::driver::command(self, words).unwrap()
     }
 
     fn attempt(&self, words: &str) -> Output {

@@ -1,0 +1,113 @@
+//! What the window asks of a GPU at 4K, and how fast it starts and follows a drag on a software driver.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use testkit::Viewer;
+use testkit::desktop::Desktop;
+use testkit::driver::{self, Calls};
+
+const UHD: [usize; 2] = [3840, 2160];
+const SMALL: [usize; 2] = [1280, 720];
+/// What the panels take of a window, at a scale of 1.
+const PANELS: [usize; 2] = [380, 46];
+const TWO_COATS_AND_A_SUN: &str = "--shape bowl --material varnished-lacquer --sun 1,2,1 --env white";
+/// No slice or pipeline takes a software driver this long.
+const QUIET: Duration = Duration::from_secs(8);
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Part {
+    Calls,
+    Memory,
+    Drag,
+}
+
+fn wait_until_quiet(viewer: &Viewer) -> Result<Calls> {
+    let mut last = Calls::default();
+    loop {
+        std::thread::sleep(QUIET);
+        let calls = Calls::read(viewer)?;
+        if std::mem::replace(&mut last, calls) == calls {
+            ensure!(calls.submissions[1] > 0, "the window has drawn nothing");
+            return Ok(calls);
+        }
+    }
+}
+
+/// The calls until the first picture is finished, and those for the picture after one small turn of the camera.
+fn calls(viewer: &Viewer, size: [usize; 2], options: &str) -> Result<[Calls; 2]> {
+    let desktop = Desktop::start(size)?;
+    Calls::clear(viewer)?;
+    let _window = desktop.open(&mut driver::command(viewer, &format!("{TWO_COATS_AND_A_SUN} {options}"))?, 1.0)?;
+    let first = wait_until_quiet(viewer)?;
+    Calls::clear(viewer)?;
+    desktop.xdo("mousemove 900 400 sleep 1 mousedown 1 sleep 1 mousemove 920 400 sleep 1 mouseup 1")?;
+    Ok([first, wait_until_quiet(viewer)?])
+}
+
+fn print_calls(viewer: &Viewer) -> Result<()> {
+    println!("| at 3840×2160 | submissions | waits | largest new image, texels |\n|---|--:|--:|--:|");
+    for (name, options) in [("a real-time frame", "--lighting realtime"), ("a traced sample", "--lighting traced")] {
+        let [_, moved] = calls(viewer, UHD, &format!("{options} --samples 1"))?;
+        println!("| {name} | {} | {} | {} |", moved.submissions[1], moved.waits[1], moved.largest_image);
+    }
+    Ok(())
+}
+
+/// From far enough away that a sample is traced before the window's time for refining is up.
+fn print_memory(viewer: &Viewer) -> Result<()> {
+    let peak = |size: [usize; 2]| {
+        let [first, moved] = calls(viewer, size, "--samples 1 --ortho 40 --ground none")?;
+        anyhow::Ok([first.peak_memory.max(moved.peak_memory) as f64, ((size[0] - PANELS[0]) * (size[1] - PANELS[1])) as f64])
+    };
+    let ([small, few], [large, many]) = (peak(UHD.map(|side| side / 2))?, peak(UHD)?);
+    println!("\nRefining at 3840×2160 takes {:.0} MB, which is {:.0} bytes for each pixel of the window.", large / 1e6, large / (UHD[0] * UHD[1]) as f64);
+    println!("Each further pixel of the picture takes {:.0} bytes.", (large - small) / (many - few));
+    Ok(())
+}
+
+/// Seconds to the first picture, and different pictures a second on the screen while the mouse orbits.
+fn drag(viewer: &Viewer) -> Result<[f32; 2]> {
+    let (desktop, start) = (Desktop::start(SMALL)?, Instant::now());
+    let _window = desktop.open(viewer.command("").env("MESA_SHADER_CACHE_DISABLE", "true"), 1.0)?;
+    let seen = || anyhow::Ok(desktop.row(400)?.split_off(PANELS[0] + 10));
+    while seen()?.iter().all(|pixel| pixel[1] < 80) {
+        ensure!(start.elapsed().as_secs() < 60, "the window shows no picture");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    let first = start.elapsed().as_secs_f32();
+    std::thread::sleep(3 * QUIET);
+    let orbit = |steps: usize| {
+        let [there, back] = ["1", "-1"].map(|by| format!(" sleep 0.008 mousemove_relative -- {by} 0").repeat(steps));
+        desktop.xdo(&format!("mousemove 600 300 mousedown 1{there}{back} mouseup 1"))
+    };
+    orbit(150)?;
+    std::thread::scope(|scope| {
+        let (mouse, start) = (scope.spawn(|| orbit(450)), Instant::now());
+        let (mut last, mut pictures) = (seen()?, 0u16);
+        while !mouse.is_finished() {
+            std::thread::sleep(Duration::from_millis(5));
+            let now = seen()?;
+            pictures += u16::from(now != last);
+            last = now;
+        }
+        Ok([first, f32::from(pictures) / start.elapsed().as_secs_f32()])
+    })
+}
+
+fn print_drag(viewer: &Viewer) -> Result<()> {
+    let runs = [drag(viewer)?, drag(viewer)?, drag(viewer)?];
+    let [first, rate] = [0, 1].map(|figure| {
+        let mut values = runs.map(|run| run[figure]);
+        values.sort_by(f32::total_cmp);
+        values[1]
+    });
+    println!("\nAt 1280×720 the first picture takes {first:.1} s, and a drag shows {rate:.1} pictures a second.");
+    Ok(())
+}
+
+pub fn run(parts: &[Part]) -> Result<()> {
+    let viewer = crate::viewer()?;
+    let all = [(Part::Calls, print_calls as fn(&Viewer) -> Result<()>), (Part::Memory, print_memory), (Part::Drag, print_drag)];
+    all.iter().filter(|(part, _)| parts.is_empty() || parts.contains(part)).try_for_each(|(_, print)| print(&viewer))
+}
