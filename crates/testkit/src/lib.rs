@@ -3,6 +3,8 @@
 //! Nothing here is released; it serves this workspace only.
 
 pub mod accuracy;
+pub mod desktop;
+pub mod driver;
 mod layout;
 mod materials;
 pub mod objects;

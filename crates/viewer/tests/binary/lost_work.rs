@@ -44,7 +44,7 @@ fn edits_come_back_after_a_signal_or_the_end_of_the_display() {
         let is_last =
             |file: &std::path::PathBuf| value(&scratch, file.to_str().unwrap(), "/materials/default/coat/0/ior") > 2.0;
         wait_for("the recovery file", || window.recovery_files().iter().any(is_last));
-        let victim = if to_server { &window.server } else { &window.app };
+        let victim = if to_server { &window.desktop.server } else { &window.app };
         assert!(Command::new("kill").args([signal, &victim.0.id().to_string()]).status().unwrap().success());
         wait_for("the end", || window.app.0.try_wait().unwrap().is_some());
 
