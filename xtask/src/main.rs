@@ -59,8 +59,19 @@ fn release_binary() -> Outcome<PathBuf> {
 }
 
 fn view(arguments: &[String]) -> Outcome {
-    const COMMANDS: [&str; 11] =
-        ["render", "info", "eval", "bench", "convert", "export", "selftest", "adapters", "completions", "manual", "help"];
+    const COMMANDS: [&str; 11] = [
+        "render",
+        "info",
+        "eval",
+        "bench",
+        "convert",
+        "export",
+        "selftest",
+        "adapters",
+        "completions",
+        "manual",
+        "help",
+    ];
     system::provide(system::Need::Running)?;
     let mut viewer = cargo("run --package viewer --");
     if system::has_display() || arguments.first().is_some_and(|first| COMMANDS.contains(&first.as_str())) {
@@ -109,7 +120,9 @@ fn main() -> ExitCode {
         Some(("portability", [])) => portability::check(),
         Some(("plugins", [])) => run(cargo("run --locked --package export --example plugins").current_dir(root())),
         Some(("dist", [])) => dist::build(),
-        Some((task @ ("bake" | "figures" | "cost" | "glaze" | "peers" | "rays" | "frames"), arguments)) => study(task, arguments),
+        Some((task @ ("bake" | "figures" | "cost" | "glaze" | "peers" | "rays" | "frames"), arguments)) => {
+            study(task, arguments)
+        }
         None | Some(("help" | "--help" | "-h", _)) => {
             println!("{HELP}");
             Ok(())

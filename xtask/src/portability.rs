@@ -36,7 +36,8 @@ pub fn lint_tools() -> Outcome {
 /// The tests that draw and evaluate.
 fn picture_tests() -> Command {
     let mut tests = cargo("test --locked --workspace --test binary --");
-    let modules = ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through", "selftest"];
+    let modules =
+        ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through", "selftest"];
     tests.args(modules.map(|module| format!("{module}::"))).current_dir(root());
     tests
 }
@@ -48,7 +49,10 @@ fn as_discrete_gpu() -> Outcome {
     let driver = format!(r#"{{ "library_path": "{library}", "api_version": "1.3.0" }}"#);
     std::fs::write(&manifest, format!(r#"{{ "file_format_version": "1.0.0", "ICD": {driver} }}"#))?;
     let mut tests = picture_tests();
-    run(tests.args(["window::", "artist::", "lost_work::"]).env("VK_ICD_FILENAMES", manifest).env_remove("VK_DRIVER_FILES"))
+    run(tests
+        .args(["window::", "artist::", "lost_work::"])
+        .env("VK_ICD_FILENAMES", manifest)
+        .env_remove("VK_DRIVER_FILES"))
 }
 
 /// A command under the validation layers, which end it on anything that `flags` names.

@@ -167,7 +167,8 @@ impl Film {
             }
             // The last sweep is this much further from the mean than the mean is from the truth.
             Canvas::Rasterised(canvas) if *sweeps > 1 && self.progress.is_between_sweeps() => {
-                let sums = renderer.difference.measure(gpu, [canvas.latest(), canvas.picture()], self.shot.framing.size);
+                let sums =
+                    renderer.difference.measure(gpu, [canvas.latest(), canvas.picture()], self.shot.framing.size);
                 Some((sums, (*batch as f32 / *samples as f32).sqrt()))
             }
             _ => None,

@@ -9,8 +9,8 @@ mod timer;
 use std::sync::{Arc, PoisonError, RwLock};
 
 pub use self::adapters::{adapters, describe, instance};
-pub(crate) use self::completion::{Elapsed, Flight};
 pub use self::completion::{Completion, POLL_INTERVAL};
+pub(crate) use self::completion::{Elapsed, Flight};
 use self::failure::Health;
 pub use self::failure::{Failure, Guarded};
 pub use self::readback::Readback;
@@ -148,7 +148,12 @@ impl Gpu {
 
     /// A buffer whose contents the GPU will write.
     pub(crate) fn blank_buffer(&self, label: &str, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false })
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
     }
 
     /// A 2D texture that can be drawn to, sampled and copied. `size` ends with the number of layers.

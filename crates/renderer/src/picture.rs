@@ -129,11 +129,14 @@ impl Picture {
     ) -> Result<Progress, Failure> {
         let gpu = &renderer.gpu;
         self.poll(gpu)?;
-        let films = self.sides.iter_mut().enumerate().flat_map(|(side, own)| {
-            own.films_mut().enumerate().map(move |(index, film)| ([side, index], film))
-        });
+        let films = self
+            .sides
+            .iter_mut()
+            .enumerate()
+            .flat_map(|(side, own)| own.films_mut().enumerate().map(move |(index, film)| ([side, index], film)));
         let unfinished = films.filter(|(_, film)| !film.is_done(samples));
-        let Some((place, film)) = unfinished.min_by_key(|(_, film)| (film.samples(), film.shot().is_stochastic())) else {
+        let Some((place, film)) = unfinished.min_by_key(|(_, film)| (film.samples(), film.shot().is_stochastic()))
+        else {
             return Ok(Progress::Done);
         };
         if self.flight.len() >= gpu.most_in_flight() as usize {

@@ -27,7 +27,13 @@ impl<'a> Recording<'a> {
         self.begin(name, target, size, CLEAR.filter(|_| size == size_of_view(target)))
     }
 
-    fn begin(&mut self, name: &str, target: &TextureView, size: [u32; 2], clear: Option<wgpu::Color>) -> RenderPass<'_> {
+    fn begin(
+        &mut self,
+        name: &str,
+        target: &TextureView,
+        size: [u32; 2],
+        clear: Option<wgpu::Color>,
+    ) -> RenderPass<'_> {
         let mut pass = screen_pass(&mut self.encoder, name, &[target], clear, self.timer.pass(name));
         confine(&mut pass, size);
         pass

@@ -55,7 +55,10 @@ pub enum Driver {
 }
 
 enum Link<S: Stepped> {
-    Thread { requests: Sender<S::Request>, answers: Receiver<S::Answer> },
+    Thread {
+        requests: Sender<S::Request>,
+        answers: Receiver<S::Answer>,
+    },
     /// There is no work once it has ended.
     Owner(Option<Box<S>>),
 }

@@ -53,7 +53,8 @@ impl Desktop {
 
     /// One row of the screen, from the top.
     pub fn row(&self, y: u32) -> Result<Vec<[u8; 3]>> {
-        let (mut file, mut row) = (std::fs::File::open(self.folder.path().join("Xvfb_screen0"))?, vec![0; 4 * self.size[0]]);
+        let (mut file, mut row) =
+            (std::fs::File::open(self.folder.path().join("Xvfb_screen0"))?, vec![0; 4 * self.size[0]]);
         file.seek(SeekFrom::End(-(((self.size[1] - y as usize) * row.len()) as i64)))?;
         file.read_exact(&mut row)?;
         Ok(row.as_chunks().0.iter().map(|&[blue, green, red, _]| [red, green, blue]).collect())

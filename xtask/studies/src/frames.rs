@@ -58,10 +58,17 @@ fn print_calls(viewer: &Viewer) -> Result<()> {
 fn print_memory(viewer: &Viewer) -> Result<()> {
     let peak = |size: [usize; 2]| {
         let [first, moved] = calls(viewer, size, "--samples 1 --ortho 40 --ground none")?;
-        anyhow::Ok([first.peak_memory.max(moved.peak_memory) as f64, ((size[0] - PANELS[0]) * (size[1] - PANELS[1])) as f64])
+        anyhow::Ok([
+            first.peak_memory.max(moved.peak_memory) as f64,
+            ((size[0] - PANELS[0]) * (size[1] - PANELS[1])) as f64,
+        ])
     };
     let ([small, few], [large, many]) = (peak(UHD.map(|side| side / 2))?, peak(UHD)?);
-    println!("\nRefining at 3840×2160 takes {:.0} MB, which is {:.0} bytes for each pixel of the window.", large / 1e6, large / (UHD[0] * UHD[1]) as f64);
+    println!(
+        "\nRefining at 3840×2160 takes {:.0} MB, which is {:.0} bytes for each pixel of the window.",
+        large / 1e6,
+        large / (UHD[0] * UHD[1]) as f64
+    );
     println!("Each further pixel of the picture takes {:.0} bytes.", (large - small) / (many - few));
     Ok(())
 }
@@ -108,6 +115,10 @@ fn print_drag(viewer: &Viewer) -> Result<()> {
 
 pub fn run(parts: &[Part]) -> Result<()> {
     let viewer = crate::viewer()?;
-    let all = [(Part::Calls, print_calls as fn(&Viewer) -> Result<()>), (Part::Memory, print_memory), (Part::Drag, print_drag)];
+    let all = [
+        (Part::Calls, print_calls as fn(&Viewer) -> Result<()>),
+        (Part::Memory, print_memory),
+        (Part::Drag, print_drag),
+    ];
     all.iter().filter(|(part, _)| parts.is_empty() || parts.contains(part)).try_for_each(|(_, print)| print(&viewer))
 }

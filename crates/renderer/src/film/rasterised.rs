@@ -52,7 +52,8 @@ impl Rasterised {
         let (weight, first_draw) = (weight(shot, scene.most_coats()), progress.next_draw);
         if first_draw == 0 {
             // Enough separate sweeps remain for their jitter to smooth the edges.
-            let most = if shot.is_stochastic() { (*samples / 32).min(samples.saturating_sub(progress.samples)) } else { 1 };
+            let most =
+                if shot.is_stochastic() { (*samples / 32).min(samples.saturating_sub(progress.samples)) } else { 1 };
             progress.take_rows(shot.framing.size, (allowed / weight as f32) as u32, most);
         }
         let materials = scene.bind_materials(renderer, shot);

@@ -155,7 +155,13 @@ impl Traced {
         renderer.difference.measure_noise(&renderer.gpu, radiance, guides, self.shrunk(shot.framing.size))
     }
 
-    pub fn develop(&mut self, renderer: &Renderer, scene: &GpuScene, recording: &mut Recording, developing: Developing) {
+    pub fn develop(
+        &mut self,
+        renderer: &Renderer,
+        scene: &GpuScene,
+        recording: &mut Recording,
+        developing: Developing,
+    ) {
         let (gpu, Developing { shot, samples, denoise, over }) = (&renderer.gpu, developing);
         let (framing, scratch_size) = (self.framing(shot), self.shrunk(self.room));
         let (target, share) = match over {

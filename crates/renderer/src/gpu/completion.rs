@@ -28,7 +28,9 @@ impl Completion {
             // wgpu holds a lock while it waits, and presenting needs that lock. So a window's device is only polled.
             match gpu.presents {
                 true => std::thread::sleep(POLL_INTERVAL),
-                false => gpu.maintain(wgpu::PollType::Wait { submission_index: Some(self.index.clone()), timeout: None })?,
+                false => {
+                    gpu.maintain(wgpu::PollType::Wait { submission_index: Some(self.index.clone()), timeout: None })?
+                }
             }
         }
         Ok(())

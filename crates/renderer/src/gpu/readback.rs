@@ -50,7 +50,11 @@ impl Readback {
         let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(padded), rows_per_image: None };
         let extent = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
         let readback = Self::record(gpu, encoder, u64::from(padded) * u64::from(height), |encoder, buffer| {
-            encoder.copy_texture_to_buffer(texture.as_image_copy(), wgpu::TexelCopyBufferInfo { buffer, layout }, extent)
+            encoder.copy_texture_to_buffer(
+                texture.as_image_copy(),
+                wgpu::TexelCopyBufferInfo { buffer, layout },
+                extent,
+            )
         });
         Self { row: row as usize, padded: padded as usize, ..readback }
     }

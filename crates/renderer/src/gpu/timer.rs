@@ -39,7 +39,10 @@ impl Timer {
 
     /// One that times passes, if the device can.
     pub fn new(gpu: &Gpu) -> Self {
-        Self { gpu: gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| gpu.clone()), ..Self::off() }
+        Self {
+            gpu: gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| gpu.clone()),
+            ..Self::off()
+        }
     }
 
     /// The same, but it times each kind of the tracer's dispatches separately. That takes many more passes.
@@ -76,14 +79,22 @@ impl Timer {
     }
 
     /// Begins a compute pass that is timed under this name.
-    pub(crate) fn compute_pass(&mut self, encoder: &mut wgpu::CommandEncoder, name: &str) -> wgpu::ComputePass<'static> {
+    pub(crate) fn compute_pass(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        name: &str,
+    ) -> wgpu::ComputePass<'static> {
         // lavapipe takes a timestamp only when the next one is written, so a compute pass's first comes after its work.
         // There an empty pass goes before it, whose first timestamp is taken in time.
         let is_marked = self.gpu.as_ref().is_some_and(Gpu::is_software);
         let mut begin = |pass: Pass| {
             let timestamp_writes =
                 self.queries(pass).map(|(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| {
-                    wgpu::ComputePassTimestampWrites { query_set, beginning_of_pass_write_index, end_of_pass_write_index }
+                    wgpu::ComputePassTimestampWrites {
+                        query_set,
+                        beginning_of_pass_write_index,
+                        end_of_pass_write_index,
+                    }
                 });
             let descriptor = wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes };
             encoder.begin_compute_pass(&descriptor).forget_lifetime()
@@ -101,7 +112,8 @@ impl Timer {
         let read = |(passes, (queries, resolved)): (&[Pass], &(wgpu::QuerySet, wgpu::Buffer))| {
             let mut encoder = gpu.encoder("timestamps");
             encoder.resolve_query_set(queries, 0..2 * passes.len() as u32, resolved, 0);
-            Readback::of_buffer(gpu, &mut encoder, resolved, BYTES_PER_PASS * passes.len() as u64).submitted(gpu, encoder)
+            Readback::of_buffer(gpu, &mut encoder, resolved, BYTES_PER_PASS * passes.len() as u64)
+                .submitted(gpu, encoder)
         };
         Some(Timings { ticks: passes.chunks(PASSES_IN_A_SET).zip(&self.sets).map(read).collect(), passes })
     }

@@ -66,7 +66,8 @@ impl Simulation {
             }
             let end = f32::min(start + self.pace.work(WANTED) / whole, 1.0);
             let covered = whole * (end.min(subject.rows.end) - start.max(subject.rows.start)).max(0.0);
-            let load = Load { work: whole * (end - start), covered, starts_sweep: start == 0.0, ends_sweep: end == 1.0 };
+            let load =
+                Load { work: whole * (end - start), covered, starts_sweep: start == 0.0, ends_sweep: end == 1.0 };
             let seconds = 2e-4 + covered * subject.fill * subject.operations / (1e12 * self.teraflops);
             let begins = self.running.back().map_or(self.now, |last| last.2.max(self.now));
             self.running.push_back((load, self.now, begins + f64::from(seconds)));

@@ -112,7 +112,8 @@ impl DevelopPass {
         let (src_factor, dst_factor) = (BlendFactor::Constant, BlendFactor::OneMinusConstant);
         let mix = BlendComponent { src_factor, dst_factor, ..Default::default() };
         let blend = (format != FORMAT).then_some(BlendState { color: mix, alpha: mix });
-        let raster = Raster { targets: vec![Some(wgpu::ColorTargetState { blend, ..format.into() })], ..Raster::default() };
+        let raster =
+            Raster { targets: vec![Some(wgpu::ColorTargetState { blend, ..format.into() })], ..Raster::default() };
         self.0.render(gpu, &copying_program(is_enlarged), &raster)
     }
 

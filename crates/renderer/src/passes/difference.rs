@@ -72,7 +72,14 @@ impl DifferencePass {
         self.sum(gpu, &program(true), [radiance; 2], guides, size)
     }
 
-    fn sum(&self, gpu: &Gpu, program: &Program, pictures: [&TextureView; 2], guides: &TextureView, size: [u32; 2]) -> Sums {
+    fn sum(
+        &self,
+        gpu: &Gpu,
+        program: &Program,
+        pictures: [&TextureView; 2],
+        guides: &TextureView,
+        size: [u32; 2],
+    ) -> Sums {
         let sums = self.sums.get_or_init(|| gpu.target("sums", [SUMS_ACROSS; 2], FORMAT));
         let bindings = Bindings::default()
             .texture("first", pictures[0])

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use glam::{DVec3, Vec3};
 use renderer::{
-    Background, Camera, Compare, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement,
-    Route, Show, Sun, ToneMap, View,
+    Background, Camera, Compare, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Route, Show,
+    Sun, ToneMap, View,
 };
 use scene::{Overrides, Scattering, Slot, Up};
 
@@ -17,8 +17,6 @@ use super::values::{background, choice, color, ground, number, point, size, sun,
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Usage(pub String);
-
-
 
 /// What is asked of the camera, in the coordinates of the mesh's file.
 #[derive(Clone, Copy)]
@@ -199,7 +197,6 @@ impl Options {
         Camera::placed(self.viewpoint().placement(origin), bounds, width as f32 / height as f32)
             .ok_or_else(|| Usage("--eye is at the target; move one of them".into()))
     }
-
 
     /// `samples` is the command's own default for the reference.
     pub fn view(&self, samples: u32) -> Result<View, Usage> {

@@ -175,9 +175,15 @@ fn shadows(checks: &mut Vec<Check>) {
     const FLOOR: f32 = 0.6;
     for lighting in [Lighting::Realtime, Lighting::Traced] {
         let mut add = |what: &str, setup: Setup, expected: f32, limit: f32| {
-            checks.push(Check::new(format!("{}: {what}", lighting.name()), setup, &known(Vec3::splat(expected)), limit));
+            checks.push(Check::new(
+                format!("{}: {what}", lighting.name()),
+                setup,
+                &known(Vec3::splat(expected)),
+                limit,
+            ));
         };
-        let (material, camera) = (coated(Vec3::ONE, vec![coat(1.5, 0.3, Vec3::ONE)]), looking_at(Vec3::ZERO, Vec3::Y, 1.0));
+        let (material, camera) =
+            (coated(Vec3::ONE, vec![coat(1.5, 0.3, Vec3::ONE)]), looking_at(Vec3::ZERO, Vec3::Y, 1.0));
         let bowl = Setup { subject: Subject::Bowl, material, is_white: true, view: lit(lighting), camera };
         add("a white bowl vanishes in even light", bowl, 1.0, 0.04);
 
@@ -206,7 +212,13 @@ fn pictures(checks: &mut Vec<Check>) {
     for lighting in [Lighting::Local, Lighting::Traced] {
         let camera = looking_at(Vec3::ZERO, Vec3::Z, 2.0);
         let (name, sphere) = (lighting.name(), Setup { subject: Subject::Sphere, camera, ..plain(lighting) });
-        add(format!("{name}: a sphere covers π/4 of its square"), sphere, Reading::Coverage, Vec3::splat(FRAC_PI_4), 0.015);
+        add(
+            format!("{name}: a sphere covers π/4 of its square"),
+            sphere,
+            Reading::Coverage,
+            Vec3::splat(FRAC_PI_4),
+            0.015,
+        );
         let mut veil = plain(lighting);
         (veil.material.blend, veil.material.base.opacity) = (Blend::Blend, 0.25.into());
         add(format!("{name}: a veil passes its share of what is behind"), veil, Reading::Radiance, 0.25 * BASE, 0.04);

@@ -63,7 +63,10 @@ impl Report {
     pub fn new(gpu: &Gpu) -> Self {
         let (info, limits) = (gpu.adapter.get_info(), gpu.device.limits());
         let facts = vec![
-            ("Celadon", format!("{} on {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::OS, std::env::consts::ARCH)),
+            (
+                "Celadon",
+                format!("{} on {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::OS, std::env::consts::ARCH),
+            ),
             ("Adapter", format!("{} ({:?}, {:04x}:{:04x})", info.name, info.device_type, info.vendor, info.device)),
             ("API and driver", format!("{:?}, {} {}", info.backend, info.driver, info.driver_info)),
             ("Largest 2D texture", limits.max_texture_dimension_2d.to_string()),

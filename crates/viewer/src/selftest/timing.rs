@@ -13,8 +13,10 @@ use super::studio;
 use crate::benchmark::{self, Times, summary};
 
 const FRAMES: u32 = 9;
-pub const NAMES: [&str; 2] =
-    ["timestamps: a pass takes no longer than the CPU's clock saw", "timestamps: a sixteenth of the pixels takes less time"];
+pub const NAMES: [&str; 2] = [
+    "timestamps: a pass takes no longer than the CPU's clock saw",
+    "timestamps: a sixteenth of the pixels takes less time",
+];
 
 fn least(times: &[f32]) -> f32 {
     summary(times)[0]
@@ -68,8 +70,10 @@ mod tests {
 
     #[test]
     fn timestamps_that_run_fast_or_stand_still_are_wrong_and_absent_ones_are_not() {
-        let times = |shading: &[f32]| Times { shading: shading.into(), clocked: [vec![5.0], vec![]], ..Times::default() };
-        let wrong = |large: &[f32], small: &[f32]| judge(&times(large), &times(small)).map(|outcome| outcome.is_wrong());
+        let times =
+            |shading: &[f32]| Times { shading: shading.into(), clocked: [vec![5.0], vec![]], ..Times::default() };
+        let wrong =
+            |large: &[f32], small: &[f32]| judge(&times(large), &times(small)).map(|outcome| outcome.is_wrong());
         assert_eq!(wrong(&[4.0], &[0.3]), [false, false]);
         assert_eq!(wrong(&[160.0], &[12.0]), [true, false]);
         assert_eq!(wrong(&[0.01], &[0.01]), [false, true]);

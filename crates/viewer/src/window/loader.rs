@@ -171,7 +171,8 @@ impl Loader {
 
     pub fn newer_mesh(&mut self, source: Named, variant: Option<String>, mesh_id: u64) {
         let (doing, limit, up) = (format!("Reading {} again", source.label()), self.largest_buffer, self.up);
-        let read = async move { Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up, variant.as_deref())?)) };
+        let read =
+            async move { Ok(Loaded::NewerMesh(mesh_id, read_mesh(Some(&source), limit, up, variant.as_deref())?)) };
         self.jobs.start(Job::Mesh, doing, read);
     }
 

@@ -42,8 +42,8 @@ impl Screen {
         let surface = instance
             .create_surface(window.clone())
             .context("cannot draw to this display; `celadon render` works without one")?;
-        let gpu =
-            Gpu::open(&instance, options.gpu.adapter.as_deref(), Some(&surface)).map_err(|error| options.gpu.explain(error))?;
+        let gpu = Gpu::open(&instance, options.gpu.adapter.as_deref(), Some(&surface))
+            .map_err(|error| options.gpu.explain(error))?;
         let mut configuration = surface
             .get_default_config(&gpu.adapter, 1, 1)
             .context("this GPU cannot draw to this display; choose another --adapter")?;
@@ -164,7 +164,8 @@ impl Screen {
         }
         let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
         let size_in_pixels = [self.configuration.width, self.configuration.height];
-        let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point * self.shrink };
+        let screen =
+            egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point * self.shrink };
         let mut encoder = gpu.encoder("interface");
         let uploads = self.painter.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
         let target = frame.texture.create_view(&Default::default());

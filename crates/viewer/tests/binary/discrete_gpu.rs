@@ -28,7 +28,8 @@ fn slices_in_flight_give_the_picture_that_one_at_a_time_does_with_few_calls() {
     let wide = format!("{BOWL} --size 1100x240 --fov 9 --samples 2 --denoise");
     assert!(rendered(&scratch, &wide).0 == scratch.render(&wide));
     let [few, many] = [8, 40].map(|samples| rendered(&scratch, &format!("{BOWL} --size 48x48 --samples {samples}")).1);
-    let further = |count: fn(Calls) -> [u64; 2]| count(many).iter().sum::<u64>().saturating_sub(count(few).iter().sum());
+    let further =
+        |count: fn(Calls) -> [u64; 2]| count(many).iter().sum::<u64>().saturating_sub(count(few).iter().sum());
     assert!(further(|calls| calls.submissions) <= 32 && further(|calls| calls.waits) <= 32, "{few:?} {many:?}");
 }
 
@@ -56,7 +57,9 @@ const FADING: &str = "--env white --samples 2 --ortho 8";
 #[test]
 fn the_painter_never_waits_and_allocates_no_picture_for_a_move_or_a_fade() {
     let window = open(FADING, 1.0, None);
-    let orbit = || window.xdo(&format!("mousemove 500 320 mousedown 1 {}mouseup 1", "sleep 0.2 mousemove_relative 9 1 ".repeat(8)));
+    let orbit = || {
+        window.xdo(&format!("mousemove 500 320 mousedown 1 {}mouseup 1", "sleep 0.2 mousemove_relative 9 1 ".repeat(8)))
+    };
     // The first drag on a GPU this slow needs a depth buffer without MSAA.
     orbit();
     assert_eq!(traced_to_the_end(&window).waits[1], 0);
@@ -75,7 +78,9 @@ fn a_pixel_takes_at_most_a_hundred_bytes_and_the_tracer_makes_do_with_less() {
 
     let window = open(words, 3.0, Some((large >> 20) - 80));
     traced_to_the_end(&window);
-    assert!(window.shows(window.rendered("m.toml --shape sphere --env white"), 6) && !window.stderr().contains("memory"));
+    assert!(
+        window.shows(window.rendered("m.toml --shape sphere --env white"), 6) && !window.stderr().contains("memory")
+    );
 }
 
 #[test]

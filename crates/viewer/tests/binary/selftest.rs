@@ -49,7 +49,10 @@ fn it_fails_when_a_shader_is_wrong() {
         let output = scratch.command("selftest --only").arg(only).env("CELADON_SHADERS", "shaders").output().unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
         let failure = report.lines().find(|line| line.starts_with("| FAILED"));
-        assert!(output.status.code() == Some(1) && failure.is_some_and(|line| line.contains("% off")), "{file}: {report}");
+        assert!(
+            output.status.code() == Some(1) && failure.is_some_and(|line| line.contains("% off")),
+            "{file}: {report}"
+        );
     }
     assert_eq!(scratch.attempt("selftest --only nonsense").status.code(), Some(2));
 }

@@ -23,7 +23,11 @@ pub fn screenshot(viewport: &mut Viewport) {
     let Some(display) = &viewport.status.picture else { return };
     let (gpu, size) = (viewport.renderer.gpu.clone(), display.size());
     let read = gpu.read(&display.view, size);
-    viewport.screenshot.start((), "", async move { save("celadon", "png", &picture_file::png(&read.wait(&gpu)?, size)?) });
+    viewport.screenshot.start(
+        (),
+        "",
+        async move { save("celadon", "png", &picture_file::png(&read.wait(&gpu)?, size)?) },
+    );
 }
 
 /// Ends the capture that is under way.

@@ -298,7 +298,8 @@ impl Painting {
             }
         }
         self.compose();
-        (self.preview, self.refinement) = (Preview::Running(self.kind()), Refinement::previewed(quality, Instant::now()));
+        (self.preview, self.refinement) =
+            (Preview::Running(self.kind()), Refinement::previewed(quality, Instant::now()));
         (self.status.refined, self.status.error, self.status.noise) = (quality == Quality::FULL, None, None);
         self.measurements.extend(self.status.refined.then(|| self.picture.measure(&self.renderer)));
         Ok(Stroke::Composed)
@@ -323,7 +324,8 @@ impl Painting {
     fn compose(&mut self) {
         let (view, size) = (&self.request.view, self.picture.window.unwrap_or(self.picture.size()));
         self.status.picture.take_if(|display| display.size() != size);
-        let display = self.status.picture.get_or_insert_with(|| Display::new(&self.renderer.gpu, size, renderer::DISPLAY));
+        let display =
+            self.status.picture.get_or_insert_with(|| Display::new(&self.renderer.gpu, size, renderer::DISPLAY));
         self.status.samples = self.picture.samples();
         self.status.enlargement = Some(self.picture.enlargement()).filter(|&pixels| pixels > 1);
         let background =
@@ -335,9 +337,11 @@ impl Painting {
     fn anticipate(&mut self) {
         let Request { materials, selected, view, .. } = &self.request;
         self.anticipating.take_if(|job| job.answer().is_some());
-        let is_covered = self.anticipated.as_ref().is_some_and(|known| (&known.0, &known.1) == (&materials[*selected], view));
+        let is_covered =
+            self.anticipated.as_ref().is_some_and(|known| (&known.0, &known.1) == (&materials[*selected], view));
         if self.anticipating.is_none() && !is_covered {
-            let (build, renderer) = (self.scene.anticipate(*selected, view, self.request.framing()), self.renderer.clone());
+            let (build, renderer) =
+                (self.scene.anticipate(*selected, view, self.request.framing()), self.renderer.clone());
             self.anticipating = Some(Worker::start_quietly(self.driver, Steps::new(async move { build(&renderer) })));
             self.anticipated = Some((materials[*selected].clone(), view.clone()));
         }

@@ -54,7 +54,8 @@ impl Easel {
         let (display, gpu) = (self.paint_until(|status| status.settled).picture.unwrap(), &self.renderer.gpu);
         let shown: Vec<u8> = gpu.read(&display.view, SIZE).wait(gpu).unwrap();
         let Request { mesh, environment, materials, view, camera, .. } = self.request.clone();
-        let (mut scene, view) = (GpuScene::new(mesh.0, environment.0, materials), View { lighting, refines: false, ..view });
+        let (mut scene, view) =
+            (GpuScene::new(mesh.0, environment.0, materials), View { lighting, refines: false, ..view });
         let still = still::render::<[u8; 4]>(&self.renderer, &mut scene, &view, camera, SIZE, |_| true).unwrap();
         shown.iter().zip(still.pixels.as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
     }
