@@ -15,6 +15,8 @@ override BACKGROUND: u32 = 0;
 override BLURRED: bool = false;
 // Whether the mesh has coloured glass.
 override TINTED: bool = false;
+// Whether light may pass any material.
+override SEES_THROUGH: bool = false;
 // What the pictures hold: 0 is radiance or a colour, 1 a number from 0 to 1, 2 an η, and 3 a normal.
 override SHOWN: u32 = 0;
 
@@ -27,15 +29,13 @@ struct Composition {
     mesh_scale: f32,
     environment_scale: f32,
     exposure: f32,
+    // Of the pictures, which may be less than that of their textures.
+    size: vec2u,
     // The environment's mip level.
     blur: f32,
     divider: f32,
     // The relative error at the hot end of the heat map.
     hottest: f32,
-    // Whether light may pass any material.
-    sees_through: u32,
-    // Of the pictures, which may be less than that of their textures.
-    size: vec2u,
 }
 
 @group(0) @binding(0) var<uniform> composition: Composition;
@@ -96,7 +96,7 @@ fn as_displayed(value: vec3f) -> vec3f {
 // outgrows that, it is tone-mapped as it is and added to what lies behind.
 fn displayed_mesh(radiance: vec3f, coverage: f32) -> vec3f {
     let covering = coverage * saturate(as_displayed(radiance / max(coverage, 1e-4)));
-    if SHOWN != 0u || composition.sees_through == 0u {
+    if SHOWN != 0u || !SEES_THROUGH {
         return covering;
     }
     let needed = clamp(brightest(radiance) * composition.exposure, max(coverage, 1e-4), 1.0);

@@ -17,9 +17,12 @@ struct Denoising {
     stride: i32,
     // The size of a pixel at distance d, in unit space, is x + y · d.
     footprint: vec2f,
-    // The picture is filtered tile by tile. This is its pixel that the target and `signals` start with, and its size.
+    // The picture is filtered tile by tile. These are its pixels that `signals` and the target start with, and its size.
     origin: vec2i,
+    target_origin: vec2i,
     size: vec2i,
+    // The largest value that the target can hold.
+    brightest: f32,
 }
 
 @group(0) @binding(0) var<uniform> denoising: Denoising;
@@ -59,7 +62,7 @@ fn raw_signal(at: vec2i, guides: Guides) -> vec4f {
 
 @fragment
 fn separate_fragment(screen: Screen) -> @location(0) vec4f {
-    let at = vec2i(screen.position.xy) + denoising.origin;
+    let at = vec2i(screen.position.xy) + denoising.target_origin;
     let own = guides_at(at);
     // The neighbours' count, and their sums of the signal, its square and its variance.
     var sums = vec4f(0.0);
@@ -91,7 +94,7 @@ fn likeness(own: Guides, other: Guides) -> f32 {
 
 @fragment
 fn filter_fragment(screen: Screen) -> @location(0) vec4f {
-    let at = vec2i(screen.position.xy) + denoising.origin;
+    let at = vec2i(screen.position.xy) + denoising.target_origin;
     let own = guides_at(at);
     let centre = textureLoad(signals, at - denoising.origin, 0);
     var sum = centre;
@@ -113,5 +116,5 @@ fn filter_fragment(screen: Screen) -> @location(0) vec4f {
     let raw = textureLoad(noisy, at, 0);
     let signal = sum.rgb / total;
     let filtered = select(vec4f(0.0, 0.0, 0.0, signal.r), vec4f(signal * own.albedo, raw.a), is_on_mesh(own));
-    return mix(raw, filtered, HALF_FADED / (HALF_FADED + denoising.samples));
+    return min(mix(raw, filtered, HALF_FADED / (HALF_FADED + denoising.samples)), vec4f(denoising.brightest));
 }

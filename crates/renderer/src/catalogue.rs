@@ -155,8 +155,7 @@ pub fn programs() -> Vec<(String, Program)> {
     ] {
         let (show, is_split) =
             (if tone_map == Some(ToneMap::None) { Show::Ior } else { Show::Shaded }, compare == Compare::Split);
-        let program =
-            compose::program(tone_map, &View { compare, background, show, ..View::default() }, is_split, is_split);
+        let program = compose::program(tone_map, &View { compare, background, show, ..View::default() }, [is_split; 3]);
         programs.push((format!("compose, {tone_map:?}, {background:?}"), program));
     }
     let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), true);

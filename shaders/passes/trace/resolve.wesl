@@ -6,7 +6,7 @@
 
 import package::color::channel_mean;
 import package::tracing::path::{path_pixel, paths, tracing};
-import package::tracing::pixel::{Guides, pack_guides, unpack_guides};
+import package::tracing::pixel::{pack_guides, unpack_guides};
 
 @group(2) @binding(7) var earlier_radiance: texture_2d<f32>;
 @group(2) @binding(8) var earlier_guides: texture_2d<u32>;
@@ -39,12 +39,12 @@ fn resolve_paths(@builtin(global_invocation_id) id: vec3u) {
         guides.normal += share * (paths[index].normal - guides.normal);
         packed = pack_guides(guides);
     }
-    let guides = unpack_guides(packed);
+    // Integer fields keep the guides' bits as they are.
     paths[first].radiance = radiance;
-    paths[first].albedo = guides.albedo;
-    paths[first].distance = guides.distance;
-    paths[first].normal = guides.normal;
-    paths[first].pdf = guides.square;
+    paths[first].events = packed.x;
+    paths[first].triangle = packed.y;
+    paths[first].material = packed.z;
+    paths[first].rank = packed.w;
 }
 
 @compute @workgroup_size(64)
@@ -53,7 +53,7 @@ fn store_pixels(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let first = id.x * tracing.samples;
-    let guides = Guides(paths[first].pdf, paths[first].albedo, paths[first].distance, paths[first].normal);
+    let guides = vec4u(paths[first].events, paths[first].triangle, paths[first].material, paths[first].rank);
     textureStore(next_radiance, path_pixel(first), paths[first].radiance);
-    textureStore(next_guides, path_pixel(first), pack_guides(guides));
+    textureStore(next_guides, path_pixel(first), guides);
 }

@@ -25,12 +25,11 @@ shared! {
         mesh_scale: f32,
         environment_scale: f32,
         exposure: f32,
+        size: UVec2,
         blur: f32,
         divider: f32,
         hottest: f32,
-        sees_through: u32,
-        size: UVec2,
-    } + 0
+    } + 1
 }
 
 /// The heat map's sRGB colour at `t` from 0 to 1, as the shader's function of this name has it, for a legend.
@@ -39,7 +38,7 @@ pub fn heat(t: f32) -> [u8; 3] {
 }
 
 /// With no tone map, radiance stays linear.
-pub fn program(tone_map: Option<ToneMap>, view: &View, blurred: bool, tinted: bool) -> Program {
+pub fn program(tone_map: Option<ToneMap>, view: &View, [blurred, tinted, sees_through]: [bool; 3]) -> Program {
     let shown: u32 = match view.show {
         Show::Alpha | Show::Weight | Show::Metallic => 1,
         Show::Ior => 2,
@@ -58,6 +57,7 @@ pub fn program(tone_map: Option<ToneMap>, view: &View, blurred: bool, tinted: bo
         .with("BACKGROUND", kind)
         .with("BLURRED", blurred)
         .with("TINTED", tinted)
+        .with("SEES_THROUGH", sees_through)
         .with("SHOWN", shown)
 }
 
@@ -89,7 +89,6 @@ impl ComposePass {
             blur: (view.blur * levels).ceil(),
             divider: (view.divider - low.x) / (high.x - low.x),
             hottest: HOTTEST,
-            sees_through: scene.has_openings().into(),
             background: if let Background::Color(color) = view.background { color } else { Vec3::ZERO },
             size: framing.size.into(),
             padding: Default::default(),
@@ -103,7 +102,7 @@ impl ComposePass {
             .sampler("backdrop_sampler", &environment.sampler);
         let format = target.texture().format();
         let tone_map = (format != LINEAR).then_some(if is_lit { view.tone_map } else { ToneMap::None });
-        let program = program(tone_map, view, composition.blur > 0.0, sides.tint.is_some());
+        let program = program(tone_map, view, [composition.blur > 0.0, sides.tint.is_some(), scene.has_openings()]);
         let pipeline = self.0.render(gpu, &program, &Raster::screen(&[format]));
         pipeline.draw_screen(gpu, &mut recording.pass_replacing("compose", target, framing.size), &[&bindings]);
     }

@@ -30,8 +30,10 @@ shared! {
         stride: i32,
         footprint: Vec2,
         origin: IVec2,
+        target_origin: IVec2,
         size: IVec2,
-    } + 0
+        brightest: f32,
+    } + 1
 }
 
 shared! {
@@ -90,6 +92,24 @@ impl Scratch {
     }
 }
 
+impl Print<'_> {
+    fn format(&self) -> TextureFormat {
+        self.target.texture().format()
+    }
+
+    fn brightest(&self) -> f32 {
+        if self.format() == FORMAT { f32::MAX } else { BRIGHTEST_HALF }
+    }
+
+    /// Begins a pass over the part of the target that shows these traced pixels.
+    fn begin<'a>(&self, recording: &'a mut Recording, tile: [UVec2; 2]) -> wgpu::RenderPass<'a> {
+        let (mut pass, share) = (recording.pass_over("denoise", self.target, self.size), f64::from(self.share));
+        pass.set_blend_constant(wgpu::Color { r: share, g: share, b: share, a: share });
+        scissor(&mut pass, tile.map(|corner| (corner * self.enlargement).min(self.size.into())));
+        pass
+    }
+}
+
 fn scissor(pass: &mut wgpu::RenderPass, [low, high]: [UVec2; 2]) {
     pass.set_scissor_rect(low.x, low.y, high.x - low.x, high.y - low.y);
 }
@@ -100,21 +120,18 @@ pub struct DevelopPass(Pipelines);
 impl DevelopPass {
     /// Builds the pipelines that refining a real-time picture needs.
     pub fn prepare(&self, gpu: &Gpu) {
-        (0..=STEPS).for_each(|step| drop(self.denoising_pipeline(gpu, step)));
-        self.copying_pipeline(gpu, mesh::FORMAT, false);
+        for (step, format) in [(0, FORMAT), (1, FORMAT), (STEPS, mesh::FORMAT)] {
+            self.pipeline(gpu, &denoising_program(step), format);
+        }
     }
 
-    fn denoising_pipeline(&self, gpu: &Gpu, step: u32) -> Pipeline {
-        self.0.render(gpu, &denoising_program(step), &Raster::screen(&[FORMAT]))
-    }
-
-    fn copying_pipeline(&self, gpu: &Gpu, format: TextureFormat, is_enlarged: bool) -> Pipeline {
+    /// One for half floats blends by the pass's constant.
+    fn pipeline(&self, gpu: &Gpu, program: &Program, format: TextureFormat) -> Pipeline {
         let (src_factor, dst_factor) = (BlendFactor::Constant, BlendFactor::OneMinusConstant);
         let mix = BlendComponent { src_factor, dst_factor, ..Default::default() };
         let blend = (format != FORMAT).then_some(BlendState { color: mix, alpha: mix });
-        let raster =
-            Raster { targets: vec![Some(wgpu::ColorTargetState { blend, ..format.into() })], ..Raster::default() };
-        self.0.render(gpu, &copying_program(is_enlarged), &raster)
+        let targets = vec![Some(wgpu::ColorTargetState { blend, ..format.into() })];
+        self.0.render(gpu, program, &Raster { targets, ..Raster::default() })
     }
 
     /// It is denoised if there is `scratch` for that.
@@ -125,47 +142,45 @@ impl DevelopPass {
         };
         let starts = |axis: usize| (0..size[axis]).step_by(TILE[axis] as usize);
         for low in starts(1).flat_map(|y| starts(0).map(move |x| UVec2::new(x, y))) {
-            let tile = [low, (low + TILE).min(size)];
-            let denoised = self.denoise(recording, noisy, scratch, tile);
-            self.copy(recording, denoised, size, tile, print);
+            self.denoise(recording, noisy, scratch, [low, (low + TILE).min(size)], print);
         }
     }
 
-    /// Returns a texture that holds the tile between these corners and one pixel more, and the pixel that it starts with.
-    fn denoise<'a>(
-        &self,
-        recording: &mut Recording,
-        noisy: &Noisy,
-        Scratch(targets): &'a Scratch,
-        [low, high]: [UVec2; 2],
-    ) -> (&'a TextureView, UVec2) {
-        let (gpu, size) = (recording.gpu, UVec2::from(noisy.size));
-        let widened = |by: u32| [low.saturating_sub(UVec2::splat(by)), (high + by).min(size)];
+    /// Prints the tile between these corners. The last step draws straight into a print that is not enlarged.
+    fn denoise(&self, recording: &mut Recording, noisy: &Noisy, scratch: &Scratch, tile: [UVec2; 2], print: &Print) {
+        let (gpu, size, Scratch(targets)) = (recording.gpu, UVec2::from(noisy.size), scratch);
+        let widened = |by: u32| [tile[0].saturating_sub(UVec2::splat(by)), (tile[1] + by).min(size)];
         let origin = widened(REACH)[0];
         for step in 0..=STEPS {
+            let (target, prints) = (&targets[step as usize % 2], step == STEPS && print.enlargement == 1);
             let denoising = Denoising {
                 samples: noisy.samples as f32,
                 stride: (1 << step) / 2,
                 footprint: noisy.footprint,
                 origin: origin.as_ivec2(),
+                target_origin: if prints { IVec2::ZERO } else { origin.as_ivec2() },
                 size: size.as_ivec2(),
-                padding: [],
+                brightest: print.brightest(),
+                padding: [0],
             };
             let bindings = Bindings::default()
                 .uniform(gpu, "denoising", denoising)
                 .texture("noisy", noisy.radiance)
                 .texture("guide_map", noisy.guides)
                 .texture("signals", &targets[(step as usize + 1) % 2]);
-            let (pipeline, target) = (self.denoising_pipeline(gpu, step), &targets[step as usize % 2]);
+            let pipeline = self.pipeline(gpu, &denoising_program(step), if prints { print.format() } else { FORMAT });
+            if prints {
+                return pipeline.draw_screen(gpu, &mut print.begin(recording, tile), &[&bindings]);
+            }
             let mut pass = recording.pass_over("denoise", target, size_of_view(target));
-            // The later steps read this far beyond the tile.
+            // The later steps read this far beyond the tile, and enlarging reads one pixel further.
             scissor(&mut pass, widened(REACH + 1 - (1 << step)).map(|corner| corner - origin));
             pipeline.draw_screen(gpu, &mut pass, &[&bindings]);
         }
-        (&targets[STEPS as usize % 2], origin)
+        self.copy(recording, (&targets[STEPS as usize % 2], origin), size, tile, print);
     }
 
-    /// Draws one tile of a traced picture of this size, from a texture that starts with its pixel `origin`.
+    /// Prints one tile of a traced picture of this size, from a texture that starts with its pixel `origin`.
     fn copy(
         &self,
         recording: &mut Recording,
@@ -174,19 +189,11 @@ impl DevelopPass {
         tile: [UVec2; 2],
         print: &Print,
     ) {
-        let (gpu, format) = (recording.gpu, print.target.texture().format());
-        let developing = Developing {
-            origin: origin.as_ivec2(),
-            size: size.as_ivec2(),
-            scale: (print.enlargement as f32).recip(),
-            brightest: if format == FORMAT { f32::MAX } else { BRIGHTEST_HALF },
-            padding: [],
-        };
+        let (gpu, scale) = (recording.gpu, (print.enlargement as f32).recip());
+        let (origin, size, brightest) = (origin.as_ivec2(), size.as_ivec2(), print.brightest());
+        let developing = Developing { origin, size, scale, brightest, padding: [] };
         let bindings = Bindings::default().uniform(gpu, "developing", developing).texture("tile", source);
-        let (pipeline, share) = (self.copying_pipeline(gpu, format, print.enlargement > 1), f64::from(print.share));
-        let mut pass = recording.pass_over("denoise", print.target, print.size);
-        pass.set_blend_constant(wgpu::Color { r: share, g: share, b: share, a: share });
-        scissor(&mut pass, tile.map(|corner| (corner * print.enlargement).min(print.size.into())));
-        pipeline.draw_screen(gpu, &mut pass, &[&bindings]);
+        let pipeline = self.pipeline(gpu, &copying_program(print.enlargement > 1), print.format());
+        pipeline.draw_screen(gpu, &mut print.begin(recording, tile), &[&bindings]);
     }
 }

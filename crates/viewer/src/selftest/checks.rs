@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use glam::{Vec3, Vec4Swizzles};
-use precompute::optics::direction;
+use precompute::optics::{direction, fresnel, ggx, smith_g1};
 use renderer::{Background, Choice, Ground, Lighting, Model, Route, Sun, ToneMap, View, material};
 use scene::{Blend, Coat, Image, Input, Map, Material, Pixels, Slot, Texture};
 
@@ -152,14 +152,23 @@ fn routes(checks: &mut Vec<Check>) {
     }
 }
 
+/// The radiance of the sun's highlight on one interface, by Cook and Torrance's formula.
+fn highlight(ior: f32, alpha: f32) -> Expected {
+    let half = (direction(COS_SUN) + toward_view()).normalize();
+    let masking = smith_g1(COS_SUN, alpha) * smith_g1(COS_VIEW, alpha);
+    known(Vec3::splat(fresnel(half.dot(toward_view()), ior) * ggx(half, alpha) * masking / (4.0 * COS_VIEW)))
+}
+
 /// The other models differ in the light that reaches the base, by design. They share the highlight, and a bare base.
 fn models(checks: &mut Vec<Check>) {
     let (bare, black) = (lambertian(BASE), coated(Vec3::ZERO, vec![coat(1.5, 0.3, Vec3::ONE)]));
-    let cases = [
-        (&bare, true, "a bare base shows its albedo", known(BASE), 0.03),
-        (&black, false, "the CPU's highlight", walked(&black, false), 0.15),
-    ];
     for &model in Model::ALL.iter().filter(|&&model| model != Model::Celadon) {
+        // Schlick's approximation makes glTF's highlight 7% darker at this angle.
+        let limit = if model == Model::Gltf { 0.1 } else { 0.05 };
+        let cases = [
+            (&bare, true, "a bare base shows its albedo", known(BASE), 0.03),
+            (&black, false, "the highlight is GGX's", highlight(1.5, 0.3), limit),
+        ];
         // The reference has no real-time form.
         for &lighting in Lighting::ALL.iter().filter(|&&own| own != Lighting::Realtime || !model.is_stochastic()) {
             checks.extend(cases.iter().map(|(material, is_white, what, expected, limit)| {
