@@ -1,4 +1,6 @@
 //! What the window asks of a GPU at 4K, and how fast it starts and follows a drag on a software driver.
+//!
+//! Each window has a state folder of its own, so that none offers to restore the camera of the one before.
 
 use std::time::{Duration, Instant};
 
@@ -35,8 +37,8 @@ fn wait_until_quiet(viewer: &Viewer) -> Result<Calls> {
 }
 
 /// The calls until the first picture is finished, and those for the picture after one small turn of the camera.
-fn calls(viewer: &Viewer, size: [usize; 2], options: &str) -> Result<[Calls; 2]> {
-    let desktop = Desktop::start(size)?;
+fn calls(size: [usize; 2], options: &str) -> Result<[Calls; 2]> {
+    let (viewer, desktop) = (&crate::viewer()?, Desktop::start(size)?);
     Calls::clear(viewer)?;
     let _window = desktop.open(&mut driver::command(viewer, &format!("{TWO_COATS_AND_A_SUN} {options}"))?, 1.0)?;
     let first = wait_until_quiet(viewer)?;
@@ -45,19 +47,19 @@ fn calls(viewer: &Viewer, size: [usize; 2], options: &str) -> Result<[Calls; 2]>
     Ok([first, wait_until_quiet(viewer)?])
 }
 
-fn print_calls(viewer: &Viewer) -> Result<()> {
+fn print_calls() -> Result<()> {
     println!("| at 3840×2160 | submissions | waits | largest new image, texels |\n|---|--:|--:|--:|");
     for (name, options) in [("a real-time frame", "--lighting realtime"), ("a traced sample", "--lighting traced")] {
-        let [_, moved] = calls(viewer, UHD, &format!("{options} --samples 1"))?;
+        let [_, moved] = calls(UHD, &format!("{options} --samples 1"))?;
         println!("| {name} | {} | {} | {} |", moved.submissions[1], moved.waits[1], moved.largest_image);
     }
     Ok(())
 }
 
 /// From far enough away that a sample is traced before the window's time for refining is up.
-fn print_memory(viewer: &Viewer) -> Result<()> {
+fn print_memory() -> Result<()> {
     let peak = |size: [usize; 2]| {
-        let [first, moved] = calls(viewer, size, "--samples 1 --ortho 40 --ground none")?;
+        let [first, moved] = calls(size, "--samples 1 --ortho 40 --ground none")?;
         anyhow::Ok([
             first.peak_memory.max(moved.peak_memory) as f64,
             ((size[0] - PANELS[0]) * (size[1] - PANELS[1])) as f64,
@@ -74,8 +76,8 @@ fn print_memory(viewer: &Viewer) -> Result<()> {
 }
 
 /// Seconds to the first picture, and different pictures a second on the screen while the mouse orbits.
-fn drag(viewer: &Viewer) -> Result<[f32; 2]> {
-    let (desktop, start) = (Desktop::start(SMALL)?, Instant::now());
+fn drag() -> Result<[f32; 2]> {
+    let (viewer, desktop, start) = (crate::viewer()?, Desktop::start(SMALL)?, Instant::now());
     let _window = desktop.open(viewer.command("").env("MESA_SHADER_CACHE_DISABLE", "true"), 1.0)?;
     let seen = || anyhow::Ok(desktop.row(400)?.split_off(PANELS[0] + 10));
     while seen()?.iter().all(|pixel| pixel[1] < 80) {
@@ -83,7 +85,7 @@ fn drag(viewer: &Viewer) -> Result<[f32; 2]> {
         std::thread::sleep(Duration::from_millis(10));
     }
     let first = start.elapsed().as_secs_f32();
-    std::thread::sleep(3 * QUIET);
+    std::thread::sleep(2 * QUIET);
     let orbit = |steps: usize| {
         let [there, back] = ["1", "-1"].map(|by| format!(" sleep 0.008 mousemove_relative -- {by} 0").repeat(steps));
         desktop.xdo(&format!("mousemove 600 300 mousedown 1{there}{back} mouseup 1"))
@@ -102,8 +104,8 @@ fn drag(viewer: &Viewer) -> Result<[f32; 2]> {
     })
 }
 
-fn print_drag(viewer: &Viewer) -> Result<()> {
-    let runs = [drag(viewer)?, drag(viewer)?, drag(viewer)?];
+fn print_drag() -> Result<()> {
+    let runs = [drag()?, drag()?, drag()?];
     let [first, rate] = [0, 1].map(|figure| {
         let mut values = runs.map(|run| run[figure]);
         values.sort_by(f32::total_cmp);
@@ -114,11 +116,7 @@ fn print_drag(viewer: &Viewer) -> Result<()> {
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
-    let viewer = crate::viewer()?;
-    let all = [
-        (Part::Calls, print_calls as fn(&Viewer) -> Result<()>),
-        (Part::Memory, print_memory),
-        (Part::Drag, print_drag),
-    ];
-    all.iter().filter(|(part, _)| parts.is_empty() || parts.contains(part)).try_for_each(|(_, print)| print(&viewer))
+    let all =
+        [(Part::Calls, print_calls as fn() -> Result<()>), (Part::Memory, print_memory), (Part::Drag, print_drag)];
+    all.iter().filter(|(part, _)| parts.is_empty() || parts.contains(part)).try_for_each(|(_, print)| print())
 }

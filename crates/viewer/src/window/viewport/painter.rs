@@ -167,7 +167,13 @@ impl Painting {
         let before = known(&self.status);
         let stroke = self.paint()?;
         let is_busy = !self.receive()?;
-        if stroke != Stroke::Blocked && !matches!(self.preview, Preview::Drawing(_)) {
+        // The light cache takes every core, so it does not start while a software driver compiles the first picture.
+        let is_previewing = match self.preview {
+            Preview::None => false,
+            Preview::Drawing(_) => true,
+            Preview::Running(_) => !self.request.dragging,
+        };
+        if stroke != Stroke::Blocked && !is_previewing {
             self.awaits_background = self.follow_background();
         }
         self.status.settled = self.refinement == Refinement::Settled && !self.awaits_background && !is_busy;
