@@ -17,7 +17,7 @@ struct Denoising {
     stride: i32,
     // The size of a pixel at distance d, in unit space, is x + y · d.
     footprint: vec2f,
-    // The picture is filtered tile by tile. These are its pixels that `signals` and the target start with, and its size.
+    // The picture is filtered tile by tile. These are its pixels that `signals` and the target start with.
     origin: vec2i,
     target_origin: vec2i,
     size: vec2i,

@@ -166,6 +166,10 @@ mod tests {
         let copies = 1_000_000_000 / mesh.triangles() as usize;
         mesh.parts[0].instances = vec![mesh.parts[0].instances[0]; copies];
         assert_eq!(Space::new(&mesh.parts, mesh.bounds()).scale, space.scale);
+        // Turned copies are the same sphere, but their triangles do not coincide.
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut turn = || glam::Quat::from_array([(); 4].map(|()| rng.f32() - 0.5)).normalize();
+        mesh.parts[0].instances.fill_with(|| Mat4::from_quat(turn()));
         let reports = Cell::new(0);
         let count = |_| if reports.replace(reports.get() + 1) < 200 { Ok(()) } else { Err("too much work") };
         let sampled = Sums::new(&mesh.parts, &space, MOST_TRIANGLES, count).unwrap();

@@ -179,7 +179,7 @@ impl Film {
     pub fn record(&mut self, work: &mut Work) -> Result<Option<Ticket>, Failure> {
         let (gpu, shot, room) = (&work.renderer.gpu, &self.shot, self.room);
         let canvas = self.canvas.get_or_insert_with(|| match shot.lighting {
-            Lighting::Traced => Canvas::Traced(Box::new(Traced::new(gpu, room))),
+            Lighting::Traced => Canvas::Traced(Box::new(Traced::new(gpu, room, self.tint.is_none()))),
             Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Rasterised::new(gpu, shot, room.size)),
         });
         if let Some(tint) = self.tint.as_mut().filter(|_| self.progress.is_unstarted()) {

@@ -1,7 +1,8 @@
 //! Draws coated meshes with wgpu: a scene and a view go in, and a texture comes out.
 //!
 //! A [`GpuScene`] holds a mesh, its environment and its materials on the GPU. A [`Picture`] draws it as a [`View`]
-//! says, one short slice at a time, and [`still::render`] runs that to the end. `examples/mesh.rs` is a whole program.
+//! says, one short slice at a time and without waiting for the GPU, and [`still::render`] runs that to the end.
+//! `examples/mesh.rs` is a whole program.
 //!
 //! **Unstable.** Any item here may change in any release. The released library is the `shading` crate.
 

@@ -1,4 +1,4 @@
-// Turns each material's count of hits into its stretch of the next queue, and sizes the indirect dispatches that follow.
+// Turns each material's count of hits into its stretch of the next queue, and sizes the dispatches that follow.
 
 import package::tracing::path::{
     EXTEND_DISPATCH, RESOLVE_DISPATCH, SHADE_DISPATCH, SORT_DISPATCH, stretches, tracing,

@@ -56,17 +56,19 @@ pub struct Traced {
     scratch: Option<Scratch>,
     /// The picture, where that is not simply the exposure.
     print: Option<TextureView>,
-    /// The samples that `print` was developed from, and whether it is denoised.
+    /// The samples that `print` was developed from and whether it is denoised, if it is the picture now.
     printed: Option<(u32, bool)>,
 }
 
 impl Traced {
-    pub fn new(gpu: &Gpu, room: Room) -> Self {
+    /// A refinement is developed into another film, and so needs no print of its own.
+    pub fn new(gpu: &Gpu, room: Room, is_refinement: bool) -> Self {
         let [others @ .., last] = ENLARGEMENTS;
         let fitting = |enlargement: u32| {
             let with_headroom = || {
                 let mut traced = Self::enlarged(gpu, room.size, enlargement);
                 traced.scratch = Some(Scratch::new(gpu, traced.shrunk(room.size)));
+                traced.print = (!is_refinement).then(|| gpu.target("print", room.size, develop::FORMAT));
                 (traced, gpu.blank_buffer("headroom", wgpu::BufferUsages::STORAGE, HEADROOM))
             };
             gpu.try_allocating(with_headroom).map(|(traced, _)| traced)
@@ -109,7 +111,7 @@ impl Traced {
     }
 
     pub fn picture(&self) -> &TextureView {
-        self.print.as_ref().unwrap_or(&self.exposure.radiance)
+        self.print.as_ref().filter(|_| self.printed.is_some()).unwrap_or(&self.exposure.radiance)
     }
 
     /// Records more rounds for a slice that needs them, or else a new slice of about `allowed` paths. There is nothing
@@ -166,7 +168,7 @@ impl Traced {
         let (framing, scratch_size) = (self.framing(shot), self.shrunk(self.room));
         let (target, share) = match over {
             Some(over) => over,
-            None if !denoise && self.enlargement == 1 => return (self.print, self.printed) = (None, None),
+            None if !denoise && self.enlargement == 1 => return self.printed = None,
             None if self.printed.replace((samples, denoise)) == Some((samples, denoise)) => return,
             None => (&*self.print.get_or_insert_with(|| gpu.target("print", self.room, develop::FORMAT)), 1.0),
         };
