@@ -42,8 +42,8 @@ fn picture_tests() -> Command {
     tests
 }
 
-/// Those and the window's, on the `failing-gpu` driver. It poses as a discrete GPU, so the viewer takes the branches that
-/// it takes on one. Building the tests builds it.
+/// Those and the window's, on the `failing-gpu` driver. It poses as a discrete GPU, so the viewer takes the branches
+/// that it takes on one. Building the tests builds it.
 fn as_discrete_gpu() -> Outcome {
     let (manifest, library) = (target().join("discrete_gpu.json"), "./debug/deps/libfailing_gpu.so");
     let driver = format!(r#"{{ "library_path": "{library}", "api_version": "1.3.0" }}"#);

@@ -53,7 +53,7 @@ pub struct Ticket {
 type PaceKey = (Shading, Lighting);
 
 enum Canvas {
-    Rasterised(Rasterised),
+    Rasterised(Box<Rasterised>),
     Traced(Box<Traced>),
 }
 
@@ -156,7 +156,8 @@ impl Film {
         self.tint.as_ref()?.view()
     }
 
-    /// Starts to measure the relative noise that is left in a stochastic film: it is those sums' ratio times the factor.
+    /// Starts to measure the relative noise that is left in a stochastic film: it is those sums' ratio times the
+    /// factor.
     pub fn measure_noise(&self, renderer: &Renderer) -> Option<(Sums, f32)> {
         let (Progress { samples, sweeps, batch, .. }, gpu) = (&self.progress, &renderer.gpu);
         match self.canvas.as_ref()? {
@@ -180,7 +181,7 @@ impl Film {
         let (gpu, shot, room) = (&work.renderer.gpu, &self.shot, self.room);
         let canvas = self.canvas.get_or_insert_with(|| match shot.lighting {
             Lighting::Traced => Canvas::Traced(Box::new(Traced::new(gpu, room, self.tint.is_none()))),
-            Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Rasterised::new(gpu, shot, room.size)),
+            Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Box::new(Rasterised::new(gpu, shot, room.size))),
         });
         if let Some(tint) = self.tint.as_mut().filter(|_| self.progress.is_unstarted()) {
             tint.draw(work.renderer, work.scene, shot, room.size, &mut self.attachments);

@@ -8,12 +8,14 @@ use crate::Viewer;
 
 const LIBRARY: &str = "libfailing_gpu.so";
 
-/// The binary with these arguments, on that driver. The calling crate must depend on `failing-gpu`, so that it is built.
+/// The binary with these arguments, on that driver. The calling crate must depend on `failing-gpu`, so that it is
+/// built.
 pub fn command(viewer: &Viewer, words: &str) -> Result<Command> {
     let program = std::env::current_exe()?;
     let places = [LIBRARY.into(), format!("deps/{LIBRARY}")].map(|name: String| program.with_file_name(name));
     let library = places.into_iter().find(|place| place.exists()).context("the test driver has not been built")?;
-    let manifest = serde_json::json!({ "file_format_version": "1.0.0", "ICD": { "library_path": library, "api_version": "1.3.0" } });
+    let driver = serde_json::json!({ "library_path": library, "api_version": "1.3.0" });
+    let manifest = serde_json::json!({ "file_format_version": "1.0.0", "ICD": driver });
     viewer.write("driver.json", manifest.to_string())?;
     let mut command = viewer.command(words);
     command.env("VK_ICD_FILENAMES", viewer.path("driver.json")).env_remove("VK_DRIVER_FILES");

@@ -61,7 +61,8 @@ impl Rasterised {
         if shot.lighting == Lighting::Realtime {
             frame = frame.and(&scene.bind_lights(renderer, recording.timer, shot));
         }
-        // A GPU that has been measured to shade so many times faster than the slowest draws triangles so much faster too.
+        // A GPU that has been measured to shade so many times faster than the slowest draws triangles so much faster
+        // too.
         let most_triangles = (SAFE_TRIANGLES as f32 * (allowed / SAFE_SHADING as f32).max(1.0)) as u64;
         let rows = progress.rows.clone();
         let strip = Strip { scene, materials: &materials, shot, frame: &frame, rows, first_draw, most_triangles };

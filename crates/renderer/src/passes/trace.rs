@@ -1,7 +1,8 @@
 //! The path tracer: a wavefront of paths, taken one bounce at a time (Laine et al. 2013).
 //!
-//! Each *round* finds the paths' hits, sorts them by material, and shades each material's with a pipeline specialised as
-//! the rasteriser's is. So a ray reads a material exactly as a fragment does, and a scene may have any number of them.
+//! Each *round* finds the paths' hits, sorts them by material, and shades each material's with a pipeline specialised
+//! as the rasteriser's is. So a ray reads a material exactly as a fragment does, and a scene may have any number of
+//! them.
 //!
 //! The GPU sizes each round's dispatches itself, so one submission holds many rounds and the CPU waits for none. It
 //! only reads back, later, whether any path outlived them. If one did, it submits more rounds.

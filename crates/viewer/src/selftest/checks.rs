@@ -205,7 +205,8 @@ fn shadows(checks: &mut Vec<Check>) {
         };
         // The sphere's form factor from there is (1 + d²)^(-3/2).
         add("a sphere hides its share of the sky", floor(1.3, true), FLOOR * (1.0 - 2.69f32.powf(-1.5)), 0.05);
-        // Its shadow is an ellipse with semi-axes √2 and 1, whose tip is at 1 + √2. The square there is this much in it.
+        // Its shadow is an ellipse with semi-axes √2 and 1, whose tip is at 1 + √2. The square there is this much in
+        // it.
         let shadowed = 0.5 - (0.4 * 0.4 / 6.0) * 2f32.sqrt() / 0.8;
         let sunlit = FLOOR / PI * FRAC_1_SQRT_2 * (1.0 - shadowed);
         add("a sphere's shadow ends where it should", floor(1.0 + 2f32.sqrt(), false), sunlit, 0.06);

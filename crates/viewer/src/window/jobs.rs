@@ -9,10 +9,12 @@ use anyhow::{Result, anyhow};
 pub use renderer::stepping::Wake;
 use renderer::stepping::{Driver, Steps, Worker};
 
+type Job<T> = Worker<Steps<Result<T>>>;
+
 /// Jobs of kinds `K`, each of which ends in a `T`.
 pub struct Jobs<K, T: Send + 'static> {
     /// The newest job of each kind that has not been heard, and what it is doing.
-    running: HashMap<K, (Worker<Steps<Result<T>>>, String)>,
+    running: HashMap<K, (Job<T>, String)>,
     wake: Wake,
 }
 

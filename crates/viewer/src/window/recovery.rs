@@ -111,7 +111,7 @@ impl Abandoned {
 }
 
 enum Order {
-    Keep(Option<Unsaved>),
+    Keep(Option<Box<Unsaved>>),
     /// Goes on in this folder.
     Adopt(Abandoned),
 }
@@ -144,7 +144,7 @@ impl Recovery {
     pub fn keep(&mut self, unsaved: Option<Unsaved>) {
         if unsaved != self.kept {
             self.kept.clone_from(&unsaved);
-            self.send(Order::Keep(unsaved));
+            self.send(Order::Keep(unsaved.map(Box::new)));
         }
     }
 
@@ -152,7 +152,7 @@ impl Recovery {
     pub fn adopt(&mut self, folder: Abandoned, unsaved: Option<Unsaved>) {
         self.send(Order::Adopt(folder));
         self.kept.clone_from(&unsaved);
-        self.send(Order::Keep(unsaved));
+        self.send(Order::Keep(unsaved.map(Box::new)));
     }
 
     pub fn check(&self) -> Result<()> {
@@ -183,7 +183,7 @@ impl Writer {
             let order = orders.recv_timeout(patience);
             let ended = matches!(order, Err(RecvTimeoutError::Disconnected));
             match order {
-                Ok(Order::Keep(unsaved)) => waiting = Some(unsaved),
+                Ok(Order::Keep(unsaved)) => waiting = Some(unsaved.map(|unsaved| *unsaved)),
                 Ok(Order::Adopt(folder)) => {
                     waiting = None;
                     self.replace(Some((Draft::new(folder.path()), folder)));
