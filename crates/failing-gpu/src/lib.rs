@@ -9,6 +9,7 @@
 //! | `gpu-memory` | Holds a number. Each device can hold that many megabytes at once. |
 //! | `gpu-absent` | No device can be opened. |
 //! | `gpu-stall` | Building a graphics pipeline does not return. The driver then makes `gpu-stalled`. |
+//! | `gpu-instant` | Submissions end at once and do nothing, as if the GPU were infinitely fast. |
 //! | `gpu-log` | Gains a line for each submission, wait, new image and allocation, as `testkit::driver` reads them. |
 #![cfg(target_os = "linux")]
 #![allow(unsafe_code)]
@@ -87,7 +88,14 @@ fn submit(name: &str, arguments: Arguments) -> i32 {
         // Every other loss is noticed by the wait that follows, and not by the submission itself.
         return if earlier.is_multiple_of(2) { DEVICE_LOST } else { 0 };
     }
-    unless_lost(name, arguments)
+    let [queue, count, infos, fence, ..] = arguments;
+    if count as u32 != 1 || !Path::new("gpu-instant").exists() {
+        return unless_lost(name, arguments);
+    }
+    // SAFETY: the third argument points to a `VkSubmitInfo` of nine 64-bit words. The sixth counts its command buffers.
+    let mut info = unsafe { *(infos as *const [u64; 9]) };
+    info[5] = 0;
+    unless_lost(name, [queue, count, info.as_ptr() as usize, fence, 0, 0])
 }
 
 fn unless_lost(name: &str, arguments: Arguments) -> i32 {

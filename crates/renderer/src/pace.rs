@@ -65,9 +65,9 @@ impl Pace {
         Self::new(if is_software { 1.5e5 } else { 5e5 }, 8_000.0)
     }
 
-    /// For the tracer, in paths.
+    /// For the tracer, in paths. Fewer than some tens of thousands leave most of a GPU idle.
     pub fn for_paths(is_software: bool) -> Self {
-        Self::new(if is_software { 3e5 } else { 1.5e6 }, 8_000.0)
+        if is_software { Self::new(3e5, 8_000.0) } else { Self::new(1.5e6, 32_000.0) }
     }
 
     /// The work for a slice that should take about this long.

@@ -36,22 +36,33 @@ fn wait_until_quiet(viewer: &Viewer) -> Result<Calls> {
     }
 }
 
-/// The calls until the first picture is finished, and those for the picture after one small turn of the camera.
-fn calls(size: [usize; 2], options: &str) -> Result<[Calls; 2]> {
+/// The calls for the picture after one small turn of the camera, and the most memory up to then. An earlier turn lets
+/// the window measure the GPU. One that `is_instant` does no work, so it stands for the fastest card.
+fn calls(size: [usize; 2], options: &str, is_instant: bool) -> Result<Calls> {
     let (viewer, desktop) = (&crate::viewer()?, Desktop::start(size)?);
+    if is_instant {
+        viewer.write("gpu-instant", "")?;
+    }
     Calls::clear(viewer)?;
     let _window = desktop.open(&mut driver::command(viewer, &format!("{TWO_COATS_AND_A_SUN} {options}"))?, 1.0)?;
-    let first = wait_until_quiet(viewer)?;
+    let turn = || desktop.xdo("mousemove 900 400 sleep 1 mousedown 1 sleep 1 mousemove 920 400 sleep 1 mouseup 1");
+    wait_until_quiet(viewer)?;
+    turn()?;
+    let earlier = wait_until_quiet(viewer)?;
     Calls::clear(viewer)?;
-    desktop.xdo("mousemove 900 400 sleep 1 mousedown 1 sleep 1 mousemove 920 400 sleep 1 mouseup 1")?;
-    Ok([first, wait_until_quiet(viewer)?])
+    turn()?;
+    wait_until_quiet(viewer).map(|calls| Calls { peak_memory: calls.peak_memory.max(earlier.peak_memory), ..calls })
 }
 
 fn print_calls() -> Result<()> {
     println!("| at 3840×2160 | submissions | waits | largest new image, texels |\n|---|--:|--:|--:|");
-    for (name, options) in [("a real-time frame", "--lighting realtime"), ("a traced sample", "--lighting traced")] {
-        let [_, moved] = calls(UHD, &format!("{options} --samples 1"))?;
-        println!("| {name} | {} | {} | {} |", moved.submissions[1], moved.waits[1], moved.largest_image);
+    for (name, lighting, is_instant) in [
+        ("A real-time frame, on a GPU that takes no time", "realtime", true),
+        ("A preview and a real-time frame, at lavapipe's speed", "realtime", false),
+        ("A preview and a traced sample, at lavapipe's speed", "traced", false),
+    ] {
+        let calls = calls(UHD, &format!("--lighting {lighting} --samples 1"), is_instant)?;
+        println!("| {name} | {} | {} | {} |", calls.submissions[1], calls.waits[1], calls.largest_image);
     }
     Ok(())
 }
@@ -59,11 +70,8 @@ fn print_calls() -> Result<()> {
 /// From far enough away that a sample is traced before the window's time for refining is up.
 fn print_memory() -> Result<()> {
     let peak = |size: [usize; 2]| {
-        let [first, moved] = calls(size, "--samples 1 --ortho 40 --ground none")?;
-        anyhow::Ok([
-            first.peak_memory.max(moved.peak_memory) as f64,
-            ((size[0] - PANELS[0]) * (size[1] - PANELS[1])) as f64,
-        ])
+        let calls = calls(size, "--samples 1 --ortho 40 --ground none", false)?;
+        anyhow::Ok([calls.peak_memory as f64, ((size[0] - PANELS[0]) * (size[1] - PANELS[1])) as f64])
     };
     let ([small, few], [large, many]) = (peak(UHD.map(|side| side / 2))?, peak(UHD)?);
     println!(

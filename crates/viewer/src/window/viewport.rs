@@ -154,8 +154,7 @@ impl Viewport {
         }
         session.note_drawing(true);
         // A painter that is behind is busy with something slow, and no frame is put off for it.
-        let patience = 2 * painter::budget(&self.renderer.gpu);
-        self.link.deadline = (self.link.answered == self.link.asked).then(|| Instant::now() + patience);
+        self.link.deadline = (self.link.answered == self.link.asked).then(|| Instant::now() + 2 * painter::BUDGET);
         self.link.asked += 1;
         self.link.painter.ask((self.link.asked, request.clone()));
         self.link.request = Some(request);

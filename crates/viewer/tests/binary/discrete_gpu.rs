@@ -95,3 +95,17 @@ fn a_slider_and_a_screenshot_work_at_a_fractional_scale() {
     wait_for("the screenshot", || window.scratch.path("celadon-001.png").exists());
     assert_eq!(image::open(window.scratch.path("celadon-001.png")).unwrap().width(), 930);
 }
+
+/// The three are the mesh, the composition and their timestamps. At the first pace, the mesh alone would take twelve.
+#[test]
+fn a_fast_gpu_draws_a_dear_frame_in_one_pass() {
+    let suns = (1..=8).map(|x| format!(" --sun {x},4,3")).collect::<String>();
+    let window = open(&format!("--env white --lighting local --coat varnished-lacquer{suns}"), 2.25, None);
+    window.scratch.write("gpu-instant", "");
+    wait_for("a frame of three submissions", || {
+        window.xdo("mousemove 1500 700 sleep 0.3 mousedown 1 sleep 0.3 mousemove 1520 700 sleep 1");
+        Calls::clear(&window.scratch).unwrap();
+        window.xdo("mousemove 1540 700 sleep 0.5 mouseup 1 sleep 1");
+        Calls::read(&window.scratch).unwrap().submissions[1] == 3
+    });
+}

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use renderer::gpu::{Failure, POLL_INTERVAL, Timer};
 use renderer::stepping::{Driver, Due, Stepped, Steps, Worker};
-use renderer::{Background, Display, Framing, Gpu, GpuScene, Measurement, Picture, Progress, Renderer, View};
+use renderer::{Background, Display, Framing, GpuScene, Measurement, Picture, Progress, Renderer, View};
 use scene::Material;
 
 use super::refinement::{Quality, Refinement, Step};
@@ -23,9 +23,7 @@ const LEAST_SAMPLES: u32 = 64;
 const LATENCY: Duration = Duration::from_millis(100);
 
 /// How long a preview may take. A software rasteriser needs nearly as much again for the panels.
-pub fn budget(gpu: &Gpu) -> Duration {
-    Duration::from_millis(if gpu.is_software() { 28 } else { 25 })
-}
+pub const BUDGET: Duration = Duration::from_millis(25);
 
 pub struct Painter {
     renderer: Arc<Renderer>,
@@ -221,7 +219,7 @@ impl Painting {
         if let Preview::Running(kind) = self.preview
             && is_idle
         {
-            self.quality[kind] = self.quality[kind].learnt(self.picture.take_gpu_time(), budget(gpu));
+            self.quality[kind] = self.quality[kind].learnt(self.picture.take_gpu_time(), BUDGET);
             self.preview = Preview::None;
         }
         Ok(is_idle && self.measurements.is_empty())

@@ -1,7 +1,7 @@
 //! The painter with no thread of its own, nor any for the light cache.
 
 use glam::{Vec2, Vec3};
-use renderer::{Camera, GpuEnvironment, GpuMesh, Ground, Lighting, Placement, gpu, still};
+use renderer::{Camera, Gpu, GpuEnvironment, GpuMesh, Ground, Lighting, Placement, gpu, still};
 use scene::builtin;
 
 use super::super::uploads::Shared;
