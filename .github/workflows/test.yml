@@ -26,7 +26,7 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
       - uses: Swatinem/rust-cache@v2.9.2
-      - run: cargo xtask test
+      - run: cargo xtask test --all
       # These are the only runs on DX12 and Metal, so their reports are kept, whether the tests passed or not.
       - name: Self-test
         if: ${{ !cancelled() && runner.os != 'Linux' }}

@@ -8,12 +8,13 @@
 
 import package::brdf::coat::{added_lobe_scale, added_reflectance, base_gain};
 import package::brdf::collapsed::disc_lobe_within;
+import package::brdf::conductor::{Conductor, conductor};
 import package::brdf::optics::{
     Highlight, Lobes, MIN_ALPHA, MIN_COS, PI, TINY, conductor_reflection, dielectric_reflection, light_angles,
     normal_part, prepare_highlight, refract_inward,
 };
 import package::brdf::tables::{
-    Directional, optical_density, reaches_base, read_diffuse, read_directional, read_schlick, table_place,
+    Directional, optical_density, reaches_base, read_diffuse, read_directional, table_place,
 };
 
 // One coat at one point.
@@ -99,24 +100,6 @@ fn ior_ratio(coat: Coat, above: f32) -> f32 {
 // The index under a coat that may cover only a part. 1/n² is what light's flux is linear in.
 fn ior_below(above: f32, ratio: f32, weight: f32) -> f32 {
     return above * inverseSqrt(mix(1.0, 1.0 / (ratio * ratio), weight));
-}
-
-// The directional albedo of a conductor, and the factor by which later bounces raise it (Turquin 2019).
-struct Conductor {
-    albedo: vec3f,
-    gain: vec3f,
-}
-
-fn conductor(
-    color: vec3f,
-    lobe: Highlight,
-    multiple: f32,
-    schlick_table: texture_2d<f32>,
-    table_sampler: sampler,
-) -> Conductor {
-    let factors = read_schlick(lobe.cos_view, sqrt(sqrt(lobe.alpha_squared)), schlick_table, table_sampler).zw;
-    let gain = 1.0 + multiple * color * (1.0 / (factors.x + factors.y) - 1.0);
-    return Conductor((color * factors.x + factors.y) * gain, gain);
 }
 
 // The sum of the echoes between an interface of this reflectance and the coats above.

@@ -11,7 +11,8 @@ struct Prefilter {
     samples: u32,
 }
 
-@group(0) @binding(0) var<uniform> settings: Prefilter;
+// As a uniform buffer, this would make lavapipe compile the shader again for each level.
+@group(0) @binding(0) var<storage, read> settings: Prefilter;
 @group(0) @binding(1) var picture: texture_2d<f32>;
 @group(0) @binding(2) var picture_sampler: sampler;
 @group(0) @binding(3) var faces: texture_storage_2d_array<rgba16float, write>;

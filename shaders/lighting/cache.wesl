@@ -10,14 +10,14 @@ import package::tables::table_sampler;
 // Two atlases, one behind the other: the sources, and then the horizon.
 @group(0) @binding(14) var cached_visibility: texture_3d<f32>;
 
-// The horizon holds gradients over this.
+// The horizon's gradients are stored divided by this.
 const STEEPEST_HORIZON = 3.0;
 
 struct Surroundings {
     // The mean incident radiance that other surfaces send, and the share of the sky's light that arrives.
     bounced: vec3f,
     sky: f32,
-    // The share of each source that is seen.
+    // The fraction of each source that is visible.
     sources: vec4f,
     // A linear fit to which directions are open: its gradient, and its mean under the cosine.
     gradient: vec3f,

@@ -31,7 +31,7 @@ fn cell_rows() -> u32 {
     return 1u << (firstLeadingBit(cell_count()) / 2u);
 }
 
-// Moves the low eight bits apart, to every second place.
+// Interleaves the low eight bits with zeros, for a Morton code.
 fn spread_bits(value: vec2u) -> vec2u {
     var bits = (value | (value << vec2u(4u))) & vec2u(0x0f0fu);
     bits = (bits | (bits << vec2u(2u))) & vec2u(0x3333u);
@@ -46,7 +46,7 @@ fn gather_bits(value: vec2u) -> vec2u {
     return (bits | (bits >> vec2u(4u))) & vec2u(0x00ffu);
 }
 
-// From two fractions of 2³². The search starts from a guide table (Chen and Asau 1974).
+// Samples a direction from two 32-bit fixed-point numbers. The search starts from a guide table (Chen and Asau 1974).
 fn sample_environment(bits: vec2u, for_ground: bool) -> vec3f {
     let table = select(0u, cell_count() + 1u, for_ground);
     let number = min(bits.x, 0xfffffffeu);

@@ -7,7 +7,7 @@ override SOURCES: u32 = 0;
 override SPOTS: u32 = 0;
 // How many suns there are.
 override SUNS: u32 = 0;
-// Whether the environment may be turned.
+// Whether the environment may be rotated.
 override ROTATED: bool = false;
 
 // The angular radius that gives a sun's shadows their penumbra: that of our own.
@@ -34,9 +34,6 @@ struct Frame {
     rotation: vec2f,
     // For the reference, the samples in one draw.
     samples: u32,
-    // Which parameter a view of parameters shows, and of which coat.
-    parameter: u32,
-    parameter_coat: u32,
     // The height of the mesh's lowest point in unit space.
     floor: f32,
 }

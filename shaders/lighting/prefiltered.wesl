@@ -1,22 +1,24 @@
 // Lights any model at frame rate: a prefiltered environment, its spots as lights with a size, and the suns.
 
+import package::brdf::lobes::GlossyLobe;
 import package::brdf::optics::Lobes;
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::environment::lookup::{radiance_level, source_share};
 import package::lighting::frame::{SPOTS, SUNS, environment_from_world, environment_sampler, frame};
 import package::lighting::irradiance::gather_diffuse;
 import package::material::point::Point;
 import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_light, glossy_lobe, prepare_bsdf};
-import package::models::interface::{GlossyLobe, add_lobes, scale_lobes};
+import package::models::interface::{add_lobes, scale_lobes};
 import package::models::matching::indirect_gain;
 
 @group(0) @binding(7) var radiance_map: texture_cube<f32>;
 
-// The first so many spots belong to a source, and two bits for each say to which.
+// How many spots, from the first, belong to a source. Two bits for each of those say to which.
 override SHADOWED_SPOTS: u32 = 0;
 override SPOT_SOURCES: u32 = 0;
 
-// The share of a spot that is seen, given that of each source, and that of the sky around the other spots.
+// The fraction of a spot that is visible, given the visibility of each source and that of the sky around the other
+// spots.
 fn spot_seen(index: u32, sources: vec4f, sky: f32) -> f32 {
     return select(sky, sources[(SPOT_SOURCES >> (2u * index)) & 3u], index < SHADOWED_SPOTS);
 }
@@ -25,7 +27,8 @@ fn lobe_level(lobe: GlossyLobe) -> f32 {
     return radiance_level(sqrt(sqrt(lobe.aim.alpha_squared)));
 }
 
-// What a glossy lobe reflects of the spots that its level of the radiance lacks, each by its `spot_seen`.
+// The light that a glossy lobe reflects from the spots that are missing from its mip of the radiance map, each weighted
+// by `spot_seen`.
 fn reflect_spots(bsdf: Bsdf, k: u32, lobe: GlossyLobe, sources: vec4f, sky: f32) -> vec3f {
     let level = lobe_level(lobe);
     var total = vec3f(0.0);
@@ -78,7 +81,7 @@ fn light_by_environment(bsdf: Bsdf) -> Lobes {
 }
 
 // Radiance toward the view. The material's occlusion dims only the environment.
-fn shade(surface: Surface, point: Point, occlusion: f32) -> Lobes {
+fn shade(surface: SurfaceValues, point: Point, occlusion: f32) -> Lobes {
     let bsdf = prepare_bsdf(surface, point.view);
     // The suns are summed first, so that a grey highlight stays one number.
     var total = Lobes();

@@ -1,8 +1,9 @@
 // Lights any model at frame rate, with shadows and bounced light. The irradiance that is bound lacks the sources, so
 // that each can be shadowed by itself.
 
+import package::brdf::lobes::GlossyLobe;
 import package::brdf::optics::Lobes;
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::environment::lookup::source_share;
 import package::lighting::cache::{Surroundings, read_surroundings};
 import package::lighting::frame::{SOURCES, SUNS, frame};
@@ -14,10 +15,10 @@ import package::lighting::shadows::read_shadow_map;
 import package::lighting::space::{NARROW_LAMPS, is_sun, lamp_cosine, stage, with_lamp_seen};
 import package::material::point::Point;
 import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_lobe, prepare_bsdf};
-import package::models::interface::{GlossyLobe, add_lobes, scale_lobes};
+import package::models::interface::{add_lobes, scale_lobes};
 import package::models::matching::indirect_gain;
 
-// The share of a glossy lobe that sees the environment.
+// The fraction of a glossy lobe that sees the environment.
 fn lobe_openness(lobe: GlossyLobe, around: Surroundings, normal: vec3f) -> f32 {
     let direction = normalize(lobe.aim.direction);
     // A horizon is a step, which a linear fit flattens. A narrow lobe sees it steeper, and a wide one sees the mean.
@@ -43,7 +44,7 @@ fn add_occluded_glossy(total: Lobes, bsdf: Bsdf, k: u32, around: Surroundings, n
     let open = lobe_openness(lobe, around, normal);
     let from_surfaces = around.bounced / max(1.0 - around.open, 0.02);
     let incident = mix(from_surfaces, gather_glossy(lobe), open);
-    // An indirect lobe has had the sources as lamps.
+    // An indirect lobe has already been lit by the sources as lamps.
     let from_spots = reflect_spots(bsdf, k, lobe, select(around.sources, vec4f(0.0), lobe.indirect), open);
     return add_reflected(total, lobe, lobe.albedo * incident + from_spots);
 }
@@ -60,7 +61,7 @@ fn diffuse_from_source(bsdf: Bsdf, normal: vec3f, index: u32) -> vec3f {
 }
 
 // Radiance toward the view. The cache takes the place of the material's occlusion.
-fn shade_among_surfaces(surface: Surface, point: Point) -> Lobes {
+fn shade_among_surfaces(surface: SurfaceValues, point: Point) -> Lobes {
     let bsdf = prepare_bsdf(surface, point.view);
     let diffuse = diffuse_lobe(bsdf);
     let normal = normalize(point.normal);

@@ -1,7 +1,7 @@
 // Lights the reference's walk locally, by sampling the environment. The result is the mean of `frame.samples` paths.
 
 import package::brdf::optics::{Lobes, PI, TINY, direction_at};
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::color::brightest;
 import package::lighting::environment_sampling::{Incident, look_up_environment, sample_environment};
 import package::lighting::frame::{SUNS, frame};
@@ -48,7 +48,7 @@ fn estimate_environment(walk: Walk) -> Lobes {
 }
 
 // Radiance toward the view. The material's occlusion dims only the environment.
-fn shade(surface: Surface, point: Point, occlusion: f32) -> Lobes {
+fn shade(surface: SurfaceValues, point: Point, occlusion: f32) -> Lobes {
     var total = Lobes(vec3f(0.0), vec3f(0.0));
     for (var sample = 0u; sample < frame.samples; sample++) {
         let walk = begin_walk(surface, point.view);

@@ -21,7 +21,7 @@ struct Atlas {
     origin: vec3f,
     per_unit: f32,
     nodes: vec3f,
-    // The floor's map is so many texels wide, and has the whole plane contracted into it.
+    // The width of the floor's map in texels. The whole plane is contracted into it.
     floor_side: f32,
     texel: vec3f,
     floor_reach: f32,
@@ -55,7 +55,7 @@ fn lamp_cosine(lamp: Lamp, normal: vec3f) -> f32 {
     return select(cosine, above * above / (4.0 * lamp.radius), cosine < lamp.radius);
 }
 
-// The sources' shares that are seen, with that of this lamp replaced if it is one of them.
+// The sources' visibilities, with this lamp's replaced if it is one of the sources.
 fn with_lamp_seen(shares: vec4f, lamp: Lamp, seen: f32) -> vec4f {
     return select(shares, vec4f(seen), vec4u(0u, 1u, 2u, 3u) == vec4u(lamp.source));
 }

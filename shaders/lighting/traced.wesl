@@ -1,7 +1,7 @@
 // One bounce of a path off any model, or off the reference's walk.
 
 import package::brdf::optics::{Lobes, TINY};
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::material::apparent::base_color;
 import package::model::{evaluate_bsdf, prepare_bsdf};
 import package::models::interface::scale_lobes;
@@ -11,9 +11,9 @@ import package::models::sampling::{bsdf_pdf, prepare_mixture, sample_bsdf};
 import package::random::power_heuristic;
 
 struct Bounce {
-    // The BRDF times the cosine toward the light, weighed against finding that light by `direction`.
+    // The BRDF times the cosine toward the light, MIS-weighted against sampling `direction`.
     to_light: Lobes,
-    // Where the path goes on, its pdf, and the factor on its weight.
+    // The direction in which the path continues, its pdf, and the factor on the path's throughput.
     direction: vec3f,
     pdf: f32,
     weight: Lobes,
@@ -23,7 +23,7 @@ struct Bounce {
 
 // The light was drawn with `light_pdf`. `numbers` are uniform; the walk needs more, and draws its own.
 @if(walk)
-fn bounce_off(surface: Surface, view: vec3f, light: vec3f, light_pdf: f32, numbers: vec3f) -> Bounce {
+fn bounce_off(surface: SurfaceValues, view: vec3f, light: vec3f, light_pdf: f32, numbers: vec3f) -> Bounce {
     let walk = begin_walk(surface, view);
     let lobes = estimate_bsdf(walk, light, max(light_pdf, TINY));
     let direct = direct_exit(walk);
@@ -39,7 +39,7 @@ fn bounce_off(surface: Surface, view: vec3f, light: vec3f, light_pdf: f32, numbe
     return bounce;
 }
 @else
-fn bounce_off(surface: Surface, view: vec3f, light: vec3f, light_pdf: f32, numbers: vec3f) -> Bounce {
+fn bounce_off(surface: SurfaceValues, view: vec3f, light: vec3f, light_pdf: f32, numbers: vec3f) -> Bounce {
     let bsdf = prepare_bsdf(surface, view);
     let mixture = prepare_mixture(bsdf);
     let gain = indirect_gain(surface);

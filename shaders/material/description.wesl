@@ -1,13 +1,16 @@
-// What a material is, apart from its texels: the traits that its pipeline is specialised by, and its numbers.
+// A material apart from its texels: the traits that its pipeline is specialised by, and its uniform buffer.
 
 import package::brdf::collapsed::{CeladonFit, Collapsed};
+import package::brdf::table::CeladonTable;
+import package::material::inputs::{CODE_BITS, CODES_PER_WORD, INPUTS, map_codes};
 
 override COATS: u32 = 1;
 override METAL: bool = false;
 // Whether any coat covers only a part.
 override PARTIAL: bool = false;
-// How many coats from the top down are partial.
-override OPEN_COATS: u32 = 0;
+// The two words of the solver's `traits`, for `brdf/table.wesl`.
+override AXES: u32 = 0;
+override TABLE_SHAPE: u32 = 0;
 // Whether the albedo is the colour to appear.
 override APPARENT: bool = false;
 // Whether it is instead the colour that appeared under other coats, whose ρ is held.
@@ -25,7 +28,7 @@ override VERTEX_COLORS: bool = false;
 // A bit for each coat: its α is given as a square root; its index is relative to the coat above.
 override PERCEPTUAL: u32 = 0;
 override RELATIVE: u32 = 0;
-// The same for whether its τ is raised to a thickness.
+// A bit for each coat whose τ is raised to a thickness.
 override THICK: u32 = 0;
 override BLEND: u32 = 0;
 override DOUBLE_SIDED: bool = false;
@@ -35,36 +38,7 @@ override EMISSIVE: bool = false;
 const MASKED = 1u;
 const BLENDED = 2u;
 
-// The base's inputs, and then each coat's.
-const ALBEDO = 0u;
-const METALLIC = 1u;
-const NORMAL = 2u;
-const OCCLUSION = 3u;
-const EMISSION = 4u;
-const OPACITY = 5u;
-const TRANSMISSION = 6u;
-const FIRST_COAT = 7u;
-const INPUTS_PER_COAT = 6u;
-
-// A coat's inputs, from its first.
-const COAT_IOR = 0u;
-const COAT_ALPHA = 1u;
-const COAT_TRANSMITTANCE = 2u;
-const COAT_WEIGHT = 3u;
-const COAT_NORMAL = 4u;
-const COAT_THICKNESS = 5u;
-
-// A byte for each of the 31 inputs: 0 for a constant; otherwise the low five bits are the map's index plus 1, and
-// the high three the one channel to read plus 1, or 0 for RGB. A pattern has 0 below and its motif plus 1 above.
-override MAPS_0: u32 = 0;
-override MAPS_1: u32 = 0;
-override MAPS_2: u32 = 0;
-override MAPS_3: u32 = 0;
-override MAPS_4: u32 = 0;
-override MAPS_5: u32 = 0;
-override MAPS_6: u32 = 0;
-override MAPS_7: u32 = 0;
-// Whether any map has a transform or uses the second set of coordinates.
+// Whether any texture has a UV transform or uses the second UV set.
 override PLACED: bool = false;
 // The index, plus 1, of a map whose colours are stored times its alpha.
 override WEIGHTED_MAP: u32 = 0;
@@ -77,31 +51,10 @@ struct Input {
     seed: u32,
 }
 
-// The rows of an affine transform. `u.w` picks the set of coordinates, and `v.w` holds the wrap of each axis.
+// The rows of a UV transform. `u.w` picks the UV set, and `v.w` holds the wrap mode of each axis.
 struct Placement {
     u: vec4f,
     v: vec4f,
-}
-
-// (constant + slope · x) / (1 − pole · x), for each channel.
-struct Rational {
-    constant: vec4f,
-    slope: vec4f,
-    pole: vec4f,
-}
-
-// The numbers that go with the table of `tabulated.wesl`.
-struct Tabulated {
-    // For each axis: the scale and offset to y within a block, and the least and the most y.
-    axes: array<vec4f, 16>,
-    // Each lower interface's reciprocal weight and then the broad lobe's, roughly and with no read, for spots.
-    profiles: CeladonFit,
-    // For metal of a varying colour: the factor on its lobe, and the square root of that on its broad part.
-    lobe_gain: Rational,
-    broad_root: Rational,
-    cosine_scale: f32,
-    cosine_offset: f32,
-    first_node: f32,
 }
 
 // The kernels of a textured coat whose η can be below 1. They are even in the tables' axes for η and α.
@@ -113,8 +66,8 @@ struct KernelGrid {
 }
 
 struct Material {
-    inputs: array<Input, 31>,
-    placements: array<Placement, 31>,
+    inputs: array<Input, INPUTS>,
+    placements: array<Placement, INPUTS>,
     // For untextured coats: their solution, and its gain over an untextured base.
     collapsed: Collapsed,
     fit: CeladonFit,
@@ -123,8 +76,6 @@ struct Material {
     // The albedo of an untextured base.
     albedo: vec3f,
     cutoff: f32,
-    // Each coat's.
-    pooling: vec4f,
     // The size of the opacity's map, and the most anisotropy that it is filtered with.
     mask_size: vec4f,
     // T̄01 T̄10 and R̄10 of the coats that a held colour appeared under.
@@ -132,22 +83,30 @@ struct Material {
     held_returned: vec3f,
     // For untextured coats, the last one's reflectance along the normal.
     reflectance: f32,
-    // Each is zero unless the material has it.
-    tabulated: Tabulated,
+    // These two are zero unless the material needs them.
+    tabulated: CeladonTable,
     kernel_grid: KernelGrid,
 }
 
-@group(1) @binding(0) var<uniform> material: Material;
-// For collapsed or tabulated coats: their functions of one angle.
+// Mesa 22.3's lavapipe compiles a shader that has large loops again at every dispatch, and leaks it, if any branch
+// depends on a uniform buffer. So the traced walk reads the material from a storage buffer.
+@if(walk && ray) @group(1) @binding(0) var<storage, read> material: Material;
+@else @group(1) @binding(0) var<uniform> material: Material;
+// For collapsed or tabulated coats: the texture that holds their functions of one angle.
 @group(1) @binding(1) var response: texture_2d<f32>;
 
 fn has_bit(bits: u32, index: u32) -> bool {
     return ((bits >> index) & 1u) != 0u;
 }
 
+fn table_traits() -> vec2u {
+    return vec2u(AXES, TABLE_SHAPE);
+}
+
+// An input's code is 0 for a constant. For a texture, its low three bits are the one channel to read plus 1, or 0 for
+// RGB, and the bits above are the texture's index plus 1. For a pattern, the low bits are its motif plus 1.
 fn map_code(input: u32) -> u32 {
-    let word = array(MAPS_0, MAPS_1, MAPS_2, MAPS_3, MAPS_4, MAPS_5, MAPS_6, MAPS_7)[input / 4u];
-    return (word >> (8u * (input % 4u))) & 255u;
+    return (map_codes(input / CODES_PER_WORD) >> (CODE_BITS * (input % CODES_PER_WORD))) & ((1u << CODE_BITS) - 1u);
 }
 
 fn has_map(input: u32) -> bool {
@@ -155,21 +114,21 @@ fn has_map(input: u32) -> bool {
 }
 
 fn has_pattern(input: u32) -> bool {
-    return has_map(input) && (map_code(input) & 31u) == 0u;
+    return has_map(input) && (map_code(input) >> 3u) == 0u;
 }
 
 fn map_motif(input: u32) -> u32 {
-    return max(map_code(input) >> 5u, 1u) - 1u;
+    return max(map_code(input) & 7u, 1u) - 1u;
 }
 
 fn map_index(input: u32) -> u32 {
-    return max(map_code(input) & 31u, 1u) - 1u;
+    return max(map_code(input) >> 3u, 1u) - 1u;
 }
 
 fn reads_one_channel(input: u32) -> bool {
-    return (map_code(input) >> 5u) > 0u;
+    return (map_code(input) & 7u) > 0u;
 }
 
 fn map_channel(input: u32) -> u32 {
-    return select(max(map_code(input) >> 5u, 1u) - 1u, 3u, has_pattern(input));
+    return select(max(map_code(input) & 7u, 1u) - 1u, 3u, has_pattern(input));
 }

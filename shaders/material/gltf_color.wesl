@@ -2,7 +2,9 @@
 // that its highlights leave, so export divides by that share and import multiplies by it.
 
 import package::brdf::optics::fresnel;
-import package::brdf::stack::{Surface, ior_below, ior_ratio};
+import package::brdf::stack::ior_below;
+import package::brdf::stack_values::index_ratio;
+import package::brdf::values::SurfaceValues;
 
 // The mean over all views of Schlick's Fresnel at a clearcoat's index of 1.5: 0.04 + 0.96 / 21.
 const CLEARCOAT_REFLECTS = 0.0857;
@@ -20,14 +22,14 @@ fn diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover: f32) ->
 
 // The colour that appears, for a surface whose albedo is glTF's base colour. `kept` is the share that is metal or
 // glass, which has that colour as it is.
-fn color_from_gltf(given: Surface, kept: f32) -> vec3f {
+fn color_from_gltf(given: SurfaceValues, kept: f32) -> vec3f {
     var surface = given;
     var above = 1.0;
     for (var k = 0u; k + 1u < surface.count; k++) {
-        above = ior_below(above, ior_ratio(surface.coats[k], above), surface.coats[k].weight);
+        above = ior_below(above, index_ratio(surface.coats[k], above), surface.coats[k].weight);
     }
     let last = surface.coats[surface.count - 1u];
-    let reflectance = fresnel(1.0, ior_ratio(last, above));
+    let reflectance = fresnel(1.0, index_ratio(last, above));
     let cover = select(0.0, surface.coats[0].weight, surface.count > 1u);
     let share = diffuse_share(vec3f(reflectance), highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
     return surface.albedo * mix(share, vec3f(1.0), kept);

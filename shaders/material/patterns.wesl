@@ -53,7 +53,7 @@ fn value_noise(position: vec3f, seed: u32) -> vec4f {
     return vec4f(6.0 * inside * (1.0 - inside) * steps, mix(edges.x, edges.y, blend.x));
 }
 
-// How much is kept of noise with so many cells to the unit: all while a cell spans two pixels, and none below one.
+// How much is kept of noise with this many cells to the unit: all while a cell spans two pixels, and none below one.
 fn kept_detail(probe: Probe, frequency: f32) -> f32 {
     return saturate(2.0 - 2.0 * frequency * probe.footprint);
 }

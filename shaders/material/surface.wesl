@@ -1,22 +1,24 @@
-// From a material and a point on the mesh to the parameters there.
+// Reading a material's parameters at a point on the mesh.
 
-import package::brdf::stack::{Coat, Surface};
+import package::brdf::values::{CoatValues, SurfaceValues};
 import package::material::apparent::albedo_of_color;
 import package::material::bumps::{facing, variance_from_alpha};
 import package::material::description::{
-    ALBEDO, APPARENT, BLEND, BLENDED, COATS, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_THICKNESS, COAT_TRANSMITTANCE,
-    COAT_WEIGHT, EMISSION, EMISSIVE, FIRST_COAT, GLTF_COLOR, HELD, INPUTS_PER_COAT, MASKED, METAL, METALLIC, NORMAL,
-    OCCLUSION, OPACITY, PARTIAL, PERCEPTUAL, PLACED, RELATIVE, THICK, TRANSMISSION, VERTEX_COLORS, has_bit, has_map,
-    has_pattern, map_channel, map_index, map_motif, material, reads_one_channel,
+    APPARENT, BLEND, BLENDED, COATS, EMISSIVE, GLTF_COLOR, HELD, MASKED, METAL, PARTIAL, PERCEPTUAL, PLACED, RELATIVE,
+    THICK, VERTEX_COLORS, has_bit, has_map, has_pattern, map_channel, map_index, map_motif, material, reads_one_channel,
 };
 import package::material::gltf_color::color_from_gltf;
+import package::material::inputs::{
+    ALBEDO, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_POOLING, COAT_THICKNESS, COAT_TRANSMITTANCE, COAT_WEIGHT, EMISSION,
+    METALLIC, NORMAL, OCCLUSION, OPACITY, Parameter, TRANSMISSION, of_coat,
+};
 import package::material::patterns::{Probe, read_motif};
 import package::material::point::{Point, unit_or_zero};
 import package::material::pooling::pooled_thickness;
 import package::material::texels::{fetch_map, mask_minification, normal_blur};
 
 // The texel of an input that has a map. A pattern gives its slope, and its value in w.
-fn fetch_input(input: u32, point: Point) -> vec4f {
+fn fetch_input(input: u32, point: Point, is_normal: bool) -> vec4f {
     @if(patterns) {
         if has_pattern(input) {
             let own = material.inputs[input];
@@ -25,33 +27,32 @@ fn fetch_input(input: u32, point: Point) -> vec4f {
             return read_motif(map_motif(input), probe);
         }
     }
-    let is_coats_normal = input >= FIRST_COAT && (max(input, FIRST_COAT) - FIRST_COAT) % INPUTS_PER_COAT == COAT_NORMAL;
-    return fetch_map(map_index(input), point.uvs, input == NORMAL || is_coats_normal);
+    return fetch_map(map_index(input), point.uvs, is_normal);
 }
 
-fn read_number(input: u32, point: Point, least: f32, most: f32) -> f32 {
-    let range = material.inputs[input];
-    if !has_map(input) {
+fn read_number(parameter: Parameter, point: Point) -> f32 {
+    let range = material.inputs[parameter.input];
+    if !has_map(parameter.input) {
         return range.low.x;
     }
-    let texel = fetch_input(input, point)[map_channel(input)];
-    return clamp(range.low.x + range.span.x * texel, least, most);
+    let texel = fetch_input(parameter.input, point, false)[map_channel(parameter.input)];
+    return clamp(range.low.x + range.span.x * texel, parameter.least, parameter.most);
 }
 
-fn color_in_range(input: u32, texel: vec4f, least: f32, most: f32) -> vec3f {
-    let range = material.inputs[input];
-    let color = select(texel.rgb, vec3f(texel[map_channel(input)]), reads_one_channel(input));
-    return clamp(range.low + range.span * color, vec3f(least), vec3f(most));
+fn color_in_range(parameter: Parameter, texel: vec4f) -> vec3f {
+    let range = material.inputs[parameter.input];
+    let color = select(texel.rgb, vec3f(texel[map_channel(parameter.input)]), reads_one_channel(parameter.input));
+    return clamp(range.low + range.span * color, vec3f(parameter.least), vec3f(parameter.most));
 }
 
-fn read_color(input: u32, point: Point, least: f32, most: f32) -> vec3f {
-    if !has_map(input) {
-        return material.inputs[input].low;
+fn read_color(parameter: Parameter, point: Point) -> vec3f {
+    if !has_map(parameter.input) {
+        return material.inputs[parameter.input].low;
     }
-    return color_in_range(input, fetch_input(input, point), least, most);
+    return color_in_range(parameter, fetch_input(parameter.input, point, false));
 }
 
-// A normal map's lean, turned and mirrored as the map is. Its y runs against v.
+// Rotates and mirrors a normal map's xy as the texture's transform does. Its y runs against v.
 fn lean_on_mesh(map: u32, lean: vec2f) -> vec2f {
     if !PLACED {
         return lean;
@@ -63,17 +64,18 @@ fn lean_on_mesh(map: u32, lean: vec2f) -> vec2f {
 }
 
 // The normal, and in w what its variation within the pixel adds to α²: for bumps, the variance of their slopes.
-fn read_normal(input: u32, point: Point) -> vec4f {
+fn read_normal(parameter: Parameter, point: Point) -> vec4f {
+    let input = parameter.input;
     var normal = point.normal;
     var lost = 0.0;
     if has_map(input) {
         let range = material.inputs[input];
-        let texel = fetch_input(input, point);
+        let texel = fetch_input(input, point, true);
         if has_pattern(input) {
             let slope = 0.5 * range.span.x * texel.xyz;
             normal += dot(slope, normal) * normal - slope;
         } else {
-            let local = color_in_range(input, texel, -100.0, 100.0);
+            let local = color_in_range(parameter, texel);
             let bitangent = point.tangent.w * cross(point.normal, point.tangent.xyz);
             let lean = lean_on_mesh(map_index(input), local.xy);
             normal = lean.x * point.tangent.xyz + lean.y * bitangent + local.z * normal;
@@ -85,34 +87,32 @@ fn read_normal(input: u32, point: Point) -> vec4f {
 }
 
 fn read_thickness(index: u32, point: Point) -> f32 {
-    var thickness = read_number(FIRST_COAT + INPUTS_PER_COAT * index + COAT_THICKNESS, point, 0.0, 100.0);
-    @if(pooling) { thickness *= pooled_thickness(material.pooling[index], point); }
+    var thickness = read_number(of_coat(COAT_THICKNESS, index), point);
+    @if(pooling) { thickness *= pooled_thickness(read_number(of_coat(COAT_POOLING, index), point), point); }
     return thickness;
 }
 
 fn read_transmittance(index: u32, point: Point) -> vec3f {
-    let first = FIRST_COAT + INPUTS_PER_COAT * index;
-    let transmittance = read_color(first + COAT_TRANSMITTANCE, point, 0.0, 1.0);
+    let transmittance = read_color(of_coat(COAT_TRANSMITTANCE, index), point);
     if !has_bit(THICK, index) {
         return transmittance;
     }
     return pow(max(transmittance, vec3f(1e-30)), vec3f(read_thickness(index, point)));
 }
 
-fn read_coat(index: u32, point: Point, base_normal: vec4f) -> Coat {
-    let first = FIRST_COAT + INPUTS_PER_COAT * index;
+fn read_coat(index: u32, point: Point, base_normal: vec4f) -> CoatValues {
     var normal = base_normal;
-    if index + 1u < COATS || has_map(first + COAT_NORMAL) {
-        normal = read_normal(first + COAT_NORMAL, point);
+    if index + 1u < COATS || has_map(of_coat(COAT_NORMAL, index).input) {
+        normal = read_normal(of_coat(COAT_NORMAL, index), point);
     }
-    let roughness = read_number(first + COAT_ALPHA, point, 0.0, 1.0);
+    let roughness = read_number(of_coat(COAT_ALPHA, index), point);
 
-    var coat: Coat;
-    coat.ior = read_number(first + COAT_IOR, point, 0.25, 4.0);
+    var coat: CoatValues;
+    coat.ior = read_number(of_coat(COAT_IOR, index), point);
     coat.relative = has_bit(RELATIVE, index);
     coat.alpha = select(roughness, roughness * roughness, has_bit(PERCEPTUAL, index));
     coat.transmittance = read_transmittance(index, point);
-    coat.weight = select(1.0, read_number(first + COAT_WEIGHT, point, 0.0, 1.0), PARTIAL);
+    coat.weight = select(1.0, read_number(of_coat(COAT_WEIGHT, index), point), PARTIAL);
     coat.normal = normal.xyz;
     coat.blur = normal.w;
     return coat;
@@ -120,16 +120,16 @@ fn read_coat(index: u32, point: Point, base_normal: vec4f) -> Coat {
 
 // The share of the base that is glass, and so gives no indirect lobe.
 fn read_glass(point: Point) -> f32 {
-    @if(glass) return read_number(TRANSMISSION, point, 0.0, 1.0);
+    @if(glass) return read_number(TRANSMISSION, point);
     @else return 0.0;
 }
 
-fn read_surface(point: Point) -> Surface {
+fn read_surface(point: Point) -> SurfaceValues {
     let normal = read_normal(NORMAL, point);
-    var surface: Surface;
-    surface.albedo = read_color(ALBEDO, point, 0.0, 1.0) * select(vec3f(1.0), point.color.rgb, VERTEX_COLORS);
+    var surface: SurfaceValues;
+    surface.albedo = read_color(ALBEDO, point) * select(vec3f(1.0), point.color.rgb, VERTEX_COLORS);
     surface.apparent = APPARENT;
-    surface.metallic = select(0.0, read_number(METALLIC, point, 0.0, 1.0), METAL);
+    surface.metallic = select(0.0, read_number(METALLIC, point), METAL);
     surface.normal = normal.xyz;
     surface.multiple = material.multiple;
     surface.count = COATS;
@@ -156,26 +156,26 @@ fn read_surface(point: Point) -> Surface {
 }
 
 fn read_occlusion(point: Point) -> f32 {
-    return read_number(OCCLUSION, point, 0.0, 1.0);
+    return read_number(OCCLUSION, point);
 }
 
 fn read_emission(point: Point) -> vec3f {
     if !EMISSIVE {
         return vec3f(0.0);
     }
-    return read_color(EMISSION, point, 0.0, 1e9);
+    return read_color(EMISSION, point);
 }
 
 // A mask is 0 or 1, but its coarser levels hold the share of texels that are above its threshold.
 fn read_mask(point: Point, factor: f32) -> f32 {
-    let here = f32(factor * read_number(OPACITY, point, 0.0, 1.0) >= material.cutoff);
-    if !has_map(OPACITY) || has_pattern(OPACITY) {
+    let here = f32(factor * read_number(OPACITY, point) >= material.cutoff);
+    if !has_map(OPACITY.input) || has_pattern(OPACITY.input) {
         return here;
     }
-    let range = material.inputs[OPACITY];
+    let range = material.inputs[OPACITY.input];
     let ends = step(vec2f(material.cutoff), factor * saturate(range.low.x + vec2f(0.0, range.span.x)));
-    let share = saturate(fetch_input(OPACITY, point)[map_channel(OPACITY)]);
-    return mix(here, mix(ends.x, ends.y, share), mask_minification(map_index(OPACITY), point.uvs));
+    let share = saturate(fetch_input(OPACITY.input, point, false)[map_channel(OPACITY.input)]);
+    return mix(here, mix(ends.x, ends.y, share), mask_minification(map_index(OPACITY.input), point.uvs));
 }
 
 // The share of the pixel, or of the light, that meets the surface.
@@ -184,5 +184,5 @@ fn read_coverage(point: Point) -> f32 {
     if BLEND == MASKED {
         return read_mask(point, factor);
     }
-    return select(1.0, factor * read_number(OPACITY, point, 0.0, 1.0), BLEND == BLENDED);
+    return select(1.0, factor * read_number(OPACITY, point), BLEND == BLENDED);
 }

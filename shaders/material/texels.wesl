@@ -44,7 +44,7 @@ fn fetch_from_array(index: u32, uv: vec2f, wraps: u32, bumps: bool) -> vec4f {
     @else return textureSample(map_array, array_sampler, wrapped, index);
 }
 
-// `uvs` holds both sets of coordinates.
+// `uvs` holds both UV sets.
 fn map_coordinates(map: u32, uvs: vec4f) -> vec2f {
     if !PLACED {
         return uvs.xy;
@@ -80,7 +80,7 @@ fn fetch_map(map: u32, uvs: vec4f, bumps: bool) -> vec4f {
     return select(texel, vec4f(texel.rgb / max(texel.a, 1e-4), texel.a), map + 1u == WEIGHTED_MAP);
 }
 
-// How much of a read of the opacity's map comes from beyond its finest level.
+// The weight that mips above 0 have in a read of the opacity's texture.
 @if(ray)
 fn mask_minification(map: u32, uvs: vec4f) -> f32 {
     return 0.0;

@@ -1,18 +1,19 @@
 // `celadon` for one coat that is textured or partly metal. See `brdf/coat.wesl`.
 
 import package::brdf::coat::{CeladonMaterial, CeladonPixel, celadon_light, prepare_at, prepare_with};
+import package::brdf::lobes::{GlossyLobe, scale_lobe};
 import package::brdf::optics::{Highlight, Lobes};
-import package::brdf::stack::Surface;
 import package::brdf::tables::{Diffuse, TablePlace, dense_table_place, diffuse_from, optical_density, table_place};
+import package::brdf::values::SurfaceValues;
 import package::material::description::{IOR_BELOW_ONE, METAL};
 import package::models::exposed::{Exposed, exposed, exposed_light};
-import package::models::interface::{DiffuseLobe, GlossyLobe};
-import package::models::microfacet::{conductor_light, conductor_lobe, evaluate_conductor, scale_lobe};
+import package::models::interface::DiffuseLobe;
+import package::models::microfacet::{conductor_light, conductor_lobe, evaluate_conductor};
 import package::tables::{FIRST_DENSE_LAYER, diffuse_table, directional_table, table_sampler};
 
 struct Bsdf {
     coat: CeladonPixel,
-    surface: Surface,
+    surface: SurfaceValues,
 }
 
 // Above η 1 the spreads of the path lengths vary little, and without them one read holds the rest. Only lights need the
@@ -24,7 +25,7 @@ fn read_dense_diffuse(place: TablePlace, ior: f32, density: vec3f) -> Diffuse {
     return diffuse_from(vec4f(texel.xy, totals.zw), vec4f(texel.z, 0.45 * texel.z, texel.w, 0.8), ior, density);
 }
 
-fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
     let coat = surface.coats[0];
     var parameters: CeladonMaterial;
     parameters.albedo = surface.albedo;

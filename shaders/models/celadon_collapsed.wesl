@@ -1,15 +1,16 @@
 // `celadon` for one to four untextured coats. See `brdf/collapsed.wesl`.
 
+import package::brdf::buried::lobe_of_width;
 import package::brdf::collapsed::{
     CeladonCoats, CeladonCollapsedPixel, ROW_LIGHT, celadon_collapsed_light, celadon_collapsed_prepare, collapsed_gain,
     disc_lobe_within, read_response,
 };
+import package::brdf::lobes::GlossyLobe;
 import package::brdf::optics::{Highlight, Lobes, PI, TINIEST, TINY, source_angles};
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::material::description::{APPARENT, COATS, IOR_BELOW_ONE, VARYING_BASE, material, response};
-import package::models::buried::lobe_of_width;
 import package::models::exposed::{Exposed, exposed, exposed_light};
-import package::models::interface::{DiffuseLobe, GlossyLobe};
+import package::models::interface::DiffuseLobe;
 import package::models::microfacet::falloff_over_light;
 import package::tables::table_sampler;
 
@@ -18,7 +19,7 @@ struct Bsdf {
     pixel: CeladonCollapsedPixel,
 }
 
-fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
     let top = surface.coats[0];
     let coats = CeladonCoats(material.collapsed, material.fit, top.ior, top.alpha, COATS > 1u, !IOR_BELOW_ONE);
     let gain = select(material.gain, collapsed_gain(material.collapsed, surface.albedo, APPARENT), VARYING_BASE);

@@ -1,10 +1,13 @@
 // `celadon` for coats that combine per pixel. See `brdf/stack.wesl`.
 
+import package::brdf::lobes::GlossyLobe;
 import package::brdf::mirrored::{Mirrored, mirrored_at};
 import package::brdf::optics::{Highlight, Lobes};
-import package::brdf::stack::{StackPixel, Surface, stack_light, stack_prepare, stack_reflection};
+import package::brdf::stack::{StackPixel, stack_light, stack_prepare, stack_reflection};
+import package::brdf::stack_values::stack_surface;
+import package::brdf::values::SurfaceValues;
 import package::material::description::COATS;
-import package::models::interface::{DiffuseLobe, GlossyLobe};
+import package::models::interface::DiffuseLobe;
 import package::tables::{diffuse_table, directional_table, schlick_table, table_sampler};
 
 struct Bsdf {
@@ -12,8 +15,8 @@ struct Bsdf {
     interfaces: array<Mirrored, 4>,
 }
 
-fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
-    let pixel = stack_prepare(surface, view, directional_table, diffuse_table, table_sampler);
+fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
+    let pixel = stack_prepare(stack_surface(surface), view, directional_table, diffuse_table, table_sampler);
     var interfaces: array<Mirrored, 4>;
     interfaces[0] = mirrored_at(pixel, 0u, schlick_table, table_sampler);
     if COATS > 1u {

@@ -5,11 +5,11 @@
 
 import package::brdf::aim::CeladonAim;
 import package::brdf::collapsed::{disc_lobe, disc_lobe_within};
+import package::brdf::lobes::{GlossyLobe, dielectric_lobe};
 import package::brdf::optics::{Highlight, source_angles};
 import package::brdf::tables::{signed_sqrt, table_place};
 import package::material::description::IOR_BELOW_ONE;
-import package::models::interface::GlossyLobe;
-import package::models::microfacet::{dielectric_light, dielectric_lobe};
+import package::models::microfacet::dielectric_light;
 import package::tables::{AIM_COSINES, FIRST_AIM_LAYER, diffuse_table, table_sampler};
 
 // This share of what the lossless interface adds keeps the first bounce's shape, because a facet that is seen is likely

@@ -5,16 +5,17 @@
 // and pooling fit in no texture, so with the feature `converts` the colour is worked out here.
 
 import package::brdf::aim::celadon_aim;
+import package::brdf::lobes::{GlossyLobe, dielectric_lobe};
 import package::brdf::optics::{
     Angles, Highlight, Lobes, PI, TINIEST, cos_half, ggx_d_fraction, light_angles, prepare_highlight, schlick_edge,
     smith_root, source_angles,
 };
-import package::brdf::stack::{Coat, Surface};
 import package::brdf::tables::read_schlick;
+import package::brdf::values::{CoatValues, SurfaceValues};
 import package::material::apparent::base_color;
 import package::material::description::{COATS, METAL, PARTIAL, VARYING_COATS, material};
-import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe};
-import package::models::microfacet::{dielectric_lobe, ggx_falloff};
+import package::models::interface::{DiffuseLobe, lambert_lobe};
+import package::models::microfacet::ggx_falloff;
 import package::tables::{schlick_table, table_sampler};
 
 const CLEARCOAT_REFLECTANCE = 0.04;
@@ -31,7 +32,7 @@ struct Bsdf {
 }
 
 // Filament makes the base at least as rough as the clearcoat, in perceptual roughness and as far as that covers.
-fn base_alpha(last: Coat, top: Coat) -> f32 {
+fn base_alpha(last: CoatValues, top: CoatValues) -> f32 {
     if COATS == 1u {
         return last.alpha;
     }
@@ -40,7 +41,7 @@ fn base_alpha(last: Coat, top: Coat) -> f32 {
     return select(raised, roughness * roughness, PARTIAL);
 }
 
-fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
     let top = surface.coats[0];
     let last = surface.coats[COATS - 1u];
     let base = prepare_highlight(last.normal, view, base_alpha(last, top), last.blur);

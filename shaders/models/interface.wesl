@@ -2,7 +2,7 @@
 // name to the chosen file.
 //
 //     struct Bsdf
-//     fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf      once for each point
+//     fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf      once for each point
 //     fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes         the BRDF times the light's cosine
 //     fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe
 //     fn glossy_count() -> u32                                    constant in a pipeline: up to five; nine if tabulated
@@ -15,21 +15,7 @@
 //
 // A model knows no light and no environment. `reference.wesl` has no pdf, and so an interface of its own.
 
-import package::brdf::aim::CeladonAim;
-import package::brdf::optics::{Highlight, Lobes};
-
-// A lobe about the mirror direction.
-struct GlossyLobe {
-    // The GGX lobe, outside the coats, that is most like it.
-    shape: Highlight,
-    aim: CeladonAim,
-    // Its directional albedo toward the view.
-    albedo: vec3f,
-    // The factor on `glossy_light` that does not depend on the light.
-    gain: vec3f,
-    // Whether its light has reached the base.
-    indirect: bool,
-}
+import package::brdf::optics::Lobes;
 
 // The lobe about the normal, which is indirect. It gathers light by a kernel: the cosine, or something narrower.
 struct DiffuseLobe {

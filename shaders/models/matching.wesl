@@ -1,7 +1,7 @@
 // Matching a model's colour to Celadon's, as an artist would by eye.
 
 import package::brdf::optics::{TINY, direction_at};
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::material::apparent::apparent_color;
 import package::material::description::COATS;
 import package::model::{diffuse_lobe, prepare_bsdf};
@@ -11,7 +11,7 @@ const GAUSS_NODES = vec4f(0.0694318, 0.3300095, 0.6699905, 0.9305682);
 const GAUSS_WEIGHTS = vec4f(0.1739274, 0.3260726, 0.3260726, 0.1739274);
 
 // With +z for every normal.
-fn flattened(bumpy: Surface) -> Surface {
+fn flattened(bumpy: SurfaceValues) -> SurfaceValues {
     var surface = bumpy;
     surface.normal = vec3f(0.0, 0.0, 1.0);
     surface.coats[0].normal = surface.normal;
@@ -22,7 +22,7 @@ fn flattened(bumpy: Surface) -> Surface {
 }
 
 // The model's indirect albedo under even light: its mean over all views, with normal maps left out.
-fn mean_indirect_albedo(bumpy: Surface) -> vec3f {
+fn mean_indirect_albedo(bumpy: SurfaceValues) -> vec3f {
     let surface = flattened(bumpy);
     var thinnest = 1.0;
     for (var k = 0u; k < COATS; k++) {
@@ -43,10 +43,10 @@ fn mean_indirect_albedo(bumpy: Surface) -> vec3f {
 
 // The factor on the indirect lobe, and so on the diffuse base's colour, that gives it Celadon's colour.
 @if(matched)
-fn indirect_gain(surface: Surface) -> vec3f {
+fn indirect_gain(surface: SurfaceValues) -> vec3f {
     return apparent_color(surface) * (1.0 - surface.metallic) / max(mean_indirect_albedo(surface), vec3f(TINY));
 }
 @else
-fn indirect_gain(surface: Surface) -> vec3f {
+fn indirect_gain(surface: SurfaceValues) -> vec3f {
     return vec3f(1.0);
 }

@@ -1,26 +1,14 @@
 // The GGX lobes that most models are made of.
 
-import package::brdf::aim::celadon_aim;
+import package::brdf::lobes::{GlossyLobe, metal_lobe};
 import package::brdf::optics::{
     Angles, Highlight, conductor_reflection, cos_half, fresnel_fraction, light_angles, microfacet_reflection,
     schlick_edge, source_angles,
 };
-import package::brdf::stack::conductor;
-import package::models::interface::GlossyLobe;
 import package::tables::{schlick_table, table_sampler};
 
-// `albedo` is the directional albedo, and `gain` is that over the albedo of one bounce.
-fn dielectric_lobe(shape: Highlight, albedo: f32, gain: f32) -> GlossyLobe {
-    return GlossyLobe(shape, celadon_aim(shape), vec3f(albedo), vec3f(gain), false);
-}
-
 fn conductor_lobe(shape: Highlight, color: vec3f, multiple: f32) -> GlossyLobe {
-    let metal = conductor(color, shape, multiple, schlick_table, table_sampler);
-    return GlossyLobe(shape, celadon_aim(shape), metal.albedo, metal.gain, false);
-}
-
-fn scale_lobe(lobe: GlossyLobe, factor: vec3f) -> GlossyLobe {
-    return GlossyLobe(lobe.shape, lobe.aim, lobe.albedo * factor, lobe.gain * factor, lobe.indirect);
+    return metal_lobe(shape, color, multiple, schlick_table, table_sampler);
 }
 
 // What takes the place of (w² + d²)² in the lobe w² / (π (w² + d²)²), for its mean over a round light whose centre is d

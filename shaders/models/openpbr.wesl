@@ -3,17 +3,17 @@
 // is the base's specular layer. Coats between those two are dropped.
 
 import package::brdf::coat::later_bounce_gain;
+import package::brdf::lobes::{GlossyLobe, dielectric_lobe, scale_lobe};
 import package::brdf::optics::{
     Highlight, Lobes, MIN_COS, PI, dielectric_reflection, fresnel, light_angles, normal_part, prepare_highlight,
 };
-import package::brdf::stack::{Coat, Surface, ior_ratio};
+import package::brdf::stack_values::index_ratio;
 import package::brdf::tables::{Directional, optical_density, read_directional, table_place};
+import package::brdf::values::{CoatValues, SurfaceValues};
 import package::material::apparent::base_albedo;
 import package::material::description::{COATS, METAL};
-import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe, typical_cos};
-import package::models::microfacet::{
-    conductor_light, conductor_lobe, dielectric_light, dielectric_lobe, evaluate_conductor, scale_lobe,
-};
+import package::models::interface::{DiffuseLobe, lambert_lobe, typical_cos};
+import package::models::microfacet::{conductor_light, conductor_lobe, dielectric_light, evaluate_conductor};
 import package::tables::{directional_table, table_sampler};
 
 struct Bsdf {
@@ -53,13 +53,13 @@ fn crossing_toward(lobe: Highlight, ior: f32, alpha: f32, multiple: f32) -> Dire
 }
 
 // The specular layer's α under a rough coat.
-fn roughened_alpha(last: Coat, top: Coat) -> f32 {
+fn roughened_alpha(last: CoatValues, top: CoatValues) -> f32 {
     let covered = sqrt(sqrt(min(last.alpha * last.alpha + 2.0 * top.alpha * top.alpha, 1.0)));
     let roughness = mix(sqrt(last.alpha), covered, top.weight);
     return roughness * roughness;
 }
 
-fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
     let top = surface.coats[0];
     let last = surface.coats[COATS - 1u];
     var bsdf: Bsdf;
@@ -77,7 +77,7 @@ fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
     var base_roughness = 1.0;
     if COATS > 1u {
         // The ratio of indices is inverted where it would reflect totally, as the specification says.
-        let ratio = ior_ratio(last, top.ior);
+        let ratio = index_ratio(last, top.ior);
         let alpha = roughened_alpha(last, top);
         bsdf.specular_ior = mix(last.ior, max(ratio, 1.0 / ratio), top.weight);
         bsdf.specular = prepare_highlight(last.normal, view, alpha, last.blur);

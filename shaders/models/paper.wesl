@@ -4,17 +4,17 @@
 // view's direction, and the indirect lobe is then one more GGX lobe, about the normal.
 
 import package::brdf::aim::celadon_aim;
+import package::brdf::lobes::{GlossyLobe, dielectric_lobe, scale_lobe};
 import package::brdf::optics::{
     Highlight, Lobes, MIN_COS, PI, TINY, dielectric_reflection, ggx_reflection, light_angles, prepare_highlight,
     source_angles,
 };
-import package::brdf::stack::{Surface, ior_below};
+import package::brdf::stack::ior_below;
+import package::brdf::values::SurfaceValues;
 import package::material::apparent::base_albedo;
 import package::material::description::{COATS, METAL};
-import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe};
-import package::models::microfacet::{
-    conductor_light, conductor_lobe, dielectric_light, dielectric_lobe, evaluate_conductor, scale_lobe,
-};
+import package::models::interface::{DiffuseLobe, lambert_lobe};
+import package::models::microfacet::{conductor_light, conductor_lobe, dielectric_light, evaluate_conductor};
 import package::models::paper::adding::{Fit, fit_lobes};
 import package::models::paper::statistics::normal_lobe_energy;
 
@@ -22,7 +22,7 @@ import package::models::paper::statistics::normal_lobe_energy;
 override DIFFUSE_LOBE: bool = false;
 
 struct Bsdf {
-    surface: Surface,
+    surface: SurfaceValues,
     view: vec3f,
     albedo: vec3f,
     top: Highlight,
@@ -30,7 +30,7 @@ struct Bsdf {
     from_view: Fit,
 }
 
-fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
     let top = surface.coats[0];
     var bsdf: Bsdf;
     bsdf.surface = surface;
@@ -53,7 +53,7 @@ fn lower_highlight(bsdf: Bsdf, fit: Fit, k: u32) -> Highlight {
 }
 
 // D G / (4 cos), lit along the normal and scaled to integrate to 1 against the cosine.
-fn indirect_shape(surface: Surface, alpha: f32, toward: vec3f, spread: f32) -> f32 {
+fn indirect_shape(surface: SurfaceValues, alpha: f32, toward: vec3f, spread: f32) -> f32 {
     if DIFFUSE_LOBE {
         return 1.0 / PI;
     }

@@ -1,14 +1,16 @@
 // The metallic-roughness material that is nearest to a surface. Its base has the last coat's highlight, and where there
 // are several coats the top one is its clearcoat. It is linked to Celadon's own model.
 
+import package::brdf::buried::{Overburden, buried_shape, buried_width, under_coat};
 import package::brdf::optics::{TINY, direction_at, fresnel, prepare_highlight, schlick_edge};
-import package::brdf::stack::{Surface, ior_below, ior_ratio};
+import package::brdf::stack::ior_below;
+import package::brdf::stack_values::index_ratio;
 import package::brdf::tables::read_schlick;
+import package::brdf::values::SurfaceValues;
 import package::material::apparent::apparent_color;
 import package::material::description::{COATS, METAL};
 import package::material::gltf_color::{diffuse_share, highlight_weight};
 import package::model::{glossy_count, glossy_lobe, prepare_bsdf};
-import package::models::buried::{Overburden, buried_shape, buried_width, under_coat};
 import package::models::matching::flattened;
 import package::tables::{schlick_table, table_sampler};
 
@@ -25,25 +27,25 @@ struct BaseHighlight {
     roughness: f32,
 }
 
-fn base_highlight(surface: Surface) -> BaseHighlight {
+fn base_highlight(surface: SurfaceValues) -> BaseHighlight {
     var above = Overburden();
     var ior = 1.0;
     var tint = vec3f(1.0);
     for (var k = 0u; k + 1u < COATS; k++) {
         let coat = surface.coats[k];
         above = under_coat(above, coat);
-        ior = ior_below(ior, ior_ratio(coat, ior), coat.weight);
+        ior = ior_below(ior, index_ratio(coat, ior), coat.weight);
         tint *= mix(vec3f(1.0), coat.transmittance * coat.transmittance, coat.weight);
     }
     let last = surface.coats[COATS - 1u];
     let lobe = prepare_highlight(last.normal, last.normal, last.alpha, 0.0);
     let alpha = mix(last.alpha, min(sqrt(buried_width(buried_shape(above, lobe), 1.0).y), 1.0), above.cover);
-    let reflectance = fresnel(1.0, ior_ratio(last, ior));
+    let reflectance = fresnel(1.0, index_ratio(last, ior));
     return BaseHighlight(tint * reflectance, highlight_weight(reflectance, last.weight), sqrt(alpha));
 }
 
 // What the coats leave of light that crosses them once, along the normal.
-fn coats_tint(surface: Surface) -> vec3f {
+fn coats_tint(surface: SurfaceValues) -> vec3f {
     var tint = vec3f(1.0);
     for (var k = 0u; k < COATS; k++) {
         tint *= mix(vec3f(1.0), surface.coats[k].transmittance, surface.coats[k].weight);
@@ -51,13 +53,13 @@ fn coats_tint(surface: Surface) -> vec3f {
     return tint;
 }
 
-fn clearcoat_passes(surface: Surface, cosine: f32) -> f32 {
+fn clearcoat_passes(surface: SurfaceValues, cosine: f32) -> f32 {
     let reflected = mix(fresnel(1.0, CLEARCOAT_IOR), 1.0, schlick_edge(cosine));
     return select(1.0, 1.0 - surface.coats[0].weight * reflected, COATS > 1u);
 }
 
 // The directional albedo of the metal under its coats.
-fn coated_metal(bumpy: Surface) -> vec3f {
+fn coated_metal(bumpy: SurfaceValues) -> vec3f {
     var surface = flattened(bumpy);
     surface.metallic = 1.0;
     let bsdf = prepare_bsdf(surface, direction_at(TYPICAL_VIEW, 0.0));
@@ -71,7 +73,7 @@ fn coated_metal(bumpy: Surface) -> vec3f {
 
 // The F0 at which the model's metal has this directional albedo: (F0 scale + bias) (1 + F0 lost), with Filament's
 // compensation for later bounces.
-fn metal_reflectance(surface: Surface, albedo: vec3f) -> vec3f {
+fn metal_reflectance(surface: SurfaceValues, albedo: vec3f) -> vec3f {
     let factors = read_schlick(TYPICAL_VIEW, base_highlight(surface).roughness, schlick_table, table_sampler).xy;
     let lost = max(1.0 / (factors.x + factors.y) - 1.0, 0.0);
     let wanted = max(albedo - factors.y, vec3f(0.0));
@@ -80,7 +82,7 @@ fn metal_reflectance(surface: Surface, albedo: vec3f) -> vec3f {
 }
 
 // The base colour at which the model shows Celadon's colour. `glass` is the share of the base that is glass.
-fn plain_color(surface: Surface, glass: f32) -> vec3f {
+fn plain_color(surface: SurfaceValues, glass: f32) -> vec3f {
     let base = base_highlight(surface);
     let cover = select(0.0, surface.coats[0].weight, COATS > 1u);
     let share = diffuse_share(base.reflectance, base.weight, base.roughness, cover);

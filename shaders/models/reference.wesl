@@ -11,8 +11,9 @@
 import package::brdf::optics::{
     Lobes, MIN_ALPHA, MIN_COS, PI, direction_at, frame_around, light_angles, prepare_highlight, visible_reflection_pdf,
 };
-import package::brdf::stack::{Surface, ior_ratio};
+import package::brdf::stack_values::index_ratio;
 import package::brdf::tables::optical_density;
+import package::brdf::values::SurfaceValues;
 import package::color::brightest;
 import package::material::apparent::base_albedo;
 import package::material::description::{COATS, METAL, PARTIAL, SPLIT_NORMALS};
@@ -116,7 +117,7 @@ fn absorb(medium: Medium, direction: vec3f) -> vec3f {
 }
 
 // Draws which coats are present here, and whether the last is metal.
-fn draw_stack(surface: Surface, view: vec3f) -> Walk {
+fn draw_stack(surface: SurfaceValues, view: vec3f) -> Walk {
     var walk: Walk;
     walk.albedo = base_albedo(surface, view);
     walk.focus = min(u32(random() * f32(COATS + 1u)), COATS);
@@ -127,7 +128,7 @@ fn draw_stack(surface: Surface, view: vec3f) -> Walk {
         let coat = surface.coats[k];
         let present = !PARTIAL || random() < coat.weight;
         let metal = METAL && k + 1u == COATS && random() < surface.metallic;
-        let ratio = select(1.0, ior_ratio(coat, walk.ior), present);
+        let ratio = select(1.0, index_ratio(coat, walk.ior), present);
         let alpha = max(coat.alpha, MIN_ALPHA);
         let boundary = Boundary(ratio, alpha, metal, surface.albedo, surface.multiple > 0.5);
         let density = select(vec3f(0.0), optical_density(coat.transmittance), present);
@@ -143,7 +144,7 @@ fn draw_stack(surface: Surface, view: vec3f) -> Walk {
 }
 
 // The eye's walk.
-fn begin_walk(surface: Surface, view: vec3f) -> Walk {
+fn begin_walk(surface: SurfaceValues, view: vec3f) -> Walk {
     var walk = draw_stack(surface, view);
     var ray = Arrival(-walk.view, vec3f(1.0));
     var next = 0u;

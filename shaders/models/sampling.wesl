@@ -1,13 +1,14 @@
 // Importance sampling of any model, as a mixture of its lobes by their albedos: visible normals for each glossy lobe,
 // and a cosine lobe that is partly confined to the cone that light can enter by.
 
+import package::brdf::lobes::GlossyLobe;
 import package::brdf::optics::{
     Highlight, PI, direction_at, frame_around, light_angles, sample_visible_normal, visible_reflection_pdf,
 };
 import package::brdf::sampling::{CONE_SHARE, LEAST_CHANCE};
 import package::color::brightest;
 import package::model::{Bsdf, diffuse_lobe, glossy_count, glossy_lobe};
-import package::models::interface::{DiffuseLobe, GlossyLobe};
+import package::models::interface::DiffuseLobe;
 
 @if(tabulated) const MOST_LOBES = 9;
 @else const MOST_LOBES = 5;

@@ -4,20 +4,23 @@
 //
 // Radiance is divided by η² as it leaves a denser medium, so what the model lacks is multiple scattering alone.
 
+import package::brdf::lobes::{GlossyLobe, dielectric_lobe, scale_lobe};
 import package::brdf::optics::{
     Highlight, Lobes, MIN_ALPHA, MIN_COS, PI, conductor_reflection, dielectric_reflection, fresnel, light_angles,
     normal_part, prepare_highlight, refract_inward, smith_root,
 };
-import package::brdf::stack::{Coat, Surface, ior_below, ior_ratio};
+import package::brdf::stack::ior_below;
+import package::brdf::stack_values::index_ratio;
 import package::brdf::tables::{optical_density, read_directional, table_place};
+import package::brdf::values::{CoatValues, SurfaceValues};
 import package::material::apparent::base_albedo;
 import package::material::description::{COATS, METAL};
-import package::models::interface::{DiffuseLobe, GlossyLobe, lambert_lobe, typical_cos};
-import package::models::microfacet::{conductor_light, conductor_lobe, dielectric_light, dielectric_lobe, scale_lobe};
+import package::models::interface::{DiffuseLobe, lambert_lobe, typical_cos};
+import package::models::microfacet::{conductor_light, conductor_lobe, dielectric_light};
 import package::tables::{directional_table, table_sampler};
 
 struct Bsdf {
-    surface: Surface,
+    surface: SurfaceValues,
     view: vec3f,
     albedo: vec3f,
 }
@@ -32,18 +35,18 @@ struct Way {
 
 const OUTSIDE = Way(vec3f(1.0), 1.0, 0.0);
 
-fn prepare_bsdf(surface: Surface, view: vec3f) -> Bsdf {
+fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
     return Bsdf(surface, view, base_albedo(surface, view));
 }
 
-fn inner_highlight(way: Way, coat: Coat, view: vec3f) -> Highlight {
+fn inner_highlight(way: Way, coat: CoatValues, view: vec3f) -> Highlight {
     let inner_view = refract_inward(view, coat.normal, way.ior);
     return prepare_highlight(coat.normal, inner_view, max(coat.alpha, way.alpha), coat.blur);
 }
 
 // The cosines are those outside.
-fn cross_coat(way: Way, coat: Coat, cos_light: f32, cos_view: f32) -> Way {
-    let ratio = ior_ratio(coat, way.ior);
+fn cross_coat(way: Way, coat: CoatValues, cos_light: f32, cos_view: f32) -> Way {
+    let ratio = index_ratio(coat, way.ior);
     let alpha = max(max(coat.alpha, way.alpha), MIN_ALPHA);
     // Each pair is for the light and the view.
     let above = max(vec2f(normal_part(cos_light, way.ior), normal_part(cos_view, way.ior)) / way.ior, vec2f(MIN_COS));
@@ -66,7 +69,7 @@ fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
         let cos_light = saturate(dot(coat.normal, light));
         let lobe = inner_highlight(way, coat, bsdf.view);
         let angles = light_angles(lobe, refract_inward(light, coat.normal, way.ior));
-        var reflection = vec3f(coat.weight * dielectric_reflection(lobe, angles, ior_ratio(coat, way.ior), 0.0));
+        var reflection = vec3f(coat.weight * dielectric_reflection(lobe, angles, index_ratio(coat, way.ior), 0.0));
         if METAL && k + 1u == COATS {
             reflection = mix(reflection, conductor_reflection(lobe, angles, surface.albedo, 0.0), surface.metallic);
         }
@@ -122,7 +125,7 @@ fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
     if k == COATS {
         return scale_lobe(conductor_lobe(outer, surface.albedo, 0.0), factor * surface.metallic);
     }
-    let place = table_place(ior_ratio(coat, way.ior), sqrt(inner.alpha_squared), 0.0);
+    let place = table_place(index_ratio(coat, way.ior), sqrt(inner.alpha_squared), 0.0);
     let albedo = read_directional(place, inner.cos_view, directional_table, table_sampler).reflected;
     let share = coat.weight * select(1.0, 1.0 - surface.metallic, k + 1u == COATS);
     return scale_lobe(dielectric_lobe(outer, albedo, 1.0), factor * share);
@@ -144,5 +147,5 @@ fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32)
     if k >= COATS {
         return narrowing * conductor_light(lobe, bsdf.surface.albedo, toward, spread * narrowing);
     }
-    return narrowing * dielectric_light(lobe, ior_ratio(coat, way.ior), toward, spread * narrowing);
+    return narrowing * dielectric_light(lobe, index_ratio(coat, way.ior), toward, spread * narrowing);
 }

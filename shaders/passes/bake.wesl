@@ -1,6 +1,7 @@
 // Works out one quantity of a material at each of a list of points on the mesh.
 
-import package::material::description::{BLEND, COATS, FIRST_COAT, INPUTS_PER_COAT, OPACITY, VERTEX_COLORS};
+import package::material::description::{BLEND, COATS, VERTEX_COLORS};
+import package::material::inputs::{FIRST_COAT, INPUTS_PER_COAT, NORMAL, OPACITY, Parameter};
 import package::material::point::{Point, unit_or_zero};
 import package::material::surface::{
     fetch_input, read_color, read_glass, read_normal, read_number, read_surface, read_thickness,
@@ -25,13 +26,13 @@ struct Site {
 @group(2) @binding(1) var<storage, read_write> values: array<vec4f>;
 
 fn opacity_at(point: Point) -> f32 {
-    let opacity = read_number(OPACITY, point, 0.0, 1.0) * select(1.0, point.color.a, VERTEX_COLORS);
+    let opacity = read_number(OPACITY, point) * select(1.0, point.color.a, VERTEX_COLORS);
     return select(opacity, 1.0, BLEND == 0u);
 }
 
 // In tangent space.
 fn local_normal(point: Point) -> vec4f {
-    let normal = read_normal(INPUT, point).xyz;
+    let normal = read_normal(Parameter(INPUT, NORMAL.least, NORMAL.most), point).xyz;
     let tangent = unit_or_zero(point.tangent.xyz - point.normal * dot(point.normal, point.tangent.xyz));
     let axes = mat3x3f(tangent, point.tangent.w * cross(point.normal, tangent), point.normal);
     return vec4f(normalize(normal * axes), 1.0);
@@ -45,10 +46,10 @@ fn quantity_at(point: Point) -> vec4f {
         case 1u: { return vec4f(1.0, base.roughness, surface.metallic, 1.0); }
         case 2u: { return vec4f(base.reflectance, base.weight); }
         case 3u: { return vec4f(surface.coats[0].weight, sqrt(surface.coats[0].alpha), 1.0, 1.0); }
-        case 4u: { return vec4f(read_color(INPUT, point, 0.0, 1e6), 1.0); }
-        case 5u: { return vec4f(vec3f(read_number(INPUT, point, 0.0, 1.0)), 1.0); }
+        case 4u: { return vec4f(read_color(Parameter(INPUT, 0.0, 1e6), point), 1.0); }
+        case 5u: { return vec4f(vec3f(read_number(Parameter(INPUT, 0.0, 1.0), point)), 1.0); }
         case 6u: { return local_normal(point); }
-        case 7u: { return vec4f(vec3f(fetch_input(INPUT, point).w), 1.0); }
+        case 7u: { return vec4f(vec3f(fetch_input(INPUT, point, false).w), 1.0); }
         default: {
             let coat = min((max(INPUT, FIRST_COAT) - FIRST_COAT) / INPUTS_PER_COAT, COATS - 1u);
             return vec4f(vec3f(read_thickness(coat, point)), 1.0);

@@ -8,7 +8,7 @@ import package::passes::screen::Screen;
 
 @fragment
 fn convert_fragment(screen: Screen) -> @location(0) vec4f {
-    // The target lies on the mesh as the first map does.
+    // The target has the UVs of the first texture.
     let placement = material.placements[0];
     let offset = screen.uv - vec2f(placement.u.z, placement.v.z);
     let determinant = placement.u.x * placement.v.y - placement.u.y * placement.v.x;

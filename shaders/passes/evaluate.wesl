@@ -1,7 +1,7 @@
 // The goniophotometer: each pixel evaluates the model for one row, with the normal along +z.
 
 import package::brdf::optics::Lobes;
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::lighting::frame::frame;
 import package::material::point::bare_point;
 import package::material::surface::{read_glass, read_surface};
@@ -38,7 +38,7 @@ struct Measurement {
 }
 
 // Textures are read at their centre.
-fn surface_of(row: Row) -> Surface {
+fn surface_of(row: Row) -> SurfaceValues {
     var surface = read_surface(bare_point(vec2f(0.5)));
     if PER_ROW {
         let top = surface.coats[0];
@@ -53,20 +53,20 @@ fn surface_of(row: Row) -> Surface {
 
 // The directional albedo: the radiance under a white environment.
 @if(albedo)
-fn measure(surface: Surface, row: Row) -> Lobes {
+fn measure(surface: SurfaceValues, row: Row) -> Lobes {
     var point = bare_point(vec2f(0.5));
     point.view = row.view;
     return shade(surface, point, 1.0);
 }
 // With the row's light as three random numbers: the direction that they draw. With it as a direction: its pdf.
 @elif(sampling)
-fn measure(surface: Surface, row: Row) -> Lobes {
+fn measure(surface: SurfaceValues, row: Row) -> Lobes {
     let mixture = prepare_mixture(prepare_bsdf(surface, row.view));
     return Lobes(sample_bsdf(mixture, row.light), vec3f(bsdf_pdf(mixture, row.light)));
 }
 // The BRDF.
 @elif(walk)
-fn measure(surface: Surface, row: Row) -> Lobes {
+fn measure(surface: SurfaceValues, row: Row) -> Lobes {
     var total = Lobes(vec3f(0.0), vec3f(0.0));
     for (var sample = 0u; sample < frame.samples; sample++) {
         total = add_lobes(total, estimate_bsdf(begin_walk(surface, row.view), row.light, 0.0));
@@ -74,7 +74,7 @@ fn measure(surface: Surface, row: Row) -> Lobes {
     return scale_lobes(total, vec3f(1.0 / (f32(frame.samples) * row.light.z)));
 }
 @else
-fn measure(surface: Surface, row: Row) -> Lobes {
+fn measure(surface: SurfaceValues, row: Row) -> Lobes {
     let lobes = evaluate_bsdf(prepare_bsdf(surface, row.view), row.light);
     return Lobes(lobes.direct / row.light.z, lobes.indirect * indirect_gain(surface) / row.light.z);
 }

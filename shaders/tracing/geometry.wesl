@@ -18,7 +18,7 @@ const STACK_SIZE = 48u;
 // Far more than a sound tree needs. It keeps a heap of coincident triangles from stalling the GPU.
 const MOST_LEAVES = 2048;
 const FAR = 1e30;
-// What light may pass counts as this much nearer, so that a decal is met before the wall that it is flush with.
+// A see-through surface counts as this much nearer, so that a decal is hit before the wall that it is flush with.
 const IN_FRONT = 3e-5;
 // A hit's distance may lie this far outside its box, for rounding and for counting as nearer or further.
 const BOX_SLACK = 1e-4;
@@ -35,7 +35,7 @@ struct Ray {
 struct Hit {
     triangle: u32,
     material: u32,
-    // The weights of the second and the third corner.
+    // The barycentric weights of the second and the third corner.
     weights: vec2f,
     distance: f32,
 }
@@ -53,8 +53,8 @@ fn triangle_texel(index: u32) -> vec4u {
     return textureLoad(triangles, texel_place(index));
 }
 
-// Where a stretch of a ray enters a child's box, or `FAR`. The ray is given as the distance to a coordinate q:
-// q · scale + offset.
+// The distance at which a ray segment enters a child's box, or `FAR`. The ray is given as the distance to a quantised
+// coordinate q, which is q · scale + offset.
 fn enter_box(child: vec4u, scale: vec3f, offset: vec3f, stretch: vec2f) -> f32 {
     let low = vec3f(vec3i(child.xyz & vec3u(0xffffu))) * scale + offset;
     let high = vec3f(vec3i(child.xyz >> vec3u(16u))) * scale + offset;
@@ -64,7 +64,7 @@ fn enter_box(child: vec4u, scale: vec3f, offset: vec3f, stretch: vec2f) -> f32 {
     return select(FAR, enters, enters <= 1.000001 * min(min(far.x, far.y), min(far.z, stretch.y)));
 }
 
-// The two weights and the distance, which is `FAR` for a miss (Möller and Trumbore 1997).
+// The two barycentric weights and the distance, which is `FAR` for a miss (Möller and Trumbore 1997).
 fn meet_triangle(ray: Ray, corner: vec3f, first: vec3f, second: vec3f) -> vec3f {
     // Triangles overlap by this much, so that no ray slips between two.
     const SEAM = 1e-5;

@@ -1,4 +1,4 @@
-// The environment and the suns, as a path finds them or aims at them.
+// Sampling the environment and the suns, and evaluating them for rays that escape.
 
 import package::brdf::optics::{PI, TINY, frame_around};
 import package::lighting::environment_sampling::{look_up_environment, sample_environment};
@@ -51,7 +51,7 @@ fn sample_light(choice: f32, bits: vec2u, for_ground: bool) -> LightSample {
     return light;
 }
 
-// What a ray that leaves the scene sees, weighed against `sample_light`. `pdf` is the ray's own.
+// The radiance along a ray that leaves the scene, MIS-weighted against `sample_light`. `pdf` is the ray's own.
 fn escaped_radiance(direction: vec3f, pdf: f32) -> vec3f {
     let total = total_light_weight(false);
     let incident = look_up_environment(direction);

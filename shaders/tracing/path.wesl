@@ -17,18 +17,18 @@ struct Tracing {
     corner: vec2u,
     width: u32,
     first_row: u32,
-    // Each pixel has so many paths, which lie together.
+    // Each pixel has `samples` paths, which are stored next to each other. This is the index of its first.
     first_sample: u32,
     samples: u32,
     // The material that stands for matte ground.
     ground_material: u32,
     // Whether every material is opaque.
     opaque: u32,
-    // From radiance to the environment's stored values.
+    // The factor from radiance to the units that the environment is stored in.
     emission_scale: f32,
     // The most that a path may add after its first bounce.
     most_bounced: f32,
-    // The irradiance by which the environment is weighed against the suns: anywhere, and on level ground.
+    // The environment's weight against the suns when a light is picked: for any surface, and for level ground.
     environment_weights: vec2f,
     sun_count: u32,
     // How many pixels the slice has.
@@ -46,7 +46,7 @@ const NO_MATERIAL = 0xffffffffu;
 
 struct Path {
     origin: vec3f,
-    // Of the direction, or 0 for the camera's.
+    // The pdf of the direction, or 0 for a camera ray.
     pdf: f32,
     direction: vec3f,
     pending: u32,
@@ -59,7 +59,7 @@ struct Path {
     triangle: u32,
     // What the shadow ray adds to `radiance` if nothing stops it.
     shadow_light: vec4f,
-    // With coverage.
+    // The path's radiance, with coverage in alpha.
     radiance: vec4f,
     // The hit that waits to be shaded, and its place among that material's.
     weights: vec2f,
@@ -73,7 +73,9 @@ struct Path {
     passed: f32,
 }
 
-@group(2) @binding(3) var<uniform> tracing: Tracing;
+// `material/description.wesl` says why the walk has no uniform buffer to branch on.
+@if(walk) @group(2) @binding(3) var<storage, read> tracing: Tracing;
+@else @group(2) @binding(3) var<uniform> tracing: Tracing;
 @group(2) @binding(5) var<storage, read_write> paths: array<Path>;
 // The paths that go on, material by material.
 @group(2) @binding(6) var<storage, read_write> queue: array<u32>;
@@ -85,7 +87,7 @@ const SORT_DISPATCH = 1u;
 const RESOLVE_DISPATCH = 2u;
 const SHADE_DISPATCH = 3u;
 
-// In the film.
+// A path's pixel in the film.
 fn path_pixel(path: u32) -> vec2u {
     let index = path / tracing.samples;
     return vec2u(index % tracing.width, tracing.first_row + index / tracing.width);

@@ -9,7 +9,7 @@ struct Guides {
     normal: vec3f,
 }
 
-// Packing half floats is an optional feature, so a distance is kept as its logarithm, up to so many doublings.
+// Packing half floats is an optional feature, so a distance is stored as its logarithm, which spans this many octaves.
 const MOST_DOUBLINGS = 16.0;
 
 fn pack_guides(guides: Guides) -> vec4u {

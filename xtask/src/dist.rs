@@ -4,7 +4,8 @@ use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::process::Command;
 
-use crate::{Outcome, plugins, release_binary, root, run, target};
+use crate::commands::{Outcome, release_binary, root, run, target};
+use crate::plugins;
 
 pub fn build() -> Outcome {
     let binary = release_binary()?;

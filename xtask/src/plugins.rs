@@ -3,15 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::{Outcome, root, run, target};
+use crate::commands::{Outcome, install_once, install_packages, npm, root, run, target};
 
-fn npm(words: &str) -> Command {
-    let mut command = Command::new(if cfg!(windows) { "npm.cmd" } else { "npm" });
-    command.args(words.split(' ')).current_dir(root().join("plugins/three"));
-    command
-}
+const THREE: &str = "plugins/three";
 
-/// An environment of the project's own, so that the system's Python is left alone.
+/// A virtual environment of the project's own, so that the system's Python is left alone.
 fn environment() -> PathBuf {
     target().join("python")
 }
@@ -27,33 +23,28 @@ fn make_environment() -> Outcome {
     run(Command::new(if cfg!(windows) { "python" } else { "python3" }).args(["-m", "venv"]).arg(environment()))
 }
 
-/// Installs what their checks need, and runs their linters and type checkers.
-pub fn lint() -> Outcome {
-    run(&mut npm("ci --ignore-scripts --no-audit --no-fund"))?;
-    run(&mut npm("run --silent lint"))?;
-    make_environment()?;
-    let steps =
-        ["pip install --quiet --requirement requirements-test.txt", "ruff format --check", "ruff check", "mypy"];
-    steps.iter().try_for_each(|step| run(&mut python(step)))
+/// Lints and type-checks the three.js plugin, and tests its build against this viewer.
+pub fn check_three(viewer: &Path) -> Outcome {
+    install_packages(THREE)?;
+    ["run --silent lint", "run --silent build", "test"]
+        .iter()
+        .try_for_each(|step| run(npm(THREE, step).env("CELADON", viewer)))
 }
 
-/// Their tests, which compare them with this viewer. Each package is tested as it is built and installed.
-pub fn test(viewer: &Path) -> Outcome {
-    run(&mut npm("run --silent build"))?;
-    run(&mut python("pip install --quiet --force-reinstall --no-deps ."))?;
-    // One waits on a browser and the other on a compiler, so each leaves a core free.
-    let in_browser = || run(npm("test").env("CELADON", viewer)).map_err(|error| error.to_string());
-    std::thread::scope(|scope| {
-        let browser = scope.spawn(in_browser);
-        let mitsuba = run(python("pytest --quiet").env("CELADON", viewer));
-        browser.join().map_err(|_| "the browser's tests could not be run")??;
-        mitsuba
-    })
+/// The same for the Mitsuba plugin, which is tested as pip installs it.
+pub fn check_mitsuba(viewer: &Path) -> Outcome {
+    install_once(&root().join("plugins/mitsuba/requirements-test.txt"), &environment(), || {
+        make_environment()?;
+        run(&mut python("pip install --quiet --requirement requirements-test.txt"))
+    })?;
+    let install = "pip install --quiet --force-reinstall --no-deps --no-build-isolation .";
+    let steps = ["ruff format --check", "ruff check", "mypy", install, "pytest --quiet"];
+    steps.iter().try_for_each(|step| run(python(step).env("CELADON", viewer)))
 }
 
-/// An npm tarball and a wheel.
+/// Makes an npm tarball and a wheel.
 pub fn pack(folder: &Path) -> Outcome {
-    run(npm("pack --silent --pack-destination").arg(folder))?;
+    run(npm(THREE, "pack --silent --pack-destination").arg(folder))?;
     make_environment()?;
     run(python("pip wheel --quiet --no-deps . --wheel-dir").arg(folder))
 }

@@ -3,27 +3,24 @@
 use std::path::Path;
 use std::process::Command;
 
+use crate::commands::{Outcome, cargo, install_packages, npm, release_binary, root, run, target};
 use crate::system::{self, Need};
-use crate::{Outcome, cargo, release_binary, root, run, study, target};
 
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
+const TOOLS: &str = "xtask/portability";
 const LAYER: &str = "VK_LAYER_KHRONOS_validation";
 
 /// The tools that are not Rust.
 fn tools(program: &str) -> Command {
     let mut command = Command::new(program);
-    command.current_dir(root().join("xtask/portability"));
+    command.current_dir(root().join(TOOLS));
     command
-}
-
-fn install_tools() -> Outcome {
-    run(tools("npm").args(["ci", "--ignore-scripts", "--no-audit", "--no-fund"]))
 }
 
 /// Their linters and type checkers.
 pub fn lint_tools() -> Outcome {
-    install_tools()?;
-    run(tools("npm").args(["run", "--silent", "lint"]))?;
+    install_packages(TOOLS)?;
+    run(&mut npm(TOOLS, "run --silent lint"))?;
     run(tools("cppcheck").args([
         "--quiet",
         "--enable=warning,performance,portability",
@@ -82,8 +79,8 @@ pub fn check() -> Outcome {
         return Err("this needs Linux on x86-64; elsewhere, `cargo xtask test` uses the system's own compiler".into());
     }
     system::provide(Need::Portability)?;
-    install_tools()?;
-    study("portability", &[])?;
+    install_packages(TOOLS)?;
+    run(cargo("run --locked --package studies -- portability").env("CELADON", release_binary()?))?;
     if !Path::new(SWIFTSHADER).exists() {
         return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
     }

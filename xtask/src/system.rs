@@ -3,12 +3,14 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::{Outcome, run};
+use crate::commands::{Outcome, run};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {
     Running,
     Testing,
+    /// The tests of the plugins and of the tools that are not Rust.
+    Plugins,
     Portability,
 }
 
@@ -18,9 +20,9 @@ const DRIVERS: &str = "mesa-vulkan-drivers";
 const PORTABILITY: [&str; 6] =
     [DRIVERS, "wine", "wine64", "gcc-mingw-w64-x86-64-win32", "chromium-common", "vulkan-validationlayers"];
 const TESTS: [&str; 8] =
-    [DRIVERS, "cppcheck", "xvfb", "xdotool", "glslang-tools", "libegl1", "libegl-mesa0", "libgl1-mesa-dri"];
+    [DRIVERS, "mono-mcs", "xvfb", "xdotool", "glslang-tools", "libegl1", "libegl-mesa0", "libgl1-mesa-dri"];
 /// Mitsuba aborts on older versions of LLVM.
-const PLUGINS: [&str; 3] = ["libllvm19", "mono-mcs", "python3-venv"];
+const PLUGINS: [&str; 3] = ["libllvm19", "cppcheck", "python3-venv"];
 const BROWSERS: [&str; 3] = ["chromium", "chromium-browser", "google-chrome"];
 
 pub fn has_display() -> bool {
@@ -52,16 +54,17 @@ pub fn provide(need: Need) -> Outcome {
     }
     let mut packages = WINDOW.to_vec();
     match need {
-        Need::Testing => packages.extend(TESTS.into_iter().chain(PLUGINS)),
+        Need::Testing => packages.extend(TESTS),
+        Need::Plugins => packages.extend(PLUGINS.into_iter().chain([DRIVERS])),
         Need::Portability => packages.extend(PORTABILITY),
         Need::Running if !has_driver() => packages.push(DRIVERS),
         Need::Running => {}
     }
-    if need != Need::Running && ask("npm", &["--version"]).is_none() {
+    if matches!(need, Need::Plugins | Need::Portability) && ask("npm", &["--version"]).is_none() {
         packages.push("npm");
     }
     let has_browser = || BROWSERS.iter().any(|browser| ask(browser, &["--version"]).is_some());
-    if need == Need::Testing && std::env::var_os("CHROMIUM").is_none() && !has_browser() {
+    if need == Need::Plugins && std::env::var_os("CHROMIUM").is_none() && !has_browser() {
         packages.push(BROWSERS[0]);
     }
     if ask("apt-get", &["--version"]).is_none() {

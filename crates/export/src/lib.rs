@@ -10,7 +10,6 @@ macro_rules! file {
 
 mod material;
 mod names;
-pub mod plugins;
 mod text;
 mod translate;
 mod unity;
@@ -18,19 +17,7 @@ mod unity;
 use precompute::{Table, Tables};
 
 pub use self::material::Material;
-
-/// A shading language.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Language {
-    /// WebGPU's.
-    Wgsl,
-    /// OpenGL's and Vulkan's, version 4.50.
-    Glsl,
-    /// Direct3D's.
-    Hlsl,
-    /// Metal's, version 2.0.
-    Msl,
-}
+pub use self::translate::{Language, code as translate};
 
 /// Why the files could not be made. Either is a fault of this program.
 #[derive(Debug, thiserror::Error)]
@@ -53,11 +40,15 @@ fn exr(table: &Table) -> std::io::Result<Vec<u8>> {
     scene::picture_file::exr(&(0..width * height * slices).map(texel).collect::<Vec<_>>(), [width, height * slices])
 }
 
-/// Each file's name and contents. With a material, they hold the collapsed route too, and the example takes that.
+/// Each file's name and contents. With a material, they also hold that material's route, which the example takes.
 pub fn files(language: Language, material: Option<&Material>) -> Result<Vec<(String, Vec<u8>)>, Error> {
     macro_rules! examples {
         ($extension:literal) => {
-            [file!("shaders/export/example.", $extension), file!("shaders/export/collapsed.", $extension)]
+            [
+                file!("shaders/export/example.", $extension),
+                file!("shaders/export/collapsed.", $extension),
+                file!("shaders/export/tabulated.", $extension),
+            ]
         };
     }
     let (names, header, examples) = match language {
@@ -66,25 +57,23 @@ pub fn files(language: Language, material: Option<&Material>) -> Result<Vec<(Str
         Language::Hlsl => (["celadon.hlsl", "example.hlsl"], "", examples!("hlsl")),
         Language::Msl => (["celadon.metal", "example.metal"], "", examples!("metal")),
     };
-    let (mut source, mut response) = (shading::WGSL.to_owned(), None);
-    if let Some(material) = material {
-        let collapsed = shading::Collapsed::new(&material.stack);
-        source = source + shading::UNSTABLE_WGSL_COLLAPSED + &material.wgsl(&collapsed);
-        response = Some(collapsed.unstable_table());
-    }
-    let example = examples[usize::from(material.is_some())];
+    let source = [shading::WGSL, material.map_or("", |material| &material.wgsl)].concat();
+    let is_tabulated = material.is_some_and(|material| material.is_tabulated);
+    let example = examples[usize::from(material.is_some()) + usize::from(is_tabulated)];
     let library = translate::library(&source, language).map_err(|cause| Error::Translation(language, cause))?;
     let mut files = vec![
         (names[1].to_owned(), format!("{header}{library}\n{example}").into_bytes()),
         (names[0].to_owned(), library.clone().into_bytes()),
-        (GUIDE.to_owned(), file!("docs/integration.md").into()),
+        (GUIDE.to_owned(), file!("docs/shaders.md").into()),
     ];
     if language == Language::Hlsl {
         files.extend(unity::files(&library)?);
     }
     let tables = Tables::shipped();
-    let own = response.as_ref().map(|table| ("response", table));
-    for (name, table) in [("directional", &tables.directional), ("diffuse", &tables.diffuse)].into_iter().chain(own) {
+    let mut named = vec![("directional", &tables.directional), ("diffuse", &tables.diffuse)];
+    named.extend(is_tabulated.then_some(("schlick", &tables.schlick)));
+    named.extend(material.map(|material| ("response", &material.response)));
+    for (name, table) in named {
         files.extend([(format!("{name}.ktx2"), table.to_ktx2()), (format!("{name}.exr"), exr(table)?)]);
     }
     Ok(files)

@@ -1,51 +1,112 @@
-//! One material's solved coats, as two WGSL functions that return constants, so that any compiler folds them in.
+//! One solved material, as WGSL functions that return constants, so that any compiler folds them into the shader.
 
-use shading::{Collapsed, Stack};
+use glam::Vec3;
+use naga::{ArraySize, Handle, Module, Type, TypeInner};
+use precompute::Table;
+use precompute::parameters::Slot;
+use precompute::solver::{Collapsed, Description, LayerStack, Route};
 
-/// Untextured coats over a diffuse base.
+/// A solved material.
 pub struct Material {
-    /// The coats, of which there is at least one.
-    pub stack: Stack,
-    /// The base's ρ.
-    pub albedo: [f32; 3],
+    /// Its route's functions and its own constants, which follow `shading::WGSL`.
+    pub(crate) wgsl: String,
+    pub(crate) response: Table,
+    pub(crate) is_tabulated: bool,
 }
 
-fn vector(numbers: &[f32]) -> String {
-    let parts: Vec<String> = numbers.iter().map(|number| format!("{number:?}")).collect();
-    format!("vec{}f({})", numbers.len(), parts.join(", "))
+/// The WGSL expression for a value of this type, given the floats that a uniform buffer would hold.
+fn literal(module: &Module, ty: Handle<Type>, floats: &[f32]) -> String {
+    let part = |ty, bytes: u32| literal(module, ty, &floats[bytes as usize / 4..]);
+    let (name, parts): (String, Vec<String>) = match &module.types[ty].inner {
+        TypeInner::Vector { size, .. } => {
+            (format!("vec{}f", *size as u8), floats[..*size as usize].iter().map(|x| format!("{x:?}")).collect())
+        }
+        TypeInner::Array { base, size: ArraySize::Constant(count), stride } => {
+            ("array".into(), (0..count.get()).map(|index| part(*base, index * stride)).collect())
+        }
+        TypeInner::Struct { members, .. } => {
+            let name = module.types[ty].name.clone().unwrap_or_default();
+            (name, members.iter().map(|member| part(member.ty, member.offset)).collect())
+        }
+        _ => return format!("{:?}", floats[0]),
+    };
+    format!("{name}({})", parts.join(", "))
+}
+
+/// The same for one of the library's structs, from its Rust twin.
+fn struct_literal(name: &str, value: impl bytemuck::Pod) -> String {
+    let library = [shading::WGSL, shading::WGSL_STACKS, shading::WGSL_TABULATED].concat();
+    let module = naga::front::wgsl::parse_str(&library).expect("the library's tests parse it");
+    let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name));
+    literal(&module, found.expect("a layout test finds it").0, bytemuck::cast_slice(&[value]))
+}
+
+fn vector(Vec3 { x, y, z }: Vec3) -> String {
+    format!("vec3f({x:?}, {y:?}, {z:?})")
 }
 
 impl Material {
-    /// `collapsed` is its stack's solution.
-    pub(crate) fn wgsl(&self, collapsed: &Collapsed) -> String {
-        let (stack, fit): ([f32; 16], [f32; 16]) =
-            (bytemuck::cast(collapsed.uniform()), bytemuck::cast(collapsed.fit()));
-        let [entered, escaped, returned, light_scale] = [0, 4, 8, 12].map(|at| vector(&stack[at..at + 3]));
-        let [intercept, slope, curve] = [0, 4, 8].map(|at| vector(&fit[at..at + 4]));
-        let (bounce_gain, added_scale, knee) = (stack[3], stack[7], fit[12]);
-        let coats = &self.stack.coats;
-        let (ior, alpha) = coats.first().map_or((1.0, 0.0), |top| (top.ior, top.alpha));
-        let (several, dense) = (coats.len() > 1, ior >= 1.0);
-        let gain = vector(&collapsed.gain(self.albedo));
-        format!(
-            "// The coats that this file was exported for. They go with the table `response`.
+    /// Solves a material for the collapsed route if it can, and otherwise for the tabulated one. `albedo` is the mean
+    /// of the base's ρ, or with `apparent` of the colour to appear. It fails if no table can hold the material.
+    pub fn new(material: &Description, albedo: Vec3, apparent: bool) -> Result<Self, &'static str> {
+        let plan = material.plan();
+        if plan.traits.route() == Route::Collapsed {
+            return Ok(Self::collapsed(&LayerStack::new(&plan.recipe.layers, material.scattering), albedo, apparent));
+        }
+        let ([axes, shape], solved) = (plan.tabulated()?.bits(), plan.recipe.solve());
+        let mut fields = vec![
+            ("albedo".into(), vector(albedo)),
+            ("apparent".into(), apparent.to_string()),
+            ("metallic".into(), format!("{:?}", material.of(Slot::Metallic).mean.x)),
+            ("normal".into(), "normal".into()),
+            ("multiple".into(), format!("{}.0", material.scattering as u8)),
+            ("count".into(), format!("{}u", material.coats.len())),
+        ];
+        for (index, layer) in plan.recipe.layers.iter().enumerate() {
+            let value = |slot: Slot| if slot.is_color() { vector(layer[slot]) } else { format!("{:?}", layer[slot].x) };
+            let numbers = Slot::COAT.into_iter().filter(|slot| slot.row().axis.is_some());
+            let others = [("normal", "normal".into()), ("relative", layer.relative.to_string())];
+            let all = numbers.map(|slot| (slot.key(), value(slot))).chain(others);
+            fields.extend(all.map(|(key, value)| (format!("coats[{index}].{key}"), value)));
+        }
+        let fields: String =
+            fields.iter().map(|(key, value): &(String, _)| format!("    surface.{key} = {value};\n")).collect();
+        let (library, table) = ([shading::UNSTABLE_WGSL_COLLAPSED, shading::WGSL_TABULATED].concat(), solved.uniform);
+        let table = struct_literal("CeladonTable", table);
+        let wgsl = format!(
+            "{library}// The `traits` of the material that this file was exported for.
+fn celadon_material_traits() -> vec2u {{
+    return vec2u({axes}u, {shape}u);
+}}
+
+// That material's `table`, which goes with the texture `response`.
+fn celadon_material_table() -> CeladonTable {{
+    return {table};
+}}
+
+// That material with each texture at its mean. Set the fields that vary from your own textures.
+fn celadon_material_surface(normal: vec3f) -> CeladonSurfaceValues {{
+    var surface: CeladonSurfaceValues;
+{fields}    return surface;
+}}
+"
+        );
+        Ok(Self { wgsl, response: solved.table(), is_tabulated: true })
+    }
+
+    fn collapsed(stack: &LayerStack, albedo: Vec3, apparent: bool) -> Self {
+        let (solved, top) = (Collapsed::new(stack), stack.interface(0));
+        let (uniform, fit) =
+            (struct_literal("Collapsed", solved.uniform()), struct_literal("CeladonFit", solved.fit()));
+        let (library, ior, alpha) = (shading::UNSTABLE_WGSL_COLLAPSED, top.ior, top.alpha);
+        let (several, dense) = (stack.layers.len() > 1, ior >= 1.0);
+        let gain = vector(solved.gain(if apparent { solved.response.albedo(albedo).min(Vec3::ONE) } else { albedo }));
+        let wgsl = format!(
+            "{library}// The coats that this file was exported for. They go with the texture `response`.
 fn celadon_material_coats() -> CeladonCoats {{
-    var coats: CeladonCoats;
-    coats.stack.entered = {entered};
-    coats.stack.bounce_gain = {bounce_gain:?};
-    coats.stack.escaped = {escaped};
-    coats.stack.added_scale = {added_scale:?};
-    coats.stack.returned = {returned};
-    coats.stack.light_scale = {light_scale};
-    coats.fit.intercept = {intercept};
-    coats.fit.slope = {slope};
-    coats.fit.curve = {curve};
-    coats.fit.knee = {knee:?};
-    coats.ior = {ior:?};
-    coats.alpha = {alpha:?};
-    coats.several = {several};
-    coats.dense = {dense};
-    return coats;
+    let stack = {uniform};
+    let fit = {fit};
+    return CeladonCoats(stack, fit, {ior:?}, {alpha:?}, {several}, {dense});
 }}
 
 // `collapsed_gain` for that material's own base, or for the mean of its texture.
@@ -53,6 +114,7 @@ fn celadon_material_gain() -> vec3f {{
     return {gain};
 }}
 "
-        )
+        );
+        Self { wgsl, response: solved.table(), is_tabulated: false }
     }
 }

@@ -4,7 +4,20 @@ use naga::Module;
 use naga::back::{glsl, hlsl, msl};
 use naga::valid::ModuleInfo;
 
-use crate::{Language, names, text};
+use crate::{names, text};
+
+/// A shading language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    /// WebGPU's.
+    Wgsl,
+    /// OpenGL's and Vulkan's, version 4.50.
+    Glsl,
+    /// Direct3D's.
+    Hlsl,
+    /// Metal's, version 2.0.
+    Msl,
+}
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -19,7 +32,7 @@ pub fn library(source: &str, language: Language) -> Outcome<String> {
     Ok(title + &code(source, language)?)
 }
 
-/// The same with no title.
+/// Translates WGSL, keeping its names and comments.
 pub fn code(source: &str, language: Language) -> Outcome<String> {
     if language == Language::Wgsl {
         return Ok(source.to_owned());

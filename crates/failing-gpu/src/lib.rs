@@ -19,7 +19,8 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use parking_lot::{Mutex, MutexGuard};
 
 const OUT_OF_DEVICE_MEMORY: i32 = -2;
 const INITIALIZATION_FAILED: i32 = -3;
@@ -58,11 +59,11 @@ fn log(event: &str, number: u64) {
 }
 
 fn allocations() -> MutexGuard<'static, BTreeMap<usize, u64>> {
-    ALLOCATIONS.lock().unwrap_or_else(PoisonError::into_inner)
+    ALLOCATIONS.lock()
 }
 
 fn original(name: &str) -> usize {
-    ORIGINALS.lock().unwrap_or_else(PoisonError::into_inner)[name]
+    ORIGINALS.lock()[name]
 }
 
 fn forward(name: &str, [a, b, c, d, e, f]: Arguments) -> i32 {
@@ -193,7 +194,7 @@ fn intercept(name: &CStr, function: usize) -> usize {
     let Some((name, ours)) = all.find(|(known, _)| function != 0 && known.as_bytes() == name.to_bytes()) else {
         return function;
     };
-    ORIGINALS.lock().unwrap_or_else(PoisonError::into_inner).insert(name, function);
+    ORIGINALS.lock().insert(name, function);
     ours
 }
 

@@ -1,7 +1,7 @@
 //! Where one interface's reflection gathers an environment's light.
 //!
-//! Near a critical angle only the facets that tilt away from the view reflect much, so the lobe lies far from the mirror
-//! direction. This module serves the workspace's renderer, and is not released.
+//! Near a critical angle only the facets that tilt away from the view reflect much, so the lobe lies far from the
+//! mirror direction. This module serves the workspace's renderer, and is not released.
 
 use std::sync::LazyLock;
 
@@ -18,7 +18,7 @@ pub const COSINES: usize = 16;
 const PATHS: u32 = 8192;
 /// A lobe this wide is as good as even over the disc.
 const WIDEST_LATER: f32 = 4.0;
-/// The prefiltered lobe's width is measured at so many α.
+/// The prefiltered lobe's width is measured at this many α.
 const WIDTHS: usize = 128;
 
 /// The table that is embedded in the library.

@@ -2,14 +2,13 @@
 
 use glam::Vec3;
 
-use crate::Response;
-use crate::grid::node;
+use crate::grid::{SAMPLES, node};
 
-/// A ring stands for so many of a response's samples.
+/// How many of a response's samples each ring spans.
 pub const STRIDE: usize = 5;
-const RINGS: usize = (Response::SAMPLES - 1) / STRIDE + 1;
+const RINGS: usize = (SAMPLES - 1) / STRIDE + 1;
 
-/// The directions about one cosine.
+/// The annulus of the projected disc that holds the directions near one cosine.
 #[derive(Clone, Copy)]
 pub struct Ring {
     /// Which of a response's samples it lies at.
@@ -32,7 +31,7 @@ impl Ring {
 
 /// The cosine-weighted mean over the hemisphere of values at a response's cosines.
 pub fn mean(values: impl Iterator<Item = Vec3>) -> Vec3 {
-    let area = |index: usize| node(index.min(Response::SAMPLES - 1), Response::SAMPLES).powi(2);
+    let area = |index: usize| node(index.min(SAMPLES - 1), SAMPLES).powi(2);
     values.enumerate().map(|(index, value)| 0.5 * (area(index + 1) - area(index.saturating_sub(1))) * value).sum()
 }
 
@@ -84,5 +83,5 @@ fn at_samples<T: Copy + std::ops::Mul<f32, Output = T> + std::ops::Add<Output = 
         let blend = (index % STRIDE) as f32 / STRIDE as f32;
         rings[index / STRIDE] * (1.0 - blend) + rings[(index / STRIDE + 1).min(RINGS - 1)] * blend
     };
-    (0..Response::SAMPLES).map(sample).collect()
+    (0..SAMPLES).map(sample).collect()
 }

@@ -1,6 +1,9 @@
 //! The axes of the tables. Each maps a parameter to a coordinate from 0 to 1, at whose ends the first and last
 //! texel centres lie. `shaders/brdf/tables.wesl` holds the same maps for the GPU.
 
+/// How many evenly spaced cosines a stack is solved at.
+pub(crate) const SAMPLES: usize = 256;
+
 /// The coordinate of node `index` of `count`.
 pub fn node(index: usize, count: usize) -> f32 {
     index as f32 / (count - 1) as f32

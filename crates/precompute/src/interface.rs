@@ -3,7 +3,6 @@
 use fastrand::Rng;
 use glam::{Vec2, Vec3};
 
-use crate::Fate;
 use crate::optics::{fresnel, sample_visible_normal, smith_g1, smith_lambda};
 
 /// What becomes of light that one microfacet sends into another.
@@ -28,6 +27,15 @@ pub struct Ray {
     pub direction: Vec3,
     /// The share of the incident energy that it carries.
     pub weight: f32,
+}
+
+/// How one passage through the coats ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Fate {
+    /// Where the light travels: up if it left, down if it reached the base.
+    pub direction: Vec3,
+    /// What remains of it, per colour channel.
+    pub weight: Vec3,
 }
 
 /// A GGX boundary between two dielectrics.

@@ -14,19 +14,25 @@ pub mod bake;
 mod disc;
 pub mod grid;
 mod interface;
+mod layer;
 mod measure;
-mod memo;
 #[doc(hidden)]
-pub mod mixture;
+pub mod memo;
 pub mod optics;
+#[doc(hidden)]
+pub mod parameters;
 mod pca;
 mod response;
+#[doc(hidden)]
+pub mod solver;
+mod stack;
 mod table;
 mod tables;
 mod walk;
 
-pub use interface::{Interface, Ray, Scattering};
+pub use interface::{Fate, Interface, Ray, Scattering};
 pub use response::{Response, ResponseSample};
+pub use stack::{Coat, Stack};
 pub use table::{Table, TableError};
 pub use tables::Tables;
-pub use walk::{Coat, Fate, Reflectance, Stack};
+pub use walk::Reflectance;

@@ -1,25 +1,27 @@
-//! Results that are kept by the numbers that they were worked out from.
+//! A cache of values that are computed once each. This module serves the workspace, and is not released.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::hash::Hash;
 
-/// Any thread may use it. Two that ask for the same new result both work it out, so that neither waits on the other.
-pub struct Memo<T>(Mutex<HashMap<Vec<u32>, Arc<T>>>);
+use parking_lot::Mutex;
 
-impl<T> Default for Memo<T> {
+/// A thread-safe cache that never forgets.
+pub struct Memo<K, V>(Mutex<HashMap<K, V>>);
+
+impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<T> Memo<T> {
-    pub fn get<'a>(&self, numbers: impl IntoIterator<Item = &'a f32>, work_out: impl FnOnce() -> T) -> Arc<T> {
-        let key: Vec<u32> = numbers.into_iter().map(|number| number.to_bits()).collect();
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(found) = known().get(&key) {
-            return found.clone();
-        }
-        let result = Arc::new(work_out());
-        known().entry(key).or_insert(result).clone()
+impl<K: Hash + Eq, V: Clone> Memo<K, V> {
+    /// Returns the cached value, or computes it. The lock is not held meanwhile, so one thread's slow work never stops
+    /// another's. Two threads that ask for the same new value both compute it, and both get the first result.
+    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
+        let cached = self.0.lock().get(&key).cloned();
+        cached.unwrap_or_else(|| {
+            let value = compute();
+            self.0.lock().entry(key).or_insert(value).clone()
+        })
     }
 }

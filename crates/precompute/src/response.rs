@@ -2,9 +2,12 @@
 
 use glam::{Vec3, Vec4};
 
-use crate::adding::{self, Solution};
+use crate::adding::{self, Transport};
 use crate::disc::{self, Rings};
-use crate::grid::node;
+use crate::grid::{SAMPLES, node};
+use crate::layer::{Layer, LayerStack};
+use crate::parameters::Slot;
+use crate::tables::Lookup;
 use crate::{Stack, Tables};
 
 /// What a stack does to light from outside at one angle.
@@ -39,35 +42,39 @@ pub struct Response {
 
 impl Response {
     /// How many samples there are.
-    pub const SAMPLES: usize = 256;
+    pub const SAMPLES: usize = SAMPLES;
 
     /// Reads one coat from the tables, or solves several by the adding method. A stack with no coat is bare.
     pub fn new(stack: &Stack, tables: &Tables) -> Self {
-        let solution = (stack.coats.len() > 1).then(|| adding::solve(stack, None, &Default::default()));
-        let mut response = Self::unbalanced(stack, solution.as_ref(), tables);
-        if solution.is_some() {
+        Self::of(&stack.into(), tables.lookup())
+    }
+
+    pub(crate) fn of(stack: &LayerStack, tables: Lookup) -> Self {
+        let transport = (stack.layers.len() > 1).then(|| adding::solve(stack, None, &Default::default()));
+        let mut response = Self::unbalanced(stack, transport.as_ref(), tables);
+        if transport.is_some() {
             response.balance_lower_lobe();
         }
         response
     }
 
-    /// The same without `lower_weight`. Several coats need their solution.
-    pub(crate) fn unbalanced(stack: &Stack, solution: Option<&Solution>, tables: &Tables) -> Self {
-        let Some((top, last)) = stack.coats.first().zip(stack.coats.last()) else {
-            let air = crate::Coat { ior: 1.0, alpha: 0.0, transmittance: [1.0; 3] };
-            return Self::unbalanced(&Stack { coats: vec![air], ..*stack }, None, tables);
+    /// The same without `lower_weight`. A stack of several coats needs its `transport`.
+    pub(crate) fn unbalanced(stack: &LayerStack, transport: Option<&Transport>, tables: Lookup) -> Self {
+        let Some((top, last)) = stack.layers.first().zip(stack.layers.last()) else {
+            let air = Layer::default().with(Slot::Ior, 1.0).with(Slot::Alpha, 0.0);
+            return Self::unbalanced(&LayerStack { layers: vec![air], ..*stack }, None, tables);
         };
         let interface = stack.interface(0);
         let sample = |index| {
             let cos = node(index, Self::SAMPLES);
             let texel = tables.directional_at(interface, cos);
             let own = ResponseSample { reflected: texel.x, added: (texel.x - texel.w).max(0.0), ..Default::default() };
-            match solution {
+            match transport {
                 None => {
-                    let transmitted = top.transmittance.map(|tau| tables.transmitted_at(interface, cos, tau));
-                    ResponseSample { transmitted: transmitted.into(), ..own }
+                    let transmitted = top[Slot::Transmittance].map(|tau| tables.transmitted_at(interface, cos, tau));
+                    ResponseSample { transmitted, ..own }
                 }
-                Some(solution) => below_the_top(stack, solution, cos, texel, own),
+                Some(transport) => below_the_top(stack, transport, cos, texel, own),
             }
         };
         let mut response = Self {
@@ -76,16 +83,16 @@ impl Response {
             escaped: Vec3::ZERO,
             returned: Vec3::ZERO,
         };
-        let absorbed = Vec3::from_array(std::array::from_fn(|channel| match solution {
-            Some(solution) => solution.channels[channel].absorbed,
+        let absorbed = Vec3::from_array(std::array::from_fn(|channel| match transport {
+            Some(transport) => transport.channels[channel].absorbed,
             None => {
-                let (returned, escaped) = tables.diffuse_at(interface, top.transmittance[channel]);
+                let (returned, escaped) = tables.diffuse_at(interface, top[Slot::Transmittance][channel]);
                 1.0 - returned - escaped
             }
         }));
         // Reciprocity gives T̄10 and conservation gives R̄10, so a white base under clear coats returns exactly 1.
         response.entered = response.mean(|sample| sample.transmitted);
-        response.escaped = (response.entered / (last.ior * last.ior)).min(Vec3::ONE);
+        response.escaped = (response.entered / (last.ior() * last.ior())).min(Vec3::ONE);
         response.returned = (1.0 - response.escaped - absorbed).max(Vec3::ZERO);
         response
     }
@@ -116,8 +123,14 @@ impl Response {
 }
 
 /// Scales the adding method's coarse shares by the table's fine transmission through the top interface.
-fn below_the_top(stack: &Stack, solution: &Solution, cos: f32, top: Vec4, own: ResponseSample) -> ResponseSample {
-    let read = |shares: &dyn Fn(&adding::Channel) -> &[f32]| top.y * solution.at(cos, shares);
+fn below_the_top(
+    stack: &LayerStack,
+    transport: &Transport,
+    cos: f32,
+    top: Vec4,
+    own: ResponseSample,
+) -> ResponseSample {
+    let read = |shares: &dyn Fn(&adding::Channel) -> &[f32]| top.y * transport.at(cos, shares);
     let lobes = lobe_widths(stack, cos).enumerate().map(|(k, width)| (read(&|channel| &channel.reflected[k]), width));
     let (mut lower, mut log_width, mut total) = (Vec3::ZERO, 0.0, 0.0);
     for (energy, width) in lobes {
@@ -133,17 +146,17 @@ fn below_the_top(stack: &Stack, solution: &Solution, cos: f32, top: Vec4, own: R
 }
 
 /// The width, on the projected disc outside, of each lower interface's reflection after refraction in and out.
-fn lobe_widths(stack: &Stack, cos: f32) -> impl Iterator<Item = f32> {
+fn lobe_widths(stack: &LayerStack, cos: f32) -> impl Iterator<Item = f32> {
     // GGX lobes have heavy tails: under convolution their widths add by a power between 1 and 2.
     const POWER: f32 = 1.4;
     // Twice the shaders' floor on α.
     const MIN_WIDTH: f32 = 0.004;
     let normal_part = move |ior: f32| (ior * ior - 1.0 + cos * cos).max(0.01).sqrt();
     let mut blur = 0.0;
-    (1..stack.coats.len()).map(move |index| {
-        let (above, coat) = (stack.coats[index - 1], stack.coats[index]);
-        let outer = index.checked_sub(2).map_or(1.0, |outer| stack.coats[outer].ior);
-        blur += 2.0 * (above.alpha * (normal_part(above.ior) - normal_part(outer)).abs()).powf(POWER);
-        (blur + (2.0 * coat.alpha * normal_part(above.ior)).powf(POWER)).powf(POWER.recip()).max(MIN_WIDTH)
+    (1..stack.layers.len()).map(move |index| {
+        let (above, coat) = (stack.layers[index - 1], stack.layers[index]);
+        let outer = index.checked_sub(2).map_or(1.0, |outer| stack.layers[outer].ior());
+        blur += 2.0 * (above.alpha() * (normal_part(above.ior()) - normal_part(outer)).abs()).powf(POWER);
+        (blur + (2.0 * coat.alpha() * normal_part(above.ior())).powf(POWER)).powf(POWER.recip()).max(MIN_WIDTH)
     })
 }

@@ -28,6 +28,13 @@ impl Table {
         Self { size, volume, texels: (0..width * height * slices).map(at).collect() }
     }
 
+    /// A 2D table, from its rows one after another. Values are clamped to the largest half float.
+    #[doc(hidden)]
+    pub fn from_texels(width: usize, texels: &[Vec4]) -> Self {
+        let texel = |x: usize, y: usize, _| texels[y * width + x].min(Vec4::splat(f16::MAX.to_f32())).into();
+        Self::from_fn([width, texels.len() / width, 1], false, texel)
+    }
+
     /// Width, height and slices.
     pub fn size(&self) -> [usize; 3] {
         self.size

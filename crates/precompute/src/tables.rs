@@ -27,17 +27,29 @@ pub(crate) mod paper_layer {
     pub const DIFFUSE: usize = 2;
 }
 
+fn read(bytes: &[u8]) -> Table {
+    Table::from_ktx2(bytes).expect("a test reads the embedded tables")
+}
+
+static FOR_SHADING: LazyLock<[Table; 3]> = LazyLock::new(|| {
+    [
+        read(include_bytes!("../../../assets/tables/directional.ktx2")),
+        read(include_bytes!("../../../assets/tables/diffuse.ktx2")),
+        read(include_bytes!("../../../assets/tables/schlick.ktx2")),
+    ]
+});
+
+/// One of the embedded tables that Celadon's own model reads, by name.
+pub fn for_shading(name: &str) -> Option<&'static Table> {
+    ["directional", "diffuse", "schlick"].iter().position(|own| *own == name).map(|index| &FOR_SHADING[index])
+}
+
 impl Tables {
     /// The tables that are embedded in the library.
     pub fn shipped() -> &'static Self {
         static SHIPPED: LazyLock<Tables> = LazyLock::new(|| {
-            let read = |bytes| Table::from_ktx2(bytes).expect("a test reads the embedded tables");
-            Tables {
-                directional: read(include_bytes!("../../../assets/tables/directional.ktx2")),
-                diffuse: read(include_bytes!("../../../assets/tables/diffuse.ktx2")),
-                schlick: read(include_bytes!("../../../assets/tables/schlick.ktx2")),
-                paper: read(include_bytes!("../../../assets/tables/paper.ktx2")),
-            }
+            let [directional, diffuse, schlick] = FOR_SHADING.clone();
+            Tables { directional, diffuse, schlick, paper: read(include_bytes!("../../../assets/tables/paper.ktx2")) }
         });
         &SHIPPED
     }
@@ -52,49 +64,29 @@ impl Tables {
         ]
     }
 
-    /// The nodes along cosine, η and α.
-    fn nodes(&self) -> [usize; 3] {
-        let [cosines, iors, slices] = self.directional.size();
-        [cosines, iors, slices / 2]
-    }
-
-    /// Positions along η and α, in texels.
-    fn position(&self, interface: Interface) -> (f32, f32) {
-        let [_, iors, alphas] = self.nodes().map(|count| (count - 1) as f32);
-        (ior_coordinate(interface.ior) * iors, alpha_coordinate(interface.alpha.min(1.0)) * alphas)
+    pub(crate) fn lookup(&self) -> Lookup<'_> {
+        Lookup { directional: &self.directional, diffuse: &self.diffuse }
     }
 
     /// The texel of [`Self::directional`] for light from outside at `cos`.
     pub fn directional_at(&self, interface: Interface, cos: f32) -> Vec4 {
-        let [cosines, _, alphas] = self.nodes();
-        let (ior, alpha) = self.position(interface);
-        let cos = cos_coordinate(cos, interface.ior) * (cosines - 1) as f32;
-        self.directional.sample([cos, ior, alpha + (interface.scattering as usize * alphas) as f32])
+        self.lookup().directional_at(interface, cos)
     }
 
     /// T01 under one coat of this τ, for light from outside at `cos`.
     pub fn transmitted_at(&self, interface: Interface, cos: f32, transmittance: f32) -> f32 {
-        let texel = self.directional_at(interface, cos);
-        texel.y * transmittance.powf(texel.z)
+        self.lookup().transmitted_at(interface, cos, transmittance)
     }
 
     /// R̄10 and T̄10 under one coat of this τ.
     pub fn diffuse_at(&self, interface: Interface, transmittance: f32) -> (f32, f32) {
-        let (ior, alpha) = self.position(interface);
-        let read = |layer| self.diffuse.sample([ior, alpha, (2 * interface.scattering as usize + layer) as f32]);
-        let (escape, fits) = (read(0), read(1));
-        let escaped = escape.x / (interface.ior * interface.ior).max(1.0);
-        let returned = (1.0 - escaped - escape.y).max(0.0);
-        (
-            returned * survival(transmittance, 2.0, fits.z, fits.w),
-            escaped * survival(transmittance, 1.0, fits.x, fits.y),
-        )
+        self.lookup().diffuse_at(interface, transmittance)
     }
 
     /// The paper's T01, R̄10 and T̄10 under one coat of grey τ, rebuilt from two bases for τ and `alpha_bases`
     /// (2 or 4) for α. Only the first channel of the coat's transmittance is read.
     pub fn paper_at(&self, coat: Coat, scattering: crate::Scattering, cos: f32, alpha_bases: usize) -> [f32; 3] {
-        let (ior, alpha) = self.position(Interface { ior: coat.ior, alpha: coat.alpha, scattering });
+        let (ior, alpha) = self.lookup().position(Interface { ior: coat.ior, alpha: coat.alpha, scattering });
         let [width, _, layers] = self.paper.size();
         let first = scattering as usize * layers / 2;
         let read = |x: f32, y: f32, layer: usize| self.paper.sample([x, y, (first + layer) as f32]);
@@ -108,6 +100,55 @@ impl Tables {
         let diffuse = read(alpha, ior, paper_layer::DIFFUSE) * read(tau, 1.0, paper_layer::BASES);
         let transmitted = by_tau.dot(read(tau, 0.0, paper_layer::BASES).truncate().truncate());
         [transmitted, diffuse.x + diffuse.y, diffuse.z + diffuse.w].map(|x| x.clamp(0.0, 1.0))
+    }
+}
+
+/// The two tables that the solver reads. Its compiled module then need not hold the paper's.
+#[derive(Clone, Copy)]
+pub(crate) struct Lookup<'a> {
+    directional: &'a Table,
+    diffuse: &'a Table,
+}
+
+impl Lookup<'_> {
+    pub fn shipped() -> Self {
+        Self { directional: &FOR_SHADING[0], diffuse: &FOR_SHADING[1] }
+    }
+
+    /// The nodes along cosine, η and α.
+    fn nodes(&self) -> [usize; 3] {
+        let [cosines, iors, slices] = self.directional.size();
+        [cosines, iors, slices / 2]
+    }
+
+    /// Positions along η and α, in texels.
+    fn position(&self, interface: Interface) -> (f32, f32) {
+        let [_, iors, alphas] = self.nodes().map(|count| (count - 1) as f32);
+        (ior_coordinate(interface.ior) * iors, alpha_coordinate(interface.alpha.min(1.0)) * alphas)
+    }
+
+    pub fn directional_at(&self, interface: Interface, cos: f32) -> Vec4 {
+        let [cosines, _, alphas] = self.nodes();
+        let (ior, alpha) = self.position(interface);
+        let cos = cos_coordinate(cos, interface.ior) * (cosines - 1) as f32;
+        self.directional.sample([cos, ior, alpha + (interface.scattering as usize * alphas) as f32])
+    }
+
+    pub fn transmitted_at(&self, interface: Interface, cos: f32, transmittance: f32) -> f32 {
+        let texel = self.directional_at(interface, cos);
+        texel.y * transmittance.powf(texel.z)
+    }
+
+    pub fn diffuse_at(&self, interface: Interface, transmittance: f32) -> (f32, f32) {
+        let (ior, alpha) = self.position(interface);
+        let read = |layer| self.diffuse.sample([ior, alpha, (2 * interface.scattering as usize + layer) as f32]);
+        let (escape, fits) = (read(0), read(1));
+        let escaped = escape.x / (interface.ior * interface.ior).max(1.0);
+        let returned = (1.0 - escaped - escape.y).max(0.0);
+        (
+            returned * survival(transmittance, 2.0, fits.z, fits.w),
+            escaped * survival(transmittance, 1.0, fits.x, fits.y),
+        )
     }
 }
 

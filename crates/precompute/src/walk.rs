@@ -3,37 +3,10 @@
 use fastrand::Rng;
 use glam::{Vec2, Vec3};
 
+use crate::Fate;
+use crate::layer::LayerStack;
 use crate::optics::{direction, sample_cosine};
-use crate::{Interface, Scattering};
-
-/// One dielectric layer and the interface on top of it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Coat {
-    /// η: the index over the index outside, 0.25 to 4.
-    pub ior: f32,
-    /// GGX α, 0 to 1.
-    pub alpha: f32,
-    /// τ: what one crossing along the normal lets through, linear RGB from 0 to 1.
-    pub transmittance: [f32; 3],
-}
-
-/// Coats from the top down.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Stack {
-    /// The layers. With none, the base is bare.
-    pub coats: Vec<Coat>,
-    /// How every interface is modelled.
-    pub scattering: Scattering,
-}
-
-/// How one passage through the coats ends.
-#[derive(Clone, Copy, Debug)]
-pub struct Fate {
-    /// Where the light travels: up if it left, down if it reached the base.
-    pub direction: Vec3,
-    /// What remains of it, per colour channel.
-    pub weight: Vec3,
-}
+use crate::parameters::Slot;
 
 /// Directional albedo, per colour channel.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,25 +22,18 @@ pub struct Reflectance {
 /// Bounds a walk that is caught between two smooth interfaces, or over a white base that nothing leaves.
 const MAX_EVENTS: usize = 4096;
 
-impl Stack {
-    /// The interface on top of coat `index`.
-    pub fn interface(&self, index: usize) -> Interface {
-        let above = index.checked_sub(1).map_or(1.0, |above| self.coats[above].ior);
-        let coat = self.coats[index];
-        Interface { ior: coat.ior / above, alpha: coat.alpha, scattering: self.scattering }
-    }
-
+impl LayerStack {
     /// Follows light that enters from outside if `direction` points down, or leaves the base if it points up.
     pub fn cross(&self, mut direction: Vec3, rng: &mut Rng) -> Fate {
         // Medium 0 is the outside and medium k is coat k − 1.
-        let mut medium = if direction.z < 0.0 { 0 } else { self.coats.len() };
+        let mut medium = if direction.z < 0.0 { 0 } else { self.layers.len() };
         let mut weight = Vec3::ONE;
         for _ in 0..MAX_EVENTS {
             if medium > 0 {
-                weight *= Vec3::from(self.coats[medium - 1].transmittance).powf(direction.z.abs().recip());
+                weight *= self.layers[medium - 1][Slot::Transmittance].powf(direction.z.abs().recip());
             }
             let down = direction.z < 0.0;
-            if medium == if down { self.coats.len() } else { 0 } || weight == Vec3::ZERO {
+            if medium == if down { self.layers.len() } else { 0 } || weight == Vec3::ZERO {
                 return Fate { direction, weight };
             }
             let index = if down { medium } else { medium - 1 };
@@ -91,8 +57,7 @@ impl Stack {
         Fate { direction: Vec3::Z, weight: Vec3::ZERO }
     }
 
-    /// Sends `paths` paths from a light on the +x side at `cos_in` and totals them. `record` sees each path that
-    /// leaves, and whether it touched the base.
+    /// See [`crate::Stack::illuminate`].
     pub fn illuminate(
         &self,
         albedo: Vec3,

@@ -108,7 +108,7 @@ pub fn bake(
     progress: impl Fn(f32) -> bool,
 ) -> Result<(Vec<Baked>, Vec<String>), Error> {
     let (space, mut frame) = (Space::new(&mesh.parts, mesh.bounds()), renderer.tables.clone());
-    let pools = assigned.iter().flat_map(|material| &material.coats).any(|coat| coat.pooling > 0.0);
+    let pools = assigned.iter().flat_map(|material| &material.coats).any(|coat| coat.pools());
     // The curvature counts as much as one material.
     let [first, steps] = [0, assigned.len()].map(|count| (count + usize::from(pools)) as f32);
     if pools {
@@ -125,7 +125,7 @@ pub fn bake(
         }
         let (name, material) = (&mesh.materials[number].0, effective(given, Model::Celadon));
         // Held while it is baked, so that its coats are solved once.
-        let _solution = renderer.materials.solutions.of(&material);
+        let _solution = renderer.materials.coats.of(&material);
         let (atlas, normal_maps) = Default::default();
         let mut baking = Baking { oven: &oven, name, material, parts, atlas, normal_maps, warnings: Vec::new() };
         let mut baked = Baked { portable: baking.portable(given)?, ..Baked::default() };

@@ -18,13 +18,13 @@ pub mod volume;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use self::solution::CachedLight;
 pub use self::solution::Request;
-use self::solution::Solution;
 use self::volume::Volume;
 use crate::stepping::{Driver, Due, Stepped, Steps, Worker};
 use crate::{Gpu, GpuMesh};
 
-/// What the solver has made of the request of this number.
+/// The solver's result for the request that has this number.
 struct Answer {
     number: u64,
     mesh: Arc<GpuMesh>,
@@ -33,14 +33,14 @@ struct Answer {
     took: Duration,
 }
 
-/// Answers the newest request, roughly at first, until there is another or it has settled.
+/// Solves the newest request, roughly at first, and refines the result until it converges or another request arrives.
 struct Solver {
     gpu: Gpu,
-    /// The last solution, and the request that it is to be taken on to.
-    solution: Option<Solution>,
+    /// The latest result, and the request that it is to be updated for.
+    solution: Option<CachedLight>,
     wanted: Option<(u64, Request)>,
-    /// The solution that is being worked out, the number of its request, and what its steps have taken so far.
-    solving: Option<(Steps<Solution>, u64, Duration)>,
+    /// The result that is being computed, the number of its request, and the time that its steps have taken so far.
+    solving: Option<(Steps<CachedLight>, u64, Duration)>,
 }
 
 impl Stepped for Solver {
@@ -55,7 +55,7 @@ impl Stepped for Solver {
         if self.solving.is_none()
             && let Some((number, request)) = self.wanted.take()
         {
-            let steps = Steps::new(Solution::next(self.solution.take(), self.gpu.clone(), request, true));
+            let steps = Steps::new(CachedLight::next(self.solution.take(), self.gpu.clone(), request, true));
             self.solving = Some((steps, number, Duration::ZERO));
         }
         let Some((mut steps, number, took)) = self.solving.take() else { return (None, Due::WhenAsked) };
@@ -75,7 +75,7 @@ impl Stepped for Solver {
 }
 
 impl Answer {
-    fn new(number: u64, solution: &Solution, took: Duration) -> Self {
+    fn new(number: u64, solution: &CachedLight, took: Duration) -> Self {
         let (mesh, volume) = (solution.request.mesh.clone(), solution.volume.clone());
         Self { number, mesh, volume, settled: solution.is_settled(), took }
     }
@@ -87,26 +87,26 @@ pub struct LightCache {
     request: Option<Request>,
     asked: u64,
     latest: Option<Answer>,
-    /// For [`Self::settle`], and for [`Self::follow`].
-    solution: Option<Solution>,
+    /// The state of [`Self::settle`] and of [`Self::follow`].
+    solution: Option<CachedLight>,
     worker: Option<Worker<Solver>>,
 }
 
 impl LightCache {
-    /// Solves to the end. Returns how long that took, if there was anything to do.
+    /// Solves until the light has converged. Returns how long that took, or `None` if it was already up to date.
     pub fn settle(&mut self, gpu: &Gpu, request: Request) -> Option<Duration> {
         if self.request.as_ref() == Some(&request) {
             return None;
         }
         let start = Instant::now();
-        let solution = pollster::block_on(Solution::next(self.solution.take(), gpu.clone(), request.clone(), false));
+        let solution = pollster::block_on(CachedLight::next(self.solution.take(), gpu.clone(), request.clone(), false));
         let took = start.elapsed();
         self.latest = Some(Answer { settled: true, ..Answer::new(self.asked, &solution, took) });
         (self.request, self.solution) = (Some(request), Some(solution));
         Some(took)
     }
 
-    /// Has it solved in the background, and never waits. If there is a newer volume, returns how long that took.
+    /// Solves in the background, and never waits. If a newer volume has arrived, returns how long it took to compute.
     pub fn follow(&mut self, gpu: &Gpu, driver: Driver, request: Request) -> Option<Duration> {
         let solver = || Solver { gpu: gpu.clone(), solution: None, wanted: None, solving: None };
         let worker = self.worker.get_or_insert_with(|| Worker::start_quietly(driver, solver()));
@@ -123,7 +123,7 @@ impl LightCache {
         self.latest.as_ref().is_some_and(|answer| answer.settled && answer.number == self.asked)
     }
 
-    /// The newest volume, if it is of this mesh.
+    /// The newest volume, unless it was computed for another mesh.
     pub fn volume(&self, mesh: &Arc<GpuMesh>) -> Option<&Volume> {
         self.latest.as_ref().filter(|answer| Arc::ptr_eq(&answer.mesh, mesh)).map(|answer| &answer.volume)
     }

@@ -36,7 +36,9 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
     let mut everything = Material { blend: Blend::Blend, ..stack.clone() };
     everything.base.gltf_color = true;
     everything.coats.iter_mut().for_each(|coat| (coat.relative, coat.perceptual) = (true, true));
-    for (offset, (slot, input)) in (0u8..).zip(everything.inputs_mut()) {
+    for (offset, (slot, input)) in
+        (0u8..).zip(everything.inputs_mut().filter(|(slot, _)| slot.row().map_range.is_some()))
+    {
         let texture = textured.base.albedo.texture().cloned();
         input.map = texture.map(|texture| Map::new(Texture { offset: Vec2::splat(offset.into()), ..texture }, slot));
         input.value = Vec3::ONE;
@@ -46,15 +48,15 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
     tabulated.coats.iter_mut().skip(1).for_each(|coat| coat.ior = 1.2.into());
     (tabulated.coats[0].ior, tabulated.coats[0].weight) = (0.8.into(), 1.0.into());
     let mut pooled = tabulated.clone();
-    (pooled.coats[0].pooling, pooled.coats[0].weight) = (1.0, 0.5.into());
+    (pooled.coats[0].pooling, pooled.coats[0].weight) = (1.0.into(), 0.5.into());
     pooled.coats.truncate(2);
     let mut thin = textured.clone();
     thin.coats[0].alpha = everything.coats[0].alpha.clone();
 
     let mut glazed = Material { blend: Blend::Mask, ..Material::default() };
-    (glazed.base.apparent, glazed.coats[0].pooling) = (true, 1.0);
+    (glazed.base.apparent, glazed.coats[0].pooling) = (true, 1.0.into());
     let Material { base, coats, .. } = &mut glazed;
-    let [_, alpha, .., thickness] = coats[0].inputs_mut();
+    let Coat { alpha, thickness, .. } = &mut coats[0];
     let inputs = [&mut base.albedo, &mut base.opacity, thickness, alpha, &mut base.normal];
     for (input, (_, motif)) in inputs.into_iter().zip(Motif::NAMES) {
         input.map = Some(Map::new(Pattern::from(motif), Slot::Albedo));
@@ -116,7 +118,8 @@ pub fn programs() -> Vec<(String, Program)> {
                 .map(|&own| (format!("{own:?}, {case}"), mesh::program(traits, own, &shot, sources)))
                 .take(layers.len() - 1),
         );
-        let parameters = mesh::program(traits, layer, &Shot { show: Show::Albedo, ..shot.clone() }, sources);
+        let shown = Shot { show: Show::Parameter(Slot::COAT[index % 7]), shown_coat: index as u32, ..shot.clone() };
+        let parameters = mesh::program(traits, layer, &shown, sources);
         programs.extend([
             (format!("parameters, {case}"), parameters),
             (format!("convert, {case}"), convert::program(traits)),
@@ -142,7 +145,7 @@ pub fn programs() -> Vec<(String, Program)> {
             };
             programs.push((
                 format!("eval of {name}, {case}"),
-                evaluate::program(traits, shading, quantity, traits.coats == 1),
+                evaluate::program(traits, shading, quantity, traits.solver.coats == 1),
             ));
         }
     }
@@ -153,8 +156,10 @@ pub fn programs() -> Vec<(String, Program)> {
         (Some(ToneMap::Neutral), Compare::Off, Background::Chequerboard),
         (Some(ToneMap::None), Compare::Error, Background::Color(Vec3::ONE)),
     ] {
-        let (show, is_split) =
-            (if tone_map == Some(ToneMap::None) { Show::Ior } else { Show::Shaded }, compare == Compare::Split);
+        let (show, is_split) = (
+            if tone_map == Some(ToneMap::None) { Show::Parameter(Slot::Ior) } else { Show::Shaded },
+            compare == Compare::Split,
+        );
         let program = compose::program(tone_map, &View { compare, background, show, ..View::default() }, [is_split; 3]);
         programs.push((format!("compose, {tone_map:?}, {background:?}"), program));
     }

@@ -42,7 +42,7 @@ pub enum Error {
     /// The picture is not an environment.
     #[error(transparent)]
     Environment(#[from] shading::EnvironmentError),
-    /// The row of this number, from 1, makes a material that cannot be.
+    /// A row, counted from 1, describes an invalid material.
     #[error("row {0}: {1}")]
     Row(usize, String),
     /// The caller said to stop.

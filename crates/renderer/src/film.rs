@@ -4,9 +4,9 @@ mod progress;
 mod rasterised;
 mod tint;
 mod traced;
+pub(crate) mod work;
 
 use std::collections::HashMap;
-use std::time::Duration;
 
 use wgpu::TextureView;
 
@@ -14,6 +14,7 @@ use self::progress::Progress;
 use self::rasterised::Rasterised;
 use self::tint::Tint;
 use self::traced::Traced;
+pub use self::work::{Room, Work};
 use crate::gpu::{Elapsed, Failure};
 use crate::pace::{Load, Pace};
 use crate::passes::difference::Sums;
@@ -21,26 +22,6 @@ use crate::passes::mesh::Attachments;
 use crate::recording::Recording;
 use crate::shot::Shot;
 use crate::{GpuScene, Lighting, Renderer, Revisions, Shading};
-
-/// What a film's textures are allocated for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Room {
-    /// The largest picture that they hold. A smaller one is drawn into their top left corner.
-    pub size: [u32; 2],
-    /// Whether the tracer may take a lower resolution when memory is short.
-    pub is_flexible: bool,
-}
-
-/// What a film is asked to draw a slice with.
-pub struct Work<'a, 'b> {
-    pub renderer: &'a Renderer,
-    pub scene: &'a mut GpuScene,
-    pub recording: &'a mut Recording<'b>,
-    /// The samples a pixel that are wanted in the end.
-    pub samples: u32,
-    /// How long the slice should take.
-    pub slice_time: Duration,
-}
 
 /// What a film needs to hear again, with its time, once a slice has run.
 #[derive(Clone, Copy)]

@@ -26,8 +26,6 @@ shared! {
         suns: [Sun; MOST_SUNS],
         rotation: Vec2,
         samples: u32,
-        parameter: u32,
-        parameter_coat: u32,
         floor: f32,
-    } + 2
+    } + 0
 }

@@ -8,7 +8,7 @@ use scene::{Material, Overrides, Scattering};
 
 use crate::material::effective;
 use crate::material::traits::Traits;
-use crate::passes::evaluate::{self, EvaluatePass, Quantity};
+use crate::passes::evaluate::{self, Quantity};
 use crate::{Error, GpuEnvironment, Model, Renderer, Route, Shading};
 
 /// `MIN_COS` in the shaders.
@@ -60,14 +60,13 @@ pub struct Query<'a> {
 pub struct Goniophotometer<'a> {
     renderer: &'a Renderer,
     white: GpuEnvironment,
-    pass: EvaluatePass,
 }
 
 impl<'a> Goniophotometer<'a> {
     /// Prefilters the white environment that albedos are measured under.
     pub fn new(renderer: &'a Renderer) -> Result<Self, Error> {
         let white = scene::Environment { height: 8, texels: vec![[1.0; 3]; 128], warnings: Vec::new() };
-        Ok(Self { renderer, white: GpuEnvironment::new(&renderer.gpu, &white, false)?, pass: EvaluatePass::default() })
+        Ok(Self { renderer, white: GpuEnvironment::new(&renderer.gpu, &white, false)? })
     }
 
     /// The direct and the indirect lobe for each row. Below the horizon both are 0.
@@ -97,7 +96,7 @@ impl<'a> Goniophotometer<'a> {
         for (overrides, members) in groups.into_values() {
             let mut material = query.material.clone();
             overrides.apply(&mut material);
-            material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0);
+            material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0.into());
             material.check().map_err(|cause| Error::Row(members[0] + 1, cause))?;
             let group: Vec<evaluate::Row> = members.iter().map(|&index| (&rows[index]).into()).collect();
             let measured = self.measure_group(Query { material: &material, ..query }, quantity, per_row, &group)?;
@@ -115,12 +114,12 @@ impl<'a> Goniophotometer<'a> {
     ) -> Result<Vec<[Vec3; 2]>, Error> {
         let (Renderer { gpu, tables, materials, .. }, stochastic) = (self.renderer, shading.model.is_stochastic());
         let shading = Shading { route: shading.route.or(per_row.then_some(Route::Coat)), ..shading };
-        let bound = materials.bind(material, shading, &materials.solutions.of(material), &self.white.prefiltered);
+        let bound = materials.bind(material, shading, &materials.coats.of(material), &self.white.prefiltered);
         let mut traits = bound.traits;
-        traits.varying_coats |= per_row;
+        traits.solver.varying_coats |= per_row;
         let program = evaluate::program(traits, shading, quantity, per_row);
         let groups = [&self.white.bind(gpu, tables.clone(), stochastic), &bound.bindings];
-        Ok(self.pass.measure(gpu, &program, groups, rows, if stochastic { samples } else { 1 })?)
+        Ok(self.renderer.evaluate.measure(gpu, &program, groups, rows, if stochastic { samples } else { 1 })?)
     }
 }
 

@@ -6,7 +6,9 @@ mod failure;
 mod readback;
 mod timer;
 
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::Arc;
+
+use parking_lot::RwLock;
 
 pub use self::adapters::{adapters, describe, instance};
 pub use self::completion::{Completion, POLL_INTERVAL};
@@ -114,13 +116,13 @@ impl Gpu {
 
     /// The same for commands that have been finished.
     pub fn submit_all(&self, commands: impl IntoIterator<Item = wgpu::CommandBuffer>) -> wgpu::SubmissionIndex {
-        let _open = self.gate.read().unwrap_or_else(PoisonError::into_inner);
+        let _open = self.gate.read();
         self.queue.submit(commands)
     }
 
     /// Keeps other threads from submitting meanwhile, as configuring a surface needs.
     pub fn exclusively<T>(&self, calls: impl FnOnce() -> T) -> T {
-        let _closed = self.gate.write().unwrap_or_else(PoisonError::into_inner);
+        let _closed = self.gate.write();
         calls()
     }
 

@@ -9,6 +9,7 @@
 pub mod bake;
 mod bvh;
 mod cache;
+mod caches;
 mod camera;
 pub mod catalogue;
 mod choice;
@@ -39,6 +40,7 @@ pub mod stepping;
 pub mod still;
 mod tables;
 mod triangle;
+mod vertex;
 mod view;
 
 pub use camera::{Camera, Placement};
@@ -50,11 +52,12 @@ pub use gpu::Gpu;
 pub use gpu_scene::{GpuScene, Revisions};
 pub use lighting::{Background, Ground, Lighting};
 pub use mesh::GpuMesh;
-pub use model::{Model, PaperLobe, Route, Shading};
+pub use model::{Model, PaperLobe, Shading};
 pub use passes::compose::{DISPLAY, HOTTEST, LINEAR, heat};
 pub use passes::copy::CopyPass;
 pub use passes::shadow::NAME as SHADOW_PASS;
 pub use picture::{FADE_SAMPLES, Measured, Measurement, Picture, Progress, is_noisy};
+pub use precompute::solver::Route;
 pub use program::Program;
 pub use shot::Framing;
 pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};
@@ -65,6 +68,7 @@ use self::passes::accumulate::AccumulatePass;
 use self::passes::compose::ComposePass;
 use self::passes::develop::DevelopPass;
 use self::passes::difference::DifferencePass;
+use self::passes::evaluate::EvaluatePass;
 use self::passes::ground::GroundPass;
 use self::passes::mesh::MeshPass;
 use self::passes::shadow::ShadowPass;
@@ -85,6 +89,7 @@ pub struct Renderer {
     accumulate: AccumulatePass,
     compose: ComposePass,
     difference: DifferencePass,
+    evaluate: EvaluatePass,
 }
 
 impl Renderer {
@@ -102,6 +107,7 @@ impl Renderer {
             accumulate: AccumulatePass::default(),
             compose: ComposePass::default(),
             difference: DifferencePass::default(),
+            evaluate: EvaluatePass::default(),
             tables,
             gpu,
         }

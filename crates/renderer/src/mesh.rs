@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use glam::{Mat4, Vec2, Vec3, Vec4};
+use glam::{Mat4, Vec3};
 use scene::{Geometry, Mesh, Part};
 use wgpu::{BufferUsages, VertexBufferLayout, VertexStepMode};
 
@@ -11,20 +11,11 @@ use crate::bvh::Bvh;
 use crate::bvh::tables::{self, Tables};
 use crate::pace::SAFE_TRIANGLES;
 use crate::space::Space;
+use crate::vertex::{Vertex, vertex};
 use crate::{Error, Gpu, curvature};
 
 /// Parts share a pair of buffers up to this size, which every GPU takes.
 const CHUNK_BYTES: usize = 128 << 20;
-
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-pub struct Vertex {
-    position: Vec3,
-    pub normal: Vec3,
-    pub uvs: [Vec2; 2],
-    pub tangent: [i16; 4],
-    pub color: [u16; 4],
-}
 
 pub const LAYOUT: [Option<VertexBufferLayout>; 2] = [
     Some(VertexBufferLayout {
@@ -104,16 +95,6 @@ pub struct GpuMesh {
     bvh: OnceLock<Bvh>,
     tables: OnceLock<Tables>,
     curvature: OnceLock<wgpu::TextureView>,
-}
-
-pub fn vertex(geometry: &Geometry, index: usize) -> Vertex {
-    Vertex {
-        position: geometry.positions[index],
-        normal: geometry.normals[index],
-        uvs: geometry.uvs.each_ref().map(|uvs| uvs.get(index).copied().unwrap_or_default()),
-        tangent: (geometry.tangents.get(index).unwrap_or(&Vec4::ZERO) * 32767.0).round().to_array().map(|x| x as i16),
-        color: (geometry.colors.get(index).unwrap_or(&Vec4::ONE) * 65535.0).round().to_array().map(|x| x as u16),
-    }
 }
 
 /// The larger of the two buffers that it needs.

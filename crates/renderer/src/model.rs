@@ -1,5 +1,6 @@
 //! The shading models, and how a program is linked to each.
 
+use precompute::solver::Route;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::Choice;
@@ -43,20 +44,6 @@ pub enum PaperLobe {
     Ggx,
     /// Lambert's
     Diffuse,
-}
-
-/// How Celadon's model takes a material, from the cheapest way to the most general. Each has a shader file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumMessage, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Route {
-    /// Untextured coats, solved when they change
-    Collapsed,
-    /// One coat, from the tables
-    Coat,
-    /// Coats that are textured, partial or over metal, solved along each number that varies
-    Tabulated,
-    /// Coats that combine per pixel
-    Stack,
 }
 
 /// A model with its settings.

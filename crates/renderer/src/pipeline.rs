@@ -1,9 +1,8 @@
 //! Pipelines, built when first needed, and their resources, bound by the names that the shaders give them.
 
-use std::collections::HashMap;
-use std::hash::Hash;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
+use precompute::memo::Memo;
 use wgpu::{BindGroup, ComputePipeline, RenderPipeline, TextureFormat, TextureView};
 
 use crate::gpu::Gpu;
@@ -26,8 +25,9 @@ impl Bindings {
         self
     }
 
+    /// A program may also declare it as a read-only storage buffer.
     pub fn uniform(self, gpu: &Gpu, name: &'static str, value: impl bytemuck::Pod) -> Self {
-        self.buffer(name, &gpu.buffer(name, wgpu::BufferUsages::UNIFORM, &[value]))
+        self.buffer(name, &gpu.buffer(name, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::STORAGE, &[value]))
     }
 
     pub fn texture(mut self, name: &'static str, view: &TextureView) -> Self {
@@ -132,33 +132,12 @@ impl Pipeline<ComputePipeline> {
     }
 }
 
-/// Values that are built once each.
-pub struct Cache<K, V>(Mutex<HashMap<K, V>>);
-
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Cache<K, V> {
-    /// The lock is not held while building, so one thread's slow build does not stop another's frame.
-    pub fn get(&self, key: K, build: impl FnOnce() -> V) -> V {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = lock().get(&key).cloned();
-        known.unwrap_or_else(|| {
-            let value = build();
-            lock().entry(key).or_insert(value).clone()
-        })
-    }
-}
-
 /// One pass's pipelines.
 #[derive(Default)]
 pub struct Pipelines {
-    modules: Cache<Link, (wgpu::ShaderModule, Arc<Linked>)>,
-    render: Cache<(Program, Raster), Pipeline>,
-    compute: Cache<Program, Pipeline<ComputePipeline>>,
+    modules: Memo<Link, (wgpu::ShaderModule, Arc<Linked>)>,
+    render: Memo<(Program, Raster), Pipeline>,
+    compute: Memo<Program, Pipeline<ComputePipeline>>,
 }
 
 impl Pipelines {

@@ -1,6 +1,6 @@
 //! Structs that Rust and the shaders share.
 
-/// Defines a struct that has a WGSL twin of the same name, followed by so many words of padding. A test in the
+/// Defines a struct that has a WGSL twin of the same name, followed by this many words of padding. A test in the
 /// catalogue compares the two layouts, and fails if a program binds a struct that it has not compared.
 macro_rules! shared {
     ($(#[$meta:meta])* struct $name:ident { $($field:ident: $type:ty,)* } + $padding:literal) => {

@@ -2,14 +2,11 @@
 
 use std::ops::Range;
 
-use bytemuck::Zeroable;
 use glam::{Mat3A, Mat4, UVec2, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use crate::camera;
-use crate::frame::{self, Frame};
 use crate::space::Space;
 use crate::view::{Show, Sun, View};
-use crate::{Camera, GpuScene, Ground, Lighting, Model, Shading};
+use crate::{Camera, Ground, Lighting, Model, Shading, camera};
 
 /// The part of a camera's picture that is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,7 +67,7 @@ impl Framing {
     }
 
     /// `jitter` moves the picture, in pixels.
-    fn clip_from_world(&self, bounds: [Vec3; 2], jitter: Vec2) -> Mat4 {
+    pub(crate) fn clip_from_world(&self, bounds: [Vec3; 2], jitter: Vec2) -> Mat4 {
         let [low, high] = self.window;
         let shift = (1.0 - low - high) / (high - low) + 2.0 * jitter / self.sides();
         let crop = Mat4::from_translation(Vec3::new(shift.x, -shift.y, 0.0))
@@ -141,50 +138,6 @@ impl Shot {
 
     pub fn world_from_environment(&self) -> Mat3A {
         Mat3A::from_rotation_y(self.rotation.to_radians())
-    }
-
-    /// A stored value over the radiance that it stands for. It keeps a strong sun's highlight within half floats.
-    pub fn scale(&self, scene: &GpuScene) -> f32 {
-        let strongest = self.suns.iter().map(|sun| sun.irradiance).fold(0.0, f32::max);
-        if self.show.parameter().is_some() { 1.0 } else { scene.environment().prefiltered.scale.min(10.0 / strongest) }
-    }
-
-    /// For the draw of this number, which takes so many samples.
-    pub fn frame(&self, scene: &GpuScene, seed: u32, samples: u32) -> Frame {
-        // Roberts's R2 sequence.
-        let offset = (Vec2::new(0.754_877_7, 0.569_840_3) * (seed % 65_536) as f32 + 0.5).fract() - 0.5;
-        let jitter = if self.is_stochastic() { offset } else { Vec2::ZERO };
-        let (environment, space) = (&scene.environment().prefiltered, scene.mesh().space());
-        let (scale, gain) = (self.scale(scene), self.scale(scene) / environment.scale);
-        let spot = |spot: &shading::Spot| shading::Source {
-            direction: (self.world_from_environment() * Vec3::from(spot.light.direction)).into(),
-            ..spot.light
-        };
-        let sun = |sun: &Sun| frame::Sun {
-            direction: sun.direction,
-            irradiance: sun.irradiance * environment.scale,
-            padding: [],
-        };
-        Frame {
-            clip_from_world: self.framing.clip_from_world(scene.mesh().bounds, jitter),
-            eye: self.framing.camera.homogeneous_eye(),
-            unit: space.centre.extend(space.scale),
-            show: match self.show {
-                Show::Shaded => Vec3::new(gain, gain, scale),
-                Show::Direct => Vec3::X * gain,
-                Show::Indirect => Vec3::Y * gain,
-                _ => Vec3::X,
-            },
-            seed,
-            spots: std::array::from_fn(|index| scene.environment().spots.get(index).map(spot).unwrap_or_default()),
-            suns: std::array::from_fn(|index| self.suns.get(index).map_or(Zeroable::zeroed(), sun)),
-            rotation: Vec2::from_angle(self.rotation.to_radians()),
-            samples,
-            parameter: self.show.parameter().unwrap_or(0),
-            parameter_coat: self.shown_coat,
-            floor: space.floor(),
-            padding: Default::default(),
-        }
     }
 }
 

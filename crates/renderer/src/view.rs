@@ -1,10 +1,13 @@
 //! How a scene is lit and shown: everything about a picture but the scene and the camera.
 
 use glam::Vec3;
+use precompute::solver::Route;
+use scene::Slot;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
+use crate::Choice;
 use crate::lighting::{Background, Ground, Lighting};
-use crate::model::{Model, PaperLobe, Route, Shading};
+use crate::model::{Model, PaperLobe, Shading};
 
 /// How many suns a view can have.
 pub const MOST_SUNS: usize = 8;
@@ -18,36 +21,57 @@ pub struct Sun {
     pub irradiance: f32,
 }
 
-/// What a picture is of. The order of the parameters is that of `passes/parameters.wesl`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumMessage, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
+/// What a picture shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Show {
-    /// All the light
+    /// All the light.
     Shaded,
-    /// Light that never reached the base
+    /// Light that never reached the base.
     Direct,
-    /// Light that reached the base
+    /// Light that reached the base.
     Indirect,
-    /// The base's ρ
-    Albedo,
-    /// A coat's τ
-    Transmittance,
-    /// A coat's normal, in the world
-    Normal,
-    /// A coat's η
-    Ior,
-    /// A coat's α
-    Alpha,
-    /// How much of the surface a coat covers
-    Weight,
-    /// How much of the base is metal
-    Metallic,
+    /// One parameter's value, unlit.
+    Parameter(Slot),
 }
 
 impl Show {
-    /// Its number in the shader, if this is a parameter.
-    pub fn parameter(self) -> Option<u32> {
-        (self as u32).checked_sub(Self::Albedo as u32)
+    /// The parameter, if it shows one.
+    pub fn parameter(self) -> Option<Slot> {
+        if let Self::Parameter(slot) = self { Some(slot) } else { None }
+    }
+}
+
+impl Choice for Show {
+    /// The base's normal is left out: it has the key of a coat's, and is seen as the last coat's.
+    const ALL: &'static [Self] = &{
+        let mut all = [Self::Shaded; 2 + Slot::BASE.len() + Slot::COAT.len()];
+        (all[1], all[2]) = (Self::Direct, Self::Indirect);
+        let (mut index, mut next) = (0, 3);
+        while next < all.len() {
+            let slot = if index < Slot::BASE.len() { Slot::BASE[index] } else { Slot::COAT[index - Slot::BASE.len()] };
+            all[next] = Self::Parameter(slot);
+            (index, next) = (index + 1, next + !matches!(slot, Slot::Normal) as usize);
+        }
+        all
+    };
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Shaded => "shaded",
+            Self::Direct => "direct",
+            Self::Indirect => "indirect",
+            Self::Parameter(slot) => slot.key(),
+        }
+    }
+
+    fn about(self) -> &'static str {
+        match self {
+            Self::Shaded => "All the light",
+            Self::Direct => "Light that never reached the base",
+            Self::Indirect => "Light that reached the base",
+            Self::Parameter(Slot::CoatNormal) => "A coat's normal, in the world",
+            Self::Parameter(slot) => slot.row().help,
+        }
     }
 }
 

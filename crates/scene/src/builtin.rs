@@ -5,7 +5,7 @@ mod glaze;
 mod shapes;
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 pub use environments::{ENVIRONMENTS, environment};
 use glam::Mat4;
@@ -74,7 +74,8 @@ pub fn thumbnails() -> Option<Arc<Image>> {
 /// What a mesh with no material gets: the `celadon` preset, or its own vertex colours under a clear coat.
 pub fn unassigned(vertex_colors: bool) -> Material {
     if !vertex_colors {
-        return preset("celadon").unwrap_or_default();
+        static CELADON: LazyLock<Material> = LazyLock::new(|| preset("celadon").unwrap_or_default());
+        return CELADON.clone();
     }
     let mut material = Material { vertex_colors, ..Material::default() };
     (material.base.albedo, material.base.apparent) = (1.0.into(), true);

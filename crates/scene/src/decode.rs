@@ -1,6 +1,7 @@
 //! From a picture file's bytes to texels. The format is told by the content, because extensions lie.
 
 mod basis;
+pub(crate) mod common;
 mod openexr;
 mod orientation;
 mod primaries;
@@ -11,11 +12,9 @@ use std::io::Cursor;
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
+use self::common::{Bounds, Decoded, damaged, regroup};
 use crate::Pixels;
 use crate::error::Outcome;
-
-/// A width and a height, and the texels.
-type Decoded = ([usize; 2], Pixels);
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -66,41 +65,6 @@ pub fn picture(bytes: &[u8], side: usize) -> Outcome<Decoded> {
     }
 }
 
-fn damaged(error: impl std::fmt::Display) -> String {
-    format!("the picture is damaged or of an unsupported kind ({error}); save it again")
-}
-
-fn unsupported_compression(name: &str, remedy: &str) -> String {
-    format!("its compression, {name}, is not supported; save it with {remedy}")
-}
-
-/// What a declared size must keep within.
-#[derive(Clone, Copy)]
-struct Bounds {
-    side: usize,
-    /// The file's length.
-    bytes: usize,
-}
-
-impl Bounds {
-    /// The most that a decoder may take.
-    const MEMORY: usize = 8 << 30;
-    /// Texels in a byte: the best that Deflate can do, with room to spare.
-    const DEFLATE: usize = 16_384;
-
-    /// Refuses a size that is over the limit, or that the file is too short to hold at `texels_per_byte`.
-    fn check(self, size: [usize; 2], texels_per_byte: usize) -> Outcome<[usize; 2]> {
-        let ([width, height], Self { side, bytes }) = (size, self);
-        if width.min(height) == 0 || width.max(height) > side {
-            return Err(format!("it declares {width}×{height} texels and a side may be 1 to {side}; scale it down"));
-        }
-        if width * height / texels_per_byte > bytes {
-            return Err(format!("it declares {width}×{height} texels in only {bytes} bytes; copy it again whole"));
-        }
-        Ok(size)
-    }
-}
-
 fn common(bytes: &[u8], format: ImageFormat, bounds: Bounds) -> Outcome<Decoded> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut allowance = image::Limits::no_limits();
@@ -120,8 +84,4 @@ fn common(bytes: &[u8], format: ImageFormat, bounds: Bounds) -> Outcome<Decoded>
         _ => Pixels::Words(regroup(picture.into_rgba16().into_raw())),
     };
     Ok((size, pixels))
-}
-
-fn regroup<T: bytemuck::Pod>(values: Vec<T>) -> Vec<[T; 4]> {
-    bytemuck::try_cast_vec(values).unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec())
 }

@@ -3,8 +3,10 @@
 //! What takes shading to work out comes in as [`Baked`]. A mesh from a glTF starts from that whole document, and only
 //! adds to its lists, so that every index in what is not understood here stays right.
 
+pub(crate) mod baked;
 mod exact;
 mod geometry;
+pub(crate) mod json;
 mod leftovers;
 mod mend;
 mod package;
@@ -12,61 +14,30 @@ mod pictures;
 mod plain;
 mod vertices;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use glam::{Vec3, Vec4};
-use serde_json::{Value, json};
+use glam::Vec4;
+use serde_json::json;
 
+pub use self::baked::{Baked, PerVertex, Portable};
 use self::package::Package;
 use self::pictures::{Pictures, Textures};
 pub use self::plain::{Plain, Scaled};
 use self::vertices::Outfit;
 use crate::error::{Outcome, warn};
-use crate::gltf_file::exact::{EXTENSION, has_baked_colors};
+use crate::gltf_file::exact::has_baked_colors;
+use crate::gltf_file::json::{EXTENSION, index, items};
 use crate::gltf_file::source::{SourceMaterial, SourcePart};
-use crate::gltf_file::{index, items};
 use crate::{Error, Material, Mesh, Up, files};
 
 /// What the file may end in.
 pub const EXTENSIONS: [&str; 2] = ["glb", "gltf"];
 
-/// For each part that wears a material, by its index in the mesh: a value for each of its vertices.
-pub type PerVertex<T> = BTreeMap<usize, Vec<T>>;
-
-/// A material as an engine's plugin takes it: with no pattern, pooling, absent coat or `color_under`.
-pub struct Portable {
-    /// Its inputs, of which those that are `in_vertices` give only their ranges.
-    pub material: Material,
-    /// T̄01 T̄10 and R̄10 of the coats that its colour appears under, if those are not its own.
-    pub coloring: Option<[Vec3; 2]>,
-    /// Inputs by their place in [`Material::inputs`], each with its way through its range.
-    pub in_vertices: Vec<(usize, PerVertex<f32>)>,
-}
-
-/// What was worked out for one material.
-#[derive(Default)]
-pub struct Baked {
-    /// None if the mesh's own glTF has it already; see [`is_kept`].
-    pub plain: Option<Plain>,
-    /// What `plain` is multiplied by, in place of the mesh's own colours.
-    pub colors: Option<PerVertex<Vec4>>,
-    /// None if the material is portable as it is.
-    pub portable: Option<Portable>,
-}
-
 /// Whether the mesh's material of this number is in its glTF as it is in `material`.
 pub fn is_kept(mesh: &Mesh, number: usize, material: &Material) -> bool {
     let is_in_file = mesh.gltf.as_ref().is_some_and(|source| source.materials[number].index.is_some());
     is_in_file && mesh.materials[number].1 == *material
-}
-
-fn number(x: f32) -> Value {
-    crate::text::decimal(x).into()
-}
-
-fn numbers(values: impl IntoIterator<Item = f32>) -> Value {
-    values.into_iter().map(number).collect()
 }
 
 struct Writer<'a> {

@@ -5,6 +5,7 @@ mod buffers;
 mod coats;
 pub(crate) mod document;
 pub(crate) mod exact;
+pub(crate) mod json;
 mod materials;
 mod nodes;
 mod primitives;
@@ -18,49 +19,21 @@ use std::collections::hash_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DMat4, DVec3, Vec3, Vec4};
+use glam::{DAffine3, DMat3, DMat4, DVec3, Vec3};
 use gltf::json::mesh::Primitive;
 use serde_json::Value;
 
 use self::buffers::Data;
 use self::document::Document;
+use self::json::{get, index, items, number, untyped};
 use self::materials::Imported;
 use self::nodes::Tree;
 pub use self::source::GltfSource;
 use self::source::{SourceMaterial, SourcePart};
 use crate::error::{Outcome, warn};
 use crate::files::{self, Store};
-use crate::mesh::SCALED_TO_NOTHING;
+use crate::geometry::SCALED_TO_NOTHING;
 use crate::{Geometry, Mesh, Part, builtin, limits, survey};
-
-fn get<'a, T>(list: &'a [T], index: usize, what: &str) -> Outcome<&'a T> {
-    list.get(index).ok_or_else(|| format!("it refers to {what} {index} and has {}; export it again", list.len()))
-}
-
-pub(crate) fn index(value: &Value) -> Option<usize> {
-    value.as_u64().and_then(|index| index.try_into().ok())
-}
-
-pub(crate) fn items(list: &Value) -> &[Value] {
-    list.as_array().map_or(&[], Vec::as_slice)
-}
-
-fn number(value: &Value, default: f32) -> f32 {
-    value.as_f64().map(|x| x as f32).filter(|x| x.is_finite()).unwrap_or(default)
-}
-
-fn unit(value: &Value, default: f32) -> f32 {
-    number(value, default).clamp(0.0, 1.0)
-}
-
-fn color(value: &Value, default: f32) -> Vec4 {
-    Vec4::from(std::array::from_fn(|channel| unit(&value[channel], default)))
-}
-
-/// A part of the document as untyped JSON, where extensions are read. What is absent reads as null.
-fn untyped(part: &impl serde::Serialize) -> Value {
-    serde_json::to_value(part).unwrap_or_default()
-}
 
 /// A node that stands for all that share its geometry, its mesh, and where they are.
 type Placed<'a> = (&'a Value, usize, Vec<DAffine3>);

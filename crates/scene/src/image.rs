@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec4, Vec2, Vec4};
 
 use crate::error::Outcome;
+use crate::pixels::Pixels;
 use crate::{Error, decode, files, limits, picture_file};
 
 /// The largest half float, which is all that a GPU is given.
@@ -37,16 +38,6 @@ fn integer_means<T: Copy + Into<usize>>(texels: &[[T; 4]], most: usize) -> [Vec4
     })
 }
 
-/// RGBA texels, row by row from the top.
-pub enum Pixels {
-    /// 8 bits a channel.
-    Bytes(Vec<[u8; 4]>),
-    /// 16 bits a channel.
-    Words(Vec<[u16; 4]>),
-    /// Linear values of any size.
-    Floats(Vec<[f32; 4]>),
-}
-
 /// Where a picture came from.
 pub enum Origin {
     /// A file of its own, by absolute path.
@@ -71,6 +62,7 @@ pub struct Image {
     pub origin: Origin,
     span: OnceLock<[Vec4; 2]>,
     means: OnceLock<[Vec4; 2]>,
+    has_holes: OnceLock<bool>,
 }
 
 impl PartialEq for Image {
@@ -88,8 +80,8 @@ impl std::fmt::Debug for Image {
 impl Image {
     fn new(size: [usize; 2], pixels: Pixels, origin: Origin) -> Arc<Self> {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        let (span, means) = Default::default();
-        Arc::new(Self { id: NEXT.fetch_add(1, Ordering::Relaxed), size, pixels, origin, span, means })
+        let (span, means, has_holes) = Default::default();
+        Arc::new(Self { id: NEXT.fetch_add(1, Ordering::Relaxed), size, pixels, origin, span, means, has_holes })
     }
 
     /// Reads PNG, JPEG, WebP, TGA, BMP, TIFF, KTX2 or EXR.
@@ -186,11 +178,11 @@ impl Image {
 
     /// Whether any texel is less than opaque.
     pub fn has_holes(&self) -> bool {
-        match &self.pixels {
+        *self.has_holes.get_or_init(|| match &self.pixels {
             Pixels::Bytes(texels) => texels.iter().any(|texel| texel[3] < u8::MAX),
             Pixels::Words(texels) => texels.iter().any(|texel| texel[3] < u16::MAX),
             Pixels::Floats(texels) => texels.iter().any(|texel| texel[3] < 1.0),
-        }
+        })
     }
 
     /// The file that an embedded picture would be, with its extension.

@@ -7,6 +7,7 @@ mod decode;
 mod environment;
 mod error;
 pub mod files;
+mod geometry;
 pub mod gltf_export;
 mod gltf_file;
 mod image;
@@ -14,9 +15,11 @@ pub mod limits;
 mod material;
 mod material_file;
 mod mesh;
+mod mesh_file;
 mod normals;
 mod obj_file;
 pub mod picture_file;
+mod pixels;
 mod ply_file;
 mod polygons;
 mod stl_file;
@@ -28,10 +31,15 @@ mod winding;
 pub use environment::Environment;
 pub use error::Error;
 pub use gltf_file::GltfSource;
-pub use image::{Image, Origin, Pixels, linear_from_srgb, srgb_from_linear};
+pub use image::{Image, Origin, linear_from_srgb, srgb_from_linear};
 pub use material::{
     Base, Blend, Coat, Input, Map, Material, Motif, Overrides, Pattern, Scattering, Slot, Source, Texture, Wrap,
     parse_color,
 };
-pub use material_file::{Draft, MaterialFile, Reading, Setting, Staging};
-pub use mesh::{Geometry, Mesh, Part, Up};
+pub use material_file::{Draft, Reading, Setting, Staging};
+pub use mesh::{Mesh, Part, Up};
+
+pub use self::geometry::Geometry;
+pub use self::material_file::format::MaterialFile;
+pub use self::pixels::Pixels;
+pub use self::text::decimal;

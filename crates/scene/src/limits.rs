@@ -17,4 +17,4 @@ pub const UNPACKED_BYTES: u64 = 4 << 30;
 /// Files in one archive.
 pub const ARCHIVE_FILES: usize = 100_000;
 /// Coats in one material.
-pub const COATS: usize = 4;
+pub const COATS: usize = precompute::parameters::MOST_COATS;

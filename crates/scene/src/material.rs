@@ -3,12 +3,11 @@
 mod input;
 mod overrides;
 mod pattern;
-mod slot;
 
 pub use input::{Input, Map, Source, Texture, Wrap};
 pub use overrides::{Overrides, parse_color};
 pub use pattern::{Motif, Pattern};
-pub use slot::Slot;
+pub use precompute::parameters::Slot;
 
 use crate::limits;
 
@@ -18,7 +17,7 @@ pub(crate) const LUMINANCES: glam::Vec3 = glam::Vec3::new(0.2126, 0.7152, 0.0722
 /// No liquid or solid that coats a surface has a lower index. Water's is 1.33.
 const FAINTEST_COAT: f32 = 1.3;
 
-/// What an interface reflects along the normal.
+/// An interface's Fresnel reflectance at normal incidence.
 pub(crate) fn reflectance_of_ior(ior: f32) -> f32 {
     ((ior - 1.0) / (ior + 1.0)).powi(2)
 }
@@ -63,55 +62,65 @@ pub enum Blend {
     Blend,
 }
 
-/// What lies under the coats.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Base {
-    /// ρ, or with `apparent` the indirect albedo to appear under even light.
-    pub albedo: Input,
-    /// Whether `albedo` is the file's `color`.
-    pub apparent: bool,
-    /// The plain coats that an apparent colour appears under, if not the material's own. It holds ρ as those change.
-    pub color_under: Vec<Coat>,
-    /// Whether an apparent colour is glTF's base colour. Only the share of that appears which the highlights leave.
-    pub gltf_color: bool,
-    /// 1 replaces the base and the last coat by a conductor.
-    pub metallic: Input,
-    /// Shapes the base, and the last coat unless that has its own.
-    pub normal: Input,
-    /// Scales environment light.
-    pub occlusion: Input,
-    /// Added to the shaded result.
-    pub emission: Input,
-    /// See [`Blend`].
-    pub opacity: Input,
-    /// The share that is thin clear glass, tinted by its colour.
-    pub transmission: Input,
+/// Defines a struct with an [`Input`] for each of these rows of the parameter list, and with more fields that are not
+/// parameters.
+macro_rules! with_inputs {
+    ($(#[$about:meta])* $name:ident, $slots:expr, [$($key:ident: $slot:ident)*], { $($(#[$doc:meta])* $field:ident: $type:ty,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Debug, PartialEq)]
+        pub struct $name {
+            $(#[doc = concat!("See [`Slot::", stringify!($slot), "`].")] pub $key: Input,)*
+            $($(#[$doc])* pub $field: $type,)*
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($key: Slot::$slot.default_value().into(),)* $($field: Default::default(),)* }
+            }
+        }
+
+        impl $name {
+            /// Its inputs, in the order of the parameter list.
+            pub fn inputs(&self) -> [&Input; $slots.len()] {
+                [$(&self.$key),*]
+            }
+
+            /// The same, to change them.
+            pub fn inputs_mut(&mut self) -> [&mut Input; $slots.len()] {
+                [$(&mut self.$key),*]
+            }
+        }
+    };
 }
 
-/// One dielectric layer.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Coat {
-    /// η, over the outside, or with `relative` over whatever lies above.
-    pub ior: Input,
-    /// See `ior`.
-    pub relative: bool,
-    /// GGX α, or with `perceptual` its square root.
-    pub alpha: Input,
-    /// Whether `alpha` is the file's `roughness`.
-    pub perceptual: bool,
-    /// τ.
-    pub transmittance: Input,
-    /// The share of the surface that it covers.
-    pub weight: Input,
-    /// Its own normal map.
-    pub normal: Input,
-    /// The power that τ is raised to.
-    pub thickness: Input,
-    /// How strongly it thickens in hollows and thins on ridges, 0 to 1.
-    pub pooling: f32,
-    /// Whether it is set aside, with its settings kept.
-    pub muted: bool,
+macro_rules! define_base_and_coat {
+    (base { $($base_key:ident: $base:ident $base_row:tt)* } coat { $($key:ident: $coat:ident $row:tt)* }) => {
+        with_inputs! {
+            /// What lies under the coats.
+            Base, Slot::BASE, [$($base_key: $base)*], {
+                /// Whether `albedo` is the colour to appear under even light, which a file calls `color`, and not ρ.
+                apparent: bool,
+                /// The untextured coats that an apparent colour appears under, if they are not the material's own.
+                /// This keeps ρ fixed while the material's coats change.
+                color_under: Vec<Coat>,
+                /// Whether an apparent colour is glTF's base colour, of which the highlights take their share.
+                gltf_color: bool,
+            }
+        }
+        with_inputs! {
+            /// One dielectric layer.
+            Coat, Slot::COAT, [$($key: $coat)*], {
+                /// Whether `ior` is relative to whatever lies above, and not to the outside.
+                relative: bool,
+                /// Whether `alpha` is √α, which a file calls `roughness`.
+                perceptual: bool,
+                /// Whether it is switched off, with its settings kept.
+                muted: bool,
+            }
+        }
+    };
 }
+precompute::with_parameters!(define_base_and_coat);
 
 /// Coats over a base.
 #[derive(Clone, Debug, PartialEq)]
@@ -130,33 +139,6 @@ pub struct Material {
     pub double_sided: bool,
     /// Whether the mesh's vertex colours multiply the base's colour and opacity.
     pub vertex_colors: bool,
-}
-
-impl Default for Base {
-    fn default() -> Self {
-        let [albedo, metallic, normal, occlusion, emission, opacity, transmission] =
-            Slot::BASE.map(|slot| slot.default_value().into());
-        let (apparent, color_under, gltf_color) = (false, Vec::new(), false);
-        Self { albedo, apparent, color_under, gltf_color, metallic, normal, occlusion, emission, opacity, transmission }
-    }
-}
-
-impl Default for Coat {
-    fn default() -> Self {
-        let [ior, alpha, transmittance, weight, normal, thickness] = Slot::COAT.map(|slot| slot.default_value().into());
-        Self {
-            ior,
-            relative: false,
-            alpha,
-            perceptual: false,
-            transmittance,
-            weight,
-            normal,
-            thickness,
-            pooling: 0.0,
-            muted: false,
-        }
-    }
 }
 
 impl Default for Material {
@@ -178,42 +160,12 @@ impl Base {
     pub fn set_meaning(&mut self, apparent: bool) {
         (self.apparent, self.color_under, self.gltf_color) = (apparent, Vec::new(), false);
     }
-
-    /// In the order of [`Slot::BASE`].
-    pub fn inputs(&self) -> [&Input; 7] {
-        [&self.albedo, &self.metallic, &self.normal, &self.occlusion, &self.emission, &self.opacity, &self.transmission]
-    }
-
-    /// In the order of [`Slot::BASE`].
-    pub fn inputs_mut(&mut self) -> [&mut Input; 7] {
-        [
-            &mut self.albedo,
-            &mut self.metallic,
-            &mut self.normal,
-            &mut self.occlusion,
-            &mut self.emission,
-            &mut self.opacity,
-            &mut self.transmission,
-        ]
-    }
 }
 
 impl Coat {
-    /// In the order of [`Slot::COAT`].
-    pub fn inputs(&self) -> [&Input; 6] {
-        [&self.ior, &self.alpha, &self.transmittance, &self.weight, &self.normal, &self.thickness]
-    }
-
-    /// In the order of [`Slot::COAT`].
-    pub fn inputs_mut(&mut self) -> [&mut Input; 6] {
-        [
-            &mut self.ior,
-            &mut self.alpha,
-            &mut self.transmittance,
-            &mut self.weight,
-            &mut self.normal,
-            &mut self.thickness,
-        ]
+    /// Whether it thickens in hollows and thins on ridges.
+    pub fn pools(&self) -> bool {
+        !self.pooling.is(0.0)
     }
 }
 
@@ -252,19 +204,24 @@ impl Material {
         self.blend != Blend::Opaque || !self.base.transmission.is(0.0)
     }
 
+    /// Whether any input has a pattern.
+    pub fn has_patterns(&self) -> bool {
+        self.inputs().any(|(_, input)| input.map.as_ref().is_some_and(|map| map.texture().is_none()))
+    }
+
     /// Every map.
     pub fn maps_mut(&mut self) -> impl Iterator<Item = &mut Map> {
         self.inputs_mut().filter_map(|(_, input)| input.map.as_mut())
     }
 
-    /// Every picture, once for each input that reads it.
+    /// Every texture, once for each input that reads it.
     pub fn textures(&self) -> impl Iterator<Item = &Texture> {
         self.inputs().filter_map(|(_, input)| input.texture())
     }
 
-    /// The set of texture coordinates that its first normal map uses, if it has one.
+    /// The UV set that its first normal map uses, if it has one.
     pub fn normal_uv_set(&self) -> Option<usize> {
-        let mut normals = self.inputs().filter(|(slot, _)| *slot == Slot::Normal);
+        let mut normals = self.inputs().filter(|(slot, _)| slot.is_normal());
         normals.find_map(|(_, input)| input.texture()).map(|texture| texture.uv_set)
     }
 

@@ -1,6 +1,8 @@
 //! Material files. `docs/materials.md` describes the format.
 
 mod draft;
+pub(crate) mod format;
+pub(crate) mod json;
 mod merge;
 mod read;
 mod staging;
@@ -10,38 +12,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub use self::draft::Draft;
+pub use self::format::MaterialFile;
+use self::json::{json, values_of};
 use self::read::Images;
 pub use self::staging::{Setting, Staging};
-use crate::{Blend, Error, Image, Material, Mesh, Origin, Scattering, Slot, Wrap, files};
-
-/// The newest that is read. A file is written in the oldest that holds it.
-const VERSION: i64 = 3;
-pub(crate) const SCATTERINGS: [(&str, Scattering); 2] =
-    [("single", Scattering::Single), ("multiple", Scattering::Multiple)];
-const BLENDS: [(&str, Blend); 3] = [("opaque", Blend::Opaque), ("mask", Blend::Mask), ("blend", Blend::Blend)];
-const WRAPS: [(&str, Wrap); 3] = [("repeat", Wrap::Repeat), ("clamp", Wrap::Clamp), ("mirror", Wrap::Mirror)];
-const FILTERS: [(&str, bool); 2] = [("linear", false), ("nearest", true)];
-pub(crate) const CHANNELS: [(&str, usize); 4] = [("r", 0), ("g", 1), ("b", 2), ("a", 3)];
-
-/// The key that gives a parameter in its other form, if it has one.
-pub(crate) fn other_key(slot: Slot) -> Option<&'static str> {
-    match slot {
-        Slot::Albedo => Some("color"),
-        Slot::Alpha => Some("roughness"),
-        _ => None,
-    }
-}
-
-/// The materials to give a mesh.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct MaterialFile {
-    /// Replaces every material that is not named.
-    pub whole: Option<Material>,
-    /// Replaces the mesh's material of each name.
-    pub named: BTreeMap<String, Material>,
-    /// The mesh, the light and the camera that they were saved with.
-    pub scene: Staging,
-}
+use crate::{Error, Image, Material, Mesh, Origin, files};
 
 /// A material file as it was just read.
 pub struct Reading {
@@ -75,8 +50,8 @@ impl MaterialFile {
     /// Where the pictures that a file names should be, even if it has mistakes or they are missing.
     pub fn pictures_named(path: &Path) -> Vec<PathBuf> {
         let document = files::read_text(path).ok().and_then(|text| newlines(&text).parse().ok());
-        let json = document.map(|document: toml_edit::DocumentMut| write::json(document.as_item())).unwrap_or_default();
-        let references = write::values_of(&json, "texture").into_iter().filter_map(serde_json::Value::as_str);
+        let json = document.map(|document: toml_edit::DocumentMut| json(document.as_item())).unwrap_or_default();
+        let references = values_of(&json, "texture").into_iter().filter_map(serde_json::Value::as_str);
         references.map(|reference| files::beside(files::folder(path), reference)).collect()
     }
 
@@ -143,7 +118,7 @@ impl MaterialFile {
 
     /// The file with every default filled in. Textures are named as a file in `folder` would name them.
     pub fn to_json(&self, folder: &Path) -> serde_json::Value {
-        write::json(self.document(folder).as_item())
+        json(self.document(folder).as_item())
     }
 
     fn document(&self, folder: &Path) -> toml_edit::DocumentMut {

@@ -1,77 +1,12 @@
 //! The one mesh type that every importer produces.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{DVec3, Mat4, Vec2, Vec3, Vec4};
+use glam::{DVec3, Mat4, Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::error::Outcome;
-use crate::files::{Shares, Store};
-use crate::{Error, GltfSource, Material, files, gltf_file, obj_file, ply_file, stl_file, tangents, winding};
-
-pub(crate) const NOT_FINITE_FACES: &str = "some vertices are NaN or infinite; their faces are left out";
-pub(crate) const SCALED_TO_NOTHING: &str = "parts of scale 0 are left out";
-pub(crate) const NOT_FINITE_COLORS: &str = "some vertex colours are NaN or infinite; they get the mean of the others";
-
-/// Gives those that are not finite the mean of the others, and returns whether there were any.
-pub(crate) fn mend_colors(colors: &mut [Vec4]) -> bool {
-    let sound = || colors.iter().filter(|color| color.is_finite());
-    let count = sound().count();
-    if count < colors.len() {
-        let sum: glam::DVec4 = sound().map(|color| color.as_dvec4()).sum();
-        let mean = if count == 0 { Vec4::ONE } else { (sum / count as f64).as_vec4() };
-        colors.iter_mut().filter(|color| !color.is_finite()).for_each(|color| *color = mean);
-    }
-    count < colors.len()
-}
-
-/// Indexed triangles, counter-clockwise from the front. An attribute is empty, or as long as `positions`.
-#[derive(Clone, Debug, Default)]
-pub struct Geometry {
-    /// In the part's own space; all finite.
-    pub positions: Vec<Vec3>,
-    /// Never empty.
-    pub normals: Vec<Vec3>,
-    /// With the bitangent's sign in w.
-    pub tangents: Vec<Vec4>,
-    /// Two sets, with v running down the picture.
-    pub uvs: [Vec<Vec2>; 2],
-    /// Linear RGBA.
-    pub colors: Vec<Vec4>,
-    /// Three for each triangle, all in range.
-    pub indices: Vec<u32>,
-    /// For each vertex, which of the file's it is a copy of. Empty if none was split.
-    pub sources: Vec<u32>,
-}
-
-impl Geometry {
-    /// The vertices at `sources`, in that order, joined by `indices`.
-    pub(crate) fn gather(&self, sources: &[u32], indices: Vec<u32>) -> Self {
-        fn pick<T: Copy>(values: &[T], sources: &[u32]) -> Vec<T> {
-            sources.iter().filter_map(|&source| values.get(source as usize).copied()).collect()
-        }
-        Self {
-            positions: pick(&self.positions, sources),
-            normals: pick(&self.normals, sources),
-            tangents: pick(&self.tangents, sources),
-            uvs: self.uvs.each_ref().map(|uvs| pick(uvs, sources)),
-            colors: pick(&self.colors, sources),
-            indices,
-            sources: if self.sources.is_empty() { sources.to_vec() } else { pick(&self.sources, sources) },
-        }
-    }
-
-    /// The same triangles with MikkTSpace tangents along this set of coordinates, which it must have.
-    pub fn with_tangents(&self, uv_set: usize) -> Self {
-        tangents::generate(self, uv_set)
-    }
-
-    fn triangles(&self) -> impl Iterator<Item = [Vec3; 3]> {
-        self.indices.as_chunks().0.iter().map(|corners: &[u32; 3]| corners.map(|i| self.positions[i as usize]))
-    }
-}
+use crate::{Geometry, GltfSource, Material};
 
 /// Geometry of one material, with every place where it stands.
 #[derive(Clone, Debug)]
@@ -158,83 +93,6 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// Reads OBJ, glTF, PLY or STL with its materials and textures, or a zip archive that holds one.
-    pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::open_variant(path, None)
-    }
-
-    /// The same, in one of its [`Self::variants`].
-    pub fn open_variant(path: &Path, variant: Option<&str>) -> Result<Self, Error> {
-        let read = || {
-            if files::extension(path) != "zip" {
-                return Self::read(&Arc::new(Store::disk(Shares::Own)), path, variant);
-            }
-            let (store, meshes) = Store::archive(files::read(path)?)?;
-            let shown = meshes[0].display();
-            let mut mesh =
-                Self::read(&Arc::new(store), &meshes[0], variant).map_err(|cause| format!("{shown}: {cause}"))?;
-            if let [_, next, more @ ..] = &meshes[..] {
-                let more = if more.is_empty() { String::new() } else { format!(" or {} more", more.len()) };
-                mesh.warnings.push(format!("{shown} is shown; unpack the archive to open {}{more}", next.display()));
-            }
-            mesh.files.clear();
-            Ok(mesh)
-        };
-        read().map_err(Error::at(path))
-    }
-
-    fn read(store: &Arc<Store>, path: &Path, variant: Option<&str>) -> Outcome<Self> {
-        if store.is_disk() {
-            check_declared_size(path)?;
-        }
-        let (bytes, folder) = (store.read(path)?, store.folder(path));
-        if bytes.is_empty() {
-            return Err("the file is empty; export it again".to_owned());
-        }
-        let mut mesh = match files::extension(path).as_str() {
-            "obj" => obj_file::read(bytes, store, folder),
-            "ply" => ply_file::read(bytes, store, folder),
-            "stl" => stl_file::read(bytes),
-            _ => gltf_file::read(bytes, store, folder, variant),
-        }?;
-        if mesh.triangles() == 0 {
-            let has = |warning: &str| mesh.warnings.iter().any(|own| own == warning);
-            return Err(String::from(if has(NOT_FINITE_FACES) {
-                "it has no triangles with finite corners; mend the mesh and export it again"
-            } else if has(SCALED_TO_NOTHING) {
-                "all its parts have a scale of 0; give them a size and export it again"
-            } else {
-                "there are no triangles in it; export faces, not only points or lines"
-            }));
-        }
-        if !mesh.bounds().iter().all(|corner| (corner.as_dvec3() + mesh.origin).abs().max_element() < 1e18) {
-            return Err("its coordinates are too large to draw; check its transforms and export it again".into());
-        }
-        if let Some(wanted) = variant.filter(|_| mesh.variant.is_none()) {
-            let warning =
-                format!("it has no variant \"{wanted}\", so its default is shown; it has {:?}", mesh.variants);
-            mesh.warnings.push(warning);
-        }
-        winding::reconcile(&mut mesh);
-        mesh.number_namesakes();
-        Ok(mesh)
-    }
-
-    /// Gives each material whose name is taken the next free number.
-    fn number_namesakes(&mut self) {
-        // Each name that is taken, with the last number that was tried after it.
-        let mut taken = HashMap::<String, usize>::new();
-        for (name, _) in &mut self.materials {
-            let given = name.clone();
-            while taken.contains_key(name) {
-                let count = taken.entry(given.clone()).or_default();
-                *count += 1;
-                *name = format!("{given} ({count})");
-            }
-            taken.insert(name.clone(), 1);
-        }
-    }
-
     /// How many triangles are drawn, counting every instance.
     pub fn triangles(&self) -> u64 {
         self.parts.iter().map(|part| (part.geometry.indices.len() / 3 * part.instances.len()) as u64).sum()
@@ -282,15 +140,6 @@ impl Mesh {
             Some((hits.reduce_with(f32::min)?, part.material))
         };
         self.parts.par_iter().filter_map(nearest).min_by(|a, b| a.0.total_cmp(&b.0)).map(|hit| hit.1)
-    }
-}
-
-/// Refuses a file whose header declares too much, before the rest of it is read.
-fn check_declared_size(path: &Path) -> Outcome<()> {
-    match files::extension(path).as_str() {
-        "stl" => files::read_start(path).and_then(|(start, length)| stl_file::declared(&start, length).map(drop)),
-        "ply" => ply_file::check_header(&files::read_start(path)?.0),
-        _ => Ok(()),
     }
 }
 

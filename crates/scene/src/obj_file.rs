@@ -4,6 +4,7 @@
 //! lines, all of which real exports contain.
 
 mod dialect;
+pub(crate) mod entry;
 mod maps;
 mod materials;
 mod mtl;

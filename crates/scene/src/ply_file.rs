@@ -9,7 +9,7 @@ use glam::{DVec3, Vec2, Vec3};
 use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
 
 pub use self::header::check_header;
-use self::values::Values;
+use self::values::{Row, Values, pick};
 use crate::error::{Outcome, warn};
 use crate::files::{self, Store};
 use crate::normals::Smoothing;
@@ -27,13 +27,6 @@ const INDICES: [[&str; 1]; 2] = [["vertex_indices"], ["vertex_index"]];
 fn columns<const N: usize>(element: &ElementDef, spellings: &[[&str; N]]) -> Option<[usize; N]> {
     let find = |name: &&str| element.properties.keys().position(|own| own.eq_ignore_ascii_case(name));
     spellings.iter().find_map(|names| names.iter().map(find).collect::<Option<Vec<_>>>()?.try_into().ok())
-}
-
-/// One element's values: a list for each property, which for a scalar has one.
-type Row = [Vec<f64>];
-
-fn pick<const N: usize>(row: &Row, columns: [usize; N]) -> [f64; N] {
-    columns.map(|column| row[column].first().copied().unwrap_or(f64::NAN))
 }
 
 fn uv([u, v]: [f64; 2]) -> Vec2 {

@@ -8,7 +8,7 @@ use glam::{DVec3, Mat4, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use crate::error::Outcome;
-use crate::mesh::{NOT_FINITE_COLORS, NOT_FINITE_FACES, mend_colors};
+use crate::geometry::{NOT_FINITE_COLORS, NOT_FINITE_FACES, mend_colors};
 use crate::normals::{Normals, Smoothing};
 use crate::{Geometry, Material, Mesh, Part, limits, linear_from_srgb, survey};
 
@@ -18,7 +18,7 @@ pub const ABSENT: u32 = u32::MAX;
 pub const UNPAINTED: Vec3 = Vec3::MAX;
 /// A vertex is looked for among at most this many that share its position.
 const SEARCH: usize = 16;
-/// Normals are made for so many triangles at a time.
+/// Normals are made for this many triangles at a time.
 const BATCH: usize = 1 << 15;
 
 /// The values of one attribute, and which of them each corner has.

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-/// A mesh that is more than so many of its own lengths away would lose six of a float's 24 bits.
+/// A mesh that is more than this many of its own lengths away would lose six of a float's 24 bits.
 const FAR: f64 = 64.0;
 
 /// The least and the greatest corner of the box around some points.

@@ -62,3 +62,10 @@ pub fn generate(geometry: &Geometry, uv_set: usize) -> Geometry {
     let indices = geometry.indices.iter().zip(&corners.tangents).map(index).collect();
     Geometry { tangents, ..geometry.gather(&sources, indices) }
 }
+
+impl Geometry {
+    /// The same triangles with MikkTSpace tangents along this set of coordinates, which it must have.
+    pub fn with_tangents(&self, uv_set: usize) -> Self {
+        generate(self, uv_set)
+    }
+}

@@ -65,8 +65,8 @@ impl Environment {
         Ok(Self::unstable_with_spots(device, queue, height, texels, sources, false)?.0)
     }
 
-    /// The same, with the lights that the rough levels of its radiance lack. If they are `detailed`, those are more than
-    /// its sources. It serves this workspace's renderer, and is not released.
+    /// The same, with the lights that the rough levels of its radiance lack. If they are `detailed`, those are more
+    /// than its sources. It serves this workspace's renderer, and is not released.
     #[doc(hidden)]
     pub fn unstable_with_spots(
         device: &wgpu::Device,
@@ -104,8 +104,9 @@ impl Environment {
             mipmap_filter: wgpu::MipmapFilterMode::Linear,
             ..upload::linear_sampler()
         });
+        let is_constant = texels.iter().all(|texel| *texel == texels[0]);
         let environment = Self {
-            radiance: prefilter::prefilter(device, queue, &picture, &sampler, &found, sources),
+            radiance: prefilter::prefilter(device, queue, &picture, &sampler, &found, sources, is_constant),
             irradiance: rings.upload(device, queue, &[|_| Vec3::ONE]),
             kernels: rings.upload(device, queue, &irradiance::kernel_family()),
             picture,
@@ -118,8 +119,8 @@ impl Environment {
         Ok((environment, found.spots().filter(|_| separate).collect()))
     }
 
-    /// The same with an `irradiance` that lacks the sources, and what is left of the picture in so many rows. It is not
-    /// released either.
+    /// The same with an `irradiance` that lacks the sources, and what is left of the picture in this many rows. It is
+    /// not released either.
     #[doc(hidden)]
     pub fn unstable_sky(&self, device: &wgpu::Device, queue: &wgpu::Queue, rows: usize) -> (Self, Vec<[f32; 3]>) {
         let texels = self.sky.resized(rows).texels.into_iter().map(Vec3::into).collect();
@@ -131,8 +132,19 @@ impl Environment {
         (Self { irradiance, rings: Arc::new(rings), ..self.clone() }, texels)
     }
 
-    /// The mean radiance under each kernel, which multiplies the cosine: a 2D texture for one, and a 3D one for several.
-    /// It is not released either.
+    /// [`Self::unstable_gather`] for one kernel that is given at evenly spaced cosines. It is not released.
+    #[doc(hidden)]
+    pub fn unstable_gather_curve(
+        &self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        kernel: &[Vec3],
+    ) -> wgpu::TextureView {
+        self.unstable_gather(device, queue, &[|cos: f32| kernel[(cos * (kernel.len() - 1) as f32).round() as usize]])
+    }
+
+    /// The mean radiance under each kernel, which multiplies the cosine: a 2D texture for one, and a 3D one for
+    /// several. It is not released either.
     #[doc(hidden)]
     pub fn unstable_gather(
         &self,

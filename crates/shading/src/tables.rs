@@ -1,6 +1,3 @@
-use precompute::Table;
-use wgpu::TextureDimension;
-
 use crate::upload;
 
 /// The baked tables on the GPU. All are filterable half floats with one mip level.
@@ -22,10 +19,7 @@ pub struct Tables {
 impl Tables {
     /// Uploads the embedded tables.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let upload = |(name, table): (&str, &Table)| {
-            let dimension = if table.is_volume() { TextureDimension::D3 } else { TextureDimension::D2 };
-            upload::texture(device, queue, &upload::descriptor(name, table.size(), dimension, 1), table.bytes())
-        };
+        let upload = |(name, table)| upload::table(device, queue, name, table);
         let [directional, diffuse, schlick, paper] = precompute::Tables::shipped().named().map(upload);
         Self { directional, diffuse, schlick, paper, sampler: device.create_sampler(&upload::linear_sampler()) }
     }

@@ -39,6 +39,11 @@ pub fn texture(
     texture.create_view(&wgpu::TextureViewDescriptor::default())
 }
 
+pub fn table(device: &wgpu::Device, queue: &wgpu::Queue, label: &str, table: &precompute::Table) -> wgpu::TextureView {
+    let dimension = if table.is_volume() { wgpu::TextureDimension::D3 } else { wgpu::TextureDimension::D2 };
+    texture(device, queue, &descriptor(label, table.size(), dimension, 1), table.bytes())
+}
+
 pub fn linear_sampler() -> wgpu::SamplerDescriptor<'static> {
     wgpu::SamplerDescriptor {
         mag_filter: wgpu::FilterMode::Linear,

@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
-use shading::{Environment, Sources, Tables};
+use shading::{Coat, Environment, Ranges, Scattering, Sources, Stack, Tables, Tabulated};
 use testkit::{assert_below, chi_squared, grid_direction};
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::util::DeviceExt;
@@ -33,7 +33,8 @@ impl Bench {
     ) -> Outcome<Vec<Vec4>> {
         use wgpu::BufferUsages as Usages;
         let device = &self.device;
-        let source = [shading::WGSL, shading::WGSL_ENVIRONMENT, include_str!("probes.wgsl")].concat();
+        let source = [shading::WGSL, shading::WGSL_STACKS, shading::WGSL_TABULATED, shading::WGSL_ENVIRONMENT];
+        let source = source.concat() + include_str!("probes.wgsl");
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: None,
             source: wgpu::ShaderSource::Wgsl(source.into()),
@@ -96,6 +97,35 @@ fn importance_sampling_matches_its_density_and_finds_the_albedo() -> Outcome {
         let albedo = drawn.iter().map(|light| f64::from(light.w)).sum::<f64>() / DRAWS as f64;
         assert!((albedo - 1.0).abs() < 0.01, "white returns {albedo} for {case}");
     }
+    Ok(())
+}
+
+#[test]
+fn a_tabulated_material_has_the_walks_albedo_wherever_its_roughness_lies() -> Outcome {
+    let bench = Bench::new()?;
+    let (Bench { device, queue }, lower) = (&bench, Coat { ior: 1.9, alpha: 0.2, transmittance: [0.9, 0.7, 0.5] });
+    let ranges =
+        Ranges::new(2)?.varying(Some(0), "alpha", [0.02, 0.5], [0.2; 3])?.set(Some(1), "ior", [lower.ior; 3])?;
+    let ranges = ranges.set(Some(1), "alpha", [lower.alpha; 3])?.set(Some(1), "transmittance", lower.transmittance)?;
+    let (solved, tables) = (Tabulated::new(&ranges)?, Tables::new(device, queue));
+    let contents = [bytemuck::cast_slice(&[solved.traits(); 2]), bytemuck::bytes_of(&solved.uniform())].concat();
+    let usage = wgpu::BufferUsages::UNIFORM;
+    let uniform =
+        device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents: &contents, usage });
+    let response = solved.response(device, queue);
+    let textures = [&response, &tables.directional, &tables.schlick].map(TextureView);
+    let resources = textures.into_iter().chain([Sampler(&tables.sampler), uniform.as_entire_binding()]).collect();
+    let cases: Vec<_> = (0..64).map(|case| [Vec4::new(0.02 + 0.0075 * case as f32, 0.7, 0.0, 0.0); 2]).collect();
+    let albedos = bench.run("tabulated_albedo", 6, resources, &cases)?;
+    for (albedo, [case, _]) in albedos.iter().zip(&cases).step_by(20) {
+        let top = Coat { ior: 1.5, alpha: case.x, transmittance: [1.0; 3] };
+        let stack = Stack { coats: vec![top, lower], scattering: Scattering::Multiple };
+        let walk = stack.illuminate(Vec3::splat(0.8), case.y, 100_000, &mut fastrand::Rng::with_seed(1), |_, _| {});
+        assert_below(testkit::relative_error([albedo.truncate()], [walk.direct + walk.indirect]), 0.02, case);
+    }
+    let two_indices =
+        ranges.varying(Some(0), "ior", [1.2, 1.5], [1.3; 3])?.varying(Some(1), "ior", [1.6, 2.0], [1.8; 3])?;
+    assert!(Tabulated::new(&two_indices).is_err() && two_indices.set(None, "ior", [1.5; 3]).is_err());
     Ok(())
 }
 

@@ -31,3 +31,34 @@ fn density(@builtin(global_invocation_id) id: vec3u) {
 fn radiance(@builtin(global_invocation_id) id: vec3u) {
     pairs[id.x][0] = textureSampleLevel(radiance_map, radiance_sampler, pairs[id.x][0].xyz, pairs[id.x][0].w);
 }
+
+struct Solved {
+    traits: vec4u,
+    table: CeladonTable,
+}
+
+@group(0) @binding(6) var response: texture_2d<f32>;
+@group(0) @binding(7) var directional: texture_3d<f32>;
+@group(0) @binding(8) var schlick: texture_2d<f32>;
+@group(0) @binding(9) var linear_clamp: sampler;
+@group(0) @binding(10) var<uniform> solved: Solved;
+
+// The directional albedo of two coats, from the top one's α and the view's cosine.
+@compute @workgroup_size(64)
+fn tabulated_albedo(@builtin(global_invocation_id) id: vec3u) {
+    var surface: CeladonSurfaceValues;
+    surface.albedo = vec3f(0.8);
+    surface.multiple = 1.0;
+    surface.coats[0].normal = vec3f(0.0, 0.0, 1.0);
+    surface.coats[0].weight = 1.0;
+    surface.coats[0].ior = 1.5;
+    surface.coats[0].alpha = pairs[id.x][1].x;
+    let traits = solved.traits.xy;
+    let view = direction_at(pairs[id.x][1].y, 0.1);
+    let pixel = celadon_tabulated_prepare(traits, solved.table, surface, view, response, linear_clamp);
+    var albedo = pixel.indirect_albedo;
+    for (var index = 0u; index < celadon_tabulated_lobes(traits); index++) {
+        albedo += celadon_tabulated_lobe(traits, pixel, index, response, directional, schlick, linear_clamp).albedo;
+    }
+    pairs[id.x][0] = vec4f(albedo, 0.0);
+}

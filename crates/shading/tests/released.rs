@@ -6,7 +6,9 @@ use wgpu::{Device, Queue, Sampler, TextureView};
 
 /// Each constant, struct and function of the joined WGSL, as its name and one line.
 fn declarations() -> Vec<(String, String)> {
-    let module = testkit::parse_wgsl(&[shading::WGSL, shading::WGSL_STACKS, shading::WGSL_ENVIRONMENT].concat());
+    let module = testkit::parse_wgsl(
+        &[shading::WGSL, shading::WGSL_STACKS, shading::WGSL_TABULATED, shading::WGSL_ENVIRONMENT].concat(),
+    );
     let spell = |ty| module.to_ctx().type_to_string(ty);
     let mut lines = Vec::new();
     for name in module.constants.iter().filter_map(|(_, constant)| constant.name.clone()) {

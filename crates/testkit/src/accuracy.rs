@@ -7,7 +7,7 @@ use std::fmt::Write;
 use anyhow::Result;
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::{CLEAR, Coat, Viewer, material, relative_error};
+use crate::{CLEAR, Coat, Truth, Viewer, material, relative_error};
 
 /// Each row's name, and the options that draw it.
 pub const ROWS: [(&str, &str); 12] = [
@@ -30,7 +30,7 @@ const CASES_PER_CLASS: usize = 3;
 /// A sphere's diameter in pixels.
 pub(crate) const SIDE: usize = 128;
 /// Pictures are averaged over squares of this many pixels, which takes most of the reference's noise out.
-const SQUARE: usize = 4;
+pub(crate) const SQUARE: usize = 4;
 const EYE: Vec3 = Vec3::new(1.0, 1.0, 5.0);
 
 /// Error in percent, for each of [`ROWS`] and each class.
@@ -129,7 +129,8 @@ pub fn pictures(viewer: &Viewer) -> Result<Table> {
     let (scene, mut table) = (write_spheres(viewer)?, Table::default());
     for environment in ENVIRONMENTS {
         let render = |options: &str| viewer.render(&format!("{scene} --env {environment} {options}"));
-        let truth = render("--model reference --samples 256")?;
+        let truth = Truth { name: &format!("spheres-{environment}"), samples: 256, is_checked: environment == "sky" };
+        let truth = truth.picture(viewer, &format!("{scene} --env {environment}"), SQUARE)?;
         for (errors, (_, options)) in table.iter_mut().zip(ROWS) {
             let picture = render(options)?;
             for sphere in 0..CLASSES * CASES_PER_CLASS {
@@ -153,7 +154,8 @@ pub fn brdf(viewer: &Viewer) -> Result<Table> {
             let lobes = viewer.evaluate_angles(&format!("{material} {options}"), &angles)?;
             anyhow::Ok(lobes.iter().map(|[direct, indirect]| direct + indirect).collect::<Vec<_>>())
         };
-        let truth = totals("--model reference --samples 16384")?;
+        let truth = Truth { name: &format!("brdf-{index}"), samples: 16_384, is_checked: index % 4 == 1 };
+        let truth = truth.brdf(viewer, material, &angles)?;
         for (errors, (_, options)) in table.iter_mut().zip(ROWS) {
             let error = relative_error(totals(options)?, truth.iter().copied());
             errors[index / CASES_PER_CLASS] += 100.0 * error / CASES_PER_CLASS as f32;

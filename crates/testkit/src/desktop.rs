@@ -36,7 +36,7 @@ impl Desktop {
         Ok(Self { server, size, display: format!(":{}", number.context("Xvfb gave no display")??), folder })
     }
 
-    /// Starts the viewer in a window that fills the screen, with so many pixels to a point.
+    /// Starts the viewer in a window that fills the screen, with this many pixels to a point.
     pub fn open(&self, viewer: &mut Command, scale: f32) -> Result<Process> {
         viewer.args(["--size", &format!("{}x{}", self.size[0], self.size[1])]);
         viewer.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", scale.to_string());

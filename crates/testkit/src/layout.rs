@@ -16,6 +16,12 @@ pub fn parse_wgsl(source: &str) -> naga::Module {
     naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)))
 }
 
+/// The text of one struct in a shader file, so that it can be parsed without the file's imports.
+pub fn wgsl_struct(source: &str, name: &str) -> String {
+    let start = source.find(&format!("struct {name} {{")).unwrap_or_else(|| panic!("there is no struct {name}"));
+    source[start..].split_inclusive('}').take(1).collect()
+}
+
 /// Fails unless WGSL source has a struct of this name with just these fields, laid out as in Rust.
 #[macro_export]
 macro_rules! assert_layout {

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Affine3A, Vec2, Vec3};
 
-/// A surface over the unit square, in so many columns and rows of quads, with smooth normals. Its faces count their
+/// A surface over the unit square, in this many columns and rows of quads, with smooth normals. Its faces count their
 /// vertices from the end, so that several such texts can be joined.
 pub fn surface([columns, rows]: [usize; 2], point: impl Fn(Vec2) -> Vec3) -> String {
     let (mut text, count) = (String::new(), (columns + 1) * (rows + 1));
@@ -29,7 +29,7 @@ fn around(turn: f32, profile: Vec2) -> Vec3 {
     Vec3::new((TAU * turn).sin() * profile.x, profile.y, (TAU * turn).cos() * profile.x)
 }
 
-/// A unit ball about the origin, with so many sides.
+/// A unit ball about the origin, with this many sides.
 pub fn ball(sides: usize, place: Affine3A) -> String {
     surface([sides, sides / 2], |at| {
         place.transform_point3(around(at.x, Vec2::new((PI * at.y).sin(), (PI * at.y).cos())))
@@ -41,7 +41,7 @@ pub fn ring(thickness: f32, place: Affine3A) -> String {
     surface([48, 16], |at| place.transform_point3(around(at.x, Vec2::X + thickness * Vec2::from_angle(-TAU * at.y))))
 }
 
-/// A level square at y = 0, in so many quads a side.
+/// A level square at y = 0, in this many quads a side.
 pub fn floor(half_side: f32, quads: usize) -> String {
     surface([quads; 2], |at| half_side * Vec3::new(2.0 * at.x - 1.0, 0.0, 2.0 * at.y - 1.0))
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::{CLEAR, Viewer, material, objects, relative_error};
+use crate::{CLEAR, Truth, Viewer, box_means, material, objects, relative_error};
 
 /// Each row's name, and the options that draw it.
 pub const ROWS: [(&str, &str); 4] = [
@@ -36,17 +36,9 @@ pub fn write(viewer: &Viewer, name: &str) -> Result<String> {
     Ok(format!("{name}.obj {name}.toml --env {environment} --eye 1.2,2.9,3.1 --target 0,0.4,0"))
 }
 
-/// The means over squares of so many pixels.
-pub fn squares(rows: &[Vec<Vec4>], side: usize) -> Vec<Vec4> {
-    let mean = |band: &[Vec<Vec4>], left: usize| {
-        band.iter().flat_map(|row| &row[left..left + side]).sum::<Vec4>() / (side * side) as f32
-    };
-    rows.chunks_exact(side).flat_map(|band| (0..band[0].len() / side).map(move |x| mean(band, x * side))).collect()
-}
-
-/// A picture's error over the squares of so many pixels that the truth covers wholly.
+/// A picture's error over the squares of this many pixels that the truth covers wholly.
 pub fn error(picture: &[Vec<Vec4>], truth: &[Vec<Vec4>], side: usize) -> f32 {
-    let pairs = squares(picture, side).into_iter().zip(squares(truth, side)).filter(|(_, truth)| truth.w > 0.999);
+    let pairs = box_means(picture, side).into_iter().zip(box_means(truth, side)).filter(|(_, truth)| truth.w > 0.999);
     let (values, truth): (Vec<Vec3>, Vec<Vec3>) = pairs.map(|(own, truth)| (own.truncate(), truth.truncate())).unzip();
     relative_error(values, truth)
 }
@@ -56,7 +48,8 @@ pub fn measure(viewer: &Viewer) -> Result<Table> {
     let mut table = Table::default();
     for (column, name) in SCENES.into_iter().enumerate() {
         let scene = write(viewer, name)? + " --size 96x96";
-        let truth = viewer.render(&format!("{scene} --lighting traced --model reference --samples 256"))?;
+        let truth = Truth { name, samples: 256, is_checked: column == 1 };
+        let truth = truth.picture(viewer, &format!("{scene} --lighting traced"), SQUARE)?;
         for (errors, (_, options)) in table.iter_mut().zip(ROWS) {
             errors[column] = 100.0 * error(&viewer.render(&format!("{scene} {options}"))?, &truth, SQUARE);
         }

@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, TAU};
 use std::fmt::Debug;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 /// The summed absolute error over the summed truth. It is NaN if the two differ in length.
 pub fn relative_error(values: impl IntoIterator<Item = Vec3>, truth: impl IntoIterator<Item = Vec3>) -> f32 {
@@ -68,6 +68,14 @@ pub fn assert_below(figure: f32, limit: f32, what: impl Debug) {
 #[track_caller]
 pub fn assert_pinned(error: f32, measured: f32, what: impl Debug) {
     assert!((error - measured).abs() <= 0.05 * measured + 0.002, "{what:?}: {error:.4} was measured as {measured}");
+}
+
+/// The means of boxes of `side` × `side` pixels, row by row.
+pub fn box_means(rows: &[Vec<Vec4>], side: usize) -> Vec<Vec4> {
+    let mean = |band: &[Vec<Vec4>], left: usize| {
+        band.iter().flat_map(|row| &row[left..left + side]).sum::<Vec4>() / (side * side) as f32
+    };
+    rows.chunks_exact(side).flat_map(|band| (0..band[0].len() / side).map(move |x| mean(band, x * side))).collect()
 }
 
 #[cfg(test)]

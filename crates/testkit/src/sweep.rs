@@ -6,8 +6,8 @@ use anyhow::Result;
 use fastrand::Rng;
 use glam::Vec3;
 
-use crate::accuracy::{SIDE, squares};
-use crate::{Viewer, relative_error};
+use crate::accuracy::{SIDE, SQUARE, squares};
+use crate::{Truth, Viewer, relative_error};
 
 /// Makes the text of the material file of this number.
 type Maker = fn(&mut Rng, usize) -> String;
@@ -95,15 +95,15 @@ fn dark(rng: &mut Rng, _: usize) -> String {
     format!("[base]\nalbedo = {}\n", between(rng, 0.0, 0.03)) + &coat(plain(rng, [1.3, 2.0], [0.02, 0.55]))
 }
 
-/// A sphere's error in percent, against a reference of so many paths for each pixel.
-fn error(viewer: &Viewer, options: &str, samples: u32) -> Result<f32> {
+/// A sphere's error in percent, against the reference.
+fn error(viewer: &Viewer, options: &str, truth: Truth) -> Result<f32> {
     let scene = format!("--shape sphere --ortho 2 --eye 1,1,5 --target 0,0,0 --size {SIDE}x{SIDE} {options}");
-    let truth = viewer.render(&format!("{scene} --model reference --samples {samples}"))?;
+    let truth = truth.picture(viewer, &scene, SQUARE)?;
     Ok(100.0 * relative_error(squares(&viewer.render(&scene)?, 0), squares(&truth, 0)))
 }
 
-/// The errors of a kind's first so many materials, each under another light.
-pub fn materials(viewer: &Viewer, make: Maker, count: usize, samples: u32) -> Result<Vec<f32>> {
+/// The errors of the first `count` materials of one of [`KINDS`], each under another light.
+pub fn materials(viewer: &Viewer, kind: usize, count: usize, samples: u32) -> Result<Vec<f32>> {
     let waves = |x: u32, y: u32| {
         let wave = |(across, down): (f32, f32)| (TAU * (across * x as f32 + down * y as f32) / 256.0 + down).sin();
         [(3.0, 2.0), (2.0, -4.0), (1.0, 5.0)].map(|turns| (127.5 + 127.5 * wave(turns)) as u8).into()
@@ -111,9 +111,13 @@ pub fn materials(viewer: &Viewer, make: Maker, count: usize, samples: u32) -> Re
     image::RgbImage::from_fn(256, 128, waves).save(viewer.path("waves.png"))?;
     let mut rng = Rng::with_seed(14_142);
     let case = |index: usize| {
-        let material = viewer.material(&make(&mut rng, index))?;
+        let material = viewer.material(&KINDS[kind].1(&mut rng, index))?;
         let light = format!("--env {} --env-rotation {}", ENVIRONMENTS[index % ENVIRONMENTS.len()], rng.u32(..360));
-        error(viewer, &format!("{material} {light}"), samples)
+        error(
+            viewer,
+            &format!("{material} {light}"),
+            Truth { name: &format!("hard-{kind}-{index}"), samples, is_checked: kind + index == 1 },
+        )
     };
     (0..count).map(case).collect()
 }
@@ -141,14 +145,15 @@ pub fn lamps(viewer: &Viewer, alpha: f32, samples: u32) -> Result<[f32; 3]> {
         Vec3::new(turn.cos(), 0.0, turn.sin()) * (1.0 - height * height).sqrt() + Vec3::Y * height
     };
     let options = format!("--albedo 0.01 --ior 1.5 --transmittance 1 --alpha {alpha} --env room.exr");
-    let under = |lit: &[Vec3]| {
+    let error = |name: &str| error(viewer, &options, Truth { name, samples, is_checked: name == "lamps-all" });
+    let under = |name: &str, lit: &[Vec3]| {
         write_room(viewer, |toward| lit.iter().any(|lamp| toward.angle_between(*lamp) < 0.05))?;
-        error(viewer, &options, samples)
+        error(name)
     };
-    let pairs = (0..LAMPS / 2).map(|index| under(&[lamp(index), lamp(index + LAMPS / 2)]));
+    let pairs = (0..LAMPS / 2).map(|index| under(&format!("lamps-{index}"), &[lamp(index), lamp(index + LAMPS / 2)]));
     let pairs = pairs.sum::<Result<f32>>()? / (LAMPS / 2) as f32;
-    let dozen = under(&std::array::from_fn::<_, LAMPS, _>(lamp))?;
+    let dozen = under("lamps-all", &std::array::from_fn::<_, LAMPS, _>(lamp))?;
     let (axis, middle) = (Vec3::new(0.3, 0.8, 0.52).normalize(), Vec3::new(0.0, 0.52, -0.8).normalize());
     write_room(viewer, |toward| toward.dot(axis).abs() < 0.025 && toward.dot(middle) > 0.5)?;
-    Ok([pairs, dozen, error(viewer, &options, samples)?])
+    Ok([pairs, dozen, error("lamps-strip")?])
 }

@@ -10,6 +10,9 @@ use glam::{Vec3, Vec4};
 pub struct Viewer {
     /// An absolute path.
     pub binary: PathBuf,
+    /// Whether it saves time as the tests do: a [`crate::Truth`] is read from its file, and measurements share
+    /// processes.
+    pub is_for_tests: bool,
     scratch: tempfile::TempDir,
 }
 
@@ -20,10 +23,19 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
+pub(crate) fn read_exr(path: &Path) -> Result<Vec<Vec<Vec4>>> {
+    let picture = exr::prelude::read_first_rgba_layer_from_file(
+        path,
+        |size, _| vec![vec![Vec4::ZERO; size.0]; size.1],
+        |rows, at, pixel: (f32, f32, f32, f32)| rows[at.1][at.0] = pixel.into(),
+    )?;
+    Ok(picture.layer_data.channel_data.pixels)
+}
+
 impl Viewer {
     /// With a new, empty folder.
     pub fn new(binary: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { binary: std::path::absolute(binary)?, scratch: tempfile::tempdir()? })
+        Ok(Self { binary: std::path::absolute(binary)?, is_for_tests: false, scratch: tempfile::tempdir()? })
     }
 
     /// A file in the folder.
@@ -50,17 +62,16 @@ impl Viewer {
 
     /// What it prints.
     pub fn run(&self, words: &str) -> Result<String> {
-        output(&mut self.command(words))
+        let is_shared =
+            self.is_for_tests && ["render ", "eval ", "convert "].iter().any(|name| words.starts_with(name));
+        let shared = is_shared.then(|| crate::batch::run(&self.binary, self.scratch.path(), words)).flatten();
+        // A command that fails runs again in a process of its own, which gives its error.
+        shared.map_or_else(|| output(&mut self.command(words)), Ok)
     }
 
     /// An EXR file in the folder, as rows from the top.
     pub fn read_exr(&self, name: &str) -> Result<Vec<Vec<Vec4>>> {
-        let picture = exr::prelude::read_first_rgba_layer_from_file(
-            self.path(name),
-            |size, _| vec![vec![Vec4::ZERO; size.0]; size.1],
-            |rows, at, pixel: (f32, f32, f32, f32)| rows[at.1][at.0] = pixel.into(),
-        )?;
-        Ok(picture.layer_data.channel_data.pixels)
+        read_exr(&self.path(name))
     }
 
     /// A linear picture, as rows from the top.

@@ -66,7 +66,7 @@ impl Times {
     }
 }
 
-/// Each view's times over so many frames, after a few that warm up.
+/// Each view's times over this many frames, after a few that warm up.
 pub fn measure(
     renderer: &Renderer,
     scene: &mut GpuScene,

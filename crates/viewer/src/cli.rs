@@ -4,6 +4,7 @@ mod gpu_choice;
 mod options;
 mod reading;
 pub mod saved_scene;
+pub(crate) mod usage;
 mod values;
 
 use std::path::PathBuf;
@@ -11,8 +12,9 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand, ValueEnum};
 
 pub use self::gpu_choice::GpuChoice;
-pub use self::options::{Options, Usage, Viewpoint};
+pub use self::options::{Options, Viewpoint};
 pub use self::reading::read;
+pub use self::usage::Usage;
 pub use self::values::{LARGEST_SIDE, color, number};
 use crate::output::MOST_FRAMES;
 
@@ -48,7 +50,7 @@ pub enum Command {
         /// Where to write it: .png is tone-mapped sRGB, .exr is linear radiance with coverage in alpha
         #[arg(short, long, value_name = "OUT")]
         output: PathBuf,
-        /// So many frames, once round the mesh: one .gif or .apng that loops, or numbered .png or .exr files
+        /// This many frames, once round the mesh: one .gif or .apng that loops, or numbered .png or .exr files
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_FRAMES)))]
         turntable: Option<u32>,
         #[command(flatten)]
@@ -131,6 +133,9 @@ pub enum Command {
     /// Prints, as JSON by name, every kind of shader that can be built. For this project's own tools.
     #[command(hide = true)]
     Shaders,
+    /// Runs a command for each line of standard input, on one device. For this project's own tests.
+    #[command(hide = true)]
+    Batch,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -5,19 +5,18 @@ mod convert;
 mod eval;
 mod export;
 mod info;
+pub(crate) mod loading;
+pub(crate) mod printing;
 mod render;
 mod selftest;
 
-use std::io::Write;
-use std::sync::Arc;
-
 use anyhow::{Context, Result};
 use clap::CommandFactory;
-use renderer::{GpuEnvironment, GpuMesh, GpuScene, Program, Renderer, catalogue, gpu};
-use scene::{Material, Mesh};
+use renderer::{Program, catalogue, gpu};
 
-use crate::cli::{Cli, Command, Options};
-use crate::inputs::{self, Inputs};
+use self::printing::print;
+use crate::cli::{self, Cli, Command};
+use crate::kept;
 use crate::output::Output;
 
 pub fn run(command: Command) -> Result<()> {
@@ -33,6 +32,7 @@ pub fn run(command: Command) -> Result<()> {
             let programs = catalogue::programs().into_iter().map(|(name, program)| (name, describe_program(&program)));
             print(programs.collect::<serde_json::Value>())
         }
+        Command::Batch => batch(),
         Command::Convert { output, options } => convert::run(output, &options),
         Command::Export { lang, material, output } => export::run(lang.into(), material.as_deref(), &output),
         Command::Selftest { only, gpu } => selftest::run(&gpu, only.as_deref()),
@@ -55,37 +55,22 @@ pub fn run(command: Command) -> Result<()> {
     }
 }
 
+/// Each line is a JSON list of a working folder and a command's arguments. A line with one NUL follows the output of
+/// each command that succeeds, and the first that fails ends the batch.
+fn batch() -> Result<()> {
+    kept::keep(true);
+    let outcome = std::io::stdin().lines().try_for_each(|line| {
+        let words: Vec<String> = serde_json::from_str(&line?)?;
+        std::env::set_current_dir(words.first().context("a line of the batch is empty")?)?;
+        // The folder stands where the program's name would.
+        run(cli::read(words.into_iter().map(Into::into).collect())?.command.context("a line has no command")?)?;
+        print('\0')
+    });
+    kept::keep(false);
+    outcome
+}
+
 fn describe_program(program: &Program) -> serde_json::Value {
     let (source, constants) = program.source();
     serde_json::json!({ "source": source, "entry_points": program.entry_points(), "constants": constants })
-}
-
-fn print(text: impl std::fmt::Display) -> Result<()> {
-    Ok(writeln!(std::io::stdout().lock(), "{text}")?)
-}
-
-/// Reads everything that the options name, and puts it on the GPU. The mesh is read while the environment is filtered.
-/// `accept` may refuse what was read, before the GPU is given it.
-fn load_scene(
-    options: &Options,
-    mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Send,
-    accept: impl FnOnce(&Mesh, &[Material]) -> Result<()>,
-) -> Result<(Renderer, GpuScene)> {
-    let inputs = Inputs::new(options)?;
-    let light = || {
-        let environment = inputs::environment(&inputs.environment)?;
-        inputs::report(Some(&inputs.environment), &environment.warnings);
-        let renderer = options.gpu.headless_renderer()?;
-        anyhow::Ok((GpuEnvironment::new(&renderer.gpu, &environment, options.split_sum)?, renderer))
-    };
-    let (assigned, lit) = rayon::join(|| inputs.assign_materials(mesh(&inputs)?), light);
-    let ((mesh, materials), (environment, renderer)) = (assigned?, lit?);
-    accept(&mesh, &materials)?;
-    let name = inputs.mesh.as_ref().map(inputs::Named::label).unwrap_or_default();
-    let mesh = GpuMesh::new(&renderer.gpu, &mesh).context(name)?;
-    let view = options.view(1)?;
-    if let Some(error) = mesh.check_tracing().err().filter(|_| view.needs_rays()) {
-        inputs::report(inputs.mesh.as_ref(), &[error.to_string()]);
-    }
-    Ok((renderer, GpuScene::new(Arc::new(mesh), Arc::new(environment), materials)))
 }

@@ -168,9 +168,9 @@ fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>)
 
 /// A point of a mesh's world, in the coordinates of its file.
 pub fn in_file(point: Vec3, origin: DVec3) -> [f64; 3] {
-    // Through text, so that 0.1 is not written as 0.10000000149.
-    let decimal = |text: String| text.parse::<f64>().unwrap_or_default();
-    [0, 1, 2].map(|axis| decimal(format!("{:.14e}", origin[axis] + decimal(point[axis].to_string()))))
+    // The sum is rounded to 15 digits, which hides the error of adding the two.
+    let sum = |axis: usize| origin[axis] + scene::decimal(point[axis]);
+    [0, 1, 2].map(|axis| format!("{:.14e}", sum(axis)).parse().unwrap_or_default())
 }
 
 /// `up` and `variant` are those of a file. What is built in stands upright.

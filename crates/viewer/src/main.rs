@@ -8,6 +8,7 @@ mod cli;
 mod commands;
 mod gltf_output;
 mod inputs;
+mod kept;
 mod memory;
 mod output;
 mod selftest;

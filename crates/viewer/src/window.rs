@@ -36,7 +36,7 @@ use self::action::Action;
 use self::graphics::{Graphics, Outages};
 use self::jobs::Wake;
 use self::messages::Severity;
-use self::panels::Panels;
+use self::panels::state::Panels;
 use self::session::Session;
 use crate::cli::Options;
 use crate::inputs::Inputs;

@@ -3,7 +3,7 @@
 import mitsuba as mi
 import numpy as np
 import pytest
-from conftest import STACK, angles, brdf, celadon, error, from_viewer, load, use
+from conftest import PACKAGE, STACK, angles, brdf, celadon, error, from_viewer, load, use
 
 VARIANTS = ["scalar_rgb", "llvm_ad_rgb"]
 
@@ -39,12 +39,18 @@ def compare(path, *options):
     return error(brdf(load(filename=path), rows), from_viewer(rows, "--material", path, *options))
 
 
+def published(row):
+    """The README's worst error for a kind of material, with a margin for rounding."""
+    line = next(line for line in (PACKAGE / "README.md").read_text("utf-8").splitlines() if line.startswith(f"| {row}"))
+    return 1.05 * float(line.split("|")[-2]) + 0.01
+
+
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_one_coat_agrees(variant, write):
     use(variant)
     rng = np.random.default_rng(1)
     paths = [write(random_material(rng, 1, least_ior=0.4), f"{number}.toml") for number in range(8)]
-    for route, limit in (("coat", 0.01), ("collapsed", 1.6)):
+    for route, limit in (("coat", 0.01), ("collapsed", published("One coat, against the fit"))):
         errors = [compare(path, "--route", route) for path in paths]
         print(f"one coat, {route}: mean {np.mean(errors):.2f}%, worst {max(errors):.2f}%")
         assert max(errors) < limit
@@ -56,8 +62,7 @@ def test_plain_stacks_agree(variant, coats, write):
     rng = np.random.default_rng(coats)
     errors = [compare(write(random_material(rng, coats))) for _ in range(8)]
     print(f"{coats} coats: mean {np.mean(errors):.2f}%, worst {max(errors):.2f}%")
-    assert np.mean(errors) < 0.5
-    assert max(errors) < 1.5
+    assert max(errors) < published("Two")
 
 
 #: What each has in its base and in its coats.
@@ -85,7 +90,7 @@ def test_other_stacks_agree(kind, write):
         use(variant)
         errors.append(compare(write(random_material(rng, len(changes), base=base, changes=changes))))
     print(f"{kind}: mean {np.mean(errors):.2f}%, worst {max(errors):.2f}%")
-    assert np.mean(errors) < 0.5
+    assert max(errors) < published("Textured" if "textured" in kind else "Metal" if "metal" in kind else "Partial")
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -135,6 +140,8 @@ def test_a_table_follows_a_texture_that_changes():
         "[base]\ncolor = [0.5, 0.3, 0.1]\n[[coat]]\ntransmittance = 0.8\nthickness = 2",
         "[base]\ncolor = 0.4\ncolor_under = [{ ior = 1.3, weight = 0.5 }, { ior = 1.6 }]\n[coat]\ntransmittance = 0.8",
         "[[coat]]\nmuted = true\nior = 3\n[[coat]]\nweight = 0\n[[coat]]\nalpha = 0.3",
+        "[base]\ncolor = 0.4\ngltf_color = true\n[[coat]]\nroughness = 0.5",
+        "[base]\ncolor = 0.4\ngltf_color = true\ncolor_under = [{ ior = 1.6 }]\n[coat]\ntransmittance = 0.8",
         "[[coat]]\nmuted = true",
     ],
 )

@@ -14,7 +14,7 @@ from conftest import PACKAGE, STACK, angles, brdf, load
     [
         ("", "empty"),
         ("[base\n", "line 1"),
-        ("version = 3", "update"),
+        ("version = 99", "update"),
         ("[base]\nalbdo = 1", "albdo"),
         ("[base]\nalbedo = 2", "use 0 to 1"),
         ("[base]\nalbedo = [1, 1]", "one number or 3"),

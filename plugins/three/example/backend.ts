@@ -21,7 +21,7 @@ async function webgl(): Promise<Backend> {
   return {
     renderer,
     room: new THREE.PMREMGenerator(renderer).fromScene(new RoomEnvironment()).texture,
-    celadon: () => new CeladonMaterial(),
+    celadon: () => new CeladonMaterial({ solveInWorker: true }),
     picture: async (scene, camera, size) => {
       const pixels = new Float32Array(4 * size * size);
       target.setSize(size, size);
@@ -41,7 +41,7 @@ async function webgpu(): Promise<Backend> {
   return {
     renderer,
     room: new nodes.PMREMGenerator(renderer).fromScene(new RoomEnvironment()).texture,
-    celadon: () => new CeladonMaterial(),
+    celadon: () => new CeladonMaterial({ solveInWorker: true }),
     picture: (scene, camera, size) => {
       target.setSize(size, size);
       renderer.setRenderTarget(target);

@@ -42,9 +42,11 @@ function field(name: string): string {
 
 async function update(): Promise<void> {
   const [celadon, physical] = materials;
-  const [ior, roughness, thickness] = ["ior", "roughness", "thickness"].map((name) => Number(field(name)));
+  const [ior, roughness, thickness, weight] = ["ior", "roughness", "thickness", "varnish"].map((name) => Number(field(name)));
   celadon.albedo = field("albedo");
   celadon.coats = [{ ior, alpha: roughness * roughness, transmittance: field("tint"), thickness }];
+  // A second coat that covers only a part needs a table, which the worker solves.
+  if (weight > 0) celadon.coats.unshift({ ior: 1.4, alpha: 0.003, transmittance: 1, weight });
   // A clearcoat has no index of its own, so its weight carries the difference in reflectance as far as it can.
   physical.clearcoat = Math.min(((ior - 1) / (ior + 1)) ** 2 / 0.04, 1);
   physical.clearcoatRoughness = roughness;
@@ -63,6 +65,7 @@ function requestUpdate(): void {
 }
 
 form.addEventListener("input", requestUpdate);
+materials[0].addEventListener("solved", requestUpdate);
 controls.addEventListener("change", () => whenFree(draw));
 new ResizeObserver(() => {
   whenFree(() => renderer.setSize(view.clientWidth, view.clientHeight));

@@ -3,12 +3,14 @@
 import { type Material, type MeshStandardMaterial, NoColorSpace, SRGBColorSpace, type Texture } from "three";
 import type { GLTFLoaderPlugin, GLTFParser } from "three/addons/loaders/GLTFLoader.js";
 
+import { COAT, type CoatInputs } from "./generated/parameters.js";
+import { COAT_KEYS } from "./layout.js";
 import type { CeladonCoat, CeladonMap, CeladonParameters, Triple } from "./parameters.js";
 
 const EXTENSION = "CELADON_materials_coats";
 const VERSION = 1;
 
-/** What a Celadon material takes from the plain one as it is. */
+/** The properties that a Celadon material copies from the plain glTF material. */
 const SHARED = [
   ...["name", "userData", "side", "transparent", "depthWrite", "alphaTest", "opacity"],
   ...["emissive", "emissiveIntensity", "emissiveMap", "aoMap", "aoMapIntensity"],
@@ -32,9 +34,8 @@ interface Layers {
     gltfColor?: boolean;
     coloring?: CeladonParameters["coloring"];
   };
-  coats: (Partial<Record<"ior" | "alpha" | "roughness" | "thickness" | "weight", Definition<number>>> & {
-    transmittance?: Definition<Triple>;
-    normal?: MapDefinition;
+  coats: (Partial<CoatInputs<Definition<number>, Definition<Triple>, MapDefinition>> & {
+    roughness?: Definition<number>;
     relative?: boolean;
   })[];
 }
@@ -49,10 +50,14 @@ interface Extension extends Layers {
 
 export abstract class CoatsPlugin implements GLTFLoaderPlugin {
   readonly name = EXTENSION;
-  /** Like reads share a texture, since a shader has few. */
+  /** Equal reads share a texture, since a shader can bind only a few. */
   private readonly textures = new Map<string, Promise<Texture | undefined>>();
 
-  constructor(private readonly parser: GLTFParser) {}
+  /** `options` are given to every material that it makes. */
+  constructor(
+    private readonly parser: GLTFParser,
+    private readonly options: Pick<CeladonParameters, "solveInWorker"> = {},
+  ) {}
 
   protected abstract create(parameters: CeladonParameters): Material;
 
@@ -60,7 +65,7 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
     const load = async (): Promise<Texture | undefined> => {
       const loaded: { map?: Texture } = {};
       await this.parser.assignTexture(loaded, "map", { index, texCoord, extensions });
-      // The plain material may read the same picture in the other colour space.
+      // The plain material may use the same image in the other colour space, so this is a clone.
       return loaded.map && Object.assign(loaded.map.clone(), { colorSpace: isColor ? SRGBColorSpace : NoColorSpace });
     };
     const key = JSON.stringify([index, texCoord, extensions, isColor]);
@@ -79,14 +84,13 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
   }
 
   private async coat(coat: Layers["coats"][number]): Promise<Partial<CeladonCoat>> {
-    const numbers = [coat.ior, coat.roughness ?? coat.alpha, coat.thickness, coat.weight];
-    const [transmittance, normal, [ior, alpha, thickness, weight]] = await Promise.all([
-      this.input(coat.transmittance, true),
-      this.input<never>(coat.normal),
-      Promise.all(numbers.map((own) => this.input(own))),
-    ]);
-    const perceptual = coat.roughness !== undefined;
-    return { ior, alpha, transmittance, thickness, weight, normal, relative: coat.relative, perceptual };
+    const given = { ...coat, alpha: coat.roughness ?? coat.alpha };
+    const read = async (key: keyof typeof COAT): Promise<[string, unknown]> => [
+      key,
+      await this.input<unknown>(given[key], COAT[key].kind === "color"),
+    ];
+    const inputs = Object.fromEntries(await Promise.all(COAT_KEYS.map(read)));
+    return { ...inputs, relative: coat.relative, perceptual: coat.roughness !== undefined };
   }
 
   private async material(index: number, extension: Extension): Promise<Material> {
@@ -100,6 +104,7 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
     ]);
     const colors = extension.bakedColors ? "_celadon_color" : "color";
     const material = this.create({
+      ...this.options,
       albedo,
       apparent: base.color !== undefined,
       gltfColor: base.gltfColor,

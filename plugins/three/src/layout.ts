@@ -2,6 +2,7 @@
 
 import { ClampToEdgeWrapping, Color, MirroredRepeatWrapping, RepeatWrapping, type Texture, Vector3 } from "three";
 
+import { BASE, COAT } from "./generated/parameters.js";
 import {
   asMap,
   type CeladonCoat,
@@ -12,10 +13,10 @@ import {
   readColor,
   type Triple,
 } from "./parameters.js";
-import { chooseRoute, type Route } from "./route.js";
-import { Solved } from "./solved.js";
+import { type Route, Solved } from "./solved.js";
+import type { Description, Spread } from "./solver.js";
+import { meanOf } from "./texture-mean.js";
 
-const MOST_COATS = 4;
 /**
  * How many textures a material's maps may bind. WebGL 2 and WebGPU promise 16: our tables take four, which leaves six for
  * three.js's own maps, environment and shadows. With more maps than this, the last binding is an array of all the rest.
@@ -25,34 +26,19 @@ const MAP_BINDINGS = 6;
 const LARGEST_LAYER = 2048;
 const WRAPS: number[] = [RepeatWrapping, ClampToEdgeWrapping, MirroredRepeatWrapping];
 
-interface Kind {
-  /** The least and the greatest value. */
-  bounds: [number, number];
-  /** Of a map that gives none. */
-  range: [number, number];
-  channels: 1 | 3;
-}
-
-const SHARE: Kind = { bounds: [0, 1], range: [0, 1], channels: 1 };
-const COLOR: Kind = { ...SHARE, channels: 3 };
-const IOR: Kind = { bounds: [0.25, 4], range: [1, 2], channels: 1 };
-const THICKNESS: Kind = { ...SHARE, bounds: [0, 100] };
-const NORMAL: Kind = { bounds: [-100, 100], range: [-1, 1], channels: 3 };
+type Parameter = (typeof BASE)[keyof typeof BASE] | (typeof COAT)[keyof typeof COAT];
+export const COAT_KEYS = Object.keys(COAT) as (keyof typeof COAT)[];
 
 /** How the shader reads one input. */
 export interface Read {
   /** The uniform that is its value, or the low end of its range. The next one is the span of that. */
   uniform: number;
-  map?: { source: number | string; swizzle: string; bounds: [number, number]; vRunsDown: boolean };
+  map?: { source: number | string; swizzle: string; bounds: readonly number[]; vRunsDown: boolean };
 }
 
-export interface CoatLayout {
-  ior: Read;
-  alpha: Read;
-  transmittance: Read;
-  thickness?: Read;
-  weight?: Read;
-  normal?: Read;
+/** A parameter that the coat does not have, or a weight of 1, is absent. */
+export interface CoatLayout extends Partial<Record<keyof typeof COAT, Read>> {
+  /** The `flags` argument of `make_coat`. */
   flags: [number, number, number];
 }
 
@@ -66,7 +52,7 @@ export interface InputLayout {
   normal?: Read;
   coats: CoatLayout[];
   flags: [number, number, number];
-  /** Each texture's set of coordinates. */
+  /** Each texture's UV set. */
   uvSets: number[];
 }
 
@@ -94,21 +80,25 @@ function setVector(target: Vector3, value: number | Triple | Color): Vector3 {
 export class Values {
   readonly uniforms: Vector3[] = [];
   readonly textures: Texture[] = [];
-  readonly solved = new Solved();
+  readonly solved: Solved;
   /** The textures that share an array, and the size of its layers. */
   layered: Texture[] = [];
   layerSize = [1, 1];
   private count = 0;
 
+  constructor(onSolved: () => void) {
+    this.solved = new Solved(onSolved);
+  }
+
   private next(): Vector3 {
     return (this.uniforms[this.count++] ??= new Vector3());
   }
 
-  private readMap(map: CeladonMap, { bounds, range, channels }: Kind): Read["map"] {
+  private readMap(map: CeladonMap, { bounds, range, kind }: Parameter): Read["map"] {
     const [low, high] = map.range ?? range;
     const start = setVector(this.next(), low);
     setVector(this.next(), high).sub(start);
-    const { texture, attribute, channel = channels === 1 ? "r" : undefined } = map;
+    const { texture, attribute, channel = kind === "number" ? "r" : undefined } = map;
     if (texture && !this.textures.includes(texture)) this.textures.push(texture);
     const source = texture ? this.textures.indexOf(texture) : attribute;
     if (source === undefined) throw new TypeError("CeladonMaterial: a map is empty; give it a texture or an attribute");
@@ -118,28 +108,53 @@ export class Values {
     return { source, swizzle: channel?.repeat(3) ?? "rgb", bounds, vRunsDown: map.vRunsDown ?? false };
   }
 
-  private read(input: ColorInput, kind: Kind): Read {
+  private read(input: ColorInput, parameter: Parameter): Read {
     const uniform = this.count;
-    if (isMap(input)) return { uniform, map: this.readMap(asMap(input), kind) };
-    const value = kind.channels === 1 && typeof input === "number" ? input : readColor(input, scratch);
-    setVector(this.next(), value).clampScalar(...kind.bounds);
+    if (isMap(input)) return { uniform, map: this.readMap(asMap(input), parameter) };
+    const value = parameter.kind === "number" && typeof input === "number" ? input : readColor(input, scratch);
+    setVector(this.next(), value).clampScalar(parameter.bounds[0], parameter.bounds[1]);
     return { uniform };
   }
 
-  private readAny(input: ColorInput | null | undefined, kind: Kind): Read | undefined {
-    return input === undefined || input === null ? undefined : this.read(input, kind);
+  private readAny(input: ColorInput | null | undefined, parameter: Parameter): Read | undefined {
+    return input === undefined || input === null ? undefined : this.read(input, parameter);
   }
 
   private readCoat(coat: CeladonCoat): CoatLayout {
+    const given = { ...coat, weight: coat.weight === 1 ? undefined : coat.weight };
+    const reads = COAT_KEYS.map((key) => [key, this.readAny(given[key], COAT[key])]);
+    const flags = [coat.relative ?? false, coat.perceptual ?? false, coat.thickness !== undefined].map(Number);
+    return { ...Object.fromEntries(reads), flags };
+  }
+
+  /** An input's mean and range, as the solver takes them. */
+  private spread({ uniform, map }: Read): Spread {
+    const low = [...this.uniforms[uniform]];
+    if (!map) return { mean: low };
+    const span = [...this.uniforms[uniform + 1]];
+    const texel = meanOf(typeof map.source === "number" ? this.textures[map.source] : undefined);
+    const ends = [...low, ...low.map((start, channel) => start + span[channel])];
     return {
-      ior: this.read(coat.ior ?? 1.5, IOR),
-      alpha: this.read(coat.alpha ?? 0.1, SHARE),
-      transmittance: this.read(coat.transmittance ?? 1, COLOR),
-      thickness: this.readAny(coat.thickness, THICKNESS),
-      weight: coat.weight === 1 ? undefined : this.readAny(coat.weight, SHARE),
-      normal: this.readAny(coat.normal, NORMAL),
-      flags: [Number(coat.relative ?? false), Number(coat.perceptual ?? false), 0],
+      mean: low.map((start, channel) => start + span[channel] * texel["rgba".indexOf(map.swizzle[channel])]),
+      range: [Math.min(...ends), Math.max(...ends)],
     };
+  }
+
+  /**
+   * Describes the material to the solver. Values that no solution depends on are left out, so that they are free to
+   * change.
+   */
+  private describe(inputs: InputLayout, scattering: string): Description {
+    const varying: Spread = { mean: [0, 0, 0], range: [0, 1] };
+    const base: Description["base"] = inputs.normal ? { normal: varying } : {};
+    if (inputs.metallic) base.metallic = varying;
+    if (inputs.metallic && inputs.coats.length > 1) base.albedo = { ...varying, mean: this.spread(inputs.albedo).mean };
+    const coats = inputs.coats.map(({ flags, normal, ...reads }) => {
+      const spreads = Object.entries(reads).flatMap(([key, read]) => (read ? [[key, this.spread(read)]] : []));
+      const forms = { relative: flags[0] > 0, perceptual: flags[1] > 0 };
+      return { ...Object.fromEntries(spreads), ...(normal && { normal: varying }), ...forms };
+    });
+    return { base, coats, scattering };
   }
 
   private chooseLayers(): Layout["layers"] {
@@ -157,23 +172,20 @@ export class Values {
   /** Takes a material's values as they are now, and says where it has put them. */
   update(material: CeladonProperties): Layout {
     const { coats, coloring, albedoFactor } = material;
-    if (coats.length < 1 || coats.length > MOST_COATS) {
-      throw new RangeError(`CeladonMaterial: there are ${coats.length} coats; use one to four`);
-    }
     this.count = this.textures.length = 0;
     const apparent = material.apparent && !coloring;
     const inputs: InputLayout = {
-      albedo: this.read(material.albedo, COLOR),
+      albedo: this.read(material.albedo, BASE.albedo),
       albedoFactor,
-      coloring: coloring ? [this.read(coloring.roundTrip, COLOR), this.read(coloring.returned, COLOR)] : undefined,
-      metallic: material.metallic === 0 ? undefined : this.read(material.metallic, SHARE),
-      normal: this.readAny(material.baseNormal, NORMAL),
+      coloring: coloring ? [this.read(coloring.roundTrip, BASE.albedo), this.read(coloring.returned, BASE.albedo)] : undefined,
+      metallic: material.metallic === 0 ? undefined : this.read(material.metallic, BASE.metallic),
+      normal: this.readAny(material.baseNormal, BASE.normal),
       coats: coats.map((coat) => this.readCoat(coat)),
       flags: [Number(material.scattering !== "single"), Number(apparent), Number(apparent && material.gltfColor)],
       uvSets: this.textures.map((texture) => texture.channel),
     };
-    const [route, recipe] = chooseRoute(inputs, this.uniforms);
-    this.solved.update(route.name, recipe);
+    this.solved.update(this.describe(inputs, material.scattering), material.solveInWorker);
+    const { route } = this.solved;
     const vectors = [[this.solved.gathering, 0, 0], ...this.solved.vectors];
     const [gathering, ...solution] = vectors.map((vector) => (this.next().fromArray(vector), this.count - 1));
     const layers = this.chooseLayers();

@@ -1,6 +1,13 @@
 // The texture array that holds a material's maps beyond the first few, and drawing those into it.
 
-import { HalfFloatType, LinearMipmapLinearFilter, type RenderTarget, RepeatWrapping, type Texture } from "three";
+import {
+  HalfFloatType,
+  LinearFilter,
+  LinearMipmapLinearFilter,
+  type RenderTarget,
+  RepeatWrapping,
+  type Texture,
+} from "three";
 
 import type { Values } from "./layout.js";
 
@@ -9,12 +16,13 @@ export const ARRAY_OPTIONS = {
   type: HalfFloatType,
   wrapS: RepeatWrapping,
   wrapT: RepeatWrapping,
+  magFilter: LinearFilter,
   minFilter: LinearMipmapLinearFilter,
   generateMipmaps: true,
   depthBuffer: false,
 };
 
-/** What both renderers have. */
+/** The methods that WebGLRenderer and WebGPURenderer have in common. */
 interface Renderer<T> {
   xr: { enabled: boolean };
   getRenderTarget(): T | null;

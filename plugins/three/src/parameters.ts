@@ -2,6 +2,7 @@
 
 import { type Color, type ColorRepresentation, type Texture } from "three";
 
+import { BASE, COAT, type CoatInputs } from "./generated/parameters.js";
 import { Tint } from "./tint.js";
 
 /** Linear red, green and blue. */
@@ -17,7 +18,7 @@ export interface CeladonMap {
   channel?: "r" | "g" | "b" | "a";
   /** The parameter where the map is 0 and where it is 1. By default 0 to 1; 1 to 2 for `ior`; −1 to 1 for a normal. */
   range?: readonly [number | Triple | Color, number | Triple | Color];
-  /** For a normal map: whether v runs down the picture, as it does in glTF. */
+  /** For a normal map: whether v runs down the image, as it does in glTF. */
   vRunsDown?: boolean;
 }
 
@@ -26,20 +27,11 @@ export type NumberInput = number | MapInput;
 /** A number up to 1 is a linear grey, and a greater one is a hexadecimal colour. */
 export type ColorInput = ColorRepresentation | Triple | MapInput;
 
-/** One dielectric layer. */
-export interface CeladonCoat {
-  /** η over the outside, 0.25 to 4. */
-  ior: NumberInput;
-  /** GGX α, 0 to 1: the square of three.js's roughness. */
-  alpha: NumberInput;
-  /** τ, what one crossing along the normal lets through. */
-  transmittance: ColorInput;
-  /** The power that τ is raised to. */
-  thickness?: NumberInput;
-  /** The share of the surface that it covers. */
-  weight?: NumberInput;
-  /** Its own normal map. Without one the last coat follows the base, and the others the mesh. */
-  normal?: MapInput;
+type Inputs = CoatInputs<NumberInput, ColorInput, MapInput>;
+type Always = "ior" | "alpha" | "transmittance";
+
+/** One dielectric layer. Its `alpha` is GGX α, the square of three.js's roughness. */
+export interface CeladonCoat extends Pick<Inputs, Always>, Partial<Omit<Inputs, Always>> {
   /** Whether `ior` is over that of the coat above. */
   relative?: boolean;
   /** Whether `alpha` is √α. */
@@ -47,7 +39,7 @@ export interface CeladonCoat {
 }
 
 /** The coats and the base. `ior`, `alpha` and `transmittance` are the top coat's. */
-export interface CeladonProperties extends Pick<CeladonCoat, "ior" | "alpha" | "transmittance"> {
+export interface CeladonProperties extends Pick<CeladonCoat, Always> {
   /** ρ of the base. */
   albedo: ColorInput;
   /** Whether `albedo` is the colour to appear under even light, as three.js's `color` is. */
@@ -66,6 +58,8 @@ export interface CeladonProperties extends Pick<CeladonCoat, "ior" | "alpha" | "
   coats: CeladonCoat[];
   /** `"single"` loses the light that one microfacet sends into another. */
   scattering: "single" | "multiple";
+  /** Whether slow solutions are computed in a worker. The material dispatches `solved` when each arrives. */
+  solveInWorker: boolean;
 }
 
 export type CeladonParameters = Partial<Omit<CeladonProperties, "coats">> & { coats?: Partial<CeladonCoat>[] };
@@ -86,17 +80,18 @@ export function readColor(input: ColorRepresentation | Triple, target: Color): C
   return typeof input === "string" || "isColor" in input ? target.set(input) : target.fromArray(input);
 }
 
-/** A copy that shares only textures. */
+/** Copies an input. The copy shares only its texture with the original. */
 function copyMap<T>(input: T): T {
   return isMap(input) && !("isTexture" in input) ? { ...input } : input;
 }
 
-/** The same, with a plain colour as a `Color`. */
+/** Copies a colour input, and turns a constant into a `Color`. */
 function copyColor(input: ColorInput): ColorInput {
   return isMap(input) ? copyMap(input) : readColor(input, new Tint());
 }
 
-function copyCoat({ ior = 1.5, alpha = 0.1, transmittance = 1, ...rest }: Partial<CeladonCoat>): CeladonCoat {
+function copyCoat(coat: Partial<CeladonCoat>): CeladonCoat {
+  const { ior = COAT.ior.default, alpha = COAT.alpha.default, transmittance = COAT.transmittance.default, ...rest } = coat;
   const more = Object.fromEntries(Object.entries(rest).map(([key, input]) => [key, copyMap(input)]));
   return { ...more, ior: copyMap(ior), alpha: copyMap(alpha), transmittance: copyColor(transmittance) };
 }
@@ -104,7 +99,7 @@ function copyCoat({ ior = 1.5, alpha = 0.1, transmittance = 1, ...rest }: Partia
 /** Gives a material all of these properties, and returns the parameters that are three.js's own. */
 export function setProperties<T extends CeladonParameters>(material: CeladonProperties, parameters: T): object {
   const { albedo, apparent, gltfColor, coloring, albedoFactor, metallic, baseNormal, scattering, ...more } = parameters;
-  const { coats = [{}], ior, alpha, transmittance, ...rest } = more;
+  const { coats = [{}], ior, alpha, transmittance, solveInWorker, ...rest } = more;
   const [top, ...lower] = coats;
   if (top === undefined) throw new RangeError("CeladonMaterial: there are no coats; use one to four");
   const shorthand = {
@@ -113,13 +108,14 @@ export function setProperties<T extends CeladonParameters>(material: CeladonProp
     transmittance: transmittance ?? top.transmittance,
   };
   material.coats = [{ ...top, ...shorthand }, ...lower].map(copyCoat);
-  material.albedo = copyColor(albedo ?? 0.5);
+  material.albedo = copyColor(albedo ?? BASE.albedo.default);
   material.apparent = apparent ?? false;
   material.gltfColor = gltfColor ?? false;
   material.coloring = coloring ? { ...coloring } : null;
   material.albedoFactor = albedoFactor === undefined ? "color" : albedoFactor;
-  material.metallic = copyMap(metallic ?? 0);
+  material.metallic = copyMap(metallic ?? BASE.metallic.default);
   material.baseNormal = copyMap(baseNormal ?? null);
   material.scattering = scattering ?? "multiple";
+  material.solveInWorker = solveInWorker ?? false;
   return rest;
 }

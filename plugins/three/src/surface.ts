@@ -1,7 +1,8 @@
-// From a layout to the calls that build its surface, written once for both of three.js's ways to make a shader.
+// Turns a layout into the shader calls that build its surface. The same code serves GLSL text and TSL nodes.
 
-import type { CoatLayout, Layout, Read } from "./layout.js";
-import type { Route } from "./route.js";
+import { COAT } from "./generated/parameters.js";
+import { COAT_KEYS, type CoatLayout, type Layout, type Read } from "./layout.js";
+import type { Route } from "./solved.js";
 import type { Tables } from "./tables.js";
 
 /** Expressions of type `T`: GLSL text, or nodes. Directions are in view space. */
@@ -11,17 +12,17 @@ export interface Expressions<T> {
   /** A float, or a vector of several. */
   literal(...numbers: number[]): T;
   swizzle(value: T, components: string): T;
-  /** How a value changes to the next pixel, across and down. */
+  /** A value's screen-space derivatives in x and y. */
   slopes(value: T): [T, T];
   uniform(index: number): T;
-  /** A texture's coordinates, after its transform. */
+  /** A texture's UVs, after its transform. */
   uv(texture: number): T;
   /** RGBA from a texture or an attribute. */
   sample(source: number | string): T;
   /** three.js's own colour, and its normal after its own maps. */
   color: T;
   normal: T;
-  /** The mesh's. The tangent has 0 in w if there is none, and `side` is −1 on a back face. */
+  /** The mesh's normal, tangent and side. The tangent has 0 in w if there is none, and `side` is −1 on a back face. */
   meshNormal: T;
   tangent: T;
   side: T;
@@ -33,6 +34,7 @@ export interface Expressions<T> {
 
 /** The type of what a route prepares. */
 export function shadingType({ route }: Layout): string {
+  if (route.name === "tabulated") return "celadon_CeladonTabulatedPixel";
   return route.name === "stack" ? "celadon_StackPixel" : "celadon_Shading";
 }
 
@@ -53,7 +55,7 @@ function readTriple<T>({ uniform, map }: Read, e: Expressions<T>): T {
   return e.call("vec3", "in_range", e.uniform(uniform), e.uniform(uniform + 1), texel, ...bounds);
 }
 
-/** A normal map needs a texture, whose coordinates give its tangents. */
+/** Reads a normal map. It must be a texture, because its UVs give the tangents. */
 export function readNormal<T>(read: Read | undefined, otherwise: T, e: Expressions<T>): T {
   if (typeof read?.map?.source !== "number") return e.call("vec3", "shading_normal", otherwise, e.view);
   const slopes = [...e.slopes(e.position), ...e.slopes(e.uv(read.map.source)), e.literal(read.map.vRunsDown ? -1 : 1)];
@@ -63,14 +65,13 @@ export function readNormal<T>(read: Read | undefined, otherwise: T, e: Expressio
 
 function readSolution<T>({ flags, axes = [] }: Route, vectors: T[], top: T, e: Expressions<T>): T {
   if (flags) return e.call("celadon_CeladonCoats", "make_coats", ...vectors, top, e.literal(...flags));
-  const gains = [0, 1].map(() => e.call("celadon_Rational", "make_rational", ...vectors.splice(0, 3)));
   return axes.reduce(
-    (table, place) => e.call("celadon_Tabulated", "with_axis", table, e.literal(place), ...vectors.splice(0, 2)),
-    e.call("celadon_Tabulated", "make_table", ...gains, ...vectors.splice(0, 1)),
+    (table, place) => e.call("celadon_CeladonTable", "with_axis", table, e.literal(place), ...vectors.splice(0, 2)),
+    e.call("celadon_CeladonTable", "make_table", ...vectors.splice(0, 7)),
   );
 }
 
-/** All that depends only on the point that is being drawn, and the view. */
+/** Builds everything that depends only on the point being drawn and on the view. */
 export function prepareShading<T>(layout: Layout, e: Expressions<T>): T {
   const triple = (read: Read): T => readTriple(read, e);
   const number = (read: Read): T => e.swizzle(triple(read), "x");
@@ -94,16 +95,17 @@ export function prepareShading<T>(layout: Layout, e: Expressions<T>): T {
   const coat = (own: CoatLayout, index: number): T => {
     const isLast = index + 1 === layout.coats.length;
     const bent = isLast && !own.normal ? baseNormal : readNormal(own.normal, e.meshNormal, e);
-    const tint = triple(own.transmittance);
-    const transmittance = own.thickness ? e.call("vec3", "thickened", tint, number(own.thickness)) : tint;
-    const weight = own.weight ? number(own.weight) : e.literal(1);
-    const rest = [transmittance, weight, bent, ...e.slopes(bent), e.literal(...own.flags)];
-    return e.call("celadon_Coat", "make_coat", number(own.ior), number(own.alpha), ...rest);
+    const values = COAT_KEYS.flatMap((key) => {
+      const [read, { kind, default: otherwise }] = [own[key], COAT[key]];
+      if (kind === "normal") return [bent, ...e.slopes(bent)];
+      return [read ? triple(read) : e.literal(otherwise, otherwise, otherwise)];
+    });
+    return e.call("celadon_CoatValues", "make_coat", ...values, e.literal(...own.flags));
   };
   const coats = layout.coats.map(coat);
   const four = [0, 1, 2, 3].map((index) => coats[index] ?? coats[0]);
   const base = [albedo, metallic, baseNormal, e.literal(...layout.flags), e.literal(coats.length)];
-  const surface = e.call("celadon_Surface", "make_surface", ...base, ...four);
+  const surface = e.call("celadon_SurfaceValues", "make_surface", ...base, ...four);
   const solved =
     layout.solution.length > 0 ? [readSolution(layout.route, layout.solution.map(e.uniform), coats[0], e)] : [];
   return e.call(shadingType(layout), "prepare_shading", surface, e.view, ...solved, ...e.tables);

@@ -2,7 +2,7 @@
 
 import { Data3DTexture, DataArrayTexture, DataTexture, HalfFloatType, LinearFilter, type Texture } from "three";
 
-import { diffuse, directional, schlick } from "./generated/tables.js";
+import { ask } from "./solver.js";
 
 export interface Tables {
   directional: Data3DTexture;
@@ -10,11 +10,10 @@ export interface Tables {
   schlick: DataTexture;
 }
 
-function halves(base64: string): Uint16Array {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return new Uint16Array(bytes.buffer);
+/** A table's texels, width, height and depth. */
+function baked(table: keyof Tables): [Uint16Array, number, number, number] {
+  const { texels, size } = ask({ table });
+  return [texels, ...size!];
 }
 
 export function filtered<T extends Texture>(texture: T): T {
@@ -30,8 +29,8 @@ let made: Tables | undefined;
 
 export function tables(): Tables {
   return (made ??= {
-    directional: filtered(new Data3DTexture(halves(directional.texels), ...directional.size)),
-    diffuse: filtered(new DataArrayTexture(halves(diffuse.texels), ...diffuse.size)),
-    schlick: filtered(new DataTexture(halves(schlick.texels), schlick.size[0], schlick.size[1])),
+    directional: filtered(new Data3DTexture(...baked("directional"))),
+    diffuse: filtered(new DataArrayTexture(...baked("diffuse"))),
+    schlick: filtered(new DataTexture(...(baked("schlick").slice(0, 3) as [Uint16Array, number, number]))),
   });
 }

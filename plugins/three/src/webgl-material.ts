@@ -54,7 +54,7 @@ export class CeladonMaterial extends withCoats(MeshStandardMaterial, JSON_TYPE) 
   readonly isCeladonMaterial = true;
   /** As in a `ShaderMaterial`, for attributes that a subclass's shader adds. */
   defaultAttributeValues: Record<string, number[]> = {};
-  private readonly values = new Values();
+  private readonly values = new Values(() => this.dispatchEvent({ type: "solved" }));
   private readonly array = new MapArray<WebGLRenderTarget>(new WebGLArrayRenderTarget(1, 1, 1, ARRAY_OPTIONS));
   private layoutKey = "";
   /** The attributes that the geometry which is being drawn lacks. */

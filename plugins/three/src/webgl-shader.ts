@@ -91,18 +91,22 @@ function lighting(layout: Layout, uniforms: number): string {
     #else
       #define CELADON_COLOR vec4(1.0)
     #endif
-    #ifdef USE_TANGENT
-      // The handedness is taken from three.js's own frame, which it changes for BackSide.
+    #if defined(DOUBLE_SIDED)
+      #define CELADON_SIDE faceDirection
+    #elif defined(FLIP_SIDED)
+      #define CELADON_SIDE -1.0
+    #else
+      #define CELADON_SIDE 1.0
+    #endif
+    // For BackSide, three.js has turned the normal already but not the bitangent, which would flip the handedness.
+    #if defined(USE_TANGENT) && defined(FLIP_SIDED)
+      #define CELADON_TANGENT vec4(vTangent, -sign(dot(cross(vNormal, vTangent), vBitangent)))
+    #elif defined(USE_TANGENT)
       #define CELADON_TANGENT vec4(vTangent, sign(dot(cross(vNormal, vTangent), vBitangent)))
     #else
       #define CELADON_TANGENT vec4(0.0)
     #endif
-    #ifdef DOUBLE_SIDED
-      #define CELADON_SIDE faceDirection
-    #else
-      #define CELADON_SIDE 1.0
-    #endif
-    ${library[layout.route.name](layout.route.traits ?? 0)}
+    ${library[layout.route.name](layout.route.traits ?? [])}
     ${shadingType(layout)} celadonShading;
 
     void celadonDirect(const in IncidentLight light, ${declared}, inout ReflectedLight reflected) {

@@ -47,7 +47,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial, JSON_TY
 
   readonly isCeladonMaterial = true;
   // three.js neither copies nor compares what starts with an underscore.
-  private readonly _values = new Values();
+  private readonly _values = new Values(() => this.dispatchEvent({ type: "solved" }));
   private readonly _array = new MapArray(new RenderTarget(1, 1, { ...ARRAY_OPTIONS, depth: 2 }));
   private _environment: EnvironmentNode | null = null;
   private _render = -1;
@@ -65,14 +65,14 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial, JSON_TY
     return super.customProgramCacheKey() + (this._layoutKey = this.layoutKey());
   }
 
-  /** Materials of one key share their nodes, and so would share their textures. */
+  /** Materials with the same key share their nodes, so the key must include their textures. */
   private layoutKey(): string {
     const [layout, { textures, solved }] = [this._values.update(this), this._values];
     const made = [layout.solution.length > 0 && solved.response.id, layout.layers.length > 0 && this._array.target.texture.id];
     return JSON.stringify([layout, textures.map((own) => own.id), made]);
   }
 
-  /** Its values in this render; or none, if they are for another layout, whose shader comes with the next. */
+  /** Its values in this render. It returns nothing if they need another shader, which arrives with the next render. */
   private current(render: number): Values | undefined {
     if (render !== this._render) {
       this._render = render;

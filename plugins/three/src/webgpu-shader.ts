@@ -54,7 +54,7 @@ function member(type: string, value: Value, name: string): Value {
   return new Snippet(type, [value], ([text]) => `${text}.${name}`);
 }
 
-/** What the material's own uniforms and textures are read by. */
+/** The nodes that read the material's own uniforms and textures. */
 export interface Inputs extends Pick<Expressions<Value>, "uniform" | "uv"> {
   /** RGBA from a texture that has its own binding, and from a layer of the array. */
   texel(texture: number): Value;
@@ -65,7 +65,7 @@ export interface Inputs extends Pick<Expressions<Value>, "uniform" | "uv"> {
 export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs): Expressions<Value> {
   const { codes } = builder as Value;
   const isWgsl = "isWebGPUBackend" in builder.renderer.backend;
-  const source = (): string => (isWgsl ? wgsl : glsl)[layout.route.name](layout.route.traits ?? 0);
+  const source = (): string => (isWgsl ? wgsl : glsl)[layout.route.name](layout.route.traits ?? []);
   const library = libraries.get(codes) ?? new Library(isWgsl ? tsl.wgsl(source()) : tsl.glsl(source()));
   libraries.set(codes, library);
   const textures = { ...tables(), response: inputs.response };
@@ -116,7 +116,9 @@ export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs
   return e;
 }
 
-/** Makes an environment prefilter its texture as ever, but light nothing, since the lobes read that where they need. */
+/**
+ * Lets an environment prefilter its texture as usual, but stops it adding light, since our lobes read it themselves.
+ */
 export function unlit(environment: EnvironmentNode): EnvironmentNode {
   const [setup, nowhere] = [environment.setup.bind(environment), { addAssign: (): void => {} }];
   environment.setup = (builder: Value) => {

@@ -12,20 +12,28 @@ import {
   setProperties,
 } from "./parameters.js";
 
+declare module "three" {
+  interface MaterialEventMap {
+    /** A `CeladonMaterial`'s worker has solved its coats, so the next frame will differ. */
+    solved: object;
+  }
+}
+
 // TypeScript takes only this signature for the base of a mixin.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 type Constructor<T> = new (...parameters: any[]) => T;
 
 type Json = MaterialJSON & { celadon?: unknown; ior?: unknown };
 
-const KEYS = [
+const STORED = [
   ...["albedo", "apparent", "gltfColor", "coloring", "albedoFactor", "metallic", "baseNormal", "coats", "scattering"],
-  ...["ior", "alpha", "transmittance"],
-];
+  "solveInWorker",
+] as (keyof CeladonProperties)[];
+/** The others are shorthands for the top coat's. */
+const KEYS: string[] = [...STORED, "ior", "alpha", "transmittance"];
 
 function parametersOf(source: Partial<CeladonProperties>): CeladonParameters {
-  const { albedo, apparent, gltfColor, coloring, albedoFactor, metallic, baseNormal, coats, scattering } = source;
-  return { albedo, apparent, gltfColor, coloring, albedoFactor, metallic, baseNormal, coats, scattering };
+  return Object.fromEntries(STORED.map((key) => [key, source[key]]));
 }
 
 /** A deep copy, in which `replace` may give another value for any object. */
@@ -52,6 +60,7 @@ export function withCoats<T extends Constructor<Material>>(Base: T, type: string
     declare baseNormal: MapInput | null;
     declare coats: CeladonCoat[];
     declare scattering: CeladonProperties["scattering"];
+    declare solveInWorker: boolean;
 
     get ior(): NumberInput {
       return this.coats[0].ior;

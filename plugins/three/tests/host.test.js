@@ -63,6 +63,40 @@ for (const backend of BACKENDS) {
 
     if (backend === "fallback") return;
 
+    test("a worker's table gives the picture that the main thread's gives at once, and a stand-in shows meanwhile", async () => {
+      const errors = await run(async ({ CeladonMaterial, ...kit }) => {
+        const coats = (weight) => [{ weight, transmittance: [0.9, 0.5, 0.5] }, { ior: 1.9 }];
+        const [later, now] = [true, false].map((solveInWorker) => new CeladonMaterial({ solveInWorker }));
+        const draw = (material) => kit.picture(kit.scene([kit.sphere(material)]), 32);
+        const seen = [];
+        for (const weight of [0.7, 0.2]) {
+          const solved = new Promise((resolve) => later.addEventListener("solved", resolve));
+          [later.coats, now.coats] = [coats(weight), coats(weight)];
+          const waiting = await draw(later);
+          await solved;
+          [later.needsUpdate, now.needsUpdate] = [true, true];
+          const [arrived, truth] = [await draw(later), await draw(now)];
+          seen.push(kit.error(waiting, truth), kit.error(arrived, truth));
+        }
+        return seen;
+      });
+      const [standIn, first, stale, second] = errors;
+      assert.ok(standIn > 0.01 && standIn < 15 && stale > 1 && first + second < 0.001, String(errors));
+    });
+
+    test("gltfColor gives the colour that three.js's own material shows under even light", async () => {
+      const [theirs, ours, without] = await run(async ({ THREE, CeladonMaterial, ...kit }) => {
+        const glaze = (gltfColor) => new CeladonMaterial({ albedo: 0.6, apparent: true, gltfColor, alpha: 0.25 });
+        const plain = new THREE.MeshStandardMaterial({ color: new THREE.Color(0.6, 0.6, 0.6), roughness: 0.5 });
+        const means = [];
+        for (const material of [plain, glaze(true), glaze(false)]) {
+          means.push(kit.mean(await kit.picture(kit.scene([kit.sphere(material), new THREE.AmbientLight()], []), 32)));
+        }
+        return means;
+      });
+      assert.ok(Math.abs(ours / theirs - 1) < 0.03 && without / theirs > 1.06, String([theirs, ours, without]));
+    });
+
     test("a colour that is set through three.js or a library means what it does in the constructor", async () => {
       const seen = await run(({ THREE, CeladonMaterial }) => {
         const [material, texture] = [new CeladonMaterial(), new THREE.Texture()];

@@ -1,9 +1,11 @@
 // The plugin's pictures against the viewer's, of one glTF. The figures are printed.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { after, test } from "node:test";
 
-import { BACKENDS, celadon, launch, openKit, write } from "./support/browser.js";
+import { BACKENDS, celadon, launch, openKit, PACKAGE, write } from "./support/browser.js";
 import { ball, environment, MATERIALS } from "./support/fixtures.js";
 
 const SUNS = [
@@ -26,23 +28,34 @@ ball("ball.obj");
 write("mesh.obj", ["v -1 -1 0 1 0.5 0.5", "v 1 -1 0 0.5 1 0.5", "v 0 1 -1 0.5 0.5 1", "f 1 2 3"].join("\n"));
 const sphere = (name) =>
   `--shape sphere --material ${write(`${Object.keys(MATERIALS).indexOf(name)}.toml`, MATERIALS[name])}`;
-/** What to convert, and the most error under each light. three.js's own prefiltering decides that of the last two. */
+/** The errors that the README publishes, by its row's name and then by light. Its columns are in the order of `LIGHTS`. */
+const PUBLISHED = Object.fromEntries(
+  readFileSync(join(PACKAGE, "README.md"), "utf8")
+    .match(/## How close[^#]*/)[0]
+    .match(/^\| [A-Z].*/gm)
+    .map((line) => line.split("|").map((cell) => cell.trim()))
+    .map(([, name, ...cells]) => [name, Object.keys(LIGHTS).flatMap((light, at) => (cells[at] ? [[light, +cells[at]]] : []))]),
+);
+/** Each row of that table, and what to convert for it if that is not a sphere in the material of its name. */
 const CASES = [
-  ["one coat", { suns: 1, sky: 1, room: 1, window: 3, lamp: 33 }],
-  ["one coat, every parameter textured", { suns: 1, sky: 1 }],
-  ["one coat, bumps and metal", { suns: 1, sky: 1 }],
-  ["two coats", { suns: 4, sky: 4, room: 4, window: 4 }],
-  ["two coats, textured", { suns: 4, sky: 4 }],
-  ["a rough coat over a smooth, thinner one", { suns: 4, sky: 4 }],
-  ["four coats", { suns: 4, sky: 4 }],
-  ["a coat of η below 1", { suns: 1, room: 9 }],
-  ["lacquered metal", { suns: 4, sky: 4 }],
-  ["textured metal under a worn coat", { suns: 4, sky: 4 }],
-  ["two textured indices", { suns: 4, sky: 4 }],
-  ["pooling and patterns in textures", { suns: 6, sky: 2 }, "--shape sphere --material oxblood"],
-  ["pooling in vertices", { suns: 6, sky: 4 }, "ball.obj --material honey"],
-  ["a coat over vertex colours", { suns: 4 }, "mesh.obj --coat amber-varnish"],
-].map(([name, limits, words = sphere(name)], number) => {
+  ["one coat"],
+  ["one coat, every parameter textured"],
+  ["one coat, bumps and metal"],
+  ["two coats"],
+  ["two coats, textured"],
+  ["a rough coat over a smooth, thinner one"],
+  ["four coats"],
+  ["a coat of η below 1"],
+  ["lacquered metal"],
+  ["textured metal under a worn coat"],
+  ["two textured indices"],
+  ["pooling and patterns, baked to textures", "--shape sphere --material oxblood"],
+  ["pooling, baked to vertices", "ball.obj --material honey"],
+  ["a coat over vertex colours", "mesh.obj --coat amber-varnish"],
+].map(([name, words = sphere(name)], number) => {
+  // The margin is for rounding, and for another version of Chromium.
+  const row = PUBLISHED[name[0].toUpperCase() + name.slice(1)];
+  const limits = Object.fromEntries(row.map(([light, error]) => [light, 1.05 * error + 0.1]));
   celadon(`convert ${words} -o ${number}.glb`);
   for (const light of Object.keys(limits)) {
     const lit = LIGHTS[light].options ?? `--env ${LIGHTS[light].file}`;

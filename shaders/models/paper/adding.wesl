@@ -1,9 +1,12 @@
 // The paper's Algorithm 1, on the operators of Belcour 2018: energies and variances are added down through the coats,
 // and then up from the base. `docs/model.md` lists the misprints that are corrected here.
 
+import package::brdf::conductor::conductor;
 import package::brdf::optics::{Highlight, MIN_ALPHA, MIN_COS, TINY, fresnel, normal_part};
-import package::brdf::stack::{Coat, Surface, conductor, echoes, escape_share, ior_below, ior_ratio};
+import package::brdf::stack::{echoes, escape_share, ior_below};
+import package::brdf::stack_values::index_ratio;
 import package::brdf::tables::{optical_density, reaches_base, read_diffuse, read_directional, table_place};
+import package::brdf::values::{CoatValues, SurfaceValues};
 import package::color::channel_mean;
 import package::material::description::{COATS, METAL};
 import package::models::paper::statistics::{Statistics, read_statistics};
@@ -67,11 +70,11 @@ fn alpha_of(variance: f32) -> f32 {
 }
 
 // `cosine` is the light's, outside.
-fn meet_coat(surface: Surface, k: u32, ior_above: f32, cosine: f32) -> Slab {
+fn meet_coat(surface: SurfaceValues, k: u32, ior_above: f32, cosine: f32) -> Slab {
     let coat = surface.coats[k];
     var slab: Slab;
     // The framework has no partial cover, so such a coat is faded out instead.
-    slab.ratio = ior_below(1.0, ior_ratio(coat, ior_above), coat.weight);
+    slab.ratio = ior_below(1.0, index_ratio(coat, ior_above), coat.weight);
     slab.transmittance = mix(vec3f(1.0), coat.transmittance, coat.weight);
     slab.alpha = coat.alpha;
     slab.steepness = max(normal_part(cosine, ior_above), MIN_COS);
@@ -131,7 +134,7 @@ fn add_below(above: Above, slab: Slab) -> Above {
 }
 
 // One step up. For the last coat this is the rough coated Lambertian: ρ2+ = T01 ρ T̄10 / (1 − ρ R̄10).
-fn add_above(below: Below, coat: Coat, ratio: f32, diffuse: Statistics, is_last: bool, multiple: f32) -> Below {
+fn add_above(below: Below, coat: CoatValues, ratio: f32, diffuse: Statistics, is_last: bool, multiple: f32) -> Below {
     // The tables are for diffuse light. A narrower lobe has more of itself within the escape cone.
     let steepest = max(coat.transmittance * (1.0 - fresnel(1.0, ratio)), diffuse.escaped);
     let escaped = min(diffuse.escaped / below.spread, steepest);
@@ -156,7 +159,7 @@ fn add_above(below: Below, coat: Coat, ratio: f32, diffuse: Statistics, is_last:
 }
 
 // `albedo` is ρ, and `cosine` the light's.
-fn fit_lobes(surface: Surface, albedo: vec3f, cosine: f32) -> Fit {
+fn fit_lobes(surface: SurfaceValues, albedo: vec3f, cosine: f32) -> Fit {
     var energies: array<vec3f, 4>;
     var alphas: vec4f;
     var statistics: array<Statistics, 4>;

@@ -1,7 +1,7 @@
 // Shades one material's hits: each path passes through, or bounces and aims a shadow ray at a light.
 
 import package::brdf::optics::{Lobes, TINY};
-import package::brdf::stack::Surface;
+import package::brdf::values::SurfaceValues;
 import package::color::brightest;
 import package::lighting::frame::frame;
 import package::lighting::traced::bounce_off;
@@ -38,7 +38,7 @@ fn survival_chance(weight: vec3f, bounces: u32) -> f32 {
     return select(chance, f32(chance > 0.0), bounces < SURE_BOUNCES);
 }
 
-fn bounce_path(index: u32, contact: Contact, surface: Surface, weight: vec3f, own: Sampler, roulette: f32) {
+fn bounce_path(index: u32, contact: Contact, surface: SurfaceValues, weight: vec3f, own: Sampler, roulette: f32) {
     let bounces = paths[index].bounces;
     let glass = read_glass(contact.point);
     let choices = draw_pair(own, 1u);
@@ -92,9 +92,9 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
     } else {
         contact = touch_triangle(paths[index].triangle, paths[index].weights, direction);
     }
-    let surface = read_surface(contact.point);
     let coverage = read_coverage(contact.point);
-    let passing = passing_light(surface, contact.point, coverage);
+    // Only glass uses this surface, so a shadow ray through anything else does not read it.
+    let passing = passing_light(read_surface(contact.point), contact.point, coverage);
     if is_shadow {
         paths[index].shadow_light *= vec4f(passing.rgb, 1.0) * passing.a;
         if passing.a <= 0.0 {
@@ -113,6 +113,7 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
     if is_culled || numbers.x >= stopped {
         paths[index].weight *= select(passing.rgb, vec3f(1.0), is_culled);
     } else {
+        let surface = read_surface(contact.point);
         bounce_path(index, contact, surface, paths[index].weight * (coverage / stopped), own, numbers.y);
     }
 }

@@ -9,7 +9,7 @@ pub fn run() -> Result<()> {
     let (tables, residuals) = bake(Settings::default(), |share| bar.set_position((1000.0 * share) as u64))?;
     bar.finish_and_clear();
     for (name, table) in tables.named().into_iter().chain([("aims", &precompute::aims::bake())]) {
-        let (path, file) = (crate::root().join(format!("assets/tables/{name}.ktx2")), table.to_ktx2());
+        let (path, file) = (crate::places::root().join(format!("assets/tables/{name}.ktx2")), table.to_ktx2());
         std::fs::write(&path, &file).with_context(|| format!("cannot write {}", path.display()))?;
         println!("{name:12} {:?} texels, {} bytes", table.size(), file.len());
     }

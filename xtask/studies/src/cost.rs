@@ -10,7 +10,6 @@ use anyhow::{Context, Result};
 use precompute::{Coat, Response, Scattering, Stack, Tables};
 pub use radeon::compile;
 use serde_json::Value;
-
 use testkit::{CLEAR, Viewer, material, output};
 
 const MODELS: [&str; 5] = ["gltf", "celadon", "paper", "openpbr", "weidlich-wilkie"];
@@ -62,7 +61,7 @@ pub fn statistics(viewer: &Viewer, options: &str) -> Result<Value> {
 }
 
 pub fn run(bench: bool) -> Result<()> {
-    let viewer = crate::viewer()?;
+    let viewer = crate::places::viewer()?;
     for (phase, name) in (0u8..).zip(["albedo.png", "finish.png", "tint.png"]) {
         let wave = |x: u32, y: u32, channel: u8| {
             190.0 + 60.0 * (0.05 * x as f32 + f32::from(phase + 2 * channel)).sin() * (0.03 * y as f32).cos()

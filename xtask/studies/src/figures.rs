@@ -18,7 +18,7 @@ pub enum Part {
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
-    let (viewer, folder) = (crate::viewer()?, crate::root().join("docs/figures"));
+    let (viewer, folder) = (crate::places::viewer()?, crate::places::root().join("docs/figures"));
     std::fs::create_dir_all(&folder)?;
     let wanted = |part| parts.is_empty() || parts.contains(&part);
     if wanted(Part::Plots) {
@@ -33,8 +33,8 @@ pub fn run(parts: &[Part]) -> Result<()> {
     }
     if wanted(Part::Sweep) {
         println!("| kind | mean | worst |\n|---|--:|--:|");
-        for (name, make) in sweep::KINDS {
-            let errors = sweep::materials(&viewer, make, 12, 256)?;
+        for (kind, (name, _)) in sweep::KINDS.into_iter().enumerate() {
+            let errors = sweep::materials(&viewer, kind, 12, 256)?;
             let (mean, worst) = (errors.iter().sum::<f32>() / 12.0, errors.iter().copied().fold(0.0, f32::max));
             println!("| {name} | {mean:.1} | {worst:.1} |");
         }
@@ -45,7 +45,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
         }
     }
     if wanted(Part::Thumbnails) {
-        pictures::draw_thumbnails(&viewer, &crate::root().join("assets/presets/thumbnails.png"))?;
+        pictures::draw_thumbnails(&viewer, &crate::places::root().join("assets/presets/thumbnails.png"))?;
     }
     if wanted(Part::Presets) {
         pictures::draw_presets(&viewer, &folder)?;

@@ -39,7 +39,7 @@ fn wait_until_quiet(viewer: &Viewer) -> Result<Calls> {
 /// The calls for the picture after one small turn of the camera, and the most memory up to then. An earlier turn lets
 /// the window measure the GPU. One that `is_instant` does no work, so it stands for the fastest card.
 fn calls(size: [usize; 2], options: &str, is_instant: bool) -> Result<Calls> {
-    let (viewer, desktop) = (&crate::viewer()?, Desktop::start(size)?);
+    let (viewer, desktop) = (&crate::places::viewer()?, Desktop::start(size)?);
     if is_instant {
         viewer.write("gpu-instant", "")?;
     }
@@ -85,7 +85,7 @@ fn print_memory() -> Result<()> {
 
 /// Seconds to the first picture, and different pictures a second on the screen while the mouse orbits.
 fn drag() -> Result<[f32; 2]> {
-    let (viewer, desktop, start) = (crate::viewer()?, Desktop::start(SMALL)?, Instant::now());
+    let (viewer, desktop, start) = (crate::places::viewer()?, Desktop::start(SMALL)?, Instant::now());
     let _window = desktop.open(viewer.command("").env("MESA_SHADER_CACHE_DISABLE", "true"), 1.0)?;
     let seen = || anyhow::Ok(desktop.row(400)?.split_off(PANELS[0] + 10));
     while seen()?.iter().all(|pixel| pixel[1] < 80) {

@@ -7,7 +7,7 @@ use crate::cost::statistics;
 use crate::peers::write_gltf;
 
 pub fn run() -> Result<()> {
-    let viewer = crate::viewer()?;
+    let viewer = crate::places::viewer()?;
     let coat = |keys: &str| format!("[[coat]]\ntransmittance = [0.8, 0.9, 0.85]\n{keys}\n");
     let albedo = |pattern: &str| format!("[base]\nalbedo = {{ pattern = \"{pattern}\" }}\n{}", coat(""));
     let mut cases = vec![("one plain coat".to_owned(), coat("")), ("pooling".into(), coat("pooling = 1"))];

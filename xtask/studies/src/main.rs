@@ -6,12 +6,12 @@ mod figures;
 mod frames;
 mod glaze;
 mod peers;
+mod places;
 mod portability;
 mod rays;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Context;
 use clap::Parser;
 
 #[derive(Parser)]
@@ -59,14 +59,6 @@ enum Task {
     /// Compiles one shader for `cost`, in a process that sees only the Radeon driver
     #[command(hide = true)]
     Compile { shader: PathBuf },
-}
-
-fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap_or(Path::new(".")).to_owned()
-}
-
-fn viewer() -> anyhow::Result<testkit::Viewer> {
-    testkit::Viewer::new(std::env::var_os("CELADON").context("CELADON is not set; run this through `cargo xtask`")?)
 }
 
 fn main() -> anyhow::Result<()> {

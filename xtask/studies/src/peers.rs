@@ -9,7 +9,6 @@ use std::time::Instant;
 use anyhow::Result;
 use glam::{Vec2, Vec3};
 use serde_json::json;
-
 use testkit::{Viewer, output};
 
 const ROUNDS: usize = 3;
@@ -137,7 +136,7 @@ fn compare(viewer: &Viewer, job: &str, ours: &[&str], theirs: &[&str], peer: &st
 }
 
 pub fn run(gltf: Option<PathBuf>, hdr: Option<PathBuf>) -> Result<()> {
-    let viewer = crate::viewer()?;
+    let viewer = crate::places::viewer()?;
     let gltf = std::path::absolute(gltf.map_or_else(|| write_gltf(&viewer, FEW_ROWS), Ok)?)?.display().to_string();
     let hdr = std::path::absolute(hdr.map_or_else(|| write_hdr(&viewer), Ok)?)?.display().to_string();
 

@@ -1,4 +1,5 @@
-//! The compilers' half of `cargo xtask portability`: every program, and the exported shaders, through Tint, FXC and DXC.
+//! The compilers' half of `cargo xtask portability`: every program, and the exported shaders, through Tint, FXC and
+//! DXC.
 
 mod direct3d;
 
@@ -10,15 +11,7 @@ use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 use testkit::{Viewer, output};
 
-use self::direct3d::{Direct3d, Shader};
-
-/// What `celadon shaders` prints for each name.
-#[derive(serde::Deserialize)]
-struct Program {
-    source: String,
-    entry_points: Vec<String>,
-    constants: BTreeMap<String, f64>,
-}
+use self::direct3d::{Direct3d, Program, Shader};
 
 /// WGSL that naga takes and the specification forbids: a derivative in control flow that is not uniform.
 const BAD_WGSL: &str =
@@ -35,18 +28,20 @@ fn tint(viewer: &Viewer, tools: &Path, sources: &[&str]) -> Result<Vec<String>> 
 }
 
 pub fn run() -> Result<()> {
-    let (viewer, tools) = (crate::viewer()?, crate::root().join("xtask/portability"));
+    let (viewer, tools) = (crate::places::viewer()?, crate::places::root().join("xtask/portability"));
     let programs: BTreeMap<String, Program> = serde_json::from_str(&viewer.run("shaders")?)?;
     ["wgsl", "hlsl"].iter().try_for_each(|language| viewer.run(&format!("export --lang {language} -o .")).map(drop))?;
     for language in ["wgsl", "hlsl"] {
         viewer.run(&format!("export --lang {language} --material overglaze -o collapsed"))?;
+        viewer.run(&format!("export --lang {language} --material oxblood -o tabulated"))?;
     }
     let exported = |name: &str| std::fs::read_to_string(viewer.path(name)).context(name.to_owned());
 
-    let (example, collapsed) = (exported("example.wgsl")?, exported("collapsed/example.wgsl")?);
+    let names = ["example.wgsl", "collapsed/example.wgsl", "tabulated/example.wgsl"];
+    let examples = names.into_iter().map(exported).collect::<Result<Vec<_>>>()?;
     let mut sources: BTreeMap<&str, &str> =
         programs.iter().map(|(name, program)| (&*program.source, &**name)).collect();
-    sources.extend([(&*example, "example.wgsl"), (&*collapsed, "collapsed/example.wgsl")]);
+    sources.extend(examples.iter().map(String::as_str).zip(names));
     ensure!(!tint(&viewer, &tools, &[BAD_WGSL])?[0].is_empty(), "Tint accepts a shader that it must refuse");
     let complaints = tint(&viewer, &tools, &sources.keys().copied().collect::<Vec<_>>())?;
     let refused = sources.values().zip(complaints).filter(|(_, complaint)| !complaint.is_empty());
@@ -70,8 +65,9 @@ pub fn run() -> Result<()> {
         let translated = programs.par_iter().map(|(name, program)| Shader::translate(name, program, compiler));
         let mut shaders: Vec<Shader> = translated.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
         shaders.extend(graphs.clone().map(Shader::pixel));
-        shaders.push(Shader::pixel(("example.hlsl", exported("example.hlsl")?)));
-        shaders.push(Shader::pixel(("collapsed/example.hlsl", exported("collapsed/example.hlsl")?)));
+        for name in ["example.hlsl", "collapsed/example.hlsl", "tabulated/example.hlsl"] {
+            shaders.push(Shader::pixel((name, exported(name)?)));
+        }
         let mut seen = BTreeSet::new();
         shaders.retain(|shader| seen.insert(shader.fingerprint(compiler)));
         failures.extend(direct3d.compile_all(compiler, &shaders)?);

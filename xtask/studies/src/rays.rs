@@ -142,7 +142,7 @@ pub enum Part {
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
-    let viewer = crate::viewer()?;
+    let viewer = crate::places::viewer()?;
     let all = [(Part::Frames, frames as fn(&Viewer) -> _), (Part::Hierarchies, hierarchies), (Part::Tracers, tracers)];
     all.into_iter()
         .filter(|(part, _)| parts.is_empty() || parts.contains(part))

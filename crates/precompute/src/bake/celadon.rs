@@ -1,6 +1,6 @@
 //! Celadon's tables: the τ axis is replaced by path lengths, and the other axes are kept.
 
-use super::{Measured, Residual, Settings};
+use super::nodes::{Measured, Residual, Settings};
 use crate::grid::{cos_at, node};
 use crate::measure::Lengths;
 use crate::{Table, Tables};

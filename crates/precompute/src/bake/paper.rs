@@ -1,6 +1,6 @@
 //! The paper's tables: iterated PCA, first along τ and then along α (de Dinechin and Belcour 2022, section 4).
 
-use super::{Measured, Residual, Settings};
+use super::nodes::{Measured, Residual, Settings};
 use crate::Table;
 use crate::grid::node;
 use crate::measure::{Lengths, alpha_of_variance, normal_lobe};

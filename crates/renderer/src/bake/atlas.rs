@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
-use scene::{Geometry, Image, Material, Part, Slot, Source, Texture, Wrap};
+use scene::{Geometry, Image, Material, Part, Source, Texture, Wrap};
 
 use super::sites;
 use crate::passes::bake::Site;
@@ -65,7 +65,7 @@ impl Atlas {
     }
 
     fn along(uv_set: usize, parts: &[&Part], space: &Space, material: &Material) -> Option<Self> {
-        let has_bumps = material.inputs().any(|(slot, input)| slot == Slot::Normal && input.map.is_some());
+        let has_bumps = material.inputs().any(|(slot, input)| slot.is_normal() && input.map.is_some());
         let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
         for part in parts {
             let geometry: Cow<Geometry> = match has_bumps && part.geometry.tangents.is_empty() {
@@ -181,7 +181,7 @@ impl Atlas {
         Site { color: Vec4::ONE, ..site }
     }
 
-    /// A picture of its size, as it lies on the mesh.
+    /// A texture of the atlas's size, with the UV transform that maps it onto the mesh.
     pub fn texture(&self, image: Arc<Image>) -> Texture {
         let [low, size] = self.extent;
         let (offset, scale) = (Vec2::ZERO - low / size, size.recip());

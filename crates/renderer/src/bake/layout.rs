@@ -17,7 +17,7 @@ const EVEN: f32 = 2e-3;
 pub enum Layout {
     /// At one point.
     Uniform,
-    /// At each texel of a picture of this size that lies on the mesh as this one does, however often it repeats.
+    /// At each texel of one tile of a texture of this size, which has the same UVs and sampler as this one.
     Sheet(Texture, [usize; 2]),
     /// At each texel of the material's atlas.
     Atlas,
@@ -33,11 +33,6 @@ pub struct Plan {
     pub is_flattened: bool,
 }
 
-/// The place of a coat's input among a material's.
-pub fn place_of(coat: usize, slot: Slot) -> usize {
-    Slot::BASE.len() + coat * Slot::COAT.len() + Slot::COAT.iter().position(|&own| own == slot).unwrap_or(0)
-}
-
 /// The coat that the input at this place is of, unless it is the base's.
 pub fn coat_at(place: usize) -> Option<usize> {
     place.checked_sub(Slot::BASE.len()).map(|rest| rest / Slot::COAT.len())
@@ -46,7 +41,7 @@ pub fn coat_at(place: usize) -> Option<usize> {
 fn depends(quantity: Quantity, material: &Material, place: usize, slot: Slot) -> bool {
     let is_upper = coat_at(place).is_some_and(|coat| coat + 1 < material.coats.len());
     match quantity {
-        Quantity::Color => !matches!(slot, Slot::Normal | Slot::Occlusion | Slot::Emission),
+        Quantity::Color => !slot.is_normal() && !matches!(slot, Slot::Occlusion | Slot::Emission),
         Quantity::Surface => {
             matches!(slot, Slot::Metallic | Slot::Alpha) || (is_upper && matches!(slot, Slot::Ior | Slot::Weight))
         }
@@ -60,7 +55,7 @@ fn depends(quantity: Quantity, material: &Material, place: usize, slot: Slot) ->
     }
 }
 
-fn lie_alike(a: &Texture, b: &Texture) -> bool {
+fn have_same_uvs(a: &Texture, b: &Texture) -> bool {
     (a.uv_set, a.transform(), a.wrap) == (b.uv_set, b.transform(), b.wrap)
 }
 
@@ -69,11 +64,11 @@ fn reduced(material: &Material, keeps: impl Fn(usize, Slot, Option<&Texture>) ->
     let mut material = material.clone();
     for (place, (slot, input)) in material.inputs_mut().enumerate() {
         if input.map.is_some() && !keeps(place, slot, input.texture()) {
-            *input = if slot == Slot::Normal { slot.default_value() } else { input.mean(slot) }.into();
+            *input = if slot.is_normal() { slot.default_value() } else { input.mean(slot) }.into();
         }
     }
     for (number, coat) in material.coats.iter_mut().enumerate() {
-        coat.pooling *= f32::from(keeps(place_of(number, Slot::Thickness), Slot::Thickness, None));
+        coat.pooling.value *= f32::from(keeps(Slot::Thickness.input(number), Slot::Thickness, None));
     }
     effective(&material, Model::Celadon)
 }
@@ -93,16 +88,18 @@ impl Baking<'_> {
     pub(super) fn plan(&mut self, quantity: Quantity) -> Plan {
         let material = self.relevant(quantity);
         let first = material.textures().next().cloned();
-        let are_alike = first.as_ref().is_none_or(|first| material.textures().all(|own| lie_alike(first, own)));
+        let are_alike = first.as_ref().is_none_or(|first| material.textures().all(|own| have_same_uvs(first, own)));
         let is_flattened = is_procedural(&material);
         if (is_flattened || !are_alike) && self.atlas().is_some() {
             return Plan { quantity, layout: Layout::Atlas, material, is_flattened: false };
         }
         if !are_alike {
-            self.warn("its textures lie differently and its coordinates overlap, so plain glTF has only some of them");
+            self.warn(
+                "its textures have different UV transforms and its UVs overlap, so plain glTF has only some of them",
+            );
         }
         let is_shown =
-            |own: Option<&Texture>| first.as_ref().zip(own).is_some_and(|(first, own)| lie_alike(first, own));
+            |own: Option<&Texture>| first.as_ref().zip(own).is_some_and(|(first, own)| have_same_uvs(first, own));
         let material = reduced(&material, |_, _, own| is_shown(own));
         let side =
             |axis: usize| material.textures().map(|own| own.image.size[axis]).fold(1, usize::max).min(LARGEST_SIDE);

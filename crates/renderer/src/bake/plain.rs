@@ -5,7 +5,7 @@ use scene::gltf_export::{PerVertex, Plain, Scaled};
 use scene::{Input, Map, Pixels, Slot, Texture};
 
 use super::Baking;
-use super::layout::{Layout, place_of};
+use super::layout::Layout;
 use crate::Error;
 use crate::material::is_held;
 use crate::passes::bake::Quantity;
@@ -24,17 +24,14 @@ fn combine(colors: &mut PerVertex<Vec4>, others: &PerVertex<Vec4>, join: impl Fn
     pairs.for_each(|(color, other)| *color = join(*color, *other));
 }
 
-/// Faint bumps would take only a few of a byte's steps, so their slopes are steepened. Returns the scale that undoes it.
+/// Faint bumps would take only a few of a byte's steps, so their slopes are steepened. Returns the scale that undoes
+/// it.
 fn encode_normals(normals: &mut [Vec4]) -> f32 {
     let slope = |normal: &Vec4| normal.truncate().truncate().length() / normal.z.max(1e-3);
     let scale = normals.iter().map(slope).fold(0.01, f32::max).min(1.0);
     let steepened = |normal: Vec4| Vec3::new(normal.x / scale, normal.y / scale, normal.z).normalize_or(Vec3::Z);
     normals.iter_mut().for_each(|normal| *normal = (0.5 + 0.5 * steepened(*normal)).extend(1.0));
     scale
-}
-
-fn base_place(slot: Slot) -> usize {
-    Slot::BASE.iter().position(|&own| own == slot).unwrap_or(0)
 }
 
 /// The input's texture and range, if that is an integer picture that is read by this channel.
@@ -51,7 +48,7 @@ impl Baking<'_> {
 
     /// One of the base's inputs, which glTF has as a factor on a texture.
     fn direct(&mut self, slot: Slot) -> Result<Scaled, Error> {
-        let (place, is_color) = (base_place(slot), slot.is_color());
+        let (place, is_color) = (slot.input(0), slot.is_color());
         let input = self.material.base.inputs()[place];
         match readable(input, slot, (!is_color).then_some(0)) {
             _ if input.map.is_none() => Ok(Scaled { factor: input.value.extend(1.0), texture: None }),
@@ -68,7 +65,7 @@ impl Baking<'_> {
             _ if input.is(1.0) => Ok(None),
             Some((texture, [low, Vec3::ONE])) => Ok(Some((texture, 1.0 - low.x))),
             _ => {
-                let plan = self.plan(Quantity::Number(base_place(Slot::Occlusion)));
+                let plan = self.plan(Quantity::Number(Slot::Occlusion.input(0)));
                 Ok(Some((self.picture(self.values(plan)?, "occlusion", false), 1.0)))
             }
         }
@@ -155,8 +152,8 @@ impl Baking<'_> {
         let (last, has_clearcoat) = (self.material.coats.len() - 1, self.material.coats.len() > 1);
         let has_own_normal = self.material.coats[last].normal.map.is_some();
         let normal =
-            self.normal_map(if has_own_normal { place_of(last, Slot::Normal) } else { base_place(Slot::Normal) })?;
-        let top_normal = if has_clearcoat { self.normal_map(place_of(0, Slot::Normal))? } else { None };
+            self.normal_map(if has_own_normal { Slot::CoatNormal.input(last) } else { Slot::Normal.input(0) })?;
+        let top_normal = if has_clearcoat { self.normal_map(Slot::CoatNormal.input(0))? } else { None };
         let (color, colors) = self.color()?;
         let plain = Plain {
             color,

@@ -46,8 +46,7 @@ impl Baking<'_> {
         let (mut material, mut in_vertices) = (self.material.clone(), Vec::new());
         let coloring = Coloring::of_held(&material).map(|own| [own.round_trip, own.returned]);
         for (place, (slot, input)) in material.inputs_mut().enumerate() {
-            let pools =
-                slot == Slot::Thickness && coat_at(place).is_some_and(|coat| self.material.coats[coat].pooling > 0.0);
+            let pools = slot == Slot::Thickness && coat_at(place).is_some_and(|coat| self.material.coats[coat].pools());
             let patterned = input.map.as_ref().filter(|map| map.texture().is_none()).map(|map| map.range);
             if patterned.is_none() && !pools {
                 continue;
@@ -58,7 +57,7 @@ impl Baking<'_> {
                     None => "pooling is baked to vertices; unwrap the mesh, with no overlap, to get a texture",
                 });
             }
-            if slot == Slot::Normal {
+            if slot.is_normal() {
                 let map = self
                     .normal_map(place)?
                     .map(|(texture, scale)| Map { range: Map::normal_range(scale), ..Map::new(texture, slot) });
@@ -75,7 +74,7 @@ impl Baking<'_> {
         if coloring.is_some() {
             material.base.set_meaning(true);
         }
-        material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0);
+        material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0.into());
         let is_changed = material != *given || coloring.is_some() || !in_vertices.is_empty();
         Ok(is_changed.then_some(Portable { material, coloring, in_vertices }))
     }

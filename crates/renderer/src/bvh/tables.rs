@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::Bvh;
 use crate::Gpu;
-use crate::mesh::vertex;
 use crate::pipeline::Bindings;
 use crate::space::Space;
+use crate::vertex::vertex;
 
 /// In texels.
 const WIDTH: u32 = 4096;

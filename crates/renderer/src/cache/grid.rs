@@ -1,16 +1,17 @@
-//! The cache's cells in unit space, and their places in the atlas that `lighting/cache.wesl` reads.
+//! The light cache's grid in unit space, and where its cells lie in the 3D texture that `lighting/cache.wesl` reads.
 
 use glam::{UVec2, UVec3, Vec2, Vec3, Vec3Swizzles};
 
 use crate::shared::shared;
 use crate::space::Space;
 
-/// The floor has a map of its own, so many cells wide.
+/// The floor has a 2D map of its own, which is this many cells wide.
 pub const FLOOR_SIDE: usize = 128;
 pub const FLOOR_CELLS: usize = FLOOR_SIDE * FLOOR_SIDE;
-/// That map's cells are finest within this distance of the centre, and then grow without end.
+/// That map's cells are smallest within this distance of the centre. Beyond it they grow, so that it reaches the
+/// horizon.
 const FLOOR_REACH: f32 = 1.5;
-/// The atlas's slices before the volumes: the floor from above and from below.
+/// How many slices of the atlas come before the volumes: one for the floor seen from above, and one from below.
 pub const FLOOR_SLICES: u32 = 2;
 
 shared! {
@@ -28,11 +29,11 @@ shared! {
 pub struct Grid {
     /// A cell's side.
     pub cell: f32,
-    /// The cells' corners along each axis, which are centred on the origin.
+    /// The number of cell corners along each axis. The grid is centred on the origin.
     pub nodes: UVec3,
 }
 
-/// Which of the six volumes faces most nearly along a normal: twice the axis, and 1 more if it faces backward.
+/// The index of the volume whose direction is nearest to a normal: twice the axis, plus 1 for the negative direction.
 pub fn facing(normal: Vec3) -> usize {
     let axis = normal.abs().max_position();
     2 * axis + usize::from(normal[axis] < 0.0)
@@ -52,13 +53,14 @@ pub fn floor_point(cell: usize) -> Vec2 {
 }
 
 impl Grid {
-    /// With so many cells along the core's longest side, and a margin of at least one.
+    /// A grid with `cells` cells along the longest side of the mesh without its floor, and a margin of at least one
+    /// cell.
     pub fn new(space: &Space, cells: f32) -> Self {
         let cell = 2.0 / cells;
         Self { cell, nodes: (2.0 * space.core / cell).ceil().as_uvec3() + 3 }
     }
 
-    /// A point's place among the nodes.
+    /// A point's position in the grid, in units of cells.
     pub fn place(&self, point: Vec3) -> Vec3 {
         let last = (self.nodes - 1).as_vec3();
         (point / self.cell + 0.5 * last).clamp(Vec3::ZERO, last - 1e-3)
@@ -73,7 +75,7 @@ impl Grid {
         (cell.x + self.nodes.x * (cell.y + self.nodes.y * cell.z)) as usize
     }
 
-    /// In texels. The volumes lie three by two, with their height along its depth.
+    /// The atlas's size in texels. The six volumes are laid out three by two, and their height runs along its depth.
     pub fn atlas_size(&self) -> UVec3 {
         let across = (self.nodes.xz() * UVec2::new(3, 2)).max(UVec2::splat(FLOOR_SIDE as u32));
         across.extend(self.nodes.y + FLOOR_SLICES)

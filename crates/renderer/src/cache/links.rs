@@ -1,4 +1,4 @@
-//! What each surfel sees along a fixed set of rays. It depends on no light and no colour.
+//! What each surfel sees along a fixed set of rays. This depends only on the geometry, so it is traced once for a mesh.
 
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -10,7 +10,7 @@ use crate::environment::sky::{self, BINS};
 
 pub const RAYS: usize = 128;
 
-/// One ray: the sky's bin that it points to, and the surfel that it meets, or would if there were ground.
+/// One ray: the sky bin that it points at, and the surfel that it hits, or that it would hit if there were ground.
 #[derive(Clone, Copy, Default)]
 pub struct Link(u32);
 
@@ -24,10 +24,11 @@ impl Link {
     }
 }
 
-/// One surfel's rays: those that meet the mesh, then those that would meet the ground, then those that leave.
+/// One surfel's rays, sorted: first those that hit the mesh, then those that would hit the ground, then those that
+/// escape.
 pub struct Links {
     rays: [Link; RAYS],
-    /// Where the first two kinds end.
+    /// The indices at which the first two groups end.
     ends: [u8; 2],
 }
 
@@ -41,7 +42,7 @@ impl Links {
         let mut found = [(0u8, Link::default()); RAYS];
         for (found, direction) in found.iter_mut().zip(cosine_directions(normal, RAYS, number)) {
             let (kind, surfel) = match obstacles.cast([origin, direction], f32::INFINITY) {
-                // A sliver that has no surfel is taken to be as bright as this one.
+                // A hit on a sliver that has no surfel of its own is given this surfel's radiance.
                 Some((triangle, distance)) => {
                     let (point, facet) = (origin + distance * direction, obstacles.bvh.facet(triangle));
                     (0, surfels.at(point, facet, direction).unwrap_or(number))

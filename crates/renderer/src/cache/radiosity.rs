@@ -1,4 +1,5 @@
-//! Bouncing light along the links. Every surface is taken to be Lambertian, with its whole albedo under even light.
+//! Radiosity: bouncing light between surfels along their links. Every surface is treated as Lambertian, with the total
+//! albedo that it has under even light.
 
 use std::f32::consts::PI;
 
@@ -14,12 +15,12 @@ use crate::bvh::Site;
 use crate::lamps::Lamp;
 use crate::material::{self, Coloring};
 
-/// The light has settled once a bounce changes it by less than this share.
+/// The light has converged once a bounce changes it by less than this fraction.
 const SETTLED: f32 = 3e-4;
-/// A closed white room with a lamp in it never would.
+/// A limit is needed because a closed white room with a lamp in it never converges.
 const MOST_BOUNCES: u32 = 100;
 
-/// A material, as light bounces off it. Its coats count at their means.
+/// A material as the radiosity sees it, with its coats at their means.
 pub struct Reflector<'a> {
     material: &'a Material,
     coats: &'a Collapsed,
@@ -29,7 +30,7 @@ pub struct Reflector<'a> {
 }
 
 impl<'a> Reflector<'a> {
-    /// `coats` is the solution of its own.
+    /// `coats` must be the material's own, collapsed.
     pub fn new(material: &'a Material, coats: &'a Collapsed) -> Self {
         let whole = material::effective(material, Model::Celadon);
         let cover = whole.coats.iter().map(|coat| coat.weight.mean(Slot::Weight).x).fold(0.0, f32::max);
@@ -53,12 +54,12 @@ impl<'a> Reflector<'a> {
     }
 }
 
-/// Everything that lights the surfels, in the environment's stored values.
+/// All the light that falls on the surfels, in the units that the environment is stored in.
 pub struct Sources<'a> {
-    /// Each bin's radiance.
+    /// The radiance of each sky bin.
     pub sky: Vec<Vec3>,
     pub lamps: &'a [Lamp],
-    /// For each lamp, each surfel's share of it.
+    /// For each lamp, the fraction of it that each surfel sees.
     pub visibility: &'a [Vec<f32>],
     pub reflectors: Vec<Reflector<'a>>,
     pub emission_scale: f32,
@@ -66,12 +67,12 @@ pub struct Sources<'a> {
     pub ground: Option<Vec3>,
 }
 
-/// What does not change from one bounce to the next.
+/// The part of a surfel's state that stays the same from one bounce to the next.
 struct Patch {
     albedo: Vec3A,
-    /// What it emits, and reflects of the sky and the lamps.
+    /// The radiance that it emits, plus what it reflects directly from the sky and the lamps.
     first_radiance: Vec3A,
-    /// The share of the sky's light that arrives, and the mean radiance of what does not.
+    /// The fraction of the sky's light that reaches it, and the mean radiance of the part that is blocked.
     sky_share: f32,
     hidden_sky: Vec3A,
 }
@@ -110,7 +111,8 @@ impl Sources<'_> {
 }
 
 impl Radiosity {
-    /// It starts from an earlier solution for the same surfels, or else as if surfaces were as bright as the sky.
+    /// Starts from an earlier result for the same surfels, or without one as if every surface were as bright as the
+    /// sky.
     pub fn new(surfels: &[Surfel], links: &[Links], sources: &Sources, earlier: Option<Self>) -> Self {
         let patch = |(number, (surfel, links))| sources.patch(number, surfel, links);
         let patches: Vec<Patch> = surfels.par_iter().zip(links).enumerate().map(patch).collect();
@@ -123,7 +125,7 @@ impl Radiosity {
         self.change < SETTLED || self.bounces >= MOST_BOUNCES
     }
 
-    /// One step of Jacobi's method.
+    /// Adds one bounce, which is one step of Jacobi's method.
     pub fn bounce(&mut self, links: &[Links]) {
         let leaving = |(patch, bounced): (&Patch, &Vec3A)| patch.first_radiance + patch.albedo * bounced;
         let radiance: Vec<Vec3A> = self.patches.iter().zip(&self.bounced).map(leaving).collect();

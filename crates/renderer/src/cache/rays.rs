@@ -14,12 +14,12 @@ pub struct Openings {
     opacity: Input,
     cutoff: f32,
     vertex_colors: bool,
-    /// Its transmission, metal and colour, if it has glass.
+    /// Its transmission, metallic and albedo inputs, if it has glass.
     glass: Option<[Input; 3]>,
 }
 
 impl Openings {
-    /// An opaque material has none.
+    /// Returns `None` for an opaque material.
     pub fn of(material: &Material) -> Option<Self> {
         let Material { blend, cutoff, vertex_colors, ref base, .. } = *material;
         material.is_see_through().then(|| {
@@ -46,10 +46,10 @@ impl Openings {
     }
 }
 
-/// The mesh, as it stops rays.
+/// The mesh as an occluder of rays, with the holes and the glass of its materials.
 pub struct Obstacles<'a> {
     pub bvh: &'a Bvh,
-    /// For each material, or empty if all are opaque.
+    /// One entry for each material, or empty if all are opaque.
     openings: Vec<Option<Openings>>,
 }
 
@@ -80,8 +80,8 @@ impl<'a> Obstacles<'a> {
     }
 }
 
-/// So many points, spread evenly over the unit disc (Vogel 1979). Each surfel turns and shifts the spiral its own way,
-/// so that the errors of neighbours do not line up.
+/// This many points, spread evenly over the unit disc (Vogel 1979). Each surfel turns and shifts the spiral its own
+/// way, so that the errors of neighbours do not line up.
 pub fn disc_points(count: usize, surfel: usize) -> impl Iterator<Item = Vec2> {
     let mut rng = fastrand::Rng::with_seed(surfel as u64);
     let (turn, shift) = (rng.f32(), rng.f32());
@@ -90,7 +90,7 @@ pub fn disc_points(count: usize, surfel: usize) -> impl Iterator<Item = Vec2> {
     (0..count).zip(spokes).map(move |(index, spoke)| spoke * ((index as f32 + shift) / count as f32).sqrt())
 }
 
-/// So many directions, spread by the cosine about a normal.
+/// Cosine-distributed directions about a normal.
 pub fn cosine_directions(normal: Vec3, count: usize, surfel: usize) -> impl Iterator<Item = Vec3> {
     let (across, along) = normal.any_orthonormal_pair();
     disc_points(count, surfel)

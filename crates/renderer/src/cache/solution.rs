@@ -14,7 +14,7 @@ use super::visibility;
 use super::volume::{self, Volume};
 use crate::environment::sky;
 use crate::lamps::Lamp;
-use crate::material::solution::{self, Solutions};
+use crate::material::collapsed;
 use crate::stepping::pause;
 use crate::{Gpu, GpuEnvironment, GpuMesh};
 
@@ -22,7 +22,7 @@ use crate::{Gpu, GpuEnvironment, GpuMesh};
 const FIRST_BOUNCES: usize = 3;
 const LATER_BOUNCES: usize = 24;
 
-/// Everything that the cache depends on.
+/// All the inputs of the light cache.
 #[derive(Clone)]
 pub struct Request {
     pub mesh: Arc<GpuMesh>,
@@ -62,26 +62,26 @@ impl PartialEq for Request {
     }
 }
 
-/// What follows from the obstacles alone.
+/// The stage that depends only on the occluders.
 struct Network {
     surfels: Surfels,
     links: Vec<Links>,
     spread: Spread,
 }
 
-/// What follows from where the lamps and the ground are, too.
+/// The stage that also depends on the lamps' directions and on the ground.
 struct Shadows {
     visibility: Vec<Vec<f32>>,
     fine: bool,
     texture: wgpu::TextureView,
 }
 
-pub struct Solution {
+pub struct CachedLight {
     pub request: Request,
     network: Network,
     shadows: Shadows,
-    /// Holding each material's coats keeps them solved.
-    coats: (Solutions, Vec<Arc<solution::Solution>>),
+    /// Keeps each material's collapsed coats alive in their cache.
+    coats: Vec<Arc<shading::Collapsed>>,
     radiosity: Radiosity,
     pub volume: Volume,
 }
@@ -112,7 +112,7 @@ impl Network {
     }
 }
 
-impl Solution {
+impl CachedLight {
     /// Goes on from an earlier solution of any request. If it is `hurried` it stops at the first that is worth showing.
     /// It pauses between its stages, and after each bounce.
     pub async fn next(earlier: Option<Self>, gpu: Gpu, request: Request, hurried: bool) -> Self {
@@ -136,7 +136,7 @@ impl Solution {
         let mut radiosity = match radiosity {
             Some(radiosity) if goes_on => radiosity,
             earlier => {
-                coats.1 = request.materials.iter().map(|material| coats.0.of(material)).collect();
+                coats = request.materials.iter().map(collapsed).collect();
                 let sources = Sources {
                     sky: request.environment.sky(gpu).turned(request.rotation),
                     lamps: &request.lamps,
@@ -144,8 +144,8 @@ impl Solution {
                     reflectors: request
                         .materials
                         .iter()
-                        .zip(&coats.1)
-                        .map(|(own, coats)| Reflector::new(own, &coats.collapsed))
+                        .zip(&coats)
+                        .map(|(own, coats)| Reflector::new(own, coats))
                         .collect(),
                     emission_scale: request.environment.prefiltered.scale,
                     ground: request.ground,

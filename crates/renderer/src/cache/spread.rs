@@ -19,7 +19,7 @@ struct Share {
 }
 
 pub struct Spread {
-    /// In the order of their texels. Each texel's weights sum to 1.
+    /// The surfels' weights, sorted by texel. Each texel's weights sum to 1.
     shares: Vec<Share>,
     /// Texels that have no surfel, but that a filter may reach, each with the one that it repeats.
     copies: Vec<[u32; 2]>,

@@ -34,9 +34,9 @@ pub struct Surfel {
 pub struct Surfels {
     pub grid: Grid,
     space: Space,
-    /// The floor's cells come first.
+    /// All the surfels. Those of the floor's cells come first.
     pub all: Vec<Surfel>,
-    /// For each cell, each way to face, and front and back: its surfel, if any.
+    /// Maps a cell, one of the six directions and a side (front or back) to its surfel, if it has one.
     index: Vec<u32>,
 }
 
@@ -52,7 +52,8 @@ fn slot(grid: &Grid, point: Vec3, normal: Vec3, back: bool) -> usize {
     12 * grid.cell_at(point) + 2 * facing(normal) + usize::from(back)
 }
 
-/// For each slot, the point nearest to its cell's middle; but of two sheets in one cell, the one in front.
+/// For each slot of the index, the surface point nearest to its cell's centre. Where two sheets pass through one cell,
+/// the one in front is taken.
 fn candidates(bvh: &Bvh, space: &Space, grid: &Grid) -> Vec<Option<Candidate>> {
     let raised = bvh.triangles().enumerate().filter(|(_, corners)| !corners.iter().all(|&at| space.is_on_floor(at)));
     let area: f32 = raised.clone().map(|(_, corners)| area(corners)).sum();
@@ -114,7 +115,7 @@ impl Surfels {
             let grid = Grid::new(space, cells);
             let found = candidates(bvh, space, &grid).into_iter().enumerate();
             let found: Vec<(usize, Candidate)> = found.filter_map(|(slot, found)| Some((slot, found?))).collect();
-            // Most backs will turn out to be buried.
+            // Most back faces turn out to be inside a solid, and are dropped.
             let excess = found.len() as f32 / (2 * MOST_SURFELS) as f32;
             if excess <= 1.0 {
                 break (grid, found);

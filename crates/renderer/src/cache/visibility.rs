@@ -14,7 +14,7 @@ const NARROW_RAYS: usize = 1;
 /// Rays are tipped up to at least this cosine, so that visibility runs on smoothly past a terminator.
 const LEAST_COS: f32 = 0.1;
 
-/// For each lamp, each surfel's share of it.
+/// For each lamp, the fraction of it that each surfel sees.
 pub fn trace(obstacles: &Obstacles, surfels: &[Surfel], lamps: &[Lamp], has_ground: bool, fine: bool) -> Vec<Vec<f32>> {
     let of_lamp = |lamp: &Lamp| {
         let rays = match (lamp.is_narrow(), fine) {

@@ -9,13 +9,13 @@ use super::spread::Spread;
 use crate::Gpu;
 use crate::pipeline::Bindings;
 
-/// `STEEPEST_HORIZON` in the shader.
+/// This must equal `STEEPEST_HORIZON` in `lighting/cache.wesl`.
 const STEEPEST_HORIZON: f32 = 3.0;
 
-/// What one atlas holds.
+/// One of the quantities that are stored in an atlas.
 struct Channel<T> {
     encode: fn(Vec4) -> T,
-    /// Its value where nothing is in the way. Far from any surfel, which is inside a solid, it is 0.
+    /// Its value where nothing blocks the light. Texels far from every surfel are inside a solid, and hold 0.
     open: Vec4,
 }
 
@@ -32,7 +32,7 @@ const HORIZON: Channel<[u8; 4]> = Channel {
 };
 
 impl<T: Copy> Channel<T> {
-    /// From each surfel's value.
+    /// Spreads the surfels' values over the atlas's texels.
     fn texels(&self, grid: &Grid, spread: &Spread, value: impl Fn(usize) -> Vec4) -> Vec<T> {
         let size = grid.atlas_size();
         let mut texels = vec![(self.encode)(Vec4::ZERO); size.element_product() as usize];
@@ -54,12 +54,12 @@ fn upload_visibility(gpu: &Gpu, size: UVec3, atlases: [Vec<[u8; 4]>; 2]) -> Text
     gpu.volume("cached visibility", size.with_z(2 * size.z), TextureFormat::Rgba8Unorm, &atlases.concat())
 }
 
-/// From each surfel's bounced light and its share of the sky's.
+/// Makes the light atlas from each surfel's bounced light and its fraction of the sky's light.
 pub fn light(gpu: &Gpu, grid: &Grid, spread: &Spread, value: impl Fn(usize) -> Vec4) -> TextureView {
     upload_light(gpu, grid.atlas_size(), &LIGHT.texels(grid, spread, value))
 }
 
-/// From each surfel's shares of the sources, and its horizon.
+/// Makes the visibility atlas from the fraction of each source that each surfel sees, and from its horizon.
 pub fn visibility(
     gpu: &Gpu,
     grid: &Grid,
@@ -90,7 +90,7 @@ impl Volume {
         }
     }
 
-    /// Its textures. Its `atlas` goes into the stage's uniform buffer.
+    /// Binds its textures. Its `atlas` layout goes into the stage's uniform buffer.
     pub fn bind(&self, bindings: Bindings) -> Bindings {
         bindings.texture("cached_light", &self.light).texture("cached_visibility", &self.visibility)
     }

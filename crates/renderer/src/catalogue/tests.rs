@@ -3,6 +3,7 @@ use std::sync::LazyLock;
 
 use naga::back::{hlsl, msl, pipeline_constants};
 use naga::{AddressSpace, Module, TypeInner};
+use rayon::prelude::*;
 use testkit::{parse_wgsl, wgsl_layout};
 
 use super::*;
@@ -12,7 +13,7 @@ static LINKED: LazyLock<HashMap<Link, (Linked, Module)>> = LazyLock::new(|| {
     let links: HashSet<Link> = programs().into_iter().map(|(_, program)| program.link).collect();
     let parsed = |linked: Linked| (parse_wgsl(&linked.source), linked);
     links
-        .into_iter()
+        .into_par_iter()
         .map(|link| (parsed(link.link()), link))
         .map(|((module, linked), link)| (link, (linked, module)))
         .collect()
@@ -27,7 +28,8 @@ fn files(folder: &'static include_dir::Dir) -> Vec<(String, &'static str)> {
 
 #[test]
 fn every_program_is_valid_and_translates_for_metal_and_dx12() {
-    for (name, program) in programs() {
+    LazyLock::force(&LINKED);
+    programs().into_par_iter().for_each(|(name, program)| {
         let (linked, module) = &LINKED[&program.link];
         let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
         let info =
@@ -42,14 +44,16 @@ fn every_program_is_valid_and_translates_for_metal_and_dx12() {
             let (options, pipeline) = Default::default();
             hlsl::Writer::new(String::new(), &options, &pipeline).write(&module, &info, None).expect(&name);
         }
-    }
+    });
 }
 
 #[test]
 fn every_shader_file_and_entry_point_is_in_a_program() {
     let used: HashSet<&String> = LINKED.values().flat_map(|(linked, _)| &linked.files).collect();
     let entries: HashSet<&str> = LINKED.keys().flat_map(|link| link.entry_points).copied().collect();
-    for (path, text) in files(&SHADERS).iter().filter(|(path, _)| path.ends_with(".wesl")) {
+    for (path, text) in
+        files(&SHADERS).iter().filter(|(path, _)| path.ends_with(".wesl") && !path.starts_with("plugin/"))
+    {
         assert!(used.contains(path), "{path} is in no program");
         for after in ["@vertex", "@fragment", "@compute"].into_iter().flat_map(|stage| text.split(stage).skip(1)) {
             let name = after.split("fn ").nth(1).and_then(|rest| rest.split('(').next()).unwrap();
@@ -85,12 +89,15 @@ fn every_program_keeps_within_the_bindings_that_any_gpu_has() {
     }
 }
 
-/// lavapipe in Mesa 22.3 overruns an array when a branch depends on a fourth one. `docs/portability.md` has the details.
+/// lavapipe in Mesa 22.3 overruns an array when a branch depends on a fourth one. `docs/portability.md` has the
+/// details.
 #[test]
 fn no_program_has_more_than_three_uniform_buffers() {
     for (link, (_, module)) in LINKED.iter() {
         let uniforms = module.global_variables.iter().filter(|(_, global)| global.space == AddressSpace::Uniform);
-        assert!(uniforms.count() <= 3, "{link:?}");
+        // It also leaks the traced walk at every dispatch if that branches on one, so that has only the frame's.
+        let is_traced_walk = link.features.contains("walk") && link.features.contains("ray");
+        assert!(uniforms.count() <= if is_traced_walk { 1 } else { 3 }, "{link:?}");
     }
 }
 
@@ -102,7 +109,7 @@ fn models_and_materials_know_no_light_and_lighting_knows_no_model() {
                 &["package::model", "package::material", "package::lighting", "package::tables"]
             }
             Some("material") => &["package::model", "package::lighting"],
-            Some("models") => &["package::lighting", "package::tracing", "package::passes"],
+            Some("models" | "plugin") => &["package::lighting", "package::tracing", "package::passes"],
             _ => &["celadon_", "models::gltf", "models::openpbr", "models::paper", "models::weidlich"],
         };
         let found = forbidden.iter().find(|word| path.ends_with(".wesl") && text.contains(**word));
@@ -126,7 +133,7 @@ fn structs_in(module: &Module, ty: naga::Handle<naga::Type>) -> Vec<&str> {
 
 #[test]
 fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
-    use crate::material::{binding, kernels, maps, tabulated};
+    use crate::material::{binding, kernels, maps};
     let ours = HashMap::from([
         crate::frame::Frame::layout(),
         crate::frame::Sun::layout(),
@@ -141,16 +148,14 @@ fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
         develop::Developing::layout(),
         binding::Material::layout(),
         kernels::KernelGrid::layout(),
-        tabulated::Tabulated::layout(),
-        tabulated::Rational::layout(),
         maps::Input::layout(),
         maps::Placement::layout(),
         compose::Composition::layout(),
         evaluate::Row::layout(),
         bake::Site::layout(),
     ]);
-    // The `shading` crate's own tests compare these.
-    let theirs = ["Collapsed", "CeladonFit", "Source", "Prefilter"];
+    // The tests of `precompute` and `shading` compare these.
+    let theirs = ["Collapsed", "CeladonFit", "CeladonTable", "Source", "Prefilter"];
     for (_, module) in LINKED.values() {
         let bound = module.global_variables.iter().filter(|(_, global)| global.binding.is_some());
         for name in bound.flat_map(|(_, global)| structs_in(module, global.ty)).filter(|name| !theirs.contains(name)) {

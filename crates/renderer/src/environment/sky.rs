@@ -7,7 +7,7 @@ use glam::Vec3;
 use crate::Gpu;
 
 const ROWS: usize = 16;
-/// The sky is coarse on the CPU: so many bins of an equirectangular picture.
+/// The sky is coarse on the CPU: this many bins of an equirectangular picture.
 pub const BINS: usize = 2 * ROWS * ROWS;
 
 pub struct Sky {
@@ -34,7 +34,7 @@ impl Sky {
         Self { prefiltered, bins: bins.into_iter().map(|bin| Vec3::from(bin).max(Vec3::ZERO)).collect() }
     }
 
-    /// Each bin's radiance in the world, once the environment is turned by so many degrees.
+    /// Each bin's radiance in the world, once the environment is turned by this many degrees.
     pub fn turned(&self, rotation: f32) -> Vec<Vec3> {
         let shift = rotation.rem_euclid(360.0) / 180.0 * ROWS as f32;
         let read = |bin: usize, more: usize| self.bins[bin - bin % (2 * ROWS) + (bin + more) % (2 * ROWS)];

@@ -27,8 +27,8 @@ impl Progress {
         self.sweeps == 0 && self.is_between_sweeps()
     }
 
-    /// Moves on to the next rows, with about so many pixel samples in them. A new sweep takes up to `most_samples` for
-    /// each pixel, if the whole picture then fits in one slice.
+    /// Moves on to the next rows, with about this many pixel samples in them. A new sweep takes up to `most_samples`
+    /// for each pixel, if the whole picture then fits in one slice.
     pub fn take_rows(&mut self, [width, height]: [u32; 2], pixel_samples: u32, most_samples: u32) {
         let start = self.rows.end;
         if start == 0 {

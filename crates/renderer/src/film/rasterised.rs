@@ -2,8 +2,8 @@
 
 use wgpu::TextureView;
 
-use super::Work;
 use super::progress::Progress;
+use super::work::Work;
 use crate::pace::{Load, SAFE_SHADING, SAFE_TRIANGLES};
 use crate::passes::accumulate::Mean;
 use crate::passes::mesh::{self, Attachments, Strip};
@@ -61,7 +61,7 @@ impl Rasterised {
         if shot.lighting == Lighting::Realtime {
             frame = frame.and(&scene.bind_lights(renderer, recording.timer, shot));
         }
-        // A GPU that has been measured to shade so many times faster than the slowest draws triangles so much faster
+        // A GPU that has been measured to shade this many times faster than the slowest draws triangles so much faster
         // too.
         let most_triangles = (SAFE_TRIANGLES as f32 * (allowed / SAFE_SHADING as f32).max(1.0)) as u64;
         let rows = progress.rows.clone();

@@ -4,7 +4,7 @@ use glam::{UVec2, Vec2};
 use wgpu::TextureView;
 
 use super::progress::Progress;
-use super::{Room, Work};
+use super::work::{Room, Work};
 use crate::gpu::Failure;
 use crate::pace::Load;
 use crate::passes::develop::{self, Noisy, Print, Scratch};
@@ -25,7 +25,7 @@ const FIRST_ROUNDS: u32 = 16;
 const ROUNDS: std::ops::RangeInclusive<u32> = 4..=96;
 /// One wavefront is traced while the other's result is on its way to the CPU.
 const MOST_WAVEFRONTS: u32 = 2;
-/// When memory is short, so many pixels each way share one traced pixel. The last is taken whether it fits or not.
+/// When memory is short, this many pixels each way share one traced pixel. The last is taken whether it fits or not.
 const ENLARGEMENTS: [u32; 5] = [1, 2, 3, 4, 8];
 /// Bytes that must be left free for what is allocated later, which the device would not survive failing to allocate.
 const HEADROOM: u64 = 32 << 20;

@@ -2,25 +2,14 @@
 
 use std::time::Duration;
 
-use glam::Vec3;
-
 use super::GpuScene;
-use crate::cache::{LightCache, Request};
+use crate::cache::Request;
 use crate::gpu::Timer;
 use crate::lamps::{Lamp, Stage};
 use crate::passes::shadow::Casters;
 use crate::pipeline::Bindings;
 use crate::shot::Shot;
 use crate::{Framing, Lighting, Renderer, View};
-
-/// The revisions of the geometry and of any materials that let light through, and the directions of the lamps.
-type ShadowKey = (u64, Option<u64>, Vec<Vec3>);
-
-#[derive(Default)]
-pub struct Lights {
-    cache: LightCache,
-    shadow_maps: Option<(ShadowKey, wgpu::TextureView)>,
-}
 
 impl GpuScene {
     fn cache_request(&self, shot: &Shot) -> Request {
@@ -57,7 +46,7 @@ impl GpuScene {
         !self.possible(view).uses(Lighting::Realtime) || self.lights.cache.is_settled()
     }
 
-    /// Whether light may pass any material.
+    /// Whether light can pass through any of the materials.
     pub(crate) fn has_openings(&self) -> bool {
         self.materials.iter().any(scene::Material::is_see_through)
     }

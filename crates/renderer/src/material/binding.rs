@@ -1,28 +1,32 @@
-//! One material on the GPU, for one model. The rasteriser and any other pass bind it alike.
+//! One material's GPU resources for one shading model. The rasteriser, the tracer and the baker all bind the same ones.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
+use precompute::memo::Memo;
+use precompute::solver::{Recipe, Route, Tabulated, TabulatedUniform};
 use scene::{Map, Scattering, Slot, Wrap};
 use shading::{CollapsedFit, CollapsedUniform};
 use wgpu::TextureView;
 
-use super::kernels::KernelGrid;
-use super::maps::{INPUTS, Input, Maps, Placement};
+use super::coloring::Coloring;
+use super::describe::{describe, stack};
+use super::effective::{converts_per_pixel, effective, shaded};
+use super::kernels::{self, KernelGrid};
+use super::maps::{Input, Maps, Placement};
 use super::pack::Packer;
-use super::solution::{Solution, Solutions};
-use super::tabulated::{Recipe, Table, Tabulated};
+use super::solved::{CoatsCache, GpuCoats};
 use super::textures::Textures;
 use super::traits::Traits;
-use super::{Coloring, converts_per_pixel, effective, kernels, shaded, stack};
 use crate::Gpu;
-use crate::model::{Model, Route, Shading};
+use crate::caches::Recent;
+use crate::model::{Model, Shading};
 use crate::passes::convert::ConvertPass;
-use crate::pipeline::{Bindings, Cache, Pipeline};
+use crate::pipeline::{Bindings, Pipeline};
 use crate::shared::shared;
 
-/// The maps that get a binding of their own, with their samplers. The rest share one array.
+/// The texture and sampler bindings that maps get to themselves. Any further maps share one texture array.
 const BOUND: [(&str, &str); 6] = [
     ("map_0", "sampler_0"),
     ("map_1", "sampler_1"),
@@ -31,40 +35,43 @@ const BOUND: [(&str, &str); 6] = [
     ("map_4", "sampler_4"),
     ("map_5", "sampler_5"),
 ];
-/// The glTF model's converted base colour is at most this large.
+/// The largest side of the base colour texture that is baked for the glTF model.
 const CONVERTED_SIDE: usize = 4096;
-/// How many solved tables are kept, so that editing only a base, or drawing by another model, solves none.
+/// How many solved tables are cached. Editing only the base, or switching to another model, then solves nothing.
 const KEPT_TABLES: usize = 16;
 
 shared! {
     struct Material {
-        inputs: [Input; INPUTS],
-        placements: [Placement; INPUTS],
+        inputs: [Input; Slot::INPUTS],
+        placements: [Placement; Slot::INPUTS],
         collapsed: CollapsedUniform,
         fit: CollapsedFit,
         gain: Vec3,
         multiple: f32,
         albedo: Vec3,
         cutoff: f32,
-        pooling: Vec4,
         mask_size: Vec4,
         held_round_trip: Vec4,
         held_returned: Vec3,
         reflectance: f32,
-        tabulated: Tabulated,
+        tabulated: TabulatedUniform,
         kernel_grid: KernelGrid,
     } + 0
 }
 
 /// A material's uniform buffer and its textures, while they are being filled in.
-struct Description {
+struct Unbound {
     numbers: Material,
     textures: Bindings,
 }
 
-impl Description {
-    fn with_table(self, gpu: &Gpu, table: &Table) -> Self {
-        let texture = gpu.half_floats("tabulated", table.size, &table.texels);
+impl Unbound {
+    fn with_table(self, gpu: &Gpu, table: &Tabulated) -> Self {
+        let texture = gpu.half_floats(
+            "tabulated",
+            [table.width, table.texels.len() / table.width, 1].map(|side| side as u32),
+            &table.texels,
+        );
         Self { numbers: Material { tabulated: table.uniform, ..self.numbers }, ..self }.with("response", &texture)
     }
 
@@ -80,13 +87,13 @@ impl Description {
 pub struct GpuMaterial {
     pub traits: Traits,
     pub bindings: Bindings,
-    /// Whether it has glass that may colour what lies behind.
+    /// Whether the material has glass that can tint what is behind it.
     pub tints: bool,
-    groups: Cache<wgpu::BindGroupLayout, Option<wgpu::BindGroup>>,
+    groups: Memo<wgpu::BindGroupLayout, Option<wgpu::BindGroup>>,
 }
 
 impl GpuMaterial {
-    /// Its bindings as a pipeline's group 1.
+    /// The material's bindings as bind group 1 of a pipeline.
     pub fn group<P>(&self, gpu: &Gpu, pipeline: &Pipeline<P>) -> Option<wgpu::BindGroup> {
         self.groups.get(pipeline.layout(1)?.clone(), || pipeline.group(gpu, 1, &self.bindings))
     }
@@ -98,14 +105,20 @@ pub struct MaterialBinder {
     textures: Textures,
     packer: Packer,
     convert: ConvertPass,
-    solved: Mutex<Vec<(Recipe, Arc<Table>)>>,
-    pub solutions: Solutions,
+    solved: Recent<Recipe, Arc<Tabulated>, KEPT_TABLES>,
+    pub coats: CoatsCache,
 }
 
 impl MaterialBinder {
     pub fn new(gpu: &Gpu, tables: Bindings) -> Self {
-        let (packer, convert, solved, solutions) = Default::default();
-        Self { gpu: gpu.clone(), tables, textures: Textures::new(gpu), packer, convert, solved, solutions }
+        let (packer, convert, solved, coats) = Default::default();
+        Self { gpu: gpu.clone(), tables, textures: Textures::new(gpu), packer, convert, solved, coats }
+    }
+
+    /// Frees the textures of images that no longer exist. It takes time in proportion to the number of textures.
+    pub fn sweep(&self) {
+        self.packer.sweep();
+        self.textures.sweep();
     }
 
     pub fn preload(&self, materials: &[scene::Material]) {
@@ -113,79 +126,72 @@ impl MaterialBinder {
         materials.iter().flat_map(maps).for_each(|(texture, how)| drop(self.textures.picture(&texture.image, how)));
     }
 
-    /// What [`Self::bind`] would give, with no work on the GPU.
+    /// The traits that [`Self::bind`] would give the material. It does no work on the GPU.
     pub fn traits(&self, material: &scene::Material, shading: Shading) -> Traits {
         Traits::shaded(material, shading, |own| self.packer.pack(&own))
     }
 
-    /// `solution` is that of all its coats.
+    /// `coats` are all of the material's, including any that the model has no room for.
     pub fn bind(
         &self,
         material: &scene::Material,
         shading: Shading,
-        solution: &Solution,
+        coats: &GpuCoats,
         environment: &shading::Environment,
     ) -> GpuMaterial {
         let gpu = &self.gpu;
         let mut own = shaded(material, shading);
         let per_pixel = converts_per_pixel(material, shading);
         let converts = shading.model == Model::Gltf && !shading.match_color && !per_pixel;
-        let converted = converts.then(|| self.convert_to_gltf(&mut own, material, solution)).flatten();
+        let converted = converts.then(|| self.convert_to_gltf(&mut own, material, coats)).flatten();
         let own = if converted.is_some() { own } else { self.packer.pack(&own) };
         let maps = Maps::of(&own, converted.is_some());
         let mut traits = Traits::with_maps(&own, &maps).routed(shading);
         traits.converts = per_pixel;
-        let mut description = self.describe(&own, &maps, traits, shading.model, solution, converted);
-        let table = (traits.route() == Route::Tabulated && !converts).then(|| self.table(&own, traits));
+        let mut unbound = self.fill(&own, &maps, traits, shading.model, coats, converted);
+        let table = (traits.route() == Route::Tabulated && !converts).then(|| self.table(&own));
         if let Some(table) = &table {
-            description = description.with_table(gpu, table);
+            unbound = unbound.with_table(gpu, table);
         }
         let irradiance = match table {
             _ if shading.model != Model::Celadon => environment.irradiance.clone(),
             _ if traits.has_kernel_grid(shading) => {
                 let (grid, maps) = kernels::gather_grid(gpu, environment, &own);
-                description.numbers.kernel_grid = grid;
+                unbound.numbers.kernel_grid = grid;
                 maps
             }
-            Some(table) => kernels::gather(gpu, environment, &table.kernel),
-            None => solution.irradiance(gpu, environment),
+            Some(table) => environment.unstable_gather_curve(&gpu.device, &gpu.queue, &table.kernel),
+            None => coats.irradiance(gpu, environment),
         };
         if (shading.model, traits.route()) == (Model::Celadon, Route::Collapsed) {
-            description = description.with("response", solution.response(gpu));
+            unbound = unbound.with("response", coats.response(gpu));
         }
         let is_colored = |input: &scene::Input| input.map.is_some() || input.value != Vec3::splat(input.value.x);
         let mut colors = own.coats.iter().map(|coat| &coat.transmittance).chain([&own.base.albedo]);
         let tints = traits.glass && (own.vertex_colors || colors.any(is_colored));
         GpuMaterial {
             traits,
-            bindings: description.with("irradiance_map", &irradiance).bind(gpu),
+            bindings: unbound.with("irradiance_map", &irradiance).bind(gpu),
             tints,
-            groups: Cache::default(),
+            groups: Memo::default(),
         }
     }
 
-    /// An effective material for Celadon's model, with nothing that depends on the light.
+    /// Binds an effective material for Celadon's model, without the irradiance maps that depend on the environment.
     pub fn bind_unlit(&self, material: &scene::Material) -> (Traits, Bindings) {
-        let (maps, solution) = (Maps::of(material, false), self.solutions.of(material));
+        let (maps, coats) = (Maps::of(material, false), self.coats.of(material));
         let traits = Traits::with_maps(material, &maps);
-        let description = self.describe(material, &maps, traits, Model::Celadon, &solution, None);
-        let description = match traits.route() {
-            Route::Tabulated => description.with_table(&self.gpu, &self.table(material, traits)),
-            _ => description.with("response", solution.response(&self.gpu)),
+        let unbound = self.fill(material, &maps, traits, Model::Celadon, &coats, None);
+        let unbound = match traits.route() {
+            Route::Tabulated => unbound.with_table(&self.gpu, &self.table(material)),
+            _ => unbound.with("response", coats.response(&self.gpu)),
         };
-        (traits, description.bind(&self.gpu))
+        (traits, unbound.bind(&self.gpu))
     }
 
-    fn table(&self, material: &scene::Material, traits: Traits) -> Arc<Table> {
-        let recipe = Recipe::new(material, traits);
-        let solved = || self.solved.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, table)) = solved().iter().find(|(known, _)| *known == recipe) {
-            return table.clone();
-        }
-        let (table, mut solved) = (Arc::new(recipe.solve()), solved());
-        solved.truncate(KEPT_TABLES - 1);
-        solved.insert(0, (recipe, table.clone()));
-        table
+    fn table(&self, material: &scene::Material) -> Arc<Tabulated> {
+        let recipe = describe(material).plan().recipe;
+        self.solved.get(&recipe, || Arc::new(recipe.solve()))
     }
 
     /// Sets a material up as an artist would for metallic-roughness: the base colour is the apparent colour, and the
@@ -194,7 +200,7 @@ impl MaterialBinder {
         &self,
         own: &mut scene::Material,
         whole: &scene::Material,
-        solution: &Solution,
+        coats: &GpuCoats,
     ) -> Option<TextureView> {
         for coat in &mut own.coats {
             (coat.transmittance, coat.thickness) = (1.0.into(), 1.0.into());
@@ -214,17 +220,17 @@ impl MaterialBinder {
             let albedo = source.base.albedo.value;
             let cover = source.coats.iter().map(|coat| coat.weight.value.x).fold(0.0, f32::max);
             let coated = cover * (1.0 - source.base.metallic.value.x);
-            own.base.albedo = albedo.lerp(solution.collapsed.color(albedo.into()).into(), coated).into();
+            own.base.albedo = albedo.lerp(coats.collapsed.color(albedo.into()).into(), coated).into();
             return None;
         };
         let sides = |axis: usize| maps.textures.iter().map(move |(texture, _)| texture.image.size[axis]);
         let [width, height] = [0, 1].map(|axis| sides(axis).fold(1, usize::max).min(CONVERTED_SIDE) as u32);
         let traits = Traits::with_maps(&source, &maps);
-        let mut description = self.describe(&source, &maps, traits, Model::Gltf, solution, None);
+        let mut unbound = self.fill(&source, &maps, traits, Model::Gltf, coats, None);
         if traits.route() == Route::Tabulated {
-            description = description.with_table(&self.gpu, &self.table(&source, traits));
+            unbound = unbound.with_table(&self.gpu, &self.table(&source));
         }
-        let bindings = description.bind(&self.gpu);
+        let bindings = unbound.bind(&self.gpu);
         let texture = self.textures.drawn([width, height], |target| {
             self.convert.draw(&self.gpu, traits, [&self.tables, &bindings], target);
         });
@@ -232,23 +238,21 @@ impl MaterialBinder {
         Some(texture)
     }
 
-    /// Its numbers and its maps. `converted` takes the first map's place.
-    fn describe(
+    /// Fills in a material's uniform buffer and textures. If `converted` is given, it replaces the first texture.
+    fn fill(
         &self,
         material: &scene::Material,
         maps: &Maps,
         traits: Traits,
         model: Model,
-        solution: &Solution,
+        coats: &GpuCoats,
         mut converted: Option<TextureView>,
-    ) -> Description {
-        let (given, collapsed) = (material.base.albedo.value, &solution.collapsed);
+    ) -> Unbound {
+        let (given, collapsed) = (material.base.albedo.value, &coats.collapsed);
         let solved = Vec3::from(collapsed.albedo(given.into())).min(Vec3::ONE);
         let albedo = if material.base.apparent { solved } else { given };
         let stack = stack(&effective(material, model));
         let held = Coloring::of_held(material).unwrap_or_default();
-        let pooling =
-            Vec4::from_array(std::array::from_fn(|coat| material.coats.get(coat).map_or(0.0, |coat| coat.pooling)));
         let bound = BOUND.len() - traits.own_textures();
         let mask_size = material.base.opacity.texture().map_or(Vec4::ONE, |own| {
             let [width, height] = own.image.size.map(|side| side as f32);
@@ -258,16 +262,15 @@ impl MaterialBinder {
             inputs: maps.inputs,
             placements: maps.placements(),
             collapsed: collapsed.uniform(),
-            fit: solution.fit(),
+            fit: coats.fit(),
             gain: collapsed.gain(albedo.into()).into(),
             multiple: f32::from(material.scattering == Scattering::Multiple),
             albedo,
             cutoff: material.cutoff,
-            pooling,
             mask_size,
             held_round_trip: held.round_trip.extend(0.0),
             held_returned: held.returned,
-            reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.coats.len() - 1).ior),
+            reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.layers.len() - 1).ior),
             ..Zeroable::zeroed()
         };
         let (textures, repeating) = (&self.textures, self.textures.sampler([Wrap::Repeat; 2], false));
@@ -284,6 +287,6 @@ impl MaterialBinder {
             };
             bindings = bindings.texture(map_name, &view).sampler(sampler_name, &sampler);
         }
-        Description { numbers, textures: bindings }
+        Unbound { numbers, textures: bindings }
     }
 }

@@ -1,13 +1,17 @@
-//! Between the base's ρ and the colour that appears, and keeping ρ as it is while the coats change.
+//! Converting between the base's ρ and the colour that appears, and keeping one of them fixed while the coats change.
 
 use glam::Vec3;
-use scene::{Base, Coat, Material, Slot};
+use precompute::solver::MeanResponse;
+use scene::{Base, Material, Slot};
 use shading::Collapsed;
 
-use super::{effective, gltf_color, stack};
+use super::describe::describe;
+use super::effective::{effective, is_held, is_locked, plain_coats};
+use super::gltf_color;
+use super::solved::collapsed;
 use crate::Model;
 
-/// What some coats make of a base: under even light, ρ appears as ρ · `round_trip` / (1 − ρ · `returned`).
+/// How some coats change the colour of a base: under even light, ρ appears as ρ · `round_trip` / (1 − ρ · `returned`).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Coloring {
     pub(crate) round_trip: Vec3,
@@ -15,44 +19,35 @@ pub struct Coloring {
 }
 
 impl Coloring {
-    /// Of the coats with this solution.
+    /// The colouring of collapsed coats.
     pub fn new(collapsed: &Collapsed) -> Self {
         let [half, whole] = [0.5, 1.0].map(|albedo| Vec3::from(collapsed.color([albedo; 3])).max(Vec3::splat(1e-12)));
         let round_trip = (half / (1.0 - half / whole).max(Vec3::splat(0.5))).min(whole);
         Self { round_trip, returned: 1.0 - round_trip / whole }
     }
 
-    /// Of plain coats. One that covers a part counts by that part.
+    /// The colouring of a material's untextured coats. A partial coat counts by its weight.
     fn under(material: &Material) -> Self {
-        let is_partial = |coat: &Coat| 0.0 < coat.weight.value.x && coat.weight.value.x < 1.0;
-        let Some(partial) = material.coats.iter().position(is_partial) else {
-            return Self::new(&Collapsed::new(&stack(&effective(material, Model::Celadon))));
-        };
-        let [bare, covered] = [0.0, 1.0].map(|weight| {
-            let mut material = material.clone();
-            material.coats[partial].weight = weight.into();
-            Self::under(&material)
-        });
-        let share = material.coats[partial].weight.value.x;
-        Self {
-            round_trip: bare.round_trip.lerp(covered.round_trip, share),
-            returned: bare.returned.lerp(covered.returned, share),
-        }
+        let description = describe(&effective(material, Model::Celadon));
+        let MeanResponse { round_trip, returned, .. } =
+            MeanResponse::new(&description.layers(), description.scattering);
+        Self { round_trip, returned }
     }
 
-    /// The same, for a colour that is given as glTF's base colour if `base` says so. `under` has the coats.
+    /// Adjusts it for a base whose colour is glTF's base colour, of which the highlights of `under` take a share.
     fn given_as(self, base: &Base, under: &Material) -> Self {
         let share = if base.gltf_color { gltf_color::diffuse_share(under) } else { 1.0 };
         Self { round_trip: self.round_trip / share, ..self }
     }
 
-    /// Of the coats that the base's colour appears under, if it is given as a colour. `collapsed` solves its own.
+    /// The colouring that relates the base's colour to ρ, or `None` if the base gives ρ itself. `collapsed` must be the
+    /// material's own coats.
     pub fn of_base(material: &Material, collapsed: &Collapsed) -> Option<Self> {
         let own = || Self::new(collapsed).given_as(&material.base, material);
         material.base.apparent.then(|| Self::of_held(material).unwrap_or_else(own))
     }
 
-    /// The same, if those are not its own.
+    /// The colouring of the coats in `color_under`, or `None` if the base's colour is not held under other coats.
     pub(crate) fn of_held(material: &Material) -> Option<Self> {
         let Material { scattering, base, .. } = material;
         is_held(base).then(|| {
@@ -61,7 +56,7 @@ impl Coloring {
         })
     }
 
-    /// The colour that a ρ has.
+    /// The colour that a base of albedo ρ appears in.
     pub fn color(self, albedo: Vec3) -> Vec3 {
         albedo * self.round_trip / (1.0 - albedo * self.returned).max(Vec3::splat(1e-12))
     }
@@ -72,24 +67,20 @@ impl Coloring {
     }
 }
 
-/// Whether its colour is one that appears under other coats than the material has.
-pub fn is_held(base: &Base) -> bool {
-    base.apparent && !base.color_under.is_empty()
+/// The mean of the `albedo` that the shader's `read_surface` gives, and whether that is a colour to appear.
+pub fn shaded_albedo(material: &Material) -> (Vec3, bool) {
+    let (base, given) = (&material.base, material.base.albedo.mean(Slot::Albedo));
+    let (albedo, apparent) = match Coloring::of_held(material) {
+        Some(coloring) => (coloring.albedo(given), false),
+        None if base.apparent && base.gltf_color => (given * gltf_color::diffuse_share(material), true),
+        None => (given, base.apparent),
+    };
+    // Metal has its colour as it is given.
+    (albedo.lerp(given, base.metallic.mean(Slot::Metallic).x), apparent)
 }
 
-/// Whether its colour is the very one that appears, whatever becomes of the coats.
-pub fn is_locked(base: &Base) -> bool {
-    base.apparent && !is_held(base) && !base.gltf_color
-}
-
-/// The coats with every map at its mean, where the mesh is flat.
-pub(super) fn plain_coats(material: &Material) -> Vec<Coat> {
-    let mut coats = super::untextured(material).coats;
-    coats.iter_mut().for_each(|coat| (coat.normal, coat.pooling) = (Slot::Normal.default_value().into(), 0.0));
-    coats
-}
-
-/// Makes the base keep the ρ that it has now, whatever then becomes of the coats. Its textures stay.
+/// Fixes the base's current ρ, so that later changes to the coats change the colour that appears. Its textures are
+/// kept.
 pub fn hold_albedo(material: &mut Material) {
     if !material.base.apparent || is_held(&material.base) {
         return;
@@ -103,9 +94,9 @@ pub fn hold_albedo(material: &mut Material) {
     }
 }
 
-/// Makes the base keep the colour that it has now, as far as the coats allow. A map keeps its mean.
+/// Fixes the colour that appears now, so that later changes to the coats change ρ. A map is scaled to keep its mean.
 pub fn hold_color(material: &mut Material) {
-    let collapsed = Collapsed::new(&stack(&effective(material, Model::Celadon)));
+    let collapsed = collapsed(material);
     let (before, now) = (Coloring::of_base(material, &collapsed), Coloring::new(&collapsed));
     let base = &mut material.base;
     let given = base.albedo.mean(Slot::Albedo);
@@ -124,7 +115,7 @@ pub fn hold_color(material: &mut Material) {
 pub fn lay_coats(material: &mut Material, other: &Material) -> Result<(), String> {
     hold_albedo(material);
     let mut coats = other.coats.clone();
-    // The other base's normal map is that of its last coat too.
+    // The other material's base normal map also shapes its last coat, so it comes along with that coat.
     if let Some(last) = coats.last_mut().filter(|last| last.normal.map.is_none()) {
         last.normal = other.base.normal.clone();
     }
@@ -136,13 +127,9 @@ pub fn lay_coats(material: &mut Material, other: &Material) -> Result<(), String
 mod tests {
     use super::*;
 
-    fn solved(material: &Material) -> Collapsed {
-        Collapsed::new(&stack(&effective(material, Model::Celadon)))
-    }
-
     #[test]
     fn it_agrees_with_the_solution_of_the_coats() {
-        let collapsed = solved(&scene::builtin::preset("overglaze").unwrap());
+        let collapsed = collapsed(&scene::builtin::preset("overglaze").unwrap());
         let (coloring, albedo) = (Coloring::new(&collapsed), Vec3::new(0.1, 0.7, 0.95));
         assert!(coloring.color(albedo).abs_diff_eq(collapsed.color(albedo.into()).into(), 1e-5));
         assert!(coloring.albedo(coloring.color(albedo)).abs_diff_eq(albedo, 1e-4));
@@ -154,7 +141,11 @@ mod tests {
         let mut material = start.clone();
         hold_color(&mut material);
         assert!(
-            material.base.albedo.value.abs_diff_eq(solved(&start).color(start.base.albedo.value.into()).into(), 1e-5)
+            material
+                .base
+                .albedo
+                .value
+                .abs_diff_eq(collapsed(&start).color(start.base.albedo.value.into()).into(), 1e-5)
         );
         hold_albedo(&mut material);
         assert!(!material.base.apparent && material.base.albedo.value.abs_diff_eq(start.base.albedo.value, 1e-4));

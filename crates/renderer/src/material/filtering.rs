@@ -1,4 +1,4 @@
-//! How a picture must be stored and reduced for what it is used as to survive filtering.
+//! How an image must be stored, and how its mips must be made, for filtering to be right for what the image is used as.
 
 use scene::{Blend, Map, Material, Slot};
 
@@ -7,18 +7,19 @@ pub const ALPHA: usize = 3;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Filtering {
     pub srgb: bool,
-    /// Whether its colours are stored times its alpha, so that those of holes do not spread.
+    /// Whether its colours are premultiplied by alpha, so that the colours of transparent texels do not bleed into
+    /// others.
     pub weighted: bool,
-    /// Whether its alpha keeps the variance that its normals lose.
+    /// Whether it is a normal map, whose mips keep the variance of the averaged normals in alpha.
     pub normals: bool,
-    /// For a mask: its channel, and the bits of the threshold whose share of texels the coarser levels hold.
+    /// For an alpha mask: its channel, and its threshold as `f32` bits. Its mips hold the share of texels above that.
     pub cut: Option<(usize, u32)>,
 }
 
 impl Filtering {
-    /// For one of a material's maps, which reads a texture.
+    /// The filtering for one of a material's texture maps.
     pub fn of(material: &Material, slot: Slot, map: &Map) -> Self {
-        // Alpha is never sRGB, so a number held there shares the read of the colour that it comes with.
+        // Alpha is never sRGB-encoded, so a number that is stored there can share a texture read with a colour.
         let rides = |map: &Map| {
             let mut colors = material.inputs().filter(|(slot, _)| slot.is_color());
             map.channel == Some(ALPHA) && colors.any(|(_, color)| color.texture() == map.texture())
@@ -27,7 +28,7 @@ impl Filtering {
         let is_shared =
             |own: &&Map| slot == Slot::Opacity || (slot.is_color() && own.texture() == map.texture() && rides(own));
         let Some(opacity) = opacity.filter(is_shared) else {
-            let normals = slot == Slot::Normal;
+            let normals = slot.is_normal();
             return Self { srgb: slot.is_color() || (rides(map) && !normals), normals, ..Self::default() };
         };
         let ([low, high], is_mask) = (opacity.range.map(|end| end.x), material.blend == Blend::Mask);

@@ -2,12 +2,13 @@
 
 use bytemuck::Zeroable;
 use glam::{Affine2, Vec3, Vec4};
-use scene::{Map, Material, Slot, Source, Texture};
+use precompute::parameters::{CODE_BITS, CODE_WORDS, CODES_PER_WORD};
+use scene::{Map, Material, Motif, Slot, Source, Texture};
 
 use super::filtering::Filtering;
 use crate::shared::shared;
 
-pub const INPUTS: usize = Slot::BASE.len() + scene::limits::COATS * Slot::COAT.len();
+const _: () = assert!(Motif::NAMES.len() < 8, "there is no room for another pattern in an input's code");
 
 shared! {
     struct Input {
@@ -25,21 +26,22 @@ shared! {
     } + 0
 }
 
-/// A material's distinct texture reads, and how its inputs use them.
+/// The distinct textures that a material reads, and how each input uses them.
 pub struct Maps {
     pub textures: Vec<(Texture, Filtering)>,
-    /// As `material/description.wesl` reads them.
-    pub codes: [u32; 8],
-    pub inputs: [Input; INPUTS],
+    /// The inputs' codes, packed as `material/description.wesl` unpacks them.
+    pub codes: [u32; CODE_WORDS],
+    pub inputs: [Input; Slot::INPUTS],
 }
 
 impl Maps {
-    /// With `converted`, the albedo's texture is a stand-in that nothing else may share.
+    /// With `converted`, the albedo's texture will be replaced by a baked one, so no other input may share it.
     pub fn of(material: &Material, converted: bool) -> Self {
-        let mut maps = Self { textures: Vec::new(), codes: [0; 8], inputs: Zeroable::zeroed() };
+        let mut maps =
+            Self { textures: Vec::new(), codes: [0; CODE_WORDS], inputs: [Zeroable::zeroed(); Slot::INPUTS] };
         let perceptual = |index: usize| material.coats[(index - Slot::BASE.len()) / Slot::COAT.len()].perceptual;
         for (index, (slot, input)) in material.inputs().enumerate() {
-            let Some(map @ Map { source, channel, range: [low, high] }) = &input.map else {
+            let Some(map @ Map { source, range: [low, high], .. }) = &input.map else {
                 let squared = slot == Slot::Alpha && perceptual(index);
                 maps.inputs[index].low = if squared { input.value * input.value } else { input.value };
                 continue;
@@ -50,20 +52,21 @@ impl Maps {
                 Source::Pattern(pattern) => {
                     // Seeds that differ by 1 must give unrelated patterns.
                     (own.scale, own.seed) = (pattern.scale, pattern.seed.wrapping_mul(0x9e37_79b9));
-                    (pattern.motif as usize + 1) << 5
+                    pattern.motif as usize + 1
                 }
                 Source::Texture(texture) => {
                     let is_stand_in = converted && slot == Slot::Albedo;
                     let filtering = if is_stand_in { Filtering::default() } else { Filtering::of(material, slot, map) };
-                    maps.index_of((texture.clone(), filtering), converted) + 1 + (channel.map_or(0, |own| own + 1) << 5)
+                    let channel = map.channel_for(slot).map_or(0, |channel| channel + 1);
+                    (maps.index_of((texture.clone(), filtering), converted) + 1) << 3 | channel
                 }
             };
-            maps.codes[index / 4] |= (code as u32) << (8 * (index % 4));
+            maps.codes[index / CODES_PER_WORD] |= (code as u32) << (CODE_BITS * (index % CODES_PER_WORD));
         }
         maps
     }
 
-    /// It is added if it is new.
+    /// The index of a texture read, which is added to the list if it is not there yet.
     fn index_of(&mut self, read: (Texture, Filtering), converted: bool) -> usize {
         let found = self.textures.iter().enumerate().skip(usize::from(converted)).find(|(_, known)| **known == read);
         found.map(|(index, _)| index).unwrap_or_else(|| {
@@ -72,21 +75,17 @@ impl Maps {
         })
     }
 
-    pub fn has_patterns(&self) -> bool {
-        self.codes.iter().flat_map(|word| word.to_le_bytes()).any(|code| code != 0 && code & 31 == 0)
-    }
-
-    /// The index, plus 1, of the one whose colours are stored times its alpha; or 0.
+    /// The index plus 1 of the texture that is stored with premultiplied alpha, or 0 if there is none.
     pub fn weighted(&self) -> u32 {
         self.textures.iter().position(|(_, filtering)| filtering.weighted).map_or(0, |index| index as u32 + 1)
     }
 
-    /// Whether any has a transform or uses the second set of coordinates.
+    /// Whether any texture has a UV transform or uses the second UV set.
     pub fn are_placed(&self) -> bool {
         self.textures.iter().any(|(texture, _)| texture.uv_set > 0 || texture.transform() != Affine2::IDENTITY)
     }
 
-    pub fn placements(&self) -> [Placement; INPUTS] {
+    pub fn placements(&self) -> [Placement; Slot::INPUTS] {
         std::array::from_fn(|map| {
             let Some((texture, _)) = self.textures.get(map) else { return Zeroable::zeroed() };
             let rows = glam::Mat3::from(texture.transform());

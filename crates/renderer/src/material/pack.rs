@@ -1,33 +1,38 @@
-//! Moving numbers into the spare alpha of colour textures, where that saves the shader a whole read.
+//! Packing scalar maps into the unused alpha of colour textures, where that saves the shader a texture read.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
 
 use scene::{Image, Material, Pixels, Slot, Texture};
 
 use super::filtering::ALPHA;
 
-/// The two pictures that one was packed from, and the result. It lasts as long as they do.
+/// The two source images of a packed image, and the packed image itself. It is cached for as long as both exist.
 type Packed = ([Weak<Image>; 2], Arc<Image>);
 
 #[derive(Default)]
 pub struct Packer(Mutex<HashMap<(u64, u64, usize), Packed>>);
 
-/// Whether texel for texel, the two lie on the mesh alike.
+/// Whether two 8-bit textures have the same size, UVs and sampler, so that one read can serve both.
 fn aligned(a: &Texture, b: &Texture) -> bool {
     let bytes = [a, b].iter().all(|texture| matches!(texture.image.pixels, Pixels::Bytes(_)));
     bytes && a.image.size == b.image.size && *a == Texture { image: a.image.clone(), ..b.clone() }
 }
 
 impl Packer {
-    fn image(&self, color: &Arc<Image>, number: &Arc<Image>, channel: usize) -> Arc<Image> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        known.retain(|_, (parents, _)| parents.iter().all(|parent| parent.strong_count() > 0));
-        let pack = || ([color, number].map(Arc::downgrade), color.with_alpha_from(number, channel));
-        known.entry((color.id(), number.id(), channel)).or_insert_with(pack).1.clone()
+    /// Forgets the packed images whose sources no longer exist.
+    pub fn sweep(&self) {
+        self.0.lock().retain(|_, (parents, _)| parents.iter().all(|parent| parent.strong_count() > 0));
     }
 
-    /// The same material, drawn from as few textures as packing allows.
+    fn image(&self, color: &Arc<Image>, number: &Arc<Image>, channel: usize) -> Arc<Image> {
+        let pack = || ([color, number].map(Arc::downgrade), color.with_alpha_from(number, channel));
+        self.0.lock().entry((color.id(), number.id(), channel)).or_insert_with(pack).1.clone()
+    }
+
+    /// An equivalent material that reads as few textures as packing allows.
     pub fn pack(&self, material: &Material) -> Material {
         let maps = || material.inputs().filter_map(|(slot, input)| Some((slot, input.map.as_ref()?)));
         let uses = |texture: &Texture| {
@@ -42,7 +47,8 @@ impl Packer {
                 textures.push(texture);
             }
         }
-        // Opacity gets the first colour's alpha, where it can keep that colour's holes from showing.
+        // Opacity goes into the first colour texture's alpha, where premultiplying can stop hidden colours from
+        // bleeding.
         textures.sort_by_key(|&texture| material.base.opacity.texture() != Some(texture));
         let only = |texture: &Texture, test: fn(Slot, Option<usize>) -> bool| {
             uses(texture).into_iter().all(|(slot, channel)| test(slot, channel))
@@ -91,7 +97,7 @@ mod tests {
     }
 
     #[test]
-    fn textures_that_lie_differently_stay_apart() {
+    fn textures_with_different_uv_transforms_stay_apart() {
         let mut material = scene::builtin::opening_scene().materials[0].1.clone();
         material.base.albedo.map.as_mut().unwrap().texture_mut().unwrap().scale *= 2.0;
         assert_eq!(Packer::default().pack(&material), material);

@@ -1,27 +1,29 @@
-//! Materials' pictures on the GPU, with mip levels.
+//! Uploading materials' images as textures, and making their mips.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, LazyLock, Weak};
 
 use glam::{UVec2, Vec4};
 use half::f16;
+use parking_lot::Mutex;
+use precompute::memo::Memo;
 use rayon::prelude::*;
 use scene::{Image, Pixels, Texture, Wrap, linear_from_srgb, srgb_from_linear};
 use wgpu::{TextureFormat, TextureView, TextureViewDescriptor, TextureViewDimension};
 
 use super::filtering::Filtering;
 use crate::Gpu;
+use crate::caches::Recent;
 use crate::passes::reduce::ReducePass;
-use crate::pipeline::Cache;
 
-/// The pictures in an array all have one size, which is at most this.
+/// All the layers of a texture array have one size, whose side is at most this.
 const ARRAY_SIDE: u32 = 2048;
 
-/// Pictures by id, and whether they make an array.
+/// Identifies an upload: each image's id and filtering, and whether they form an array.
 type Key = (Vec<(u64, Filtering)>, bool);
 
-/// An upload lasts as long as its pictures do.
+/// An uploaded texture and its source images. It is cached for as long as they all exist.
 type Upload = (Vec<Weak<Image>>, TextureView);
 
 pub struct Textures {
@@ -29,14 +31,14 @@ pub struct Textures {
     reduce: ReducePass,
     pub blank: TextureView,
     uploaded: Mutex<HashMap<Key, Upload>>,
-    samplers: Cache<([Wrap; 2], bool), wgpu::Sampler>,
+    samplers: Memo<([Wrap; 2], bool), wgpu::Sampler>,
 }
 
 fn as_array(texture: &wgpu::Texture) -> TextureView {
     texture.create_view(&TextureViewDescriptor { dimension: Some(TextureViewDimension::D2Array), ..Default::default() })
 }
 
-/// One level of one picture.
+/// A view of one mip level of one layer.
 fn slice(texture: &wgpu::Texture, level: u32, index: u32) -> TextureView {
     texture.create_view(&TextureViewDescriptor {
         dimension: Some(TextureViewDimension::D2),
@@ -52,10 +54,10 @@ fn sides(texture: &wgpu::Texture, level: u32) -> glam::Vec2 {
     (UVec2::new(texture.width(), texture.height()) >> level).max(UVec2::ONE).as_vec2()
 }
 
-/// A linear texel as the finest level has it.
+/// Converts a linear texel to the form in which mip 0 stores it.
 fn stored(texel: Vec4, filtering: Filtering) -> Vec4 {
     match filtering {
-        // A normal map of two channels has no blue, and leaves z to be worked out.
+        // A two-channel normal map has no blue, so z is reconstructed.
         Filtering { normals: true, .. } if texel.z == 0.0 => {
             let z = (1.0 - (2.0 * texel.truncate().truncate() - 1.0).length_squared()).max(0.0).sqrt();
             Vec4::new(texel.x, texel.y, 0.5 + 0.5 * z, 1.0)
@@ -78,13 +80,14 @@ fn stored_bytes<'a>(image: &Image, texels: &'a [[u8; 4]], filtering: Filtering) 
     if !filtering.weighted || !image.has_holes() {
         return texels.into();
     }
-    // What each value becomes at each alpha, and what that alpha does.
+    // A lookup table from a colour byte and an alpha byte to the stored colour and alpha.
     let convert = |index: usize| {
         let [value, alpha] = [index % 256, index / 256].map(|byte| byte as f32 / 255.0);
         let own = stored(Vec4::splat(linear_from_srgb(value)).with_w(alpha), filtering);
         [srgb_from_linear(own.x), own.w].map(|share| (255.0 * share).round() as u8)
     };
-    let table: Vec<[u8; 2]> = (0..256 * 256).map(convert).collect();
+    static TABLES: LazyLock<Recent<Filtering, Arc<[[u8; 2]]>, 2>> = LazyLock::new(Recent::default);
+    let table = TABLES.get(&filtering, || (0..256 * 256).map(convert).collect());
     let texel = |&[r, g, b, a]: &[u8; 4]| {
         let [r, g, b] = [r, g, b].map(|value| table[256 * usize::from(a) + usize::from(value)]);
         [r[0], g[0], b[0], r[1]]
@@ -105,7 +108,7 @@ impl Textures {
             reduce: ReducePass::new(gpu),
             blank,
             uploaded: Mutex::default(),
-            samplers: Cache::default(),
+            samplers: Memo::default(),
         }
     }
 
@@ -134,7 +137,7 @@ impl Textures {
         })
     }
 
-    /// A texture with a layer for each filtering, and every mip level. `fill` makes the first.
+    /// Makes a texture with a layer for each filtering and a full mip chain. `fill` writes mip 0.
     fn mipmapped(
         &self,
         label: &str,
@@ -158,11 +161,16 @@ impl Textures {
         texture
     }
 
-    /// An sRGB texture whose first level `draw` fills and submits.
+    /// Makes an sRGB texture with mips. `draw` must render mip 0 and submit that.
     pub fn drawn(&self, size: [u32; 2], draw: impl FnOnce(&TextureView)) -> TextureView {
         let fill = |_: &mut _, texture: &_| draw(&slice(texture, 0, 0));
         self.mipmapped("drawn map", size, &[Filtering::default()], TextureFormat::Rgba8UnormSrgb, fill)
             .create_view(&Default::default())
+    }
+
+    /// Frees the textures whose images no longer exist.
+    pub fn sweep(&self) {
+        self.uploaded.lock().retain(|_, (images, _)| images.iter().all(|image| image.strong_count() > 0));
     }
 
     fn uploaded(
@@ -172,24 +180,25 @@ impl Textures {
         upload: impl FnOnce() -> TextureView,
     ) -> TextureView {
         let key: Key = (images.iter().map(|(image, filtering)| (image.id(), *filtering)).collect(), is_array);
-        let lock = || self.uploaded.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, view)) = lock().get(&key) {
+        if let Some((_, view)) = self.uploaded.lock().get(&key) {
             return view.clone();
         }
         let view = upload();
-        let mut uploaded = lock();
+        let mut uploaded = self.uploaded.lock();
         // Dragging a mask's cutoff would otherwise leave a copy for every value.
         let is_recut = |known: &Key| {
             let alike =
                 |(a, b): (&(u64, Filtering), &(u64, Filtering))| a.0 == b.0 && a.1.cut.is_some() == b.1.cut.is_some();
-            key.0.iter().any(|own| own.1.cut.is_some()) && known.1 == key.1 && known.0.iter().zip(&key.0).all(alike)
+            known.1 == key.1 && known.0.iter().zip(&key.0).all(alike)
         };
-        uploaded.retain(|known, (images, _)| images.iter().all(|image| image.strong_count() > 0) && !is_recut(known));
+        if key.0.iter().any(|own| own.1.cut.is_some()) {
+            uploaded.retain(|known, _| !is_recut(known));
+        }
         uploaded.insert(key, (images.iter().map(|(image, _)| Arc::downgrade(image)).collect(), view.clone()));
         view
     }
 
-    /// One picture, scaled down if it is larger than the GPU takes.
+    /// The texture for one image, scaled down if it is larger than the GPU allows.
     pub fn picture(&self, image: &Arc<Image>, filtering: Filtering) -> TextureView {
         self.uploaded(&[(image, filtering)], false, || {
             let limit = self.gpu.device.limits().max_texture_dimension_2d as usize;
@@ -219,7 +228,7 @@ impl Textures {
         })
     }
 
-    /// Several pictures in one texture array.
+    /// One texture array that holds several images.
     pub fn array(&self, textures: &[(Texture, Filtering)]) -> TextureView {
         if textures.is_empty() {
             return as_array(self.blank.texture());

@@ -8,7 +8,7 @@ use crate::program::Program;
 use crate::recording::Recording;
 use crate::shared::{padded, shared};
 use crate::shot::Shot;
-use crate::view::{Show, ToneMap, View};
+use crate::view::{ToneMap, View};
 use crate::{Background, GpuScene};
 
 /// A picture to display. It is sRGB-encoded by the shader, which is what both egui and PNG expect.
@@ -39,10 +39,10 @@ pub fn heat(t: f32) -> [u8; 3] {
 
 /// With no tone map, radiance stays linear.
 pub fn program(tone_map: Option<ToneMap>, view: &View, [blurred, tinted, sees_through]: [bool; 3]) -> Program {
-    let shown: u32 = match view.show {
-        Show::Alpha | Show::Weight | Show::Metallic => 1,
-        Show::Ior => 2,
-        Show::Normal => 3,
+    // A share is shown as it is, a larger number on a logarithmic ramp, and a colour through the tone map.
+    let shown: u32 = match view.show.parameter() {
+        Some(slot) if slot.is_normal() => 3,
+        Some(slot) if !slot.is_color() => 1 + u32::from(slot.row().range[1] > 1.0),
         _ => 0,
     };
     let kind: u32 = match view.background {

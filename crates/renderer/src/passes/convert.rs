@@ -20,7 +20,7 @@ impl ConvertPass {
         let texture = target.texture();
         let pipeline = self.0.render(gpu, &program(traits), &Raster::screen(&[texture.format()]));
         // Solving the stack costs about as much as four lights.
-        let rows = SAFE_SHADING / (4 * texture.width() * traits.coats);
+        let rows = SAFE_SHADING / (4 * texture.width() * traits.solver.coats);
         for top in (0..texture.height()).step_by(rows as usize) {
             let mut encoder = gpu.encoder("convert");
             let mut pass = screen_pass(&mut encoder, "convert", &[target], None, None);

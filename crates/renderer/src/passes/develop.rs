@@ -75,7 +75,7 @@ pub struct Noisy<'a> {
 pub struct Print<'a> {
     pub target: &'a TextureView,
     pub size: [u32; 2],
-    /// So many of the target's pixels, each way, for one traced pixel.
+    /// This many of the target's pixels, each way, for one traced pixel.
     pub enlargement: u32,
     /// How much of the result is the traced picture. It is below 1 only for a target of half floats.
     pub share: f32,

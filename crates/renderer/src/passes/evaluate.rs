@@ -56,7 +56,8 @@ pub fn program(traits: Traits, shading: Shading, quantity: Quantity, per_row: bo
 pub struct EvaluatePass(Pipelines);
 
 impl EvaluatePass {
-    /// The mean of at least so many samples for each row. `groups` are the tables with an environment, and the material.
+    /// The mean of at least this many samples for each row. `groups` are the tables with an environment, and the
+    /// material.
     pub fn measure(
         &self,
         gpu: &Gpu,

@@ -56,6 +56,8 @@ pub fn program(traits: Traits, layer: Layer, shot: &Shot, sources: SourceCount) 
     let program = traits
         .shade(Program::new("passes/mesh", &["mesh_vertex", "mesh_fragment"]), shot.shading)
         .with_feature("parameters", shot.show.parameter().is_some())
+        .with("SHOWN_INPUT", shot.show.parameter().map_or(0, |slot| slot.input(0) as u32))
+        .with("SHOWN_COAT", shot.shown_coat)
         .with("LAYER", layer as u32)
         .with("ROTATED", sources.varies || shot.rotation != 0.0)
         .with("SUNS", shot.suns.len() as u32);

@@ -107,7 +107,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// Records at most so many more rounds. If the last path ends in them, the slice is then added to its exposure.
+    /// Records at most this many more rounds. If the last path ends in them, the slice is then added to its exposure.
     pub fn record(&mut self, recording: &mut Recording, rounds: u32) {
         let rounds = rounds.min(MOST_DISPATCHES / (self.shade.len() as u32 + 3)).max(2).min(MOST_ROUNDS - self.rounds);
         self.rounds += rounds;

@@ -1,11 +1,12 @@
 //! What is drawn on one side of the divider: a film, and the traced one that a real-time film may refine into.
 
-use crate::film::{Film, Room};
+use crate::film::Film;
+use crate::film::work::Room;
 use crate::recording::Recording;
 use crate::shot::Shot;
 use crate::{GpuScene, Lighting, Renderer};
 
-/// The traced picture fades in over so many samples, by which time it is the cleaner of the two once denoised.
+/// The traced picture fades in over this many samples, by which time it is the cleaner of the two once denoised.
 pub const FADE_SAMPLES: u32 = 12;
 
 /// Whether a real-time film goes on into a traced one.
@@ -26,7 +27,7 @@ pub struct Side {
     blended: Option<(u32, bool)>,
 }
 
-/// The share of the picture that is the refinement's, once that has so many samples.
+/// The share of the picture that is the refinement's, once that has this many samples.
 fn faded(samples: u32) -> f32 {
     samples.min(FADE_SAMPLES) as f32 / FADE_SAMPLES as f32
 }

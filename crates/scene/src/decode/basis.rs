@@ -3,8 +3,8 @@
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use ktx2::ColorModel;
 
+use super::common::{Bounds, Decoded, damaged, regroup};
 use super::orientation::Orientation;
-use super::{Bounds, Decoded, damaged, regroup};
 use crate::Pixels;
 use crate::error::Outcome;
 

@@ -2,9 +2,9 @@
 //!
 //! The `exr` crate's image readers refuse subsampled chroma and would keep every layer, so this takes its blocks.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::Cursor;
-use std::sync::{Mutex, PoisonError};
 
 use exr::block::chunk::{Chunk, CompressedBlock};
 use exr::compression::Compression;
@@ -12,10 +12,11 @@ use exr::meta::MetaData;
 use exr::meta::attribute::{ChannelDescription, SampleType};
 use exr::meta::header::Header;
 use glam::{Vec2, Vec3};
+use parking_lot::Mutex;
 use rayon::prelude::*;
 
+use super::common::{Bounds, Decoded, damaged, unsupported_compression};
 use super::primaries::Primaries;
-use super::{Bounds, Decoded, damaged, unsupported_compression};
 use crate::Pixels;
 use crate::error::Outcome;
 
@@ -118,13 +119,15 @@ fn read_block(
     };
     let length = |own: &ChannelDescription| size.0 / own.sampling.0 * own.sample_type.bytes_per_sample();
     // The crate sizes a block by this number, without regard to subsampling.
-    let (mut sized, whole) = (header.clone(), lines().map(|(_, (_, own))| length(own)).sum::<usize>());
-    sized.channels.bytes_per_pixel = whole / size.area().max(1);
+    let (mut sized, whole) = (Cow::Borrowed(header), lines().map(|(_, (_, own))| length(own)).sum::<usize>());
+    if sized.channels.bytes_per_pixel * size.area() != whole {
+        sized.to_mut().channels.bytes_per_pixel = whole / size.area().max(1);
+    }
     if sized.channels.bytes_per_pixel * size.area() != whole {
         return Err(exr::error::Error::NotSupported("this subsampling".into()));
     }
     let bytes = header.compression.decompress_image_section_from_le(&sized, packed, section, false)?;
-    let (mut rest, mut texels) = (&bytes[..], texels.lock().unwrap_or_else(PoisonError::into_inner));
+    let (mut rest, mut texels) = (&bytes[..], texels.lock());
     for (y, (number, own)) in lines() {
         let line = rest.split_off(..length(own)).unwrap_or_default();
         let sample = |index: usize| match own.sample_type {
@@ -164,7 +167,7 @@ pub fn decode(bytes: &[u8], bounds: Bounds) -> Outcome<Decoded> {
         read_block(header, chunk.compressed_block, &layer, &texels).map_err(damaged)
     })?;
 
-    let mut texels = texels.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let mut texels = texels.into_inner();
     let given = header.shared_attributes.chromaticities.or(meta.headers[0].shared_attributes.chromaticities);
     let given = given.map(|own| Primaries([own.red, own.green, own.blue, own.white].map(|xy| Vec2::new(xy.0, xy.1))));
     let primaries = Primaries::or_default(given);

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Decoded;
+use super::common::Decoded;
 use crate::Pixels;
 
 /// How a picture is stored.

@@ -7,8 +7,8 @@ use image::DynamicImage;
 use image::codecs::hdr::HdrDecoder;
 use rayon::prelude::*;
 
+use super::common::{Bounds, Decoded, damaged};
 use super::primaries::Primaries;
-use super::{Bounds, Decoded, damaged};
 use crate::Pixels;
 use crate::error::Outcome;
 

@@ -8,8 +8,8 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
+use super::common::{Bounds, Decoded, damaged, unsupported_compression};
 use super::orientation::Orientation;
-use super::{Bounds, Decoded, damaged, unsupported_compression};
 use crate::Pixels;
 use crate::error::Outcome;
 

@@ -13,7 +13,7 @@ use super::{Kind, decode_text, extension};
 use crate::error::Outcome;
 use crate::limits;
 
-/// A path may have at most so many parts, so that listing its folders takes linear time.
+/// A path may have at most this many parts, so that listing its folders takes linear time.
 const DEEPEST: usize = 64;
 
 /// The archive's bytes, for each thread that unpacks from it.

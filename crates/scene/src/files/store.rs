@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use super::archive::Archive;
 use super::names::{Listing, readings};
@@ -107,6 +109,6 @@ impl Store {
             names.for_each(|name| listing.add(&name, name.as_encoded_bytes()));
             Arc::new(listing)
         };
-        self.listings.lock().unwrap_or_else(PoisonError::into_inner).entry(folder.into()).or_insert_with(list).clone()
+        self.listings.lock().entry(folder.into()).or_insert_with(list).clone()
     }
 }

@@ -3,16 +3,17 @@
 use glam::Vec3;
 use serde_json::{Value, json};
 
+use super::baked::{Baked, Portable};
+use super::json::{number, numbers};
 use super::pictures::Textures;
 use super::vertices::attribute_name;
-use super::{Baked, Portable, number, numbers};
 use crate::error::Outcome;
 use crate::gltf_file::exact::VERSION;
-use crate::material_file::{CHANNELS, SCATTERINGS, other_key};
+use crate::material_file::format::{CHANNELS, SCATTERINGS};
 use crate::{Coat, Input, Map, Material, Slot, Source};
 
 fn range(ends: [Vec3; 2], slot: Slot) -> Value {
-    let is_triple = slot.is_color() || slot == Slot::Normal;
+    let is_triple = slot.is_color() || slot.is_normal();
     ends.map(|end| if is_triple { numbers(end.to_array()) } else { number(end.x) }).into()
 }
 
@@ -29,17 +30,13 @@ fn map(map: &Map, slot: Slot, textures: &mut Textures) -> Outcome<Value> {
     Ok(written)
 }
 
-fn key(slot: Slot, other_form: bool) -> &'static str {
-    other_key(slot).filter(|_| other_form).unwrap_or(slot.key())
-}
-
 fn inputs(slots: &[Slot], inputs: &[&Input], other_form: bool, textures: &mut Textures) -> Outcome<Value> {
     let mut written = json!({});
     for (&slot, input) in slots.iter().zip(inputs) {
         let is_telling = matches!(slot, Slot::Albedo | Slot::Ior | Slot::Alpha) || input.value != slot.default_value();
-        written[key(slot, other_form)] = match &input.map {
+        written[slot.key_in(other_form)] = match &input.map {
             Some(own) => map(own, slot, textures)?,
-            None if !is_telling || slot == Slot::Normal => continue,
+            None if !is_telling || slot.is_normal() => continue,
             None if slot.is_color() => numbers(input.value.to_array()),
             None => number(input.value.x),
         };
@@ -52,9 +49,6 @@ fn coats(coats: &[Coat], textures: &mut Textures) -> Outcome<Value> {
         let mut written = inputs(&Slot::COAT, &coat.inputs(), coat.perceptual, textures)?;
         let flags = [("relative", coat.relative), ("muted", coat.muted)].into_iter().filter(|flag| flag.1);
         flags.for_each(|(key, _)| written[key] = true.into());
-        if coat.pooling > 0.0 {
-            written["pooling"] = number(coat.pooling);
-        }
         Ok(written)
     };
     coats.iter().map(coat).collect()
@@ -83,7 +77,7 @@ fn portable(Portable { material, coloring, in_vertices }: &Portable, textures: &
             None => (&mut written["base"], material.base.apparent),
         };
         let (attribute, channel) = (attribute_name(order / 4), CHANNELS[order % 4].0);
-        part[key(slot, other_form)] =
+        part[slot.key_in(other_form)] =
             json!({ "attribute": attribute, "channel": channel, "range": range(map.range, slot) });
     }
     Ok(written)

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 use super::package::{Package, Target};
 use crate::gltf_file::document::members;
+use crate::gltf_file::json::{index, items};
 use crate::gltf_file::source::SourcePart;
-use crate::gltf_file::{index, items};
 use crate::{Geometry, Mesh, Up};
 
 fn primitive(package: &mut Package, geometry: &Geometry) -> Value {

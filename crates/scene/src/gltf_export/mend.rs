@@ -9,7 +9,7 @@ use super::pictures::Textures;
 use crate::error::Outcome;
 use crate::gltf_file::accessors::component;
 use crate::gltf_file::document::members;
-use crate::gltf_file::{index, items};
+use crate::gltf_file::json::{index, items};
 use crate::{Image, Pixels, Texture};
 
 /// The least and the greatest of each component, if the accessor gives any and is neither sparse nor compressed.

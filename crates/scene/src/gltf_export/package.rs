@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 
 use crate::decode;
 use crate::error::Outcome;
+use crate::gltf_file::GltfSource;
 use crate::gltf_file::document::{members, untyped};
-use crate::gltf_file::{GltfSource, index, items};
+use crate::gltf_file::json::{index, items};
 
 const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use glam::{Vec2, Vec4};
 use serde_json::{Value, json};
 
+use super::json::{number, numbers};
 use super::package::{Package, media_type};
-use super::{number, numbers};
 use crate::error::Outcome;
-use crate::gltf_file::items;
+use crate::gltf_file::json::items;
 use crate::gltf_file::textures::{NEAREST, WRAPS, sources};
 use crate::{Image, Map, Origin, Pixels, Slot, Source, Texture, decode, files, srgb_from_linear};
 

@@ -3,8 +3,8 @@
 use glam::{Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
+use super::json::{number, numbers};
 use super::pictures::Textures;
-use super::{number, numbers};
 use crate::error::Outcome;
 use crate::material::ior_of_reflectance;
 use crate::{Blend, Material, Texture};

@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 use glam::{DVec4, Vec4};
 use serde_json::Value;
 
+use super::baked::{Baked, PerVertex};
 use super::package::Package;
-use super::{Baked, PerVertex};
 use crate::gltf_file::exact::OWN_COLORS;
+use crate::gltf_file::json::{index, items};
 use crate::gltf_file::source::SourcePart;
-use crate::gltf_file::{index, items};
 use crate::{Material, Mesh, limits};
 
 const COLORS: &str = "COLOR_0";

@@ -5,7 +5,7 @@ use gltf::json::accessor::{Accessor, ComponentType};
 use gltf::json::validation::Checked::Valid;
 
 use super::buffers::Data;
-use super::get;
+use super::json::get;
 use crate::error::Outcome;
 use crate::limits;
 

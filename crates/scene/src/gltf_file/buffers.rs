@@ -8,7 +8,7 @@ use gltf::json::Root;
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 use serde_json::Value;
 
-use super::{get, index, untyped};
+use super::json::{get, index, untyped};
 use crate::error::Outcome;
 use crate::files::{self, Store};
 

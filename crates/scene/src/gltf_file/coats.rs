@@ -3,8 +3,8 @@
 use glam::{Vec3, Vec4};
 use serde_json::Value;
 
+use super::json::{color, number, unit};
 use super::textures::Textures;
-use super::{color, number, unit};
 use crate::error::warn;
 use crate::material::{LUMINANCES, ior_of_reflectance, reflectance_of_ior};
 use crate::{Coat, Image, Input, Map, Material, Slot, Texture};
@@ -66,7 +66,7 @@ pub fn add_top_coat(extensions: &Value, material: &mut Material, textures: &mut 
     let undarkened = 1.0 - unit(&extension["coatDarkeningFactor"], 1.0);
     material.add_clearcoat(coat);
 
-    // The base colour is that of the bare surface, or as far as darkening is off, that under the coat with no tint.
+    // The base colour is the bare surface's, blended by 1 − darkening toward the colour under the untinted coat.
     let plain = |own: &Coat| {
         let [ior, alpha, weight] = [&own.ior, &own.alpha, &own.weight].map(|input| Input::from(input.value));
         Coat { ior, alpha, weight, relative: own.relative, perceptual: own.perceptual, ..Coat::default() }

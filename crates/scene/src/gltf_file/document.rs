@@ -3,12 +3,12 @@
 use gltf::json::Root;
 use serde_json::{Value, json};
 
-use super::items;
+use super::json::items;
 use crate::error::{Outcome, warn};
 use crate::text;
 
 const SUPPORTED: [&str; 20] = [
-    super::exact::EXTENSION,
+    super::json::EXTENSION,
     "KHR_materials_clearcoat",
     "KHR_materials_coat",
     "KHR_materials_emissive_strength",

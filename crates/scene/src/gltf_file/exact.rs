@@ -3,13 +3,12 @@
 use glam::Vec3;
 use serde_json::Value;
 
+use super::json::{EXTENSION, index, items};
 use super::textures::Textures;
-use super::{index, items};
 use crate::error::Outcome;
-use crate::material_file::{CHANNELS, SCATTERINGS, other_key};
+use crate::material_file::format::{CHANNELS, SCATTERINGS};
 use crate::{Coat, Input, Map, Material, Motif, Pattern, Slot, limits};
 
-pub const EXTENSION: &str = "CELADON_materials_coats";
 /// The newest that is read, and the one that is written.
 pub const VERSION: usize = 1;
 /// The attribute that holds a mesh's own colours where `COLOR_0` cannot, because every program multiplies by that.
@@ -52,7 +51,7 @@ fn pattern(map: &Value) -> Outcome<Pattern> {
 
 /// A texture that is lost leaves the middle of its range.
 fn mapped(map: &Value, slot: Slot, textures: &mut Textures) -> Outcome<Input> {
-    let default = if slot == Slot::Normal { Map::normal_range(1.0) } else { [Vec3::ZERO, Vec3::ONE] };
+    let default = if slot.is_normal() { Map::normal_range(1.0) } else { [Vec3::ZERO, Vec3::ONE] };
     let range = field(map, "range", default, |ends| Some([triple(&ends[0])?, triple(&ends[1])?]))?;
     let channel = field(map, "channel", None, |name| choice(&CHANNELS)(name).map(Some))?;
     let source = match (map.get("pattern"), index(&map["index"])) {
@@ -60,8 +59,8 @@ fn mapped(map: &Value, slot: Slot, textures: &mut Textures) -> Outcome<Input> {
         (None, Some(_)) => textures.get(map).map(Into::into),
         (None, None) => return Err(wrong(slot.key())),
     };
-    let middle = range[0].midpoint(range[1]).map(|x| x.clamp(*slot.bounds().start(), *slot.bounds().end()));
-    let value = if source.is_some() || slot == Slot::Normal { slot.default_value() } else { middle };
+    let middle = slot.clamp(range[0].midpoint(range[1]));
+    let value = if source.is_some() || slot.is_normal() { slot.default_value() } else { middle };
     Ok(Input { value, map: source.map(|source| Map { source, channel, range }) })
 }
 
@@ -69,12 +68,12 @@ fn mapped(map: &Value, slot: Slot, textures: &mut Textures) -> Outcome<Input> {
 fn inputs(part: &Value, slots: &[Slot], inputs: &mut [&mut Input], textures: &mut Textures) -> Outcome<bool> {
     let mut other_form = false;
     for (&slot, input) in slots.iter().zip(inputs) {
-        let other = other_key(slot).filter(|&key| part.get(key).is_some());
+        let other = slot.row().other_key.filter(|&key| part.get(key).is_some());
         other_form |= other.is_some();
         let key = other.unwrap_or(slot.key());
-        let fits = |value: &Vec3| slot.is_color() || (slot != Slot::Normal && *value == Vec3::splat(value.x));
+        let fits = |value: &Vec3| slot.is_color() || (!slot.is_normal() && *value == Vec3::splat(value.x));
         **input = match &part[key] {
-            map @ Value::Object(_) => mapped(map, slot, textures)?,
+            map @ Value::Object(_) if slot.row().map_range.is_some() => mapped(map, slot, textures)?,
             _ => field(part, key, input.value, |value| slot.check(triple(value).filter(fits)?).ok())?.into(),
         };
     }
@@ -85,8 +84,6 @@ fn coats(part: &Value, key: &str, textures: &mut Textures) -> Outcome<Vec<Coat>>
     let coat = |source: &Value| {
         let mut coat = Coat::default();
         coat.perceptual = inputs(source, &Slot::COAT, &mut coat.inputs_mut(), textures)?;
-        let share = |value: &Value| Some(value.as_f64()? as f32).filter(|share| (0.0..=1.0).contains(share));
-        coat.pooling = field(source, "pooling", 0.0, share)?;
         coat.relative = field(source, "relative", false, Value::as_bool)?;
         coat.muted = field(source, "muted", false, Value::as_bool)?;
         Ok(coat)

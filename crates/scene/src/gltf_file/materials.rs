@@ -4,10 +4,11 @@ use glam::Vec3;
 use serde_json::Value;
 
 use super::document::Document;
+use super::json::{EXTENSION, color, get, number, unit};
 use super::primitives::Wanted;
 use super::specular_glossiness::Glossy;
 use super::textures::{Library, Textures};
-use super::{coats, color, exact, get, number, unit, volume};
+use super::{coats, exact, volume};
 use crate::error::{Outcome, warn};
 use crate::{Blend, Input, Material, Slot};
 
@@ -42,7 +43,7 @@ pub fn read(
     };
     let (cutoff, double_sided) = (number(&source["alphaCutoff"], 0.5), source["doubleSided"] == true);
     let mut material = Material { blend, cutoff, double_sided, ..Material::default() };
-    if let Some(extension) = extensions.get(exact::EXTENSION) {
+    if let Some(extension) = extensions.get(EXTENSION) {
         let mut textures = Textures::new(library, warnings);
         match exact::read(extension, material.clone(), &mut textures) {
             Ok(material) => {

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::buffers::Data;
 use super::document::Document;
-use super::{get, index, items};
+use super::json::{get, index, items};
 use crate::error::Outcome;
 
 const NO_TURN: [f64; 4] = [0.0, 0.0, 0.0, 1.0];

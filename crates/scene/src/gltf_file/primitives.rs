@@ -9,9 +9,9 @@ use serde_json::Value;
 use super::accessors::dequantise;
 use super::buffers::Data;
 use super::exact::OWN_COLORS;
-use super::{get, index, untyped};
+use super::json::{get, index, untyped};
 use crate::error::{Outcome, warn};
-use crate::mesh::{NOT_FINITE_COLORS, NOT_FINITE_FACES, SCALED_TO_NOTHING, mend_colors};
+use crate::geometry::{NOT_FINITE_COLORS, NOT_FINITE_FACES, SCALED_TO_NOTHING, mend_colors};
 use crate::{Geometry, limits, normals};
 
 /// What deforms a mesh at rest.

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::buffers::{Data, Target, follow};
 use super::document::Document;
-use super::{exact, get, index, items, number};
+use super::json::{EXTENSION, get, index, items, number};
 use crate::error::{Outcome, warn};
 use crate::files::{self, Store};
 use crate::{Image, Input, Texture, Wrap};
@@ -54,7 +54,7 @@ impl<'a> Library<'a> {
         let images = document.root.images.iter().map(|_| OnceLock::new()).collect();
         let library = Self { document, data, store, folder, images };
         let textures = worn.into_iter().filter_map(|material| document.materials.get(material));
-        let textures = textures.flat_map(|material| match material["extensions"].get(exact::EXTENSION) {
+        let textures = textures.flat_map(|material| match material["extensions"].get(EXTENSION) {
             Some(exact) => [references(&exact["base"]), references(&exact["coats"])].concat(),
             None => references(material),
         });

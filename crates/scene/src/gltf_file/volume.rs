@@ -3,8 +3,8 @@
 use glam::{Vec2, Vec3};
 use serde_json::Value;
 
+use super::json::{color, number};
 use super::textures::Textures;
-use super::{color, number};
 use crate::{Image, Input, Material, Slot, Texture, srgb_from_linear};
 
 /// Whether the two pictures cover the mesh alike.

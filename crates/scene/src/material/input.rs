@@ -18,12 +18,12 @@ pub enum Wrap {
     Mirror,
 }
 
-/// A picture and how it lies on the mesh.
+/// An image with its UV set, its UV transform and its sampler.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Texture {
     /// The picture.
     pub image: Arc<Image>,
-    /// Which set of texture coordinates: 0 or 1.
+    /// The UV set: 0 or 1.
     pub uv_set: usize,
     /// Added to the coordinates last.
     pub offset: Vec2,
@@ -51,12 +51,12 @@ impl Texture {
         }
     }
 
-    /// From the mesh's coordinates to the picture's.
+    /// The transform from the mesh's UVs to the image's.
     pub fn transform(&self) -> Affine2 {
         Affine2::from_scale_angle_translation(self.scale, -self.rotation, self.offset)
     }
 
-    /// The texel nearest to a point with these two sets of coordinates.
+    /// The texel nearest to a point that has these two sets of UVs.
     pub fn texel_at(&self, uvs: [Vec2; 2], srgb: bool) -> Vec4 {
         let uv = self.transform().transform_point2(uvs[self.uv_set]);
         let wrapped = [0, 1].map(|axis| match self.wrap[axis] {
@@ -71,7 +71,7 @@ impl Texture {
 /// What a map reads.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
-    /// A picture, by the mesh's texture coordinates.
+    /// An image, which is read by the mesh's UVs.
     Texture(Texture),
     /// A pattern, by position. As a normal, it is the height of bumps.
     Pattern(Pattern),
@@ -105,11 +105,8 @@ impl Map {
     pub fn new(source: impl Into<Source>, slot: Slot) -> Self {
         let source = source.into();
         let is_float = matches!(&source, Source::Texture(texture) if matches!(texture.image.pixels, Pixels::Floats(_)));
-        let range = match slot {
-            Slot::Normal => [-1.0, 1.0],
-            Slot::Ior if !is_float => [1.0, 2.0],
-            _ => [0.0, 1.0],
-        };
+        // A float texture of indices holds η itself.
+        let range = slot.row().map_range.filter(|_| slot != Slot::Ior || !is_float).unwrap_or([0.0, 1.0]);
         Self { source, channel: None, range: range.map(Vec3::splat) }
     }
 
@@ -125,10 +122,10 @@ impl Map {
 
     /// The one channel that is read, if not all three are.
     pub fn channel_for(&self, slot: Slot) -> Option<usize> {
-        self.channel.or((!slot.is_color() && slot != Slot::Normal).then_some(0))
+        self.channel.or((!slot.is_color() && !slot.is_normal()).then_some(0))
     }
 
-    /// The two values that it lies between. They are its range, unless a float picture goes outside 0 to 1.
+    /// The two values that it lies between. They are its range, unless it reads a float image that goes outside 0 to 1.
     pub fn reach(&self, slot: Slot) -> [Vec3; 2] {
         let Some(texture) = self.texture().filter(|own| matches!(own.image.pixels, Pixels::Floats(_))) else {
             return self.range;
@@ -142,8 +139,7 @@ impl Map {
     /// The parameter where its source has this value.
     fn value_of(&self, slot: Slot, texel: Vec4) -> Vec3 {
         let read = self.channel_for(slot).map_or(texel.truncate(), |channel| Vec3::splat(texel[channel]));
-        let bounds = slot.bounds();
-        (self.range[0] + (self.range[1] - self.range[0]) * read).map(|x| x.clamp(*bounds.start(), *bounds.end()))
+        slot.clamp(self.range[0] + (self.range[1] - self.range[0]) * read)
     }
 
     /// The range of a normal map whose slopes are scaled.

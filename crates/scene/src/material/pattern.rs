@@ -1,4 +1,5 @@
-//! Patterns that fill space, and so need no texture coordinates. Their formulas are in the renderer's shaders.
+//! Procedural patterns, which are functions of position and so need no UVs. Their formulas are in the renderer's
+//! shaders.
 
 /// A kind of pattern. Each runs from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +46,7 @@ impl Motif {
 pub struct Pattern {
     /// Its kind.
     pub motif: Motif,
-    /// Makes it so many times finer. At 1 it suits a pot as large as the whole mesh.
+    /// A factor on its frequency. At 1 it suits a pot as large as the whole mesh.
     pub scale: f32,
     /// Picks another of the same kind.
     pub seed: u32,

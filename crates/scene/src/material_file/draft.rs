@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::format::MaterialFile;
+use super::merge;
 use super::read::{self, Images};
-use super::{MaterialFile, merge};
 use crate::{Error, files};
 
 /// A material file that is written again and again. Unlike a saved one it may hold a stack that is not yet valid.

@@ -2,7 +2,9 @@
 
 use toml_edit::{DocumentMut, Item, Table, Value};
 
-use super::{MaterialFile, write};
+use super::format::MaterialFile;
+use super::json::json;
+use super::write;
 use crate::Material;
 
 /// Keys that are written even at their defaults, because a reader looks for them.
@@ -27,7 +29,7 @@ pub fn merge(earlier: &str, said: Option<&Table>, wanted: &DocumentMut) -> Strin
     }
     update(document.as_table_mut(), said, wanted, &defaults, fresh);
     // A default that was typed stays, and older releases do not know its key either.
-    if let version @ 2.. = write::version_mentioned(&write::json(document.as_item())) {
+    if let version @ 2.. = write::version_mentioned(&json(document.as_item())) {
         update_value(document.as_table_mut(), "version", &version.into());
     }
     let mut text = below_heading(document.to_string(), earlier);
@@ -62,7 +64,7 @@ fn comment(line: &str) -> Option<&str> {
 }
 
 fn has(table: Option<&Table>, key: &str, item: &Item) -> bool {
-    table.and_then(|table| table.get(key)).is_some_and(|own| write::json(own) == write::json(item))
+    table.and_then(|table| table.get(key)).is_some_and(|own| json(own) == json(item))
 }
 
 /// The spaces and the comment around it stay.

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 use toml_edit::{Document, Item, TableLike, Value};
 
-use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, Staging, VERSION, WRAPS, other_key, staging};
+use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, VERSION, WRAPS};
+use super::{Staging, staging};
 use crate::error::Outcome;
 use crate::files::{self, Shares, Store};
 use crate::{Coat, Image, Input, Map, Material, Motif, Pattern, Slot, Texture, limits, parse_color};
@@ -123,7 +124,7 @@ fn several<T: Copy, const N: usize>(value: &Value, one: impl Fn(&Value) -> Outco
 }
 
 fn constant(value: &Value, slot: Slot) -> Outcome<Vec3> {
-    let triple = slot.is_color() || slot == Slot::Normal;
+    let triple = slot.is_color() || slot.is_normal();
     slot.check(match value.as_str() {
         Some(text) if slot.is_color() => parse_color(text)?,
         _ if triple => several(value, number)?.into(),
@@ -220,8 +221,7 @@ impl Reader<'_> {
 
     fn coat(&self, table: &dyn TableLike) -> Outcome<Coat> {
         let mut coat = Coat::default();
-        coat.perceptual = self.inputs(table, &Slot::COAT, &mut coat.inputs_mut(), &["pooling", "relative", "muted"])?;
-        coat.pooling = self.field(table, "pooling", |value| within(value, 0.0..=1.0))?.unwrap_or_default();
+        coat.perceptual = self.inputs(table, &Slot::COAT, &mut coat.inputs_mut(), &["relative", "muted"])?;
         coat.relative = self.field(table, "relative", flag)?.unwrap_or_default();
         coat.muted = self.field(table, "muted", flag)?.unwrap_or_default();
         Ok(coat)
@@ -235,11 +235,11 @@ impl Reader<'_> {
         inputs: &mut [&mut Input],
         more: &[&'static str],
     ) -> Outcome<bool> {
-        let keys = slots.iter().flat_map(|&slot| [Some(slot.key()), other_key(slot)]).flatten();
+        let keys = slots.iter().flat_map(|&slot| [Some(slot.key()), slot.row().other_key]).flatten();
         self.known(table, keys.chain(more.iter().copied()))?;
         let mut other_form = false;
         for (&slot, input) in slots.iter().zip(inputs) {
-            let other = other_key(slot).filter(|key| table.contains_key(key));
+            let other = slot.row().other_key.filter(|key| table.contains_key(key));
             if let Some(other) = other.filter(|_| table.contains_key(slot.key())) {
                 return Err(self.at_key(
                     table,
@@ -249,12 +249,12 @@ impl Reader<'_> {
             }
             other_form |= other.is_some();
             let key = other.unwrap_or(slot.key());
-            match table.get(key).and_then(Item::as_table_like) {
+            match table.get(key).and_then(Item::as_table_like).filter(|_| slot.row().map_range.is_some()) {
                 Some(map) => {
                     let remedy = format!("{key}: add `texture = \"FILE\"` or `pattern = \"NAME\"`");
                     input.map = Some(self.map(map, slot)?.ok_or_else(|| self.at_key(table, key, remedy))?);
                 }
-                None if slot == Slot::Normal => {
+                None if slot.is_normal() => {
                     self.field(table, key, |_| {
                         Err::<(), _>("use { texture = \"FILE\" } or { pattern = \"ripple\" }".into())
                     })?;
@@ -302,7 +302,7 @@ impl Reader<'_> {
             [false, true] => PATTERN_KEYS.to_vec(),
             [false, false] => [&MAP_KEYS[..], &["pattern", "seed"]].concat(),
         };
-        self.known(table, keys.into_iter().filter(|&key| key != "strength" || slot == Slot::Normal))?;
+        self.known(table, keys.into_iter().filter(|&key| key != "strength" || slot.is_normal()))?;
         let patterned = self.pattern(table)?.map(|pattern| Map::new(pattern, slot));
         let Some(mut map) = self.texture(table)?.map(|texture| Map::new(texture, slot)).or(patterned) else {
             return Ok(None);

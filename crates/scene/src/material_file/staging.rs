@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::{Item, Table, TableLike, Value};
 
-use super::write;
+use super::json::json;
 use crate::files::{self, Shares, Store};
 
 /// The keys that may name a file.
@@ -27,7 +27,7 @@ pub fn read(table: &dyn TableLike, folder: &Path) -> Staging {
     let setting = |(key, item): (&str, &Item)| {
         let path = item.as_str().filter(|text| PATH_KEYS.contains(&key) && !files::is_bare(Path::new(text)));
         let found = path.map(|path| Store::disk(Shares::Any).find(folder, path).unwrap_or(files::beside(folder, path)));
-        (key.replace('-', "_"), found.map_or_else(|| Setting::Plain(write::json(item)), Setting::Path))
+        (key.replace('-', "_"), found.map_or_else(|| Setting::Plain(json(item)), Setting::Path))
     };
     table.iter().map(setting).collect()
 }

@@ -5,43 +5,36 @@ use std::path::Path;
 use glam::{Vec2, Vec3};
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
-use super::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, VERSION, WRAPS, other_key, staging};
-use crate::{Coat, Image, Input, Map, Material, Slot, Source, Texture};
+use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, WRAPS};
+use super::json::{json, values_of};
+use super::staging;
+use crate::{Base, Coat, Image, Input, Map, Material, Slot, Source, Texture};
 
 /// Gives the path to write for a picture.
 pub type Namer<'a> = &'a dyn Fn(&Image) -> String;
 
-/// Every value under a key of this name, at any depth.
-pub fn values_of<'a>(json: &'a serde_json::Value, key: &str) -> Vec<&'a serde_json::Value> {
-    let children = json.as_object().into_iter().flat_map(|table| table.values());
-    let deeper = children.chain(json.as_array().into_iter().flatten()).flat_map(|child| values_of(child, key));
-    json.get(key).into_iter().chain(deeper).collect()
-}
-
-/// The keys of a base or a coat that each version after the first added.
-const ADDED_KEYS: [&[&str]; VERSION as usize - 1] =
-    [&["thickness", "pooling", "pattern", "color_under", "transmission"], &["gltf_color"]];
+/// The keys that are not parameters, with the version of the format that added each.
+const LATER_KEYS: [(&str, i64); 3] = [("pattern", 2), ("color_under", 2), ("gltf_color", 3)];
 
 /// The oldest version that has every key of a file.
 pub fn version_mentioned(file: &serde_json::Value) -> i64 {
     let named = file["materials"].as_object().into_iter().flat_map(|named| named.values());
     let parts: Vec<_> = named.chain([file]).flat_map(|material| [&material["base"], &material["coat"]]).collect();
-    let is_mentioned = |key: &&str| parts.iter().any(|part| !values_of(part, key).is_empty());
-    let versions = (2..).zip(ADDED_KEYS).filter(|(_, keys)| keys.iter().any(is_mentioned)).map(|(version, _)| version);
-    versions.last().unwrap_or(if file.get("scene").is_some() { 2 } else { 1 })
+    let keys = Slot::BASE.into_iter().chain(Slot::COAT).map(|slot| (slot.key(), slot.row().since)).chain(LATER_KEYS);
+    let mentioned = keys.filter(|(key, _)| parts.iter().any(|part| !values_of(part, key).is_empty()));
+    mentioned.map(|(_, version)| version).fold(if file.get("scene").is_some() { 2 } else { 1 }, i64::max)
 }
 
 /// The oldest version that holds a material.
 fn version_needed(material: &Material) -> i64 {
-    if material.base.apparent && material.base.gltf_color { 3 } else { 1 + i64::from(needs_version_2(material)) }
-}
-
-fn needs_version_2(material: &Material) -> bool {
-    let is_patterned = |(_, input): (Slot, &Input)| input.map.as_ref().is_some_and(|map| map.texture().is_none());
-    material.inputs().any(is_patterned)
-        || !material.base.transmission.is(0.0)
-        || !material.base.color_under.is_empty()
-        || material.coats.iter().any(|coat| coat.pooling != 0.0 || !coat.thickness.is(1.0))
+    let of_input = |(slot, input): (Slot, &Input)| match &input.map {
+        Some(map) => slot.row().since.max(if map.texture().is_none() { 2 } else { 1 }),
+        None if input.value != slot.default_value() => slot.row().since,
+        None => 1,
+    };
+    let Base { apparent, gltf_color, color_under, .. } = &material.base;
+    let of_base = if *apparent && *gltf_color { 3 } else { 1 + i64::from(!color_under.is_empty()) };
+    material.inputs().map(of_input).fold(of_base, i64::max)
 }
 
 /// As a file in `folder` has it.
@@ -77,10 +70,10 @@ fn word<T: PartialEq>(choices: &[(&'static str, T)], chosen: T) -> Value {
 
 fn inputs(slots: &[Slot], inputs: &[&Input], other_form: bool, namer: Namer) -> Table {
     let entry = |(&slot, input): (&Slot, &&Input)| {
-        let key = other_key(slot).filter(|_| other_form).unwrap_or(slot.key());
+        let key = slot.key_in(other_form);
         match &input.map {
             Some(own) => Some((key, map(own, slot, namer))),
-            None if slot == Slot::Normal => None,
+            None if slot.is_normal() => None,
             None if slot.is_color() => Some((key, numbers(input.value.to_array()))),
             None => Some((key, number(input.value.x))),
         }
@@ -90,7 +83,6 @@ fn inputs(slots: &[Slot], inputs: &[&Input], other_form: bool, namer: Namer) -> 
 
 fn coat(coat: &Coat, namer: Namer) -> Table {
     let mut table = inputs(&Slot::COAT, &coat.inputs(), coat.perceptual, namer);
-    table["pooling"] = value(number(coat.pooling));
     table["relative"] = value(coat.relative);
     table["muted"] = value(coat.muted);
     table
@@ -138,7 +130,7 @@ fn placement(texture: &Texture) -> Vec<Entry> {
 
 fn map(map: &Map, slot: Slot, namer: Namer) -> Value {
     let end = |end: Vec3| if end == Vec3::splat(end.x) { number(end.x) } else { numbers(end.to_array()) };
-    let strength = (slot == Slot::Normal && map.range == Map::normal_range(map.range[1].x)).then_some(map.range[1].x);
+    let strength = (slot.is_normal() && map.range == Map::normal_range(map.range[1].x)).then_some(map.range[1].x);
     // A float picture of indices is used as it is, which no range within η's bounds says.
     let in_bounds = map.range.iter().all(|&end| slot.check(end).is_ok());
     let (source, last): (Entry, Vec<Entry>) = match &map.source {
@@ -156,16 +148,4 @@ fn map(map: &Map, slot: Slot, namer: Namer) -> Value {
         ("strength", strength.map(number)),
     ];
     entries.into_iter().chain(last).filter_map(|(key, value)| Some((key, value?))).collect::<InlineTable>().into()
-}
-
-pub fn json(item: &Item) -> serde_json::Value {
-    match item {
-        Item::ArrayOfTables(tables) => tables.iter().map(|table| json(&Item::Table(table.clone()))).collect(),
-        Item::Value(Value::Array(values)) => values.iter().map(|one| json(&Item::Value(one.clone()))).collect(),
-        Item::Value(Value::String(text)) => text.value().as_str().into(),
-        Item::Value(Value::Integer(number)) => (*number.value()).into(),
-        Item::Value(Value::Float(number)) => (*number.value()).into(),
-        Item::Value(Value::Boolean(flag)) => (*flag.value()).into(),
-        _ => item.as_table_like().iter().flat_map(|table| table.iter()).map(|(key, item)| (key, json(item))).collect(),
-    }
 }

@@ -1,4 +1,5 @@
-//! Whose meanings a material's statements have. Blender's follow its exporters, `export_obj.py` and `obj_export_mtl.cc`.
+//! Whose meanings a material's statements have. Blender's follow its exporters, `export_obj.py` and
+//! `obj_export_mtl.cc`.
 
 use super::statements::statements;
 

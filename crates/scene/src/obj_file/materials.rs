@@ -3,8 +3,8 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::dialect::Dialect;
+use super::entry::Entry;
 use super::maps::{Mapped, Pictures, Use};
-use super::mtl::Entry;
 use crate::error::warn;
 use crate::material::{ior_of_reflectance, reflectance_of_ior};
 use crate::{Blend, Coat, Geometry, Image, Input, Map, Material, Mesh, Slot};

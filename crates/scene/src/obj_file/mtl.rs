@@ -1,39 +1,16 @@
 //! MTL material libraries.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
-
-use glam::Vec3;
+use std::path::Path;
 
 use super::dialect::Dialect;
+use super::entry::Entry;
 use super::maps::Pictures;
 use super::materials;
-use super::statements::{keyword, name, numbers, statements, uncommented};
+use super::statements::{keyword, name, statements, uncommented};
 use crate::error::warn;
 use crate::files::{self, Store};
 use crate::{Geometry, Material, Mesh, builtin};
-
-/// One material as it is written.
-pub struct Entry {
-    /// By lower-case keyword.
-    pub statements: HashMap<String, String>,
-    /// What its maps are relative to.
-    pub folder: PathBuf,
-    pub dialect: Dialect,
-}
-
-impl Entry {
-    /// Three numbers, or one that stands for all.
-    pub fn color(&self, key: &str) -> Option<Vec3> {
-        let (values, count) = numbers::<3>(self.statements.get(key)?.trim_start_matches("-halo"), 1).ok()?;
-        let color = Vec3::from(if count == 3 { values } else { [values[0]; 3] }.map(|value| value as f32));
-        color.is_finite().then(|| color.max(Vec3::ZERO))
-    }
-
-    pub fn number(&self, key: &str) -> Option<f32> {
-        self.color(key).map(|values| values.x)
-    }
-}
 
 pub struct Library<'a> {
     entries: HashMap<String, Entry>,

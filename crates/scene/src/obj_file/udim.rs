@@ -10,7 +10,7 @@ use crate::error::Outcome;
 use crate::files::Store;
 use crate::{Image, Pixels, Texture, Wrap, limits, srgb_from_linear};
 
-/// Tiles are looked for in so many columns, as the numbering has, and as many rows.
+/// Tiles are looked for in this many columns, as the numbering has, and as many rows.
 const ACROSS: i32 = 10;
 
 /// Writes a tile's number.

@@ -6,7 +6,7 @@ use std::io::Error;
 use color_quant::NeuQuant;
 use rayon::prelude::*;
 
-/// Each frame lasts so many hundredths of a second.
+/// Each frame lasts this many hundredths of a second.
 const DELAY: u16 = 5;
 /// A GIF's last colour.
 const TRANSPARENT: u8 = 255;

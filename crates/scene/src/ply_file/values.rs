@@ -2,7 +2,6 @@
 
 use ply_rs_bw::ply::{ElementDef, Encoding, PropertyType, ScalarType};
 
-use super::Row;
 use crate::error::Outcome;
 use crate::text;
 
@@ -80,4 +79,11 @@ impl<'a> Values<'a> {
         }
         Ok(())
     }
+}
+
+/// One element's values: a list for each property, which for a scalar has one.
+pub(crate) type Row = [Vec<f64>];
+
+pub(crate) fn pick<const N: usize>(row: &Row, columns: [usize; N]) -> [f64; N] {
+    columns.map(|column| row[column].first().copied().unwrap_or(f64::NAN))
 }

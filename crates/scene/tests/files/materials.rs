@@ -256,7 +256,7 @@ fn a_version_2_file_opens_whole_and_is_saved_anywhere_with_its_paths() {
     let path = folder.write("m.toml", VERSION_2);
     let mut file = MaterialFile::open(&path).unwrap();
     let Material { base, coats, .. } = file.whole.clone().unwrap();
-    assert!(base.color_under[0].ior.is(1.4) && base.normal.map.unwrap().range[1].x == 0.5 && coats[0].pooling == 0.8);
+    assert!(base.color_under[0].ior.is(1.4) && base.normal.map.unwrap().range[1].x == 0.5 && coats[0].pooling.is(0.8));
     let streaks = scene::Pattern { motif: scene::Motif::Streaks, scale: 3.0, seed: 7 };
     assert_eq!(coats[0].thickness.map.as_ref().unwrap().source, streaks.into());
     assert_eq!(file.scene["mesh"], scene::Setting::Path(scene::files::absolute(&folder.path("pots/jar.obj"))));

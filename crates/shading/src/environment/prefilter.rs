@@ -30,6 +30,7 @@ pub fn prefilter(
     sampler: &wgpu::Sampler,
     found: &Found,
     sources: Sources,
+    is_constant: bool,
 ) -> wgpu::TextureView {
     let size =
         picture.texture().height().div_ceil(2).clamp(128, 512).max(if found.spots().count() == 0 { 0 } else { 256 });
@@ -55,7 +56,9 @@ pub fn prefilter(
         let has_left = |spot: &Spot| spot.light.level < level as f32;
         let remainder = (level > 0)
             .then(|| found.without(has_left).at_most((4 * side as usize).clamp(64, 256)).upload(device, queue));
-        let mut settings = Prefilter { alpha: alpha_of_level(level), samples, ..Prefilter::zeroed() };
+        // Blurring does not change a constant environment, so one read for each texel is enough.
+        let alpha = if is_constant { 0.0 } else { alpha_of_level(level) };
+        let mut settings = Prefilter { alpha, samples, ..Prefilter::zeroed() };
         // Plain split-sum gets its sources back in closed form, which no number of samples would match for a sun.
         let folded = found.spots().filter(|spot| sources == Sources::Prefiltered && has_left(spot));
         settings.sources.iter_mut().zip(folded).for_each(|(slot, spot)| *slot = spot.light);
@@ -63,7 +66,7 @@ pub fn prefilter(
         let uniform = device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("prefilter"),
             size: size_of::<Prefilter>() as u64,
-            usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+            usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
         queue.write_buffer(&uniform, 0, bytemuck::bytes_of(&settings));

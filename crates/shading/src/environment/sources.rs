@@ -18,7 +18,8 @@ const REACH_COS: f32 = 0.961;
 const LEAST_SHARE: f32 = 0.02;
 /// Halving a round lamp takes away this much of its spread. A long one loses more.
 const ROUND_NARROWING: f32 = 0.36;
-/// A spot is halved if the square of what it loses beyond that, times its radius and its share of the power, is at least this.
+/// A spot is halved if the square of what it loses beyond that, times its radius and its share of the power, is at
+/// least this.
 const LEAST_GAIN: f32 = 0.0012;
 /// A whole lamp of less than this radius, in radians, is as good as a disc to any lobe but a mirror's.
 const SHAPELESS: f32 = 0.07;

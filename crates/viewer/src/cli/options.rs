@@ -11,12 +11,8 @@ use renderer::{
 use scene::{Overrides, Scattering, Slot, Up};
 
 use super::GpuChoice;
+use super::usage::Usage;
 use super::values::{background, choice, color, ground, number, point, size, sun, within};
-
-/// A command line that makes no sense, as opposed to a file or a GPU that failed.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Usage(pub String);
 
 /// What is asked of the camera, in the coordinates of the mesh's file.
 #[derive(Clone, Copy)]

@@ -14,7 +14,7 @@ use crate::inputs::{self, Inputs};
 
 const FURTHER_LIGHTS: usize = 4;
 
-fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
+fn set_up(options: &Options) -> Result<(std::sync::Arc<Renderer>, GpuScene, View, Framing)> {
     let size = options.picture_size();
     let aspect = size[0] as f32 / size[1] as f32;
     let view = benchmark::plain(options.view(1)?);
@@ -26,7 +26,7 @@ fn set_up(options: &Options) -> Result<(Renderer, GpuScene, View, Framing)> {
             inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref())
         }
     };
-    let (renderer, scene) = super::load_scene(options, mesh, |_, _| Ok(()))?;
+    let (renderer, scene) = super::loading::load_scene(options, mesh, |_, _| Ok(()))?;
     let camera = match filling {
         true => benchmark::facing_the_sheet(),
         false => options.camera(scene.mesh().bounds, scene.mesh().origin)?,

@@ -7,13 +7,13 @@ use anyhow::Result;
 use crate::cli::Options;
 use crate::gltf_output::GltfOutput;
 use crate::inputs::{self, Inputs, Named};
-use crate::terminal;
+use crate::{kept, terminal};
 
 pub fn run(path: PathBuf, options: &Options) -> Result<()> {
     let (output, inputs) = (GltfOutput { path, up: options.up }, Inputs::new(options)?);
     output.check(inputs.files().iter().map(AsRef::as_ref))?;
     let read = || inputs.assign_materials(inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref())?);
-    let (assigned, renderer) = rayon::join(read, || options.gpu.headless_renderer());
+    let (assigned, renderer) = rayon::join(read, || kept::renderer(&options.gpu));
     let ((mesh, materials), renderer) = (assigned?, renderer?);
     output.check(inputs::files_behind(&mesh, &materials))?;
     let warnings = terminal::with_progress(|bar| output.write(&renderer, &mesh, &materials, bar))?;

@@ -9,6 +9,7 @@ use scene::{Material, Overrides, Slot, files};
 
 use crate::cli::{self, Options, Usage};
 use crate::inputs::{self, Inputs};
+use crate::kept;
 
 /// The first three are required.
 const COLUMNS: [&str; 8] = ["cos_in", "cos_out", "phi", "ior", "alpha", "albedo", "transmittance", "scattering"];
@@ -112,7 +113,7 @@ pub fn run(path: &Path, options: &Options) -> Result<()> {
     };
     let rows = parse(&text).context(name.clone())?;
     let (material, view) = (material(options)?, options.view(4096)?);
-    let renderer = options.gpu.headless_renderer()?;
+    let renderer = kept::renderer(&options.gpu)?;
     let query = Query { material: &material, shading: view.shading(view.model), samples: view.samples, albedo: false };
     let lobes = Goniophotometer::new(&renderer)?.measure(query, &rows).context(name)?;
 

@@ -11,7 +11,7 @@ use crate::terminal;
 pub fn run(output: &Output, options: &Options) -> Result<()> {
     output.check(Inputs::new(options)?.files().iter().map(AsRef::as_ref))?;
     let view = options.view(256)?;
-    let (renderer, mut scene) = super::load_scene(
+    let (renderer, mut scene) = super::loading::load_scene(
         options,
         |inputs| inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref()),
         |mesh, materials| output.check(inputs::files_behind(mesh, materials)),
@@ -33,5 +33,5 @@ pub fn run(output: &Output, options: &Options) -> Result<()> {
     if is_noisy(error, noise, view.is_stochastic()) {
         terminal::warning("much of this error may be noise; raise --samples");
     }
-    super::print(format!("mean error of {}{matched}: {:.2}%", names.join(" against "), 100.0 * error))
+    super::printing::print(format!("mean error of {}{matched}: {:.2}%", names.join(" against "), 100.0 * error))
 }

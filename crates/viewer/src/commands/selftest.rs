@@ -12,7 +12,7 @@ pub fn run(gpu: &GpuChoice, only: Option<&str>) -> Result<()> {
     if report.is_empty() {
         bail!(Usage(format!("no check's line holds `{only}`; run `celadon selftest` to see them all")));
     }
-    super::print(&report)?;
+    super::printing::print(&report)?;
     ensure!(
         report.failures() == 0,
         "{} Update the driver or try another --backend, and send us the report.",

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use scene::{Input, Material, Reading, Slot, Up};
 
 use super::document::Scene;
-use super::loader::{Opening, Taking};
 use super::recovery::Abandoned;
+use crate::cli::{Options, Viewpoint};
+use crate::inputs::{Changes, Named};
 
 /// One input of a material: the base's, or that of the coat with this index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,4 +98,36 @@ pub enum Question {
     Slot(PathBuf),
     /// The system has no file dialog, so a path must be typed.
     Path(Purpose, String),
+}
+
+/// What a new document is made from.
+#[derive(Default)]
+pub struct Opening {
+    /// With none, the opening scene.
+    pub mesh: Option<Named>,
+    pub variant: Option<String>,
+    pub material: Option<Named>,
+    /// Whether that file only lends its materials, so that its scene is passed over.
+    pub is_borrowed: bool,
+    pub changes: Changes,
+    /// A material from the last mesh, to go on all of this one.
+    pub carried: Option<Material>,
+    pub recovered: Option<Abandoned>,
+    pub viewpoint: Option<Viewpoint>,
+    /// The light to take on with it.
+    pub staged: Option<Box<Options>>,
+    /// The light that an earlier window had changed that to.
+    pub restored: Option<Box<Options>>,
+}
+
+/// How much of a material file is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Taking {
+    Everything,
+    /// All but its mesh.
+    ForThisMesh,
+    /// Its materials, as an edit. The document keeps its own file.
+    Materials,
+    /// Its coats, over the materials that are there.
+    Coats,
 }

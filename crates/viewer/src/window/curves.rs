@@ -165,9 +165,9 @@ fn albedo(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
 fn tables(request: &Request) -> Vec<Chart> {
     const PATHS: u32 = 10_000;
     let whole = material::stack(&material::effective(&request.material, Model::Celadon));
-    let (tables, interface, tau) =
-        (Tables::shipped(), whole.interface(0), grey(whole.coats[0].transmittance.into()) as f32);
-    let coat = |tau| Coat { transmittance: [tau; 3], ..whole.coats[0] };
+    let (tables, interface) = (Tables::shipped(), whole.interface(0));
+    let tau = grey(whole.layers[0][scene::Slot::Transmittance]) as f32;
+    let coat = |tau| Coat { ior: interface.ior, alpha: interface.alpha, transmittance: [tau; 3] };
     let stack = |tau| Stack { coats: vec![coat(tau)], scattering: whole.scattering };
     let paper = |tau, cos| tables.paper_at(coat(tau), whole.scattering, cos, request.shading.alpha_bases as usize);
     let seeded = || fastrand::Rng::with_seed(1);

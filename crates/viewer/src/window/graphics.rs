@@ -11,7 +11,7 @@ use winit::window::Window;
 
 use super::jobs::Wake;
 use super::messages::Severity;
-use super::panels::Panels;
+use super::panels::state::Panels;
 use super::screen::Screen;
 use super::session::Session;
 use super::viewport::Viewport;

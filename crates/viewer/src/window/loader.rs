@@ -8,14 +8,14 @@ use anyhow::{Context, Result};
 use glam::Vec3;
 use renderer::GpuMesh;
 use renderer::stepping::pause;
-use scene::{Draft, Environment, Image, Material, MaterialFile, Mesh, Reading, Staging, Up, builtin, files};
+use scene::{Draft, Environment, Image, MaterialFile, Mesh, Reading, Staging, Up, builtin, files};
 
-use super::action::{Place, Purpose};
+use super::action::{Opening, Place, Purpose, Taking};
 use super::document::{Document, Stored};
 use super::file_dialog::{self, Choice};
 use super::jobs::{Jobs, Wake};
 use super::recovery::Abandoned;
-use crate::cli::{Options, Viewpoint, saved_scene};
+use crate::cli::saved_scene;
 use crate::inputs::{self, Changes, Named};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -26,38 +26,6 @@ pub enum Job {
     Texture(PathBuf),
     Dialog,
     Pick,
-}
-
-/// What a new document is made from.
-#[derive(Default)]
-pub struct Opening {
-    /// With none, the opening scene.
-    pub mesh: Option<Named>,
-    pub variant: Option<String>,
-    pub material: Option<Named>,
-    /// Whether that file only lends its materials, so that its scene is passed over.
-    pub is_borrowed: bool,
-    pub changes: Changes,
-    /// A material from the last mesh, to go on all of this one.
-    pub carried: Option<Material>,
-    pub recovered: Option<Abandoned>,
-    pub viewpoint: Option<Viewpoint>,
-    /// The light to take on with it.
-    pub staged: Option<Box<Options>>,
-    /// The light that an earlier window had changed that to.
-    pub restored: Option<Box<Options>>,
-}
-
-/// How much of a material file is wanted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Taking {
-    Everything,
-    /// All but its mesh.
-    ForThisMesh,
-    /// Its materials, as an edit. The document keeps its own file.
-    Materials,
-    /// Its coats, over the materials that are there.
-    Coats,
 }
 
 pub enum Loaded {

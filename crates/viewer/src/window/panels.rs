@@ -12,54 +12,24 @@ mod picture;
 mod plots;
 mod presets;
 mod render;
+pub(crate) mod row;
 mod section;
 mod selftest;
 mod settings;
+pub(crate) mod state;
 pub mod style;
 mod timings;
 mod values;
 
 use egui::{Panel, Ui};
 
-use self::style::{ACCENT, COLORS};
+pub use self::state::Panels;
+use self::state::{Drawer, Tab};
 use super::session::{Errand, Session};
 use super::viewport::Viewport;
 
 /// In a window narrower than this, a drawer runs under the side panel too.
 const ROOMY: f32 = 1000.0;
-
-#[derive(Clone, Copy, PartialEq, Eq, Default)]
-enum Tab {
-    #[default]
-    Material,
-    Model,
-    Scene,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Drawer {
-    Plots,
-    Timings,
-}
-
-#[derive(Default)]
-pub struct Panels {
-    /// Whether an edit is still under way.
-    pub dragging: bool,
-    /// Where the scene goes, in points.
-    pub picture: Option<egui::Rect>,
-    tab: Tab,
-    drawer: Option<Drawer>,
-    hide_side: bool,
-    help: bool,
-    /// Whether a screenshot is to be taken once the picture is refined.
-    screenshot: bool,
-    /// The picture's size in pixels.
-    size: [u32; 2],
-    material: material::Editor,
-    plots: plots::Plots,
-    selftest: selftest::SelfTest,
-}
 
 impl Panels {
     /// Lets go of all that lives on the GPU.

@@ -4,6 +4,20 @@ mod acting;
 mod arrivals;
 mod lighting;
 mod staging;
+
+/// The window's view, as options set it.
+pub fn view(options: &Options) -> Result<View, Usage> {
+    Ok(View {
+        match_color: if options.match_color { MatchColor::Always } else { MatchColor::WhenComparing },
+        lighting: options.lighting.unwrap_or(Lighting::Realtime),
+        ground: options.ground.unwrap_or(Ground::Shadow),
+        // Whoever types a lighting wants to see that one.
+        refines: options.lighting.is_none() || options.saved.iter().any(|key| key == "lighting"),
+        denoise: true,
+        ..options.view(4096)?
+    })
+}
+
 #[cfg(test)]
 mod tests;
 
@@ -12,19 +26,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
-use renderer::{Camera, Lighting, View};
+use renderer::{Camera, Ground, Lighting, MatchColor, View};
 use scene::{Environment, MaterialFile, Staging, files};
 
-use super::action::Question;
+use super::action::{Opening, Question, Taking};
 use super::crash_mark::CrashMark;
 use super::document::{Document, Scene};
 use super::jobs::Wake;
-use super::loader::{Loader, Opening, Taking, mesh_label};
+use super::loader::{Loader, mesh_label};
 use super::messages::{Messages, Topic};
 use super::recent::Recent;
 use super::recovery::{self, Abandoned, Recovery, Sources, Unsaved};
 use super::watch::Watch;
-use crate::cli::Options;
+use crate::cli::{Options, Usage};
 use crate::gltf_output::GltfOutput;
 use crate::inputs::{self, Inputs, Named};
 use crate::output::Output;
@@ -127,7 +141,7 @@ impl Session {
         Ok(Self {
             scene: None,
             surroundings: Surroundings { named: environment, environment: None, split_sum: options.split_sum },
-            view: staging::view(options)?,
+            view: view(options)?,
             thorough: false,
             aspect: None,
             messages: Messages::new(wake),

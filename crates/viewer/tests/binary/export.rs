@@ -60,12 +60,28 @@ fn a_material_adds_the_collapsed_route_and_its_table_to_every_language() {
 }
 
 #[test]
-fn a_material_that_does_not_collapse_is_refused_and_nothing_is_written() {
+fn a_material_that_varies_gets_the_tabulated_route_and_a_guide_with_no_link_to_other_files() {
+    for (language, file) in [("wgsl", "example.wgsl"), ("msl", "example.metal")] {
+        let scratch = exported(&format!("{language} --material oxblood"));
+        let [text, guide] = [file, "celadon.md"].map(|name| std::fs::read_to_string(scratch.path(name)).unwrap());
+        assert!(text.contains("celadon_tabulated_light(") && scratch.path("schlick.ktx2").exists(), "{file}");
+        assert!(
+            guide.contains("celadon_tabulated_light") && guide.split("](").skip(1).all(|link| link.starts_with('#'))
+        );
+        if language == "wgsl" {
+            naga::valid::Validator::new(Default::default(), Default::default())
+                .validate(&testkit::parse_wgsl(&text))
+                .unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_material_that_no_table_holds_is_refused_and_nothing_is_written() {
     let scratch = Scratch::new();
     for (text, cause) in [
-        ("[base]\nmetallic = 1", "metal"),
-        ("[[coat]]\nweight = 0.5", "only a part"),
-        ("[[coat]]\ntransmittance = 0.5\npooling = 1", "pooling"),
+        ("[[coat]]\nior = { pattern = 'mottle', range = [0.8, 1.2] }", "below 1"),
+        (&"[[coat]]\nior = { pattern = 'mottle' }\n".repeat(2), "two indices"),
         ("[materials.a.base]\nalbedo = 0.1\n[materials.b.base]\nalbedo = 0.2", "exactly one"),
     ] {
         scratch.write("m.toml", text);
@@ -93,6 +109,7 @@ fn glslang_compiles_the_glsl_and_the_hlsl() {
     compile(&hlsl, "-D -V -S frag -e main example.hlsl");
     for (language, words) in [("glsl", "-V example.frag"), ("hlsl", "-D -V -S frag -e main example.hlsl")] {
         compile(&exported(&format!("{language} --material overglaze")), words);
+        compile(&exported(&format!("{language} --material oxblood")), words);
     }
     hlsl.write("graph.hlsl", include_str!("unity_graph.hlsl"));
     compile(&hlsl, "-D -V -S frag -e main graph.hlsl");

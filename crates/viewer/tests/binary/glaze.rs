@@ -4,8 +4,8 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec4};
 use scene::{Motif, builtin};
-use testkit::scenes::{error, squares};
-use testkit::{assert_below, objects, swatches};
+use testkit::scenes::error;
+use testkit::{assert_below, box_means, objects, swatches};
 
 use crate::Scratch;
 
@@ -32,7 +32,7 @@ fn loose(text: &str) -> String {
 }
 
 fn mean(rows: &[Vec<Vec4>]) -> f32 {
-    squares(rows, rows.len())[0].x
+    box_means(rows, rows.len())[0].x
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn each_pattern_varies_about_its_mean_has_a_seed_and_fades_to_that_mean_when_sma
         assert!(error(&other, &sharp, 1) > 0.02, "{name}");
         assert!(small.concat().iter().all(|pixel| (pixel.x - motif.mean()).abs() < 0.003), "{name}: {}", mean(&small));
         // Drawn small it is the sharp picture's mean, and not a sample of it.
-        let (filtered, boxed) = (shown("scale = 3", 96).concat(), squares(&sharp, 8));
+        let (filtered, boxed) = (shown("scale = 3", 96).concat(), box_means(&sharp, 8));
         let sampled = sharp.iter().skip(4).step_by(8).flat_map(|row| row.iter().skip(4).step_by(8));
         let off = |pixels: Vec<Vec4>| pixels.iter().zip(&boxed).map(|(a, b)| (a.x - b.x).powi(2)).sum::<f32>().sqrt();
         if matches!(motif, Motif::Crackle | Motif::Speckle) {
@@ -164,15 +164,15 @@ fn a_coat_or_a_tint_over_a_painted_mesh_shows_and_keeps_its_base() {
     let half = |side: f32| objects::surface([1, 1], move |at| Vec3::new(at.x + side, 1.0 - 2.0 * at.y, 0.0));
     scratch.write("s.obj", format!("mtllib m.mtl\nusemtl painted\n{}usemtl plain\n{}", half(-1.0), half(0.0)));
     let shown = |options: &str| scratch.render(&format!("s.obj --env white {FRONT} {options}"));
-    let (albedo, light) = (shown("--show albedo"), squares(&shown("--show indirect"), 32));
+    let (albedo, light) = (shown("--show albedo"), box_means(&shown("--show indirect"), 32));
     for options in ["--coat amber-varnish", "--coat oxblood", "--tint 0.9,0.7,0.4 --roughness 0.1"] {
         assert_below(error(&shown(&format!("--show albedo {options}")), &albedo, 1), 0.005, options);
         for model in ["celadon", "gltf"] {
-            let tinted = squares(&shown(&format!("--show indirect --model {model} {options}")), 32);
+            let tinted = box_means(&shown(&format!("--show indirect --model {model} {options}")), 32);
             assert!(tinted.iter().zip(&light).all(|(tinted, bare)| tinted.z < 0.3 * bare.z), "{options} {model}");
         }
     }
-    let solved_away = squares(&shown("--show indirect --transmittance 1,1,0.9"), 32);
+    let solved_away = box_means(&shown("--show indirect --transmittance 1,1,0.9"), 32);
     assert_below((solved_away[0].z / light[0].z - 1.0).abs(), 0.03, "a colour keeps its meaning");
     assert!(shown("--show alpha --roughness 0.5") == shown("--show alpha --alpha 0.25"));
 }

@@ -55,7 +55,9 @@ impl std::ops::Deref for Scratch {
 
 impl Scratch {
     fn new() -> Self {
-        Self(Viewer::new(env!("CARGO_BIN_EXE_celadon")).unwrap())
+        let mut viewer = Viewer::new(env!("CARGO_BIN_EXE_celadon")).unwrap();
+        viewer.is_for_tests = true;
+        Self(viewer)
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -106,7 +108,10 @@ impl Scratch {
 
     /// The pixels well inside a sphere, which must be there: a furnace is white without it too.
     fn sphere(&self, options: &str) -> Vec<Vec3> {
-        let rows = self.render(&format!("{SPHERE} {options}"));
+        Self::inside(&self.render(&format!("{SPHERE} {options}")), options)
+    }
+
+    fn inside(rows: &[Vec<Vec4>], options: &str) -> Vec<Vec3> {
         let inside = |index: &usize| {
             [index % 48, index / 48].map(|n| (n as f32 - 23.5).powi(2)).iter().sum::<f32>() < 22.0 * 22.0
         };

@@ -123,12 +123,22 @@ fn an_exported_material_gives_what_eval_gives() {
         "[base]\ncolor = [0.1, 0.3, 0.2]\n[[coat]]\nior = 1.6\nalpha = 0.2\ntransmittance = [0.7, 0.9, 0.8]",
         "[[coat]]\nior = 0.7\nalpha = 0.3",
         "scattering = \"single\"\n[[coat]]\nior = 1.9\n[[coat]]\nior = 0.8\nrelative = true\nroughness = 0.5",
+        // These take the tabulated route. `eval` reads a pattern at its mean, as the example does.
+        "[base]\ncolor = 0.3\n[[coat]]\nalpha = { pattern = 'mottle', range = [0.05, 0.4] }\n[[coat]]\nior = 1.9",
+        "[base]\nmetallic = 0.7\n[[coat]]\nweight = 0.6\ntransmittance = [0.9, 0.7, 0.5]\n[[coat]]\nalpha = 0.3",
     ] {
         let scratch = Scratch::new();
         let material = scratch.material(text).unwrap();
         scratch.run(&format!("export --lang glsl {material} -o ."));
+        let tables = [
+            (glow::TEXTURE_2D, "response.ktx2"),
+            (glow::TEXTURE_3D, "directional.ktx2"),
+            (glow::TEXTURE_2D_ARRAY, "diffuse.ktx2"),
+            (glow::TEXTURE_2D, "schlick.ktx2"),
+        ];
+        let count = if scratch.path("schlick.ktx2").exists() { 4 } else { 1 };
         // SAFETY: the new context takes the place of any earlier one on this thread.
-        let gl = unsafe { set_up(&scratch, &[(glow::TEXTURE_2D, "response.ktx2")], &egl) };
+        let gl = unsafe { set_up(&scratch, &tables[..count], &egl) };
         let angles: Vec<_> =
             (0..100).map(|_| [0.05 + 0.95 * rng.f32(), 0.05 + 0.95 * rng.f32(), 180.0 * rng.f32()]).collect();
         let drawn = angles.iter().map(|&[cos_in, cos_out, phi]| {

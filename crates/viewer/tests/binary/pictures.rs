@@ -96,11 +96,12 @@ fn a_highlight_does_not_pop_as_alpha_changes() {
 #[test]
 fn celadon_is_closer_to_the_reference_than_the_other_models_and_plain_split_sum() {
     let scratch = Scratch::new();
-    for (look, measured) in [
-        ("--ior 1.6 --alpha 0.2 --albedo 0.8,0.3,0.1 --transmittance 0.9,0.8,0.5", 0.035),
-        ("--ior 0.75 --alpha 0.15 --albedo 0.6", 0.061),
+    for (name, look, measured) in [
+        ("sphere-tinted", "--ior 1.6 --alpha 0.2 --albedo 0.8,0.3,0.1 --transmittance 0.9,0.8,0.5", 0.035),
+        ("sphere-thin", "--ior 0.75 --alpha 0.15 --albedo 0.6", 0.061),
     ] {
-        let truth = scratch.sphere(&format!("{look} --model reference --samples 768"));
+        let truth = testkit::Truth { name, samples: 768, is_checked: false };
+        let truth = Scratch::inside(&truth.picture(&scratch, &format!("{} {look}", crate::SPHERE), 1).unwrap(), look);
         let off = |options: &str| error(scratch.sphere(&format!("{look} {options}")), truth.clone());
         let ours = off("");
         assert_pinned(ours, measured, look);

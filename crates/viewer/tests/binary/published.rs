@@ -17,7 +17,7 @@ fn rows<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<(&'a str, Vec<f32>)> {
     lines.filter(|line| line.starts_with("| `")).filter_map(row).collect()
 }
 
-/// `measured` is the table as it should stand, of which the page has at least so many rows under this heading.
+/// `measured` is the table as it should stand, of which the page has at least this many rows under this heading.
 #[track_caller]
 fn assert_published(measured: &str, page: &str, heading: &str, least_rows: usize) {
     let section = page.lines().skip_while(|line| *line != heading).skip(1).take_while(|line| !line.starts_with('#'));

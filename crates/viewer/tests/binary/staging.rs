@@ -3,8 +3,8 @@
 use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
-use testkit::scenes::{error, squares};
-use testkit::{assert_below, objects};
+use testkit::scenes::error;
+use testkit::{assert_below, box_means, objects};
 
 use crate::Scratch;
 
@@ -24,7 +24,7 @@ fn a_shadow_is_black_with_the_share_of_light_that_it_lacks_as_alpha() {
         assert_eq!(picture[(44, 32)].0[..3], [0; 3]);
 
         // Under even light, a ball hides (1 + x²)^(−3/2) of the sky from the ground at x.
-        let means = squares(&scratch.render(&format!("{options} --env white")), 4);
+        let means = box_means(&scratch.render(&format!("{options} --env white")), 4);
         for column in [11, 12, 14] {
             let at = glam::Vec2::new(column as f32 - 7.5, 0.5) * 0.5;
             let hidden = (1.0 + at.length_squared()).powf(-1.5);
@@ -39,7 +39,7 @@ fn matte_ground_has_its_colour_and_lights_the_mesh() {
     for lighting in ["local", "realtime", "traced"] {
         let lit =
             scratch.render(&format!("{ABOVE} --ground 0.8,0.4,0 --env none --sun 0,1,0,{PI} --lighting {lighting}"));
-        assert_below(squares(&lit, 8)[0].distance(Vec4::new(0.8, 0.4, 0.0, 1.0)), 0.02, lighting);
+        assert_below(box_means(&lit, 8)[0].distance(Vec4::new(0.8, 0.4, 0.0, 1.0)), 0.02, lighting);
     }
     let side = "--shape sphere --ground 0.8,0.1,0.1 --env sky --eye 0,0,5 --size 48x48 --samples 64";
     let truth = scratch.render(&format!("{side} --lighting traced"));

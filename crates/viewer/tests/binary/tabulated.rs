@@ -66,8 +66,8 @@ fn white_metal_and_a_white_base_under_clear_partial_coats_vanish_in_the_furnace(
 #[test]
 fn the_first_random_materials_of_each_hard_kind_follow_the_reference() {
     // These include the noise of so few samples.
-    let errors = sweep::KINDS
-        .map(|(_, make)| sweep::materials(&Scratch::new(), make, 2, 64).unwrap().iter().sum::<f32>() / 200.0);
+    let errors =
+        [0, 1, 2, 3].map(|kind| sweep::materials(&Scratch::new(), kind, 2, 64).unwrap().iter().sum::<f32>() / 200.0);
     for (error, measured) in errors.into_iter().zip([0.048, 0.032, 0.053, 0.044]) {
         testkit::assert_pinned(error, measured, errors);
     }

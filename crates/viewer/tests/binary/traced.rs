@@ -3,8 +3,8 @@
 use std::f32::consts::PI;
 
 use glam::{Affine3A, Vec3, Vec4};
-use testkit::scenes::{error, squares};
-use testkit::{assert_below, grey_material, objects, relative_error};
+use testkit::scenes::error;
+use testkit::{assert_below, box_means, grey_material, objects, relative_error};
 
 use crate::Scratch;
 
@@ -12,7 +12,7 @@ const TRACED: &str = "--lighting traced";
 const MATTE: &str = "--ior 1 --transmittance 1";
 
 fn mean(rows: &[Vec<Vec4>]) -> Vec4 {
-    squares(rows, rows.len())[0]
+    box_means(rows, rows.len())[0]
 }
 
 #[test]
@@ -20,7 +20,7 @@ fn a_white_cup_vanishes_in_the_furnace() {
     let scratch = Scratch::new();
     let white = scratch.scene("cup").replace("studio", "white") + " --albedo 1 --alpha 0.2 --size 48x48 --samples 64";
     for options in ["--lighting traced", "--lighting traced --model reference", "--lighting realtime"] {
-        let seen = squares(&scratch.render(&format!("{white} {options}")), 8);
+        let seen = box_means(&scratch.render(&format!("{white} {options}")), 8);
         assert_below(relative_error(seen.iter().map(|mean| mean.truncate()), vec![Vec3::ONE; 36]), 0.012, options);
     }
 }
@@ -132,7 +132,7 @@ fn instances_are_placed_mirrored_and_culled_as_the_rasteriser_has_them() {
     instanced(&scratch, 2, [[1, 1, 1], [-1, 1, 1], [-1, -1, 1], [1, -1, -1]].map(node).into());
     let view = "grid.gltf --env none --sun 0,1,2 --ortho 2 --eye 0,0,5 --size 16x16 --samples 16";
     let [local, traced] = ["local", "traced"].map(|lighting| scratch.render(&format!("{view} --lighting {lighting}")));
-    assert_eq!(squares(&traced, 8).iter().map(|mean| mean.w.round()).collect::<Vec<_>>(), [1.0, 1.0, 1.0, 0.0]);
+    assert_eq!(box_means(&traced, 8).iter().map(|mean| mean.w.round()).collect::<Vec<_>>(), [1.0, 1.0, 1.0, 0.0]);
     assert_below(error(&traced, &local, 8), 0.01, "instances");
 }
 

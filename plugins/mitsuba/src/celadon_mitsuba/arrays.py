@@ -1,4 +1,4 @@
-"""Names for what the variant decides: in a scalar one a ``Real`` is a float, and in the others a Dr.Jit array."""
+"""Aliases for types that depend on the variant: a ``Real`` is a float in a scalar one, and a Dr.Jit array otherwise."""
 
 from typing import Any, TypeAlias
 
@@ -10,7 +10,5 @@ Mask: TypeAlias = Any
 Vector: TypeAlias = Any
 #: A value for each colour channel, or for each wavelength.
 Spectrum: TypeAlias = Any
-#: What is worked out once, outside the renderer.
+#: Data that is computed once, outside the render kernel.
 Array: TypeAlias = NDArray[np.floating[Any]]
-#: Red, green and blue that can key a cache.
-Color: TypeAlias = tuple[float, ...]

@@ -47,7 +47,7 @@ class _Shading:
 
 
 def bsdf_class() -> type:
-    """Each variant has a base class of its own."""
+    """Defines the BSDF's class, which must derive from the current variant's own base class."""
 
     class Celadon(mi.BSDF):  # type: ignore[misc]
         def __init__(self, properties: mi.Properties) -> None:
@@ -55,7 +55,7 @@ def bsdf_class() -> type:
             self.parameters = Parameters(properties)
             self.tables = Tables(self.parameters.multiple)
             shared = mi.BSDFFlags.FrontSide | mi.BSDFFlags.SpatiallyVarying
-            # A normal map leans along the tangent, which Mitsuba works out only for such a BSDF.
+            # A normal map needs the tangent, which Mitsuba computes only for an anisotropic BSDF.
             if any(key.startswith("normal") for key in self.parameters.textures()):
                 shared |= mi.BSDFFlags.Anisotropic
             self.m_components = [mi.BSDFFlags.GlossyReflection | shared, mi.BSDFFlags.DiffuseReflection | shared]
@@ -67,7 +67,7 @@ def bsdf_class() -> type:
                 callback.put(key, texture, mi.ParamFlags.Differentiable)
 
         def parameters_changed(self, keys: list[str] | None = None) -> None:
-            # Only metal's colour goes into what is solved.
+            # The base's colour changes no solution, unless the base is metal.
             if keys and set(keys) <= {"albedo", "color"} and "metallic" not in self.parameters.base.inputs:
                 return
             with dr.suspend_grad():

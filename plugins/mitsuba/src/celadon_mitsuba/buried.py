@@ -1,4 +1,4 @@
-"""The shape of an interface's reflection under other coats, as ``shaders/models/buried.wesl`` has it."""
+"""The shape of an interface's reflection under other coats, as ``shaders/brdf/buried.wesl`` has it."""
 
 from dataclasses import dataclass
 
@@ -6,19 +6,23 @@ import drjit as dr
 
 from .arrays import Real
 from .optics import TINY, Angles, Highlight
-from .solver.mixture import widen_squared
 from .surface import Coat
+
+
+def widen_squared(first: Real, second: Real) -> Real:
+    """GGX lobes have heavy tails, so under convolution their widths add by a power of about 1.4."""
+    return first * first + second * second + 0.69 * first * second
 
 
 @dataclass
 class Overburden:
     """What lies above an interface, summed over the ways in which partial coats can lie."""
 
-    #: The chance that anything does.
+    #: The probability that any coat lies above it.
     cover: Real = 0.0
     #: The mean index next to the interface, less 1.
     excess: Real = 0.0
-    #: Each refraction's α times its step in the index, all together.
+    #: The combined blur of the refractions above it, each of which is its α times its step in the index.
     blur: Real = 0.0
 
     def under(self, coat: Coat) -> "Overburden":
@@ -43,7 +47,7 @@ class BuriedShape:
         return along, dr.minimum(widen_squared(dr.sqrt(self.own.alpha_squared) * along, blur), along * along)
 
     def lobe(self, angles: Angles) -> Real:
-        """In 1/sr, and with an integral near 1."""
+        """The lobe's value in 1/sr. Its integral is near 1."""
         along, width_squared = self._width(angles.cos_light)
         stretch = (1.0 + angles.across_squared / (along * along)) / (width_squared + angles.across_squared)
         return 0.25 / dr.pi * width_squared * stretch * stretch

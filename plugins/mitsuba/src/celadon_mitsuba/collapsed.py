@@ -1,26 +1,23 @@
 """Several untextured coats whose response was solved beforehand, as ``shaders/brdf/collapsed.wesl`` has them."""
 
+from typing import Any
+
 import drjit as dr
 import numpy as np
 
-from .arrays import Real, Spectrum, Vector
+from .arrays import Array, Real, Spectrum, Vector
 from .grids import as_spectrum, packed
 from .optics import TINY, Highlight
-from .solver.disc import mean
-from .solver.response import Response
 from .surface import Surface, base_gain
 
 
 class Collapsed:
-    """A response as the renderer reads it."""
+    """The solver's answer as grids that a kernel can read."""
 
-    def __init__(self, response: Response) -> None:
-        lower, lower_width, lower_weight = response.lower_lobe()
-        colors, numbers = (response.transmitted, lower, lower_weight), (response.reflected, response.added, lower_width)
-        rows = [np.column_stack(row) for row in zip(colors, numbers, strict=True)]
-        rest = np.array([mean(response.added), min(coat.ior for coat in response.coats)])
-        grids = packed(response.entered, response.escaped, response.returned, rest, *rows)
-        #: T̄01, T̄10 and R̄10; the mean of what later bounces add, beside the least index; and the rows.
+    def __init__(self, answer: dict[str, Any], texels: Array) -> None:
+        entered, escaped, returned, _ = np.array(answer["constants"]["stack"])
+        grids = packed(entered, escaped, returned, np.array([escaped[3], answer["leastIor"]]), *texels)
+        #: T̄01, T̄10 and R̄10; the scale of what later bounces add, beside the least index; and the texture's rows.
         self.totals, self.rest, self.rows = grids[:3], grids[3], grids[4:]
 
 
@@ -28,9 +25,9 @@ class _Sample:
     """What the stack does to light from outside at one angle."""
 
     def __init__(self, collapsed: Collapsed, cosine: Real) -> None:
-        texels = [row.read(cosine) for row in collapsed.rows]
-        self.transmitted, self.lower, self.lower_weight = (as_spectrum(own) for own in texels)
-        self.reflected, self.added, self.lower_width = (own.w for own in texels)
+        view, light, lower_view, lower_light = (row.read(cosine) for row in collapsed.rows)
+        self.transmitted, self.lower, self.lower_weight = map(as_spectrum, (view, lower_view, lower_light))
+        self.reflected, self.added_weight, self.lower_width = view.w, light.w, lower_view.w
 
 
 class CollapsedLobes:
@@ -39,13 +36,13 @@ class CollapsedLobes:
         self.ior, self.highlight = top.ior, Highlight(top.normal, view, top.alpha * top.alpha)
         self.to_view = _Sample(collapsed, self.highlight.cos_view)
         self.entered, escaped, returned = (total.color() for total in collapsed.totals)
-        self.mean_added, self.least_ior = collapsed.rest.read().xy
+        added_scale, self.least_ior = collapsed.rest.read().xy
+        self.added = self.to_view.added_weight * added_scale
         gain = base_gain(surface.albedo, surface.apparent, self.entered * escaped, returned)
 
         # A GGX lobe is 2 α cos wide across one axis of the projected disc, and 2 α across the other.
         lower = Highlight(top.normal, view, dr.square(0.5 * self.to_view.lower_width) / self.highlight.cos_view)
-        self.glossy = [(self.highlight, self.to_view.reflected - self.to_view.added), (lower, self.to_view.lower)]
-        self.added = self.to_view.added
+        self.glossy = [(self.highlight, self.to_view.reflected - self.added), (lower, self.to_view.lower)]
         self.indirect_albedo = self.to_view.transmitted * escaped * gain
 
     def evaluate(self, light: Vector) -> tuple[Spectrum, Spectrum]:
@@ -53,7 +50,8 @@ class CollapsedLobes:
         from_light = _Sample(self.collapsed, angles.cos_light)
         width_squared = dr.square(0.5 * (from_light.lower_width + to_view.lower_width))
         on_disc = width_squared / (dr.pi * dr.square(width_squared + 4.0 * angles.across_squared))
-        broad = from_light.added * to_view.added / (dr.pi * dr.maximum(self.mean_added, 1e-4))
-        broad = broad + from_light.lower_weight * to_view.lower_weight * on_disc
+        broad = (
+            from_light.added_weight * to_view.added_weight + from_light.lower_weight * to_view.lower_weight * on_disc
+        )
         indirect = self.indirect_albedo * from_light.transmitted / (dr.pi * dr.maximum(self.entered, TINY))
         return self.highlight.dielectric(angles, self.ior) + broad * angles.cos_light, indirect * angles.cos_light

@@ -6,7 +6,6 @@ import drjit as dr
 
 from .arrays import Real
 from .optics import fresnel
-from .solver.mixture import PartialCoat
 from .surface import Coat
 
 _CLEARCOAT_REFLECTS = 0.0857
@@ -19,7 +18,7 @@ _CUBICS = (
 )
 
 
-def diffuse_share(coats: Sequence[Coat | PartialCoat]) -> Real:
+def diffuse_share(coats: Sequence[Coat]) -> Real:
     """What the highlights of metallic-roughness leave, under even light."""
     above = ratio = 1.0
     for coat in coats:

@@ -27,7 +27,7 @@ class GltfFile:
         self.document = json.loads(file)
 
     def _bytes(self, part: Table) -> bytes:
-        """Of a buffer or an image."""
+        """The bytes of a buffer or of an image."""
         if "bufferView" in part:
             view = self.document["bufferViews"][part["bufferView"]]
             return self._bytes(self.document["buffers"][view["buffer"]])[view.get("byteOffset", 0) :][
@@ -43,7 +43,7 @@ class GltfFile:
         if not isinstance(value, dict) or not {"index", "attribute"} & value.keys():
             return value
         if "attribute" in value:
-            # The mesh is not read, so the middle of the range has to do.
+            # The mesh's vertex attributes are not read, so the middle of the range stands in for them.
             return {"pattern": "mottle", "range": value["range"]}
         texture = self.document["textures"][value["index"]]
         if "source" not in texture:
@@ -77,7 +77,8 @@ class GltfFile:
         }
 
     def materials(self) -> dict[str, Callable[[], Table]]:
-        """By name, each read when it is called. A name that is taken gets a number, as it does in the viewer."""
+        """A function for each material's name that reads that material. A duplicate name gets a number, as in the
+        viewer."""
         everything: dict[str, Table] = {}
         for at, material in enumerate(self.document.get("materials", [])):
             given = material.get("name") or f"material {at}"

@@ -12,10 +12,10 @@ from .optics import saturate
 
 @dataclass
 class Grid:
-    #: RGBA texels, of which its own start at ``first``. They are in NumPy for a scalar variant.
+    #: A buffer of RGBA texels, in which this grid's start at ``first``. A scalar variant keeps it in NumPy.
     texels: Array | Real
     first: int
-    #: With none it is one texel.
+    #: The number of texels along each axis. With no axes, the grid is one texel.
     sides: tuple[int, ...]
 
     def _fetch(self, index: Real) -> Vector:

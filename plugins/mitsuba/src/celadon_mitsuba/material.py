@@ -1,49 +1,26 @@
-"""A material as plain data, and what its keys may be. ``docs/materials.md`` explains them."""
+"""A material as plain data. ``docs/materials.md`` explains its keys."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .arrays import Array
+from .generated import COAT_INPUTS, INPUTS
 from .gltf_color import diffuse_share
-from .solver.mixture import PartialCoat, coverings
-
-MOST_COATS = 4
-#: Each input's default, least and greatest value.
-INPUTS = {
-    "albedo": (0.5, 0.0, 1.0),
-    "metallic": (0.0, 0.0, 1.0),
-    "ior": (1.5, 0.25, 4.0),
-    "alpha": (0.1, 0.0, 1.0),
-    "transmittance": (1.0, 0.0, 1.0),
-    "thickness": (1.0, 0.0, 100.0),
-    "weight": (1.0, 0.0, 1.0),
-}
-BASE_INPUTS = ("albedo", "metallic", "normal")
-COAT_INPUTS = ("ior", "alpha", "transmittance", "thickness", "weight", "normal")
-COLORS = ("albedo", "transmittance")
-#: The key that gives an input in its other form.
-OTHER_KEYS = {"albedo": "color", "alpha": "roughness"}
-
-
-def plain_coat(values: Mapping[str, Array], perceptual: bool, relative: bool) -> PartialCoat:
-    """From three channels of each of a coat's inputs but its normal."""
-    ior, alpha, weight = (float(values[name][0]) for name in ("ior", "alpha", "weight"))
-    transmittance = tuple((values["transmittance"] ** values["thickness"]).tolist())
-    return PartialCoat(ior, alpha * alpha if perceptual else alpha, transmittance, weight, relative)
+from .solver import solve
+from .surface import Coat
 
 
 @dataclass
 class Picture:
-    """An input's own values, by row, column and channel. A normal's run from 0 to 1."""
+    """An input's values as an image, by row, column and channel. A normal's are encoded from 0 to 1."""
 
     texels: Array
-    #: From the mesh's coordinates to the picture's.
+    #: The transform from the mesh's UVs to the image's.
     transform: Array
     wrap: str
     nearest: bool
-    #: The least and the most that its file lets it be.
+    #: The least and greatest value that its range in the file allows.
     ends: tuple[float, float]
 
 
@@ -57,13 +34,19 @@ class Layer:
     relative: bool = False
 
     def mean(self, name: str) -> Array:
-        """Three times over, for a number."""
+        """An input's mean in three channels. A number is repeated in all three."""
         value = self.inputs.get(name, np.array(INPUTS[name][0]))
         return np.broadcast_to(value.texels.mean((0, 1)) if isinstance(value, Picture) else value, 3).astype(float)
 
-    def plain(self) -> PartialCoat:
-        """This coat with its textures at their means."""
-        return plain_coat({name: self.mean(name) for name in COAT_INPUTS[:-1]}, self.other_form, self.relative)
+    def described(self) -> dict[str, object]:
+        """This coat as the solver takes it, with its textures at their means."""
+        means = {name: {"mean": self.mean(name).tolist()} for name in COAT_INPUTS if name != "normal"}
+        return {**means, "relative": self.relative, "perceptual": self.other_form}
+
+    def interface(self) -> Coat:
+        """This coat's interface alone, with its textures at their means."""
+        ior, alpha, weight = (float(self.mean(name)[0]) for name in ("ior", "alpha", "weight"))
+        return Coat(ior, self.relative, alpha * alpha if self.other_form else alpha, 0.0, weight, None)
 
 
 @dataclass
@@ -78,10 +61,8 @@ class Material:
 
 
 def coloring_under(coats: list[Layer], multiple: bool, gltf_color: bool) -> Array:
-    """T̄01 T̄10 and R̄10 of these coats. One that covers a part counts by that part."""
-    plain = [coat.plain() for coat in coats]
-    share = float(diffuse_share(plain)) if gltf_color else 1.0
-    ways = coverings(plain, multiple)
-    return np.asarray(
-        sum(chance * np.array([own.entered * own.escaped / share, own.returned]) for chance, _, own in ways)
-    )
+    """T̄01 T̄10 and R̄10 of these coats. A partial coat counts by its weight."""
+    description = {"coats": [coat.described() for coat in coats], "scattering": "multiple" if multiple else "single"}
+    round_trip, returned = np.array(solve(description, "means")[0]["coloring"])
+    share = float(diffuse_share([coat.interface() for coat in coats])) if gltf_color else 1.0
+    return np.array([round_trip / share, returned])

@@ -7,20 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
+from .generated import BASE_INPUTS, BASE_OTHERS, COAT_INPUTS, COAT_OTHERS, MOST_COATS, OTHER_KEYS
 from .gltf_file import GltfFile
-from .material import BASE_INPUTS, COAT_INPUTS, MOST_COATS, OTHER_KEYS, Layer, Material, Picture, coloring_under
+from .material import Layer, Material, Picture, coloring_under
 from .values import Table, check_keys, choice, constant, pattern_mean, picture
 
 _VERSION = 3
 _MATERIAL_KEYS = ("scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors")
 _COLOR_KEYS = ("color", "color_under", "coloring", "gltf_color")
-_BASE_KEYS = (*BASE_INPUTS, *_COLOR_KEYS, "occlusion", "emission", "opacity", "transmission")
-_COAT_KEYS = (*COAT_INPUTS, "roughness", "relative", "muted", "pooling")
+_BASE_KEYS = (*BASE_INPUTS, *BASE_OTHERS, *_COLOR_KEYS)
+_COAT_KEYS = (*COAT_INPUTS, *COAT_OTHERS, "roughness", "relative", "muted")
 _SHAPED = "patterns and pooling (they count at their means; `celadon convert` bakes them for a mesh with UVs)"
 
 
 def _text(file: bytes) -> str:
-    """As editors save it."""
+    """Decodes text in any of the encodings that editors save it in."""
     if file[:2] in (b"\xff\xfe", b"\xfe\xff") or b"\0" in file[:2]:
         text = file.decode("utf-16-be" if file[:1] in (b"\xfe", b"\0") else "utf-16-le")
     else:
@@ -34,10 +35,10 @@ def _text(file: bytes) -> str:
 class _Reader:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        #: What the file has, and a BSDF cannot.
+        #: The features of the file that a BSDF cannot represent.
         self.ignored: list[str] = []
 
-    def layer(self, table: Table, names: tuple[str, ...]) -> Layer:
+    def layer(self, table: Table, names: list[str]) -> Layer:
         layer = Layer(relative=table.get("relative", False) is True)
         for name in names:
             key = OTHER_KEYS[name] if OTHER_KEYS.get(name) in table else name
@@ -61,7 +62,7 @@ class _Reader:
         return layer
 
     def coats(self, given: Table | list[Table], has_metal: bool) -> list[Layer]:
-        """Those that are there."""
+        """The coats that have an effect: those that are not muted, and whose weight is not 0."""
         tables = given if isinstance(given, list) else [given]
         if not 1 <= len(tables) <= MOST_COATS:
             raise ValueError(f"there are {len(tables)} coats; use one to four")
@@ -90,7 +91,7 @@ class _Reader:
         elif "color_under" in base:
             material.coloring = coloring_under(self.coats(base["color_under"], False), multiple, material.gltf_color)
         elif "color" in base and any(isinstance(coat.inputs.get("thickness"), Picture) for coat in coats):
-            # A colour is that of the coats at their mean thickness, or it would solve their thickness away.
+            # An apparent colour is matched at the coats' mean thickness, or it would cancel that thickness's variation.
             material.coloring = coloring_under(coats, multiple, material.gltf_color)
         unheld = {
             "emission (use an `area` emitter)": base.get("emission", 0) not in (0, [0, 0, 0]),
@@ -131,7 +132,7 @@ def _table(path: Path, name: str | None) -> Table:
 
 
 def read_material(path: Path, name: str | None) -> Material:
-    """``name`` chooses among several. It warns of what it leaves out."""
+    """Reads a material, which ``name`` picks if the file has several. It warns of any feature that it leaves out."""
     reader = _Reader(path.parent)
     try:
         material = reader.material(_table(path, name))

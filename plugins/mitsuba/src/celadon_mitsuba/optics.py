@@ -46,7 +46,7 @@ def disc_lobe_within(cosine: Real, width_squared: Real, radius_squared: Real) ->
 
 @dataclass
 class Angles:
-    """How one light lies to a highlight, by the parts of (light + view) / 2."""
+    """A light's angles to a highlight, from the components of (light + view) / 2 along and across the normal."""
 
     cos_light: Real
     along: Real
@@ -74,7 +74,7 @@ class Highlight:
         return Angles(saturate(dr.dot(light, self.normal)), along, across_squared, along * along + across_squared)
 
     def pdf(self, angles: Angles) -> Real:
-        """Of reflecting the view in a normal that it sees, over directions of light."""
+        """The pdf over light directions of reflecting the view in a visible normal."""
         stretch = angles.length_squared / (angles.across_squared + angles.along * angles.along * self.alpha_squared)
         density = self.alpha_squared * stretch * stretch / (2.0 * dr.pi * self._shadowing(self.cos_view))
         return dr.select(angles.along > 0.0, density, 0.0)
@@ -87,6 +87,6 @@ class Highlight:
         return self.mirror(angles) * fresnel(angles.length_squared, ior)
 
     def conductor(self, angles: Angles, color: Spectrum) -> Spectrum:
-        """With Schlick's (1994) Fresnel."""
+        """One microfacet bounce off a conductor with Schlick's (1994) Fresnel, times the light's cosine."""
         rest = 1.0 - dr.sqrt(angles.length_squared)
         return self.mirror(angles) * dr.lerp(color, 1.0, dr.square(dr.square(rest)) * rest)

@@ -10,19 +10,20 @@ import mitsuba as mi
 import numpy as np
 
 from .arrays import Array, Mask, Real, Spectrum, Vector
+from .generated import BASE_INPUTS, COAT_INPUTS, COLORS, INPUTS, MOST_COATS, OTHER_KEYS
 from .gltf_color import diffuse_share
-from .material import BASE_INPUTS, COAT_INPUTS, COLORS, INPUTS, MOST_COATS, OTHER_KEYS, Layer, Material, Picture
+from .material import Layer, Material, Picture
 from .material_file import read_material
 from .surface import Coat, Surface, base_gain
 from .tables import optical_density
 from .values import check_bounds, choice
 
-#: These are always there, so that they can be optimised.
+#: These inputs always get a texture, so that they can be optimised even if they were not given.
 _ESSENTIAL = ("albedo", "ior", "alpha", "transmittance")
 
 
 def _load(description: dict[str, object]) -> mi.Texture:
-    """On this thread, which may itself be one of those that load the scene."""
+    """Loads a texture on the calling thread, which may itself be one of Mitsuba's loader threads."""
     return mi.load_dict(description, parallel=False)
 
 
@@ -31,7 +32,7 @@ def _texture(value: Array | Picture, is_color: bool) -> mi.Texture:
         if is_color:
             return _load({"type": "srgb", "color": np.broadcast_to(value, 3).tolist()})
         return _load({"type": "uniform", "value": float(value[0])})
-    # Mitsuba wants two texels each way.
+    # Mitsuba needs a bitmap to have at least two texels along each side.
     texels = np.tile(value.texels, [2 if side == 1 else 1 for side in value.texels.shape[:2]] + [1])
     return _load({
         "type": "bitmap",
@@ -67,20 +68,21 @@ def _property(properties: mi.Properties, key: str, name: str) -> mi.Texture:
 
 
 def _key(name: str, number: int) -> str:
-    """A coat's inputs have its number, which the top one's leave out unless the base has one of that name."""
+    """An input's property name. It ends in its coat's number, except for the top coat where the base has no such
+    key."""
     return f"{name}_{number}" if number > 1 or (number == 1 and name in BASE_INPUTS) else name
 
 
 @dataclass
 class Textures:
-    """A ``Layer``'s."""
+    """The Mitsuba textures of the base or of one coat."""
 
-    #: Of a coat, from 1 at the top. The base's is 0.
+    #: The coat's number, from 1 at the top, or 0 for the base.
     number: int
     other_form: bool
     relative: bool
     inputs: dict[str, mi.Texture] = field(default_factory=dict)
-    #: Those of the pictures that came from a file.
+    #: The value ranges of the images that came from a file.
     ends: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def key(self, name: str) -> str:
@@ -91,7 +93,8 @@ class Textures:
         if (texture := self.inputs.get(name)) is None:
             return mi.Float(default)
         value = texture.eval(hit, active) if name in COLORS else texture.eval_1(hit, active)
-        # A plain value is widened at once. Otherwise a backward pass takes a kernel for each step that is not.
+        # A constant is broadcast to the wavefront's width at once. Otherwise the backward pass launches a kernel for
+        # each scalar operation.
         value = dr.select(active, value, default)
         # A value on a bound keeps its gradient, so that an optimiser can leave that bound.
         return dr.select(value < least, least, dr.select(value > most, most, value))
@@ -104,12 +107,13 @@ class Textures:
         return dr.normalize(normal + hit.wi * dr.maximum(1e-3 - dr.dot(normal, hit.wi), 0.0))
 
     def coat(self, hit: mi.SurfaceInteraction3f, active: Mask, normal: Vector) -> Coat:
-        ior, alpha, transmittance, thickness, weight = (self.read(name, hit, active) for name in COAT_INPUTS[:-1])
-        density, alpha = optical_density(transmittance) * thickness, alpha * alpha if self.other_form else alpha
-        return Coat(ior, self.relative, alpha, density, weight, self.normal(hit, active, normal))
+        values = {name: self.read(name, hit, active) for name in COAT_INPUTS if name != "normal"}
+        density = optical_density(values["transmittance"]) * values["thickness"]
+        alpha = values["alpha"] * values["alpha"] if self.other_form else values["alpha"]
+        return Coat(values["ior"], self.relative, alpha, density, values["weight"], self.normal(hit, active, normal))
 
 
-def _textures(layer: Layer, names: tuple[str, ...], number: int, properties: mi.Properties) -> Textures:
+def _textures(layer: Layer, names: list[str], number: int, properties: mi.Properties) -> Textures:
     """A property takes the place of what the file says."""
     textures = Textures(number, layer.other_form, layer.relative)
     for name in names:

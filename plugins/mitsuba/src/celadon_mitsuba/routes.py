@@ -1,100 +1,88 @@
-"""Which way a material is shaded, by the viewer's rules, and what that way needs solved beforehand."""
+"""Describing a material to the solver, and shading it by the route that the solver chooses."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from typing import Any
 
 import drjit as dr
-import numpy as np
 
-from .arrays import Color, Vector
+from .arrays import Vector
 from .coat import CoatLobes
 from .collapsed import Collapsed, CollapsedLobes
-from .material import COAT_INPUTS, plain_coat
+from .generated import AXES
 from .parameters import Parameters, Textures
-from .solver.mixture import coverings
-from .solver.table import NUMBERS, Axis, Recipe
-from .spread import Spread, spread_of
+from .solver import solve
+from .spread import spread_of
 from .stack import StackLobes
 from .surface import Lobes, Surface
 from .tables import Tables
 from .tabulated import Tabulated, TabulatedLobes, number_of
 
-#: Metal of a varying colour is solved at no darker a colour than this, so that ratios to it are well defined.
-_DARKEST_METAL = 0.3
+_VARYING = {"range": [0, 1]}
 
 
-def _axes(index: int, layer: Textures, spreads: dict[str, Spread]) -> list[tuple[Axis, bool]]:
-    """An axis for each of a coat's numbers, and whether that number varies."""
-    least, most = ({name: getattr(own, end) for name, own in spreads.items()} for end in ("least", "most"))
-    least["thickness"], most["thickness"] = most["thickness"], least["thickness"]
-    low, high = (plain_coat(values, layer.other_form, layer.relative) for values in (least, most))
-    varying = {"transmittance" if name == "thickness" else name for name, own in spreads.items() if own.varies}
-    return [
-        (Axis(index, name, float(np.min(getattr(low, name))), float(np.max(getattr(high, name)))), name in varying)
-        for name in NUMBERS
-    ]
+def _coat(layer: Textures) -> dict[str, Any]:
+    spreads = {name: _VARYING if name == "normal" else spread_of(layer, name) for name in layer.inputs}
+    return {**spreads, "relative": layer.relative, "perceptual": layer.other_form}
 
 
-def _metal(parameters: Parameters) -> Color | None:
-    if "metallic" not in parameters.base.inputs or len(parameters.coats) == 1:
-        return None
-    color = spread_of(parameters.base, "albedo")
-    return tuple(np.maximum(color.mean, _DARKEST_METAL if color.varies or parameters.coloring else 0).tolist())
+def _describe(parameters: Parameters) -> dict[str, Any]:
+    """Of the base's values, only the colour of metal goes into a solution."""
+    base: dict[str, Any] = {name: _VARYING for name in parameters.base.inputs if name != "albedo"}
+    if "metallic" in base:
+        base["albedo"] = spread_of(parameters.base, "albedo") | {"differentiated": True}
+        base["albedo"] |= _VARYING if parameters.coloring else {}
+    scattering = "multiple" if parameters.multiple else "single"
+    return {"base": base, "coats": [_coat(layer) for layer in parameters.coats], "scattering": scattering}
 
 
 class Route:
-    """For a material's values as they are now."""
+    """The solution for a material's values as they are now."""
 
     def __init__(self, parameters: Parameters, tables: Tables) -> None:
-        layers, base = parameters.coats, parameters.base.inputs
-        self.tables, self.solved = tables, dict[Recipe, Tabulated]()
-        self.collapsed: Collapsed | None = None
-        self.recipe: Recipe | None = None
-        is_whole = not any({"weight", "normal"} & layer.inputs.keys() for layer in layers)
-        self.is_one_coat = is_whole and len(layers) == 1
-        if self.is_one_coat:
+        self.tables, self.name = tables, "coat"
+        self.description: dict[str, Any] | None = None
+        #: The tables that have been solved, by their axes.
+        self.tabulated: dict[str, Tabulated] = {}
+        # One whole coat is read from the baked tables, which gives it exact gradients and needs no solution.
+        if len(parameters.coats) == 1 and not {"weight", "normal"} & parameters.coats[0].inputs.keys():
             return
+        self.description = _describe(parameters)
+        self.plan = solve(self.description, "plan")[0]
+        self.name = self.plan["route"]
+        if self.name == "tabulated":
+            self._table(self.description, self.plan)
+        elif self.name == "collapsed" and len(parameters.coats) > 1:
+            self.collapsed = Collapsed(*solve(self.description, "all"))
+        elif self.name == "collapsed":
+            self.name = "coat"
 
-        spreads = [{name: spread_of(layer, name) for name in COAT_INPUTS[:-1]} for layer in layers]
-        coats = tuple(
-            plain_coat({name: spread.mean for name, spread in own.items()}, layer.other_form, layer.relative)
-            for layer, own in zip(layers, spreads, strict=True)
-        )
-        self.axes = [axis for index, layer in enumerate(layers) for axis in _axes(index, layer, spreads[index])]
-        varying = tuple(axis for axis, varies in self.axes if varies)
-        # Two indices act through their difference, which is no product; and below 1 an index moves a sharp edge.
-        iors = [axis.low for axis in varying if axis.number == "ior"]
-        if len(iors) > 1 or any(low < 1 for low in iors):
-            return
-        self.recipe = Recipe(coats, varying, parameters.multiple, _metal(parameters))
-        if is_whole and not varying and base.keys() == {"albedo"}:
-            self.collapsed = Collapsed(coverings(coats, parameters.multiple)[0][2])
-        else:
-            self.solved[self.recipe] = Tabulated(self.recipe)
+    def _table(self, description: dict[str, Any], plan: dict[str, Any]) -> Tabulated:
+        if (key := str(plan["axes"])) not in self.tabulated:
+            self.tabulated[key] = Tabulated(*solve(description, "all"), "albedo" in description["base"])
+        return self.tabulated[key]
 
     def lobes(self, surface: Surface, view: Vector) -> Lobes:
-        if self.recipe is None:
-            return (CoatLobes if self.is_one_coat else StackLobes)(surface, view, self.tables)
-        if self.collapsed is not None:
+        if self.name == "collapsed":
             return CollapsedLobes(surface, view, self.collapsed)
-        return TabulatedLobes(surface, view, self.tables, self.solved[self.recipe])
+        if self.name == "tabulated":
+            return TabulatedLobes(surface, view, self.tables, self.tabulated[str(self.plan["axes"])])
+        return (CoatLobes if self.name == "coat" else StackLobes)(surface, view, self.tables)
 
     def sloped_lobes(self, surface: Surface, view: Vector) -> Lobes | None:
-        """The lobes to take gradients from, if ``lobes`` are solved for a number that has one.
+        """The lobes to take gradients from, if ``lobes`` were solved at one value of a parameter that needs a gradient.
 
-        Their table has a short axis about each such number.
+        Their table has a short axis around that value, whose slope is the gradient.
         """
-        if self.recipe is None:
+        wanted = [[key for key in AXES if dr.grad_enabled(number_of(coat, key))] for coat in surface.coats]
+        if self.description is None or not any(wanted):
             return None
-        axes = tuple(
-            axis
-            for axis, varies in self.axes
-            if varies or dr.grad_enabled(number_of(surface.coats[axis.coat], axis.number))
-        )
-        if axes == self.recipe.axes:
+        coats = [
+            coat | {key: coat[key] | {"differentiated": True} for key in keys}
+            for coat, keys in zip(self.description["coats"], wanted, strict=True)
+        ]
+        description = self.description | {"coats": coats}
+        plan = solve(description, "plan")[0]
+        if plan["route"] != "tabulated" or plan["axes"] == self.plan["axes"]:
             return None
-        recipe = replace(self.recipe, axes=axes)
-        if recipe not in self.solved:
-            self.solved[recipe] = Tabulated(recipe)
-        return TabulatedLobes(surface, view, self.tables, self.solved[recipe])
+        return TabulatedLobes(surface, view, self.tables, self._table(description, plan))

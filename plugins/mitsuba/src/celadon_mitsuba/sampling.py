@@ -23,7 +23,7 @@ def _direction_at(cosine: Real, turn: Real) -> Vector:
 
 
 def _reflect_in_visible_normal(lobe: Highlight, random: Vector) -> Vector:
-    """Dupuy and Benyoub 2023."""
+    """Samples a GGX lobe's visible normals (Dupuy and Benyoub 2023)."""
     frame, alpha = mi.Frame3f(lobe.normal), dr.sqrt(lobe.alpha_squared)
     stretch = mi.Vector3f(alpha, alpha, 1.0)
     stretched = dr.normalize(frame.to_local(lobe.view) * stretch)
@@ -47,7 +47,7 @@ class Mixture:
         self.reach = dr.detach(dr.minimum(dr.square(lobes.least_ior), 1.0))
 
     def sample(self, choice: Real, random: Vector) -> tuple[Vector, Mask]:
-        """A direction of light, and whether it was drawn for the direct component."""
+        """Samples a light direction, and says whether it came from the direct component."""
         reach = dr.select(choice < self.cone, self.reach, 1.0)
         light, start = _direction_at(dr.safe_sqrt(1.0 - reach * random.x), random.y), self.cone + self.whole
         # With the indirect lobe disabled, the cosine lobe is drawn only for the direct lobe's later bounces.
@@ -57,7 +57,7 @@ class Mixture:
         return dr.detach(light), is_glossy
 
     def pdf(self, light: Vector) -> Real:
-        """In 1/sr, for a direction above the horizon."""
+        """The pdf in 1/sr, for a direction above the horizon."""
         cone = dr.select(1.0 - light.z * light.z <= self.reach, self.cone / self.reach, 0.0)
         glossy = sum(chance * lobe.pdf(lobe.angles(light)) for lobe, chance in self.glossy)
         return dr.detach(glossy + (cone + self.whole) * light.z / dr.pi)

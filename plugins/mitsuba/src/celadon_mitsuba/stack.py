@@ -33,7 +33,7 @@ class _Meeting:
     """Light on its way down, as it meets one interface."""
 
     cosine: Real
-    #: What has come through so far, and its squared width on the projected disc.
+    #: The throughput so far, and the light's squared width on the projected disc.
     through: Spectrum
     width_squared: Real
     crossing: Directional
@@ -44,7 +44,7 @@ class _Meeting:
 
 @dataclass
 class _Light:
-    """What has come through so far, with and without absorption, and its squared width on the projected disc."""
+    """The throughput so far, with and without absorption, and the light's squared width on the projected disc."""
 
     through: Spectrum
     clear: Real
@@ -52,7 +52,8 @@ class _Light:
 
 
 def _called(function: Callable[..., _Result], *arguments: object) -> _Result:
-    """As a function of its own in the kernel. Written out at every use, a stack takes LLVM minutes to compile."""
+    """Calls a function as a subroutine of the kernel. If it were inlined, LLVM would take minutes to compile a
+    stack."""
     result: _Result = (
         dr.switch(dr.opaque(mi.UInt32, 0), [function], *arguments) if dr.is_jit_v(mi.Float) else function(*arguments)
     )
@@ -60,12 +61,12 @@ def _called(function: Callable[..., _Result], *arguments: object) -> _Result:
 
 
 def _echoes(reflected: Spectrum, returns: Spectrum) -> Spectrum:
-    """The sum of the echoes between an interface of this reflectance and the coats above."""
+    """The geometric series of the interreflections between an interface of this reflectance and the coats above."""
     return 1.0 / dr.maximum(1.0 - reflected * returns, 1e-4)
 
 
 def _escape_share(cosine: Real, width_squared: Real, ior: Real) -> Real:
-    """Of a lobe that is reflected inside a medium of this index, the share within the escape cone."""
+    """The fraction of a lobe, reflected inside a medium of this index, that lies within the escape cone."""
     in_cone = disc_lobe_within(cosine, width_squared, 1.0) + 1e-6
     return saturate(in_cone / (disc_lobe_within(cosine, width_squared, ior * ior) + 1e-6))
 
@@ -99,7 +100,7 @@ class StackLobes:
     def __init__(self, surface: Surface, view: Vector, tables: Tables) -> None:
         self.surface, self.view, self.tables = surface, view, tables
         self.layers: list[_Layer] = []
-        # Of diffuse light going up through the coats so far, what gets out and what comes back.
+        # For diffuse light going up through the coats so far: the fractions that escape and that come back.
         ior, escaped, returned = 1.0, 1.0, 0.0
         # The thinnest coat that mostly covers has the narrowest cone, so it steers the quadrature.
         thinnest, guide_ior, guide_alpha = 1e9, 1.0, 0.0

@@ -1,4 +1,4 @@
-"""A material at one point, and what each way of shading it gives."""
+"""A material's values at one point, and the interface that every route's lobes implement."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -11,7 +11,7 @@ from .optics import TINY, Highlight
 
 @dataclass
 class Coat:
-    #: Over the outside, or with ``relative`` over what lies above.
+    #: η over the outside, or with ``relative`` over whatever lies above.
     ior: Real
     relative: bool
     alpha: Real

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import drjit as dr
+import numpy as np
 
 from .arrays import Real, Spectrum
 from .grids import packed
 from .optics import TINY, Highlight
-from .table_files import NODES, table
+from .solver import table
 
 
 def _signed_sqrt(value: Real) -> Real:
@@ -40,7 +41,7 @@ class Directional:
         return dr.maximum(self.reflected - self.reflected_once, 0.0)
 
     def added_scale(self, mean_added: Real) -> Real:
-        """That light as a reciprocal lobe is this for the view, times ``added`` for the light."""
+        """The view's factor in the reciprocal lobe of later bounces. Multiply it by ``added`` for the light."""
         return self.added() / (dr.pi * dr.maximum(mean_added, 1e-4))
 
 
@@ -69,8 +70,8 @@ class Tables:
 
     def __init__(self, multiple: bool) -> None:
         self.multiple = float(multiple)
-        directional, diffuse = table("directional")[NODES[2] * multiple :], table("diffuse")[2 * multiple :]
-        grids = packed(directional[: NODES[2]], diffuse[0], diffuse[1], table("schlick")[0])
+        directional, diffuse = np.split(table("directional"), 2)[multiple], table("diffuse")[2 * multiple :]
+        grids = packed(directional, diffuse[0], diffuse[1], table("schlick")[0])
         self.directional, self.totals, self.fits, self.schlick = grids
 
     def conductor(self, color: Spectrum, lobe: Highlight) -> Conductor:

@@ -1,10 +1,10 @@
-"""Coats that are textured, partial or over metal, as ``shaders/models/celadon_tabulated.wesl`` has them.
+"""Coats that are textured, partial or over metal, as ``shaders/brdf/tabulated.wesl`` has them.
 
 Energies come from a table, and shapes from each point's own numbers. An interface is *exposed* where every coat above
 it is absent, and there it has its exact lobe. Elsewhere it is *buried*.
 """
 
-from collections.abc import Iterable
+from typing import Any
 
 import drjit as dr
 import mitsuba as mi
@@ -14,38 +14,37 @@ from .arrays import Array, Real, Spectrum, Vector
 from .buried import BuriedShape, Overburden
 from .grids import Grid, packed
 from .optics import TINY, Highlight, saturate
-from .solver.table import FIRST_LOBE, LEAVES, NUMBERS, PROFILE, WHITE, Axis, Recipe
 from .surface import Coat, Surface
 from .tables import Interface, Tables
 
+#: The rows of ``shaders/brdf/table.wesl`` that are read here. Each buried lobe has two: its energy and its weight.
+PROFILE, WHITE, LEAVES, FIRST_LOBE = 0, 2, 3, 4
+
 
 class Tabulated:
-    """A table as the renderer reads it."""
+    """The solver's answer as grids that a kernel can read."""
 
-    def __init__(self, recipe: Recipe) -> None:
-        centre, ratios, gains = recipe.solve()
-        spans = [np.array([axis.nodes()[0], np.ptp(axis.nodes())]) for axis in recipe.axes]
-        least_ior = np.array([min(coat.ior for coat in recipe.coats)])
-        groups: list[Iterable[Array]] = [[least_ior], centre, spans, *gains, *ratios]
+    def __init__(self, answer: dict[str, Any], texels: Array, has_metal: bool) -> None:
+        self.axes, self.exposed = answer["axes"], answer["exposed"]
+        ends = np.cumsum([axis["nodes"] for axis in self.axes] or [1])
+        blocks = np.split(texels.reshape(-1, ends[-1], *texels.shape[1:]), ends[:-1], axis=1)
+        spans = [np.array([low, max(high - low, 1e-3)]) for low, high in (axis["range"] for axis in self.axes)]
+        gains = np.array(answer["constants"]["gains"]).reshape(2, 3, 4)[: 2 * has_metal]
+        groups = [[np.array([answer["leastIor"]])], spans, *gains, *(blocks if self.axes else [blocks[0][:, 0]])]
         grids = iter(packed(*(array for group in groups for array in group)))
-        (self.least_ior,), self.centre, self.spans, *rest = ([next(grids) for _ in group] for group in groups)
-        #: The three terms of each of the metal's gains, and each axis's ratios by row.
-        self.metal_gains, self.ratios = rest[: len(gains)], rest[len(gains) :]
-        self.recipe = recipe
-        partial = {axis.coat for axis in recipe.axes if axis.number == "weight"}
-        whole = [index for index, coat in enumerate(recipe.coats) if coat.weight == 1 and index not in partial]
-        #: How many interfaces from the top down are exposed anywhere.
-        self.exposed = whole[0] + 1 if whole else len(recipe.coats)
+        (self.least_ior,), self.spans, *rest = ([next(grids) for _ in group] for group in groups)
+        #: The three terms of each of the metal's gains; and for each axis its rows, whose product is the table's.
+        self.metal_gains, self.blocks = rest[: len(gains)], rest[len(gains) :]
 
 
 def number_of(coat: Coat, number: str) -> Real | Spectrum:
     return dr.exp2(-coat.density) if number == "transmittance" else getattr(coat, number)
 
 
-def _along(axis: Axis, span: Grid, coats: list[Coat]) -> Real | Spectrum:
-    """From 0 at its first node to 1 at its last."""
-    value, (start, length) = number_of(coats[axis.coat], axis.number), span.read().xy
-    return ((value if NUMBERS[axis.number][0] == 1 else dr.safe_sqrt(value)) - start) / length
+def _along(axis: dict[str, Any], span: Grid, coats: list[Coat]) -> Real | Spectrum:
+    """A point's position along an axis, from 0 at its first node to 1 at its last."""
+    value, (start, length) = number_of(coats[axis["coat"]], axis["key"]), span.read().xy
+    return ((dr.safe_sqrt(value) if axis["root"] else value) - start) / length
 
 
 class _Exposed:
@@ -65,7 +64,7 @@ class _Exposed:
 class TabulatedLobes:
     def __init__(self, surface: Surface, view: Vector, tables: Tables, table: Tabulated) -> None:
         self.surface, self.table, coats = surface, table, surface.coats
-        self.positions = [_along(axis, span, coats) for axis, span in zip(table.recipe.axes, table.spans, strict=True)]
+        self.positions = [_along(axis, span, coats) for axis, span in zip(table.axes, table.spans, strict=True)]
         highlights = [Highlight(coat.normal, view, coat.alpha * coat.alpha) for coat in coats]
         self.top, self.last, above = highlights[0], highlights[-1], [Overburden()]
         for coat in coats[:-1]:
@@ -80,7 +79,7 @@ class TabulatedLobes:
         self.buried: list[tuple[BuriedShape | None, Spectrum]] = [
             (BuriedShape(above[k], highlights[k]), shares[k]) for k in range(1, len(coats))
         ]
-        if table.metal_gains:
+        if table.metal_gains and len(coats) > 1:
             color, gains = surface.albedo, ([term.color() for term in gain] for gain in table.metal_gains)
             lobe, root = ((base + slope * color) / (1.0 - pole * color) for base, slope, pole in gains)
             self.buried += [(self.buried[-1][0], surface.metallic * lobe), (None, surface.metallic * root * root)]
@@ -104,9 +103,11 @@ class TabulatedLobes:
         self.least_ior = table.least_ior.read().x
 
     def _row(self, row: int, cosine: Real) -> Spectrum:
-        value = self.table.centre[row].color(cosine)
-        for axis, grids, position in zip(self.table.recipe.axes, self.table.ratios, self.positions, strict=True):
-            if axis.number == "transmittance":
+        if not self.table.axes:
+            return self.table.blocks[0][row].color(cosine)
+        value = mi.UnpolarizedSpectrum(1.0)
+        for axis, grids, position in zip(self.table.axes, self.table.blocks, self.positions, strict=True):
+            if axis["key"] == "transmittance":
                 channels = range(dr.size_v(mi.UnpolarizedSpectrum))
                 ratios = (grids[row].read(position[c], cosine)[c if mi.is_rgb else 0] for c in channels)
                 value = value * mi.UnpolarizedSpectrum(*ratios)
@@ -117,7 +118,7 @@ class TabulatedLobes:
     def _color(self) -> Spectrum:
         """The base's colour under even light."""
         albedo, white, leaves = self.surface.albedo, self._row(WHITE, 1.0), self._row(LEAVES, 1.0)
-        if self.table.recipe.absorbs():
+        if any(axis["key"] == "transmittance" for axis in self.table.axes):
             leaves = dr.maximum(1.0 - leaves, white + TINY)
             white = white / leaves
         if self.surface.apparent:

@@ -1,4 +1,4 @@
-"""One input as a file gives it: a number, a colour, or a picture and how that is read."""
+"""Parsing one input of a material file: a number, a colour, or a texture with its channel, range and UV transform."""
 
 import re
 from collections.abc import Mapping
@@ -8,7 +8,8 @@ import mitsuba as mi
 import numpy as np
 
 from .arrays import Array
-from .material import COLORS, INPUTS, Picture
+from .generated import COLORS, INPUTS
+from .material import Picture
 
 #: Parsed TOML or JSON.
 Table: TypeAlias = Mapping[str, Any]
@@ -35,7 +36,7 @@ def linear_from_srgb(encoded: Array) -> Array:
 
 
 def _numbers(key: str, value: object, count: int) -> Array:
-    """So many, or one that stands for them all."""
+    """Parses ``count`` numbers. A single number is broadcast."""
     items: list[Any] = value if isinstance(value, list) else [value] * count
     if len(items) != count or not all(type(item) in (int, float) and np.isfinite(item) for item in items):
         raise ValueError(f"{key} is {value!r}; use {'a number' if count == 1 else f'one number or {count}'}")
@@ -111,7 +112,7 @@ def picture(name: str, table: Table, file: bytes, ignored: list[str]) -> Picture
     channels = ["rgba".index(choice("channel", table.get("channel", "r"), (*"rgba",)))] if is_single else [0, 1, 2]
     values, transform = low + (high - low) * texels[..., channels], _transform(table)
     if name == "normal":
-        # Its normals turn and mirror with it, and its y runs against v.
+        # A normal map's vectors rotate and mirror with its UV transform, and its y runs against v.
         axes = transform[:2, :2].T * [[1, -1], [-1, 1]]
         values[..., :2] = values[..., :2] @ (axes / np.maximum(np.linalg.norm(axes, axis=1, keepdims=True), 1e-15)).T
         values = 0.5 + 0.5 * values / np.maximum(np.linalg.norm(values, axis=2, keepdims=True), 1e-12)

@@ -1,5 +1,6 @@
 //! FXC and DXC, under wine.
 
+use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -10,8 +11,6 @@ use indicatif::ProgressBar;
 use naga::back::{hlsl, pipeline_constants};
 use rayon::prelude::*;
 use testkit::output;
-
-use super::Program;
 
 /// A compiler's name, and the shader model that wgpu asks of it at the least.
 pub type Compiler = (&'static str, hlsl::ShaderModel);
@@ -153,4 +152,12 @@ impl Direct3d {
         println!();
         Ok(failures)
     }
+}
+
+/// What `celadon shaders` prints for each name.
+#[derive(serde::Deserialize)]
+pub(crate) struct Program {
+    pub(crate) source: String,
+    pub(crate) entry_points: Vec<String>,
+    pub(crate) constants: BTreeMap<String, f64>,
 }

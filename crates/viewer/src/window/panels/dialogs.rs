@@ -6,8 +6,8 @@ use egui::{Id, Key, Modal, Ui};
 use scene::Slot;
 
 use super::{menu, parameter, render};
-use crate::window::action::{Action, Place, Purpose, Question};
-use crate::window::loader::{Taking, mesh_label};
+use crate::window::action::{Action, Place, Purpose, Question, Taking};
+use crate::window::loader::mesh_label;
 use crate::window::recovery::{self, Abandoned};
 use crate::window::session::Session;
 

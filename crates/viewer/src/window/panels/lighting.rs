@@ -4,7 +4,7 @@ use egui::{ComboBox, DragValue, Ui};
 use glam::Vec3;
 use renderer::{Background, Choice, Ground, Lighting, View};
 
-use super::parameter::{choice, row};
+use super::row::{choice, row};
 use crate::window::session::Session;
 
 const GREY: Vec3 = Vec3::splat(0.4);

@@ -6,7 +6,7 @@ use egui::{Color32, ComboBox, DragValue, TextureHandle, Ui};
 use glam::{Vec2, Vec3};
 use scene::{Image, Input, Map, Motif, Pattern, Slot, Source};
 
-use super::parameter::{Unit, row};
+use super::row::{Unit, row};
 use super::values::{swatch, typed};
 
 /// Small pictures of the textures in view.
@@ -40,9 +40,9 @@ impl Thumbnails {
 
 /// A range that shows a new pattern plainly, about the value that was there.
 fn first_range(slot: Slot, motif: Motif, value: Vec3) -> [Vec3; 2] {
-    let within = |value: Vec3| value.map(|x| x.clamp(*slot.bounds().start(), *slot.bounds().end()));
+    let within = |value: Vec3| slot.clamp(value);
     match (slot, motif) {
-        (Slot::Normal, _) => Map::normal_range(1.0),
+        _ if slot.is_normal() => Map::normal_range(1.0),
         (Slot::Ior, _) => [value - 0.15, value + 0.15].map(within),
         _ if value == Vec3::ZERO => [Vec3::ONE, value],
         (_, Motif::Crackle | Motif::Speckle) => [0.15 * value, value],
@@ -52,7 +52,7 @@ fn first_range(slot: Slot, motif: Motif, value: Vec3) -> [Vec3; 2] {
 
 /// Returns whether a texture is wanted.
 fn source(ui: &mut Ui, slot: Slot, input: &mut Input) -> bool {
-    let (mean, mut wanted) = (if slot == Slot::Normal { slot.default_value() } else { input.mean(slot) }, false);
+    let (mean, mut wanted) = (if slot.is_normal() { slot.default_value() } else { input.mean(slot) }, false);
     let (name, pattern) = match input.map.as_ref().map(|map| &map.source) {
         None => ("nothing".into(), None),
         Some(Source::Texture(texture)) => (texture.image.name(), None),
@@ -108,7 +108,7 @@ pub fn show(ui: &mut Ui, slot: Slot, unit: Unit, input: &mut Input) -> bool {
             ui.add(DragValue::new(scale).range(Pattern::SCALES).speed(speed).max_decimals(3).suffix(" ×"));
             ui.add(DragValue::new(seed).speed(0.1).prefix("seed "));
         }),
-        Source::Texture(_) if slot == Slot::Normal => {
+        Source::Texture(_) if slot.is_normal() => {
             let mut flipped = map.range[1].y < 0.0;
             if row(ui, ("", ""), |ui| ui.checkbox(&mut flipped, "Green points down")).changed() {
                 map.range.iter_mut().for_each(|end| end.y = -end.y);
@@ -116,7 +116,7 @@ pub fn show(ui: &mut Ui, slot: Slot, unit: Unit, input: &mut Input) -> bool {
         }
         Source::Texture(_) => row(ui, ("Channel", "The part of the picture to read."), |ui| channels(ui, slot, map)),
     }
-    if slot != Slot::Normal {
+    if !slot.is_normal() {
         row(ui, ("Range", "The value where the map is black, and where it is white."), |ui| range(ui, slot, unit, map));
     }
     wanted

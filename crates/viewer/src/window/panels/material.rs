@@ -1,22 +1,25 @@
 //! The material editor.
 
-use egui::{Button, ComboBox, Slider, Ui};
+use std::sync::Arc;
+
+use egui::{Button, ComboBox, Ui};
 use glam::Vec3;
 use renderer::Model;
-use renderer::material::{self, Coloring, Solved, hold_albedo, hold_color};
+use renderer::material::{self, Coloring, hold_albedo, hold_color};
 use scene::{Blend, Material, Scattering, Slot, builtin, limits};
 use shading::Collapsed;
 
-use super::parameter::{Rows, Unit, row, words};
+use super::parameter::{Rows, words};
 use super::presets::Chooser;
-use super::{COLORS, section};
+use super::row::{Unit, row};
+use super::section;
+use super::style::COLORS;
 use crate::window::action::{Action, Place, Purpose};
 use crate::window::document::Document;
 use crate::window::session::Session;
 
 const COLOR: (&str, &str) =
     ("Colour", "The colour to appear under even light, highlights aside. The albedo is solved from it.");
-const POOLING: (&str, &str) = ("Pooling", "How far a tinted coat gathers in hollows, and runs off ridges and rims.");
 /// The preset whose coat is added.
 const VARNISH: &str = "clear-varnish";
 
@@ -24,7 +27,8 @@ const VARNISH: &str = "clear-varnish";
 pub struct Editor {
     rows: Rows,
     presets: Chooser,
-    solved: Solved,
+    /// Keeps the edited coats alive in their cache, so that a frame need not solve them again.
+    collapsed: Option<Arc<Collapsed>>,
     /// The coat that is being edited, from the top.
     coat: usize,
     /// Whether the user wants the colour to stay as the coats change, and not ρ.
@@ -41,7 +45,7 @@ impl Editor {
         choose(ui, document);
         let material = &mut document.materials[document.selected];
         let effective = material::effective(material, Model::Celadon);
-        let collapsed = material::solve(&mut self.solved, &effective).clone();
+        let collapsed = self.collapsed.insert(material::collapsed(material)).clone();
         self.edit(material, |editor, material| editor.essentials(ui, material, &collapsed));
         warnings(ui, document);
         ui.separator();
@@ -94,10 +98,11 @@ impl Editor {
             &mut coat.transmittance,
         );
         ui.add_space(4.0);
-        rows.plain(ui, at, Slot::Thickness, &mut coat.thickness);
-        row(ui, POOLING, |ui| {
-            ui.add(Slider::new(&mut coat.pooling, 0.0..=1.0).clamping(egui::SliderClamping::Edits).fixed_decimals(2))
-        });
+        let is_shown_above = |slot| matches!(slot, Slot::Ior | Slot::Alpha | Slot::Transmittance);
+        let inputs = Slot::COAT.into_iter().zip(coat.inputs_mut());
+        for (slot, input) in inputs.filter(|(slot, _)| slot.row().essential && !is_shown_above(*slot)) {
+            rows.plain(ui, at, slot, input);
+        }
         self.appearance(ui, material, coloring, collapsed);
         self.coats(ui, material);
     }
@@ -154,14 +159,16 @@ impl Editor {
     fn folds(&mut self, ui: &mut Ui, material: &mut Material) {
         let (at, coat, rows) = (Some(self.coat), &mut material.coats[self.coat], &mut self.rows);
         fold(ui, "More on this coat", |ui| {
-            rows.plain(ui, at, Slot::Weight, &mut coat.weight);
-            rows.plain(ui, at, Slot::Normal, &mut coat.normal);
+            let inputs = Slot::COAT.into_iter().zip(coat.inputs_mut());
+            inputs.filter(|(slot, _)| !slot.row().essential).for_each(|(slot, input)| rows.plain(ui, at, slot, input));
             ui.checkbox(&mut coat.relative, "Refraction relative to the coat above");
             ui.checkbox(&mut coat.muted, "Muted").on_hover_text("Sets it aside, and keeps its settings");
         });
         fold(ui, "Metal, bumps, emission, opacity and glass", |ui| {
             let inputs = Slot::BASE.into_iter().zip(material.base.inputs_mut());
-            inputs.skip(1).for_each(|(slot, input)| rows.plain(ui, None, slot, input));
+            inputs
+                .filter(|(slot, _)| !slot.row().essential)
+                .for_each(|(slot, input)| rows.plain(ui, None, slot, input));
             ui.horizontal(|ui| {
                 for (blend, name) in [(Blend::Opaque, "Opaque"), (Blend::Mask, "Masked"), (Blend::Blend, "Blended")] {
                     ui.selectable_value(&mut material.blend, blend, name);

@@ -3,9 +3,8 @@
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use renderer::Compare;
 
-use super::{Drawer, Panels};
-use crate::window::action::{Action, Purpose, Question};
-use crate::window::loader::Taking;
+use super::state::{Drawer, Panels};
+use crate::window::action::{Action, Purpose, Question, Taking};
 use crate::window::session::Session;
 
 type Run = fn(&mut Panels, &mut Session);

@@ -2,111 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use egui::{Button, ComboBox, Layout, Slider, Ui, vec2};
+use egui::{Button, Slider, Ui, vec2};
 use glam::Vec3;
-use renderer::Choice;
-use renderer::material::Coloring;
 use scene::{Input, Map, Slot};
 
 use super::map::{self, Thumbnails};
 use super::mean_slider::Anchor;
-use super::values::{self, COMMON_IORS, SLIDER_WIDTH};
+use super::row::{CONTROL_WIDTH, Unit, cell, row};
+use super::values::{self, COMMON_IORS};
 use crate::window::action::Place;
 
-const LABEL_WIDTH: f32 = 92.0;
-const CONTROL_WIDTH: f32 = 196.0;
-
-/// A parameter's plain name, and what it does.
+/// A parameter's name in the window, and its tooltip.
 pub fn words(slot: Slot) -> (&'static str, &'static str) {
-    match slot {
-        Slot::Albedo => (
-            "Albedo ρ",
-            "The colour of the bare base. Under a coat it looks darker and more saturated, as wet things do.",
-        ),
-        Slot::Metallic => (
-            "Metallic",
-            "1 replaces the base and the last coat by a metal of the base's colour and that coat's roughness.",
-        ),
-        Slot::Normal => ("Bumps", "A normal map with green pointing up, or a pattern such as ripple."),
-        Slot::Occlusion => ("Occlusion", "How much of the environment's light arrives, under local lighting."),
-        Slot::Emission => ("Emission", "Light that the surface gives off."),
-        Slot::Transmission => ("Glass", "The share of the base that is thin clear glass, tinted by its colour."),
-        Slot::Opacity => ("Opacity", "Coverage, where the material is masked or blended."),
-        Slot::Ior => (
-            "Refraction η",
-            "The coat's index of refraction. Higher reflects more, and traps more light under the coat.",
-        ),
-        Slot::Alpha => {
-            ("Roughness √α", "0 is a mirror, 0.3 satin and 0.7 matt, as in glTF and Blender. GGX α is its square.")
-        }
-        Slot::Transmittance => (
-            "Tint τ",
-            "Transmittance: the colour that one crossing of the coat lets through. At its right is what white becomes.",
-        ),
-        Slot::Weight => ("Cover", "Weight: the share of the surface that this coat covers."),
-        Slot::Thickness => ("Thickness", "Twice as thick a coat tints twice over. A clear coat shows no thickness."),
-    }
-}
-
-/// A row that starts with a name.
-pub fn row<R>(ui: &mut Ui, (name, tip): (&str, &str), controls: impl FnOnce(&mut Ui) -> R) -> R {
-    ui.horizontal(|ui| {
-        cell(ui, LABEL_WIDTH, |ui| ui.label(name).on_hover_text(tip));
-        ui.spacing_mut().slider_width = SLIDER_WIDTH;
-        controls(ui)
-    })
-    .inner
-}
-
-/// A row with a list to choose from.
-pub fn choice<T: Choice>(ui: &mut Ui, words: (&str, &str), value: &mut T) {
-    row(ui, words, |ui| {
-        ComboBox::from_id_salt(words.0).width(CONTROL_WIDTH).height(400.0).selected_text(value.name()).show_ui(
-            ui,
-            |ui| {
-                for &variant in T::ALL {
-                    ui.selectable_value(value, variant, variant.name()).on_hover_text(variant.about());
-                }
-            },
-        );
-    });
-}
-
-fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) {
-    ui.allocate_ui_with_layout(vec2(width, 18.0), Layout::left_to_right(egui::Align::Center), |ui| {
-        ui.set_min_width(width);
-        contents(ui)
-    });
-}
-
-/// How what a material holds becomes what a row shows.
-#[derive(Clone, Copy)]
-pub enum Unit {
-    Same,
-    /// From α to roughness.
-    Root,
-    /// From a colour to the ρ that it stands for.
-    Albedo(Coloring),
-    /// The same, beside the colour that it gives to a white base. That is far deeper.
-    Tint(Vec3),
-}
-
-impl Unit {
-    pub fn shown(self, stored: Vec3) -> Vec3 {
-        match self {
-            Self::Same | Self::Tint(_) => stored,
-            Self::Root => stored.map(f32::sqrt),
-            Self::Albedo(coloring) => coloring.albedo(stored),
-        }
-    }
-
-    pub fn stored(self, shown: Vec3) -> Vec3 {
-        match self {
-            Self::Same | Self::Tint(_) => shown,
-            Self::Root => shown * shown,
-            Self::Albedo(coloring) => coloring.color(shown).min(Vec3::ONE),
-        }
-    }
+    (slot.row().label, slot.row().help)
 }
 
 /// What the rows remember from frame to frame.
@@ -169,12 +77,14 @@ impl Rows {
         ui.push_id(place, |ui| {
             row(ui, words, |ui| {
                 cell(ui, CONTROL_WIDTH, |ui| match &mut input.map {
-                    None if slot == Slot::Normal => _ = ui.weak("none"),
-                    Some(map) if slot == Slot::Normal => strength(ui, map),
+                    None if slot.is_normal() => _ = ui.weak("none"),
+                    Some(map) if slot.is_normal() => strength(ui, map),
                     _ if slot.is_color() => moved = values::color(ui, &mut mean, effect),
                     _ => (moved, mean) = (values::number(ui, slot, &mut mean.x), Vec3::splat(mean.x)),
                 });
-                if self.fold_button(ui, place, input).clicked() && !self.unfolded.remove(&place) {
+                let has_details = slot.row().map_range.is_some();
+                let fold = ui.add_visible(has_details, |ui: &mut Ui| self.fold_button(ui, place, input));
+                if fold.clicked() && !self.unfolded.remove(&place) {
                     self.unfolded.insert(place);
                 }
                 if ui.add_enabled(*input != default, Button::new("⟲").small()).on_hover_text("Reset").clicked() {

@@ -78,7 +78,7 @@ fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighti
     let is_refining =
         lighting == Lighting::Realtime && session.view.is_refined() && status.samples.is_some_and(|n| n > 0);
     let mut caption = match status.samples {
-        Some(..FADE_SAMPLES) if is_refining => format!("{}, realtime into traced", model.name()),
+        Some(..FADE_SAMPLES) if is_refining => format!("{}, refining from realtime to traced", model.name()),
         _ if is_refining => format!("{}, traced", model.name()),
         _ => format!("{}, {}", model.name(), lighting.name()),
     };
@@ -92,7 +92,7 @@ fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighti
         let state = match status.settled {
             false => "",
             true if status.is_converged() || samples >= session.view.samples => ", done",
-            true => ", paused",
+            true => ", refining paused",
         };
         caption += &format!(": {samples} sample{}{noise}{state}", if samples == 1 { "" } else { "s" });
         if let Some(pixels) = status.enlargement {
@@ -102,7 +102,7 @@ fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighti
     let materials = session.scene.iter().flat_map(|scene| &scene.document.materials);
     match materials.map(|material| material::dropped_coats(material, model)).max() {
         Some(0) | None => caption,
-        Some(dropped) => format!("{caption}: has room for two coats, and drops {dropped}"),
+        Some(dropped) => format!("{caption}: this model has only two coats, so {dropped} more cannot be shown"),
     }
 }
 
@@ -171,7 +171,7 @@ fn messages(ui: &Ui, rect: Rect, messages: &mut Messages) {
                     messages.list.iter().rev().filter(|(severity, _)| *severity != Severity::Note)
                 {
                     ui.colored_label(
-                        if *severity == Severity::Error { Color32::LIGHT_RED } else { super::COLORS[0] },
+                        if *severity == Severity::Error { Color32::LIGHT_RED } else { super::style::COLORS[0] },
                         message,
                     );
                 }

@@ -4,7 +4,7 @@ use egui::Ui;
 use egui_plot::{Legend, Line, LineStyle, Plot, Points};
 use renderer::Choice;
 
-use super::COLORS;
+use super::style::COLORS;
 use crate::window::curves::{Chart, Curves, Request, Subject};
 use crate::window::session::Session;
 use crate::window::viewport::Viewport;

@@ -6,7 +6,7 @@ use egui::{Color32, ComboBox, Rect, Sense, StrokeKind, TextureHandle, Ui, pos2, 
 use renderer::material::lay_coats;
 use scene::{Coat, Material, Pixels, builtin};
 
-use super::ACCENT;
+use super::style::ACCENT;
 use crate::window::document::Document;
 
 const COLUMNS: usize = 6;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, DragValue, Key, ProgressBar, Rect, Ui, vec2};
 
-use super::parameter::row;
+use super::row::row;
 use crate::cli::LARGEST_SIDE;
 use crate::output::MOST_FRAMES;
 use crate::window::action::{Action, Purpose, Question};

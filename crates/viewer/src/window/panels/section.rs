@@ -6,7 +6,7 @@ use renderer::material::{self, Coloring};
 use scene::{Material, Slot};
 use shading::Collapsed;
 
-use super::COLORS;
+use super::style::COLORS;
 
 pub fn displayed(linear: Vec3) -> Color32 {
     let [r, g, b] = linear.clamp(Vec3::ZERO, Vec3::ONE).to_array();
@@ -44,32 +44,32 @@ pub fn show(ui: &mut Ui, material: &Material, collapsed: &Collapsed) {
         0.0,
         displayed(albedo),
     );
-    let thickness = slab.height() / stack.coats.len() as f32;
+    let thickness = slab.height() / stack.layers.len() as f32;
     let mut down = vec![pos2(slab.left() + 52.0, slab.top())];
-    for (index, coat) in stack.coats.iter().enumerate() {
+    for (index, coat) in stack.layers.iter().enumerate() {
         let top = slab.top() + index as f32 * thickness;
         painter.rect_filled(
             Rect::from_x_y_ranges(slab.x_range(), top..=top + thickness),
             0.0,
-            displayed(Vec3::from(coat.transmittance).powf(2.0) * 0.16),
+            displayed(coat[Slot::Transmittance].powf(2.0) * 0.16),
         );
         let bump = |step: u8| {
-            pos2(slab.left() + 2.5 * f32::from(step), top + 3.0 * coat.alpha.sqrt() * (f32::from(step) * 2.4).sin())
+            pos2(slab.left() + 2.5 * f32::from(step), top + 3.0 * coat.alpha().sqrt() * (f32::from(step) * 2.4).sin())
         };
         painter.add(Shape::line((0..=76).map(bump).collect(), (1.0, Color32::from_gray(200))));
         let label = pos2(slab.right() - 3.0, top + 0.5 * thickness);
         painter.text(
             label,
             Align2::RIGHT_CENTER,
-            format!("η {:.2}", coat.ior),
+            format!("η {:.2}", coat.ior()),
             FontId::proportional(thickness.min(10.5)),
             Color32::from_gray(220),
         );
         // Snell's law, for light at 45°.
-        let slope = (std::f32::consts::FRAC_1_SQRT_2 / coat.ior).min(0.75).asin().tan();
+        let slope = (std::f32::consts::FRAC_1_SQRT_2 / coat.ior()).min(0.75).asin().tan();
         down.push(down[index] + thickness * vec2(slope, 1.0));
     }
-    let (entry, foot) = (down[0], down[stack.coats.len()]);
+    let (entry, foot) = (down[0], down[stack.layers.len()]);
     let up: Vec<Pos2> = down.iter().rev().map(|point| pos2(2.0 * foot.x - point.x, point.y)).collect();
     let stroke = |part: usize| Stroke::new(1.0 + 2.5 * shares[part].sqrt(), COLORS[part]);
     painter.add(Shape::line([vec![entry - vec2(24.0, 24.0)], down].concat(), (2.0, Color32::WHITE)));

@@ -35,7 +35,7 @@ fn start(viewport: &Viewport) -> Run {
 fn report(ui: &mut Ui, report: &Report) {
     let text = report.to_string();
     ui.horizontal(|ui| {
-        let color = if report.failures() == 0 { super::ACCENT } else { Color32::LIGHT_RED };
+        let color = if report.failures() == 0 { super::style::ACCENT } else { Color32::LIGHT_RED };
         ui.colored_label(color, report.verdict());
         if ui.button("Copy the report").clicked() {
             ui.ctx().copy_text(text.clone());

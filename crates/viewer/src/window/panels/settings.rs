@@ -6,7 +6,7 @@ use renderer::{Compare, MatchColor, Model, Sun, View};
 use scene::{Up, builtin};
 
 use super::lighting;
-use super::parameter::{choice, row};
+use super::row::{choice, row};
 use crate::inputs::Named;
 use crate::window::action::{Action, Purpose};
 use crate::window::session::Session;

@@ -26,7 +26,9 @@ pub fn status(ui: &mut Ui, messages: &Messages, viewport: &Viewport) {
             ui.separator();
         }
         match messages.list.iter().find(|(severity, _)| *severity == Severity::Note) {
-            Some((_, note)) => ui.add(egui::Label::new(egui::RichText::new(note).color(super::ACCENT)).truncate()),
+            Some((_, note)) => {
+                ui.add(egui::Label::new(egui::RichText::new(note).color(super::style::ACCENT)).truncate())
+            }
             None => ui.add(
                 egui::Label::new(
                     egui::RichText::new("Drop in a mesh or an environment. F1 lists the shortcuts.").weak(),

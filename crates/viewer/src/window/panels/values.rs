@@ -9,23 +9,25 @@ pub const COMMON_IORS: [(&str, f32); 5] =
     [("air", 1.0), ("water", 1.33), ("glass", 1.5), ("sapphire", 1.77), ("diamond", 2.42)];
 /// The share of η's slider that lies below 1, where few coats are.
 const BELOW_AIR: f32 = 0.15;
-/// Thicker coats can be typed.
+/// The end of the thickness slider. Thicker coats can be typed.
 const THICKEST: f32 = 4.0;
 
 /// Where a value stands on its slider, from 0 to 1.
 fn travel(slot: Slot, value: f32) -> f32 {
+    let [least, most] = slot.row().range;
     match slot {
         Slot::Ior => BELOW_AIR + 0.5 * value.log2() * if value < 1.0 { BELOW_AIR } else { 1.0 - BELOW_AIR },
         Slot::Thickness => (value / THICKEST).sqrt().min(1.0),
-        _ => value,
+        _ => (value - least) / (most - least),
     }
 }
 
 fn value_at(slot: Slot, travel: f32) -> f32 {
+    let [least, most] = slot.row().range;
     match slot {
         Slot::Ior => (2.0 * (travel - BELOW_AIR) / if travel < BELOW_AIR { BELOW_AIR } else { 1.0 - BELOW_AIR }).exp2(),
         Slot::Thickness => THICKEST * travel * travel,
-        _ => travel,
+        _ => least + (most - least) * travel,
     }
 }
 
@@ -50,7 +52,7 @@ pub fn number(ui: &mut Ui, slot: Slot, value: &mut f32) -> bool {
 pub fn typed(ui: &mut Ui, slot: Slot, value: &mut f32) -> bool {
     let mut copy = *value;
     let field = DragValue::new(&mut copy).range(slot.bounds()).clamp_existing_to_range(false).speed(0.004);
-    let changed = ui.add(field.min_decimals(2).max_decimals(3)).changed();
+    let changed = ui.add(field.suffix(slot.row().unit).min_decimals(2).max_decimals(3)).changed();
     *value = if changed { copy } else { *value };
     changed
 }

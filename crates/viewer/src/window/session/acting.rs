@@ -10,9 +10,9 @@ use super::{Errand, Session, files_to_spare};
 use crate::gltf_output::GltfOutput;
 use crate::inputs::{self, Named};
 use crate::output;
-use crate::window::action::{Action, Purpose, Question};
+use crate::window::action::{Action, Opening, Purpose, Question, Taking};
 use crate::window::document::{Document, Scene};
-use crate::window::loader::{Job, Opening, Taking};
+use crate::window::loader::Job;
 use crate::window::messages::{Severity, Topic};
 use crate::window::recovery::Sources;
 

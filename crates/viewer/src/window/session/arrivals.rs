@@ -8,10 +8,10 @@ use scene::{Map, MaterialFile, Reading, Texture, files};
 
 use super::{Session, files_in_use};
 use crate::inputs::{self, Named};
-use crate::window::action::{Action, Question};
+use crate::window::action::{Action, Opening, Question, Taking};
 use crate::window::document::{Document, Scene};
 use crate::window::file_dialog::Choice;
-use crate::window::loader::{Job, Loaded, Opening, Taking, mesh_label};
+use crate::window::loader::{Job, Loaded, mesh_label};
 use crate::window::messages::{Severity, Topic};
 
 fn topic(job: &Job) -> Option<Topic> {

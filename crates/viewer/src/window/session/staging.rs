@@ -5,29 +5,16 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use glam::Vec3;
-use renderer::{Background, Camera, Choice, Compare, Ground, Lighting, MatchColor, Placement, View, material};
+use renderer::{Background, Camera, Choice, Compare, Ground, Lighting, Placement, View, material};
 use scene::{Material, Setting, Staging, Up, builtin, files};
 use serde_json::{Value, json};
 
-use super::Session;
-use crate::cli::{Options, Usage, saved_scene};
+use super::{Session, view};
+use crate::cli::{Options, saved_scene};
 use crate::inputs::{self, Inputs, Named};
+use crate::window::action::Opening;
 use crate::window::document::{Document, Scene};
 use crate::window::light::{Light, relit};
-use crate::window::loader::Opening;
-
-/// The window's view, as options set it.
-pub fn view(options: &Options) -> Result<View, Usage> {
-    Ok(View {
-        match_color: if options.match_color { MatchColor::Always } else { MatchColor::WhenComparing },
-        lighting: options.lighting.unwrap_or(Lighting::Realtime),
-        ground: options.ground.unwrap_or(Ground::Shadow),
-        // Whoever types a lighting wants to see that one.
-        refines: options.lighting.is_none() || options.saved.iter().any(|key| key == "lighting"),
-        denoise: true,
-        ..options.view(4096)?
-    })
-}
 
 fn light(options: &Options) -> Result<Light> {
     Ok(Light::new(Inputs::new(options)?.environment, options.split_sum, &view(options)?))
@@ -35,7 +22,7 @@ fn light(options: &Options) -> Result<Light> {
 
 /// Through text, so that 0.1 is not written as 0.10000000149.
 fn number(x: f32) -> Value {
-    x.to_string().parse().unwrap_or_default()
+    scene::decimal(x).into()
 }
 
 fn numbers(values: &[f32]) -> Value {
@@ -237,6 +224,8 @@ impl Session {
 #[cfg(test)]
 #[cfg(unix)]
 mod tests {
+    use renderer::MatchColor;
+
     use super::*;
     use crate::cli::{self, Command};
     use crate::window::session::tests::Desk;

@@ -1,0 +1,279 @@
+//! The one list of a material's parameters. This module serves the workspace, and is not released.
+//!
+//! The fields of `scene`'s materials, the material file, the glTF extension, the packing of maps, `--show` and the
+//! window's rows all follow from this list. `cargo xtask generate` derives the shaders' constants, the extension's
+//! schema and the plugins' types from it. `ARCHITECTURE.md` says how to add a parameter.
+
+use std::ops::RangeInclusive;
+
+use glam::Vec3;
+
+/// Passes the list to another macro. A row is `field: Slot { … }`, where the field's name is also its key in a file.
+/// Whatever a row leaves out is taken from [`Parameter::SHARE`].
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_parameters {
+    ($then:ident) => {
+        $then! {
+            base {
+                albedo: Albedo {
+                    kind: Kind::Color, default: 0.5, other_key: Some("color"), essential: true, label: "Albedo ρ",
+                    help: "The colour of the bare base. Under a coat it looks darker and more saturated, as wet things do.",
+                }
+                metallic: Metallic {
+                    label: "Metallic",
+                    help: "1 replaces the base and the last coat by a metal of the base's colour and that coat's roughness.",
+                }
+                normal: Normal {
+                    kind: Kind::Normal, range: [-100.0, 100.0], map_range: Some([-1.0, 1.0]), label: "Bumps",
+                    help: "A normal map with green pointing up, or a pattern such as ripple.",
+                }
+                occlusion: Occlusion {
+                    default: 1.0, in_plugins: false, label: "Occlusion",
+                    help: "How much of the environment's light arrives, under local lighting.",
+                }
+                emission: Emission {
+                    kind: Kind::Color, range: [0.0, 1e6], in_plugins: false, label: "Emission",
+                    help: "The radiance that the surface gives off.",
+                }
+                opacity: Opacity {
+                    default: 1.0, in_plugins: false, label: "Opacity",
+                    help: "Coverage, where the material is masked or blended.",
+                }
+                transmission: Transmission {
+                    since: 2, in_plugins: false, label: "Glass",
+                    help: "The share of the base that is thin clear glass, tinted by the base's colour.",
+                }
+            }
+            coat {
+                ior: Ior {
+                    range: [0.25, 4.0], default: 1.5, map_range: Some([1.0, 2.0]), essential: true, label: "Refraction η",
+                    help: "The coat's index of refraction. Higher reflects more, and traps more light under the coat.",
+                    axis: Some(AxisRule { place: 1, ..AxisRule::LINEAR }),
+                }
+                alpha: Alpha {
+                    default: 0.1, other_key: Some("roughness"), essential: true, label: "Roughness √α",
+                    help: "GGX α is the square of roughness, for which 0 is a mirror, 0.3 satin and 0.7 matt, as in glTF.",
+                    axis: Some(AxisRule { place: 2, root: true, step: 0.025, ..AxisRule::LINEAR }),
+                }
+                transmittance: Transmittance {
+                    kind: Kind::Color, default: 1.0, essential: true, label: "Tint τ",
+                    help: "Transmittance: the colour that one crossing of the coat along the normal lets through.",
+                    // The base's colour rises steeply as τ nears 1. These nodes are cheap, as they share every
+                    // interface.
+                    axis: Some(AxisRule { place: 3, nodes: 33, step: 0.02, of_interface: false, ..AxisRule::LINEAR }),
+                }
+                weight: Weight {
+                    default: 1.0, label: "Cover", help: "Weight: the share of the surface that this coat covers.",
+                    axis: Some(AxisRule { place: 0, root: true, ..AxisRule::LINEAR }),
+                }
+                normal: CoatNormal {
+                    kind: Kind::Normal, range: [-100.0, 100.0], map_range: Some([-1.0, 1.0]), label: "Bumps",
+                    help: "The coat's own normal map. Without one, the last coat follows the base, and others the mesh.",
+                }
+                thickness: Thickness {
+                    range: [0.0, 100.0], default: 1.0, since: 2, essential: true, label: "Thickness",
+                    help: "The power that τ is raised to: twice as thick a coat tints twice over. A clear coat shows none.",
+                }
+                pooling: Pooling {
+                    map_range: None, since: 2, essential: true, in_plugins: false, label: "Pooling",
+                    help: "How far a tinted coat gathers in hollows, and runs off ridges and rims.",
+                }
+            }
+        }
+    };
+}
+
+/// The most coats that a material can have.
+pub const MOST_COATS: usize = 4;
+/// How many of a coat's parameters can be axes of a table. Each axis takes one bit of a 32-bit shader constant.
+pub const AXES_PER_COAT: usize = 32 / MOST_COATS;
+/// The bits of the code that tells a shader which map an input reads: three for a channel or a motif, and
+/// the rest for a texture's index plus 1.
+pub const CODE_BITS: usize = 10;
+/// How many codes one `override` constant holds.
+pub const CODES_PER_WORD: usize = 32 / CODE_BITS;
+/// How many `override` constants hold the codes of all inputs.
+pub const CODE_WORDS: usize = Slot::INPUTS.div_ceil(CODES_PER_WORD);
+const _: () = assert!(Slot::INPUTS < 1 << (CODE_BITS - 3), "there is no room for another input; raise CODE_BITS");
+
+/// What kind of value a parameter has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// One number.
+    Number,
+    /// Linear RGB. Integer textures hold it as sRGB.
+    Color,
+    /// A tangent-space normal, which only a map can give.
+    Normal,
+}
+
+/// How the tabulated route samples a coat's parameter when that varies over the surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AxisRule {
+    /// Its place among a coat's axes, below [`AXES_PER_COAT`].
+    pub place: usize,
+    /// How many values of it are solved.
+    pub nodes: usize,
+    /// Whether those are evenly spaced in its square root, and not in the parameter itself.
+    pub root: bool,
+    /// Half the interval, in the same coordinate, over which a derivative is taken.
+    pub step: f32,
+    /// Whether it changes what the coat's own interface reflects. Otherwise it affects only what lies below.
+    pub of_interface: bool,
+}
+
+impl AxisRule {
+    const LINEAR: Self = Self { place: 0, nodes: 13, root: false, step: 0.05, of_interface: true };
+}
+
+/// One row of the list.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    /// Its key in a material file.
+    pub key: &'static str,
+    /// A second key that gives it in another form: the colour that appears in place of ρ, or √α in place of α.
+    pub other_key: Option<&'static str>,
+    /// What kind of value it has.
+    pub kind: Kind,
+    /// Its least and greatest value.
+    pub range: [f32; 2],
+    /// The value that a file gets when it leaves the key out.
+    pub default: f32,
+    /// Its unit, or nothing for a pure number.
+    pub unit: &'static str,
+    /// The values that a texel of 0 and of 1 stand for by default, or `None` if it cannot have a map.
+    pub map_range: Option<[f32; 2]>,
+    /// The version of the material file that added it.
+    pub since: i64,
+    /// How it is tabulated, if it can be an axis of a table.
+    pub axis: Option<AxisRule>,
+    /// Whether the window always shows its row. The other rows are in folds.
+    pub essential: bool,
+    /// Whether the plugins shade it. The others are left to the host, or baked by `convert`.
+    pub in_plugins: bool,
+    /// Its name in the window.
+    pub label: &'static str,
+    /// What it does, for tooltips and `--help`.
+    pub help: &'static str,
+}
+
+impl Parameter {
+    /// A number from 0 to 1 that is 0 by default and can have a map.
+    pub const SHARE: Self = Self {
+        key: "",
+        other_key: None,
+        kind: Kind::Number,
+        range: [0.0, 1.0],
+        default: 0.0,
+        unit: "",
+        map_range: Some([0.0, 1.0]),
+        since: 1,
+        axis: None,
+        essential: false,
+        in_plugins: true,
+        label: "",
+        help: "",
+    };
+}
+
+macro_rules! define_slots {
+    (base { $($base_key:ident: $base:ident { $($base_row:tt)* })* } coat { $($key:ident: $coat:ident { $($row:tt)* })* }) => {
+        /// Names one parameter of a base or of a coat.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[allow(missing_docs, reason = "each row has its `help`")]
+        pub enum Slot { $($base,)* $($coat,)* }
+
+        impl Slot {
+            /// The base's parameters, in order.
+            pub const BASE: [Self; [$(Self::$base),*].len()] = [$(Self::$base),*];
+            /// A coat's parameters, in order.
+            pub const COAT: [Self; [$(Self::$coat),*].len()] = [$(Self::$coat),*];
+
+            /// Its row of the list.
+            pub const fn row(self) -> &'static Parameter {
+                match self {
+                    $(Self::$base => &Parameter { key: stringify!($base_key), $($base_row)* ..Parameter::SHARE },)*
+                    $(Self::$coat => &Parameter { key: stringify!($key), $($row)* ..Parameter::SHARE },)*
+                }
+            }
+        }
+    };
+}
+with_parameters!(define_slots);
+
+const _: () = {
+    let (mut index, mut taken) = (0, 0u32);
+    while index < Slot::COAT.len() {
+        if let Some(axis) = Slot::COAT[index].row().axis {
+            assert!(axis.place < AXES_PER_COAT, "there is no room for another axis; widen the traits' bits");
+            assert!(taken & (1 << axis.place) == 0, "two axes have the same place");
+            taken |= 1 << axis.place;
+        }
+        index += 1;
+    }
+};
+
+impl Slot {
+    /// How many inputs a material can have: the base's parameters, and then those of each coat.
+    pub const INPUTS: usize = Self::BASE.len() + MOST_COATS * Self::COAT.len();
+
+    /// Whether it belongs to a coat.
+    pub const fn is_of_coat(self) -> bool {
+        self as usize >= Self::BASE.len()
+    }
+
+    /// Its index in [`Self::BASE`] or in [`Self::COAT`].
+    pub const fn index(self) -> usize {
+        self as usize - if self.is_of_coat() { Self::BASE.len() } else { 0 }
+    }
+
+    /// Its index among a material's inputs, for this coat. A parameter of the base ignores the coat.
+    pub const fn input(self, coat: usize) -> usize {
+        self as usize + if self.is_of_coat() { coat * Self::COAT.len() } else { 0 }
+    }
+
+    /// Its key in a material file.
+    pub fn key(self) -> &'static str {
+        self.row().key
+    }
+
+    /// Its key, or with `other_form` its second key if it has one.
+    pub fn key_in(self, other_form: bool) -> &'static str {
+        self.row().other_key.filter(|_| other_form).unwrap_or(self.key())
+    }
+
+    /// Whether it is a colour.
+    pub fn is_color(self) -> bool {
+        self.row().kind == Kind::Color
+    }
+
+    /// Whether it is a normal.
+    pub fn is_normal(self) -> bool {
+        self.row().kind == Kind::Normal
+    }
+
+    /// Its default. A number is repeated in all three channels.
+    pub fn default_value(self) -> Vec3 {
+        if self.is_normal() { Vec3::Z } else { Vec3::splat(self.row().default) }
+    }
+
+    /// The values that it may take.
+    pub fn bounds(self) -> RangeInclusive<f32> {
+        self.row().range[0]..=self.row().range[1]
+    }
+
+    /// Clamps each channel to its bounds.
+    pub fn clamp(self, value: Vec3) -> Vec3 {
+        value.map(|x| x.clamp(self.row().range[0], self.row().range[1]))
+    }
+
+    /// Returns the value if it is within bounds, and otherwise a message that gives them.
+    pub fn check(self, value: Vec3) -> Result<Vec3, String> {
+        let Parameter { key, range: [least, most], unit, .. } = self.row();
+        match value.to_array().into_iter().find(|x| !self.bounds().contains(x)) {
+            None => Ok(value),
+            Some(x) => Err(format!("{key} is {x}; use {least} to {most} {unit}").trim_end().into()),
+        }
+    }
+}

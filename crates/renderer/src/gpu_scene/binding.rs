@@ -1,0 +1,188 @@
+//! Binding a scene for the passes, and building their pipelines ahead of time.
+
+use std::sync::Arc;
+
+use bytemuck::Zeroable;
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+use scene::Material;
+
+use super::GpuScene;
+use crate::frame::{self, Frame};
+use crate::material::binding::GpuMaterial;
+use crate::passes::{mesh, trace};
+use crate::pipeline::Bindings;
+use crate::shot::Shot;
+use crate::{Framing, Lighting, Model, Program, Renderer, Shading, Show, Sun, View, material};
+
+impl GpuScene {
+    /// The bindings of group 0 for one draw. `seed` numbers the draw, and it takes `samples` samples for each pixel.
+    pub(crate) fn bind_frame(&self, renderer: &Renderer, shot: &Shot, seed: u32, samples: u32) -> Bindings {
+        let gpu = &renderer.gpu;
+        let frame = renderer.tables.clone().uniform(gpu, "frame", shot.frame(self, seed, samples));
+        let frame = self.environment.bind(gpu, frame, shot.is_stochastic());
+        if self.pools() { frame.texture("curvature_map", self.mesh.curvature(gpu)) } else { frame }
+    }
+
+    /// Binds every material for a shot's model and lighting.
+    pub(crate) fn bind_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<Arc<GpuMaterial>> {
+        let is_realtime = shot.lighting == Lighting::Realtime;
+        let environment =
+            if is_realtime { &self.environment.sky(&renderer.gpu).prefiltered } else { &self.environment.prefiltered };
+        let key = |index: usize| (index, shot.shading, is_realtime);
+        let binder = &renderer.materials;
+        let unbound: Vec<usize> =
+            (0..self.materials.len()).filter(|&index| !self.bound.contains_key(&key(index))).collect();
+        if !unbound.is_empty() {
+            binder.sweep();
+        }
+        let solved: Vec<_> =
+            unbound.par_iter().with_min_len(16).map(|&index| binder.coats.of(&self.materials[index])).collect();
+        for (index, coats) in unbound.into_iter().zip(solved) {
+            let bound = binder.bind(&self.materials[index], shot.shading, &coats, environment);
+            self.bound.insert(key(index), Arc::new(bound));
+            self.solved.insert(index, coats);
+        }
+        (0..self.materials.len()).map(|index| self.bound[&key(index)].clone()).collect()
+    }
+
+    /// Binds every material and then the matte ground, if there is any. Each comes with the program that shades its
+    /// hits.
+    pub(crate) fn traced_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<(Arc<GpuMaterial>, Program)> {
+        let with_program = |bound: Arc<GpuMaterial>, shading: Shading, is_ground: bool| {
+            let program = trace::shade_program(bound.traits, shading, is_ground);
+            (bound, program)
+        };
+        let own = self.bind_materials(renderer, shot).into_iter().map(|bound| with_program(bound, shot.shading, false));
+        let ground = shot.ground.albedo().map(|albedo| {
+            self.ground.take_if(|(known, _)| *known != albedo);
+            let (_, bound) = self.ground.get_or_insert_with(|| {
+                let (matte, environment) = (material::matte(albedo), &self.environment.prefiltered);
+                let coats = renderer.materials.coats.of(&matte);
+                (albedo, Arc::new(renderer.materials.bind(&matte, Model::Celadon.into(), &coats, environment)))
+            });
+            with_program(bound.clone(), Model::Celadon.into(), true)
+        });
+        own.chain(ground).collect()
+    }
+
+    /// The program that the view's model draws a material with.
+    pub fn program(&mut self, renderer: &Renderer, material: usize, view: &View, framing: Framing) -> Program {
+        let shot = Shot::new(&self.possible(view), framing);
+        match shot.lighting {
+            Lighting::Traced => self.traced_materials(renderer, &shot).swap_remove(material).1,
+            _ => {
+                let traits = self.bind_materials(renderer, &shot)[material].traits;
+                mesh::program(traits, mesh::Layer::all(traits, false)[0], &shot, self.source_count())
+            }
+        }
+    }
+
+    /// A job that builds the pipelines which a slider of this material can lead to, so that dragging it builds none.
+    pub fn anticipate(&self, material: usize, view: &View, framing: Framing) -> impl FnOnce(&Renderer) + use<> {
+        let (reachable, sources) = (within_a_slider(&self.materials[material]), self.source_count());
+        let shot = Shot::new(&self.possible(view), framing);
+        move |renderer| {
+            for traits in reachable.iter().map(|next| renderer.materials.traits(next, shot.shading)) {
+                let gpu = &renderer.gpu;
+                match shot.lighting {
+                    Lighting::Traced => renderer.trace.prepare(
+                        gpu,
+                        shot.ground,
+                        vec![trace::shade_program(traits, shot.shading, false)],
+                    ),
+                    _ => mesh::Layer::all(traits, true)
+                        .iter()
+                        .for_each(|&layer| drop(renderer.mesh.pipeline(gpu, (traits, layer, false), &shot, sources))),
+                }
+            }
+        }
+    }
+
+    /// A job that builds all that tracing this view needs, so that its first slice is as short as any.
+    pub fn prepare_tracing(
+        &mut self,
+        renderer: &Renderer,
+        view: &View,
+        framing: Framing,
+    ) -> impl FnOnce(&Renderer) + use<> {
+        let shots = Shot::all(view, framing);
+        let materials = shots.iter().flat_map(|shot| self.traced_materials(renderer, &shot.traced()));
+        let programs: Vec<Program> = materials.map(|(_, program)| program).collect();
+        let (mesh, environment, ground) = (self.mesh.clone(), self.environment.clone(), view.ground);
+        move |renderer| {
+            mesh.tables(&renderer.gpu);
+            environment.tables(&renderer.gpu);
+            renderer.trace.prepare(&renderer.gpu, ground, programs);
+            renderer.develop.prepare(&renderer.gpu);
+        }
+    }
+}
+
+impl Shot {
+    /// A stored value over the radiance that it stands for. It keeps a strong sun's highlight within half floats.
+    pub fn scale(&self, scene: &GpuScene) -> f32 {
+        let strongest = self.suns.iter().map(|sun| sun.irradiance).fold(0.0, f32::max);
+        if self.show.parameter().is_some() { 1.0 } else { scene.environment().prefiltered.scale.min(10.0 / strongest) }
+    }
+
+    /// The frame's uniform buffer for one draw. `seed` numbers the draw, and it takes `samples` samples for each pixel.
+    pub fn frame(&self, scene: &GpuScene, seed: u32, samples: u32) -> Frame {
+        // Roberts's R2 sequence.
+        let offset = (Vec2::new(0.754_877_7, 0.569_840_3) * (seed % 65_536) as f32 + 0.5).fract() - 0.5;
+        let jitter = if self.is_stochastic() { offset } else { Vec2::ZERO };
+        let (environment, space) = (&scene.environment().prefiltered, scene.mesh().space());
+        let (scale, gain) = (self.scale(scene), self.scale(scene) / environment.scale);
+        let spot = |spot: &shading::Spot| shading::Source {
+            direction: (self.world_from_environment() * Vec3::from(spot.light.direction)).into(),
+            ..spot.light
+        };
+        let sun = |sun: &Sun| frame::Sun {
+            direction: sun.direction,
+            irradiance: sun.irradiance * environment.scale,
+            padding: [],
+        };
+        Frame {
+            clip_from_world: self.framing.clip_from_world(scene.mesh().bounds, jitter),
+            eye: self.framing.camera.homogeneous_eye(),
+            unit: space.centre.extend(space.scale),
+            show: match self.show {
+                Show::Shaded => Vec3::new(gain, gain, scale),
+                Show::Direct => Vec3::X * gain,
+                Show::Indirect => Vec3::Y * gain,
+                _ => Vec3::X,
+            },
+            seed,
+            spots: std::array::from_fn(|index| scene.environment().spots.get(index).map(spot).unwrap_or_default()),
+            suns: std::array::from_fn(|index| self.suns.get(index).map_or(Zeroable::zeroed(), sun)),
+            rotation: Vec2::from_angle(self.rotation.to_radians()),
+            samples,
+            floor: space.floor(),
+            padding: Default::default(),
+        }
+    }
+}
+
+/// The material after each move of one slider that changes its traits.
+fn within_a_slider(now: &Material) -> Vec<Material> {
+    let edited = |edit: &dyn Fn(&mut Material)| {
+        let mut material = now.clone();
+        edit(&mut material);
+        material
+    };
+    let mut reachable =
+        vec![edited(&|next| next.base.emission.value = Vec3::splat(f32::from(now.base.emission.is(0.0))))];
+    reachable
+        .push(edited(&|next| next.base.transmission.value = Vec3::splat(f32::from(now.base.transmission.is(0.0)))));
+    for value in [0.0, 0.5, 1.0].map(Vec3::splat) {
+        reachable.push(edited(&|next| next.base.metallic.value = value));
+        reachable.push(edited(&|next| next.coats[0].pooling = value.into()));
+        let ior = 2.0 * value;
+        let map = now.coats[0].ior.map.clone().map(|map| scene::Map { range: [ior; 2], ..map });
+        reachable.push(edited(&|next| next.coats[0].ior = scene::Input { value: ior, map: map.clone() }));
+        reachable.extend((0..now.coats.len()).map(|coat| edited(&|next| next.coats[coat].weight.value = value)));
+    }
+    // Moving a coat's slider holds the base's ρ first.
+    reachable.push(edited(&material::hold_albedo));
+    reachable
+}

@@ -1,0 +1,42 @@
+//! A material as plain numbers and ranges, which is how the solver takes it.
+
+use glam::Vec3;
+use precompute::solver::{CoatDescription, Description, LayerStack, Values};
+use scene::{Coat, Input, Material, Scattering, Slot};
+
+use super::effective::is_held;
+
+fn values(input: &Input, slot: Slot) -> Values {
+    let range = input.map.as_ref().map(|map| {
+        let [low, high] = map.reach(slot).map(|end| slot.clamp(if slot.is_color() { end } else { Vec3::splat(end.x) }));
+        [low.min(high).min_element(), low.max(high).max_element()]
+    });
+    // Finding a texture's mean takes a scan, so it is skipped for the parameters that no solution depends on.
+    let needs_mean = !slot.is_normal() && (slot.is_of_coat() || matches!(slot, Slot::Albedo | Slot::Metallic));
+    Values { mean: if needs_mean { input.mean(slot) } else { input.value }, range, differentiated: false }
+}
+
+/// Describes an [`effective`](super::effective()) material.
+pub fn describe(material: &Material) -> Description {
+    let coat = |coat: &Coat| CoatDescription {
+        values: Slot::COAT.map(|slot| values(coat.inputs()[slot.index()], slot)),
+        relative: coat.relative,
+        perceptual: coat.perceptual,
+    };
+    let mut base = Slot::BASE.map(|slot| values(material.base.inputs()[slot.index()], slot));
+    // In these cases the shader changes the colour, so it can be anything.
+    if material.vertex_colors || is_held(&material.base) || (material.base.apparent && material.base.gltf_color) {
+        base[Slot::Albedo.index()].range = Some(Slot::Albedo.row().range);
+    }
+    let scattering = match material.scattering {
+        Scattering::Single => precompute::Scattering::Single,
+        Scattering::Multiple => precompute::Scattering::Multiple,
+    };
+    Description { base, coats: material.coats.iter().map(coat).collect(), scattering }
+}
+
+/// The coats of an effective material, with each map at its mean and every coat covering fully.
+pub fn stack(material: &Material) -> LayerStack {
+    let description = describe(material);
+    LayerStack::new(&description.layers(), description.scattering)
+}

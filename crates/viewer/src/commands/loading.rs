@@ -1,0 +1,37 @@
+//! Loading the scene that a command draws.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use renderer::{GpuMesh, GpuScene, Renderer};
+use scene::{Material, Mesh};
+
+use crate::cli::Options;
+use crate::inputs::{self, Inputs};
+use crate::kept;
+
+/// Reads everything that the options name, and puts it on the GPU. The mesh is read while the environment is filtered.
+/// `accept` may refuse what was read, before the GPU is given it.
+pub(crate) fn load_scene(
+    options: &Options,
+    mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Send,
+    accept: impl FnOnce(&Mesh, &[Material]) -> Result<()>,
+) -> Result<(Arc<Renderer>, GpuScene)> {
+    let inputs = Inputs::new(options)?;
+    let light = || {
+        let environment = inputs::environment(&inputs.environment)?;
+        inputs::report(Some(&inputs.environment), &environment.warnings);
+        let renderer = kept::renderer(&options.gpu)?;
+        anyhow::Ok((kept::environment(&renderer, environment, options.split_sum)?, renderer))
+    };
+    let (assigned, lit) = rayon::join(|| inputs.assign_materials(mesh(&inputs)?), light);
+    let ((mesh, materials), (environment, renderer)) = (assigned?, lit?);
+    accept(&mesh, &materials)?;
+    let name = inputs.mesh.as_ref().map(inputs::Named::label).unwrap_or_default();
+    let mesh = GpuMesh::new(&renderer.gpu, &mesh).context(name)?;
+    let view = options.view(1)?;
+    if let Some(error) = mesh.check_tracing().err().filter(|_| view.needs_rays()) {
+        inputs::report(inputs.mesh.as_ref(), &[error.to_string()]);
+    }
+    Ok((renderer, GpuScene::new(Arc::new(mesh), environment, materials)))
+}

@@ -1,1 +1,0 @@
-"""Solving untextured coats once, in NumPy, as the ``precompute`` crate does."""
