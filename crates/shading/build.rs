@@ -3,11 +3,24 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+const TABULATED: [&str; 11] = [
+    "brdf/axes",
+    "brdf/values",
+    "brdf/anisotropy",
+    "brdf/band",
+    "brdf/film",
+    "brdf/lobes",
+    "brdf/buried",
+    "brdf/table",
+    "brdf/finishes",
+    "brdf/tabulated",
+    "brdf/tabulated_lobes",
+];
 const JOINED: [(&str, &[&str]); 6] = [
     ("coat", &["brdf/optics", "brdf/tables", "brdf/coat", "brdf/aim", "brdf/sampling"]),
     ("collapsed", &["brdf/collapsed", "brdf/conductor"]),
     ("stack", &["brdf/stack"]),
-    ("tabulated", &["brdf/axes", "brdf/values", "brdf/lobes", "brdf/buried", "brdf/table", "brdf/tabulated"]),
+    ("tabulated", &TABULATED),
     ("environment", &["environment/lookup"]),
     ("prefilter", &["environment/prefilter"]),
 ];
@@ -67,7 +80,9 @@ fn main() -> std::io::Result<()> {
     let read = |file: &&str| {
         let path = Path::new("../../shaders").join(file).with_extension("wesl");
         println!("cargo::rerun-if-changed={}", path.display());
-        Ok(without_imports(&std::fs::read_to_string(path)?) + "\n")
+        // The renderer links these features only where a material needs them. The library always has them.
+        let source = std::fs::read_to_string(path)?.replace("@if(finishes) ", "").replace("@if(hazy) ", "");
+        Ok(without_imports(&source) + "\n")
     };
     let texts = JOINED.map(|(_, files)| files.iter().map(read).collect::<std::io::Result<String>>());
     let texts = texts.into_iter().collect::<std::io::Result<Vec<_>>>()?;

@@ -6,6 +6,14 @@ const AXIS_IOR = 1u;
 const AXIS_ALPHA = 2u;
 const AXIS_TRANSMITTANCE = 3u;
 const AXIS_WEIGHT = 0u;
+const AXIS_THICKNESS = 5u;
+const AXIS_HAZE = 4u;
 // The bits of those that change what the coat's own interface reflects, and of every coat's τ.
 const INTERFACE_AXES = 0x7u;
 const TRANSMITTANCE_AXES = 0x8080808u;
+// The optical depth about which the nodes of a hazy coat's axis begin to spread out.
+const DEPTH_KNEE: f32 = 16.0;
+// How often pooling doubles a coat's thickness in the deepest hollow.
+const POOL_DOUBLINGS: f32 = 2.0;
+// How many reads of an environment an anisotropic lobe takes.
+const TAPS = 7u;

@@ -3,7 +3,8 @@
 // part along it changes. The solver integrates the same shape, to scale it to the right energy.
 
 import package::brdf::aim::celadon_buried_aim;
-import package::brdf::lobes::GlossyLobe;
+import package::brdf::anisotropy::{mean_alpha, squeeze};
+import package::brdf::lobes::{GlossyLobe, round_lobe};
 import package::brdf::optics::{Angles, Highlight, PI, TINIEST, TINY, highlight_with};
 import package::brdf::values::CoatValues;
 
@@ -33,7 +34,7 @@ fn widen_squared(first: f32, second: f32) -> f32 {
 
 fn under_coat(above: Overburden, coat: CoatValues) -> Overburden {
     let step = coat.weight * (coat.ior * select(1.0, 1.0 + above.excess, coat.relative) - 1.0 - above.excess);
-    let blur = sqrt(widen_squared(above.blur, coat.alpha * abs(step)));
+    let blur = sqrt(widen_squared(above.blur, mean_alpha(coat) * abs(step)));
     return Overburden(mix(above.cover, 1.0, coat.weight), above.excess + step, blur);
 }
 
@@ -68,10 +69,24 @@ fn buried_lobe(shape: BuriedShape, angles: Angles) -> f32 {
     return buried_with(angles, width, falloff * falloff);
 }
 
+// The same for an anisotropic interface. `halfway` is the mean of the light and the view outside.
+fn stretched_buried_lobe(shape: BuriedShape, angles: Angles, halfway: vec3f, stretch: vec3f) -> f32 {
+    let width = buried_width(shape, angles.cos_light);
+    let squeezed = squeeze(angles, halfway, width.y, stretch * width.x);
+    let falloff = width.y + squeezed.angles.across_squared;
+    return squeezed.gain * buried_with(angles, width, falloff * falloff);
+}
+
+// The cosine, inside, between the view and the half vector.
+fn buried_cos_half(shape: BuriedShape, angles: Angles) -> f32 {
+    let along = buried_width(shape, angles.cos_light).x;
+    return sqrt(saturate((along * along + angles.across_squared) / (shape.contrast + 1.0)));
+}
+
 // For a lobe of this squared width. A GGX lobe outside is α cos wide across one axis and α across the other.
 fn lobe_of_width(top: Highlight, width_squared: f32, albedo: vec3f, gain: vec3f) -> GlossyLobe {
     let shape = highlight_with(top, min(width_squared / max(top.cos_view, 0.1), 1.0));
-    return GlossyLobe(shape, celadon_buried_aim(top, sqrt(width_squared)), albedo, gain, false);
+    return round_lobe(shape, celadon_buried_aim(top, sqrt(width_squared)), albedo, gain);
 }
 
 fn buried_glossy(shape: BuriedShape, albedo: vec3f, gain: vec3f) -> GlossyLobe {

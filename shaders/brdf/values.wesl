@@ -14,6 +14,16 @@ struct CoatValues {
     // Added to α² in its highlight, for specular anti-aliasing.
     blur: f32,
     relative: bool,
+    // The scattering optical depth, already multiplied by the coat's thickness, and Henyey and Greenstein's g.
+    haze: vec3f,
+    haze_g: f32,
+    // From 0 to 1, and the direction that it stretches the highlight along. That need not be normalised.
+    anisotropy: f32,
+    tangent: vec3f,
+    // A thin film on top: its thickness in nanometres, its index over the outside, and the share that it covers.
+    film_thickness: f32,
+    film_ior: f32,
+    film_weight: f32,
 }
 
 // A whole material at one point.

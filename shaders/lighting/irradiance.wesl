@@ -13,7 +13,7 @@ import package::tables::table_sampler;
 
 @if(kernel_grid)
 fn gather_diffuse(lobe: DiffuseLobe) -> vec3f {
-    let at = irradiance_coordinates(environment_from_world(lobe.normal));
+    let at = irradiance_coordinates(environment_from_world(lobe.aim));
     let axes = vec2f(0.5 + 0.5 * signed_sqrt(0.5 * log2(lobe.least_ior)), sqrt(lobe.alpha));
     let grid = material.kernel_grid;
     let last = vec2f(grid.iors, grid.alphas) - 1.0;
@@ -26,6 +26,6 @@ fn gather_diffuse(lobe: DiffuseLobe) -> vec3f {
 }
 @else
 fn gather_diffuse(lobe: DiffuseLobe) -> vec3f {
-    let at = irradiance_coordinates(environment_from_world(lobe.normal));
+    let at = irradiance_coordinates(environment_from_world(lobe.aim));
     return textureSampleLevel(irradiance_map, table_sampler, at, 0.0).rgb;
 }

@@ -1,6 +1,7 @@
 // Lights any model at frame rate: a prefiltered environment, its spots as lights with a size, and the suns.
 
-import package::brdf::lobes::GlossyLobe;
+import package::brdf::axes::TAPS;
+import package::brdf::lobes::{GlossyLobe, lobe_tap};
 import package::brdf::optics::Lobes;
 import package::brdf::values::SurfaceValues;
 import package::environment::lookup::{radiance_level, source_share};
@@ -42,6 +43,16 @@ fn reflect_spots(bsdf: Bsdf, k: u32, lobe: GlossyLobe, sources: vec4f, sky: f32)
 
 // The mean incident radiance under a glossy lobe, without those spots.
 fn gather_glossy(lobe: GlossyLobe) -> vec3f {
+    @if(finishes) if lobe.is_stretched {
+        var total = vec4f(0.0);
+        for (var index = 0u; index < TAPS; index++) {
+            let tap = lobe_tap(lobe, index);
+            let toward = environment_from_world(tap.xyz);
+            let read = textureSampleLevel(radiance_map, environment_sampler, toward, lobe_level(lobe));
+            total += tap.w * vec4f(read.rgb, 1.0);
+        }
+        return total.rgb / total.w;
+    }
     let direction = environment_from_world(lobe.aim.direction);
     return textureSampleLevel(radiance_map, environment_sampler, direction, lobe_level(lobe)).rgb;
 }

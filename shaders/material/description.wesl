@@ -78,11 +78,16 @@ struct Material {
     cutoff: f32,
     // The size of the opacity's map, and the most anisotropy that it is filtered with.
     mask_size: vec4f,
-    // T̄01 T̄10 and R̄10 of the coats that a held colour appeared under.
+    // The haze's colour, T̄01 T̄10 and R̄10 of the coats that a held colour appeared under.
+    held_haze: vec4f,
     held_round_trip: vec4f,
     held_returned: vec3f,
     // For untextured coats, the last one's reflectance along the normal.
     reflectance: f32,
+    // For untextured coats: their haze's colour over `collapsed.entered`, with its lean in w; and the lean of the whole
+    // indirect lobe over an untextured base, with its mean in w.
+    haze: vec4f,
+    lean: vec4f,
     // These two are zero unless the material needs them.
     tabulated: CeladonTable,
     kernel_grid: KernelGrid,
@@ -104,7 +109,7 @@ fn table_traits() -> vec2u {
 }
 
 // An input's code is 0 for a constant. For a texture, its low three bits are the one channel to read plus 1, or 0 for
-// RGB, and the bits above are the texture's index plus 1. For a pattern, the low bits are its motif plus 1.
+// RGB, and the bits above are the texture's index plus 2. For a pattern, it is the motif plus 1.
 fn map_code(input: u32) -> u32 {
     return (map_codes(input / CODES_PER_WORD) >> (CODE_BITS * (input % CODES_PER_WORD))) & ((1u << CODE_BITS) - 1u);
 }
@@ -114,19 +119,19 @@ fn has_map(input: u32) -> bool {
 }
 
 fn has_pattern(input: u32) -> bool {
-    return has_map(input) && (map_code(input) >> 3u) == 0u;
+    return has_map(input) && map_code(input) < 16u;
 }
 
 fn map_motif(input: u32) -> u32 {
-    return max(map_code(input) & 7u, 1u) - 1u;
+    return max(map_code(input), 1u) - 1u;
 }
 
 fn map_index(input: u32) -> u32 {
-    return max(map_code(input) >> 3u, 1u) - 1u;
+    return max(map_code(input) >> 3u, 2u) - 2u;
 }
 
 fn reads_one_channel(input: u32) -> bool {
-    return (map_code(input) & 7u) > 0u;
+    return (map_code(input) & 7u) > 0u || has_pattern(input);
 }
 
 fn map_channel(input: u32) -> u32 {

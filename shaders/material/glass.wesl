@@ -1,12 +1,15 @@
 // Light that passes a surface: through its holes, and through a base of thin glass, which neither bends nor blurs it.
 
+import package::brdf::anisotropy::mean_alpha;
+import package::brdf::film::{film_from, film_of, film_passes};
 import package::brdf::optics::{MIN_COS, normal_part};
 import package::brdf::stack::ior_below;
 import package::brdf::stack_values::index_ratio;
+import package::brdf::table::has_film;
 import package::brdf::tables::{optical_density, reaches_base, read_directional, table_place};
 import package::brdf::values::SurfaceValues;
 import package::color::{brightest, channel_mean};
-import package::material::description::{COATS, METAL};
+import package::material::description::{COATS, METAL, table_traits};
 import package::material::inputs::{ALBEDO, METALLIC};
 import package::material::point::Point;
 import package::material::surface::{read_color, read_glass, read_number};
@@ -20,9 +23,15 @@ fn through_coats(surface: SurfaceValues, view: vec3f) -> vec3f {
         let coat = surface.coats[k];
         let ratio = index_ratio(coat, above);
         let cosine = max(normal_part(saturate(dot(coat.normal, view)), above) / above, MIN_COS);
-        let place = table_place(ratio, coat.alpha, surface.multiple);
+        let place = table_place(ratio, mean_alpha(coat), surface.multiple);
         let crossing = read_directional(place, cosine, directional_table, table_sampler);
-        share *= mix(vec3f(1.0), reaches_base(crossing, optical_density(coat.transmittance)), coat.weight);
+        var passes = reaches_base(crossing, optical_density(coat.transmittance));
+        // What a haze scatters onward passes too, by Eddington's approximation.
+        @if(hazy) { passes /= 1.0 + 0.75 * (1.0 - coat.haze_g) * coat.haze; }
+        @if(finishes) if has_film(table_traits(), k) {
+            passes *= film_passes(film_from(film_of(coat, true), above), cosine, ratio, mean_alpha(coat));
+        }
+        share *= mix(vec3f(1.0), passes, coat.weight);
         above = ior_below(above, ratio, coat.weight);
     }
     return share;

@@ -21,10 +21,18 @@ const COAT_WEIGHT = Parameter(10u, 0.0, 1.0);
 const COAT_NORMAL = Parameter(11u, -100.0, 100.0);
 const COAT_THICKNESS = Parameter(12u, 0.0, 100.0);
 const COAT_POOLING = Parameter(13u, 0.0, 1.0);
+const COAT_HAZE = Parameter(14u, 0.0, 100.0);
+const COAT_HAZE_G = Parameter(15u, -0.5, 0.9);
+const COAT_ANISOTROPY = Parameter(16u, 0.0, 1.0);
+const COAT_ANISOTROPY_ROTATION = Parameter(17u, -1000.0, 1000.0);
+const COAT_ANISOTROPY_DIRECTION = Parameter(18u, -1.0, 1.0);
+const COAT_FILM_THICKNESS = Parameter(19u, 0.0, 2000.0);
+const COAT_FILM_IOR = Parameter(20u, 1.0, 3.0);
+const COAT_FILM_WEIGHT = Parameter(21u, 0.0, 1.0);
 
 const FIRST_COAT = 7u;
-const INPUTS_PER_COAT = 7u;
-const INPUTS = 35u;
+const INPUTS_PER_COAT = 15u;
+const INPUTS = 67u;
 const CODE_BITS = 10u;
 const CODES_PER_WORD = 3u;
 
@@ -41,6 +49,17 @@ override MAPS_8: u32 = 0;
 override MAPS_9: u32 = 0;
 override MAPS_10: u32 = 0;
 override MAPS_11: u32 = 0;
+override MAPS_12: u32 = 0;
+override MAPS_13: u32 = 0;
+override MAPS_14: u32 = 0;
+override MAPS_15: u32 = 0;
+override MAPS_16: u32 = 0;
+override MAPS_17: u32 = 0;
+override MAPS_18: u32 = 0;
+override MAPS_19: u32 = 0;
+override MAPS_20: u32 = 0;
+override MAPS_21: u32 = 0;
+override MAPS_22: u32 = 0;
 
 fn map_codes(word: u32) -> u32 {
     return array(
@@ -56,6 +75,17 @@ fn map_codes(word: u32) -> u32 {
         MAPS_9,
         MAPS_10,
         MAPS_11,
+        MAPS_12,
+        MAPS_13,
+        MAPS_14,
+        MAPS_15,
+        MAPS_16,
+        MAPS_17,
+        MAPS_18,
+        MAPS_19,
+        MAPS_20,
+        MAPS_21,
+        MAPS_22,
     )[word];
 }
 
@@ -76,6 +106,14 @@ fn parameter_at(input: u32) -> Parameter {
         COAT_NORMAL,
         COAT_THICKNESS,
         COAT_POOLING,
+        COAT_HAZE,
+        COAT_HAZE_G,
+        COAT_ANISOTROPY,
+        COAT_ANISOTROPY_ROTATION,
+        COAT_ANISOTROPY_DIRECTION,
+        COAT_FILM_THICKNESS,
+        COAT_FILM_IOR,
+        COAT_FILM_WEIGHT,
     )[input];
 }
 

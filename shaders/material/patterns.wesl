@@ -145,6 +145,93 @@ fn crackle(probe: Probe) -> vec4f {
     return field;
 }
 
+// Cells to the unit, and the width of the range of a flake's slopes.
+const FLAKE_FREQUENCY = 80.0;
+const FLAKE_TILT = 0.7;
+
+fn kept_flakes(probe: Probe) -> f32 {
+    return saturate(2.0 - 1.2 * FLAKE_FREQUENCY * probe.footprint);
+}
+
+// Half the cells of a lattice are flakes, each with a tilt of its own. The surface cuts them into angular chips.
+fn flakes(probe: Probe) -> vec4f {
+    let turned = probe.position * TWIST * FLAKE_FREQUENCY;
+    // The shear hides the lattice's rows.
+    let position = turned + 0.45 * sin(1.3 * turned.yzx + 0.7 * turned.zxy);
+    let keys = cell_keys(floor(position));
+    let numbers = split_four(scramble_bits((keys.x + probe.seed) ^ keys.y ^ keys.z));
+    let inside = 0.5 - abs(fract(position) - 0.5);
+    let edge = saturate(2.0 * min(inside.x, min(inside.y, inside.z)) / (FLAKE_FREQUENCY * probe.footprint + 1e-6));
+    let is_flake = f32(numbers.w > 0.0);
+    let kept = kept_flakes(probe);
+    return vec4f(FLAKE_TILT * kept * is_flake * numbers.xyz, mix(0.5, is_flake, kept * mix(0.4, 1.0, edge)));
+}
+
+// The variance of the flakes' slopes that has faded from them, and so belongs in α².
+fn lost_variance(probe: Probe) -> f32 {
+    let kept = kept_flakes(probe);
+    return (1.0 - kept * kept) * FLAKE_TILT * FLAKE_TILT / 12.0;
+}
+
+// The ball that a point lies deepest in, of one in each cell of a lattice.
+struct Ball {
+    // From its centre to the point, over its radius.
+    offset: vec3f,
+    radius: f32,
+    key: u32,
+}
+
+// Radii run from `least` to 0.6, at which the eight nearest cells hold every ball that reaches the point.
+fn deepest_ball(position: vec3f, seed: u32, least: f32) -> Ball {
+    let corner = floor(position - 0.5);
+    var deepest = Ball(vec3f(2.0), 1.0, 0u);
+    for (var index = 0u; index < 8u; index++) {
+        let cell = corner + vec3f((vec3u(index) >> vec3u(0u, 1u, 2u)) & vec3u(1u));
+        let keys = cell_keys(cell);
+        let key = scramble_bits((keys.x + seed) ^ keys.y ^ keys.z);
+        let numbers = split_four(key);
+        let radius = mix(least, 0.6, numbers.w + 0.5);
+        let offset = (position - cell - 0.5 - 0.8 * numbers.xyz) / radius;
+        if dot(offset, offset) < dot(deepest.offset, deepest.offset) {
+            deepest = Ball(offset, radius, key);
+        }
+    }
+    return deepest;
+}
+
+// Where bubbles have burst and healed: crowded round spots, each faintly dished, that are drawn out a little downhill.
+fn oil_spots(probe: Probe) -> vec4f {
+    const FREQUENCY = 17.0;
+    const MEAN = 0.24;
+    let ball = deepest_ball(probe.position * vec3f(1.0, 0.8, 1.0) * TWIST * FREQUENCY, probe.seed, 0.3);
+    let pixel = FREQUENCY * probe.footprint;
+    let cover = saturate(0.5 + (0.88 - length(ball.offset)) / clamp(pixel / ball.radius, 0.16, 0.24));
+    let spot = cover * mix(0.75, 1.0, dot(ball.offset, ball.offset));
+    let dished = vec4f(0.06 * cover * (TWIST * ball.offset), spot);
+    return mix(dished, vec4f(0.0, 0.0, 0.0, MEAN), saturate(1.4 * pixel - 0.4));
+}
+
+// Rosettes of needles that have grown from seeds until they met, with the rings that changes of heat have left in them.
+fn crystals(probe: Probe) -> vec4f {
+    const FREQUENCY = 3.4;
+    const MEAN = 0.22;
+    let ball = deepest_ball(probe.position * TWIST * FREQUENCY, probe.seed, 0.3);
+    let normal = probe.normal * TWIST;
+    let outward = ball.offset - normal * dot(normal, ball.offset);
+    let reach = length(outward) + 1e-4;
+    let pixel = FREQUENCY * probe.footprint / ball.radius;
+    let needles = 0.6 * value_noise(outward * (4.0 / reach), ball.key).w * saturate(2.0 - 8.0 * pixel / reach)
+        + 0.6 * value_noise(outward * (17.0 / reach), ball.key).w * saturate(2.0 - 34.0 * pixel / reach);
+    let distance = length(ball.offset) * (1.04 + 0.1 * needles);
+    let cover = saturate(0.5 + (0.96 - distance) / clamp(pixel, 0.03, 0.08));
+    let rings = 0.16 * smoothstep(0.7, 0.9, distance) * cos(45.0 * distance) * saturate(2.0 - 20.0 * pixel);
+    let slope = (0.25 * cover * needles / reach) * (TWIST * cross(normal, outward));
+    let rosette = vec4f(slope, cover * saturate(0.7 + 0.7 * needles + rings));
+    return mix(rosette, vec4f(0.0, 0.0, 0.0, MEAN), saturate(1.4 * FREQUENCY * probe.footprint - 0.4));
+}
+
+const FLAKES = 5u;
+
 // `motif` counts as `Motif` does.
 fn read_motif(motif: u32, probe: Probe) -> vec4f {
     switch motif {
@@ -152,6 +239,9 @@ fn read_motif(motif: u32, probe: Probe) -> vec4f {
         case 1u: { return speckle(probe); }
         case 2u: { return streaks(probe); }
         case 3u: { return mottle(probe); }
-        default: { return ripple(probe); }
+        case 4u: { return ripple(probe); }
+        case FLAKES: { return flakes(probe); }
+        case 6u: { return oil_spots(probe); }
+        default: { return crystals(probe); }
     }
 }

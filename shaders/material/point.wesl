@@ -18,10 +18,14 @@ struct Point {
     footprint: f32,
 }
 
-// A point of no mesh: its normal is +z, normal maps have no tangent to lean along, and patterns are at their means.
+// The footprint of a point of no mesh.
+const BOUNDLESS = 1e6;
+
+// A point of no mesh: its normal is +z, anisotropy runs along +x, normal maps have no tangent to lean along, and
+// patterns are at their means.
 fn bare_point(uv: vec2f) -> Point {
     let up = vec3f(0.0, 0.0, 1.0);
-    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0), 0.0, 1e6);
+    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0), 0.0, BOUNDLESS);
 }
 
 struct TangentFrame {

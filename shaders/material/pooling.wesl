@@ -1,5 +1,6 @@
 // How a liquid coat gathers in hollows and runs off ridges.
 
+import package::brdf::axes::POOL_DOUBLINGS;
 import package::material::point::Point;
 import package::tables::table_sampler;
 
@@ -7,8 +8,7 @@ import package::tables::table_sampler;
 @group(0) @binding(18) var curvature_map: texture_3d<f32>;
 
 const CURVATURE_CELL = 2.0 / 96.0;
-// How often the thickness doubles in the deepest hollow, and halves on the sharpest ridge. Both were chosen by eye.
-const POOL_DOUBLINGS = 2.0;
+// How often the thickness halves on the sharpest ridge. It was chosen by eye.
 const RIDGE_HALVINGS = 6.0;
 
 // The factor on the thickness of a coat that pools by this amount.

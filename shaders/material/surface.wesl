@@ -1,30 +1,39 @@
 // Reading a material's parameters at a point on the mesh.
 
+import package::brdf::anisotropy::mean_alpha;
+import package::brdf::table::{has_film, is_anisotropic};
 import package::brdf::values::{CoatValues, SurfaceValues};
 import package::material::apparent::albedo_of_color;
-import package::material::bumps::{facing, variance_from_alpha};
+import package::material::bumps::{facing, profile_tangent, turn_direction, variance_from_alpha};
 import package::material::description::{
     APPARENT, BLEND, BLENDED, COATS, EMISSIVE, GLTF_COLOR, HELD, MASKED, METAL, PARTIAL, PERCEPTUAL, PLACED, RELATIVE,
     THICK, VERTEX_COLORS, has_bit, has_map, has_pattern, map_channel, map_index, map_motif, material, reads_one_channel,
+    table_traits,
 };
 import package::material::gltf_color::color_from_gltf;
 import package::material::inputs::{
-    ALBEDO, COAT_ALPHA, COAT_IOR, COAT_NORMAL, COAT_POOLING, COAT_THICKNESS, COAT_TRANSMITTANCE, COAT_WEIGHT, EMISSION,
-    METALLIC, NORMAL, OCCLUSION, OPACITY, Parameter, TRANSMISSION, of_coat,
+    ALBEDO, COAT_ALPHA, COAT_ANISOTROPY, COAT_ANISOTROPY_DIRECTION, COAT_ANISOTROPY_ROTATION, COAT_FILM_IOR,
+    COAT_FILM_THICKNESS, COAT_FILM_WEIGHT, COAT_HAZE, COAT_HAZE_G, COAT_IOR, COAT_NORMAL, COAT_POOLING, COAT_THICKNESS,
+    COAT_TRANSMITTANCE, COAT_WEIGHT, EMISSION, METALLIC, NORMAL, OCCLUSION, OPACITY, Parameter, TRANSMISSION, of_coat,
 };
-import package::material::patterns::{Probe, read_motif};
-import package::material::point::{Point, unit_or_zero};
+import package::material::patterns::{FLAKES, Probe, lost_variance, read_motif};
+import package::material::point::{BOUNDLESS, Point, unit_or_zero};
 import package::material::pooling::pooled_thickness;
 import package::material::texels::{fetch_map, mask_minification, normal_blur};
+
+// A bit for each coat on which the model can show anisotropy.
+override ANISOTROPIC_COATS: u32 = 15;
+
+fn probe_at(input: u32, point: Point) -> Probe {
+    let own = material.inputs[input];
+    return Probe(point.position * own.scale, normalize(point.normal), point.footprint * own.scale, own.seed);
+}
 
 // The texel of an input that has a map. A pattern gives its slope, and its value in w.
 fn fetch_input(input: u32, point: Point, is_normal: bool) -> vec4f {
     @if(patterns) {
         if has_pattern(input) {
-            let own = material.inputs[input];
-            let normal = normalize(point.normal);
-            let probe = Probe(point.position * own.scale, normal, point.footprint * own.scale, own.seed);
-            return read_motif(map_motif(input), probe);
+            return read_motif(map_motif(input), probe_at(input, point));
         }
     }
     return fetch_map(map_index(input), point.uvs, is_normal);
@@ -74,6 +83,11 @@ fn read_normal(parameter: Parameter, point: Point) -> vec4f {
         if has_pattern(input) {
             let slope = 0.5 * range.span.x * texel.xyz;
             normal += dot(slope, normal) * normal - slope;
+            // A flake is flat, so the steps between flakes must not blur their glints.
+            @if(patterns) if map_motif(input) == FLAKES {
+                lost = 0.25 * range.span.x * range.span.x * lost_variance(probe_at(input, point));
+                return vec4f(facing(normal, point.view), normal_blur(normalize(point.normal)) + lost);
+            }
         } else {
             let local = color_in_range(parameter, texel);
             let bitangent = point.tangent.w * cross(point.normal, point.tangent.xyz);
@@ -100,6 +114,27 @@ fn read_transmittance(index: u32, point: Point) -> vec3f {
     return pow(max(transmittance, vec3f(1e-30)), vec3f(read_thickness(index, point)));
 }
 
+// The direction of a coat's anisotropy in tangent space.
+fn read_direction(index: u32, point: Point) -> vec2f {
+    let parameter = of_coat(COAT_ANISOTROPY_DIRECTION, index);
+    var direction = vec2f(1.0, 0.0);
+    if has_map(parameter.input) {
+        direction = read_color(parameter, point).xy + vec2f(1e-6, 0.0);
+    }
+    return turn_direction(normalize(direction), read_number(of_coat(COAT_ANISOTROPY_ROTATION, index), point));
+}
+
+// The same in the world.
+fn read_tangent(index: u32, point: Point) -> vec3f {
+    let normal = normalize(point.normal);
+    let is_given = dot(point.tangent.xyz, point.tangent.xyz) > 1e-6;
+    var tangent = select(profile_tangent(normal, vec3f(0.0, 1.0, 0.0), point.position), point.tangent.xyz, is_given);
+    tangent = unit_or_zero(tangent - normal * dot(normal, tangent));
+    tangent = select(tangent, vec3f(1.0, 0.0, 0.0), point.footprint >= BOUNDLESS);
+    let direction = read_direction(index, point);
+    return direction.x * tangent + direction.y * select(1.0, -1.0, point.tangent.w < 0.0) * cross(normal, tangent);
+}
+
 fn read_coat(index: u32, point: Point, base_normal: vec4f) -> CoatValues {
     var normal = base_normal;
     if index + 1u < COATS || has_map(of_coat(COAT_NORMAL, index).input) {
@@ -115,6 +150,25 @@ fn read_coat(index: u32, point: Point, base_normal: vec4f) -> CoatValues {
     coat.weight = select(1.0, read_number(of_coat(COAT_WEIGHT, index), point), PARTIAL);
     coat.normal = normal.xyz;
     coat.blur = normal.w;
+    @if(hazy) {
+        let thickness = select(1.0, read_thickness(index, point), has_bit(THICK, index));
+        coat.haze = read_color(of_coat(COAT_HAZE, index), point) * thickness;
+        coat.haze_g = read_number(of_coat(COAT_HAZE_G, index), point);
+    }
+    @if(finishes) if is_anisotropic(table_traits(), index) {
+        coat.anisotropy = read_number(of_coat(COAT_ANISOTROPY, index), point);
+        coat.tangent = read_tangent(index, point);
+        // A model that has no anisotropy on this coat shows its mean α.
+        if !has_bit(ANISOTROPIC_COATS, index) {
+            coat.alpha = mean_alpha(coat);
+            coat.anisotropy = 0.0;
+        }
+    }
+    @if(finishes) if has_film(table_traits(), index) {
+        coat.film_thickness = read_number(of_coat(COAT_FILM_THICKNESS, index), point);
+        coat.film_ior = read_number(of_coat(COAT_FILM_IOR, index), point);
+        coat.film_weight = read_number(of_coat(COAT_FILM_WEIGHT, index), point);
+    }
     return coat;
 }
 
@@ -149,7 +203,8 @@ fn read_surface(point: Point) -> SurfaceValues {
         surface.albedo = color_from_gltf(surface, kept);
     }
     if HELD {
-        let albedo = albedo_of_color(surface.albedo, material.held_round_trip.rgb, material.held_returned);
+        let round_trip = material.held_round_trip.rgb;
+        let albedo = albedo_of_color(surface.albedo, round_trip, material.held_returned, material.held_haze.rgb);
         surface.albedo = mix(albedo, surface.albedo, kept);
     }
     return surface;

@@ -58,7 +58,7 @@ fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
 fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe {
     let coat = bsdf.surface.coats[0];
     let albedo = bsdf.coat.indirect_albedo * (1.0 - bsdf.surface.metallic);
-    return DiffuseLobe(albedo, bsdf.surface.normal, coat.ior, coat.alpha);
+    return DiffuseLobe(albedo, bsdf.surface.normal, coat.ior, coat.alpha, bsdf.surface.normal);
 }
 
 // The coat, and then the metal.

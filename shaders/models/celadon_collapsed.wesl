@@ -1,37 +1,55 @@
-// `celadon` for one to four untextured coats. See `brdf/collapsed.wesl`.
+// `celadon` for one to four untextured coats. See `brdf/collapsed.wesl`. The solver has merged any haze into the
+// indirect lobe, so only its lean is added here.
 
 import package::brdf::buried::lobe_of_width;
 import package::brdf::collapsed::{
-    CeladonCoats, CeladonCollapsedPixel, ROW_LIGHT, celadon_collapsed_light, celadon_collapsed_prepare, collapsed_gain,
+    CeladonCoats, CeladonCollapsedPixel, ROW_LIGHT, celadon_collapsed_light, celadon_collapsed_prepare,
     disc_lobe_within, read_response,
 };
 import package::brdf::lobes::GlossyLobe;
 import package::brdf::optics::{Highlight, Lobes, PI, TINIEST, TINY, source_angles};
 import package::brdf::values::SurfaceValues;
-import package::material::description::{APPARENT, COATS, IOR_BELOW_ONE, VARYING_BASE, material, response};
+import package::material::apparent::indirect_gain_of;
+import package::material::description::{COATS, IOR_BELOW_ONE, VARYING_BASE, material, response};
 import package::models::exposed::{Exposed, exposed, exposed_light};
-import package::models::interface::DiffuseLobe;
+import package::models::interface::{DiffuseLobe, leaning_aim};
 import package::models::microfacet::falloff_over_light;
 import package::tables::table_sampler;
 
 struct Bsdf {
     coats: CeladonCoats,
     pixel: CeladonCollapsedPixel,
+    // The lean of the whole indirect lobe, in each channel.
+    @if(hazy) lean: vec3f,
 }
 
 fn prepare_bsdf(surface: SurfaceValues, view: vec3f) -> Bsdf {
     let top = surface.coats[0];
     let coats = CeladonCoats(material.collapsed, material.fit, top.ior, top.alpha, COATS > 1u, !IOR_BELOW_ONE);
-    let gain = select(material.gain, collapsed_gain(material.collapsed, surface.albedo, APPARENT), VARYING_BASE);
-    return Bsdf(coats, celadon_collapsed_prepare(coats, gain, top.normal, view, top.blur, response, table_sampler));
+    let gain = select(material.gain, indirect_gain_of(surface.albedo), VARYING_BASE);
+    var bsdf: Bsdf;
+    bsdf.coats = coats;
+    bsdf.pixel = celadon_collapsed_prepare(coats, gain, top.normal, view, top.blur, response, table_sampler);
+    @if(hazy) {
+        bsdf.lean = select(material.lean.rgb, material.haze.a * material.haze.rgb / (gain + TINY), VARYING_BASE);
+    }
+    return bsdf;
 }
 
 fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
-    return celadon_collapsed_light(bsdf.coats, bsdf.pixel, light, response, table_sampler);
+    var lobes = celadon_collapsed_light(bsdf.coats, bsdf.pixel, light, response, table_sampler);
+    @if(hazy) {
+        let top = bsdf.pixel.top;
+        lobes.indirect -= lobes.indirect * bsdf.lean * dot(light, top.view - top.normal * top.cos_view);
+    }
+    return lobes;
 }
 
 fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe {
-    return DiffuseLobe(bsdf.pixel.indirect_albedo, bsdf.pixel.top.normal, bsdf.coats.ior, bsdf.coats.alpha);
+    let top = bsdf.pixel.top;
+    var lobe = DiffuseLobe(bsdf.pixel.indirect_albedo, top.normal, bsdf.coats.ior, bsdf.coats.alpha, top.normal);
+    @if(hazy) { lobe.aim = leaning_aim(top.normal, top.view, material.lean.a); }
+    return lobe;
 }
 
 fn glossy_count() -> u32 {

@@ -1,6 +1,6 @@
 // `celadon` for coats that combine per pixel. See `brdf/stack.wesl`.
 
-import package::brdf::lobes::GlossyLobe;
+import package::brdf::lobes::{GlossyLobe, round_lobe};
 import package::brdf::mirrored::{Mirrored, mirrored_at};
 import package::brdf::optics::{Highlight, Lobes};
 import package::brdf::stack::{StackPixel, stack_light, stack_prepare, stack_reflection};
@@ -38,7 +38,7 @@ fn evaluate_bsdf(bsdf: Bsdf, light: vec3f) -> Lobes {
 fn diffuse_lobe(bsdf: Bsdf) -> DiffuseLobe {
     let pixel = bsdf.pixel;
     let albedo = pixel.indirect_albedo * (1.0 - pixel.surface.metallic);
-    return DiffuseLobe(albedo, pixel.surface.normal, pixel.guide.x, pixel.surface.coats[0].alpha);
+    return DiffuseLobe(albedo, pixel.surface.normal, pixel.guide.x, pixel.surface.coats[0].alpha, pixel.surface.normal);
 }
 
 fn glossy_count() -> u32 {
@@ -47,7 +47,7 @@ fn glossy_count() -> u32 {
 
 fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
     let own = bsdf.interfaces[min(k, 3u)];
-    return GlossyLobe(own.shape, own.aim, own.albedo, own.both_ways, false);
+    return round_lobe(own.shape, own.aim, own.albedo, own.both_ways);
 }
 
 fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f {

@@ -53,10 +53,13 @@ fn exposed(shape: Highlight, ior: f32, multiple: f32, albedo: f32, gain: f32) ->
     return Exposed(lobe, ior, vec2f(later / disc_lobe_within(shape.cos_view, width_squared, 1.0), width_squared));
 }
 
+// The later bounces' part of its `glossy_light`.
+fn later_light(own: Exposed, light: vec3f, spread: f32) -> f32 {
+    let angles = source_angles(own.lobe.shape, light);
+    return select(0.0, own.later.x * disc_lobe(angles, own.later.y + 4.0 * spread) * angles.cos_light, IOR_BELOW_ONE);
+}
+
 // Its `glossy_light`.
 fn exposed_light(own: Exposed, light: vec3f, spread: f32) -> vec3f {
-    let once = dielectric_light(own.lobe.shape, own.ior, light, spread);
-    let angles = source_angles(own.lobe.shape, light);
-    let later = own.later.x * disc_lobe(angles, own.later.y + 4.0 * spread) * angles.cos_light;
-    return select(once, once + later, IOR_BELOW_ONE);
+    return dielectric_light(own.lobe.shape, own.ior, light, spread) + later_light(own, light, spread);
 }

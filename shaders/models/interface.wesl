@@ -26,10 +26,18 @@ struct DiffuseLobe {
     least_ior: f32,
     // The top coat's α, which blurs that cone.
     alpha: f32,
+    // The direction that it gathers an environment about. It is the normal, unless a haze makes the lobe lean.
+    aim: vec3f,
 }
 
 fn lambert_lobe(albedo: vec3f, normal: vec3f) -> DiffuseLobe {
-    return DiffuseLobe(albedo, normal, 1.0, 0.0);
+    return DiffuseLobe(albedo, normal, 1.0, 0.0, normal);
+}
+
+// The `aim` of a lobe that is separable times 1 + `lean` sin θi sin θo cos Δφ. Its mean direction is ⅔ along the normal
+// and a quarter of the lean across it.
+fn leaning_aim(normal: vec3f, view: vec3f, lean: f32) -> vec3f {
+    return normal - (0.375 * lean) * (view - normal * dot(normal, view));
 }
 
 // The cosine that stands for all incident light, in models that have no kernel of their own: the mean over the cone

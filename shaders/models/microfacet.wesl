@@ -1,5 +1,7 @@
 // The GGX lobes that most models are made of.
 
+import package::brdf::anisotropy::squeeze_reflection;
+import package::brdf::film::{Film, filmed_dielectric, filmed_metal};
 import package::brdf::lobes::{GlossyLobe, metal_lobe};
 import package::brdf::optics::{
     Angles, Highlight, conductor_reflection, cos_half, fresnel_fraction, light_angles, microfacet_reflection,
@@ -41,6 +43,29 @@ fn dielectric_light(shape: Highlight, ior: f32, light: vec3f, spread: f32) -> ve
 fn conductor_light(shape: Highlight, color: vec3f, light: vec3f, spread: f32) -> vec3f {
     let angles = source_angles(shape, light);
     return reflect_light(shape, angles, spread, vec2f(1.0)) * mix(color, vec3f(1.0), schlick_edge(cos_half(angles)));
+}
+
+// One bounce from such a light off a perfect mirror that may be anisotropic, and in y the half vector's cosine.
+fn stretched_light(shape: Highlight, stretch: vec3f, light: vec3f, spread: f32) -> vec2f {
+    let angles = source_angles(shape, light);
+    let squeezed = squeeze_reflection(shape, stretch, angles, light, spread);
+    return vec2f(squeezed.gain * reflect_light(shape, squeezed.angles, spread, vec2f(1.0)), cos_half(angles));
+}
+
+// `dielectric_light` for an interface that may be anisotropic or bear a film.
+fn finished_dielectric_light(
+    shape: Highlight, stretch: vec3f, film: Film, ior: f32, light: vec3f, spread: f32,
+) -> vec3f {
+    let mirrored = stretched_light(shape, stretch, light, spread);
+    return mirrored.x * filmed_dielectric(film, mirrored.y, ior);
+}
+
+// The same for `conductor_light`.
+fn finished_metal_light(
+    shape: Highlight, stretch: vec3f, film: Film, color: vec3f, light: vec3f, spread: f32,
+) -> vec3f {
+    let mirrored = stretched_light(shape, stretch, light, spread);
+    return mirrored.x * filmed_metal(film, mirrored.y, color);
 }
 
 // A conductor's BRDF times the light's cosine.

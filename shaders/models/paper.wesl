@@ -4,7 +4,7 @@
 // view's direction, and the indirect lobe is then one more GGX lobe, about the normal.
 
 import package::brdf::aim::celadon_aim;
-import package::brdf::lobes::{GlossyLobe, dielectric_lobe, scale_lobe};
+import package::brdf::lobes::{GlossyLobe, dielectric_lobe, round_lobe, scale_lobe};
 import package::brdf::optics::{
     Highlight, Lobes, MIN_COS, PI, TINY, dielectric_reflection, ggx_reflection, light_angles, prepare_highlight,
     source_angles,
@@ -102,7 +102,9 @@ fn glossy_lobe(bsdf: Bsdf, k: u32) -> GlossyLobe {
         return scale_lobe(conductor_lobe(bsdf.top, surface.albedo, surface.multiple), vec3f(surface.metallic));
     }
     let shape = prepare_highlight(surface.normal, surface.normal, fit.indirect_alpha, 0.0);
-    return GlossyLobe(shape, celadon_aim(shape), fit.indirect, fit.indirect, true);
+    var lobe = round_lobe(shape, celadon_aim(shape), fit.indirect, fit.indirect);
+    lobe.indirect = true;
+    return lobe;
 }
 
 fn glossy_light(bsdf: Bsdf, k: u32, shape: Highlight, light: vec3f, spread: f32) -> vec3f {

@@ -10,7 +10,7 @@ import package::brdf::values::SurfaceValues;
 import package::material::apparent::apparent_color;
 import package::material::description::{COATS, METAL};
 import package::material::gltf_color::{diffuse_share, highlight_weight};
-import package::model::{glossy_count, glossy_lobe, prepare_bsdf};
+import package::model::{diffuse_lobe, glossy_count, glossy_lobe, prepare_bsdf};
 import package::models::matching::flattened;
 import package::tables::{schlick_table, table_sampler};
 
@@ -25,6 +25,13 @@ struct BaseHighlight {
     reflectance: vec3f,
     weight: f32,
     roughness: f32,
+    anisotropy: f32,
+}
+
+// The α that an interface appears to have through the coats above it.
+fn outer_alpha(above: Overburden, normal: vec3f, alpha: f32) -> f32 {
+    let lobe = prepare_highlight(normal, normal, alpha, 0.0);
+    return mix(alpha, min(sqrt(buried_width(buried_shape(above, lobe), 1.0).y), 1.0), above.cover);
 }
 
 fn base_highlight(surface: SurfaceValues) -> BaseHighlight {
@@ -35,13 +42,14 @@ fn base_highlight(surface: SurfaceValues) -> BaseHighlight {
         let coat = surface.coats[k];
         above = under_coat(above, coat);
         ior = ior_below(ior, index_ratio(coat, ior), coat.weight);
-        tint *= mix(vec3f(1.0), coat.transmittance * coat.transmittance, coat.weight);
+        tint *= mix(vec3f(1.0), coat.transmittance * coat.transmittance * exp(-2.0 * coat.haze), coat.weight);
     }
     let last = surface.coats[COATS - 1u];
-    let lobe = prepare_highlight(last.normal, last.normal, last.alpha, 0.0);
-    let alpha = mix(last.alpha, min(sqrt(buried_width(buried_shape(above, lobe), 1.0).y), 1.0), above.cover);
+    let alpha = outer_alpha(above, last.normal, last.alpha);
+    let along = outer_alpha(above, last.normal, mix(last.alpha, 1.0, last.anisotropy * last.anisotropy));
     let reflectance = fresnel(1.0, index_ratio(last, ior));
-    return BaseHighlight(tint * reflectance, highlight_weight(reflectance, last.weight), sqrt(alpha));
+    let anisotropy = sqrt(saturate((along - alpha) / (1.0 - alpha + TINY)));
+    return BaseHighlight(tint * reflectance, highlight_weight(reflectance, last.weight), sqrt(alpha), anisotropy);
 }
 
 // What the coats leave of light that crosses them once, along the normal.
@@ -62,8 +70,12 @@ fn clearcoat_passes(surface: SurfaceValues, cosine: f32) -> f32 {
 fn coated_metal(bumpy: SurfaceValues) -> vec3f {
     var surface = flattened(bumpy);
     surface.metallic = 1.0;
+    // Plain glTF has the metal's film itself. FXC refuses a store at a variable index into an array inside a struct.
+    var coats = surface.coats;
+    coats[COATS - 1u].film_weight = 0.0;
+    surface.coats = coats;
     let bsdf = prepare_bsdf(surface, direction_at(TYPICAL_VIEW, 0.0));
-    var albedo = vec3f(0.0);
+    var albedo = diffuse_lobe(bsdf).albedo;
     for (var k = 0u; k < glossy_count(); k++) {
         albedo += glossy_lobe(bsdf, k).albedo;
     }

@@ -1,7 +1,8 @@
 // Importance sampling of any model, as a mixture of its lobes by their albedos: visible normals for each glossy lobe,
 // and a cosine lobe that is partly confined to the cone that light can enter by.
 
-import package::brdf::lobes::GlossyLobe;
+import package::brdf::anisotropy::{sample_stretched_normal, squeeze, stretched_masking};
+import package::brdf::lobes::{GlossyLobe, outer_stretch};
 import package::brdf::optics::{
     Highlight, PI, direction_at, frame_around, light_angles, sample_visible_normal, visible_reflection_pdf,
 };
@@ -79,17 +80,21 @@ fn cone_reach(mixture: Mixture) -> f32 {
 
 // Draws a direction of light from three uniform numbers in [0, 1). One below the horizon carries no light.
 fn sample_bsdf(mixture: Mixture, numbers: vec3f) -> vec3f {
-    var shape = mixture.glossy[0].shape;
+    var lobe = mixture.glossy[0];
     var glossy = 0.0;
     for (var k = 0u; k < glossy_count(); k++) {
         if numbers.z >= glossy {
-            shape = mixture.glossy[k].shape;
+            lobe = mixture.glossy[k];
         }
         glossy += glossy_chance(mixture, k);
     }
     if numbers.z < glossy {
+        let shape = lobe.shape;
         let axes = frame_around(shape.normal);
-        let facet = sample_visible_normal(shape.view * axes, sqrt(shape.alpha_squared), numbers.xy);
+        let alpha = sqrt(shape.alpha_squared);
+        @if(finishes)
+        let facet = sample_stretched_normal(shape.view * axes, alpha, outer_stretch(lobe) * axes, numbers.xy);
+        @else let facet = sample_visible_normal(shape.view * axes, alpha, numbers.xy);
         return reflect(-shape.view, axes * facet);
     }
     let reach = select(1.0, cone_reach(mixture), numbers.z < glossy + mixture.cone);
@@ -97,9 +102,17 @@ fn sample_bsdf(mixture: Mixture, numbers: vec3f) -> vec3f {
 }
 
 // Visible normals can reflect below the lobe's own horizon, where another coat's normal may still see the light.
-fn glossy_pdf(shape: Highlight, light: vec3f) -> f32 {
-    let faces_up = dot(light + shape.view, shape.normal) > 0.0;
-    return select(0.0, visible_reflection_pdf(shape, light_angles(shape, light)), faces_up);
+fn glossy_pdf(lobe: GlossyLobe, light: vec3f) -> f32 {
+    let shape = lobe.shape;
+    let angles = light_angles(shape, light);
+    var pdf = visible_reflection_pdf(shape, angles);
+    @if(finishes) {
+        let stretch = outer_stretch(lobe);
+        let squeezed = squeeze(angles, 0.5 * (light + shape.view), shape.alpha_squared, stretch);
+        let masking = stretched_masking(shape.cos_view, shape.alpha_squared, stretch, shape.view);
+        pdf = squeezed.gain * masking * visible_reflection_pdf(shape, squeezed.angles);
+    }
+    return select(0.0, pdf, dot(light + shape.view, shape.normal) > 0.0);
 }
 
 // The pdf of `sample_bsdf`, in 1/sr.
@@ -109,7 +122,7 @@ fn bsdf_pdf(mixture: Mixture, light: vec3f) -> f32 {
     let cone = select(0.0, mixture.cone / reach, cosine * cosine >= 1.0 - reach);
     var pdf = (cone + mixture.hemisphere) * cosine / PI;
     for (var k = 0u; k < glossy_count(); k++) {
-        pdf += glossy_chance(mixture, k) * glossy_pdf(mixture.glossy[k].shape, light);
+        pdf += glossy_chance(mixture, k) * glossy_pdf(mixture.glossy[k], light);
     }
     return pdf;
 }

@@ -1,16 +1,17 @@
 // Works out one quantity of a material at each of a list of points on the mesh.
 
+import package::brdf::values::SurfaceValues;
 import package::material::description::{BLEND, COATS, VERTEX_COLORS};
 import package::material::inputs::{FIRST_COAT, INPUTS_PER_COAT, NORMAL, OPACITY, Parameter};
 import package::material::point::{Point, unit_or_zero};
 import package::material::surface::{
-    fetch_input, read_color, read_glass, read_normal, read_number, read_surface, read_thickness,
+    fetch_input, read_color, read_direction, read_glass, read_normal, read_number, read_surface, read_thickness,
 };
 import package::models::plain::{base_highlight, plain_color};
 
 // Counts as `Quantity` does.
 override QUANTITY: u32 = 0;
-// Which of the material's inputs, for a quantity that is of one.
+// Which of the material's inputs or coats, for a quantity that is of one.
 override INPUT: u32 = 0;
 
 struct Site {
@@ -38,14 +39,23 @@ fn local_normal(point: Point) -> vec4f {
     return vec4f(normalize(normal * axes), 1.0);
 }
 
+// As the texture of KHR_materials_anisotropy has it, but with the direction from −1 to 1.
+fn plain_anisotropy(surface: SurfaceValues, point: Point, coat: u32) -> vec4f {
+    let strength = select(surface.coats[coat].anisotropy, base_highlight(surface).anisotropy, coat + 1u == COATS);
+    return vec4f(read_direction(coat, point), strength, 1.0);
+}
+
 fn quantity_at(point: Point) -> vec4f {
     let surface = read_surface(point);
     let base = base_highlight(surface);
+    let last = surface.coats[COATS - 1u];
     switch QUANTITY {
         case 0u: { return vec4f(plain_color(surface, read_glass(point)), opacity_at(point)); }
         case 1u: { return vec4f(1.0, base.roughness, surface.metallic, 1.0); }
         case 2u: { return vec4f(base.reflectance, base.weight); }
         case 3u: { return vec4f(surface.coats[0].weight, sqrt(surface.coats[0].alpha), 1.0, 1.0); }
+        case 9u: { return plain_anisotropy(surface, point, min(INPUT, COATS - 1u)); }
+        case 10u: { return vec4f(last.film_weight, last.film_thickness, 1.0, 1.0); }
         case 4u: { return vec4f(read_color(Parameter(INPUT, 0.0, 1e6), point), 1.0); }
         case 5u: { return vec4f(vec3f(read_number(Parameter(INPUT, 0.0, 1.0), point)), 1.0); }
         case 6u: { return local_normal(point); }

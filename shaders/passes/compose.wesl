@@ -17,7 +17,8 @@ override BLURRED: bool = false;
 override TINTED: bool = false;
 // Whether light may pass any material.
 override SEES_THROUGH: bool = false;
-// What the pictures hold: 0 is radiance or a colour, 1 a number from 0 to 1, 2 an η, and 3 a normal.
+// What the pictures hold: 0 is radiance or a colour, 1 a number from 0 to 1, 2 an η, 3 a normal, 4 an angle, and
+// 5 a film's thickness.
 override SHOWN: u32 = 0;
 
 struct Composition {
@@ -87,7 +88,9 @@ fn as_displayed(value: vec3f) -> vec3f {
         case 0u: { return tone_map(value); }
         case 1u: { return decode_srgb(saturate(value)); }
         case 2u: { return decode_srgb(saturate(0.5 + 0.25 * log2(value + 1e-12))); }
-        default: { return decode_srgb(saturate(0.5 + 0.5 * value)); }
+        case 3u: { return decode_srgb(saturate(0.5 + 0.5 * value)); }
+        case 4u: { return decode_srgb(fract(value / radians(180.0))); }
+        default: { return decode_srgb(saturate(1e-3 * value)); }
     }
 }
 

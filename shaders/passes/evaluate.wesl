@@ -3,6 +3,7 @@
 import package::brdf::optics::Lobes;
 import package::brdf::values::SurfaceValues;
 import package::lighting::frame::frame;
+import package::material::apparent::share_beside_glass;
 import package::material::point::bare_point;
 import package::material::surface::{read_glass, read_surface};
 import package::model::{evaluate_bsdf, prepare_bsdf};
@@ -83,7 +84,8 @@ fn measure(surface: SurfaceValues, row: Row) -> Lobes {
 fn evaluate_fragment(screen: Screen) -> Measurement {
     let row = rows[(u32(screen.position.y) * ROWS_ACROSS + u32(screen.position.x)) % arrayLength(&rows)];
     @if(walk) seed_random(frame.seed, pixel_stream(screen.position.xy));
-    let lobes = measure(surface_of(row), row);
-    let diffuse = 1.0 - read_glass(bare_point(vec2f(0.5)));
+    let surface = surface_of(row);
+    let lobes = measure(surface, row);
+    let diffuse = share_beside_glass(surface, read_glass(bare_point(vec2f(0.5))));
     return Measurement(vec4f(lobes.direct, 0.0), vec4f(lobes.indirect * diffuse, 0.0));
 }

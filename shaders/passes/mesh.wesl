@@ -2,6 +2,7 @@
 
 import package::lighting::frame::frame;
 import package::lighting::realtime::shade_among_surfaces;
+import package::material::apparent::share_beside_glass;
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
 import package::material::glass::passing_light;
 import package::material::point::{Point, place_frame};
@@ -77,7 +78,7 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     let surface = read_surface(point);
     let occlusion = read_occlusion(point);
     let emission = read_emission(point);
-    let diffuse = 1.0 - read_glass(point);
+    let diffuse = share_beside_glass(surface, read_glass(point));
     let coverage = read_coverage(point);
     let passes = passing_light(surface, point, coverage).a;
     if LAYER != 0u && ((LAYER == 1u) != (passes <= SOLID) || coverage == 0.0) {

@@ -5,7 +5,7 @@ import package::brdf::aim::CeladonAim;
 import package::brdf::optics::Highlight;
 import package::brdf::values::{CoatValues, SurfaceValues};
 import package::material::apparent::albedo_of_color;
-import package::material::bumps::{blur_of_slopes, facing};
+import package::material::bumps::{blur_of_slopes, facing, profile_tangent, turn_direction};
 import package::material::gltf_color::color_from_gltf;
 import package::material::point::unit_or_zero;
 
@@ -50,7 +50,7 @@ fn texture_axes(position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, 
 
 // `tangent.w` is 0 where the mesh has no tangents. `side` is −1 on a back face, whose normal is already turned.
 fn mapped_normal(
-    local: vec3f,
+    texel: vec3f,
     normal: vec3f,
     tangent: vec4f,
     side: f32,
@@ -66,7 +66,29 @@ fn mapped_normal(
     let along = unit_or_zero(given - normal * dot(normal, given));
     let across = cross(side * normal, along);
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
-    return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
+    return normalize(side * (texel.x * along + texel.y * handedness * across) + texel.z * normal);
+}
+
+// The direction of anisotropy, which is `texel` in tangent space, turned by `angle`. Where the mesh has neither
+// tangents nor UVs, the tangent runs up its profile.
+fn anisotropy_tangent(
+    texel: vec3f,
+    angle: vec3f,
+    normal: vec3f,
+    tangent: vec4f,
+    side: f32,
+    position_x: vec3f,
+    position_y: vec3f,
+    uv_x: vec2f,
+    uv_y: vec2f,
+    v_sign: f32,
+    up: vec3f,
+    outward: vec3f,
+) -> vec3f {
+    let direction = vec3f(turn_direction(texel.xy + vec2f(1e-6, 0.0), angle.x), 0.0);
+    let has_frame = abs(tangent.w) > 0.5 || uv_x.x * uv_y.y != uv_y.x * uv_x.y;
+    let given = select(vec4f(profile_tangent(normal, up, outward), 1.0), tangent, has_frame);
+    return mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 // The UV for a layer of an array whose sampler repeats. For u and for v, a mode of 1 clamps and one of 2 mirrors.
@@ -77,13 +99,13 @@ fn wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
 }
 
 // The ρ of a colour that appears under other coats. Metal has its colour as it is.
-fn held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
-    return mix(albedo_of_color(color, round_trip, returned), color, metallic);
+fn held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
+    return mix(albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 // It takes a vector for each of a coat's parameters, in the order of the parameter list, and after the normal that
-// normal's screen-space derivatives. `flags` are 1 or 0: whether the index is relative, whether `alpha` is √α, and
-// whether there is a thickness.
+// normal's screen-space derivatives. `tangent` stands for the anisotropy's rotation and direction. `flags` are 1 or 0:
+// whether the index is relative, whether `alpha` is √α, and whether there is a thickness.
 fn make_coat(
     ior: vec3f,
     alpha: vec3f,
@@ -93,6 +115,13 @@ fn make_coat(
     slopes_x: vec3f,
     slopes_y: vec3f,
     thickness: vec3f,
+    haze: vec3f,
+    haze_g: vec3f,
+    anisotropy: vec3f,
+    tangent: vec3f,
+    film_thickness: vec3f,
+    film_ior: vec3f,
+    film_weight: vec3f,
     flags: vec3f,
 ) -> CoatValues {
     var tint = transmittance;
@@ -100,7 +129,10 @@ fn make_coat(
         tint = pow(max(transmittance, vec3f(1e-30)), thickness.xxx);
     }
     let blur = blur_of_slopes(slopes_x, slopes_y);
-    return CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5);
+    return CoatValues(
+        tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5,
+        haze * thickness.x, haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x,
+    );
 }
 
 // `flags` are 1 or 0: whether scattering is multiple, whether `albedo` is the colour to appear, and whether that colour

@@ -2,9 +2,8 @@
 
 import package::brdf::optics::Lobes;
 import package::brdf::table::CeladonTable;
-import package::brdf::tabulated::{
-    CeladonTabulatedPixel, celadon_tabulated_light, celadon_tabulated_lobe, celadon_tabulated_prepare,
-};
+import package::brdf::tabulated::{CeladonTabulatedPixel, celadon_tabulated_light, celadon_tabulated_prepare};
+import package::brdf::tabulated_lobes::celadon_tabulated_lobe;
 import package::brdf::values::SurfaceValues;
 import package::plugin::surface::{Glossy, Indirect, glossy_of};
 
@@ -13,11 +12,17 @@ fn traits() -> vec2u {
     return vec2u(4000000000u, 4000000001u);
 }
 
-// A table that has no axes yet. The arguments are the terms of its two rational functions, and its places.
-fn make_table(a: vec3f, b: vec3f, c: vec3f, d: vec3f, e: vec3f, f: vec3f, places: vec3f) -> CeladonTable {
+// A table that has no axes yet. The arguments are the terms of its three rational functions, and its places.
+fn make_table(
+    a: vec3f, b: vec3f, c: vec3f,
+    d: vec3f, e: vec3f, f: vec3f,
+    g: vec3f, h: vec3f, i: vec3f,
+    places: vec3f,
+) -> CeladonTable {
     var table: CeladonTable;
     table.lobe_gain = array(vec4f(a, 0.0), vec4f(b, 0.0), vec4f(c, 0.0));
     table.broad_root = array(vec4f(d, 0.0), vec4f(e, 0.0), vec4f(f, 0.0));
+    table.haze_gain = array(vec4f(g, 0.0), vec4f(h, 0.0), vec4f(i, 0.0));
     table.places = vec4f(places, 0.0);
     return table;
 }

@@ -3,8 +3,8 @@
 use glam::Vec3;
 use naga::{ArraySize, Handle, Module, Type, TypeInner};
 use precompute::Table;
-use precompute::parameters::Slot;
-use precompute::solver::{Collapsed, Description, LayerStack, Route};
+use precompute::parameters::{Finish, Slot};
+use precompute::solver::{CoatDescription, Collapsed, Description, LayerStack, Route};
 
 /// A solved material.
 pub struct Material {
@@ -49,7 +49,7 @@ impl Material {
     /// Solves a material for the collapsed route if it can, and otherwise for the tabulated one. `albedo` is the mean
     /// of the base's ρ, or with `apparent` of the colour to appear. It fails if no table can hold the material.
     pub fn new(material: &Description, albedo: Vec3, apparent: bool) -> Result<Self, &'static str> {
-        let plan = material.plan();
+        let plan = material.plan().for_library();
         if plan.traits.route() == Route::Collapsed {
             return Ok(Self::collapsed(&LayerStack::new(&plan.recipe.layers, material.scattering), albedo, apparent));
         }
@@ -62,10 +62,21 @@ impl Material {
             ("multiple".into(), format!("{}.0", material.scattering as u8)),
             ("count".into(), format!("{}u", material.coats.len())),
         ];
-        for (index, layer) in plan.recipe.layers.iter().enumerate() {
+        for (index, layer) in material.coats.iter().map(CoatDescription::typical).enumerate() {
             let value = |slot: Slot| if slot.is_color() { vector(layer[slot]) } else { format!("{:?}", layer[slot].x) };
-            let numbers = Slot::COAT.into_iter().filter(|slot| slot.row().axis.is_some());
-            let others = [("normal", "normal".into()), ("relative", layer.relative.to_string())];
+            // Thickness and pooling are folded into τ and the haze, and the tangent has the anisotropy's rotation.
+            let is_field = |slot: &Slot| {
+                let is_folded =
+                    slot.is_vector() || matches!(slot, Slot::Thickness | Slot::Pooling | Slot::AnisotropyRotation);
+                !is_folded && slot.row().finish.is_none_or(|finish| material.coats[index].has(finish))
+            };
+            let numbers = Slot::COAT.into_iter().filter(is_field);
+            let mut others = vec![("normal", "normal".into()), ("relative", layer.relative.to_string())];
+            if material.coats[index].has(Finish::Anisotropy) {
+                let (sin, cos) = layer[Slot::AnisotropyRotation].x.sin_cos();
+                let up = "normalize(vec3f(0.0, 1.0, 1e-3) - normal * dot(normal, vec3f(0.0, 1.0, 1e-3)))";
+                others.push(("tangent", format!("{cos:?} * {up} + {sin:?} * cross(normal, {up})")));
+            }
             let all = numbers.map(|slot| (slot.key(), value(slot))).chain(others);
             fields.extend(all.map(|(key, value)| (format!("coats[{index}].{key}"), value)));
         }

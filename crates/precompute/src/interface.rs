@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use glam::{Vec2, Vec3};
 
-use crate::optics::{fresnel, sample_visible_normal, smith_g1, smith_lambda};
+use crate::optics::{film_mean_reflectance, fresnel, sample_visible_normal, smith_g1, smith_lambda};
 
 /// What becomes of light that one microfacet sends into another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -49,6 +49,15 @@ pub struct Interface {
     pub scattering: Scattering,
 }
 
+/// An [`Interface`], which is released and cannot gain a field, with the film that it may bear.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Boundary {
+    pub interface: Interface,
+    /// The film's index over the index above. Only its mean reflectance over all thicknesses is modelled here, and the
+    /// shaders add its colours.
+    pub film: Option<f32>,
+}
+
 /// A GGX conductor with Schlick's Fresnel.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conductor {
@@ -76,14 +85,22 @@ impl Interface {
         if self.ior == 1.0 {
             return Ray { direction, weight: 1.0 };
         }
-        let walker = self.enter(direction, rng);
-        self.leave(self.bounce_at_random(walker, rng), rng)
+        let boundary = Boundary { interface: *self, film: None };
+        let walker = boundary.enter(direction, rng);
+        boundary.leave(boundary.bounce_at_random(walker, rng), rng)
     }
 
     /// Like [`Self::scatter`] with less noise: `facet` picks the first microfacet, and both the ray that it
     /// reflects and the ray that it refracts are followed.
     pub fn split(&self, direction: Vec3, facet: Vec2, rng: &mut Rng) -> [Ray; 2] {
-        if self.ior == 1.0 {
+        Boundary { interface: *self, film: None }.split(direction, facet, rng)
+    }
+}
+
+impl Boundary {
+    /// See [`Interface::split`].
+    pub fn split(&self, direction: Vec3, facet: Vec2, rng: &mut Rng) -> [Ray; 2] {
+        if self.interface.ior == 1.0 && self.film.is_none() {
             return [Ray { direction: -direction, weight: 0.0 }, Ray { direction, weight: 1.0 }];
         }
         let walker = self.enter(direction, rng);
@@ -100,7 +117,7 @@ impl Interface {
     fn enter(&self, direction: Vec3, rng: &mut Rng) -> Walker {
         let side = -direction.z.signum();
         let mut walker = Walker { direction: direction.with_z(direction.z * side), height: 1.0, side };
-        if self.scattering == Scattering::Multiple {
+        if self.interface.scattering == Scattering::Multiple {
             walker.height = self.next_height(walker, rng);
         }
         walker
@@ -109,16 +126,19 @@ impl Interface {
     /// Where the ray next meets the microsurface; 1 or more if it escapes (Heitz et al. 2016, algorithm 1).
     fn next_height(&self, walker: Walker, rng: &mut Rng) -> f32 {
         let free_path = -(1.0 - rng.f32()).ln() + f32::EPSILON;
-        walker.height.max(f32::MIN_POSITIVE) * (free_path / smith_lambda(walker.direction.z, self.alpha)).exp()
+        walker.height.max(f32::MIN_POSITIVE)
+            * (free_path / smith_lambda(walker.direction.z, self.interface.alpha)).exp()
     }
 
     fn ior_ahead(&self, walker: Walker) -> f32 {
-        if walker.side > 0.0 { self.ior } else { self.ior.recip() }
+        if walker.side > 0.0 { self.interface.ior } else { self.interface.ior.recip() }
     }
 
     fn facet(&self, walker: Walker, random: Vec2) -> (Vec3, f32) {
-        let normal = sample_visible_normal(-walker.direction, self.alpha, random);
-        (normal, fresnel((-walker.direction.dot(normal)).max(0.0), self.ior_ahead(walker)))
+        let normal = sample_visible_normal(-walker.direction, self.interface.alpha, random);
+        let (cos, ahead) = ((-walker.direction.dot(normal)).max(0.0), self.ior_ahead(walker));
+        let film = self.film.map(|film| if walker.side > 0.0 { film } else { film * ahead });
+        (normal, film.map_or_else(|| fresnel(cos, ahead), |film| film_mean_reflectance(cos, film, ahead)))
     }
 
     fn bounce(&self, walker: Walker, normal: Vec3, reflect: bool) -> Walker {
@@ -140,9 +160,9 @@ impl Interface {
             direction: walker.direction.with_z(walker.direction.z * walker.side),
             weight,
         };
-        if self.scattering == Scattering::Single {
+        if self.interface.scattering == Scattering::Single {
             let cos = walker.direction.z;
-            return ray(walker, if cos > 0.0 { smith_g1(cos, self.alpha) } else { 0.0 });
+            return ray(walker, if cos > 0.0 { smith_g1(cos, self.interface.alpha) } else { 0.0 });
         }
         for _ in 0..MAX_BOUNCES {
             walker.height = self.next_height(walker, rng);
@@ -158,7 +178,8 @@ impl Interface {
 impl Conductor {
     /// Follows light that travels down along `direction` until it leaves. `facet` picks the first microfacet.
     pub fn reflect(&self, direction: Vec3, mut facet: Vec2, rng: &mut Rng) -> Fate {
-        let surface = Interface { ior: 1.0, alpha: self.alpha, scattering: self.scattering };
+        let interface = Interface { ior: 1.0, alpha: self.alpha, scattering: self.scattering };
+        let surface = Boundary { interface, film: None };
         let (mut walker, mut weight) = (surface.enter(direction, rng), Vec3::ONE);
         for _ in 0..MAX_BOUNCES {
             let normal = sample_visible_normal(-walker.direction, self.alpha, facet);

@@ -4,10 +4,12 @@ use std::ops::{Index, IndexMut};
 
 use glam::Vec3;
 
+use crate::interface::Boundary;
 use crate::parameters::Slot;
 use crate::{Interface, Scattering};
 
-/// One coat with a constant value for each of its parameters. Its thickness is already folded into τ, and α is GGX α.
+/// One coat with a constant value for each of its parameters. Its thickness is already folded into τ and the
+/// haze, and α is GGX α.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layer {
     values: [Vec3; Slot::COAT.len()],
@@ -56,6 +58,18 @@ impl Layer {
     pub fn weight(&self) -> f32 {
         self[Slot::Weight].x
     }
+
+    /// Whether it scatters light.
+    pub fn is_hazy(&self) -> bool {
+        self[Slot::Haze] != Vec3::ZERO
+    }
+
+    /// The same coat, this many times as thick.
+    pub fn thickened(mut self, factor: f32) -> Self {
+        self[Slot::Transmittance] = self[Slot::Transmittance].powf(factor);
+        self[Slot::Haze] *= factor;
+        self
+    }
 }
 
 /// Layers from the top down that all cover fully, each with its index over the outside.
@@ -85,6 +99,20 @@ impl LayerStack {
     pub fn interface(&self, index: usize) -> Interface {
         let (above, layer) = (index.checked_sub(1).map_or(1.0, |above| self.layers[above].ior()), self.layers[index]);
         Interface { ior: layer.ior() / above, alpha: layer.alpha(), scattering: self.scattering }
+    }
+
+    /// That interface with its film. A film on the top interface is left to the shaders, which add it to the baked
+    /// tables.
+    pub(crate) fn boundary(&self, index: usize) -> Boundary {
+        let layer = &self.layers[index];
+        let has_film = index > 0 && layer[Slot::FilmThickness].x > 0.0;
+        let film = has_film.then(|| layer[Slot::FilmIor].x / self.layers[index - 1].ior());
+        Boundary { interface: self.interface(index), film }
+    }
+
+    /// Whether any layer scatters light.
+    pub fn is_hazy(&self) -> bool {
+        self.layers.iter().any(Layer::is_hazy)
     }
 
     /// The bits of all its numbers, to key a cache with.

@@ -13,6 +13,7 @@ pub mod aims;
 pub mod bake;
 mod disc;
 pub mod grid;
+mod haze;
 mod interface;
 mod layer;
 mod measure;

@@ -16,6 +16,28 @@ pub fn fresnel(cos: f32, ior: f32) -> f32 {
     0.5 * (perpendicular * perpendicular + parallel * parallel)
 }
 
+/// The reflectance of a dielectric under a clear film, averaged over the film's thickness so that no interference is
+/// left. Both indices are over the near side's.
+pub(crate) fn film_mean_reflectance(cos: f32, film_ior: f32, ior: f32) -> f32 {
+    let [film, far] = [film_ior, ior].map(|index| index * index - 1.0 + cos * cos);
+    if film.min(far) <= 0.0 {
+        return 1.0;
+    }
+    // Fresnel's amplitudes follow from n cos θ for one polarisation, and from cos θ / n for the other.
+    let polarised = |film: f32, far: f32| {
+        let [upper, lower] = [(cos - film) / (cos + film), (film - far) / (film + far)].map(|own| own * own);
+        1.0 - (1.0 - upper) * (1.0 - lower) / (1.0 - upper * lower).max(1e-12)
+    };
+    let (film, far) = (film.sqrt(), far.sqrt());
+    0.5 * (polarised(film, far) + polarised(film / (film_ior * film_ior), far / (ior * ior)))
+}
+
+/// The isotropic α that stands for an anisotropic interface in every table: the mean of its α along the tangent and
+/// across it.
+pub(crate) fn mean_alpha(alpha: f32, anisotropy: f32) -> f32 {
+    alpha + 0.5 * (1.0 - alpha) * anisotropy * anisotropy
+}
+
 /// The GGX density of normals in 1/sr (Walter et al. 2007, equation 33).
 pub fn ggx(normal: Vec3, alpha: f32) -> f32 {
     let stretched = normal.truncate().length_squared() + (alpha * normal.z).powi(2);

@@ -54,7 +54,7 @@ macro_rules! with_parameters {
                 alpha: Alpha {
                     default: 0.1, other_key: Some("roughness"), essential: true, label: "Roughness √α",
                     help: "GGX α is the square of roughness, for which 0 is a mirror, 0.3 satin and 0.7 matt, as in glTF.",
-                    axis: Some(AxisRule { place: 2, root: true, step: 0.025, ..AxisRule::LINEAR }),
+                    axis: Some(AxisRule { place: 2, warp: Warp::Root, step: 0.025, ..AxisRule::LINEAR }),
                 }
                 transmittance: Transmittance {
                     kind: Kind::Color, default: 1.0, essential: true, label: "Tint τ",
@@ -65,7 +65,7 @@ macro_rules! with_parameters {
                 }
                 weight: Weight {
                     default: 1.0, label: "Cover", help: "Weight: the share of the surface that this coat covers.",
-                    axis: Some(AxisRule { place: 0, root: true, ..AxisRule::LINEAR }),
+                    axis: Some(AxisRule { place: 0, warp: Warp::Root, ..AxisRule::LINEAR }),
                 }
                 normal: CoatNormal {
                     kind: Kind::Normal, range: [-100.0, 100.0], map_range: Some([-1.0, 1.0]), label: "Bumps",
@@ -73,11 +73,49 @@ macro_rules! with_parameters {
                 }
                 thickness: Thickness {
                     range: [0.0, 100.0], default: 1.0, since: 2, essential: true, label: "Thickness",
-                    help: "The power that τ is raised to: twice as thick a coat tints twice over. A clear coat shows none.",
+                    help: "The power that τ is raised to, and the factor on the haze. A clear coat shows none of it.",
+                    // Only a hazy coat has this axis. It moves τ and the haze together.
+                    axis: Some(AxisRule { place: 5, ..AxisRule::DEPTH }),
                 }
                 pooling: Pooling {
                     map_range: None, since: 2, essential: true, in_plugins: false, label: "Pooling",
-                    help: "How far a tinted coat gathers in hollows, and runs off ridges and rims.",
+                    help: "How far a tinted or hazy coat gathers in hollows, and runs off ridges and rims.",
+                }
+                haze: Haze {
+                    kind: Kind::Color, range: [0.0, 100.0], label: "Haze",
+                    finish: Some(Finish::Haze), since: 3, axis: Some(AxisRule { place: 4, ..AxisRule::DEPTH }),
+                    help: "The coat's scattering optical depth: 0.3 is a bloom, 3 is milky, and 30 hides the base.",
+                }
+                haze_g: HazeG {
+                    range: [-0.5, 0.9], map_range: None, finish: Some(Finish::Haze), since: 3, label: "Forward g",
+                    help: "Henyey and Greenstein's g. At 0 the haze scatters evenly, and near 1 mostly onward.",
+                }
+                anisotropy: Anisotropy {
+                    finish: Some(Finish::Anisotropy), since: 3, label: "Anisotropy",
+                    help: "Stretches the highlight along the tangent, where α becomes mix(α, 1, anisotropy²).",
+                }
+                anisotropy_rotation: AnisotropyRotation {
+                    range: [-1000.0, 1000.0], unit: "rad", map_range: Some([0.0, std::f32::consts::PI]),
+                    finish: Some(Finish::Anisotropy), since: 3, label: "Rotation",
+                    help: "Turns the stretch anticlockwise from the tangent.",
+                }
+                anisotropy_direction: AnisotropyDirection {
+                    kind: Kind::Direction, range: [-1.0, 1.0], map_range: Some([-1.0, 1.0]),
+                    finish: Some(Finish::Anisotropy), since: 3, label: "Direction",
+                    help: "A texture whose red and green are the stretch's direction in tangent space, as in glTF.",
+                }
+                film_thickness: FilmThickness {
+                    range: [0.0, 2000.0], unit: "nm", map_range: Some([100.0, 400.0]),
+                    finish: Some(Finish::Film), since: 3, label: "Film",
+                    help: "The thickness of a clear film on top of the coat. Its colours are strongest from 100 to 500.",
+                }
+                film_ior: FilmIor {
+                    range: [1.0, 3.0], default: 1.3, map_range: None, finish: Some(Finish::Film), since: 3,
+                    label: "Film's η", help: "The film's index over the outside. A metallic lustre has 2 or more.",
+                }
+                film_weight: FilmWeight {
+                    default: 1.0, finish: Some(Finish::Film), since: 3, label: "Film's cover",
+                    help: "The share of the coat that the film covers.",
                 }
             }
         }
@@ -88,14 +126,20 @@ macro_rules! with_parameters {
 pub const MOST_COATS: usize = 4;
 /// How many of a coat's parameters can be axes of a table. Each axis takes one bit of a 32-bit shader constant.
 pub const AXES_PER_COAT: usize = 32 / MOST_COATS;
-/// The bits of the code that tells a shader which map an input reads: three for a channel or a motif, and
-/// the rest for a texture's index plus 1.
+/// How often pooling doubles a coat's thickness in the deepest hollow. It was chosen by eye.
+pub const POOL_DOUBLINGS: f32 = 2.0;
+/// The optical depth about which the nodes of a hazy coat's axis begin to spread out.
+pub const DEPTH_KNEE: f32 = 16.0;
+/// How many reads of an environment an anisotropic lobe takes.
+pub const TAPS: u32 = 7;
+/// The bits of the code that tells a shader which map an input reads. A pattern's code is its motif plus 1, and is
+/// below 16. A texture's has three bits for its channel, and above those its index plus 2.
 pub const CODE_BITS: usize = 10;
 /// How many codes one `override` constant holds.
 pub const CODES_PER_WORD: usize = 32 / CODE_BITS;
 /// How many `override` constants hold the codes of all inputs.
 pub const CODE_WORDS: usize = Slot::INPUTS.div_ceil(CODES_PER_WORD);
-const _: () = assert!(Slot::INPUTS < 1 << (CODE_BITS - 3), "there is no room for another input; raise CODE_BITS");
+const _: () = assert!(Slot::INPUTS + 1 < 1 << (CODE_BITS - 3), "there is no room for another input; raise CODE_BITS");
 
 /// What kind of value a parameter has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +150,65 @@ pub enum Kind {
     Color,
     /// A tangent-space normal, which only a map can give.
     Normal,
+    /// A direction in the tangent plane, which only a texture can give.
+    Direction,
+}
+
+/// The optional physics of a coat. Each has several parameters, which do nothing while it is switched off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finish {
+    /// Scattering inside the coat.
+    Haze,
+    /// An interface that is rougher along its tangent than across it.
+    Anisotropy,
+    /// A thin film on the interface.
+    Film,
+}
+
+impl Finish {
+    /// All three.
+    pub const ALL: [Self; 3] = [Self::Haze, Self::Anisotropy, Self::Film];
+
+    /// The parameters that switch it off if any of them is 0.
+    pub fn switches(self) -> &'static [Slot] {
+        match self {
+            Self::Haze => &[Slot::Haze, Slot::Thickness],
+            Self::Anisotropy => &[Slot::Anisotropy],
+            Self::Film => &[Slot::FilmThickness, Slot::FilmWeight],
+        }
+    }
+}
+
+/// The function of a parameter in which the nodes of its axis are evenly spaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum Warp {
+    /// The parameter itself.
+    Linear,
+    /// Its square root.
+    Root,
+    /// For an optical depth d, √(d / (d + [`DEPTH_KNEE`])). A thin haze changes fast, and a thick one hardly at all.
+    Depth,
+}
+
+impl Warp {
+    /// The coordinate of a value.
+    pub fn coordinate(self, value: f32) -> f32 {
+        match self {
+            Self::Linear => value,
+            Self::Root => value.sqrt(),
+            Self::Depth => (value / (value + DEPTH_KNEE)).sqrt(),
+        }
+    }
+
+    /// The value at a coordinate.
+    pub fn value(self, coordinate: f32) -> f32 {
+        match self {
+            Self::Linear => coordinate,
+            Self::Root => coordinate * coordinate,
+            Self::Depth => DEPTH_KNEE * coordinate * coordinate / (1.0 - coordinate * coordinate).max(1e-4),
+        }
+    }
 }
 
 /// How the tabulated route samples a coat's parameter when that varies over the surface.
@@ -115,8 +218,8 @@ pub struct AxisRule {
     pub place: usize,
     /// How many values of it are solved.
     pub nodes: usize,
-    /// Whether those are evenly spaced in its square root, and not in the parameter itself.
-    pub root: bool,
+    /// The coordinate in which those are evenly spaced.
+    pub warp: Warp,
     /// Half the interval, in the same coordinate, over which a derivative is taken.
     pub step: f32,
     /// Whether it changes what the coat's own interface reflects. Otherwise it affects only what lies below.
@@ -124,7 +227,8 @@ pub struct AxisRule {
 }
 
 impl AxisRule {
-    const LINEAR: Self = Self { place: 0, nodes: 13, root: false, step: 0.05, of_interface: true };
+    const LINEAR: Self = Self { place: 0, nodes: 13, warp: Warp::Linear, step: 0.05, of_interface: true };
+    const DEPTH: Self = Self { place: 0, nodes: 17, warp: Warp::Depth, step: 0.01, of_interface: false };
 }
 
 /// One row of the list.
@@ -148,6 +252,8 @@ pub struct Parameter {
     pub since: i64,
     /// How it is tabulated, if it can be an axis of a table.
     pub axis: Option<AxisRule>,
+    /// The optional physics that it belongs to, if any.
+    pub finish: Option<Finish>,
     /// Whether the window always shows its row. The other rows are in folds.
     pub essential: bool,
     /// Whether the plugins shade it. The others are left to the host, or baked by `convert`.
@@ -170,6 +276,7 @@ impl Parameter {
         map_range: Some([0.0, 1.0]),
         since: 1,
         axis: None,
+        finish: None,
         essential: false,
         in_plugins: true,
         label: "",
@@ -243,6 +350,13 @@ impl Slot {
         self.row().other_key.filter(|_| other_form).unwrap_or(self.key())
     }
 
+    /// The same in camel case, as glTF and JavaScript have it.
+    pub fn camel_key_in(self, other_form: bool) -> String {
+        let mut words = self.key_in(other_form).split('_');
+        let first = words.next().unwrap_or_default().to_owned();
+        words.fold(first, |key, word| key + &word[..1].to_uppercase() + &word[1..])
+    }
+
     /// Whether it is a colour.
     pub fn is_color(self) -> bool {
         self.row().kind == Kind::Color
@@ -253,9 +367,18 @@ impl Slot {
         self.row().kind == Kind::Normal
     }
 
+    /// Whether it is a normal or a direction, which only a map can give.
+    pub fn is_vector(self) -> bool {
+        matches!(self.row().kind, Kind::Normal | Kind::Direction)
+    }
+
     /// Its default. A number is repeated in all three channels.
     pub fn default_value(self) -> Vec3 {
-        if self.is_normal() { Vec3::Z } else { Vec3::splat(self.row().default) }
+        match self.row().kind {
+            Kind::Normal => Vec3::Z,
+            Kind::Direction => Vec3::X,
+            Kind::Number | Kind::Color => Vec3::splat(self.row().default),
+        }
     }
 
     /// The values that it may take.

@@ -46,19 +46,19 @@ impl Response {
 
     /// Reads one coat from the tables, or solves several by the adding method. A stack with no coat is bare.
     pub fn new(stack: &Stack, tables: &Tables) -> Self {
-        Self::of(&stack.into(), tables.lookup())
+        let stack = stack.into();
+        Self::of(&stack, adding::solve_if_needed(&stack, &Default::default()).as_ref(), tables.lookup())
     }
 
-    pub(crate) fn of(stack: &LayerStack, tables: Lookup) -> Self {
-        let transport = (stack.layers.len() > 1).then(|| adding::solve(stack, None, &Default::default()));
-        let mut response = Self::unbalanced(stack, transport.as_ref(), tables);
-        if transport.is_some() {
+    pub(crate) fn of(stack: &LayerStack, transport: Option<&Transport>, tables: Lookup) -> Self {
+        let mut response = Self::unbalanced(stack, transport, tables);
+        if stack.layers.len() > 1 {
             response.balance_lower_lobe();
         }
         response
     }
 
-    /// The same without `lower_weight`. A stack of several coats needs its `transport`.
+    /// The same without `lower_weight`. A hazy stack, or one of several coats, needs its `transport`.
     pub(crate) fn unbalanced(stack: &LayerStack, transport: Option<&Transport>, tables: Lookup) -> Self {
         let Some((top, last)) = stack.layers.first().zip(stack.layers.last()) else {
             let air = Layer::default().with(Slot::Ior, 1.0).with(Slot::Alpha, 0.0);
@@ -140,7 +140,7 @@ fn below_the_top(
     ResponseSample {
         transmitted: read(&|channel| &channel.transmitted),
         lower,
-        lower_width: (log_width / total).exp(),
+        lower_width: if total > 0.0 { (log_width / total).exp() } else { 0.0 },
         ..own
     }
 }

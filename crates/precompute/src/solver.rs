@@ -7,8 +7,10 @@
 mod axes;
 mod buried;
 mod collapsed;
+mod curves;
 mod description;
 mod fit;
+mod haze_lobe;
 mod mixture;
 mod plan;
 mod tabulated;

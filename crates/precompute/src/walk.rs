@@ -3,17 +3,17 @@
 use fastrand::Rng;
 use glam::{Vec2, Vec3};
 
-use crate::Fate;
 use crate::layer::LayerStack;
 use crate::optics::{direction, sample_cosine};
 use crate::parameters::Slot;
+use crate::{Fate, haze};
 
 /// Directional albedo, per colour channel.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reflectance {
-    /// Light that left without reaching the base.
+    /// Light that left without reaching the base or being scattered in a coat.
     pub direct: Vec3,
-    /// Light that reached the base and left.
+    /// All other light that left.
     pub indirect: Vec3,
     /// T01: light that reached the base.
     pub transmitted: Vec3,
@@ -24,24 +24,34 @@ const MAX_EVENTS: usize = 4096;
 
 impl LayerStack {
     /// Follows light that enters from outside if `direction` points down, or leaves the base if it points up.
-    pub fn cross(&self, mut direction: Vec3, rng: &mut Rng) -> Fate {
+    pub fn cross(&self, direction: Vec3, rng: &mut Rng) -> Fate {
+        self.follow(direction, rng).0
+    }
+
+    /// The same, and whether a coat scattered the light.
+    fn follow(&self, mut direction: Vec3, rng: &mut Rng) -> (Fate, bool) {
         // Medium 0 is the outside and medium k is coat k − 1.
         let mut medium = if direction.z < 0.0 { 0 } else { self.layers.len() };
-        let mut weight = Vec3::ONE;
+        let (mut weight, mut was_scattered) = (Vec3::ONE, false);
         for _ in 0..MAX_EVENTS {
-            if medium > 0 {
-                weight *= self.layers[medium - 1][Slot::Transmittance].powf(direction.z.abs().recip());
+            match medium.checked_sub(1).map(|coat| &self.layers[coat]) {
+                Some(layer) if layer.is_hazy() => {
+                    let (fate, is_scattered) = haze::cross(layer, Fate { direction, weight }, rng);
+                    (direction, weight, was_scattered) = (fate.direction, fate.weight, was_scattered || is_scattered);
+                }
+                Some(layer) => weight *= layer[Slot::Transmittance].powf(direction.z.abs().recip()),
+                None => {}
             }
             let down = direction.z < 0.0;
             if medium == if down { self.layers.len() } else { 0 } || weight == Vec3::ZERO {
-                return Fate { direction, weight };
+                return (Fate { direction, weight }, was_scattered);
             }
             let index = if down { medium } else { medium - 1 };
             let ray = self.interface(index).scatter(direction, rng);
             (direction, weight) = (ray.direction, weight * ray.weight);
             medium = index + usize::from(direction.z < 0.0);
         }
-        Fate { direction, weight: Vec3::ZERO }
+        (Fate { direction, weight: Vec3::ZERO }, was_scattered)
     }
 
     /// Follows light from the base, bouncing off it as often as it returns, until it leaves.
@@ -68,9 +78,9 @@ impl LayerStack {
     ) -> Reflectance {
         let mut totals = [glam::DVec3::ZERO; 3];
         for _ in 0..paths {
-            let mut fate = self.cross(-direction(cos_in), rng);
-            let indirect = fate.direction.z < 0.0;
-            if indirect {
+            let (mut fate, was_scattered) = self.follow(-direction(cos_in), rng);
+            let indirect = was_scattered || fate.direction.z < 0.0;
+            if fate.direction.z < 0.0 {
                 totals[2] += fate.weight.as_dvec3();
                 let out = self.leave_base(albedo, rng);
                 fate = Fate { weight: out.weight * fate.weight, ..out };

@@ -172,3 +172,29 @@ fn an_interface_between_equal_indices_changes_nothing() {
         assert!(two.samples.iter().all(|sample| sample.lower == Vec3::ZERO));
     }
 }
+
+/// The first slab is from van de Hulst's Multiple Light Scattering (1980), table 35. The others were computed with
+/// Prahl's adding-doubling program, iadpython. Each has η, the albedo, the optical depth and g, and then the total
+/// reflectance and transmittance of the free slab for light along its normal.
+#[test]
+fn the_walk_through_a_haze_gives_published_slab_values() {
+    use precompute::parameters::Slot;
+    use precompute::solver::{Layer, LayerStack};
+
+    for [ior, albedo, depth, g, reflected, transmitted] in [
+        [1.0, 0.9, 2.0, 0.75, 0.09739, 0.66096],
+        [1.0, 1.0, 1.0, 0.0, 0.34130, 0.65870],
+        [1.5, 0.9, 2.0, 0.75, 0.12683, 0.49317],
+        [1.5, 0.99, 8.0, 0.3, 0.52799, 0.19830f32],
+    ] {
+        let smooth = |ior| Layer::default().with(Slot::Ior, ior).with(Slot::Alpha, 0.001);
+        let slab = smooth(ior)
+            .with(Slot::Haze, albedo * depth)
+            .with(Slot::HazeG, g)
+            .with(Slot::Transmittance, ((albedo - 1.0) * depth).exp());
+        let stack = LayerStack::new(&[slab, smooth(1.0)], Scattering::Multiple);
+        let walked = stack.illuminate(Vec3::ZERO, 1.0, 150_000, &mut seeded(), |_, _| {});
+        assert_near((walked.direct + walked.indirect).x, reflected, 0.004);
+        assert_near(walked.transmitted.x, transmitted, 0.004);
+    }
+}

@@ -2,6 +2,7 @@
 //! textures or vertex attributes.
 
 mod atlas;
+mod finishes;
 mod layout;
 mod plain;
 mod portable;

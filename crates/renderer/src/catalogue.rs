@@ -4,7 +4,7 @@
 //! fail if a shader file is in no program, or if an `override` constant has the same value in all.
 
 use glam::{Vec2, Vec3};
-use scene::{Blend, Coat, Map, Material, Motif, Pattern, Slot, Texture, builtin};
+use scene::{Blend, Coat, Finish, Map, Material, Motif, Pattern, Slot, Texture, builtin};
 
 use crate::frame::MOST_SOURCES;
 use crate::lamps::SourceCount;
@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// Each with its numbers of sources and suns.
-fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
+fn cases() -> [(&'static str, Material, [usize; 2]); 10] {
     let mut stack =
         Material { coats: vec![Coat::default(); 4], blend: Blend::Mask, vertex_colors: true, ..Material::default() };
     (stack.coats[0].ior, stack.base.apparent, stack.base.emission) = (0.8.into(), true, 1.0.into());
@@ -43,6 +43,10 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
         input.map = texture.map(|texture| Map::new(Texture { offset: Vec2::splat(offset.into()), ..texture }, slot));
         input.value = Vec3::ONE;
     }
+    let finished = everything.clone();
+    everything.coats.iter_mut().for_each(|coat| Finish::ALL.into_iter().for_each(|finish| coat.remove(finish)));
+    let mut milky = Material::default();
+    (milky.coats[0].haze, milky.base.transmission, milky.base.apparent) = (2.0.into(), 0.5.into(), true);
 
     let mut tabulated = everything.clone();
     tabulated.coats.iter_mut().skip(1).for_each(|coat| coat.ior = 1.2.into());
@@ -70,13 +74,15 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 8] {
         ("four tabulated coats", tabulated, [1, 1]),
         ("one thin coat of varying roughness", thin, [1, 0]),
         ("two partial coats that pool", pooled, [1, 0]),
+        ("one plain hazy coat over glass", milky, [1, 1]),
+        ("every finish on every coat", finished, [1, 1]),
     ]
 }
 
 /// For each case.
-const BAKED: [bake::Quantity; 8] = {
+const BAKED: [bake::Quantity; 10] = {
     use bake::Quantity::*;
-    [Surface, Specular, Rgb(4), Color, Normal(2), Color, Clearcoat, Thickness(12)]
+    [Surface, Specular, Rgb(4), Color, Normal(2), Color, Clearcoat, Thickness(12), Film, Anisotropy(3)]
 };
 
 fn shadings() -> Vec<(String, Shading)> {

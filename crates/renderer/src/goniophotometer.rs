@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use glam::{Vec2, Vec3};
 use precompute::optics::direction;
-use scene::{Material, Overrides, Scattering};
+use scene::{Finish, Material, Overrides, Scattering};
 
-use crate::material::effective;
 use crate::material::traits::Traits;
+use crate::material::{effective, walk_length};
+use crate::pace::samples_at_once;
 use crate::passes::evaluate::{self, Quantity};
 use crate::{Error, GpuEnvironment, Model, Renderer, Route, Shading};
 
@@ -23,17 +24,22 @@ pub struct Row {
     pub cos_out: f32,
     /// Degrees between the two azimuths.
     pub phi: f32,
+    /// Degrees from the tangent to the light.
+    pub phi_in: f32,
     /// What differs from the material in this row.
     pub overrides: Overrides,
 }
 
 impl From<&Row> for evaluate::Row {
     fn from(row: &Row) -> Self {
-        let view = direction(row.cos_out.max(MIN_COS));
+        let toward = |cos: f32, degrees: f32| {
+            let direction = direction(cos.max(MIN_COS));
+            (Vec2::from_angle(degrees.to_radians()) * direction.x).extend(direction.z)
+        };
         Self {
-            light: direction(row.cos_in.max(MIN_COS)),
+            light: toward(row.cos_in, row.phi_in),
             ior: row.overrides.ior.unwrap_or(-1.0),
-            view: (Vec2::from_angle(row.phi.to_radians()) * view.x).extend(view.z),
+            view: toward(row.cos_out, row.phi_in + row.phi),
             alpha: row.overrides.alpha.unwrap_or(-1.0),
             albedo: row.overrides.albedo.unwrap_or(Vec3::NEG_ONE),
             multiple: row.overrides.scattering.map_or(-1.0, |scattering| f32::from(scattering == Scattering::Multiple)),
@@ -77,6 +83,7 @@ impl<'a> Goniophotometer<'a> {
             && effective(query.material, query.shading.model).coats == query.material.coats;
         let per_row = single
             && query.shading.model != Model::Gltf
+            && !query.material.has(Finish::Haze)
             && Traits::of(query.material).routed(query.shading).route() != Route::Tabulated
             && rows.iter().any(|row| row.overrides != Overrides::default());
         let mut groups = HashMap::<[u32; 9], (Overrides, Vec<usize>)>::new();
@@ -119,7 +126,8 @@ impl<'a> Goniophotometer<'a> {
         traits.solver.varying_coats |= per_row;
         let program = evaluate::program(traits, shading, quantity, per_row);
         let groups = [&self.white.bind(gpu, tables.clone(), stochastic), &bound.bindings];
-        Ok(self.renderer.evaluate.measure(gpu, &program, groups, rows, if stochastic { samples } else { 1 })?)
+        let samples = if stochastic { [samples, samples_at_once(walk_length(material))] } else { [1; 2] };
+        Ok(self.renderer.evaluate.measure(gpu, &program, groups, rows, samples)?)
     }
 }
 
@@ -153,9 +161,19 @@ mod tests {
         );
         shadings.push(Shading { paper_lobe: PaperLobe::Diffuse, ..Model::Paper.into() });
 
-        for (shading, (index, material)) in
-            shadings.iter().flat_map(|shading| materials.iter().enumerate().map(move |case| (*shading, case)))
-        {
+        // One has a haze. The other has brushed metal with a film, under a brushed coat.
+        let mut finished =
+            [materials[0].clone(), Material { coats: materials[2].coats[..2].into(), ..materials[1].clone() }];
+        finished[0].coats[0].haze = 2.0.into();
+        for (coat, turn) in finished[1].coats.iter_mut().zip([0.4, 1.3]) {
+            (coat.anisotropy, coat.anisotropy_rotation) = (0.6.into(), turn.into());
+        }
+        finished[1].coats[1].film_thickness = 300.0.into();
+
+        let plain = shadings.iter().flat_map(|shading| materials.iter().enumerate().map(move |case| (*shading, case)));
+        let finished = [(Model::Celadon, 0), (Model::Celadon, 1), (Model::Gltf, 1), (Model::Openpbr, 1)]
+            .map(|(model, index)| (model.into(), (3 + index, &finished[index])));
+        for (shading, (index, material)) in plain.chain(finished) {
             let measure = |lights: &[Vec3]| {
                 let row = evaluate::Row::from(&Row { cos_out: 0.8, ..Row::default() });
                 let rows: Vec<_> = lights.iter().map(|&light| evaluate::Row { light, ..row }).collect();

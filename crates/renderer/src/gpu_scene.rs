@@ -120,6 +120,11 @@ impl GpuScene {
         self.materials.iter().any(|material| !material.base.transmission.is(0.0))
     }
 
+    /// How many times as long as through clear coats the reference's longest walks are.
+    pub(crate) fn longest_walk(&self) -> u32 {
+        self.materials.iter().map(crate::material::walk_length).fold(1, u32::max)
+    }
+
     pub(crate) fn most_coats(&self) -> u32 {
         self.materials.iter().map(|material| material.coats.len() as u32).fold(1, u32::max)
     }

@@ -14,7 +14,8 @@ mod textures;
 pub(crate) mod traits;
 
 pub use self::coloring::{Coloring, hold_albedo, hold_color, lay_coats, shaded_albedo};
+pub(crate) use self::describe::walk_length;
 pub use self::describe::{describe, stack};
-pub use self::effective::{dropped_coats, effective, is_locked, untextured};
+pub use self::effective::{dropped_coats, effective, is_locked, unshown_finishes, untextured};
 pub(crate) use self::effective::{is_held, is_procedural, matte};
 pub use self::solved::collapsed;

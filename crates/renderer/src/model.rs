@@ -1,6 +1,7 @@
 //! The shading models, and how a program is linked to each.
 
 use precompute::solver::Route;
+use scene::Finish;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::Choice;
@@ -28,6 +29,17 @@ impl Model {
     /// How many coats its specification has room for. It keeps the top one and the last.
     pub fn most_coats(self) -> usize {
         if matches!(self, Self::Gltf | Self::Openpbr) { 2 } else { scene::limits::COATS }
+    }
+
+    /// A bit for each of this many coats on which it can show a finish.
+    pub fn finished_coats(self, finish: Finish, coats: u32) -> u32 {
+        let last = 1 << (coats - 1);
+        match (self, finish) {
+            (Self::Celadon | Self::Reference, _) => 2 * last - 1,
+            (Self::Openpbr, Finish::Anisotropy) => 1 | last,
+            (Self::Gltf | Self::Openpbr, Finish::Anisotropy | Finish::Film) => last,
+            _ => 0,
+        }
     }
 
     /// Whether it is a mean over many samples.
@@ -73,15 +85,21 @@ impl Shading {
         self.match_color && !matches!(self.model, Model::Celadon | Model::Paper | Model::Reference)
     }
 
+    /// The same for a material that may be hazy. A model that has no haze shows a clear coat in the haze's colour, which
+    /// the glTF model's base colour is already.
+    pub(crate) fn is_matched_to(self, is_hazy: bool) -> bool {
+        self.is_matched() || (is_hazy && matches!(self.model, Model::Paper | Model::Openpbr | Model::WeidlichWilkie))
+    }
+
     /// Links a program to this model.
-    pub(crate) fn link(self, mut program: Program, route: Route) -> Program {
+    pub(crate) fn link(self, mut program: Program, route: Route, is_hazy: bool) -> Program {
         program.link.model = Some(match self.model {
             Model::Celadon => format!("celadon_{}", route.name()),
             model => model.name().replace('-', "_"),
         });
         program
             .with_feature("walk", self.model.is_stochastic())
-            .with_feature("matched", self.is_matched())
+            .with_feature("matched", self.is_matched_to(is_hazy))
             .with("ALPHA_BASES", self.alpha_bases)
             .with("DIFFUSE_LOBE", self.paper_lobe == PaperLobe::Diffuse)
     }

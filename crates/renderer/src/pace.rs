@@ -16,6 +16,11 @@ pub const SAFE_TRIANGLES: u64 = 8 << 20;
 /// long walk takes thousands.
 pub const MOST_SAMPLES_AT_ONCE: u32 = 16;
 
+/// The same for walks that a haze makes this many times as long.
+pub fn samples_at_once(walk_length: u32) -> u32 {
+    (MOST_SAMPLES_AT_ONCE / walk_length).max(1)
+}
+
 /// What one submission was given to do, in the units of its [`Pace`].
 #[derive(Clone, Copy, Debug)]
 pub struct Load {

@@ -20,11 +20,11 @@ macro_rules! presets {
 }
 
 /// How many of the presets, from the first, are glazes and finishes that follow the mesh's shape.
-pub const FINISHES: usize = 12;
+pub const FINISHES: usize = 20;
 /// The one that the window gives to a mesh with no material.
 pub const FIRST_FINISH: &str = PRESETS[0].0;
 
-const PRESETS: [(&str, &str); 28] = presets!(
+const PRESETS: [(&str, &str); 36] = presets!(
     "longquan-celadon",
     "guan-crackle",
     "rust-tenmoku",
@@ -37,6 +37,14 @@ const PRESETS: [(&str, &str); 28] = presets!(
     "black-lacquer",
     "violin-varnish",
     "clear-varnish",
+    "tin-glaze",
+    "jun",
+    "shino",
+    "jade-celadon",
+    "oil-spot-tenmoku",
+    "copper-lustre",
+    "brushed-brass",
+    "metallic-paint",
     "celadon",
     "tenmoku",
     "porcelain",

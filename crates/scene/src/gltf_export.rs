@@ -23,7 +23,7 @@ use serde_json::json;
 pub use self::baked::{Baked, PerVertex, Portable};
 use self::package::Package;
 use self::pictures::{Pictures, Textures};
-pub use self::plain::{Plain, Scaled};
+pub use self::plain::{Anisotropy, Iridescence, Plain, Scaled};
 use self::vertices::Outfit;
 use crate::error::{Outcome, warn};
 use crate::gltf_file::exact::has_baked_colors;
@@ -91,7 +91,11 @@ impl Writer<'_> {
             }
         }
         if lacks_tangents {
-            mend::tangent_space(&mut written, &mut textures)?;
+            mend::tangent_space(
+                &mut written,
+                self.without_tangents.contains(&index) || source.index.is_none() && self.mesh.gltf.is_some(),
+                &mut textures,
+            )?;
         }
         written["extensions"][EXTENSION] = exact::write(material, baked, colors.is_some(), &mut textures)?;
         let outfit = Outfit { material, baked, colors, keeps_colors, had_baked_colors, uv_sets: textures.sets_used };

@@ -33,8 +33,8 @@ pub use error::Error;
 pub use gltf_file::GltfSource;
 pub use image::{Image, Origin, linear_from_srgb, srgb_from_linear};
 pub use material::{
-    Base, Blend, Coat, Input, Map, Material, Motif, Overrides, Pattern, Scattering, Slot, Source, Texture, Wrap,
-    parse_color,
+    Base, Blend, Coat, Finish, Input, Map, Material, Motif, Overrides, Pattern, Scattering, Slot, Source, Texture,
+    Wrap, parse_color,
 };
 pub use material_file::{Draft, Reading, Setting, Staging};
 pub use mesh::{Mesh, Part, Up};

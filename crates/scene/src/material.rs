@@ -7,7 +7,7 @@ mod pattern;
 pub use input::{Input, Map, Source, Texture, Wrap};
 pub use overrides::{Overrides, parse_color};
 pub use pattern::{Motif, Pattern};
-pub use precompute::parameters::Slot;
+pub use precompute::parameters::{Finish, Slot};
 
 use crate::limits;
 
@@ -129,7 +129,7 @@ pub struct Material {
     pub scattering: Scattering,
     /// The base.
     pub base: Base,
-    /// One to four, from the top down.
+    /// Up to four, from the top down. With none, the base is bare.
     pub coats: Vec<Coat>,
     /// What the opacity does.
     pub blend: Blend,
@@ -167,6 +167,19 @@ impl Coat {
     pub fn pools(&self) -> bool {
         !self.pooling.is(0.0)
     }
+
+    /// Whether it has this finish anywhere.
+    pub fn has(&self, finish: Finish) -> bool {
+        finish.switches().iter().all(|slot| !self.inputs()[slot.index()].is(0.0))
+    }
+
+    /// Resets every parameter of a finish.
+    pub fn remove(&mut self, finish: Finish) {
+        let inputs = Slot::COAT.into_iter().zip(self.inputs_mut());
+        inputs
+            .filter(|(slot, _)| slot.row().finish == Some(finish))
+            .for_each(|(slot, own)| *own = slot.default_value().into());
+    }
 }
 
 impl Material {
@@ -183,9 +196,15 @@ impl Material {
     }
 
     /// Lays a mesh format's clearcoat on top. There the surface below keeps its own highlight, so its index counts from
-    /// the clearcoat's.
+    /// the clearcoat's, and so does that of its film, which keeps its optical thickness.
     pub(crate) fn add_clearcoat(&mut self, coat: Coat) {
         self.coats.iter_mut().for_each(|below| below.relative = true);
+        for below in self.coats.iter_mut().filter(|below| below.has(Finish::Film)) {
+            let ior = Slot::FilmIor.clamp(below.film_ior.value * coat.ior.value);
+            let (factor, Input { value, map }) = (below.film_ior.value / ior, &mut below.film_thickness);
+            map.iter_mut().flat_map(|map| &mut map.range).chain([value]).for_each(|value| *value *= factor);
+            below.film_ior.value = ior;
+        }
         self.coats.insert(0, coat);
     }
 
@@ -219,16 +238,22 @@ impl Material {
         self.inputs().filter_map(|(_, input)| input.texture())
     }
 
-    /// The UV set that its first normal map uses, if it has one.
+    /// The UV set along which it needs tangents, if it has a normal map or is anisotropic.
     pub fn normal_uv_set(&self) -> Option<usize> {
-        let mut normals = self.inputs().filter(|(slot, _)| slot.is_normal());
-        normals.find_map(|(_, input)| input.texture()).map(|texture| texture.uv_set)
+        let mut vectors = self.inputs().filter(|(slot, _)| slot.is_vector());
+        let mapped = vectors.find_map(|(_, input)| input.texture()).map(|texture| texture.uv_set);
+        mapped.or(self.has(Finish::Anisotropy).then_some(0))
+    }
+
+    /// Whether any coat that is not muted has this finish.
+    pub fn has(&self, finish: Finish) -> bool {
+        self.coats.iter().any(|coat| !coat.muted && coat.has(finish))
     }
 
     /// Checks the number of coats, and the ratio of each untextured index to the one above.
     pub fn check(&self) -> Result<(), String> {
-        if !(1..=limits::COATS).contains(&self.coats.len()) {
-            return Err(format!("there are {} coats; use one to four", self.coats.len()));
+        if self.coats.len() > limits::COATS {
+            return Err(format!("there are {} coats; use at most four", self.coats.len()));
         }
         let mut above = Some(1.0);
         for (index, coat) in self.coats.iter().enumerate().filter(|(_, coat)| !coat.muted && !coat.weight.is(0.0)) {

@@ -32,6 +32,25 @@ impl Collapsed {
         Self { solved: solver::Collapsed::new(stack) }
     }
 
+    /// The same with its haze merged into the indirect lobe, for a base of this ρ. It is not released.
+    #[doc(hidden)]
+    pub fn unstable_over(&self, albedo: Vec3) -> Self {
+        Self { solved: self.solved.over(albedo) }
+    }
+
+    /// T̄01 T̄10, R̄10 and the colour of its haze. It is not released.
+    #[doc(hidden)]
+    pub fn unstable_coloring(&self) -> [Vec3; 3] {
+        let response = &self.solved.response;
+        [response.entered * response.escaped, response.returned, self.solved.haze]
+    }
+
+    /// The colour of its haze over T̄01, and in w the haze's lean. It is not released.
+    #[doc(hidden)]
+    pub fn unstable_haze(&self) -> glam::Vec4 {
+        self.solved.gain(Vec3::ZERO).extend(self.solved.lean)
+    }
+
     /// The `stack` argument of the `collapsed_*` functions.
     pub fn uniform(&self) -> CollapsedUniform {
         self.solved.uniform()
@@ -67,12 +86,12 @@ impl Collapsed {
 
     /// The indirect albedo under even light, over a base of albedo ρ.
     pub fn color(&self, albedo: [f32; 3]) -> [f32; 3] {
-        self.solved.response.color(albedo.into()).into()
+        self.solved.color(albedo.into()).into()
     }
 
     /// The ρ that gives this indirect albedo. Above 1, the coats put the colour out of reach.
     pub fn albedo(&self, color: [f32; 3]) -> [f32; 3] {
-        self.solved.response.albedo(color.into()).into()
+        self.solved.albedo(color.into()).into()
     }
 
     /// What the WGSL function `collapsed_gain` gives for ρ, so that an untextured base need not call it.

@@ -13,6 +13,7 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 struct Bench {
     device: wgpu::Device,
     queue: wgpu::Queue,
+    traits: [u32; 2],
 }
 
 impl Bench {
@@ -20,7 +21,7 @@ impl Bench {
     fn new() -> Outcome<Self> {
         let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
         let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
-        Ok(Self { device, queue })
+        Ok(Self { device, queue, traits: [0; 2] })
     }
 
     /// Runs an entry point of `probes.wgsl` over pairs of vectors, and returns what it leaves in each first one.
@@ -39,12 +40,13 @@ impl Bench {
             label: None,
             source: wgpu::ShaderSource::Wgsl(source.into()),
         });
-        let (entry_point, compilation_options) = (Some(entry_point), Default::default());
+        let constants = &[("TRAITS_X", self.traits[0].into()), ("TRAITS_Y", self.traits[1].into())];
+        let compilation_options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
             layout: None,
             module,
-            entry_point,
+            entry_point: Some(entry_point),
             compilation_options,
             cache: None,
         });
@@ -102,13 +104,14 @@ fn importance_sampling_matches_its_density_and_finds_the_albedo() -> Outcome {
 
 #[test]
 fn a_tabulated_material_has_the_walks_albedo_wherever_its_roughness_lies() -> Outcome {
-    let bench = Bench::new()?;
-    let (Bench { device, queue }, lower) = (&bench, Coat { ior: 1.9, alpha: 0.2, transmittance: [0.9, 0.7, 0.5] });
+    let lower = Coat { ior: 1.9, alpha: 0.2, transmittance: [0.9, 0.7, 0.5] };
     let ranges =
         Ranges::new(2)?.varying(Some(0), "alpha", [0.02, 0.5], [0.2; 3])?.set(Some(1), "ior", [lower.ior; 3])?;
     let ranges = ranges.set(Some(1), "alpha", [lower.alpha; 3])?.set(Some(1), "transmittance", lower.transmittance)?;
-    let (solved, tables) = (Tabulated::new(&ranges)?, Tables::new(device, queue));
-    let contents = [bytemuck::cast_slice(&[solved.traits(); 2]), bytemuck::bytes_of(&solved.uniform())].concat();
+    let solved = Tabulated::new(&ranges)?;
+    let bench = Bench { traits: solved.traits(), ..Bench::new()? };
+    let Bench { device, queue, .. } = &bench;
+    let (tables, contents) = (Tables::new(device, queue), bytemuck::bytes_of(&solved.uniform()).to_vec());
     let usage = wgpu::BufferUsages::UNIFORM;
     let uniform =
         device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents: &contents, usage });
@@ -126,6 +129,25 @@ fn a_tabulated_material_has_the_walks_albedo_wherever_its_roughness_lies() -> Ou
     let two_indices =
         ranges.varying(Some(0), "ior", [1.2, 1.5], [1.3; 3])?.varying(Some(1), "ior", [1.6, 2.0], [1.8; 3])?;
     assert!(Tabulated::new(&two_indices).is_err() && two_indices.set(None, "ior", [1.5; 3]).is_err());
+    Ok(())
+}
+
+#[test]
+fn rust_and_wgsl_count_the_same_lobes() -> Outcome {
+    let solve = |case: u32| -> Outcome<Tabulated> {
+        let mut ranges = Ranges::new(2)?;
+        let switches = [(None, "metallic"), (Some(0), "weight"), (Some(0), "anisotropy"), (Some(1), "anisotropy")];
+        for (_, (coat, key)) in (0..).zip(switches).filter(|(bit, _)| case >> bit & 1 != 0) {
+            ranges = ranges.set(coat, key, [0.5; 3])?;
+        }
+        Ok(Tabulated::new(&ranges)?)
+    };
+    let solved = (0..16).map(solve).collect::<Outcome<Vec<_>>>()?;
+    let halves = |[x, y]: [u32; 2]| Vec4::from([x & 0xffff, x >> 16, y & 0xffff, y >> 16].map(|half| half as f32));
+    let pairs: Vec<_> = solved.iter().cycle().take(64).map(|own| [halves(own.traits()); 2]).collect();
+    for (counted, own) in Bench::new()?.run("count_lobes", 1, Vec::new(), &pairs)?.iter().zip(&solved) {
+        assert_eq!(counted.x as u32, own.lobes(), "{:x?}", own.traits());
+    }
     Ok(())
 }
 
@@ -165,7 +187,7 @@ fn a_sun_of_a_million_keeps_its_energy_at_every_roughness() -> Outcome {
 
 #[test]
 fn a_picture_of_the_wrong_shape_or_with_nan_is_refused() -> Outcome {
-    let Bench { device, queue } = Bench::new()?;
+    let Bench { device, queue, .. } = Bench::new()?;
     for (height, texels) in [(2, vec![[1.0; 3]; 7]), (0, vec![]), (1, vec![[f32::NAN; 3]; 2])] {
         assert!(Environment::new(&device, &queue, height, &texels, Sources::Separate).is_err());
     }

@@ -32,16 +32,21 @@ fn radiance(@builtin(global_invocation_id) id: vec3u) {
     pairs[id.x][0] = textureSampleLevel(radiance_map, radiance_sampler, pairs[id.x][0].xyz, pairs[id.x][0].w);
 }
 
-struct Solved {
-    traits: vec4u,
-    table: CeladonTable,
-}
-
 @group(0) @binding(6) var response: texture_2d<f32>;
 @group(0) @binding(7) var directional: texture_3d<f32>;
 @group(0) @binding(8) var schlick: texture_2d<f32>;
 @group(0) @binding(9) var linear_clamp: sampler;
-@group(0) @binding(10) var<uniform> solved: Solved;
+@group(0) @binding(10) var<uniform> table: CeladonTable;
+
+override TRAITS_X: u32 = 0;
+override TRAITS_Y: u32 = 0;
+
+// The number of glossy lobes, for traits whose halves are given as numbers.
+@compute @workgroup_size(64)
+fn count_lobes(@builtin(global_invocation_id) id: vec3u) {
+    let halves = vec4u(pairs[id.x][1]);
+    pairs[id.x][0].x = f32(celadon_tabulated_lobes(halves.xz + (halves.yw << vec2u(16u))));
+}
 
 // The directional albedo of two coats, from the top one's α and the view's cosine.
 @compute @workgroup_size(64)
@@ -53,9 +58,9 @@ fn tabulated_albedo(@builtin(global_invocation_id) id: vec3u) {
     surface.coats[0].weight = 1.0;
     surface.coats[0].ior = 1.5;
     surface.coats[0].alpha = pairs[id.x][1].x;
-    let traits = solved.traits.xy;
+    let traits = vec2u(TRAITS_X, TRAITS_Y);
     let view = direction_at(pairs[id.x][1].y, 0.1);
-    let pixel = celadon_tabulated_prepare(traits, solved.table, surface, view, response, linear_clamp);
+    let pixel = celadon_tabulated_prepare(traits, table, surface, view, response, linear_clamp);
     var albedo = pixel.indirect_albedo;
     for (var index = 0u; index < celadon_tabulated_lobes(traits); index++) {
         albedo += celadon_tabulated_lobe(traits, pixel, index, response, directional, schlick, linear_clamp).albedo;

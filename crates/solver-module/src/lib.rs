@@ -57,24 +57,26 @@ fn gathering_level(mean: &MeanResponse) -> f32 {
 }
 
 fn material(request: &Value) -> Result<(Value, Vec<u8>), String> {
-    let plan = description(request)?.plan();
+    let plan = description(request)?.plan().for_library();
     let (traits, recipe) = (plan.traits, &plan.recipe);
     let axis = |axis: &Axis| {
         let Axis { coat, slot, rule, range, .. } = *axis;
-        json!({ "coat": coat, "key": slot.key(), "place": axis.place(), "nodes": rule.nodes, "root": rule.root, "range": range })
+        let warp = <&str>::from(rule.warp);
+        json!({ "coat": coat, "key": slot.key(), "place": axis.place(), "nodes": rule.nodes, "warp": warp, "range": range, "span": axis.span() })
     };
     let mut answer = json!({
         "route": <&str>::from(traits.route()),
         "traits": traits.bits(),
         "lobes": traits.lobes(),
         "exposed": traits.exposed(),
+        "finishes": traits.finishes,
         "axes": recipe.axes.iter().map(axis).collect::<Value>(),
         "iorBelowOne": traits.ior_below_one,
         "leastIor": recipe.layers.iter().map(solver::Layer::ior).fold(f32::MAX, f32::min),
     });
     if request["want"] != "plan" {
         let mean = MeanResponse::new(&recipe.layers, recipe.scattering);
-        answer["coloring"] = json!([mean.round_trip.to_array(), mean.returned.to_array()]);
+        answer["coloring"] = json!([mean.round_trip.to_array(), mean.returned.to_array(), mean.haze.to_array()]);
         answer["gathering"] = gathering_level(&mean).into();
     }
     let (constants, width, texels) = match if request["want"] == "all" { plan.solve() } else { Solution::None } {
@@ -84,10 +86,10 @@ fn material(request: &Value) -> Result<(Value, Vec<u8>), String> {
             (constants, Response::SAMPLES, solved.rows().concat())
         }
         Solution::Tabulated(solved) => {
-            // The struct starts with its axes, and ends with two rational functions and its places.
+            // The struct starts with its axes, and ends with three rational functions and its places.
             let all = vectors(solved.uniform);
             let axes: Vec<_> = recipe.axes.iter().map(|axis| all[axis.place()]).collect();
-            let constants = json!({ "axes": axes, "gains": all[all.len() - 7..][..6], "places": all.last() });
+            let constants = json!({ "axes": axes, "gains": all[all.len() - 10..][..9], "places": all.last() });
             (constants, solved.width, solved.texels)
         }
     };

@@ -51,7 +51,10 @@ fn the_compiled_module_answers_as_the_source_does() {
             (slot.key(), json!({ "mean": mean, "range": range }))
         };
         let forces_a_table = |slot: &Slot| matches!(slot, Slot::Weight | Slot::Pooling | Slot::Metallic);
-        slots.iter().filter(|slot| !whole || !forces_a_table(slot)).map(input).collect()
+        // A haze is slow to solve in the interpreter, so it is left out of the tables that it has no axis in.
+        let is_spared =
+            |slot: &Slot| *slot == Slot::Haze && !matches!(varying, None | Some(Slot::Haze | Slot::Thickness));
+        slots.iter().filter(|slot| !(is_spared(slot) || whole && forces_a_table(slot))).map(input).collect()
     };
     let mut requests = vec![json!({ "coats": [] }), json!({ "coats": [{}], "scattering": "single", "want": "all" })];
     requests.push(json!({ "coats": [part(&Slot::COAT, None, true), part(&Slot::COAT, None, true)], "want": "all" }));

@@ -13,8 +13,16 @@ use crate::{Truth, Viewer, relative_error};
 type Maker = fn(&mut Rng, usize) -> String;
 
 /// Each kind's name, and its materials.
-pub const KINDS: [(&str, Maker); 4] =
-    [("Metal under coats", metal), ("Partial and textured stacks", stack), ("η below 1", thin), ("Dark coats", dark)];
+pub const KINDS: [(&str, Maker); 8] = [
+    ("Metal under coats", metal),
+    ("Partial and textured stacks", stack),
+    ("η below 1", thin),
+    ("Dark coats", dark),
+    ("Haze", hazy),
+    ("Haze of varying thickness", uneven),
+    ("Anisotropy", anisotropic),
+    ("Films", filmed),
+];
 const ENVIRONMENTS: [&str; 5] = ["studio", "sky", "window", "softboxes", "gallery"];
 const LAMPS: usize = 12;
 
@@ -93,6 +101,42 @@ fn thin(rng: &mut Rng, index: usize) -> String {
 
 fn dark(rng: &mut Rng, _: usize) -> String {
     format!("[base]\nalbedo = {}\n", between(rng, 0.0, 0.03)) + &coat(plain(rng, [1.3, 2.0], [0.02, 0.55]))
+}
+
+/// One or two coats, of which a random one has these keys too. Every third base is metal if `has_metal`.
+fn finished(rng: &mut Rng, index: usize, has_metal: bool, keys: &str) -> String {
+    let is_metal = has_metal && index % 3 == 1;
+    let mut coats: Vec<_> = (0..=index / 2 % 2).map(|_| coat(plain(rng, [1.3, 1.9], [0.03, 0.3]))).collect();
+    let chosen = rng.usize(..coats.len());
+    coats[chosen] += keys;
+    let albedo = color(rng, if is_metal { 0.4 } else { 0.02 }, 0.9);
+    format!("[base]\nalbedo = {albedo}\nmetallic = {}\n", u8::from(is_metal)) + &coats.concat()
+}
+
+fn haze(rng: &mut Rng) -> String {
+    let depth = between(rng, -1.5, 2.3).exp();
+    format!("haze = {}\nhaze_g = {}\n", color(rng, 0.6 * depth, 1.4 * depth), between(rng, -0.2, 0.8))
+}
+
+fn hazy(rng: &mut Rng, index: usize) -> String {
+    let keys = haze(rng);
+    finished(rng, index, index % 2 == 1, &keys)
+}
+
+fn uneven(rng: &mut Rng, index: usize) -> String {
+    let keys = format!("{}thickness = {}\n", haze(rng), map("r", [0.05, 2.0]));
+    finished(rng, index, false, &keys)
+}
+
+fn anisotropic(rng: &mut Rng, index: usize) -> String {
+    let keys = format!("anisotropy = {}\nanisotropy_rotation = {}\n", between(rng, 0.3, 0.9), between(rng, 0.0, PI));
+    finished(rng, index, true, &keys)
+}
+
+fn filmed(rng: &mut Rng, index: usize) -> String {
+    let thickness = if index % 4 == 3 { map("g", [100.0, 600.0]) } else { between(rng, 80.0, 700.0).to_string() };
+    let keys = format!("film_thickness = {thickness}\nfilm_ior = {}\n", between(rng, 1.2, 2.8));
+    finished(rng, index, true, &keys)
 }
 
 /// A sphere's error in percent, against the reference.

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use glam::{DVec3, Vec3};
-use renderer::material::{hold_albedo, lay_coats};
+use renderer::material::{hold_albedo, lay_coats, unshown_finishes};
+use renderer::{Choice, Model};
 use scene::files::{self, Kind};
-use scene::{Environment, Material, MaterialFile, Mesh, Origin, Overrides, Up, builtin};
+use scene::{Environment, Finish, Material, MaterialFile, Mesh, Origin, Overrides, Up, builtin};
 
 use crate::cli::{Options, Usage};
 use crate::terminal;
@@ -153,6 +154,23 @@ pub fn apply(mesh: &Mesh, file: &MaterialFile, changes: &Changes) -> Result<Vec<
     let mut materials = file.materials_for(mesh);
     changes.apply(mesh.materials.iter().map(|(name, _)| name.as_str()).zip(&mut materials))?;
     Ok(materials)
+}
+
+/// What a model shows in place of the finishes of these materials that it lacks, if there are any.
+pub fn unshown<'a>(materials: impl IntoIterator<Item = &'a Material>, model: Model) -> Option<String> {
+    let lost: Vec<Finish> = materials.into_iter().flat_map(|material| unshown_finishes(material, model)).collect();
+    let stand_in = |finish| match finish {
+        Finish::Haze => "its haze as a clear coat in the same colour",
+        Finish::Anisotropy => "its anisotropy as a round highlight",
+        Finish::Film => "its film as a bare interface",
+    };
+    let stand_ins: Vec<&str> = Finish::ALL.into_iter().filter(|finish| lost.contains(finish)).map(stand_in).collect();
+    (!stand_ins.is_empty()).then(|| format!("this model shows {}", stand_ins.join(", and ")))
+}
+
+/// Warns of that.
+pub fn report_unshown<'a>(materials: impl IntoIterator<Item = &'a Material>, model: Model) {
+    unshown(materials, model).into_iter().for_each(|words| terminal::warning(&format!("{}: {words}", model.name())));
 }
 
 pub fn report(about: Option<&Named>, warnings: &[String]) {

@@ -53,7 +53,9 @@ def angles(count, seed=0):
 
 
 def from_viewer(rows, *options):
-    text = "cos_in,cos_out,phi\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+    # As in `directions`, the view lies along the tangent.
+    lines = (f"{cos_in},{cos_out},{-phi},{phi}\n" for cos_in, cos_out, phi in rows)
+    text = "cos_in,cos_out,phi,phi_in\n" + "".join(lines)
     lobes = np.array(list(csv.reader(io.StringIO(celadon("eval", "-", *options, stdin=text))))[1:], dtype=float)
     return lobes[:, :3] + lobes[:, 3:]
 

@@ -176,3 +176,28 @@ def test_a_converted_file_gives_its_baked_glaze(write, tmp_path):
     ours = [[0.8 * brdf(bsdf, row, ((x + 0.5) / 8, (y + 0.5) / 8))[0] for x in range(8)] for y in range(8)]
     assert np.ptp(truth) > 0.1 * truth.mean()
     assert error(np.array(ours), truth) < 1
+
+
+#: The same, by the README's rows.
+FINISHED = {
+    "Haze": ({"albedo": None, "color": 0.4}, [{"haze": [1, 2, 4], "haze_g": 0.6, "thickness": textured(0.1, 2)}]),
+    "Haze over": ({"metallic": 0.6}, [{"haze": textured(0, 3), "haze_g": 0.3}, {}]),
+    "Anisotropy": (
+        {"metallic": 0.5},
+        [{"anisotropy": 0.4, "weight": 0.7}, {"anisotropy": 0.7, "anisotropy_rotation": 1}],
+    ),
+    "Films": (
+        {"metallic": 0.5},
+        [{"film_thickness": textured(200, 500), "film_ior": 2}, {"film_thickness": 300, "film_ior": 2.6}],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", FINISHED)
+def test_finishes_agree(kind, write):
+    (base, changes), rng, errors = FINISHED[kind], np.random.default_rng(7), []
+    for variant in VARIANTS:
+        use(variant)
+        errors.append(compare(write(random_material(rng, len(changes), base=base, changes=changes))))
+    print(f"{kind}: mean {np.mean(errors):.2f}%, worst {max(errors):.2f}%")
+    assert max(errors) < published(kind)

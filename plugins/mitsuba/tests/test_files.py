@@ -20,7 +20,7 @@ from conftest import PACKAGE, STACK, angles, brdf, load
         ("[base]\nalbedo = [1, 1]", "one number or 3"),
         ("[base]\nalbedo = 1\ncolor = 1", "keep one"),
         ("[[coat]]\nior = nan", "a number"),
-        ("[[coat]]\n" * 5, "one to four"),
+        ("[[coat]]\n" * 5, "at most four"),
         ("base = 3", "not laid out"),
         ("[base]\nalbedo = { texture = 'material.toml' }", "cannot read the texture"),
         ("[materials.a.base]\n[materials.b.base]", "set `material`"),

@@ -8,7 +8,7 @@ import { COAT_KEYS } from "./layout.js";
 import type { CeladonCoat, CeladonMap, CeladonParameters, Triple } from "./parameters.js";
 
 const EXTENSION = "CELADON_materials_coats";
-const VERSION = 1;
+const VERSION = 2;
 
 /** The properties that a Celadon material copies from the plain glTF material. */
 const SHARED = [
@@ -90,7 +90,7 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
       await this.input<unknown>(given[key], COAT[key].kind === "color"),
     ];
     const inputs = Object.fromEntries(await Promise.all(COAT_KEYS.map(read)));
-    return { ...inputs, relative: coat.relative, perceptual: coat.roughness !== undefined };
+    return { ...inputs, relative: coat.relative, vRunsDown: true, perceptual: coat.roughness !== undefined };
   }
 
   private async material(index: number, extension: Extension): Promise<Material> {

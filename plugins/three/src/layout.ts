@@ -40,13 +40,14 @@ export interface Read {
 export interface CoatLayout extends Partial<Record<keyof typeof COAT, Read>> {
   /** The `flags` argument of `make_coat`. */
   flags: [number, number, number];
+  vRunsDown: boolean;
 }
 
 /** A map's `source` is a texture's index or an attribute's name. */
 export interface InputLayout {
   albedo: Read;
   albedoFactor: CeladonProperties["albedoFactor"];
-  coloring?: [Read, Read];
+  coloring?: Read[];
   /** Absent where it is 0. */
   metallic?: Read;
   normal?: Read;
@@ -94,7 +95,8 @@ export class Values {
     return (this.uniforms[this.count++] ??= new Vector3());
   }
 
-  private readMap(map: CeladonMap, { bounds, range, kind }: Parameter): Read["map"] {
+  private readMap(map: CeladonMap, { key, bounds, range, kind }: Parameter): Read["map"] {
+    if (!range) throw new TypeError(`CeladonMaterial: ${key} cannot be a map; use a number`);
     const [low, high] = map.range ?? range;
     const start = setVector(this.next(), low);
     setVector(this.next(), high).sub(start);
@@ -111,7 +113,9 @@ export class Values {
   private read(input: ColorInput, parameter: Parameter): Read {
     const uniform = this.count;
     if (isMap(input)) return { uniform, map: this.readMap(asMap(input), parameter) };
-    const value = parameter.kind === "number" && typeof input === "number" ? input : readColor(input, scratch);
+    // A haze is a depth, so a number above 1 is no hexadecimal colour there.
+    const isPlain = typeof input === "number" && (parameter.kind === "number" || parameter.bounds[1] > 1);
+    const value = isPlain ? input : readColor(input, scratch);
     setVector(this.next(), value).clampScalar(parameter.bounds[0], parameter.bounds[1]);
     return { uniform };
   }
@@ -124,7 +128,7 @@ export class Values {
     const given = { ...coat, weight: coat.weight === 1 ? undefined : coat.weight };
     const reads = COAT_KEYS.map((key) => [key, this.readAny(given[key], COAT[key])]);
     const flags = [coat.relative ?? false, coat.perceptual ?? false, coat.thickness !== undefined].map(Number);
-    return { ...Object.fromEntries(reads), flags };
+    return { ...Object.fromEntries(reads), flags, vRunsDown: coat.vRunsDown ?? false };
   }
 
   /** An input's mean and range, as the solver takes them. */
@@ -149,8 +153,15 @@ export class Values {
     const base: Description["base"] = inputs.normal ? { normal: varying } : {};
     if (inputs.metallic) base.metallic = varying;
     if (inputs.metallic && inputs.coats.length > 1) base.albedo = { ...varying, mean: this.spread(inputs.albedo).mean };
+    const described = (key: keyof typeof COAT, read: Read): Spread => {
+      const spread = this.spread(read);
+      // Of these two, a solution depends only on whether they are 0.
+      const isSwitch = key === "filmThickness" || key === "filmWeight";
+      return isSwitch ? { mean: [Math.sign(spread.range?.[1] ?? spread.mean[0])] } : spread;
+    };
     const coats = inputs.coats.map(({ flags, normal, ...reads }) => {
-      const spreads = Object.entries(reads).flatMap(([key, read]) => (read ? [[key, this.spread(read)]] : []));
+      const keys = COAT_KEYS.filter((key) => key !== "normal" && key !== "anisotropyRotation" && key !== "anisotropyDirection");
+      const spreads = keys.flatMap((key) => (reads[key] ? [[COAT[key].key, described(key, reads[key])]] : []));
       const forms = { relative: flags[0] > 0, perceptual: flags[1] > 0 };
       return { ...Object.fromEntries(spreads), ...(normal && { normal: varying }), ...forms };
     });
@@ -177,7 +188,9 @@ export class Values {
     const inputs: InputLayout = {
       albedo: this.read(material.albedo, BASE.albedo),
       albedoFactor,
-      coloring: coloring ? [this.read(coloring.roundTrip, BASE.albedo), this.read(coloring.returned, BASE.albedo)] : undefined,
+      coloring: coloring
+        ? [coloring.roundTrip, coloring.returned, coloring.haze ?? 0].map((own) => this.read(own, BASE.albedo))
+        : undefined,
       metallic: material.metallic === 0 ? undefined : this.read(material.metallic, BASE.metallic),
       normal: this.readAny(material.baseNormal, BASE.normal),
       coats: coats.map((coat) => this.readCoat(coat)),

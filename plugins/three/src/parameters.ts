@@ -16,7 +16,8 @@ export interface CeladonMap {
   attribute?: string;
   /** By default all three for a colour or a normal, and red for a number. */
   channel?: "r" | "g" | "b" | "a";
-  /** The parameter where the map is 0 and where it is 1. By default 0 to 1; 1 to 2 for `ior`; −1 to 1 for a normal. */
+  /** The parameter where the map is 0 and where it is 1. By default 0 to 1; 1 to 2 for `ior`; 100 to 400 for
+   * `filmThickness`; 0 to π for `anisotropyRotation`; and −1 to 1 for a normal or a direction. */
   range?: readonly [number | Triple | Color, number | Triple | Color];
   /** For a normal map: whether v runs down the image, as it does in glTF. */
   vRunsDown?: boolean;
@@ -36,6 +37,8 @@ export interface CeladonCoat extends Pick<Inputs, Always>, Partial<Omit<Inputs, 
   relative?: boolean;
   /** Whether `alpha` is √α. */
   perceptual?: boolean;
+  /** For anisotropy on a mesh with no tangents: whether v runs down, as in glTF. It decides which way a rotation goes. */
+  vRunsDown?: boolean;
 }
 
 /** The coats and the base. `ior`, `alpha` and `transmittance` are the top coat's. */
@@ -46,8 +49,8 @@ export interface CeladonProperties extends Pick<CeladonCoat, Always> {
   apparent: boolean;
   /** Whether that colour is glTF's base colour, of which only the share appears that the highlights leave. */
   gltfColor: boolean;
-  /** T̄01 T̄10 and R̄10 of the coats that it appears under, if those are not its own. */
-  coloring: { roundTrip: Triple; returned: Triple } | null;
+  /** T̄01 T̄10, R̄10 and the haze's colour of the coats that it appears under, if those are not its own. */
+  coloring: { roundTrip: Triple; returned: Triple; haze?: Triple } | null;
   /** What multiplies `albedo`: three.js's own `color`, `map` and vertex colours, or one attribute, or nothing. */
   albedoFactor: "color" | { attribute: string } | null;
   /** 1 replaces the base and the last coat by a conductor. */
@@ -82,6 +85,7 @@ export function readColor(input: ColorRepresentation | Triple, target: Color): C
 
 /** Copies an input. The copy shares only its texture with the original. */
 function copyMap<T>(input: T): T {
+  if (typeof input === "object" && input !== null && "isColor" in input) return (input as unknown as Color).clone() as T;
   return isMap(input) && !("isTexture" in input) ? { ...input } : input;
 }
 

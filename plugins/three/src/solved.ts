@@ -7,7 +7,8 @@ import { filtered } from "./tables.js";
 
 /** What of a solution the shader's text depends on. */
 export interface Route {
-  name: Plan["route"];
+  /** `finished` is the tabulated route with haze, anisotropy and films. */
+  name: Plan["route"] | "finished";
   /** How many glossy lobes it has. */
   lobes: number;
   /** For the collapsed route: the flags of `make_coats`. */
@@ -28,9 +29,10 @@ function remember(key: string, solution: Solution): Solution {
   return solution;
 }
 
-function routeOf({ route: name, lobes, traits, axes, iorBelowOne }: Plan): Route {
+function routeOf({ route: name, lobes, traits, axes, iorBelowOne, finishes }: Plan): Route {
   if (name === "collapsed") return { name, lobes, flags: [Number(lobes > 1), Number(!iorBelowOne), 0] };
-  return name === "tabulated" ? { name, lobes, traits, axes: axes.map((axis) => axis.place) } : { name, lobes };
+  if (name !== "tabulated") return { name, lobes };
+  return { name: finishes.some(Boolean) ? "finished" : name, lobes, traits, axes: axes.map((axis) => axis.place) };
 }
 
 /** The arguments of `make_coats`, or of `make_table` and then of `with_axis` for each axis. Each has three numbers. */
@@ -73,6 +75,7 @@ export class Solved {
     if (plan?.route !== "tabulated") return this.use(key, remember(key, recent.get(key) ?? ask(request)));
     if (JSON.stringify(routeOf(plan)) !== JSON.stringify(this.route)) {
       // The old table does not fit these coats, so they are combined per pixel meanwhile, which needs none.
+      // That route has no haze, anisotropy or film.
       [this.key, this.route, this.vectors] = ["", { name: "stack", lobes: description.coats.length }, []];
     }
     if (this.isWaiting) return;

@@ -22,6 +22,8 @@ export interface Plan {
   lobes: number;
   axes: { place: number }[];
   iorBelowOne: boolean;
+  /** For haze, anisotropy and a film: a bit for each coat that has it. */
+  finishes: number[];
 }
 
 export interface Solution extends Plan {

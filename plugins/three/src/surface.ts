@@ -28,13 +28,18 @@ export interface Expressions<T> {
   side: T;
   position: T;
   view: T;
+  /** The object's up axis, and the vector from its origin to the point. */
+  up: T;
+  outward: T;
+  /** The mesh's first UVs, or zero if it has none. */
+  meshUv: T;
   /** The last arguments of a function that reads the tables. */
   tables: T[];
 }
 
 /** The type of what a route prepares. */
 export function shadingType({ route }: Layout): string {
-  if (route.name === "tabulated") return "celadon_CeladonTabulatedPixel";
+  if (route.traits) return "celadon_CeladonTabulatedPixel";
   return route.name === "stack" ? "celadon_StackPixel" : "celadon_Shading";
 }
 
@@ -63,11 +68,23 @@ export function readNormal<T>(read: Read | undefined, otherwise: T, e: Expressio
   return e.call("vec3", "shading_normal", mapped, e.view);
 }
 
+/** The direction that a coat's anisotropy stretches its highlight along. */
+function readTangent<T>(coat: CoatLayout, e: Expressions<T>): T {
+  const { anisotropy, anisotropyRotation, anisotropyDirection } = coat;
+  if (!anisotropy) return e.literal(0, 0, 0);
+  const [local, angle] = [anisotropyDirection, anisotropyRotation].map((read) => read && readTriple(read, e));
+  const map = anisotropyDirection?.map;
+  const uv = typeof map?.source === "number" ? e.uv(map.source) : e.meshUv;
+  const slopes = [...e.slopes(e.position), ...e.slopes(uv), e.literal(map?.vRunsDown || coat.vRunsDown ? -1 : 1)];
+  const frame = [e.meshNormal, e.tangent, e.side, ...slopes, e.up, e.outward];
+  return e.call("vec3", "anisotropy_tangent", local ?? e.literal(1, 0, 0), angle ?? e.literal(0, 0, 0), ...frame);
+}
+
 function readSolution<T>({ flags, axes = [] }: Route, vectors: T[], top: T, e: Expressions<T>): T {
   if (flags) return e.call("celadon_CeladonCoats", "make_coats", ...vectors, top, e.literal(...flags));
   return axes.reduce(
     (table, place) => e.call("celadon_CeladonTable", "with_axis", table, e.literal(place), ...vectors.splice(0, 2)),
-    e.call("celadon_CeladonTable", "make_table", ...vectors.splice(0, 7)),
+    e.call("celadon_CeladonTable", "make_table", ...vectors.splice(0, 10)),
   );
 }
 
@@ -98,6 +115,8 @@ export function prepareShading<T>(layout: Layout, e: Expressions<T>): T {
     const values = COAT_KEYS.flatMap((key) => {
       const [read, { kind, default: otherwise }] = [own[key], COAT[key]];
       if (kind === "normal") return [bent, ...e.slopes(bent)];
+      if (key === "anisotropyRotation") return [];
+      if (kind === "direction") return [readTangent(own, e)];
       return [read ? triple(read) : e.literal(otherwise, otherwise, otherwise)];
     });
     return e.call("celadon_CoatValues", "make_coat", ...values, e.literal(...own.flags));

@@ -50,6 +50,9 @@ function preparation(layout: Layout, attributes: string[]): string {
     side: "CELADON_SIDE",
     position: "(-vViewPosition)",
     view: "(isOrthographic ? vec3(0.0, 0.0, 1.0) : normalize(vViewPosition))",
+    up: "vCeladonUp",
+    outward: "vCeladonOutward",
+    meshUv: "vCeladonMeshUv",
     tables: [tablesOf(layout)],
   };
   const texels = layout.uvSets.map((_, index) => {
@@ -65,8 +68,13 @@ function each<T>(items: T[], text: (item: T, index: number) => string): string {
   return items.map(text).join("\n");
 }
 
+function isAnisotropic(layout: Layout): boolean {
+  return layout.coats.some((coat) => coat.anisotropy);
+}
+
 function varyings(layout: Layout, attributes: string[]): string {
   return `
+    ${isAnisotropic(layout) ? "varying vec3 vCeladonUp, vCeladonOutward; varying vec2 vCeladonMeshUv;" : ""}
     ${each(layout.uvSets, (_, index) => `varying vec2 vCeladonUv${index};`)}
     ${each(attributes, (_, index) => `varying vec4 vCeladonAttribute${index};`)}`;
 }
@@ -163,6 +171,14 @@ const OCCLUSION = `
     reflectedLight.indirectSpecular *= celadonOpen;
   #endif`;
 
+/** What anisotropy needs of a vertex. */
+function frame(hasUvs: boolean): string {
+  return `
+    vCeladonUp = normalize(mat3(modelViewMatrix)[1]);
+    vCeladonOutward = mat3(modelViewMatrix) * transformed;
+    vCeladonMeshUv = ${hasUvs ? "uv" : "vec2(0.0)"};`;
+}
+
 /** `$&` in the new text stands for the chunk. */
 function replaceChunks(shader: string, chunks: Record<string, string>): string {
   return Object.entries(chunks).reduce((text, [name, replacement]) => {
@@ -172,10 +188,10 @@ function replaceChunks(shader: string, chunks: Record<string, string>): string {
   }, shader);
 }
 
-/** The attributes that a layout could read from a geometry: those of its maps, and tangents for its normal maps. */
+/** The attributes that a layout could read from a geometry: those of its maps, and what gives it tangents. */
 export function wantedAttributes(layout: Layout): string[] {
   const hasNormalMap = [layout, ...layout.coats].some((layer) => layer.normal);
-  return [...attributesOf(layout), ...(hasNormalMap ? ["tangent"] : [])];
+  return [...attributesOf(layout), ...(isAnisotropic(layout) ? ["tangent", "uv"] : hasNormalMap ? ["tangent"] : [])];
 }
 
 /**
@@ -202,6 +218,7 @@ export function rewrite(
     uv_vertex: `$&
       ${each(attributes, (name, index) => `vCeladonAttribute${index} = ${name};`)}
       ${each(layout.uvSets, (set, index) => `vCeladonUv${index} = (celadonTransform${index} * vec3(uv${set || ""}, 1.0)).xy;`)}`,
+    project_vertex: `$&\n${isAnisotropic(layout) ? frame(present.includes("uv")) : ""}`,
   });
   shader.fragmentShader = replaceChunks(shader.fragmentShader, {
     lights_physical_pars_fragment: `$&\n${varyings(layout, attributes)}\n${lighting(layout, uniforms)}`,

@@ -107,6 +107,9 @@ export function expressions(builder: NodeBuilder, layout: Layout, inputs: Inputs
     side,
     position: tsl.positionView,
     view: tsl.positionViewDirection,
+    up: tsl.modelViewMatrix.mul(tsl.vec4(0, 1, 0, 0)).xyz.normalize(),
+    outward: tsl.modelViewMatrix.mul(tsl.vec4(tsl.positionLocal, 0)).xyz,
+    meshUv: has("uv") ? tsl.uv() : tsl.vec2(0),
     tables: [...kinds.keys()],
   };
   const texels = layout.uvSets.map((_, index) => {

@@ -64,7 +64,7 @@ for (const [number, words] of CASES.entries()) {
 test("the validator and the schema do refuse what is wrong", async () => {
   assert.ok((await validator.validateBytes(new Uint8Array(read("faulty.gltf")))).issues.numErrors > 0);
   for (const coats of [
-    [],
+    [{}, {}, {}, {}, {}],
     [{ ior: 9 }],
     [{ alpha: 0.1, roughness: 0.1 }],
     [{ pooling: { index: 0 } }],

@@ -5,6 +5,7 @@ import package::brdf::values::SurfaceValues;
 import package::color::brightest;
 import package::lighting::frame::frame;
 import package::lighting::traced::bounce_off;
+import package::material::apparent::share_beside_glass;
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
 import package::material::glass::passing_light;
 import package::material::surface::{read_coverage, read_emission, read_glass, read_surface};
@@ -25,10 +26,10 @@ override SEE_THROUGH: bool = false;
 const SURE_BOUNCES = 2u;
 const LONG_PATH = 24u;
 
-// The first bounce is the one that a picture of one lobe picks from. Glass has no indirect lobe.
-fn shown_light(lobes: Lobes, bounces: u32, glass: f32) -> vec3f {
-    let factors = select(vec2f(1.0), frame.show.xy, bounces == 0u) * vec2f(1.0, 1.0 - glass);
-    return lobes.direct * factors.x + lobes.indirect * factors.y;
+// The first bounce is the one that a picture of one lobe picks from. `diffuse` is what glass leaves of the indirect.
+fn shown_light(lobes: Lobes, bounces: u32, diffuse: vec3f) -> vec3f {
+    let factors = select(vec2f(1.0), frame.show.xy, bounces == 0u);
+    return lobes.direct * factors.x + lobes.indirect * (diffuse * factors.y);
 }
 
 // `stored` is the factor on the first bounce's light, which says nothing about how much a path matters.
@@ -40,7 +41,7 @@ fn survival_chance(weight: vec3f, bounces: u32) -> f32 {
 
 fn bounce_path(index: u32, contact: Contact, surface: SurfaceValues, weight: vec3f, own: Sampler, roulette: f32) {
     let bounces = paths[index].bounces;
-    let glass = read_glass(contact.point);
+    let diffuse = share_beside_glass(surface, read_glass(contact.point));
     let choices = draw_pair(own, 1u);
     let light = sample_light(choices.x, draw_bits(own, 2u), false);
     @if(walk) seed_random(own.stream, own.index);
@@ -58,12 +59,12 @@ fn bounce_path(index: u32, contact: Contact, surface: SurfaceValues, weight: vec
         paths[index].radiance += vec4f(admit_light(weight * emitted, bounces), 0.0);
     }
     let incident = select(vec3f(0.0), light.radiance / light.pdf, light.pdf > TINY);
-    let lit = admit_light(weight * shown_light(bounce.to_light, bounces, glass) * incident, bounces + 1u);
+    let lit = admit_light(weight * shown_light(bounce.to_light, bounces, diffuse) * incident, bounces + 1u);
     paths[index].shadow_origin = reflected_origin(contact, light.direction);
     paths[index].shadow_direction = light.direction;
     paths[index].shadow_light = vec4f(lit, 0.0);
 
-    let next_weight = weight * shown_light(bounce.weight, bounces, glass);
+    let next_weight = weight * shown_light(bounce.weight, bounces, diffuse);
     let chance = survival_chance(next_weight, bounces);
     paths[index].origin = reflected_origin(contact, bounce.direction);
     paths[index].direction = bounce.direction;

@@ -1,6 +1,8 @@
 //! The parameter list in the other languages.
 
-use precompute::parameters::{AXES_PER_COAT, CODE_BITS, CODE_WORDS, Kind, MOST_COATS, Parameter, Slot};
+use precompute::parameters::{
+    AXES_PER_COAT, CODE_BITS, CODE_WORDS, DEPTH_KNEE, Kind, MOST_COATS, POOL_DOUBLINGS, Parameter, Slot, TAPS,
+};
 use serde_json::{Value, json};
 
 fn each<T>(items: impl IntoIterator<Item = T>, line: impl Fn(T) -> String) -> String {
@@ -16,7 +18,7 @@ fn number(value: f32) -> Value {
     value.to_string().parse().unwrap_or_default()
 }
 
-/// WGSL: the place of each axis of a table.
+/// WGSL: the place of each axis of a table, and the constants that the solver shares with the shaders.
 pub fn axes() -> String {
     let axes = || rows(&Slot::COAT).filter_map(|row| Some((row.key.to_uppercase(), row.axis?)));
     let places = each(axes(), |(name, axis)| format!("const AXIS_{name} = {}u;", axis.place));
@@ -30,6 +32,12 @@ const AXES_PER_COAT = {AXES_PER_COAT}u;
 {places}// The bits of those that change what the coat's own interface reflects, and of every coat's τ.
 const INTERFACE_AXES = {of_interface:#x}u;
 const TRANSMITTANCE_AXES = {transmittances:#x}u;
+// The optical depth about which the nodes of a hazy coat's axis begin to spread out.
+const DEPTH_KNEE: f32 = {DEPTH_KNEE:?};
+// How often pooling doubles a coat's thickness in the deepest hollow.
+const POOL_DOUBLINGS: f32 = {POOL_DOUBLINGS:?};
+// How many reads of an environment an anisotropic lobe takes.
+const TAPS = {TAPS}u;
 "
     )
 }
@@ -88,7 +96,7 @@ pub fn schema(notice: &str) -> Value {
     let mut schema: Value = serde_json::from_str(include_str!("schema.json")).unwrap_or_default();
     schema["$comment"] = notice.into();
     for (part, slots) in [("base", &Slot::BASE[..]), ("coat", &Slot::COAT)] {
-        for row in rows(slots) {
+        for (row, key) in slots.iter().map(|slot| (slot.row(), slot.camel_key_in(false))) {
             let bounded = json!({ "type": "number", "minimum": number(row.range[0]), "maximum": number(row.range[1]) });
             let (value, default) = match row.kind {
                 Kind::Number => (Some(bounded), Some(number(row.default))),
@@ -96,13 +104,13 @@ pub fn schema(notice: &str) -> Value {
                     let triple = json!({ "type": "array", "items": bounded, "minItems": 3, "maxItems": 3 });
                     (Some(triple), Some(vec![number(row.default); 3].into()))
                 }
-                Kind::Normal => (None, None),
+                Kind::Normal | Kind::Direction => (None, None),
             };
             let forms: Value =
                 value.into_iter().chain(row.map_range.map(|_| json!({ "$ref": "#/$defs/map" }))).collect();
             let part = &mut schema["$defs"][part];
-            part["properties"][row.key] = json!({ "description": row.help, "anyOf": forms });
-            default.into_iter().for_each(|default| part["properties"][row.key]["default"] = default);
+            part["properties"][&key] = json!({ "description": row.help, "anyOf": forms });
+            default.into_iter().for_each(|default| part["properties"][&key]["default"] = default);
             if let Some(other) = row.other_key {
                 (part["properties"][other], part["not"]) =
                     (json!({ "anyOf": forms }), json!({ "required": [row.key, other] }));
@@ -113,28 +121,35 @@ pub fn schema(notice: &str) -> Value {
 }
 
 pub fn typescript() -> String {
-    let shaded = |slots| rows(slots).filter(|row| row.in_plugins);
+    let shaded = |slots: &'static [Slot]| {
+        slots.iter().map(|slot| (slot.camel_key_in(false), slot.row())).filter(|(_, row)| row.in_plugins)
+    };
     let table = |slots| {
-        each(shaded(slots), |Parameter { key, kind, range, default, map_range, .. }| {
-            let (kind, map_range) = (format!("{kind:?}").to_lowercase(), map_range.unwrap_or(*range));
-            format!("  {key}: {{ kind: \"{kind}\", bounds: {range:?}, default: {default}, range: {map_range:?} }},")
+        each(shaded(slots), |(name, Parameter { key, kind, range, default, map_range, .. })| {
+            let (kind, mapped) =
+                (format!("{kind:?}").to_lowercase(), map_range.map_or("null".into(), |own| format!("{own:?}")));
+            format!(
+                "  {name}: {{ key: {key:?}, kind: {kind:?}, bounds: {range:?}, default: {default}, range: {mapped} }},"
+            )
         })
     };
-    let fields = each(shaded(&Slot::COAT), |Parameter { key, kind, range: [least, most], unit, help, .. }| {
-        let (bounds, input) = match kind {
-            Kind::Number => (format!(" From {least} to {most}{}.", format!(" {unit}").trim_end()), "Numbers"),
-            Kind::Color => (String::new(), "Colors"),
-            Kind::Normal => (String::new(), "Normals"),
-        };
-        format!("  /** {help}{bounds} */\n  {key}: {input};")
-    });
+    let fields =
+        each(shaded(&Slot::COAT), |(name, Parameter { kind, range: [least, most], unit, help, map_range, .. })| {
+            let bounds = format!(" From {least} to {most}{}.", format!(" {unit}").trim_end());
+            let (bounds, input) = match kind {
+                Kind::Number => (bounds, if map_range.is_some() { "Numbers" } else { "number" }),
+                Kind::Color => (String::new(), "Colors"),
+                Kind::Normal | Kind::Direction => (String::new(), "Normals"),
+            };
+            format!("  /** {help}{bounds} */\n  {name}: {input};")
+        });
     format!(
         "
 /** A coat's parameters, given the types of its numbers, its colours and its normal. */
 export interface CoatInputs<Numbers, Colors, Normals> {{
 {fields}}}
 
-/** Each parameter's kind, its least and greatest value, its default, and the range of a map that gives none. */
+/** Each parameter's key for the solver, its kind, its bounds, its default, and a map's range unless it can have none. */
 export const BASE = {{
 {}}} as const;
 
@@ -147,13 +162,19 @@ export const COAT = {{
 }
 
 pub fn python() -> String {
-    let all = || rows(&Slot::BASE).chain(rows(&Slot::COAT)).filter(|row| row.kind != Kind::Normal);
+    let all =
+        || rows(&Slot::BASE).chain(rows(&Slot::COAT)).filter(|row| matches!(row.kind, Kind::Number | Kind::Color));
     let keys =
         |rows: &mut dyn Iterator<Item = &Parameter>| format!("{:?}", rows.map(|row| row.key).collect::<Vec<_>>());
     let [base, coat] = [&Slot::BASE[..], &Slot::COAT].map(|slots| keys(&mut rows(slots).filter(|row| row.in_plugins)));
     let [base_rest, coat_rest] =
         [&Slot::BASE[..], &Slot::COAT].map(|slots| keys(&mut rows(slots).filter(|row| !row.in_plugins)));
     let colors = keys(&mut all().filter(|row| row.kind == Kind::Color));
+    let vectors = keys(&mut rows(&Slot::COAT).filter(|row| matches!(row.kind, Kind::Normal | Kind::Direction)));
+    let constants = keys(&mut all().filter(|row| row.map_range.is_none()));
+    let ranges = each(all().filter(|row| row.map_range.is_some_and(|own| own != [0.0, 1.0])), |row| {
+        format!("    {:?}: {:?},", row.key, row.map_range.map_or((0.0, 1.0), Into::into))
+    });
     let axes = keys(&mut all().filter(|row| row.axis.is_some()));
     let inputs = each(all(), |row| format!("    {:?}: {:?},", row.key, (row.default, row.range[0], row.range[1])));
     let others = each(all().filter_map(|row| Some((row.key, row.other_key?))), |(key, other)| {
@@ -171,6 +192,13 @@ COAT_INPUTS = {coat}
 BASE_OTHERS = {base_rest}
 COAT_OTHERS = {coat_rest}
 COLORS = {colors}
+#: The parameters that only a texture can give, and those that cannot have one.
+VECTORS = {vectors}
+CONSTANTS = {constants}
+#: The range of a map that gives none, where that is not 0 to 1.
+MAP_RANGES = {{
+{ranges}}}
+DEPTH_KNEE = {DEPTH_KNEE:?}
 #: The parameters of a coat that a table can have an axis for.
 AXES = {axes}
 #: The key that gives a parameter in its other form.

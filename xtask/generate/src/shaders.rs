@@ -17,9 +17,12 @@ impl Mangler for Prefix {
     }
 }
 
-/// All of `plugin/surface.wesl` and of one route's file, with whatever they import, as plain WGSL.
-fn linked(root: &Path, route: &str) -> Result<String> {
-    let options = CompileOptions { keep_root: true, mangle_root: true, ..Default::default() };
+/// All of `plugin/surface.wesl` and of one route's file, with whatever they import, as plain WGSL. The route
+/// `finished` is the tabulated one with haze, anisotropy and films, which other materials need not compile.
+fn linked(root: &Path, name: &str) -> Result<String> {
+    let mut options = CompileOptions { keep_root: true, mangle_root: true, ..Default::default() };
+    let (route, features) = if name == "finished" { ("tabulated", &["hazy", "finishes"][..]) } else { (name, &[][..]) };
+    options.features.flags = features.iter().map(|&name| (name.to_owned(), wesl::Feature::Enable)).collect();
     let (mut all, mut names) = (TranslationUnit::default(), HashSet::new());
     for file in ["surface", route] {
         let path = ModulePath::new(PathOrigin::Absolute, vec!["plugin".into(), file.into()]);
@@ -40,5 +43,5 @@ pub fn module(root: &Path, language: Language) -> Result<String> {
         let parameter = if text.contains("${") { "traits: number[]" } else { "" };
         Ok(format!("\nexport const {route} = ({parameter}): string => `\n{text}\n`;\n"))
     };
-    ["collapsed", "coat", "tabulated", "stack"].into_iter().map(function).collect()
+    ["collapsed", "coat", "tabulated", "finished", "stack"].into_iter().map(function).collect()
 }

@@ -12,9 +12,22 @@ pub enum Part {
     Pictures,
     Accuracy,
     Sweep,
+    /// Random hazy, anisotropic and filmed materials against the reference
+    Finishes,
     Scenes,
     Thumbnails,
     Presets,
+}
+
+/// The errors of the first `count` random materials of these kinds.
+fn print_sweep(viewer: &testkit::Viewer, kinds: std::ops::Range<usize>, count: usize, samples: u32) -> Result<()> {
+    println!("| kind | mean | worst |\n|---|--:|--:|");
+    for kind in kinds {
+        let errors = sweep::materials(viewer, kind, count, samples)?;
+        let (mean, worst) = (errors.iter().sum::<f32>() / count as f32, errors.iter().copied().fold(0.0, f32::max));
+        println!("| {} | {mean:.1} | {worst:.1} |", sweep::KINDS[kind].0);
+    }
+    Ok(())
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
@@ -31,13 +44,11 @@ pub fn run(parts: &[Part]) -> Result<()> {
         println!("Error in percent, as pictures\n\n{}", accuracy::markdown(&accuracy::pictures(&viewer)?));
         println!("As a BRDF\n\n{}", accuracy::markdown(&accuracy::brdf(&viewer)?));
     }
+    if wanted(Part::Finishes) {
+        print_sweep(&viewer, 4..8, 8, 64)?;
+    }
     if wanted(Part::Sweep) {
-        println!("| kind | mean | worst |\n|---|--:|--:|");
-        for (kind, (name, _)) in sweep::KINDS.into_iter().enumerate() {
-            let errors = sweep::materials(&viewer, kind, 12, 256)?;
-            let (mean, worst) = (errors.iter().sum::<f32>() / 12.0, errors.iter().copied().fold(0.0, f32::max));
-            println!("| {name} | {mean:.1} | {worst:.1} |");
-        }
+        print_sweep(&viewer, 0..4, 12, 256)?;
         println!("\n| α | two lamps | a dozen | a strip |\n|--:|--:|--:|--:|");
         for alpha in [0.03, 0.1, 0.3] {
             let [two, dozen, strip] = sweep::lamps(&viewer, alpha, 512)?;

@@ -12,7 +12,8 @@ pub fn run() -> Result<()> {
     let albedo = |pattern: &str| format!("[base]\nalbedo = {{ pattern = \"{pattern}\" }}\n{}", coat(""));
     let mut cases = vec![("one plain coat".to_owned(), coat("")), ("pooling".into(), coat("pooling = 1"))];
     cases.extend(
-        ["crackle", "speckle", "streaks", "mottle"].map(|pattern| (format!("`{pattern}` in ρ"), albedo(pattern))),
+        ["crackle", "speckle", "streaks", "mottle", "flakes", "oil-spots", "crystals"]
+            .map(|pattern| (format!("`{pattern}` in ρ"), albedo(pattern))),
     );
     cases.push(("`ripple` in the normal".into(), albedo("ripple").replace("albedo", "normal")));
     cases.push(("`longquan-celadon`".into(), include_str!("../../../assets/presets/longquan-celadon.toml").into()));

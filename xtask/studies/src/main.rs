@@ -3,6 +3,7 @@
 mod bake;
 mod cost;
 mod figures;
+mod finishes;
 mod frames;
 mod glaze;
 mod peers;
@@ -33,6 +34,8 @@ enum Task {
     },
     /// Counts and times what pooling and each pattern add to a frame
     Glaze,
+    /// Counts and times what haze, anisotropy and a film add to a frame, and times solving a haze
+    Finishes,
     /// Times whole jobs beside f3d and assimp
     Peers {
         /// A glTF file to draw, in place of the generated one
@@ -67,6 +70,7 @@ fn main() -> anyhow::Result<()> {
         Task::Figures { parts } => figures::run(&parts),
         Task::Cost { bench } => cost::run(bench),
         Task::Glaze => glaze::run(),
+        Task::Finishes => finishes::run(),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
         Task::Rays { parts } => rays::run(&parts),
         Task::Frames { parts } => frames::run(&parts),

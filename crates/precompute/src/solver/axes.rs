@@ -2,16 +2,19 @@
 
 use glam::{Vec3, Vec4};
 
-use super::description::{CoatDescription, Description};
+use super::description::{CoatDescription, Description, Values};
 use crate::grid::node;
 use crate::layer::Layer;
-use crate::parameters::{AXES_PER_COAT, AxisRule, Slot};
+use crate::optics::mean_alpha;
+use crate::parameters::{AXES_PER_COAT, AxisRule, Finish, Slot};
 
 /// The least τ that is solved. Axes are stored as ratios, which need a coat that lets some light through.
 const DARKEST: f32 = 1e-3;
+/// The least haze that is solved. The shape of its lobe is undefined where there is none.
+const FAINTEST: f32 = 1e-4;
 
-/// One varying parameter of one coat. Its *coordinate* is the parameter, or the square root of that if its rule says
-/// so.
+/// One varying parameter of one coat. Its *coordinate* is the parameter, warped as its rule says. A thickness is
+/// measured by the optical depth that it gives to the haziest channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {
     /// The coat, from the top.
@@ -26,20 +29,47 @@ pub struct Axis {
     pub varies: bool,
 }
 
+/// The values that an axis must span, which include what other parameters do to its own. An α is given by its root.
+fn spanned(coat: &CoatDescription, slot: Slot) -> Values {
+    let (own, [thickness, anisotropy]) =
+        (*coat.of(slot), [Slot::Thickness, Slot::Anisotropy].map(|slot| coat.of(slot)));
+    let (is_hazy, is_uneven) = (coat.has(Finish::Haze), coat.is_uneven());
+    // Where nothing else in a hazy coat varies, its thickness is one exact axis. Otherwise it moves τ and the haze.
+    let is_alone = is_hazy && is_uneven && !coat.of(Slot::Haze).varies() && !coat.of(Slot::Transmittance).varies();
+    let (range, differentiated) = match slot {
+        Slot::Alpha if coat.has(Finish::Anisotropy) => {
+            let alphas = own.ends().map(|end| if coat.perceptual { end * end } else { end });
+            let roots = [0, 1].map(|end| mean_alpha(alphas[end], anisotropy.ends()[end]).sqrt());
+            ((own.varies() || anisotropy.varies()).then_some(roots), own.differentiated || anisotropy.differentiated)
+        }
+        Slot::Alpha => {
+            (own.range.map(|ends| if coat.perceptual { ends } else { ends.map(f32::sqrt) }), own.differentiated)
+        }
+        Slot::Thickness => {
+            let thinnest = if coat.of(Slot::Pooling).is(0.0) { own.ends()[0] } else { 0.0 };
+            (is_alone.then(|| [thinnest * coat.of(Slot::Haze).ends()[1], coat.depths()[1]]), false)
+        }
+        Slot::Haze if !is_hazy => (None, false),
+        Slot::Haze | Slot::Transmittance if is_alone => (None, own.differentiated),
+        Slot::Haze => {
+            ((own.varies() || is_uneven).then(|| coat.depths()), own.differentiated || thickness.differentiated)
+        }
+        Slot::Transmittance if is_hazy && own.is(1.0) => (None, false),
+        Slot::Transmittance => {
+            let is_moved = coat.is_thick() && (own.varies() || is_uneven);
+            (if is_moved { Some([0.0, 1.0]) } else { own.range }, own.differentiated || thickness.differentiated)
+        }
+        _ => return own,
+    };
+    Values { range, differentiated, ..own }
+}
+
 impl Axis {
     fn new(index: usize, coat: &CoatDescription, slot: Slot) -> Option<Self> {
-        let (mut rule, mut values) = (slot.row().axis?, *coat.of(slot));
-        if slot == Slot::Transmittance {
-            // Thickness and pooling have no axes of their own: they move τ.
-            let thickness = coat.of(Slot::Thickness);
-            if coat.is_thick() && (values.varies() || thickness.varies() || !coat.of(Slot::Pooling).is(0.0)) {
-                values.range = Some([0.0, 1.0]);
-            }
-            values.differentiated |= thickness.differentiated;
-        }
-        let coordinate = |value: f32| if rule.root { value.sqrt() } else { value };
+        let (mut rule, values) = (slot.row().axis?, spanned(coat, slot));
+        let coordinate = |value: f32| rule.warp.coordinate(value);
         let [mut low, mut high] = match values.range {
-            Some(roots) if slot == Slot::Alpha && coat.perceptual => roots,
+            Some(roots) if slot == Slot::Alpha => roots,
             Some(range) => range.map(coordinate),
             None if values.differentiated => {
                 [Vec3::min_element, Vec3::max_element].map(|end| coordinate(end(coat.mean()[slot])))
@@ -50,7 +80,7 @@ impl Axis {
         let margin = rule.step - 0.5 * (high - low);
         if values.differentiated && margin > 0.0 {
             let [least, most] = slot.row().range.map(coordinate);
-            (low, high, rule.nodes) = ((low - margin).max(least), (high + margin).min(most), 2);
+            (low, high, rule.nodes) = ((low - margin).max(least), (high + margin).min(most.max(high)), 2);
         }
         Some(Self { coat: index, slot, rule, range: [low, high], varies: values.varies() })
     }
@@ -71,18 +101,27 @@ impl Axis {
     /// The layers with this parameter set to one of its nodes.
     pub(super) fn at(self, layers: &[Layer], index: usize) -> Vec<Layer> {
         let coordinate = self.range[0] + (self.range[1] - self.range[0]) * node(index, self.rule.nodes);
-        let value = if self.rule.root { coordinate * coordinate } else { coordinate };
-        let value = if self.slot == Slot::Transmittance { value.max(DARKEST) } else { value };
-        let mut layers = layers.to_vec();
-        layers[self.coat][self.slot] = self.slot.clamp(Vec3::splat(value));
+        let (value, mut layers) = (self.rule.warp.value(coordinate), layers.to_vec());
+        let layer = layers[self.coat];
+        layers[self.coat] = match self.slot {
+            Slot::Thickness => layer.thickened(value.max(FAINTEST * self.range[1]) / layer[Slot::Haze].max_element()),
+            Slot::Haze => layer.with(Slot::Haze, value.max(FAINTEST)),
+            Slot::Transmittance => layer.with(self.slot, value.clamp(DARKEST, 1.0)),
+            slot => layer.with(slot, slot.clamp(Vec3::splat(value)).x),
+        };
         layers
+    }
+
+    /// The length of its range, kept away from 0.
+    pub fn span(self) -> f32 {
+        (self.range[1] - self.range[0]).max(1e-3 * self.range[1].clamp(1e-6, 1.0))
     }
 
     /// The scale and offset from its coordinate to a texture coordinate, and the least and greatest value of that, when
     /// its nodes start at texel `first` of `texels`.
     pub(super) fn placement(self, first: usize, texels: usize) -> Vec4 {
         let [least, most] = [first, first + self.rule.nodes - 1].map(|texel| (texel as f32 + 0.5) / texels as f32);
-        let scale = (most - least) / (self.range[1] - self.range[0]).max(1e-3);
+        let scale = (most - least) / self.span();
         Vec4::new(scale, least - scale * self.range[0], least, most)
     }
 }
@@ -108,6 +147,13 @@ pub(super) fn pivot(mut layers: Vec<Layer>, axes: &[Axis]) -> Vec<Layer> {
                 };
                 let best = [low, high, layer.ior()].into_iter().max_by(|a, b| contrast(a).total_cmp(&contrast(b)));
                 Vec3::splat(best.unwrap_or(layer.ior()))
+            }
+            Slot::Haze => layer[axis.slot].max(Vec3::splat(FAINTEST)),
+            // A haze absorbs along its own long paths, so its τ is best left at its mean.
+            Slot::Transmittance
+                if layer.is_hazy() || axes.iter().any(|own| (own.coat, own.slot) == (axis.coat, Slot::Haze)) =>
+            {
+                layer[axis.slot].max(Vec3::splat(DARKEST))
             }
             Slot::Transmittance => layer[axis.slot].map(|tau| (0.25 * tau + 0.75 * high).max(DARKEST)),
             _ => continue,

@@ -4,10 +4,12 @@ use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
 
+use super::curves::mean;
 use super::fit::CollapsedFit;
+use super::haze_lobe::HazeLobe;
 use crate::layer::LayerStack;
 use crate::tables::Lookup;
-use crate::{Response, ResponseSample, Table};
+use crate::{Response, ResponseSample, Table, adding};
 
 /// The WGSL struct `Collapsed`, to copy into a uniform buffer.
 #[repr(C)]
@@ -26,12 +28,48 @@ pub struct CollapsedUniform {
 pub struct Collapsed {
     /// Those functions.
     pub response: Response,
+    /// H̄: the colour of the haze over a black base.
+    pub haze: Vec3,
+    /// κ: how far the haze's lobe leans toward the mirror side.
+    pub lean: f32,
+    /// The haze's directional albedo, until [`Self::over`] merges it into the response.
+    haze_energy: Option<Vec<Vec3>>,
 }
 
 impl Collapsed {
     /// Solves a stack.
     pub fn new(stack: &LayerStack) -> Self {
-        Self { response: Response::of(stack, Lookup::shipped()) }
+        let transport = adding::solve_if_needed(stack, &Default::default());
+        let response = Response::of(stack, transport.as_ref(), Lookup::shipped());
+        let lobe = transport.and_then(|transport| HazeLobe::new(stack, &transport, false));
+        let (haze, lean) = lobe.as_ref().map_or((Vec3::ZERO, 0.0), |lobe| (lobe.color(), lobe.lean));
+        Self { response, haze, lean, haze_energy: lobe.map(|lobe| lobe.energy) }
+    }
+
+    /// Merges the haze's lobe with the base's into one separable lobe, whose energy is exact at every angle over a base
+    /// of this ρ. Its directional albedo takes the place of T01, and T̄01 T̄10 stays as it was.
+    pub fn over(&self, albedo: Vec3) -> Self {
+        let (mut response, least) = (self.response.clone(), Vec3::splat(1e-12));
+        if let Some(energy) = &self.haze_energy {
+            let gain = response.color(albedo.max(Vec3::splat(1e-3))) / response.entered.max(least);
+            let merged: Vec<Vec3> =
+                response.samples.iter().zip(energy).map(|(own, haze)| own.transmitted * gain + haze).collect();
+            let round_trip = response.entered * response.escaped;
+            response.entered = mean(&merged);
+            response.escaped = round_trip / response.entered.max(least);
+            response.samples.iter_mut().zip(merged).for_each(|(sample, merged)| sample.transmitted = merged);
+        }
+        Self { response, haze_energy: None, ..*self }
+    }
+
+    /// The indirect albedo under even light, over a base of albedo ρ.
+    pub fn color(&self, albedo: Vec3) -> Vec3 {
+        self.haze + self.response.color(albedo)
+    }
+
+    /// The ρ that has this indirect albedo. It is 0 if the haze alone is brighter, and above 1 if the coats are too dark.
+    pub fn albedo(&self, color: Vec3) -> Vec3 {
+        self.response.albedo((color - self.haze).max(Vec3::ZERO))
     }
 
     /// The `stack` argument of the `collapsed_*` functions.
@@ -74,7 +112,7 @@ impl Collapsed {
 
     /// What the WGSL function `collapsed_gain` gives for ρ.
     pub fn gain(&self, albedo: Vec3) -> Vec3 {
-        self.response.color(albedo) / self.response.entered.max(Vec3::splat(1e-12))
+        self.color(albedo) / self.response.entered.max(Vec3::splat(1e-12))
     }
 
     /// The `response` texture.

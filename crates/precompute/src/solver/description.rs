@@ -4,7 +4,8 @@ use glam::Vec3;
 
 use crate::Scattering;
 use crate::layer::Layer;
-use crate::parameters::Slot;
+use crate::optics::mean_alpha;
+use crate::parameters::{Finish, POOL_DOUBLINGS, Slot};
 
 /// The values that one parameter takes over a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +39,11 @@ impl Values {
     /// Whether it varies over the surface.
     pub fn varies(&self) -> bool {
         self.range.is_some()
+    }
+
+    /// Its least and greatest value in any channel.
+    pub fn ends(&self) -> [f32; 2] {
+        self.range.unwrap_or([self.mean.min_element(), self.mean.max_element()])
     }
 
     /// Whether it is exactly this number everywhere, and will stay so.
@@ -74,14 +80,51 @@ impl CoatDescription {
         !self.of(Slot::Thickness).is(1.0) || !self.of(Slot::Pooling).is(0.0)
     }
 
-    /// The coat with every parameter at its mean.
-    pub fn mean(&self) -> Layer {
+    /// Whether it has this finish anywhere.
+    pub fn has(&self, finish: Finish) -> bool {
+        finish.switches().iter().all(|&slot| self.of(slot).ends()[1] > 0.0 || self.of(slot).differentiated)
+    }
+
+    /// Whether its thickness varies over the surface.
+    pub fn is_uneven(&self) -> bool {
+        self.of(Slot::Thickness).varies() || !self.of(Slot::Pooling).is(0.0)
+    }
+
+    /// The least and the greatest optical depth of its haze, after thickness and pooling.
+    pub fn depths(&self) -> [f32; 2] {
+        let ([haze, thickness], pooling) =
+            ([Slot::Haze, Slot::Thickness].map(|slot| self.of(slot).ends()), self.of(Slot::Pooling).mean.x);
+        [
+            if pooling > 0.0 { 0.0 } else { haze[0] * thickness[0] },
+            haze[1] * thickness[1] * (POOL_DOUBLINGS * pooling).exp2(),
+        ]
+    }
+
+    /// The coat as a shader reads it, with every map at its mean.
+    pub fn typical(&self) -> Layer {
         let mut layer = Layer::default();
-        Slot::COAT.into_iter().filter(|slot| !slot.is_normal()).for_each(|slot| layer[slot] = self.of(slot).mean);
+        Slot::COAT.into_iter().filter(|slot| !slot.is_vector()).for_each(|slot| layer[slot] = self.of(slot).mean);
         layer.relative = self.relative;
         layer[Slot::Alpha] = Vec3::splat(layer.alpha().powi(if self.perceptual { 2 } else { 1 }));
-        layer[Slot::Transmittance] = layer[Slot::Transmittance].powf(layer[Slot::Thickness].x);
-        layer.with(Slot::Thickness, 1.0).with(Slot::Pooling, 0.0)
+        // A hazy coat's other thicknesses are derived from this one, which must therefore not be 0.
+        let thickness = layer[Slot::Thickness].x.max(if self.has(Finish::Haze) { 1e-3 } else { 0.0 });
+        layer.thickened(thickness).with(Slot::Thickness, 1.0).with(Slot::Pooling, 0.0)
+    }
+
+    /// That coat as the solver takes it. It is isotropic, and of a film it has only the index, so that changing what
+    /// the shaders add does not change the solution.
+    pub fn mean(&self) -> Layer {
+        let typical = self.typical();
+        let mut layer = typical.with(Slot::Alpha, mean_alpha(typical.alpha(), typical[Slot::Anisotropy].x));
+        for slot in Slot::COAT.into_iter().filter(|slot| slot.row().finish.is_some()) {
+            layer[slot] = match slot {
+                Slot::Haze | Slot::HazeG if self.has(Finish::Haze) => typical[slot],
+                Slot::FilmIor if self.has(Finish::Film) => typical[slot],
+                Slot::FilmThickness => Vec3::splat(f32::from(self.has(Finish::Film))),
+                _ => slot.default_value(),
+            };
+        }
+        layer
     }
 }
 

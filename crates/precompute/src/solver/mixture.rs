@@ -3,23 +3,21 @@
 //! Each way in which the coats can be present or absent is a plain stack. Those are solved separately, and the results
 //! are weighted by their probabilities.
 
-use std::f32::consts::PI;
 use std::sync::Arc;
 
 use glam::Vec3;
 
 use super::buried;
-use crate::adding::{self, Sides};
+use super::curves::{Curve, add, mean, through_top, zeros};
+use super::haze_lobe::HazeLobe;
+use crate::adding::{self, Parts};
 use crate::disc::Rings;
 use crate::grid::node;
 use crate::interface::Conductor;
 use crate::layer::{Layer, LayerStack};
 use crate::memo::Memo;
 use crate::tables::Lookup;
-use crate::{Interface, Response, Scattering, disc};
-
-/// Values at a [`Response`]'s cosines.
-pub type Curve = Vec<Vec3>;
+use crate::{Response, Scattering, disc};
 
 /// The reflection of an interface that lies under other coats, times the chance that it does.
 pub struct BuriedLobe {
@@ -47,6 +45,8 @@ pub struct OverBase {
     pub leaves: Vec3,
     /// For each interface but the first.
     pub buried: Vec<BuriedLobe>,
+    /// The light that the haze sends back before it reaches the base.
+    pub haze: HazeLobe,
 }
 
 /// What coats make of a conductor that takes the last interface's place.
@@ -55,42 +55,21 @@ pub struct OverMetal {
     pub lobe: BuriedLobe,
     /// The directional albedo of the rest, which leaves in a broad lobe after it was trapped.
     pub broad: Curve,
+    /// The light that the haze has scattered, before or after it met the metal.
+    pub haze: HazeLobe,
 }
 
-/// A plain stack's response, and the energy of each interface but its first.
-type Solved = (Response, Vec<Curve>);
+/// A plain stack's response, the energy of each interface but its first, and the lobe of its haze.
+type Solved = (Response, Vec<Curve>, Option<HazeLobe>);
+/// Over metal: the energies of the light that was never trapped and of the rest, and the lobe of the haze.
+type SolvedMetal = ([Curve; 2], Option<HazeLobe>);
 
 /// Solves mixtures of stacks, and caches the interfaces and the stacks that they have in common.
 pub struct Mixer {
     scattering: Scattering,
-    sides: Sides,
+    parts: Parts,
     over_base: Memo<Vec<u32>, Arc<Solved>>,
-    over_metal: Memo<Vec<u32>, Arc<[Curve; 2]>>,
-}
-
-/// The cosine-weighted mean over the hemisphere.
-pub fn mean(curve: &[Vec3]) -> Vec3 {
-    disc::mean(curve.iter().copied())
-}
-
-/// The w for which w(in) · w(out) is a lobe with this directional albedo (Kulla and Conty 2017).
-pub fn broad_weight(energy: &[Vec3]) -> Curve {
-    let scale = (PI * mean(energy).max(Vec3::splat(1e-9))).powf(-0.5);
-    energy.iter().map(|&energy| energy * scale).collect()
-}
-
-fn zeros() -> Curve {
-    vec![Vec3::ZERO; Response::SAMPLES]
-}
-
-fn add(total: &mut [Vec3], factor: Vec3, curve: impl IntoIterator<Item = Vec3>) {
-    total.iter_mut().zip(curve).for_each(|(total, value)| *total += factor * value);
-}
-
-/// Turns a fraction of the light that passes the top interface into energy, by that interface's baked transmission.
-fn curve(top: Interface, share: impl Fn(f32) -> Vec3) -> Curve {
-    let cosines = (0..Response::SAMPLES).map(|index| node(index, Response::SAMPLES));
-    cosines.map(|cos| Lookup::shipped().directional_at(top, cos).y * share(cos)).collect()
+    over_metal: Memo<Vec<u32>, Arc<SolvedMetal>>,
 }
 
 fn buried_lobe(layers: &[Layer], energy: Curve) -> BuriedLobe {
@@ -104,36 +83,42 @@ pub struct MeanResponse {
     pub round_trip: Vec3,
     /// R̄10.
     pub returned: Vec3,
-    /// T01 at evenly spaced cosines.
-    pub transmitted: Vec<Vec3>,
+    /// H̄: the colour of the haze over a black base.
+    pub haze: Vec3,
+    /// The kernel that the indirect lobe gathers light with, at evenly spaced cosines. With no haze it is T01.
+    pub kernel: Vec<Vec3>,
 }
 
 impl MeanResponse {
     /// Solves these coats.
     pub fn new(layers: &[Layer], scattering: Scattering) -> Self {
         let mixer = Mixer::new(scattering);
-        let mut mean = Self { round_trip: Vec3::ZERO, returned: Vec3::ZERO, transmitted: zeros() };
+        let mut mean = Self { round_trip: Vec3::ZERO, returned: Vec3::ZERO, haze: Vec3::ZERO, kernel: zeros() };
         for (chance, _, stack) in mixer.coverings(layers) {
-            let (response, _) = &*mixer.solve(&stack);
+            let (response, _, haze) = &*mixer.solve(&stack);
             mean.round_trip += chance * response.entered * response.escaped;
             mean.returned += chance * response.returned;
-            add(&mut mean.transmitted, Vec3::splat(chance), response.samples.iter().map(|sample| sample.transmitted));
+            add(&mut mean.kernel, Vec3::splat(chance), response.samples.iter().map(|sample| sample.transmitted));
+            if let Some(haze) = haze {
+                mean.haze += chance * haze.color();
+                add(&mut mean.kernel, Vec3::splat(chance), haze.energy.iter().copied());
+            }
         }
         mean
     }
 
-    /// The mean cosine of the light that reaches the base from an even environment. Under no coat it is ⅔.
+    /// The mean cosine of the light that the kernel gathers from an even environment. Under no coat it is ⅔.
     pub fn mean_cos(&self) -> f32 {
-        let moment = self.transmitted.iter().enumerate().map(|(index, value)| value * node(index, Response::SAMPLES));
-        disc::mean(moment).element_sum() / mean(&self.transmitted).element_sum().max(1e-30)
+        let moment = self.kernel.iter().enumerate().map(|(index, value)| value * node(index, Response::SAMPLES));
+        disc::mean(moment).element_sum() / mean(&self.kernel).element_sum().max(1e-30)
     }
 }
 
 impl Mixer {
     /// For interfaces of this kind.
     pub fn new(scattering: Scattering) -> Self {
-        let (sides, over_base, over_metal) = Default::default();
-        Self { scattering, sides, over_base, over_metal }
+        let (parts, over_base, over_metal) = Default::default();
+        Self { scattering, parts, over_base, over_metal }
     }
 
     /// Each combination of present layers: its probability, their indices, and the stack that they make.
@@ -151,21 +136,25 @@ impl Mixer {
 
     fn solve(&self, stack: &LayerStack) -> Arc<Solved> {
         self.over_base.get(stack.key(), || {
-            let transport = (stack.layers.len() > 1).then(|| adding::solve(stack, None, &self.sides));
+            let transport = adding::solve_if_needed(stack, &self.parts);
             let energies = transport.iter().flat_map(|transport| {
-                let energy =
-                    |k: usize| curve(stack.interface(0), |cos| transport.at(cos, |channel| &channel.reflected[k]));
+                let energy = |k: usize| {
+                    through_top(stack.interface(0), |cos| transport.at(cos, |channel| &channel.reflected[k]))
+                };
                 (0..stack.layers.len() - 1).map(energy)
             });
-            Arc::new((Response::unbalanced(stack, transport.as_ref(), Lookup::shipped()), energies.collect()))
+            let haze = transport.as_ref().and_then(|transport| HazeLobe::new(stack, transport, false));
+            Arc::new((Response::unbalanced(stack, transport.as_ref(), Lookup::shipped()), energies.collect(), haze))
         })
     }
 
     /// The indirect lobes of the plain stacks become one, which is exact for a white base and in energy for a grey one.
     pub fn over_base(&self, layers: &[Layer]) -> OverBase {
         let (mut profile, mut grey, mut energies) = (zeros(), Vec3::ZERO, vec![zeros(); layers.len()]);
+        let mut haze = HazeLobe::default();
         for (chance, present, stack) in self.coverings(layers) {
-            let (response, lower) = &*self.solve(&stack);
+            let (response, lower, own_haze) = &*self.solve(&stack);
+            haze.add(chance, own_haze.as_ref());
             let gain = response.escaped / (1.0 - response.returned).max(Vec3::splat(1e-12));
             add(&mut profile, chance * gain, response.samples.iter().map(|sample| sample.transmitted));
             grey += chance * response.color(Vec3::splat(0.5));
@@ -181,27 +170,30 @@ impl Mixer {
             white,
             leaves: (grey.max(least) / (white - grey).max(least)).min(Vec3::ONE),
             buried: energies.into_iter().enumerate().skip(1).map(lobe).collect(),
+            haze,
         }
     }
 
     /// For at least two layers. Where no coat covers the metal, it is left out.
     pub fn over_metal(&self, layers: &[Layer], color: Vec3) -> OverMetal {
         let (above, alpha) = (&layers[..layers.len() - 1], layers[layers.len() - 1].alpha());
-        let mut energies = [zeros(), zeros()];
+        let (mut energies, mut haze) = ([zeros(), zeros()], HazeLobe::default());
         for (chance, _, stack) in self.coverings(above).into_iter().filter(|(_, present, _)| !present.is_empty()) {
             let key = stack.key().into_iter().chain(color.extend(alpha).to_array().map(f32::to_bits)).collect();
             let solved = self.over_metal.get(key, || {
                 let conductor = Conductor { color, alpha, scattering: self.scattering };
-                let transport = adding::solve(&stack, Some(conductor), &self.sides);
-                Arc::new([0, 1].map(|part: usize| {
-                    curve(stack.interface(0), |cos| transport.at(cos, |channel| &channel.off_metal[part]))
-                }))
+                let transport = adding::solve(&stack, Some(conductor), &self.parts);
+                let energies = [0, 1].map(|part: usize| {
+                    through_top(stack.interface(0), |cos| transport.at(cos, |channel| &channel.off_metal[part]))
+                });
+                Arc::new((energies, HazeLobe::new(&stack, &transport, true)))
             });
-            for (total, energy) in energies.iter_mut().zip(solved.iter()) {
+            haze.add(chance, solved.1.as_ref());
+            for (total, energy) in energies.iter_mut().zip(&solved.0) {
                 add(total, Vec3::splat(chance), energy.iter().copied());
             }
         }
         let [lobe, broad] = energies;
-        OverMetal { lobe: buried_lobe(layers, lobe), broad }
+        OverMetal { lobe: buried_lobe(layers, lobe), broad, haze }
     }
 }

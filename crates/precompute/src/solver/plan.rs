@@ -8,7 +8,7 @@ use super::description::Description;
 use super::tabulated::{Recipe, Tabulated};
 use super::traits::{Route, Traits};
 use crate::layer::LayerStack;
-use crate::parameters::Slot;
+use crate::parameters::{Finish, Slot};
 
 /// Metal of a varying colour is solved at no darker a colour than this, so that ratios to it are well defined.
 const DARKEST_METAL: f32 = 0.3;
@@ -37,9 +37,12 @@ impl Description {
     pub fn plan(&self) -> Plan {
         let (axes, albedo) = (Axis::all(self), self.of(Slot::Albedo));
         let traits = Traits::new(self, &axes);
-        let color = if albedo.varies() { albedo.mean.max(Vec3::splat(DARKEST_METAL)) } else { albedo.mean };
+        let is_filmed = self.coats.last().is_some_and(|last| last.has(Finish::Film));
+        let color =
+            if albedo.varies() || is_filmed { albedo.mean.max(Vec3::splat(DARKEST_METAL)) } else { albedo.mean };
         let metal = (traits.metal && traits.coats > 1).then_some((color, traits.varying_base));
-        Plan { traits, recipe: Recipe { layers: self.layers(), axes, scattering: self.scattering, metal } }
+        let (layers, is_hazy) = (self.layers(), traits.has(Finish::Haze));
+        Plan { traits, recipe: Recipe { layers, axes, scattering: self.scattering, metal, is_hazy } }
     }
 }
 
@@ -48,6 +51,12 @@ impl Plan {
     pub fn tabulated(&self) -> Result<Traits, &'static str> {
         let cause = "no table can hold two indices of refraction that vary, or one that varies below 1";
         Some(self.traits.forced(Route::Tabulated)).filter(|traits| traits.route() == Route::Tabulated).ok_or(cause)
+    }
+
+    /// The plan for an engine or a plugin. Their collapsed route is released and cannot take a haze, so they tabulate it.
+    pub fn for_library(self) -> Self {
+        let traits = if self.recipe.is_hazy { self.traits.forced(Route::Tabulated) } else { self.traits };
+        Self { traits, ..self }
     }
 
     /// Collapsing takes milliseconds. A table takes about that long for each of its nodes.

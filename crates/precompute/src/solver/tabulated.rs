@@ -6,8 +6,10 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::axes::{Axis, pivot};
+use super::curves::{Curve, broad_weight, mean};
 use super::fit::CollapsedFit;
-use super::mixture::{BuriedLobe, Curve, Mixer, broad_weight, mean};
+use super::haze_lobe::HazeLobe;
+use super::mixture::{BuriedLobe, Mixer};
 use crate::grid::node;
 use crate::layer::Layer;
 use crate::parameters::{AXES_PER_COAT, MOST_COATS, Slot};
@@ -28,6 +30,7 @@ pub struct TabulatedUniform {
     profiles: CollapsedFit,
     lobe_gain: Rational,
     broad_root: Rational,
+    haze_gain: Rational,
     places: Vec4,
 }
 
@@ -42,6 +45,8 @@ pub struct Recipe {
     pub scattering: Scattering,
     /// The colour of metal under the coats, and whether it varies.
     pub metal: Option<(Vec3, bool)>,
+    /// Whether any coat is hazy anywhere.
+    pub is_hazy: bool,
 }
 
 /// What the tabulated route's shader reads.
@@ -53,7 +58,8 @@ pub struct Tabulated {
     pub width: usize,
     /// The texture, line after line.
     pub texels: Vec<Vec4>,
-    /// The kernel that the indirect lobe gathers light with, at evenly spaced cosines and every parameter's mean.
+    /// The kernel that the indirect lobe gathers light with, at evenly spaced cosines and every parameter's mean. With a
+    /// haze it is that of a grey base.
     pub kernel: Vec<Vec3>,
 }
 
@@ -77,6 +83,16 @@ fn plain_row(colors: impl IntoIterator<Item = Vec3>) -> Vec<Vec4> {
 fn lobe_rows(lobe: BuriedLobe, profile: impl Fn(f32) -> f32) -> [Vec<Vec4>; 2] {
     let totals = lobe.totals(profile);
     [row(lobe.energy, totals.into_iter().map(|total| total.max(1e-3).recip())), plain_row(lobe.weight)]
+}
+
+/// A haze's directional albedo with its lean, and that over its mean. Axes are stored as ratios, so the lean is made
+/// positive.
+fn haze_rows(lobe: &HazeLobe) -> [Vec<Vec4>; 2] {
+    let color = lobe.color().max(Vec3::splat(1e-20));
+    [
+        row(lobe.energy.clone(), [lobe.lean + 2.0; Response::SAMPLES]),
+        plain_row(lobe.energy.iter().map(|own| own / color)),
+    ]
 }
 
 /// The rational function through three values at 0, ½ and 1, scaled to be 1 at `unit`.
@@ -111,7 +127,7 @@ impl Recipe {
         let added: Curve = crossings.iter().map(|texel| Vec3::splat((texel.x - texel.w).max(0.0))).collect();
         let gains = crossings.iter().map(|texel| (texel.x / texel.w.max(1e-6)).max(1.0));
         let base = mixer.over_base(layers);
-        let absorbs = self.axes.iter().any(|axis| axis.slot == Slot::Transmittance);
+        let absorbs = !self.is_hazy && self.axes.iter().any(|axis| axis.slot == Slot::Transmittance);
         let colors = if absorbs { [base.white * base.leaves, 1.0 - base.leaves] } else { [base.white, base.leaves] };
         let mut rows = vec![
             row(base.profile.clone(), crossings.iter().map(|texel| texel.x)),
@@ -120,24 +136,33 @@ impl Recipe {
             plain_row([colors[1]; Response::SAMPLES]),
         ];
         rows.extend(base.buried.into_iter().enumerate().flat_map(|(index, lobe)| lobe_rows(lobe, profile(index))));
+        let mut hazes = vec![base.haze];
         if let Some((color, _)) = self.metal {
             let metal = mixer.over_metal(layers, color);
+            hazes.push(metal.haze);
             rows.extend(lobe_rows(metal.lobe, profile(layers.len() - 2)));
             let broad: Curve =
                 (0..Response::SAMPLES).map(|index| Vec3::splat(profile(3)(node(index, Response::SAMPLES)))).collect();
             let scale = (PI * mean(&broad).x.max(1e-3)).recip();
             rows.extend([row(metal.broad.clone(), [scale; Response::SAMPLES]), plain_row(broad_weight(&metal.broad))]);
         }
+        rows.extend(hazes.iter().filter(|_| self.is_hazy).flat_map(haze_rows));
         rows
     }
 
-    /// How the metal's lobe, and the square root of its broad part, follow its colour.
-    fn metal_gains(&self, mixer: &Mixer, layers: &[Layer]) -> [Rational; 2] {
-        let Some((color, true)) = self.metal else { return [[Vec4::ONE, Vec4::ZERO, Vec4::ZERO]; 2] };
+    /// How the metal's lobe, the square root of its broad part, and the haze over it follow its colour.
+    fn metal_gains(&self, mixer: &Mixer, layers: &[Layer]) -> [Rational; 3] {
+        let Some((color, true)) = self.metal else { return [[Vec4::ONE, Vec4::ZERO, Vec4::ZERO]; 3] };
         let solved = [0.0, 0.5, 1.0].map(|grey| mixer.over_metal(layers, Vec3::splat(grey)));
         let lobe = solved.each_ref().map(|metal| mean(&metal.lobe.energy));
         let broad = solved.each_ref().map(|metal| mean(&metal.broad).map(f32::sqrt));
-        [lobe, broad].map(|energies| rational(energies, color))
+        [lobe, broad, solved.each_ref().map(|metal| metal.haze.color())].map(|energies| rational(energies, color))
+    }
+
+    fn kernel(&self, mixer: &Mixer) -> Curve {
+        let base = mixer.over_base(&self.layers);
+        let grey = if self.is_hazy { base.white * base.leaves / (1.0 + base.leaves) } else { Vec3::ONE };
+        base.profile.iter().zip(base.haze.energy).map(|(profile, haze)| profile * grey + haze).collect()
     }
 
     /// Solves the coats at the pivot and at every node of every axis.
@@ -167,13 +192,13 @@ impl Recipe {
         let stride = if pivot.iter().any(|layer| layer.ior() < 1.0) { 1 } else { SMOOTH_STRIDE };
         let width = (Response::SAMPLES - 1) / stride + 1;
         uniform.places = Vec4::new((width - 1) as f32 / width as f32, 0.5 / width as f32, 0.5 / count as f32, 0.0);
-        [uniform.lobe_gain, uniform.broad_root] = self.metal_gains(&mixer, &pivot);
+        [uniform.lobe_gain, uniform.broad_root, uniform.haze_gain] = self.metal_gains(&mixer, &pivot);
         let lines = (0..rows).flat_map(|row| nodes.iter().map(move |rows| &rows[row]));
         Tabulated {
             uniform,
             width,
             texels: lines.flat_map(|line| line.iter().step_by(stride).copied()).collect(),
-            kernel: mixer.over_base(&self.layers).profile,
+            kernel: self.kernel(&mixer),
         }
     }
 }
@@ -186,6 +211,9 @@ mod tests {
     fn the_uniform_has_the_same_layout_in_both_languages() {
         let fit = testkit::wgsl_struct(include_str!("../../../../shaders/brdf/collapsed.wesl"), "CeladonFit");
         let table = testkit::wgsl_struct(include_str!("../../../../shaders/brdf/table.wesl"), "CeladonTable");
-        testkit::assert_layout!(&(fit + &table), CeladonTable { axes, profiles, lobe_gain, broad_root, places });
+        testkit::assert_layout!(
+            &(fit + &table),
+            CeladonTable { axes, profiles, lobe_gain, broad_root, haze_gain, places }
+        );
     }
 }

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 use scene::gltf_export::Scaled;
-use scene::{Image, Material, Pixels, Slot, Texture, srgb_from_linear};
+use scene::{Finish, Image, Material, Pixels, Slot, Texture, srgb_from_linear};
 
 use super::atlas::LARGEST_SIDE;
 use super::{Baking, sites};
@@ -41,15 +41,20 @@ pub fn coat_at(place: usize) -> Option<usize> {
 fn depends(quantity: Quantity, material: &Material, place: usize, slot: Slot) -> bool {
     let is_upper = coat_at(place).is_some_and(|coat| coat + 1 < material.coats.len());
     match quantity {
-        Quantity::Color => !slot.is_normal() && !matches!(slot, Slot::Occlusion | Slot::Emission),
+        Quantity::Color => {
+            let is_direct = matches!(slot, Slot::AnisotropyRotation | Slot::FilmThickness | Slot::FilmWeight);
+            !slot.is_vector() && !is_direct && !matches!(slot, Slot::Occlusion | Slot::Emission)
+        }
         Quantity::Surface => {
             matches!(slot, Slot::Metallic | Slot::Alpha) || (is_upper && matches!(slot, Slot::Ior | Slot::Weight))
         }
         Quantity::Specular => {
             matches!(slot, Slot::Ior | Slot::Weight)
-                || (is_upper && matches!(slot, Slot::Transmittance | Slot::Thickness))
+                || (is_upper && matches!(slot, Slot::Transmittance | Slot::Thickness | Slot::Haze))
         }
         Quantity::Clearcoat => coat_at(place) == Some(0) && matches!(slot, Slot::Weight | Slot::Alpha),
+        Quantity::Anisotropy(coat) => coat_at(place) == Some(coat) && slot.row().finish == Some(Finish::Anisotropy),
+        Quantity::Film => !is_upper && slot.row().finish == Some(Finish::Film),
         Quantity::Rgb(own) | Quantity::Number(own) | Quantity::Normal(own) => own == place,
         Quantity::Pattern(own) | Quantity::Thickness(own) => own == place,
     }
@@ -64,7 +69,7 @@ fn reduced(material: &Material, keeps: impl Fn(usize, Slot, Option<&Texture>) ->
     let mut material = material.clone();
     for (place, (slot, input)) in material.inputs_mut().enumerate() {
         if input.map.is_some() && !keeps(place, slot, input.texture()) {
-            *input = if slot.is_normal() { slot.default_value() } else { input.mean(slot) }.into();
+            *input = if slot.is_vector() { slot.default_value() } else { input.mean(slot) }.into();
         }
     }
     for (number, coat) in material.coats.iter_mut().enumerate() {

@@ -149,6 +149,7 @@ impl Baking<'_> {
     }
 
     pub(super) fn plain(&mut self) -> Result<(Plain, Option<PerVertex<Vec4>>), Error> {
+        self.drop_anisotropy_without_tangents();
         let (last, has_clearcoat) = (self.material.coats.len() - 1, self.material.coats.len() > 1);
         let has_own_normal = self.material.coats[last].normal.map.is_some();
         let normal =
@@ -160,6 +161,8 @@ impl Baking<'_> {
             surface: self.surface()?,
             specular: self.baked(Quantity::Specular, "specular", true)?,
             clearcoat: has_clearcoat.then(|| self.baked(Quantity::Clearcoat, "clearcoat", false)).transpose()?,
+            anisotropies: [self.anisotropy(last)?, if has_clearcoat { self.anisotropy(0)? } else { None }],
+            iridescence: self.iridescence()?,
             normals: [normal, top_normal],
             occlusion: self.occlusion()?,
             emission: self.direct(Slot::Emission)?,

@@ -44,7 +44,7 @@ impl Baking<'_> {
     /// None if `given` is portable as it is.
     pub(super) fn portable(&mut self, given: &Material) -> Result<Option<Portable>, Error> {
         let (mut material, mut in_vertices) = (self.material.clone(), Vec::new());
-        let coloring = Coloring::of_held(&material).map(|own| [own.round_trip, own.returned]);
+        let coloring = Coloring::of_held(&material).map(|own| [own.round_trip, own.returned, own.haze]);
         for (place, (slot, input)) in material.inputs_mut().enumerate() {
             let pools = slot == Slot::Thickness && coat_at(place).is_some_and(|coat| self.material.coats[coat].pools());
             let patterned = input.map.as_ref().filter(|map| map.texture().is_none()).map(|map| map.range);

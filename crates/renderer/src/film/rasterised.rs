@@ -4,11 +4,11 @@ use wgpu::TextureView;
 
 use super::progress::Progress;
 use super::work::Work;
-use crate::pace::{Load, SAFE_SHADING, SAFE_TRIANGLES};
+use crate::pace::{Load, SAFE_SHADING, SAFE_TRIANGLES, samples_at_once};
 use crate::passes::accumulate::Mean;
 use crate::passes::mesh::{self, Attachments, Strip};
 use crate::shot::Shot;
-use crate::{Gpu, Ground, Lighting};
+use crate::{Gpu, GpuScene, Ground, Lighting};
 
 pub struct Rasterised {
     color: TextureView,
@@ -17,9 +17,10 @@ pub struct Rasterised {
 }
 
 /// What a sample of a pixel counts for in its pace.
-fn weight(shot: &Shot, coats: u32) -> u32 {
+fn weight(shot: &Shot, scene: &GpuScene) -> u32 {
+    let coats = scene.most_coats();
     match shot.lighting {
-        _ if shot.is_stochastic() => 1,
+        _ if shot.is_stochastic() => scene.longest_walk(),
         // The cache and the sources' shadows cost about as much as two suns.
         Lighting::Realtime => coats * (3 + 2 * shot.suns.len() as u32),
         _ => coats * (1 + shot.suns.len() as u32),
@@ -49,11 +50,11 @@ impl Rasterised {
         allowed: f32,
         (attachments, tint): (&mut Attachments, Option<&TextureView>),
     ) -> Load {
-        let (weight, first_draw) = (weight(shot, scene.most_coats()), progress.next_draw);
+        let (weight, first_draw) = (weight(shot, scene), progress.next_draw);
         if first_draw == 0 {
             // Enough separate sweeps remain for their jitter to smooth the edges.
-            let most =
-                if shot.is_stochastic() { (*samples / 32).min(samples.saturating_sub(progress.samples)) } else { 1 };
+            let left = (*samples / 32).min(samples.saturating_sub(progress.samples));
+            let most = if shot.is_stochastic() { left.min(samples_at_once(weight)) } else { 1 };
             progress.take_rows(shot.framing.size, (allowed / weight as f32) as u32, most);
         }
         let materials = scene.bind_materials(renderer, shot);

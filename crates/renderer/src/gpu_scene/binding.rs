@@ -176,10 +176,13 @@ fn within_a_slider(now: &Material) -> Vec<Material> {
         .push(edited(&|next| next.base.transmission.value = Vec3::splat(f32::from(now.base.transmission.is(0.0)))));
     for value in [0.0, 0.5, 1.0].map(Vec3::splat) {
         reachable.push(edited(&|next| next.base.metallic.value = value));
-        reachable.push(edited(&|next| next.coats[0].pooling = value.into()));
-        let ior = 2.0 * value;
-        let map = now.coats[0].ior.map.clone().map(|map| scene::Map { range: [ior; 2], ..map });
-        reachable.push(edited(&|next| next.coats[0].ior = scene::Input { value: ior, map: map.clone() }));
+        if let Some(top) = now.coats.first() {
+            reachable.push(edited(&|next| next.coats[0].pooling = value.into()));
+            reachable.push(edited(&|next| next.coats[0].haze.value = value));
+            let ior = 2.0 * value;
+            let map = top.ior.map.clone().map(|map| scene::Map { range: [ior; 2], ..map });
+            reachable.push(edited(&|next| next.coats[0].ior = scene::Input { value: ior, map: map.clone() }));
+        }
         reachable.extend((0..now.coats.len()).map(|coat| edited(&|next| next.coats[coat].weight.value = value)));
     }
     // Moving a coat's slider holds the base's ρ first.

@@ -6,7 +6,7 @@ use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 use precompute::memo::Memo;
 use precompute::solver::{Recipe, Route, Tabulated, TabulatedUniform};
-use scene::{Map, Scattering, Slot, Wrap};
+use scene::{Finish, Map, Scattering, Slot, Wrap};
 use shading::{CollapsedFit, CollapsedUniform};
 use wgpu::TextureView;
 
@@ -51,9 +51,12 @@ shared! {
         albedo: Vec3,
         cutoff: f32,
         mask_size: Vec4,
+        held_haze: Vec4,
         held_round_trip: Vec4,
         held_returned: Vec3,
         reflectance: f32,
+        haze: Vec4,
+        lean: Vec4,
         tabulated: TabulatedUniform,
         kernel_grid: KernelGrid,
     } + 0
@@ -204,6 +207,7 @@ impl MaterialBinder {
     ) -> Option<TextureView> {
         for coat in &mut own.coats {
             (coat.transmittance, coat.thickness) = (1.0.into(), 1.0.into());
+            coat.remove(Finish::Haze);
         }
         if std::mem::replace(&mut own.base.apparent, true) {
             return None;
@@ -212,8 +216,11 @@ impl MaterialBinder {
         let base = &mut source.base;
         let irrelevant =
             [&mut base.normal, &mut base.occlusion, &mut base.emission, &mut base.opacity, &mut base.transmission];
-        let coat_normals = source.coats.iter_mut().map(|coat| &mut coat.normal);
-        irrelevant.into_iter().chain(coat_normals).for_each(|input| input.map = None);
+        let of_coats = source
+            .coats
+            .iter_mut()
+            .flat_map(|coat| [&mut coat.normal, &mut coat.anisotropy_rotation, &mut coat.anisotropy_direction]);
+        irrelevant.into_iter().chain(of_coats).for_each(|input| input.map = None);
 
         let maps = Maps::of(&source, false);
         let Some((first, _)) = maps.textures.first() else {
@@ -258,16 +265,21 @@ impl MaterialBinder {
             let [width, height] = own.image.size.map(|side| side as f32);
             Vec4::new(width, height, self.textures.anisotropy(own.nearest).into(), 0.0)
         });
+        let (gain, haze) = (Vec3::from(collapsed.gain(albedo.into())), collapsed.unstable_haze());
+        let lean = haze.w * haze.truncate() / gain.max(Vec3::splat(1e-12));
         let numbers = Material {
             inputs: maps.inputs,
             placements: maps.placements(),
             collapsed: collapsed.uniform(),
             fit: coats.fit(),
-            gain: collapsed.gain(albedo.into()).into(),
+            gain,
             multiple: f32::from(material.scattering == Scattering::Multiple),
             albedo,
             cutoff: material.cutoff,
             mask_size,
+            haze,
+            lean: lean.extend(lean.element_sum() / 3.0),
+            held_haze: held.haze.extend(0.0),
             held_round_trip: held.round_trip.extend(0.0),
             held_returned: held.returned,
             reflectance: precompute::optics::fresnel(1.0, stack.interface(stack.layers.len() - 1).ior),

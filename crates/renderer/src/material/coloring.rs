@@ -11,33 +11,34 @@ use super::gltf_color;
 use super::solved::collapsed;
 use crate::Model;
 
-/// How some coats change the colour of a base: under even light, ρ appears as ρ · `round_trip` / (1 − ρ · `returned`).
+/// How some coats change the colour of a base: under even light, ρ appears as
+/// `haze` + ρ · `round_trip` / (1 − ρ · `returned`).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Coloring {
     pub(crate) round_trip: Vec3,
     pub(crate) returned: Vec3,
+    pub(crate) haze: Vec3,
 }
 
 impl Coloring {
     /// The colouring of collapsed coats.
     pub fn new(collapsed: &Collapsed) -> Self {
-        let [half, whole] = [0.5, 1.0].map(|albedo| Vec3::from(collapsed.color([albedo; 3])).max(Vec3::splat(1e-12)));
-        let round_trip = (half / (1.0 - half / whole).max(Vec3::splat(0.5))).min(whole);
-        Self { round_trip, returned: 1.0 - round_trip / whole }
+        let [round_trip, returned, haze] = collapsed.unstable_coloring();
+        Self { round_trip, returned, haze }
     }
 
     /// The colouring of a material's untextured coats. A partial coat counts by its weight.
     fn under(material: &Material) -> Self {
         let description = describe(&effective(material, Model::Celadon));
-        let MeanResponse { round_trip, returned, .. } =
+        let MeanResponse { round_trip, returned, haze, .. } =
             MeanResponse::new(&description.layers(), description.scattering);
-        Self { round_trip, returned }
+        Self { round_trip, returned, haze }
     }
 
     /// Adjusts it for a base whose colour is glTF's base colour, of which the highlights of `under` take a share.
     fn given_as(self, base: &Base, under: &Material) -> Self {
         let share = if base.gltf_color { gltf_color::diffuse_share(under) } else { 1.0 };
-        Self { round_trip: self.round_trip / share, ..self }
+        Self { round_trip: self.round_trip / share, haze: self.haze / share, ..self }
     }
 
     /// The colouring that relates the base's colour to ρ, or `None` if the base gives ρ itself. `collapsed` must be the
@@ -58,11 +59,12 @@ impl Coloring {
 
     /// The colour that a base of albedo ρ appears in.
     pub fn color(self, albedo: Vec3) -> Vec3 {
-        albedo * self.round_trip / (1.0 - albedo * self.returned).max(Vec3::splat(1e-12))
+        self.haze + albedo * self.round_trip / (1.0 - albedo * self.returned).max(Vec3::splat(1e-12))
     }
 
-    /// The ρ that has this colour, or 1 if the coats put that out of reach.
+    /// The ρ that has this colour, or 0 or 1 if the coats put that out of reach.
     pub fn albedo(self, color: Vec3) -> Vec3 {
+        let color = (color - self.haze).max(Vec3::ZERO);
         (color / (self.round_trip + color * self.returned).max(Vec3::splat(1e-12))).min(Vec3::ONE)
     }
 }
@@ -84,6 +86,9 @@ pub fn shaded_albedo(material: &Material) -> (Vec3, bool) {
 pub fn hold_albedo(material: &mut Material) {
     if !material.base.apparent || is_held(&material.base) {
         return;
+    }
+    if material.coats.is_empty() {
+        return material.base.set_meaning(false);
     }
     material.base.color_under = plain_coats(material);
     let Base { albedo, metallic, transmission, .. } = &material.base;

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 use precompute::solver::{CoatDescription, Description, LayerStack, Values};
-use scene::{Coat, Input, Material, Scattering, Slot};
+use scene::{Coat, Finish, Input, Material, Scattering, Slot};
 
 use super::effective::is_held;
 
@@ -12,7 +12,7 @@ fn values(input: &Input, slot: Slot) -> Values {
         [low.min(high).min_element(), low.max(high).max_element()]
     });
     // Finding a texture's mean takes a scan, so it is skipped for the parameters that no solution depends on.
-    let needs_mean = !slot.is_normal() && (slot.is_of_coat() || matches!(slot, Slot::Albedo | Slot::Metallic));
+    let needs_mean = !slot.is_vector() && (slot.is_of_coat() || matches!(slot, Slot::Albedo | Slot::Metallic));
     Values { mean: if needs_mean { input.mean(slot) } else { input.value }, range, differentiated: false }
 }
 
@@ -39,4 +39,13 @@ pub fn describe(material: &Material) -> Description {
 pub fn stack(material: &Material) -> LayerStack {
     let description = describe(material);
     LayerStack::new(&description.layers(), description.scattering)
+}
+
+/// Roughly how many times as long as through clear coats a random walk through this material is.
+pub(crate) fn walk_length(material: &Material) -> u32 {
+    if !material.has(Finish::Haze) {
+        return 1;
+    }
+    let depth: f32 = describe(material).coats.iter().map(|coat| coat.depths()[1]).sum();
+    (1.0 + 0.5 * depth).min(100.0) as u32
 }

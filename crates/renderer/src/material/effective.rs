@@ -1,31 +1,41 @@
 //! The *effective* material, which is what is shaded: the artist's material without the parts that have no effect.
 
 use glam::Vec3;
-use scene::{Base, Coat, Material, Slot};
+use scene::{Base, Coat, Finish, Material, Slot};
 
 use crate::model::{Model, Shading};
 
 /// The material as a model shades it. Muted coats and those of weight 0 are removed, as are any that the model has no
-/// room for. A constant thickness is folded into a constant τ.
+/// room for. A constant thickness is folded into a constant τ and haze, and a finish that is off loses its maps.
 pub fn effective(material: &Material, model: Model) -> Material {
     let mut material = material.clone();
     let last = material.coats.last().cloned().unwrap_or_default();
     let present = |coat: &Coat| !coat.muted && !coat.weight.is(0.0);
     material.coats.retain(present);
-    // An interface between equal indices is no interface. Metal still takes its roughness from the last coat.
-    if material.coats.is_empty() || (!present(&last) && !material.base.metallic.is(0.0)) {
-        material.coats.push(Coat {
-            ior: 1.0.into(),
-            relative: true,
-            alpha: last.alpha,
-            perceptual: last.perceptual,
-            ..Coat::default()
-        });
+    // An interface between equal indices is no interface. Metal still takes its roughness, its anisotropy and its film
+    // from the last coat, but the rest of the base must not get that film.
+    let has_metal = !material.base.metallic.is(0.0);
+    if material.coats.is_empty() || (!present(&last) && has_metal) {
+        let [ior, transmittance, thickness] = [1.0; 3].map(Into::into);
+        let Coat { normal, pooling, haze, .. } = Coat::default();
+        let mut coat =
+            Coat { ior, transmittance, thickness, normal, pooling, haze, relative: true, muted: false, ..last };
+        Finish::ALL.into_iter().filter(|_| !has_metal).for_each(|finish| coat.remove(finish));
+        coat.weight = f32::from(!coat.has(Finish::Film)).into();
+        material.coats.push(coat);
     }
     for coat in &mut material.coats {
-        if coat.thickness.map.is_none() && coat.transmittance.map.is_none() && !coat.thickness.is(1.0) {
-            coat.transmittance.value = coat.transmittance.value.powf(coat.thickness.value.x);
-            coat.thickness = 1.0.into();
+        for finish in Finish::ALL {
+            let is_faint = finish == Finish::Haze && coat.haze.map.is_none() && coat.haze.value.max_element() < 1e-6;
+            if is_faint || !coat.has(finish) {
+                coat.remove(finish);
+            }
+        }
+        let thickness = coat.thickness.value.x;
+        let is_even = [&coat.thickness, &coat.transmittance, &coat.haze].iter().all(|input| input.map.is_none());
+        if is_even && thickness != 1.0 && Slot::Haze.check(coat.haze.value * thickness).is_ok() {
+            (coat.transmittance.value, coat.thickness) = (coat.transmittance.value.powf(thickness), 1.0.into());
+            coat.haze.value *= thickness;
         }
     }
     // An apparent colour is matched at the coats' mean thickness. Matching it at each pixel would cancel the very
@@ -57,7 +67,7 @@ pub(crate) fn is_procedural(material: &Material) -> bool {
 /// The material that is bound for a model. A model that matches Celadon's colour needs all the coats for that, even if
 /// it shades only some of them.
 pub(crate) fn shaded(material: &Material, shading: Shading) -> Material {
-    let needs_all = shading.is_matched() || converts_per_pixel(material, shading);
+    let needs_all = shading.is_matched_to(material.has(Finish::Haze)) || converts_per_pixel(material, shading);
     let mut own = effective(material, if needs_all { Model::Celadon } else { shading.model });
     // The glTF model takes its highlights' share out of the base colour itself, so that must not be done twice.
     own.base.gltf_color &= shading.model != Model::Gltf || shading.match_color;
@@ -67,6 +77,17 @@ pub(crate) fn shaded(material: &Material, shading: Shading) -> Material {
 /// How many of the material's coats a model has no room for.
 pub fn dropped_coats(material: &Material, model: Model) -> usize {
     effective(material, Model::Celadon).coats.len() - effective(material, model).coats.len()
+}
+
+/// The material's finishes that a model cannot show, and so replaces by its nearest match.
+pub fn unshown_finishes(material: &Material, model: Model) -> Vec<Finish> {
+    let coats =
+        Finish::ALL.iter().any(|&finish| material.has(finish)).then(|| effective(material, Model::Celadon).coats);
+    let coats = coats.unwrap_or_default();
+    let is_lost = |finish: Finish, (index, coat): (usize, &Coat)| {
+        coat.has(finish) && model.finished_coats(finish, coats.len() as u32) >> index & 1 == 0
+    };
+    Finish::ALL.into_iter().filter(|&finish| coats.iter().enumerate().any(|coat| is_lost(finish, coat))).collect()
 }
 
 /// A Lambertian material of this colour.
@@ -90,7 +111,10 @@ pub fn is_locked(base: &Base) -> bool {
 /// The coats with each map replaced by its mean, and with no normal maps or pooling.
 pub(super) fn plain_coats(material: &Material) -> Vec<Coat> {
     let mut coats = untextured(material).coats;
-    coats.iter_mut().for_each(|coat| (coat.normal, coat.pooling) = (Slot::Normal.default_value().into(), 0.0.into()));
+    for coat in &mut coats {
+        Coat { normal: coat.normal, pooling: coat.pooling, anisotropy_direction: coat.anisotropy_direction, .. } =
+            Coat::default();
+    }
     coats
 }
 

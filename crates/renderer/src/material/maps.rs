@@ -8,7 +8,7 @@ use scene::{Map, Material, Motif, Slot, Source, Texture};
 use super::filtering::Filtering;
 use crate::shared::shared;
 
-const _: () = assert!(Motif::NAMES.len() < 8, "there is no room for another pattern in an input's code");
+const _: () = assert!(Motif::NAMES.len() < 16, "there is no room for another pattern in an input's code");
 
 shared! {
     struct Input {
@@ -58,7 +58,7 @@ impl Maps {
                     let is_stand_in = converted && slot == Slot::Albedo;
                     let filtering = if is_stand_in { Filtering::default() } else { Filtering::of(material, slot, map) };
                     let channel = map.channel_for(slot).map_or(0, |channel| channel + 1);
-                    (maps.index_of((texture.clone(), filtering), converted) + 1) << 3 | channel
+                    (maps.index_of((texture.clone(), filtering), converted) + 2) << 3 | channel
                 }
             };
             maps.codes[index / CODES_PER_WORD] |= (code as u32) << (CODE_BITS * (index % CODES_PER_WORD));

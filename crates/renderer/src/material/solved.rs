@@ -3,10 +3,11 @@
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use glam::Vec3;
-use scene::Material;
+use scene::{Material, Slot};
 use shading::{Collapsed, CollapsedFit, Environment};
 use wgpu::TextureView;
 
+use super::coloring::Coloring;
 use super::describe::stack;
 use super::effective::effective;
 use crate::caches::{Pool, Recent};
@@ -29,7 +30,10 @@ pub fn collapsed(material: &Material) -> Arc<Collapsed> {
 
 /// Collapsed coats, with what is derived from them on one GPU when it is first needed.
 pub struct GpuCoats {
+    /// As they are shaded: with any haze merged into the indirect lobe, for the mean of the material's base.
     pub collapsed: Arc<Collapsed>,
+    /// Keeps the solution cached that those were made from.
+    _solved: Arc<Collapsed>,
     fit: OnceLock<CollapsedFit>,
     response: OnceLock<TextureView>,
     irradiance: Arc<IrradianceMaps>,
@@ -66,10 +70,16 @@ pub struct CoatsCache {
 
 impl CoatsCache {
     pub fn of(&self, material: &Material) -> Arc<GpuCoats> {
-        self.stacks.get(stack(&effective(material, Model::Celadon)).key(), || {
-            let collapsed = collapsed(material);
+        let (stack, solved) = (stack(&effective(material, Model::Celadon)), collapsed(material));
+        let albedo = stack.is_hazy().then(|| {
+            let given = material.base.albedo.mean(Slot::Albedo);
+            Coloring::of_base(material, &solved).map_or(given, |coloring| coloring.albedo(given))
+        });
+        let key = stack.key().into_iter().chain(albedo.iter().flat_map(|own| own.to_array().map(f32::to_bits)));
+        self.stacks.get(key.collect(), || {
+            let collapsed = albedo.map_or_else(|| solved.clone(), |albedo| Arc::new(solved.unstable_over(albedo)));
             let irradiance = self.kernels.get(kernel_key(&collapsed), IrradianceMaps::default);
-            GpuCoats { collapsed, fit: OnceLock::new(), response: OnceLock::new(), irradiance }
+            GpuCoats { collapsed, _solved: solved, fit: OnceLock::new(), response: OnceLock::new(), irradiance }
         })
     }
 }

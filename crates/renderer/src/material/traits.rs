@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use precompute::parameters::CODE_WORDS;
 use precompute::solver::{self, Route};
-use scene::{Blend, Coat, Material, Slot};
+use scene::{Blend, Coat, Finish, Material, Slot};
 
 use super::describe::describe;
 use super::effective::{converts_per_pixel, is_held, shaded};
@@ -84,6 +84,8 @@ impl Traits {
             .with_feature("pooling", self.pools)
             .with_feature("converts", self.converts)
             .with_feature("tabulated", self.route() == Route::Tabulated)
+            .with_feature("hazy", solver.has(Finish::Haze))
+            .with_feature("finishes", solver.has_finished_interface())
             .with_feature("glass", self.glass)
             .with("WEIGHTED_MAP", self.weighted_map)
             .with("AXES", axes)
@@ -110,7 +112,9 @@ impl Traits {
 
     /// Specialises a program, and links it to a model.
     pub fn shade(self, program: Program, shading: Shading) -> Program {
-        shading.link(self.specialise(program), self.route()).with_feature("kernel_grid", self.has_kernel_grid(shading))
+        let program = shading.link(self.specialise(program), self.route(), self.solver.has(Finish::Haze));
+        let anisotropic = shading.model.finished_coats(Finish::Anisotropy, self.solver.coats);
+        program.with_feature("kernel_grid", self.has_kernel_grid(shading)).with("ANISOTROPIC_COATS", anisotropic)
     }
 
     /// These traits, changed to take the route that `shading` asks for.

@@ -24,8 +24,8 @@ shared! {
     } + 0
 }
 
-/// The first four are as [`scene::gltf_export::Plain`] has them. The rest are of one input, by its place among a
-/// material's.
+/// The first four are as [`scene::gltf_export::Plain`] has them. The next five are of one input, by its place
+/// among a material's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
     Color,
@@ -40,6 +40,10 @@ pub enum Quantity {
     Pattern(usize),
     /// A thickness after pooling.
     Thickness(usize),
+    /// Of the coat of this number: the direction in tangent space, and the strength.
+    Anisotropy(usize),
+    /// Of the last coat: the weight and the thickness.
+    Film,
 }
 
 pub fn program(traits: Traits, quantity: Quantity) -> Program {
@@ -53,6 +57,8 @@ pub fn program(traits: Traits, quantity: Quantity) -> Program {
         Quantity::Normal(input) => (6, input),
         Quantity::Pattern(input) => (7, input),
         Quantity::Thickness(input) => (8, input),
+        Quantity::Anisotropy(coat) => (9, coat),
+        Quantity::Film => (10, 0),
     };
     let program = traits.shade(Program::new("passes/bake", &["bake"]), Model::Celadon.into());
     program.with_feature("ray", true).with("QUANTITY", code).with("INPUT", input as u32)

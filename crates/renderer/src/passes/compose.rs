@@ -1,6 +1,7 @@
 //! Puts one or two films over the background, and tone-maps.
 
 use glam::{Mat3A, UVec2, Vec3, Vec4};
+use scene::Slot;
 use wgpu::{TextureFormat, TextureView};
 
 use crate::pipeline::{Bindings, Pipelines, Raster};
@@ -41,7 +42,10 @@ pub fn heat(t: f32) -> [u8; 3] {
 pub fn program(tone_map: Option<ToneMap>, view: &View, [blurred, tinted, sees_through]: [bool; 3]) -> Program {
     // A share is shown as it is, a larger number on a logarithmic ramp, and a colour through the tone map.
     let shown: u32 = match view.show.parameter() {
-        Some(slot) if slot.is_normal() => 3,
+        Some(Slot::Haze) => 2,
+        Some(Slot::AnisotropyRotation) => 4,
+        Some(Slot::FilmThickness) => 5,
+        Some(slot) if slot.is_vector() || slot == Slot::HazeG => 3,
         Some(slot) if !slot.is_color() => 1 + u32::from(slot.row().range[1] > 1.0),
         _ => 0,
     };

@@ -6,7 +6,6 @@ use wgpu::TextureFormat;
 use crate::frame::Frame;
 use crate::gpu::{CLEAR, Failure, screen_pass};
 use crate::material::traits::Traits;
-use crate::pace::MOST_SAMPLES_AT_ONCE;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
 use crate::shared::shared;
@@ -56,7 +55,7 @@ pub fn program(traits: Traits, shading: Shading, quantity: Quantity, per_row: bo
 pub struct EvaluatePass(Pipelines);
 
 impl EvaluatePass {
-    /// The mean of at least this many samples for each row. `groups` are the tables with an environment, and the
+    /// The mean of at least the wanted samples for each row. `groups` are the tables with an environment, and the
     /// material.
     pub fn measure(
         &self,
@@ -64,11 +63,11 @@ impl EvaluatePass {
         program: &Program,
         groups: [&Bindings; 2],
         rows: &[Row],
-        wanted_samples: u32,
+        [wanted_samples, most_at_once]: [u32; 2],
     ) -> Result<Vec<[Vec3; 2]>, Failure> {
         let pipeline = self.0.render(gpu, program, &Raster::screen(&[FORMAT; 2]));
         // Each row is repeated over as many pixels as its samples need.
-        let samples = wanted_samples.min(MOST_SAMPLES_AT_ONCE);
+        let samples = wanted_samples.min(most_at_once);
         let repeats = wanted_samples.div_ceil(samples) as usize;
         let (pixels, mut sums) = (rows.len() * repeats, vec![[DVec3::ZERO; 2]; rows.len()]);
         for (seed, start) in (0..).zip((0..pixels).step_by(MOST_PIXELS)) {

@@ -14,8 +14,8 @@ pub type PerVertex<T> = BTreeMap<usize, Vec<T>>;
 pub struct Portable {
     /// Its inputs, of which those that are `in_vertices` give only their ranges.
     pub material: Material,
-    /// T̄01 T̄10 and R̄10 of the coats that its colour appears under, if those are not its own.
-    pub coloring: Option<[Vec3; 2]>,
+    /// T̄01 T̄10, R̄10 and the haze's colour of the coats that its colour appears under, if those are not its own.
+    pub coloring: Option<[Vec3; 3]>,
     /// Inputs by their place in [`Material::inputs`], each with its way through its range.
     pub in_vertices: Vec<(usize, PerVertex<f32>)>,
 }

@@ -14,7 +14,7 @@ pub fn keeps_surface(before: &Material, after: &Material) -> bool {
     before.coats.last() == after.coats.last() && old.metallic == new.metallic && old.normal == new.normal
 }
 
-/// Removes the lobes that are not read here, such as sheen and anisotropy, if the surface that had them is gone.
+/// Removes the lobes that are not read here, such as sheen, if the surface that had them is gone.
 /// Returns their names.
 pub fn drop_lobes(written: &mut Value, material: &Material, keeps_surface: bool) -> Vec<String> {
     let Some(extensions) = written.get_mut("extensions").and_then(Value::as_object_mut) else { return Vec::new() };

@@ -52,9 +52,12 @@ pub fn accessors(package: &mut Package) {
 }
 
 /// A clearcoat's normal map takes its tangents from the mesh or from the base's normal map, so one of them must have
-/// any. This gives the base a flat one.
-pub fn tangent_space(material: &mut Value, textures: &mut Textures) -> Outcome<()> {
-    let Some(top) = material["extensions"]["KHR_materials_clearcoat"].get("clearcoatNormalTexture") else {
+/// any. So does anisotropy, which needs mending only if the mesh `is_bare` of them. This gives the base a flat map.
+pub fn tangent_space(material: &mut Value, is_bare: bool, textures: &mut Textures) -> Outcome<()> {
+    let extensions = &material["extensions"];
+    let anisotropy = extensions.get("KHR_materials_anisotropy").map(|own| &own["anisotropyTexture"]);
+    let anisotropy = anisotropy.or(extensions["KHR_materials_coat"].get("coatAnisotropyStrength")).filter(|_| is_bare);
+    let Some(top) = extensions["KHR_materials_clearcoat"].get("clearcoatNormalTexture").or(anisotropy) else {
         return Ok(());
     };
     if material.get("normalTexture").is_none() {

@@ -20,11 +20,13 @@ const KEYS: [&str; 8] = [
     "alphaCutoff",
     "doubleSided",
 ];
-pub(super) const EXTENSIONS: [&str; 8] = [
+pub(super) const EXTENSIONS: [&str; 10] = [
+    "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
     "KHR_materials_coat",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
+    "KHR_materials_iridescence",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_specular",
     "KHR_materials_transmission",
@@ -40,6 +42,26 @@ pub struct Scaled {
     pub texture: Option<Texture>,
 }
 
+/// An anisotropic highlight.
+pub struct Anisotropy {
+    /// The factor on the texture's blue.
+    pub strength: f32,
+    /// In radians, added to the direction in the texture's red and green.
+    pub rotation: f32,
+    /// The picture.
+    pub texture: Option<Texture>,
+}
+
+/// A thin film on the base.
+pub struct Iridescence {
+    /// Its weight in red, and in green the way from its least thickness to its greatest.
+    pub values: Scaled,
+    /// Those two, in nanometres.
+    pub thicknesses: [f32; 2],
+    /// Its index.
+    pub ior: f32,
+}
+
 /// Metallic-roughness, with the channels that the specification and its extensions read.
 pub struct Plain {
     /// The base colour in sRGB, and the opacity.
@@ -50,6 +72,10 @@ pub struct Plain {
     pub specular: Scaled,
     /// Its weight in red, and its roughness in green.
     pub clearcoat: Option<Scaled>,
+    /// The base's and the clearcoat's.
+    pub anisotropies: [Option<Anisotropy>; 2],
+    /// The base's film.
+    pub iridescence: Option<Iridescence>,
     /// The base's normal map and the clearcoat's, each with its scale.
     pub normals: [Option<(Texture, f32)>; 2],
     /// In red, with its strength.
@@ -63,6 +89,11 @@ pub struct Plain {
 /// An object of the members that are not null.
 fn object<const N: usize>(members: [(&str, Value); N]) -> Map<String, Value> {
     members.into_iter().filter(|(_, value)| !value.is_null()).map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+/// The same, with a prefix on each key.
+fn prefixed<const N: usize>(prefix: &str, members: [(&str, Value); N]) -> Map<String, Value> {
+    object(members).into_iter().map(|(key, value)| (format!("{prefix}{key}"), value)).collect()
 }
 
 fn share(x: f32) -> Value {
@@ -79,6 +110,16 @@ fn info_with(textures: &mut Textures, own: &Option<(Texture, f32)>, key: &str) -
     let mut info = textures.info(texture)?;
     info[key] = number(*value);
     Ok(info)
+}
+
+impl Anisotropy {
+    fn members(&self, prefix: &str, textures: &mut Textures) -> Outcome<Map<String, Value>> {
+        let texture = self.texture.as_ref().map(|texture| textures.info(texture)).transpose()?;
+        Ok(prefixed(
+            prefix,
+            [("Strength", share(self.strength)), ("Rotation", number(self.rotation)), ("Texture", texture.into())],
+        ))
+    }
 }
 
 impl Plain {
@@ -106,14 +147,40 @@ impl Plain {
         }
         if let Some(clearcoat) = &self.clearcoat {
             let texture = info(textures, clearcoat)?;
+            let normals = info_with(textures, &self.normals[1], "scale")?;
+            let members = |prefix: &str| {
+                let members = [
+                    ("Factor", share(clearcoat.factor.x)),
+                    ("Texture", texture.clone()),
+                    ("RoughnessFactor", share(clearcoat.factor.y)),
+                    ("RoughnessTexture", texture.clone()),
+                    ("NormalTexture", normals.clone()),
+                ];
+                prefixed(prefix, members)
+            };
+            add("clearcoat", members("clearcoat"));
+            // Only the newer extension has anisotropy. The base colour already has the coat's darkening.
+            if let Some(anisotropy) = &self.anisotropies[1] {
+                let mut coat = members("coat");
+                coat.extend(anisotropy.members("coatAnisotropy", textures)?);
+                coat.insert("coatDarkeningFactor".into(), 0.into());
+                add("coat", coat);
+            }
+        }
+        if let Some(anisotropy) = &self.anisotropies[0] {
+            add("anisotropy", anisotropy.members("anisotropy", textures)?);
+        }
+        if let Some(Iridescence { values, thicknesses, ior }) = &self.iridescence {
+            let texture = info(textures, values)?;
             let members = [
-                ("clearcoatFactor", share(clearcoat.factor.x)),
-                ("clearcoatTexture", texture.clone()),
-                ("clearcoatRoughnessFactor", share(clearcoat.factor.y)),
-                ("clearcoatRoughnessTexture", texture),
-                ("clearcoatNormalTexture", info_with(textures, &self.normals[1], "scale")?),
+                ("Factor", share(values.factor.x)),
+                ("Texture", texture.clone()),
+                ("Ior", number(*ior)),
+                ("ThicknessMinimum", texture.is_object().then(|| number(thicknesses[0])).into()),
+                ("ThicknessMaximum", number(thicknesses[1])),
+                ("ThicknessTexture", texture),
             ];
-            add("clearcoat", object(members));
+            add("iridescence", prefixed("iridescence", members));
         }
         if self.transmission.factor.x > 0.0 {
             let (factor, texture) = (share(self.transmission.factor.x), info(textures, &self.transmission)?);

@@ -7,7 +7,7 @@ use super::json::{color, number, unit};
 use super::textures::Textures;
 use crate::error::warn;
 use crate::material::{LUMINANCES, ior_of_reflectance, reflectance_of_ior};
-use crate::{Coat, Image, Input, Map, Material, Slot, Texture};
+use crate::{Coat, Finish, Image, Input, Map, Material, Slot, Texture};
 
 /// The index of a clearcoat, which its extension fixes, and the default of a coat.
 const COAT_IOR: f32 = 1.5;
@@ -35,6 +35,34 @@ pub fn set_specular(specular: &Value, ior: f32, coat: &mut Coat, textures: &mut 
     }
 }
 
+/// The keys of `KHR_materials_anisotropy`, which `KHR_materials_coat` has after another prefix.
+pub fn set_anisotropy(extension: &Value, prefix: &str, coat: &mut Coat, textures: &mut Textures) {
+    let key = |name: &str| &extension[format!("{prefix}{name}")];
+    coat.anisotropy = textures.scalar(unit(key("Strength"), 0.0), key("Texture"), 2, 1.0);
+    if coat.has(Finish::Anisotropy) {
+        coat.anisotropy_rotation = (number(key("Rotation"), 0.0) % std::f32::consts::TAU).into();
+        let texture = coat.anisotropy.texture().cloned();
+        coat.anisotropy_direction.map = texture.map(|texture| Map::new(texture, Slot::AnisotropyDirection));
+    }
+}
+
+/// `KHR_materials_iridescence`. With no texture, its thickness is its maximum.
+pub fn set_film(extension: &Value, coat: &mut Coat, textures: &mut Textures) {
+    let key = |name: &str| &extension[format!("iridescence{name}")];
+    let Some(weight) =
+        Some(textures.scalar(unit(key("Factor"), 0.0), key("Texture"), 0, 1.0)).filter(|own| !own.is(0.0))
+    else {
+        return;
+    };
+    let within = |slot: Slot, name, default| slot.clamp(Vec3::splat(number(key(name), default)));
+    let range = [("ThicknessMinimum", 100.0), ("ThicknessMaximum", 400.0)]
+        .map(|(name, own)| within(Slot::FilmThickness, name, own));
+    let map =
+        textures.get(key("ThicknessTexture")).map(|texture| Map { source: texture.into(), channel: Some(1), range });
+    (coat.film_thickness, coat.film_weight) = (Input { value: range[1], map }, weight);
+    coat.film_ior = within(Slot::FilmIor, "Ior", 1.3).into();
+}
+
 /// The keys that both extensions have, after this prefix. There is no coat if it covers nothing.
 fn top_coat(extension: &Value, prefix: &str, textures: &mut Textures) -> Option<Coat> {
     let key = |name: &str| &extension[format!("{prefix}{name}")];
@@ -60,9 +88,7 @@ pub fn add_top_coat(extensions: &Value, material: &mut Material, textures: &mut 
         Some(_) => coat.thickness = 0.5.into(),
         None => coat.transmittance.value = coat.transmittance.value.map(f32::sqrt),
     }
-    if number(&extension["coatAnisotropyStrength"], 0.0) != 0.0 {
-        warn(textures.warnings, "a coat's anisotropy is ignored".into());
-    }
+    set_anisotropy(extension, "coatAnisotropy", &mut coat, textures);
     let undarkened = 1.0 - unit(&extension["coatDarkeningFactor"], 1.0);
     material.add_clearcoat(coat);
 

@@ -7,12 +7,14 @@ use super::json::items;
 use crate::error::{Outcome, warn};
 use crate::text;
 
-const SUPPORTED: [&str; 20] = [
+const SUPPORTED: [&str; 22] = [
     super::json::EXTENSION,
+    "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
     "KHR_materials_coat",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
+    "KHR_materials_iridescence",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_specular",
     "KHR_materials_transmission",

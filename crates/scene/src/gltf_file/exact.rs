@@ -9,8 +9,8 @@ use crate::error::Outcome;
 use crate::material_file::format::{CHANNELS, SCATTERINGS};
 use crate::{Coat, Input, Map, Material, Motif, Pattern, Slot, limits};
 
-/// The newest that is read, and the one that is written.
-pub const VERSION: usize = 1;
+/// The newest that is read. A material is written in the oldest that holds it.
+const VERSION: usize = 2;
 /// The attribute that holds a mesh's own colours where `COLOR_0` cannot, because every program multiplies by that.
 pub const OWN_COLORS: &str = "_CELADON_COLOR";
 
@@ -51,16 +51,17 @@ fn pattern(map: &Value) -> Outcome<Pattern> {
 
 /// A texture that is lost leaves the middle of its range.
 fn mapped(map: &Value, slot: Slot, textures: &mut Textures) -> Outcome<Input> {
-    let default = if slot.is_normal() { Map::normal_range(1.0) } else { [Vec3::ZERO, Vec3::ONE] };
+    let default = if slot.is_vector() { Map::normal_range(1.0) } else { [Vec3::ZERO, Vec3::ONE] };
     let range = field(map, "range", default, |ends| Some([triple(&ends[0])?, triple(&ends[1])?]))?;
     let channel = field(map, "channel", None, |name| choice(&CHANNELS)(name).map(Some))?;
     let source = match (map.get("pattern"), index(&map["index"])) {
+        (Some(_), _) if slot == Slot::AnisotropyDirection => return Err(wrong("anisotropyDirection")),
         (Some(_), _) => Some(pattern(map)?.into()),
         (None, Some(_)) => textures.get(map).map(Into::into),
         (None, None) => return Err(wrong(slot.key())),
     };
     let middle = slot.clamp(range[0].midpoint(range[1]));
-    let value = if source.is_some() || slot.is_normal() { slot.default_value() } else { middle };
+    let value = if source.is_some() || slot.is_vector() { slot.default_value() } else { middle };
     Ok(Input { value, map: source.map(|source| Map { source, channel, range }) })
 }
 
@@ -68,10 +69,10 @@ fn mapped(map: &Value, slot: Slot, textures: &mut Textures) -> Outcome<Input> {
 fn inputs(part: &Value, slots: &[Slot], inputs: &mut [&mut Input], textures: &mut Textures) -> Outcome<bool> {
     let mut other_form = false;
     for (&slot, input) in slots.iter().zip(inputs) {
-        let other = slot.row().other_key.filter(|&key| part.get(key).is_some());
-        other_form |= other.is_some();
-        let key = other.unwrap_or(slot.key());
-        let fits = |value: &Vec3| slot.is_color() || (!slot.is_normal() && *value == Vec3::splat(value.x));
+        let is_other = slot.row().other_key.is_some_and(|key| part.get(key).is_some());
+        other_form |= is_other;
+        let key = &slot.camel_key_in(is_other);
+        let fits = |value: &Vec3| slot.is_color() || (!slot.is_vector() && *value == Vec3::splat(value.x));
         **input = match &part[key] {
             map @ Value::Object(_) if slot.row().map_range.is_some() => mapped(map, slot, textures)?,
             _ => field(part, key, input.value, |value| slot.check(triple(value).filter(fits)?).ok())?.into(),
@@ -105,6 +106,7 @@ pub fn read(extension: &Value, mut material: Material, textures: &mut Textures) 
     if material.base.color_under.iter().flat_map(Coat::inputs).any(|input| input.map.is_some()) {
         return Err(wrong("colorUnder"));
     }
+    extension.get("coats").ok_or_else(|| wrong("coats"))?;
     material.coats = coats(extension, "coats", textures)?;
     material.scattering = field(extension, "scattering", Default::default(), choice(&SCATTERINGS))?;
     material.vertex_colors = field(extension, "vertexColors", false, Value::as_bool)?;

@@ -71,6 +71,13 @@ pub fn read(
     } else {
         material.base.normal = textures.normals(&source["normalTexture"]);
         glossy = reflection(source, &mut material, &mut textures);
+        coats::set_anisotropy(
+            &extensions["KHR_materials_anisotropy"],
+            "anisotropy",
+            &mut material.coats[0],
+            &mut textures,
+        );
+        coats::set_film(&extensions["KHR_materials_iridescence"], &mut material.coats[0], &mut textures);
         coats::add_top_coat(extensions, &mut material, &mut textures);
         lighting(source, &mut material, &mut textures);
         volume::absorb(&extensions["KHR_materials_volume"], scale, &mut material, &mut textures);

@@ -105,8 +105,9 @@ impl Map {
     pub fn new(source: impl Into<Source>, slot: Slot) -> Self {
         let source = source.into();
         let is_float = matches!(&source, Source::Texture(texture) if matches!(texture.image.pixels, Pixels::Floats(_)));
-        // A float texture of indices holds η itself.
-        let range = slot.row().map_range.filter(|_| slot != Slot::Ior || !is_float).unwrap_or([0.0, 1.0]);
+        // A float texture of indices or of thicknesses holds those themselves.
+        let holds_values = is_float && matches!(slot, Slot::Ior | Slot::FilmThickness);
+        let range = slot.row().map_range.filter(|_| !holds_values).unwrap_or([0.0, 1.0]);
         Self { source, channel: None, range: range.map(Vec3::splat) }
     }
 
@@ -122,7 +123,7 @@ impl Map {
 
     /// The one channel that is read, if not all three are.
     pub fn channel_for(&self, slot: Slot) -> Option<usize> {
-        self.channel.or((!slot.is_color() && !slot.is_normal()).then_some(0))
+        self.channel.or((!slot.is_color() && !slot.is_vector()).then_some(0))
     }
 
     /// The two values that it lies between. They are its range, unless it reads a float image that goes outside 0 to 1.

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::{Material, Scattering, linear_from_srgb};
+use crate::{Coat, Material, Scattering, linear_from_srgb};
 
 /// Values that replace a material's own, in its base and its top coat.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,6 +26,9 @@ impl Overrides {
         if let Some(albedo) = self.albedo {
             (material.base.albedo, material.vertex_colors) = (albedo.into(), false);
             material.base.set_meaning(false);
+        }
+        if material.coats.is_empty() && (self.ior.is_some() || self.alpha.is_some() || self.transmittance.is_some()) {
+            material.coats.push(Coat::default());
         }
         let Some(top) = material.coats.iter_mut().min_by_key(|coat| coat.muted) else { return };
         if let Some(ior) = self.ior {

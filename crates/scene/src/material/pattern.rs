@@ -14,16 +14,25 @@ pub enum Motif {
     Mottle,
     /// Slow waves, as a normal.
     Ripple,
+    /// 1 in tiny flakes. As a normal, each has a tilt of its own, which turns into roughness with distance.
+    Flakes,
+    /// 1 in crowded round spots.
+    OilSpots,
+    /// Up to 1 in rosettes of needles.
+    Crystals,
 }
 
 impl Motif {
     /// Each with its name in a material file.
-    pub const NAMES: [(&str, Self); 5] = [
+    pub const NAMES: [(&str, Self); 8] = [
         ("crackle", Self::Crackle),
         ("speckle", Self::Speckle),
         ("streaks", Self::Streaks),
         ("mottle", Self::Mottle),
         ("ripple", Self::Ripple),
+        ("flakes", Self::Flakes),
+        ("oil-spots", Self::OilSpots),
+        ("crystals", Self::Crystals),
     ];
 
     /// Its name in a material file.
@@ -31,12 +40,19 @@ impl Motif {
         Self::NAMES[self as usize].0
     }
 
+    /// The version of the material file that added it.
+    pub(crate) fn since(self) -> i64 {
+        if matches!(self, Self::Flakes | Self::OilSpots | Self::Crystals) { 3 } else { 2 }
+    }
+
     /// Its mean over any surface, which is all that shows from afar.
     pub fn mean(self) -> f32 {
         match self {
             Self::Crackle => 0.95,
             Self::Speckle => 0.975,
-            Self::Streaks | Self::Mottle | Self::Ripple => 0.5,
+            Self::Streaks | Self::Mottle | Self::Ripple | Self::Flakes => 0.5,
+            Self::OilSpots => 0.24,
+            Self::Crystals => 0.22,
         }
     }
 }

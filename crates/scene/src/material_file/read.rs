@@ -124,7 +124,7 @@ fn several<T: Copy, const N: usize>(value: &Value, one: impl Fn(&Value) -> Outco
 }
 
 fn constant(value: &Value, slot: Slot) -> Outcome<Vec3> {
-    let triple = slot.is_color() || slot.is_normal();
+    let triple = slot.is_color() || slot.is_vector();
     slot.check(match value.as_str() {
         Some(text) if slot.is_color() => parse_color(text)?,
         _ if triple => several(value, number)?.into(),
@@ -197,7 +197,7 @@ impl Reader<'_> {
         material.cutoff = self.field(table, "cutoff", number)?.unwrap_or(material.cutoff);
         material.double_sided = self.field(table, "double_sided", flag)?.unwrap_or(material.double_sided);
         material.vertex_colors = self.field(table, "vertex_colors", flag)?.unwrap_or(material.vertex_colors);
-        if self.images.draft.is_none() || material.coats.is_empty() {
+        if self.images.draft.is_none() {
             material.check().map_err(|cause| self.at_key(table, "coat", cause))?;
         }
         Ok(material)
@@ -254,10 +254,9 @@ impl Reader<'_> {
                     let remedy = format!("{key}: add `texture = \"FILE\"` or `pattern = \"NAME\"`");
                     input.map = Some(self.map(map, slot)?.ok_or_else(|| self.at_key(table, key, remedy))?);
                 }
-                None if slot.is_normal() => {
-                    self.field(table, key, |_| {
-                        Err::<(), _>("use { texture = \"FILE\" } or { pattern = \"ripple\" }".into())
-                    })?;
+                None if slot.is_vector() => {
+                    let pattern = if slot.is_normal() { " or { pattern = \"ripple\" }" } else { "" };
+                    self.field(table, key, |_| Err::<(), _>(format!("use {{ texture = \"FILE\" }}{pattern}")))?;
                 }
                 None => input.value = self.field(table, key, |value| constant(value, slot))?.unwrap_or(input.value),
             }
@@ -298,6 +297,10 @@ impl Reader<'_> {
     fn map(&self, table: &dyn TableLike, slot: Slot) -> Outcome<Option<Map>> {
         let keys = match ["texture", "pattern"].map(|key| table.contains_key(key)) {
             [true, true] => return Err(self.at_key(table, "pattern", "there is a `texture` too; keep one".into())),
+            [false, true] if slot == Slot::AnisotropyDirection => {
+                let remedy = "a direction takes only a texture; give the pattern to `anisotropy_rotation`";
+                return Err(self.at_key(table, "pattern", remedy.into()));
+            }
             [true, false] => MAP_KEYS.to_vec(),
             [false, true] => PATTERN_KEYS.to_vec(),
             [false, false] => [&MAP_KEYS[..], &["pattern", "seed"]].concat(),

@@ -8,7 +8,7 @@ use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, val
 use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, WRAPS};
 use super::json::{json, values_of};
 use super::staging;
-use crate::{Base, Coat, Image, Input, Map, Material, Slot, Source, Texture};
+use crate::{Base, Coat, Image, Input, Map, Material, Motif, Slot, Source, Texture};
 
 /// Gives the path to write for a picture.
 pub type Namer<'a> = &'a dyn Fn(&Image) -> String;
@@ -21,20 +21,35 @@ pub fn version_mentioned(file: &serde_json::Value) -> i64 {
     let named = file["materials"].as_object().into_iter().flat_map(|named| named.values());
     let parts: Vec<_> = named.chain([file]).flat_map(|material| [&material["base"], &material["coat"]]).collect();
     let keys = Slot::BASE.into_iter().chain(Slot::COAT).map(|slot| (slot.key(), slot.row().since)).chain(LATER_KEYS);
+    let is_bare = |material: &serde_json::Value| material["coat"].as_array().is_some_and(Vec::is_empty);
+    if file["materials"].as_object().into_iter().flat_map(|named| named.values()).chain([file]).any(is_bare) {
+        return 3;
+    }
     let mentioned = keys.filter(|(key, _)| parts.iter().any(|part| !values_of(part, key).is_empty()));
-    mentioned.map(|(_, version)| version).fold(if file.get("scene").is_some() { 2 } else { 1 }, i64::max)
+    let patterns: Vec<_> =
+        parts.iter().flat_map(|part| values_of(part, "pattern")).filter_map(|own| own.as_str()).collect();
+    let motifs = Motif::NAMES.into_iter().filter(|(name, _)| patterns.iter().any(|own| own.eq_ignore_ascii_case(name)));
+    mentioned
+        .map(|(_, version)| version)
+        .chain(motifs.map(|(_, motif)| motif.since()))
+        .fold(if file.get("scene").is_some() { 2 } else { 1 }, i64::max)
 }
 
 /// The oldest version that holds a material.
 fn version_needed(material: &Material) -> i64 {
     let of_input = |(slot, input): (Slot, &Input)| match &input.map {
-        Some(map) => slot.row().since.max(if map.texture().is_none() { 2 } else { 1 }),
+        Some(map) => slot.row().since.max(if let Source::Pattern(own) = map.source { own.motif.since() } else { 1 }),
         None if input.value != slot.default_value() => slot.row().since,
         None => 1,
     };
     let Base { apparent, gltf_color, color_under, .. } = &material.base;
-    let of_base = if *apparent && *gltf_color { 3 } else { 1 + i64::from(!color_under.is_empty()) };
-    material.inputs().map(of_input).fold(of_base, i64::max)
+    let of_base = if (*apparent && *gltf_color) || material.coats.is_empty() {
+        3
+    } else {
+        1 + i64::from(!color_under.is_empty())
+    };
+    let held = color_under.iter().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs()));
+    material.inputs().chain(held).map(of_input).fold(of_base, i64::max)
 }
 
 /// As a file in `folder` has it.
@@ -73,7 +88,7 @@ fn inputs(slots: &[Slot], inputs: &[&Input], other_form: bool, namer: Namer) -> 
         let key = slot.key_in(other_form);
         match &input.map {
             Some(own) => Some((key, map(own, slot, namer))),
-            None if slot.is_normal() => None,
+            None if slot.is_vector() => None,
             None if slot.is_color() => Some((key, numbers(input.value.to_array()))),
             None => Some((key, number(input.value.x))),
         }
@@ -111,7 +126,8 @@ fn material(material: &Material, namer: Namer) -> Table {
     table["double_sided"] = value(material.double_sided);
     table["vertex_colors"] = value(material.vertex_colors);
     table["base"] = Item::Table(base);
-    table["coat"] = Item::ArrayOfTables(material.coats.iter().map(|own| coat(own, namer)).collect::<ArrayOfTables>());
+    let coats: ArrayOfTables = material.coats.iter().map(|own| coat(own, namer)).collect();
+    table["coat"] = if coats.is_empty() { value(toml_edit::Array::new()) } else { Item::ArrayOfTables(coats) };
     table
 }
 

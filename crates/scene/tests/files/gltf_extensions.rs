@@ -249,3 +249,23 @@ fn normals_against_the_winding_are_made_to_agree_with_it() {
         assert_warns(&mesh, "winding");
     }
 }
+
+#[test]
+fn anisotropy_and_iridescence_go_to_the_bases_interface() {
+    let material = dielectric(json!({
+        "KHR_materials_clearcoat": { "clearcoatFactor": 1 },
+        "KHR_materials_anisotropy": {
+            "anisotropyStrength": 0.6, "anisotropyRotation": 1.25, "anisotropyTexture": { "index": 0 },
+        },
+        "KHR_materials_iridescence": {
+            "iridescenceFactor": 0.5, "iridescenceIor": 1.8, "iridescenceThicknessMaximum": 700,
+        },
+    }));
+    let [top, own] = &material.coats[..] else { panic!("{:?}", material.coats) };
+    assert!(top.anisotropy.is(0.0) && top.film_thickness.is(0.0));
+    assert!(own.anisotropy_rotation.is(1.25) && own.anisotropy_direction.map.is_some());
+    assert_eq!(own.anisotropy.map.as_ref().unwrap().range[1].x, 0.6);
+    // glTF's film keeps its colours under a clearcoat, so it keeps its contrast and its optical thickness.
+    let film = Vec3::new(own.film_weight.value.x, own.film_ior.value.x, own.film_thickness.value.x);
+    assert!(film.abs_diff_eq(Vec3::new(0.5, 1.8 * 1.5, 700.0 / 1.5), 1e-3), "{film}");
+}

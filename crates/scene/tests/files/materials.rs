@@ -291,3 +291,40 @@ fn a_file_is_saved_as_version_2_only_if_it_has_a_key_of_that() {
     assert!(glass.save(&folder.path("new.toml")).unwrap().starts_with("version = 2\n"));
     assert!(MaterialFile::open(&folder.path("new.toml")).unwrap().whole.unwrap().base.transmission.is(0.5));
 }
+
+/// Every key that version 3 added. Files like this must open for ever, so this text never changes.
+const VERSION_3: &str = r#"version = 3
+
+[base]
+normal = { pattern = "flakes" }
+albedo = { pattern = "crystals" }
+
+[[coat]]
+haze = [1, 2, 3]
+haze_g = 0.5
+anisotropy = 0.25
+anisotropy_rotation = 1.5
+anisotropy_direction = { texture = "maps/a.png" }
+film_thickness = { pattern = "oil-spots", range = [50, 500] }
+film_ior = 2
+film_weight = 0.75
+"#;
+
+#[test]
+fn a_version_3_file_opens_whole_and_survives_saving_and_recovery() {
+    let folder = Folder::new();
+    folder.picture("maps/a.png", [1, 2, 3]);
+    let file = MaterialFile::open(&folder.write("m.toml", VERSION_3)).unwrap();
+    let coat = &file.whole.as_ref().unwrap().coats[0];
+    assert!(coat.haze.value == Vec3::new(1.0, 2.0, 3.0) && coat.anisotropy_direction.map.is_some());
+    let numbers = [&coat.haze_g, &coat.anisotropy, &coat.anisotropy_rotation, &coat.film_ior, &coat.film_weight];
+    assert_eq!(numbers.map(|input| input.value.x), [0.5, 0.25, 1.5, 2.0, 0.75]);
+    assert_eq!(coat.film_thickness.map.as_ref().unwrap().range[1].x, 500.0);
+
+    assert!(file.save(&folder.path("copy.toml")).unwrap().starts_with("version = 3\n"));
+    scene::Draft::new(folder.path("edits.toml")).write(&file).unwrap();
+    let drafted = scene::Draft::read(&folder.path("edits.toml")).unwrap();
+    for read in [MaterialFile::open(&folder.path("copy.toml")).unwrap(), drafted] {
+        assert_eq!(read.to_json(folder.0.path()), file.to_json(folder.0.path()));
+    }
+}

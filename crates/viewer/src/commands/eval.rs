@@ -12,7 +12,8 @@ use crate::inputs::{self, Inputs};
 use crate::kept;
 
 /// The first three are required.
-const COLUMNS: [&str; 8] = ["cos_in", "cos_out", "phi", "ior", "alpha", "albedo", "transmittance", "scattering"];
+const COLUMNS: [&str; 9] =
+    ["cos_in", "cos_out", "phi", "ior", "alpha", "albedo", "transmittance", "scattering", "phi_in"];
 
 fn column_name(cell: &str) -> String {
     cell.trim_matches(|c: char| c.is_whitespace() || "\"#\u{FEFF}".contains(c)).to_lowercase().replace([' ', '-'], "_")
@@ -32,7 +33,8 @@ fn parse_row(cell: impl Fn(usize) -> Option<String>) -> Result<Row, String> {
         transmittance: cell(6).map(|text| cli::color(&text, Slot::Transmittance)).transpose()?,
         scattering: cell(7).map(|text| text.parse()).transpose()?,
     };
-    Ok(Row { cos_in: required(0, 1.0)?, cos_out: required(1, 1.0)?, phi: required(2, 1e6)?, overrides })
+    let phi_in = if cell(8).is_some() { required(8, 1e6)? } else { 0.0 };
+    Ok(Row { cos_in: required(0, 1.0)?, cos_out: required(1, 1.0)?, phi: required(2, 1e6)?, phi_in, overrides })
 }
 
 /// Reads rows as spreadsheets save them: any of four separators, a decimal comma, and lines above the header.
@@ -113,6 +115,7 @@ pub fn run(path: &Path, options: &Options) -> Result<()> {
     };
     let rows = parse(&text).context(name.clone())?;
     let (material, view) = (material(options)?, options.view(4096)?);
+    inputs::report_unshown([&material], view.model);
     let renderer = kept::renderer(&options.gpu)?;
     let query = Query { material: &material, shading: view.shading(view.model), samples: view.samples, albedo: false };
     let lobes = Goniophotometer::new(&renderer)?.measure(query, &rows).context(name)?;

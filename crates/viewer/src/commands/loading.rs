@@ -30,6 +30,9 @@ pub(crate) fn load_scene(
     let name = inputs.mesh.as_ref().map(inputs::Named::label).unwrap_or_default();
     let mesh = GpuMesh::new(&renderer.gpu, &mesh).context(name)?;
     let view = options.view(1)?;
+    let mut models: Vec<_> = view.sides().iter().map(|side| side.0).collect();
+    models.dedup();
+    models.into_iter().for_each(|model| inputs::report_unshown(&materials, model));
     if let Some(error) = mesh.check_tracing().err().filter(|_| view.needs_rays()) {
         inputs::report(inputs.mesh.as_ref(), &[error.to_string()]);
     }

@@ -54,6 +54,8 @@ impl Screen {
 
         let context = egui::Context::default();
         style::apply(&context);
+        // egui times a click by frames, and one slow frame must not turn a click into a long press.
+        context.options_mut(|options| options.input_options.max_click_duration = 5.0);
         let largest = gpu.device.limits().max_texture_dimension_2d as usize;
         let input = egui_winit::State::new(
             context,

@@ -13,7 +13,7 @@ const ALBEDO_SWATCH: [u32; 2] = [160, 131];
 const TINT_SWATCH: [u32; 2] = [160, 157];
 const TINT_CODE: [u32; 2] = [255, 157];
 const LOCK: [u32; 2] = [226, 238];
-const COBALT: [u32; 2] = [220, 345];
+const COBALT: [u32; 2] = [188, 340];
 const LIGHT_TAB: [u32; 2] = [210, 42];
 const MESH_LIST: [u32; 2] = [200, 79];
 const SPHERE_IN_LIST: [u32; 2] = [135, 178];
@@ -90,8 +90,11 @@ fn a_tint_shows_on_a_painted_mesh_until_its_colour_is_locked() {
     tint("c0e0ff", [0xc0, 0xe0, 0xff]);
     wait_for("a blue tint", || is_blue(window.color()));
     let blue = window.color();
-    window.click(LOCK);
-    wait_for("the colour in ρ's place", || is_blue(window.pixel(ALBEDO_SWATCH)));
+    wait_for("the colour in ρ's place", || {
+        window.click(LOCK);
+        window.xdo("sleep 2");
+        is_blue(window.pixel(ALBEDO_SWATCH))
+    });
     tint("ffffff", [0xff; 3]);
     window.xdo("key ctrl+s");
     wait_for("the question for a path", || window.is_asking());

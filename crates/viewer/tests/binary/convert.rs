@@ -95,6 +95,32 @@ fn every_kind_of_material_comes_back_the_same_and_is_near_as_plain_gltf() {
 }
 
 #[test]
+fn finishes_come_back_the_same_and_plain_gltf_gets_its_own_extensions() {
+    let scratch = Scratch::with_pictures();
+    let brushed = "anisotropy = 0.6\nanisotropy_rotation = 0.8";
+    for (text, limit, extension) in [
+        ("[base]\nalbedo = 0.1\n[[coat]]\nhaze = [2, 4, 8]\nhaze_g = 0.3".to_owned(), 8.0, EXTENSION),
+        (format!("[base]\nmetallic = 1\n[[coat]]\nalpha = 0.2\n{brushed}"), 10.0, "KHR_materials_anisotropy"),
+        (
+            format!("[base]\nmetallic = 1\n[[coat]]\n{brushed}\nanisotropy_direction = {{ texture = 'a.png' }}"),
+            10.0,
+            "KHR_materials_anisotropy",
+        ),
+        (
+            "[base]\nalbedo = 0.05\n[[coat]]\nfilm_ior = 2\nfilm_thickness = { texture = 'a.png', channel = 'g' }"
+                .into(),
+            15.0,
+            "KHR_materials_iridescence",
+        ),
+    ] {
+        let [exact, plain] = scratch.errors(&format!("--shape sphere {}", scratch.material(&text).unwrap()));
+        assert_below(exact, 0.05, &text);
+        assert_below(plain, limit, &text);
+        assert!(scratch.json("out.gltf")["materials"][0]["extensions"][extension].is_object(), "{text}");
+    }
+}
+
+#[test]
 fn under_even_light_the_plain_colour_is_the_glazes() {
     let scratch = Scratch::new();
     for coats in ["[[coat]]\nior = 2\nalpha = 0.3\ntransmittance = 0.7", "[[coat]]\n[[coat]]\nior = 2.2"] {
@@ -224,9 +250,9 @@ fn a_damaged_or_newer_extension_leaves_the_plain_material_and_a_warning() {
     let scratch = Scratch::new();
     let written = scratch.convert("--shape sphere --material cobalt");
     let faults = [
-        ("version", json!(2), "update"),
+        ("version", json!(3), "update"),
         ("coats", json!([{ "ior": 9 }]), "`ior`"),
-        ("coats", json!([]), "one to four"),
+        ("coats", json!([{}, {}, {}, {}, {}]), "`coats`"),
         ("base", json!({ "albedo": {} }), "`albedo`"),
     ];
     for (key, value, cause) in faults {

@@ -12,7 +12,7 @@ const SCENE: &str = "m.toml --shape sphere --env white";
 /// Where η's slider is under a list of two materials, and α's when it is textured.
 const SLIDER_UNDER_LIST: [u32; 2] = [215, 105];
 const ALPHA_SLIDER: [u32; 2] = [150, 105];
-const COBALT_UNDER_LIST: [u32; 2] = [220, 371];
+const COBALT_UNDER_LIST: [u32; 2] = [188, 366];
 
 fn with_material(text: &str) -> Rc<Scratch> {
     let scratch = Rc::new(Scratch::new());
@@ -171,4 +171,28 @@ fn a_glaze_goes_on_the_part_that_was_clicked() {
     save(&window);
     let saved = scratch.read("m.toml");
     assert!(saved.contains("materials.lid") && value(&scratch, "m.toml", "/base/albedo/0") == 0.5, "{saved}");
+}
+
+#[test]
+fn a_haze_whitens_dark_clay_and_is_undone_recovered_and_saved() {
+    const FOLD: [u32; 2] = [100, 587];
+    const HAZE_SLIDER: [u32; 2] = [225, 476];
+    let scratch = with_material(&material(0.12, &[[1.5, 0.1, 1.0]]));
+    let window = Window::open(&scratch, &format!("{SCENE} --lighting local"));
+    let is_white = || window.color().into_iter().min() > Some(180);
+    wait_for("the open fold", || {
+        window.click(FOLD);
+        window.xdo("sleep 1 click --repeat 12 5 sleep 1");
+        window.click(HAZE_SLIDER);
+        window.xdo("sleep 1");
+        window.is_edited()
+    });
+    wait_for("the haze", is_white);
+    window.xdo("key ctrl+z");
+    wait_for("the clay", || !is_white());
+    window.xdo("key ctrl+shift+z");
+    let is_hazy = |file: &std::path::PathBuf| std::fs::read_to_string(file).is_ok_and(|text| text.contains("haze"));
+    wait_for("the recovery file", || window.recovery_files().iter().any(is_hazy));
+    save(&window);
+    assert!(value(&scratch, "m.toml", "/coat/0/haze/0") > 20.0 && scratch.read("m.toml").contains("version = 3"));
 }

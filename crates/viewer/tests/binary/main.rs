@@ -15,6 +15,7 @@ mod export;
 #[cfg(target_os = "linux")]
 mod failing_gpu;
 mod filtering;
+mod finishes;
 mod glaze;
 #[cfg(target_os = "linux")]
 mod lost_work;

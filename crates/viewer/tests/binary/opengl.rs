@@ -126,6 +126,7 @@ fn an_exported_material_gives_what_eval_gives() {
         // These take the tabulated route. `eval` reads a pattern at its mean, as the example does.
         "[base]\ncolor = 0.3\n[[coat]]\nalpha = { pattern = 'mottle', range = [0.05, 0.4] }\n[[coat]]\nior = 1.9",
         "[base]\nmetallic = 0.7\n[[coat]]\nweight = 0.6\ntransmittance = [0.9, 0.7, 0.5]\n[[coat]]\nalpha = 0.3",
+        "[[coat]]\nhaze = [1, 2, 4]\nweight = 0.9\nanisotropy = 0.5\nfilm_thickness = 350\nfilm_ior = 2",
     ] {
         let scratch = Scratch::new();
         let material = scratch.material(text).unwrap();
@@ -145,7 +146,9 @@ fn an_exported_material_gives_what_eval_gives() {
             let (light, view) = (direction(cos_in), Vec2::from_angle(phi.to_radians()) * direction(cos_out).x);
             draw(&gl, &[light.x, light.y, light.z, cos_in.recip(), 0.0, 0.0, 0.0, 0.0], view.extend(cos_out))
         });
-        let truth = scratch.evaluate_angles(material, &angles).unwrap();
+        // The example's tangent is +y, and its light is toward +x.
+        let rows = angles.iter().map(|[cos_in, cos_out, phi]| format!("{cos_in},{cos_out},{phi},-90"));
+        let truth = scratch.evaluate(material, "cos_in,cos_out,phi,phi_in", rows);
         assert_below(error(drawn, truth.iter().map(|[direct, indirect]| direct + indirect)), 1e-3, text);
     }
 }

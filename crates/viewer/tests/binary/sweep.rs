@@ -40,6 +40,21 @@ fn material(rng: &mut Rng, route: Route) -> String {
     text
 }
 
+/// Gives the last coat of a material's text one finish, or for 3 all of them.
+fn finish(rng: &mut Rng, which: usize) -> String {
+    let keys: [&[_]; 3] = [
+        &[("haze", [0.5, 4.0]), ("thickness", [0.3, 2.0])],
+        &[("anisotropy", [0.3, 0.8]), ("anisotropy_rotation", [0.0, 3.0])],
+        &[("film_thickness", [100.0, 500.0]), ("film_weight", [0.5, 1.0])],
+    ];
+    let chosen = keys.get(which).map_or(keys.concat(), |keys| keys.to_vec());
+    let lines = chosen.into_iter().map(|(key, range)| {
+        let is_mapped = rng.u8(..3) == 0;
+        line(rng, key, range, is_mapped)
+    });
+    lines.collect()
+}
+
 fn with_noise() -> Scratch {
     let (scratch, mut rng) = (Scratch::new(), Rng::with_seed(1));
     image::RgbImage::from_fn(8, 8, |_, _| [(); 3].map(|()| rng.u8(..)).into()).save(scratch.path("noise.png")).unwrap();
@@ -66,6 +81,30 @@ fn celadon_draws_every_route_alike_in_real_time_and_traced() {
         let lit = |lighting: &str| draw(&scratch, &text, &format!("--env sky --samples 64 --lighting {lighting}"));
         let [realtime, traced] = ["realtime", "traced"].map(lit);
         assert!((realtime / traced - 1.0).abs() < 0.06, "{realtime} and {traced}\n{text}");
+    }
+}
+
+#[test]
+fn celadon_draws_every_finish_alike_in_real_time_and_traced() {
+    let (scratch, mut rng) = (with_noise(), Rng::with_seed(25));
+    for (which, &route) in Route::ALL.iter().enumerate() {
+        let text = material(&mut rng, route).replace("transmission", "occlusion") + &finish(&mut rng, which);
+        let lit = |lighting: &str| draw(&scratch, &text, &format!("--env sky --samples 64 --lighting {lighting}"));
+        let [realtime, traced] = ["realtime", "traced"].map(lit);
+        assert!((realtime / traced - 1.0).abs() < 0.06, "{realtime} and {traced}\n{text}");
+    }
+}
+
+/// Each model has all three finishes at once, and the lightings and routes take turns.
+#[test]
+fn every_model_draws_random_finishes() {
+    let (scratch, mut rng) = (with_noise(), Rng::with_seed(26));
+    let turns = Lighting::ALL.iter().cycle().zip([Route::Collapsed, Route::Coat].into_iter().cycle());
+    for (model, (lighting, route)) in Model::ALL.iter().zip(turns) {
+        let text = material(&mut rng, route) + &finish(&mut rng, 3);
+        let options = format!("--env sky --sun 1,1,1 --model {} --lighting {}", model.name(), lighting.name());
+        let mean = draw(&scratch, &text, &options);
+        assert!(mean > 0.01, "{mean}: {options}\n{text}");
     }
 }
 

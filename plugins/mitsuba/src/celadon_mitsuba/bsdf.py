@@ -55,8 +55,8 @@ def bsdf_class() -> type:
             self.parameters = Parameters(properties)
             self.tables = Tables(self.parameters.multiple)
             shared = mi.BSDFFlags.FrontSide | mi.BSDFFlags.SpatiallyVarying
-            # A normal map needs the tangent, which Mitsuba computes only for an anisotropic BSDF.
-            if any(key.startswith("normal") for key in self.parameters.textures()):
+            # A normal map also needs the tangent, which Mitsuba computes only for an anisotropic BSDF.
+            if any(key.startswith(("normal", "anisotropy")) for key in self.parameters.textures()):
                 shared |= mi.BSDFFlags.Anisotropic
             self.m_components = [mi.BSDFFlags.GlossyReflection | shared, mi.BSDFFlags.DiffuseReflection | shared]
             self.m_flags = self.m_components[0] | self.m_components[1]

@@ -15,15 +15,32 @@ INPUTS = {
     "weight": (1.0, 0.0, 1.0),
     "thickness": (1.0, 0.0, 100.0),
     "pooling": (0.0, 0.0, 1.0),
+    "haze": (0.0, 0.0, 100.0),
+    "haze_g": (0.0, -0.5, 0.9),
+    "anisotropy": (0.0, 0.0, 1.0),
+    "anisotropy_rotation": (0.0, -1000.0, 1000.0),
+    "film_thickness": (0.0, 0.0, 2000.0),
+    "film_ior": (1.3, 1.0, 3.0),
+    "film_weight": (1.0, 0.0, 1.0),
 }
 #: The parameters that this plugin shades, and the others that a file may have.
 BASE_INPUTS = ["albedo", "metallic", "normal"]
-COAT_INPUTS = ["ior", "alpha", "transmittance", "weight", "normal", "thickness"]
+COAT_INPUTS = ["ior", "alpha", "transmittance", "weight", "normal", "thickness", "haze", "haze_g", "anisotropy", "anisotropy_rotation", "anisotropy_direction", "film_thickness", "film_ior", "film_weight"]
 BASE_OTHERS = ["occlusion", "emission", "opacity", "transmission"]
 COAT_OTHERS = ["pooling"]
-COLORS = ["albedo", "emission", "transmittance"]
+COLORS = ["albedo", "emission", "transmittance", "haze"]
+#: The parameters that only a texture can give, and those that cannot have one.
+VECTORS = ["normal", "anisotropy_direction"]
+CONSTANTS = ["pooling", "haze_g", "film_ior"]
+#: The range of a map that gives none, where that is not 0 to 1.
+MAP_RANGES = {
+    "ior": (1.0, 2.0),
+    "anisotropy_rotation": (0.0, 3.1415927),
+    "film_thickness": (100.0, 400.0),
+}
+DEPTH_KNEE = 16.0
 #: The parameters of a coat that a table can have an axis for.
-AXES = ["ior", "alpha", "transmittance", "weight"]
+AXES = ["ior", "alpha", "transmittance", "weight", "thickness", "haze"]
 #: The key that gives a parameter in its other form.
 OTHER_KEYS = {
     "albedo": "color",

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import struct
 from collections.abc import Callable
 from functools import partial
@@ -15,6 +16,10 @@ from .values import Table
 _EXTENSION = "CELADON_materials_coats"
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
+
+
+def _snake_case(key: str) -> str:
+    return re.sub("[A-Z]", lambda letter: f"_{letter[0].lower()}", key)
 
 
 class GltfFile:
@@ -61,13 +66,13 @@ class GltfFile:
 
     def _material(self, material: Table) -> dict[str, Any]:
         extension = material["extensions"][_EXTENSION]
-        if extension.get("version", 1) > 1:
+        if extension.get("version", 1) > 2:
             raise ValueError(f"its {_EXTENSION} is newer than this package reads; update celadon_mitsuba")
         layers = extension.get("baked", extension)
         base, *coats = (
-            {key: self._input(value) for key, value in layer.items()} for layer in (layers["base"], *layers["coats"])
+            {_snake_case(key): self._input(value) for key, value in layer.items()}
+            for layer in (layers["base"], *layers["coats"])
         )
-        base["gltf_color"] = base.pop("gltfColor", False)
         return {
             "base": base,
             "coat": coats,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Array
-from .generated import COAT_INPUTS, INPUTS
+from .generated import COAT_INPUTS, INPUTS, VECTORS
 from .gltf_color import diffuse_share
 from .solver import solve
 from .surface import Coat
@@ -40,7 +40,7 @@ class Layer:
 
     def described(self) -> dict[str, object]:
         """This coat as the solver takes it, with its textures at their means."""
-        means = {name: {"mean": self.mean(name).tolist()} for name in COAT_INPUTS if name != "normal"}
+        means = {name: {"mean": self.mean(name).tolist()} for name in COAT_INPUTS if name not in VECTORS}
         return {**means, "relative": self.relative, "perceptual": self.other_form}
 
     def interface(self) -> Coat:
@@ -54,15 +54,15 @@ class Material:
     base: Layer = field(default_factory=Layer)
     coats: list[Layer] = field(default_factory=lambda: [Layer()])
     multiple: bool = True
-    #: T̄01 T̄10 and R̄10 of the coats that its colour appears under, if those are not its own.
+    #: T̄01 T̄10, R̄10 and the haze's colour of the coats that its colour appears under, if those are not its own.
     coloring: Array | None = None
     #: Whether its colour is glTF's base colour. A ``coloring`` allows for that already.
     gltf_color: bool = False
 
 
 def coloring_under(coats: list[Layer], multiple: bool, gltf_color: bool) -> Array:
-    """T̄01 T̄10 and R̄10 of these coats. A partial coat counts by its weight."""
+    """T̄01 T̄10, R̄10 and the haze's colour of these coats. A partial coat counts by its weight."""
     description = {"coats": [coat.described() for coat in coats], "scattering": "multiple" if multiple else "single"}
-    round_trip, returned = np.array(solve(description, "means")[0]["coloring"])
+    round_trip, returned, haze = np.array(solve(description, "means")[0]["coloring"])
     share = float(diffuse_share([coat.interface() for coat in coats])) if gltf_color else 1.0
-    return np.array([round_trip / share, returned])
+    return np.array([round_trip / share, returned, haze / share])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .generated import BASE_INPUTS, BASE_OTHERS, COAT_INPUTS, COAT_OTHERS, MOST_COATS, OTHER_KEYS
+from .generated import BASE_INPUTS, BASE_OTHERS, COAT_INPUTS, COAT_OTHERS, CONSTANTS, MOST_COATS, OTHER_KEYS, VECTORS
 from .gltf_file import GltfFile
 from .material import Layer, Material, Picture, coloring_under
 from .values import Table, check_keys, choice, constant, pattern_mean, picture
@@ -15,6 +15,7 @@ from .values import Table, check_keys, choice, constant, pattern_mean, picture
 _VERSION = 3
 _MATERIAL_KEYS = ("scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors")
 _COLOR_KEYS = ("color", "color_under", "coloring", "gltf_color")
+_COLORING = ("roundTrip", "returned", "haze")
 _BASE_KEYS = (*BASE_INPUTS, *BASE_OTHERS, *_COLOR_KEYS)
 _COAT_KEYS = (*COAT_INPUTS, *COAT_OTHERS, "roughness", "relative", "muted")
 _SHAPED = "patterns and pooling (they count at their means; `celadon convert` bakes them for a mesh with UVs)"
@@ -48,6 +49,8 @@ class _Reader:
             match table.get(key):
                 case None:
                     pass
+                case dict() if name in CONSTANTS:
+                    raise ValueError(f"{key} is a map; use one number")
                 case {"texture": source} as given:
                     file = (
                         source if isinstance(source, bytes) else (self.folder / source.replace("\\", "/")).read_bytes()
@@ -55,7 +58,7 @@ class _Reader:
                     layer.inputs[name] = picture(name, given, file, self.ignored)
                 case {"pattern": _} as given:
                     self.ignored.append(_SHAPED)
-                    if name != "normal":
+                    if name not in VECTORS:
                         layer.inputs[name] = pattern_mean(name, given)
                 case given:
                     layer.inputs[name] = constant(name, given)
@@ -64,19 +67,21 @@ class _Reader:
     def coats(self, given: Table | list[Table], has_metal: bool) -> list[Layer]:
         """The coats that have an effect: those that are not muted, and whose weight is not 0."""
         tables = given if isinstance(given, list) else [given]
-        if not 1 <= len(tables) <= MOST_COATS:
-            raise ValueError(f"there are {len(tables)} coats; use one to four")
-        coats, is_present = [], False
+        if len(tables) > MOST_COATS:
+            raise ValueError(f"there are {len(tables)} coats; use at most four")
+        coats, coat, is_present = [], Layer(), False
         for table in tables:
             check_keys(table, _COAT_KEYS)
             coat = self.layer(table, COAT_INPUTS)
             if is_present := not table.get("muted") and table.get("weight") != 0:
                 coats.append(coat)
                 self.ignored += [_SHAPED] if table.get("pooling") else []
-        # An interface between equal indices is no interface. Metal still takes its roughness from the last coat.
+        # An interface between equal indices is no interface. Metal still takes its finish from the last coat.
         if not coats or (has_metal and not is_present):
-            roughness = {name: value for name, value in coat.inputs.items() if name == "alpha"}
-            coats.append(Layer({"ior": np.ones(1), **roughness}, coat.other_form, relative=True))
+            kept = ("alpha", "anisotropy", "film") if has_metal else ("alpha",)
+            finish = {name: value for name, value in coat.inputs.items() if name.startswith(kept)}
+            weight = np.array([float("film_thickness" not in finish)])
+            coats.append(Layer({"ior": np.ones(1), "weight": weight, **finish}, coat.other_form, relative=True))
         return coats
 
     def material(self, table: Table) -> Material:
@@ -87,7 +92,9 @@ class _Reader:
         material = Material(self.layer(base, BASE_INPUTS), coats, multiple)
         material.gltf_color = base.get("gltf_color") is True
         if "coloring" in base:
-            material.coloring = np.array([base["coloring"]["roundTrip"], base["coloring"]["returned"]], dtype=float)
+            material.coloring = np.array(
+                [({"haze": [0] * 3} | base["coloring"])[key] for key in _COLORING], dtype=float
+            )
         elif "color_under" in base:
             material.coloring = coloring_under(self.coats(base["color_under"], False), multiple, material.gltf_color)
         elif "color" in base and any(isinstance(coat.inputs.get("thickness"), Picture) for coat in coats):

@@ -10,7 +10,8 @@ import mitsuba as mi
 import numpy as np
 
 from .arrays import Array, Mask, Real, Spectrum, Vector
-from .generated import BASE_INPUTS, COAT_INPUTS, COLORS, INPUTS, MOST_COATS, OTHER_KEYS
+from .film import Film
+from .generated import BASE_INPUTS, COAT_INPUTS, COLORS, CONSTANTS, INPUTS, MOST_COATS, OTHER_KEYS, VECTORS
 from .gltf_color import diffuse_share
 from .material import Layer, Material, Picture
 from .material_file import read_material
@@ -29,6 +30,8 @@ def _load(description: dict[str, object]) -> mi.Texture:
 
 def _texture(value: Array | Picture, is_color: bool) -> mi.Texture:
     if not isinstance(value, Picture):
+        if is_color and np.max(value) > 1:
+            return _load({"type": "srgb", "color": np.broadcast_to(value, 3).tolist(), "unbounded": True})
         if is_color:
             return _load({"type": "srgb", "color": np.broadcast_to(value, 3).tolist()})
         return _load({"type": "uniform", "value": float(value[0])})
@@ -57,8 +60,11 @@ def _spectrum(properties: mi.Properties, key: str, name: str) -> mi.Texture:
 
 def _property(properties: mi.Properties, key: str, name: str) -> mi.Texture:
     given = properties[key]
-    if isinstance(given, mi.Object) or name == "normal":
-        return properties.get_unbounded_texture(key)
+    if isinstance(given, mi.Object) or name in VECTORS:
+        texture = properties.get_unbounded_texture(key)
+        if name in CONSTANTS and texture.is_spatially_varying():
+            raise ValueError(f"{key} is a texture; use one number")
+        return texture
     if properties.type(key) == mi.Properties.Type.Spectrum:
         return _spectrum(properties, key, name)
     values = check_bounds(name, np.ravel(np.array(given, dtype=float)))
@@ -107,10 +113,27 @@ class Textures:
         return dr.normalize(normal + hit.wi * dr.maximum(1e-3 - dr.dot(normal, hit.wi), 0.0))
 
     def coat(self, hit: mi.SurfaceInteraction3f, active: Mask, normal: Vector) -> Coat:
-        values = {name: self.read(name, hit, active) for name in COAT_INPUTS if name != "normal"}
+        values = {name: self.read(name, hit, active) for name in COAT_INPUTS if name not in VECTORS}
         density = optical_density(values["transmittance"]) * values["thickness"]
         alpha = values["alpha"] * values["alpha"] if self.other_form else values["alpha"]
-        return Coat(values["ior"], self.relative, alpha, density, values["weight"], self.normal(hit, active, normal))
+        coat = Coat(values["ior"], self.relative, alpha, density, values["weight"], self.normal(hit, active, normal))
+        if "haze" in self.inputs:
+            coat.haze = values["haze"] * values["thickness"]
+        if "anisotropy" in self.inputs:
+            coat.anisotropy, coat.tangent = (
+                values["anisotropy"],
+                self.tangent(hit, active, values["anisotropy_rotation"]),
+            )
+        if "film_thickness" in self.inputs:
+            coat.film = Film(
+                values["film_ior"], 1e-3 * values["film_thickness"], values["film_weight"], hit.wavelengths
+            )
+        return coat
+
+    def tangent(self, hit: mi.SurfaceInteraction3f, active: Mask, rotation: Real) -> Vector:
+        texture, (sin, cos) = self.inputs.get("anisotropy_direction"), dr.sincos(rotation)
+        x, y, _ = (1.0, 0.0, 0.0) if texture is None else 2.0 * mi.Vector3f(texture.eval_3(hit, active)) - 1.0
+        return mi.Vector3f(x * cos - y * sin, x * sin + y * cos, 0.0)
 
 
 def _textures(layer: Layer, names: list[str], number: int, properties: mi.Properties) -> Textures:
@@ -163,8 +186,8 @@ class Parameters:
         albedo, normal = self.base.read("albedo", hit, active), self.base.normal(hit, active, up)
         metallic = self.base.read("metallic", hit, active) if "metallic" in self.base.inputs else None
         if self.coloring:
-            round_trip, returned = (texture.eval(hit, active) for texture in self.coloring)
-            gain = base_gain(albedo, True, round_trip, returned)
+            round_trip, returned, haze = (texture.eval(hit, active) for texture in self.coloring)
+            gain = base_gain(dr.maximum(albedo - haze, 0.0), True, round_trip, returned)
             albedo = dr.lerp(gain / (1.0 + gain * returned), albedo, 0.0 if metallic is None else metallic)
         coats = [coat.coat(hit, active, normal if coat is self.coats[-1] else up) for coat in self.coats]
         if self.gltf_color:

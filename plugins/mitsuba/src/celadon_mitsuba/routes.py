@@ -9,7 +9,7 @@ import drjit as dr
 from .arrays import Vector
 from .coat import CoatLobes
 from .collapsed import Collapsed, CollapsedLobes
-from .generated import AXES
+from .generated import AXES, VECTORS
 from .parameters import Parameters, Textures
 from .solver import solve
 from .spread import spread_of
@@ -19,10 +19,13 @@ from .tables import Tables
 from .tabulated import Tabulated, TabulatedLobes, number_of
 
 _VARYING = {"range": [0, 1]}
+_NEEDS_SOLVING = {"weight", "normal", "haze", "anisotropy", "film_thickness"}
 
 
 def _coat(layer: Textures) -> dict[str, Any]:
-    spreads = {name: _VARYING if name == "normal" else spread_of(layer, name) for name in layer.inputs}
+    spreads = {name: _VARYING if name in VECTORS else spread_of(layer, name) for name in layer.inputs}
+    # A solution depends only on whether there is a film. An optimiser may move one off 0, so it always counts.
+    spreads |= {name: {"mean": [1]} for name in ("film_thickness", "film_weight") if name in spreads}
     return {**spreads, "relative": layer.relative, "perceptual": layer.other_form}
 
 
@@ -45,7 +48,7 @@ class Route:
         #: The tables that have been solved, by their axes.
         self.tabulated: dict[str, Tabulated] = {}
         # One whole coat is read from the baked tables, which gives it exact gradients and needs no solution.
-        if len(parameters.coats) == 1 and not {"weight", "normal"} & parameters.coats[0].inputs.keys():
+        if len(parameters.coats) == 1 and not _NEEDS_SOLVING & parameters.coats[0].inputs.keys():
             return
         self.description = _describe(parameters)
         self.plan = solve(self.description, "plan")[0]
@@ -74,11 +77,13 @@ class Route:
 
         Their table has a short axis around that value, whose slope is the gradient.
         """
-        wanted = [[key for key in AXES if dr.grad_enabled(number_of(coat, key))] for coat in surface.coats]
+        # A thickness has no axis of its own here: it moves τ and the haze.
+        axes = [key for key in AXES if key != "thickness"]
+        wanted = [[key for key in axes if dr.grad_enabled(number_of(coat, key))] for coat in surface.coats]
         if self.description is None or not any(wanted):
             return None
         coats = [
-            coat | {key: coat[key] | {"differentiated": True} for key in keys}
+            coat | {key: coat[key] | {"differentiated": True} for key in keys if key in coat}
             for coat, keys in zip(self.description["coats"], wanted, strict=True)
         ]
         description = self.description | {"coats": coats}

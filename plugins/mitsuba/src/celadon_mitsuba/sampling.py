@@ -25,10 +25,19 @@ def _direction_at(cosine: Real, turn: Real) -> Vector:
 def _reflect_in_visible_normal(lobe: Highlight, random: Vector) -> Vector:
     """Samples a GGX lobe's visible normals (Dupuy and Benyoub 2023)."""
     frame, alpha = mi.Frame3f(lobe.normal), dr.sqrt(lobe.alpha_squared)
-    stretch = mi.Vector3f(alpha, alpha, 1.0)
-    stretched = dr.normalize(frame.to_local(lobe.view) * stretch)
+
+    def times_alphas(vector: Vector) -> Vector:
+        scaled = vector * mi.Vector3f(alpha, alpha, 1.0)
+        if lobe.stretch is None:
+            return scaled
+        stretch = frame.to_local(lobe.stretch)
+        return scaled + stretch * dr.dot(stretch, vector) / (
+            dr.sqrt(lobe.alpha_squared + dr.squared_norm(stretch)) + alpha
+        )
+
+    stretched = dr.normalize(times_alphas(frame.to_local(lobe.view)))
     on_cap = _direction_at((1.0 - random.x) * (1.0 + stretched.z) - stretched.z, random.y)
-    facet = frame.to_world(dr.normalize((on_cap + stretched) * stretch + mi.Vector3f(0.0, 0.0, TINY)))
+    facet = frame.to_world(dr.normalize(times_alphas(on_cap + stretched) + mi.Vector3f(0.0, 0.0, TINY)))
     return 2.0 * dr.dot(lobe.view, facet) * facet - lobe.view
 
 

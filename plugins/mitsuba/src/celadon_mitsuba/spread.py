@@ -52,7 +52,7 @@ def _mean(layer: Textures, name: str) -> Array:
 def _spectral_spread(layer: Textures, name: str) -> dict[str, Any]:
     """A colour that changes with the wavelength is tabulated like one that changes over the surface."""
     if layer.inputs[name].is_spatially_varying():
-        return _spread(_mean(layer, name), np.array([0, 1]))
+        return _spread(_mean(layer, name), np.array(INPUTS[name][1:]))
     values = _read(layer, name, 0 * _WAVELENGTHS, 0 * _WAVELENGTHS)
     return _spread(values.mean(1), values if np.ptp(values) > 1e-4 else None)
 

@@ -6,6 +6,7 @@ from typing import Protocol
 import drjit as dr
 
 from .arrays import Real, Spectrum, Vector
+from .film import Film
 from .optics import TINY, Highlight
 
 
@@ -19,6 +20,26 @@ class Coat:
     density: Spectrum
     weight: Real
     normal: Vector
+    #: The scattering optical depth, after thickness.
+    haze: Spectrum = 0.0
+    anisotropy: Real = 0.0
+    #: The direction of the anisotropy, or None if there is none.
+    tangent: Vector | None = None
+    film: Film | None = None
+
+    def mean_alpha(self) -> Real:
+        """The isotropic α that stands for it in every table."""
+        return self.alpha + 0.5 * (1.0 - self.alpha) * self.anisotropy * self.anisotropy
+
+    def highlight(self, view: Vector) -> Highlight:
+        stretch = None
+        if self.tangent is not None:
+            excess, tangent = (
+                2.0 * (self.mean_alpha() - self.alpha),
+                self.tangent - self.normal * dr.dot(self.normal, self.tangent),
+            )
+            stretch = tangent * dr.safe_sqrt(excess * (excess + 2.0 * self.alpha) / (dr.squared_norm(tangent) + TINY))
+        return Highlight(self.normal, view, self.alpha * self.alpha, stretch)
 
 
 @dataclass

@@ -8,13 +8,14 @@ import mitsuba as mi
 import numpy as np
 
 from .arrays import Array
-from .generated import COLORS, INPUTS
+from .generated import COLORS, INPUTS, MAP_RANGES, VECTORS
 from .material import Picture
 
 #: Parsed TOML or JSON.
 Table: TypeAlias = Mapping[str, Any]
 
 _PATTERN_MEANS = {"crackle": 0.95, "speckle": 0.975, "streaks": 0.5, "mottle": 0.5, "ripple": 0.5}
+_PATTERN_MEANS |= {"flakes": 0.5, "oil-spots": 0.24, "crystals": 0.22}
 _MAP_KEYS = ("texture", "pattern", "seed", "channel", "range", "strength")
 _PLACEMENT_KEYS = ("uv_set", "offset", "rotation", "scale", "wrap", "filter")
 
@@ -46,7 +47,7 @@ def _numbers(key: str, value: object, count: int) -> Array:
 def _unbounded(name: str, value: object) -> Array:
     if name in COLORS and isinstance(value, str) and (code := re.fullmatch("#([0-9a-fA-F]{6})", value.strip())):
         return linear_from_srgb(np.array(list(bytes.fromhex(code[1]))) / 255)
-    return _numbers(name, value, 3 if name in (*COLORS, "normal") else 1)
+    return _numbers(name, value, 3 if name in (*COLORS, *VECTORS) else 1)
 
 
 def check_bounds(name: str, values: Array) -> Array:
@@ -57,15 +58,18 @@ def check_bounds(name: str, values: Array) -> Array:
 
 
 def constant(name: str, value: object) -> Array:
-    if name == "normal":
-        raise ValueError('normal is a plain value; use { texture = "FILE" }')
+    if name in VECTORS:
+        raise ValueError(f'{name} is a plain value; use {{ texture = "FILE" }}')
     return check_bounds(name, _unbounded(name, value))
 
 
 def _range(name: str, table: Table, is_float: bool) -> tuple[Array, Array]:
     strength = float(_numbers("strength", table.get("strength", 1), 1)[0])
-    default = [[-strength, -strength, -1], [strength, strength, 1]] if name == "normal" else [0, 1]
-    ends = table.get("range", [1, 2] if name == "ior" and not is_float else default)
+    default = (
+        [[-strength, -strength, -1], [strength, strength, 1]] if name in VECTORS else [*MAP_RANGES.get(name, (0, 1))]
+    )
+    # A float texture of indices or of thicknesses holds those themselves.
+    ends = table.get("range", [0, 1] if is_float and name in ("ior", "film_thickness") else default)
     if not isinstance(ends, list) or len(ends) != 2:
         raise ValueError(f"the range of {name} is {ends!r}; use [low, high]")
     return _unbounded(name, ends[0]), _unbounded(name, ends[1])
@@ -116,6 +120,8 @@ def picture(name: str, table: Table, file: bytes, ignored: list[str]) -> Picture
         axes = transform[:2, :2].T * [[1, -1], [-1, 1]]
         values[..., :2] = values[..., :2] @ (axes / np.maximum(np.linalg.norm(axes, axis=1, keepdims=True), 1e-15)).T
         values = 0.5 + 0.5 * values / np.maximum(np.linalg.norm(values, axis=2, keepdims=True), 1e-12)
+    elif name in VECTORS:
+        values = 0.5 + 0.5 * values
     else:
         values = np.clip(values, *INPUTS[name][1:])
     wraps = table.get("wrap", "repeat")

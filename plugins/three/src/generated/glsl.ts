@@ -59,6 +59,13 @@ struct celadon_CoatValues {
     float weight;
     float blur;
     bool relative;
+    vec3 haze;
+    float haze_g;
+    float anisotropy;
+    vec3 tangent;
+    float film_thickness;
+    float film_ior;
+    float film_weight;
 };
 struct celadon_SurfaceValues {
     vec3 albedo;
@@ -110,9 +117,54 @@ vec3 celadon_base_gain(vec3 albedo, bool apparent, vec3 round_trip, vec3 returne
     return (albedo / (vec3(1.000001) - (albedo * returned)));
 }
 
-vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned) {
-    vec3 gain = celadon_base_gain(color, true, round_trip, returned);
+vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned, vec3 haze) {
+    vec3 gain = celadon_base_gain(max((color - haze), vec3(0.0)), true, round_trip, returned);
     return (gain / (vec3(1.0) + (gain * returned)));
+}
+
+vec2 celadon_turn_direction(vec2 direction, float angle) {
+    return ((direction * cos(angle)) + (vec2(-(direction.y), direction.x) * sin(angle)));
+}
+
+vec3 celadon_profile_tangent(vec3 normal, vec3 up, vec3 outward) {
+    vec3 by_normal = cross(up, normal);
+    vec3 by_position = cross(up, outward);
+    float side = ((dot(by_normal, by_position) >= 0.0) ? 0.02 : -0.02);
+    return cross(normal, (by_normal + ((side * by_position) * inversesqrt((dot(by_position, by_position) + 1e-12)))));
+}
+
+mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
+    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
+    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
+    return mat2x3(along_u, (v_sign * along_v));
+}
+
+vec3 celadon_unit_or_zero(vec3 vector) {
+    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
+}
+
+vec3 celadon_mapped_normal(vec3 texel, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
+    bool has_tangent = (abs(tangent.w) > 0.5);
+    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
+    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
+    vec3 across = cross((side * normal), along);
+    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
+    return normalize(((side * ((texel.x * along) + ((texel.y * handedness) * across))) + (texel.z * normal)));
+}
+
+vec3 celadon_anisotropy_tangent(vec3 texel, vec3 angle, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign, vec3 up, vec3 outward) {
+    bool local = false;
+    vec3 direction = vec3(celadon_turn_direction((texel.xy + vec2(1e-6, 0.0)), angle.x), 0.0);
+    if (!((abs(tangent.w) > 0.5))) {
+        local = ((uv_x.x * uv_y.y) != (uv_y.x * uv_x.y));
+    } else {
+        local = true;
+    }
+    bool has_frame = local;
+    vec4 given = (has_frame ? tangent : vec4(celadon_profile_tangent(normal, up, outward), 1.0));
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 float celadon_blur_of_slopes(vec3 across, vec3 down) {
@@ -209,15 +261,15 @@ vec4 celadon_celadon_fitted(celadon_CeladonFit fit, vec4 factors, float cosine) 
 }
 
 celadon_Lobes celadon_celadon_collapsed_light(celadon_CeladonCoats coats, celadon_CeladonCollapsedPixel pixel, vec3 light, sampler2D response) {
-    bool local = false;
+    bool local_1 = false;
     celadon_Highlight top = pixel.top;
     vec3 albedo = pixel.indirect_albedo;
     if (!(coats.several)) {
-        local = !(coats.dense);
+        local_1 = !(coats.dense);
     } else {
-        local = true;
+        local_1 = true;
     }
-    if (local) {
+    if (local_1) {
         return celadon_collapsed_light(coats.stack, top, coats.ior, albedo, coats.several, light, response);
     }
     celadon_Angles angles = celadon_light_angles(top, light);
@@ -284,7 +336,7 @@ float celadon_highlight_weight(float reflectance, float weight) {
 }
 
 vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     float above = 1.0;
     uint k = 0u;
     surface = given;
@@ -318,22 +370,22 @@ celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_C
     return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
 }
 
-vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 vec3 celadon_in_range(vec3 low, vec3 span, vec3 texel, float least, float most) {
     return clamp((low + (span * texel)), vec3(least), vec3(most));
 }
 
-celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 flags) {
+celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 haze, vec3 haze_g, vec3 anisotropy, vec3 tangent, vec3 film_thickness, vec3 film_ior, vec3 film_weight, vec3 flags) {
     vec3 tint = vec3(0.0);
     tint = transmittance;
     if ((flags.z > 0.5)) {
         tint = pow(max(transmittance, vec3(1e-30)), thickness.xxx);
     }
     float blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5));
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5), (haze * thickness.x), haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 celadon_CeladonCoats celadon_make_coats(vec3 entered, vec3 escaped, vec3 returned, vec3 intercept, vec3 slope, vec3 curve, vec3 last, vec3 knee, celadon_CoatValues top, vec3 flags) {
@@ -343,34 +395,13 @@ celadon_CeladonCoats celadon_make_coats(vec3 entered, vec3 escaped, vec3 returne
 }
 
 celadon_SurfaceValues celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_CoatValues first, celadon_CoatValues second, celadon_CoatValues third, celadon_CoatValues fourth) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     celadon_CoatValues coats[4] = celadon_CoatValues[4](first, second, third, fourth);
     surface = celadon_SurfaceValues(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
     if ((flags.z > 0.5)) {
         surface.albedo = celadon_color_from_gltf(surface, metallic);
     }
     return surface;
-}
-
-mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
-    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
-    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
-    return mat2x3(along_u, (v_sign * along_v));
-}
-
-vec3 celadon_unit_or_zero(vec3 vector) {
-    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
-}
-
-vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
-    bool has_tangent = (abs(tangent.w) > 0.5);
-    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
-    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
-    vec3 across = cross((side * normal), along);
-    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
-    return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
 celadon_Shading celadon_prepare_shading(celadon_SurfaceValues surface, vec3 view, celadon_CeladonCoats coats, sampler2D response) {
@@ -477,6 +508,13 @@ struct celadon_CoatValues {
     float weight;
     float blur;
     bool relative;
+    vec3 haze;
+    float haze_g;
+    float anisotropy;
+    vec3 tangent;
+    float film_thickness;
+    float film_ior;
+    float film_weight;
 };
 struct celadon_SurfaceValues {
     vec3 albedo;
@@ -540,9 +578,54 @@ vec3 celadon_base_gain(vec3 albedo, bool apparent, vec3 round_trip, vec3 returne
     return (albedo / (vec3(1.000001) - (albedo * returned)));
 }
 
-vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned) {
-    vec3 gain = celadon_base_gain(color, true, round_trip, returned);
+vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned, vec3 haze) {
+    vec3 gain = celadon_base_gain(max((color - haze), vec3(0.0)), true, round_trip, returned);
     return (gain / (vec3(1.0) + (gain * returned)));
+}
+
+vec2 celadon_turn_direction(vec2 direction, float angle) {
+    return ((direction * cos(angle)) + (vec2(-(direction.y), direction.x) * sin(angle)));
+}
+
+vec3 celadon_profile_tangent(vec3 normal, vec3 up, vec3 outward) {
+    vec3 by_normal = cross(up, normal);
+    vec3 by_position = cross(up, outward);
+    float side = ((dot(by_normal, by_position) >= 0.0) ? 0.02 : -0.02);
+    return cross(normal, (by_normal + ((side * by_position) * inversesqrt((dot(by_position, by_position) + 1e-12)))));
+}
+
+mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
+    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
+    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
+    return mat2x3(along_u, (v_sign * along_v));
+}
+
+vec3 celadon_unit_or_zero(vec3 vector) {
+    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
+}
+
+vec3 celadon_mapped_normal(vec3 texel, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
+    bool has_tangent = (abs(tangent.w) > 0.5);
+    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
+    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
+    vec3 across = cross((side * normal), along);
+    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
+    return normalize(((side * ((texel.x * along) + ((texel.y * handedness) * across))) + (texel.z * normal)));
+}
+
+vec3 celadon_anisotropy_tangent(vec3 texel, vec3 angle, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign, vec3 up, vec3 outward) {
+    bool local = false;
+    vec3 direction = vec3(celadon_turn_direction((texel.xy + vec2(1e-6, 0.0)), angle.x), 0.0);
+    if (!((abs(tangent.w) > 0.5))) {
+        local = ((uv_x.x * uv_y.y) != (uv_y.x * uv_x.y));
+    } else {
+        local = true;
+    }
+    bool has_frame = local;
+    vec4 given = (has_frame ? tangent : vec4(celadon_profile_tangent(normal, up, outward), 1.0));
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 float celadon_blur_of_slopes(vec3 across, vec3 down) {
@@ -746,7 +829,7 @@ float celadon_highlight_weight(float reflectance, float weight) {
 }
 
 vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     float above = 1.0;
     uint k = 0u;
     surface = given;
@@ -809,53 +892,32 @@ celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_C
     return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
 }
 
-vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 vec3 celadon_in_range(vec3 low, vec3 span, vec3 texel, float least, float most) {
     return clamp((low + (span * texel)), vec3(least), vec3(most));
 }
 
-celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 flags) {
+celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 haze, vec3 haze_g, vec3 anisotropy, vec3 tangent, vec3 film_thickness, vec3 film_ior, vec3 film_weight, vec3 flags) {
     vec3 tint = vec3(0.0);
     tint = transmittance;
     if ((flags.z > 0.5)) {
         tint = pow(max(transmittance, vec3(1e-30)), thickness.xxx);
     }
     float blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5));
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5), (haze * thickness.x), haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 celadon_SurfaceValues celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_CoatValues first, celadon_CoatValues second, celadon_CoatValues third, celadon_CoatValues fourth) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     celadon_CoatValues coats[4] = celadon_CoatValues[4](first, second, third, fourth);
     surface = celadon_SurfaceValues(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
     if ((flags.z > 0.5)) {
         surface.albedo = celadon_color_from_gltf(surface, metallic);
     }
     return surface;
-}
-
-mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
-    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
-    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
-    return mat2x3(along_u, (v_sign * along_v));
-}
-
-vec3 celadon_unit_or_zero(vec3 vector) {
-    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
-}
-
-vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
-    bool has_tangent = (abs(tangent.w) > 0.5);
-    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
-    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
-    vec3 across = cross((side * normal), along);
-    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
-    return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
 celadon_Shading celadon_prepare_shading(celadon_SurfaceValues surface, vec3 view, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
@@ -914,6 +976,13 @@ struct celadon_CoatValues {
     float weight;
     float blur;
     bool relative;
+    vec3 haze;
+    float haze_g;
+    float anisotropy;
+    vec3 tangent;
+    float film_thickness;
+    float film_ior;
+    float film_weight;
 };
 struct celadon_SurfaceValues {
     vec3 albedo;
@@ -959,6 +1028,7 @@ struct celadon_CeladonTabulatedPixel {
     vec2 reflected;
     vec3 lobe_gain;
     vec3 broad_gain;
+    vec3 base_albedo;
 };
 struct celadon_CeladonAim {
     vec3 direction;
@@ -970,6 +1040,10 @@ struct celadon_GlossyLobe {
     vec3 albedo;
     vec3 gain;
     bool indirect;
+    bool is_stretched;
+    vec3 stretch;
+    float contrast;
+    bool is_band;
 };
 struct celadon_Conductor {
     vec3 albedo;
@@ -1014,11 +1088,13 @@ struct celadon_CeladonTable {
     celadon_CeladonFit profiles;
     vec4 lobe_gain[3];
     vec4 broad_root[3];
+    vec4 haze_gain[3];
     vec4 places;
 };
 struct celadon_Coloring {
     vec3 white;
     vec3 leaves;
+    vec3 haze;
 };
 struct celadon_Coat {
     vec3 transmittance;
@@ -1073,13 +1149,58 @@ vec3 celadon_base_gain(vec3 albedo, bool apparent, vec3 round_trip, vec3 returne
     return (albedo / (vec3(1.000001) - (albedo * returned)));
 }
 
-vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned) {
-    vec3 gain = celadon_base_gain(color, true, round_trip, returned);
+vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned, vec3 haze) {
+    vec3 gain = celadon_base_gain(max((color - haze), vec3(0.0)), true, round_trip, returned);
     return (gain / (vec3(1.0) + (gain * returned)));
 }
 
 vec3 celadon_along_axis(vec4 axis, vec3 coordinate) {
     return clamp(((axis.x * coordinate) + vec3(axis.y)), axis.zzz, axis.www);
+}
+
+vec2 celadon_turn_direction(vec2 direction, float angle) {
+    return ((direction * cos(angle)) + (vec2(-(direction.y), direction.x) * sin(angle)));
+}
+
+vec3 celadon_profile_tangent(vec3 normal, vec3 up, vec3 outward) {
+    vec3 by_normal = cross(up, normal);
+    vec3 by_position = cross(up, outward);
+    float side = ((dot(by_normal, by_position) >= 0.0) ? 0.02 : -0.02);
+    return cross(normal, (by_normal + ((side * by_position) * inversesqrt((dot(by_position, by_position) + 1e-12)))));
+}
+
+mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
+    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
+    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
+    return mat2x3(along_u, (v_sign * along_v));
+}
+
+vec3 celadon_unit_or_zero(vec3 vector) {
+    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
+}
+
+vec3 celadon_mapped_normal(vec3 texel, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
+    bool has_tangent = (abs(tangent.w) > 0.5);
+    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
+    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
+    vec3 across = cross((side * normal), along);
+    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
+    return normalize(((side * ((texel.x * along) + ((texel.y * handedness) * across))) + (texel.z * normal)));
+}
+
+vec3 celadon_anisotropy_tangent(vec3 texel, vec3 angle, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign, vec3 up, vec3 outward) {
+    bool local = false;
+    vec3 direction = vec3(celadon_turn_direction((texel.xy + vec2(1e-6, 0.0)), angle.x), 0.0);
+    if (!((abs(tangent.w) > 0.5))) {
+        local = ((uv_x.x * uv_y.y) != (uv_y.x * uv_x.y));
+    } else {
+        local = true;
+    }
+    bool has_frame = local;
+    vec4 given = (has_frame ? tangent : vec4(celadon_profile_tangent(normal, up, outward), 1.0));
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 uint celadon_coat_count(uvec2 traits) {
@@ -1101,6 +1222,10 @@ celadon_Conductor celadon_conductor(vec3 color, celadon_Highlight lobe, float mu
     return celadon_Conductor((((color * factors.x) + vec3(factors.y)) * gain), gain);
 }
 
+celadon_GlossyLobe celadon_round_lobe(celadon_Highlight shape, celadon_CeladonAim aim, vec3 albedo, vec3 gain) {
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3(0.0), 0.0, false);
+}
+
 celadon_CeladonAim celadon_celadon_aim(celadon_Highlight lobe) {
     float smoothness = (1.0 - lobe.alpha_squared);
     vec3 direction = ((lobe.normal * mix(1.0, (2.0 * lobe.cos_view), smoothness)) - (lobe.view * smoothness));
@@ -1109,16 +1234,26 @@ celadon_CeladonAim celadon_celadon_aim(celadon_Highlight lobe) {
 
 celadon_GlossyLobe celadon_metal_lobe(celadon_Highlight shape, vec3 color, float multiple, sampler2D schlick_table) {
     celadon_Conductor metal = celadon_conductor(color, shape, multiple, schlick_table);
-    return celadon_GlossyLobe(shape, celadon_celadon_aim(shape), metal.albedo, metal.gain, false);
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), metal.albedo, metal.gain);
 }
 
 celadon_GlossyLobe celadon_scale_lobe(celadon_GlossyLobe lobe, vec3 factor) {
-    return celadon_GlossyLobe(lobe.shape, lobe.aim, (lobe.albedo * factor), (lobe.gain * factor), lobe.indirect);
+    celadon_GlossyLobe scaled = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    scaled = lobe;
+    scaled.albedo = (scaled.albedo * factor);
+    scaled.gain = (scaled.gain * factor);
+    return scaled;
 }
 
 celadon_GlossyLobe celadon_bare_metal_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, sampler2D schlick_table) {
+    celadon_Highlight shape = celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0);
+    vec3 color = vec3(0.0);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
     celadon_Interface last = pixel.interfaces[(celadon_coat_count(traits) - 1u)];
-    celadon_GlossyLobe lobe = celadon_metal_lobe(last.highlight, pixel.surface.albedo, pixel.surface.multiple, schlick_table);
+    shape = last.highlight;
+    color = pixel.surface.albedo;
+    lobe = celadon_metal_lobe(shape, color, pixel.surface.multiple, schlick_table);
+    lobe.shape = last.highlight;
     return celadon_scale_lobe(lobe, vec3(((1.0 - last.above.cover) * pixel.surface.metallic)));
 }
 
@@ -1139,17 +1274,32 @@ bool celadon_has_metal(uvec2 traits) {
 }
 
 bool celadon_has_buried_metal(uvec2 traits) {
-    bool local = false;
+    bool local_1 = false;
     if (celadon_has_metal(traits)) {
-        local = (celadon_coat_count(traits) > 1u);
+        local_1 = (celadon_coat_count(traits) > 1u);
     } else {
-        local = false;
+        local_1 = false;
     }
-    return local;
+    return local_1;
+}
+
+uint celadon_haze_row(uvec2 traits) {
+    return (celadon_has_buried_metal(traits) ? (celadon_broad_row(traits) + 2u) : celadon_buried_row(celadon_coat_count(traits)));
+}
+
+bool celadon_has_haze(uvec2 traits) {
+    return (((traits.y >> 12u) & 15u) != 0u);
 }
 
 vec4 celadon_read_block(vec3 row, float y, sampler2D response) {
     return textureLod(response, vec2(vec2(row.x, ((row.y + y) / row.z))), 0.0);
+}
+
+vec4 celadon_read_channels(vec3 row, vec3 y, sampler2D response) {
+    vec4 red = celadon_read_block(row, y.x, response);
+    vec4 green = celadon_read_block(row, y.y, response);
+    vec4 blue = celadon_read_block(row, y.z, response);
+    return vec4(red.x, green.y, blue.z, red.w);
 }
 
 vec4 celadon_read_axes(vec3 row, uint axes, celadon_CoatPlace place, sampler2D response) {
@@ -1164,16 +1314,13 @@ vec4 celadon_read_axes(vec3 row, uint axes, celadon_CoatPlace place, sampler2D r
         product = (product * celadon_read_block(row, place.alpha, response));
     }
     if (((axes & 8u) != 0u)) {
-        vec4 red = celadon_read_block(row, place.transmittance.x, response);
-        vec4 green = celadon_read_block(row, place.transmittance.y, response);
-        vec4 blue = celadon_read_block(row, place.transmittance.z, response);
-        product = (product * vec4(red.x, green.y, blue.z, red.w));
+        product = (product * celadon_read_channels(row, place.transmittance, response));
     }
     return product;
 }
 
 vec4 celadon_read_row(uvec2 traits, celadon_TablePoint at, uint index, uint depth, float cosine, sampler2D response) {
-    uint rows = (celadon_has_buried_metal(traits) ? (celadon_broad_row(traits) + 2u) : celadon_buried_row(celadon_coat_count(traits)));
+    uint rows = (celadon_haze_row(traits) + (uint(celadon_has_haze(traits)) * (celadon_has_buried_metal(traits) ? 4u : 2u)));
     vec3 row = vec3(((cosine * at.places.x) + at.places.y), float(index), float(rows));
     uint shift = (CELADON_celadon_AXES_PER_COAT * min(depth, 3u));
     uint axes = ((depth > 3u) ? traits.x : (traits.x & ((CELADON_celadon_INTERFACE_AXES << shift) | ((1u << shift) - 1u))));
@@ -1214,7 +1361,7 @@ celadon_CeladonAim celadon_celadon_buried_aim(celadon_Highlight top, float width
 
 celadon_GlossyLobe celadon_lobe_of_width(celadon_Highlight top, float width_squared, vec3 albedo, vec3 gain) {
     celadon_Highlight shape = celadon_highlight_with(top, min((width_squared / max(top.cos_view, 0.1)), 1.0));
-    return celadon_GlossyLobe(shape, celadon_celadon_buried_aim(top, sqrt(width_squared)), albedo, gain, false);
+    return celadon_round_lobe(shape, celadon_celadon_buried_aim(top, sqrt(width_squared)), albedo, gain);
 }
 
 float celadon_widen_squared(float first, float second) {
@@ -1294,14 +1441,20 @@ float celadon_dielectric_reflection(celadon_Highlight lobe, celadon_Angles angle
     return celadon_ggx_reflection_times(lobe, angles, spread, celadon_fresnel_fraction(angles.length_squared, ior));
 }
 
+vec3 celadon_exposed_reflection(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, celadon_Angles angles, vec3 light) {
+    celadon_Highlight highlight = pixel.interfaces[k].highlight;
+    float ior = pixel.surface.coats[k].ior;
+    return vec3(celadon_dielectric_reflection(highlight, angles, ior, 0.0));
+}
+
 bool celadon_is_metal_at(uvec2 traits, uint k) {
-    bool local_1 = false;
+    bool local_2 = false;
     if (celadon_has_metal(traits)) {
-        local_1 = ((k + 1u) == celadon_coat_count(traits));
+        local_2 = ((k + 1u) == celadon_coat_count(traits));
     } else {
-        local_1 = false;
+        local_2 = false;
     }
-    return local_1;
+    return local_2;
 }
 
 float celadon_dielectric_share(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k) {
@@ -1327,6 +1480,10 @@ celadon_TablePlace celadon_table_place(float ior, float alpha, float multiple) {
     float scale = (1.0 / (below + sqrt((1.0 - critical))));
     vec2 coordinates = vec2(along_ior, celadon_node_coordinate(sqrt(clamp(alpha, 0.0, 1.0)), 20.0));
     return celadon_TablePlace(coordinates, multiple, vec3(critical, scale, (below * scale)));
+}
+
+float celadon_mean_alpha(celadon_CoatValues coat) {
+    return (coat.alpha + (((0.5 * (1.0 - coat.alpha)) * coat.anisotropy) * coat.anisotropy));
 }
 
 vec3 celadon_diffuse_length(vec3 density, float shortest, vec2 fit) {
@@ -1363,36 +1520,43 @@ celadon_Directional celadon_read_directional(celadon_TablePlace place, float cos
     return celadon_Directional(texel.x, texel.y, texel.z, texel.w);
 }
 
-vec3 celadon_lower_light(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, vec3 light, float cos_top, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table) {
+vec3 celadon_lower_light(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, vec3 light, float cos_top, vec3 passes[5], sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table) {
+    vec3 gain = vec3(0.0);
+    vec3 metal_gain = vec3(0.0);
+    float lobe = 0.0;
     vec3 weights = vec3(0.0);
     celadon_Highlight highlight = pixel.interfaces[k].highlight;
     celadon_Angles angles = celadon_light_angles(highlight, light);
-    weights = (celadon_dielectric_share(traits, pixel, k) * celadon_both_weights(traits, pixel, (celadon_buried_row(k) + 1u), k, cos_top, response));
+    celadon_BuriedShape shape = celadon_shape_at(pixel, k);
+    gain = vec3(celadon_dielectric_share(traits, pixel, k));
+    metal_gain = pixel.lobe_gain;
+    lobe = celadon_buried_lobe(shape, angles);
+    weights = (gain * celadon_both_weights(traits, pixel, (celadon_buried_row(k) + 1u), k, cos_top, response));
     if (celadon_is_metal_at(traits, k)) {
         uint row = (celadon_buried_row((k + 1u)) + 1u);
-        weights = (weights + (pixel.lobe_gain * celadon_both_weights(traits, pixel, row, k, cos_top, response)));
+        weights = (weights + (metal_gain * celadon_both_weights(traits, pixel, row, k, cos_top, response)));
     }
-    vec3 buried = (weights * (celadon_buried_lobe(celadon_shape_at(pixel, k), angles) * angles.cos_light));
+    vec3 buried = (weights * (lobe * angles.cos_light));
     if ((k >= celadon_exposed_count(traits))) {
         return buried;
     }
     celadon_CoatValues coat = pixel.surface.coats[k];
-    celadon_TablePlace place = celadon_table_place(coat.ior, coat.alpha, pixel.surface.multiple);
+    celadon_TablePlace place = celadon_table_place(coat.ior, celadon_mean_alpha(coat), pixel.surface.multiple);
     float mean_added = celadon_read_diffuse(place, coat.ior, vec3(0.0), diffuse_table).added;
     celadon_Directional to_view = celadon_read_directional(place, highlight.cos_view, directional_table);
     float added = (celadon_added_lobe_scale(to_view, mean_added) * celadon_added_reflectance(celadon_read_directional(place, angles.cos_light, directional_table)));
-    float bare = (celadon_dielectric_reflection(highlight, angles, coat.ior, 0.0) + (added * angles.cos_light));
-    return (buried + vec3((celadon_exposed_chance(traits, pixel, k) * bare)));
+    vec3 bare = (celadon_exposed_reflection(traits, pixel, k, angles, light) + vec3((added * angles.cos_light)));
+    return (buried + (celadon_exposed_chance(traits, pixel, k) * bare));
 }
 
 bool celadon_has_bare_metal(uvec2 traits) {
-    bool local_2 = false;
+    bool local_3 = false;
     if (celadon_has_metal(traits)) {
-        local_2 = (celadon_exposed_count(traits) == celadon_coat_count(traits));
+        local_3 = (celadon_exposed_count(traits) == celadon_coat_count(traits));
     } else {
-        local_2 = false;
+        local_3 = false;
     }
-    return local_2;
+    return local_3;
 }
 
 float celadon_ggx_reflection(celadon_Highlight lobe, celadon_Angles angles, float spread) {
@@ -1413,40 +1577,53 @@ vec3 celadon_conductor_reflection(celadon_Highlight lobe, celadon_Angles angles,
     return (celadon_ggx_reflection(lobe, angles, spread) * mix(color, vec3(1.0), celadon_schlick_edge(celadon_cos_half(angles))));
 }
 
+vec3 celadon_metal_reflection(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 light) {
+    uint k = (celadon_coat_count(traits) - 1u);
+    celadon_Highlight highlight = pixel.interfaces[k].highlight;
+    celadon_Angles angles = celadon_light_angles(highlight, light);
+    return celadon_conductor_reflection(highlight, angles, pixel.surface.albedo, 0.0);
+}
+
 bool celadon_has_split_normals(uvec2 traits) {
     return ((traits.y & 128u) != 0u);
 }
 
 celadon_Lobes celadon_celadon_tabulated_light(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 light, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     vec3 direct = vec3(0.0);
+    vec3 passes[5] = vec3[5](vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 weights = vec3(0.0);
+    vec3 indirect = vec3(0.0);
     uint count = celadon_coat_count(traits);
     celadon_Highlight top = pixel.interfaces[0].highlight;
     celadon_Angles angles = celadon_light_angles(top, light);
     float cos_top = angles.cos_light;
     vec4 from_light = celadon_read_row(traits, pixel.at, CELADON_celadon_ROW_PROFILE_LIGHT, count, cos_top, response);
     vec4 to_view = celadon_read_row(traits, pixel.at, CELADON_celadon_ROW_PROFILE_LIGHT, 0u, pixel.cos_view, response);
-    float highlight = celadon_dielectric_reflection(top, angles, pixel.surface.coats[0].ior, 0.0);
-    direct = vec3((celadon_exposed_chance(traits, pixel, 0u) * (highlight + ((from_light.w * to_view.w) * cos_top))));
+    vec3 highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
+    direct = (celadon_exposed_chance(traits, pixel, 0u) * (highlight + vec3(((from_light.w * to_view.w) * cos_top))));
     if ((count > 1u)) {
-        direct = (direct + celadon_lower_light(traits, pixel, 1u, light, cos_top, response, directional_table, diffuse_table));
+        vec3 _e39[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 1u, light, cos_top, _e39, response, directional_table, diffuse_table));
     }
     if ((count > 2u)) {
-        direct = (direct + celadon_lower_light(traits, pixel, 2u, light, cos_top, response, directional_table, diffuse_table));
+        vec3 _e46[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 2u, light, cos_top, _e46, response, directional_table, diffuse_table));
     }
     if ((count > 3u)) {
-        direct = (direct + celadon_lower_light(traits, pixel, 3u, light, cos_top, response, directional_table, diffuse_table));
+        vec3 _e53[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 3u, light, cos_top, _e53, response, directional_table, diffuse_table));
     }
     if (celadon_has_bare_metal(traits)) {
-        celadon_GlossyLobe metal = celadon_bare_metal_lobe(traits, pixel, schlick_table);
-        vec3 once = celadon_conductor_reflection(metal.shape, celadon_light_angles(metal.shape, light), pixel.surface.albedo, 0.0);
-        direct = (direct + (metal.gain * once));
+        vec3 gain = celadon_bare_metal_lobe(traits, pixel, schlick_table).gain;
+        direct = (direct + (gain * celadon_metal_reflection(traits, pixel, light)));
     }
     float cos_base = (celadon_has_split_normals(traits) ? clamp(dot(light, pixel.surface.normal), 0.0, 1.0) : cos_top);
     if (celadon_has_buried_metal(traits)) {
-        vec3 weights = celadon_both_weights(traits, pixel, (celadon_broad_row(traits) + 1u), (count - 1u), cos_top, response);
+        weights = celadon_both_weights(traits, pixel, (celadon_broad_row(traits) + 1u), (count - 1u), cos_top, response);
         direct = (direct + ((pixel.broad_gain * weights) * cos_base));
     }
-    return celadon_Lobes(direct, ((pixel.indirect_albedo * from_light.xyz) * (cos_base / CELADON_celadon_PI)));
+    indirect = ((pixel.base_albedo * from_light.xyz) * (cos_base / CELADON_celadon_PI));
+    return celadon_Lobes(direct, indirect);
 }
 
 float celadon_later_bounce_gain(celadon_Directional crossing) {
@@ -1457,47 +1634,72 @@ vec2 celadon_exposed_reflectance(celadon_CeladonTabulatedPixel pixel, uint k, sa
     if ((k == 0u)) {
         return pixel.reflected;
     }
-    celadon_TablePlace place = celadon_table_place(pixel.surface.coats[k].ior, pixel.surface.coats[k].alpha, pixel.surface.multiple);
+    celadon_TablePlace place = celadon_table_place(pixel.surface.coats[k].ior, celadon_mean_alpha(pixel.surface.coats[k]), pixel.surface.multiple);
     celadon_Directional crossing = celadon_read_directional(place, pixel.interfaces[k].highlight.cos_view, directional_table);
     return vec2(crossing.reflected, celadon_later_bounce_gain(crossing));
 }
 
-celadon_GlossyLobe celadon_dielectric_lobe(celadon_Highlight shape, float albedo, float gain) {
-    return celadon_GlossyLobe(shape, celadon_celadon_aim(shape), vec3(albedo), vec3(gain), false);
+celadon_GlossyLobe celadon_exposed_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, celadon_GlossyLobe plain) {
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    lobe = plain;
+    return celadon_scale_lobe(lobe, vec3(celadon_exposed_chance(traits, pixel, k)));
 }
 
-celadon_GlossyLobe celadon_celadon_tabulated_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint index, sampler2D response, sampler3D directional_table, sampler2D schlick_table) {
+celadon_GlossyLobe celadon_dielectric_lobe(celadon_Highlight shape, float albedo, float gain) {
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), vec3(albedo), vec3(gain));
+}
+
+celadon_GlossyLobe celadon_lower_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, sampler2D response) {
+    vec3 gain = vec3(0.0);
+    vec3 metal_gain = vec3(0.0);
     vec3 albedo = vec3(0.0);
-    bool local_3 = false;
+    gain = vec3(celadon_dielectric_share(traits, pixel, k));
+    metal_gain = pixel.lobe_gain;
+    vec4 row = celadon_read_row(traits, pixel.at, celadon_buried_row(k), k, pixel.cos_view, response);
+    albedo = (gain * row.xyz);
+    if (celadon_is_metal_at(traits, k)) {
+        albedo = (albedo + (metal_gain * celadon_read_row(traits, pixel.at, celadon_buried_row((k + 1u)), k, pixel.cos_view, response).xyz));
+    }
+    celadon_BuriedShape shape = celadon_shape_at(pixel, k);
+    celadon_GlossyLobe lobe = celadon_buried_glossy(shape, albedo, (albedo * row.w));
+    return lobe;
+}
+
+celadon_GlossyLobe celadon_whole_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint index, sampler2D response, sampler3D directional_table, sampler2D schlick_table) {
+    bool local_4 = false;
+    vec3 albedo = vec3(0.0);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
     if ((index < celadon_exposed_count(traits))) {
         uint k = min(index, 3u);
         vec2 reflected = celadon_exposed_reflectance(pixel, k, directional_table);
-        celadon_GlossyLobe lobe = celadon_dielectric_lobe(pixel.interfaces[k].highlight, reflected.x, reflected.y);
-        return celadon_scale_lobe(lobe, vec3(celadon_exposed_chance(traits, pixel, k)));
+        return celadon_exposed_lobe(traits, pixel, k, celadon_dielectric_lobe(pixel.interfaces[k].highlight, reflected.x, reflected.y));
     }
     if ((index < celadon_broad_index(traits))) {
-        uint k_value = celadon_buried_interface(traits, index);
-        vec4 row = celadon_read_row(traits, pixel.at, celadon_buried_row(k_value), k_value, pixel.cos_view, response);
-        albedo = (celadon_dielectric_share(traits, pixel, k_value) * row.xyz);
-        if (celadon_is_metal_at(traits, k_value)) {
-            vec4 metal = celadon_read_row(traits, pixel.at, celadon_buried_row((k_value + 1u)), k_value, pixel.cos_view, response);
-            albedo = (albedo + (pixel.lobe_gain * metal.xyz));
-        }
-        return celadon_buried_glossy(celadon_shape_at(pixel, k_value), albedo, (albedo * row.w));
+        return celadon_lower_lobe(traits, pixel, celadon_buried_interface(traits, index), response);
     }
     if ((index == celadon_broad_index(traits))) {
-        local_3 = celadon_has_buried_metal(traits);
+        local_4 = celadon_has_buried_metal(traits);
     } else {
-        local_3 = false;
+        local_4 = false;
     }
-    if (local_3) {
-        uint k_value_value = (celadon_coat_count(traits) - 1u);
-        celadon_Highlight last = pixel.interfaces[k_value_value].highlight;
-        vec4 row_value = celadon_read_row(traits, pixel.at, celadon_broad_row(traits), k_value_value, pixel.cos_view, response);
-        vec3 albedo_value = (pixel.broad_gain * row_value.xyz);
-        return celadon_GlossyLobe(celadon_highlight_with(last, 1.0), celadon_CeladonAim(last.normal, 1.0), albedo_value, (albedo_value * row_value.w), false);
+    if (local_4) {
+        uint k_value = (celadon_coat_count(traits) - 1u);
+        celadon_Highlight last = pixel.interfaces[k_value].highlight;
+        vec4 row = celadon_read_row(traits, pixel.at, celadon_broad_row(traits), k_value, pixel.cos_view, response);
+        albedo = (pixel.broad_gain * row.xyz);
+        celadon_GlossyLobe even = celadon_round_lobe(celadon_highlight_with(last, 1.0), celadon_CeladonAim(last.normal, 1.0), albedo, (albedo * row.w));
+        return even;
     }
-    return celadon_bare_metal_lobe(traits, pixel, schlick_table);
+    lobe = celadon_bare_metal_lobe(traits, pixel, schlick_table);
+    return lobe;
+}
+
+celadon_GlossyLobe celadon_celadon_tabulated_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint index, sampler2D response, sampler3D directional_table, sampler2D schlick_table) {
+    uint whole = 0u;
+    uint first = 0u;
+    whole = index;
+    celadon_GlossyLobe lobe = celadon_whole_lobe(traits, pixel, whole, response, directional_table, schlick_table);
+    return lobe;
 }
 
 celadon_Highlight celadon_prepare_highlight(vec3 normal, vec3 view, float alpha, float blur) {
@@ -1513,13 +1715,18 @@ celadon_Interface celadon_interface_at(uvec2 traits, vec3 top_normal, celadon_Co
 
 celadon_Overburden celadon_under_coat(celadon_Overburden above, celadon_CoatValues coat) {
     float step_value = (coat.weight * (((coat.ior * (coat.relative ? (1.0 + above.excess) : 1.0)) - 1.0) - above.excess));
-    float blur = sqrt(celadon_widen_squared(above.blur, (coat.alpha * abs(step_value))));
+    float blur = sqrt(celadon_widen_squared(above.blur, (celadon_mean_alpha(coat) * abs(step_value))));
     return celadon_Overburden(mix(above.cover, 1.0, coat.weight), (above.excess + step_value), blur);
 }
 
 celadon_CoatPlace celadon_coat_place(vec4 axes[32], uint k, celadon_CoatValues coat) {
+    celadon_CoatPlace place = celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0);
     uint first = (CELADON_celadon_AXES_PER_COAT * k);
-    return celadon_CoatPlace(celadon_along_axis(axes[(first + CELADON_celadon_AXIS_TRANSMITTANCE)], coat.transmittance), celadon_along_axis(axes[(first + CELADON_celadon_AXIS_WEIGHT)], vec3(sqrt(coat.weight))).x, celadon_along_axis(axes[(first + CELADON_celadon_AXIS_IOR)], vec3(coat.ior)).x, celadon_along_axis(axes[(first + CELADON_celadon_AXIS_ALPHA)], vec3(sqrt(coat.alpha))).x);
+    place.transmittance = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_TRANSMITTANCE)], coat.transmittance);
+    place.weight = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_WEIGHT)], vec3(sqrt(coat.weight))).x;
+    place.ior = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_IOR)], vec3(coat.ior)).x;
+    place.alpha = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_ALPHA)], vec3(sqrt(celadon_mean_alpha(coat)))).x;
+    return place;
 }
 
 celadon_TablePoint celadon_table_point(celadon_CeladonTable table, celadon_SurfaceValues surface) {
@@ -1529,20 +1736,21 @@ celadon_TablePoint celadon_table_point(celadon_CeladonTable table, celadon_Surfa
 
 vec3 celadon_tabulated_color(celadon_SurfaceValues surface, celadon_Coloring coloring) {
     if (surface.apparent) {
-        return min(surface.albedo, coloring.white);
+        return clamp((surface.albedo - coloring.haze), vec3(0.0), coloring.white);
     }
     vec3 gets_out = (surface.albedo * coloring.leaves);
     return ((coloring.white * gets_out) / (((vec3(1.0) - surface.albedo) + gets_out) + vec3(1e-12)));
 }
 
 celadon_Coloring celadon_read_coloring(uvec2 traits, celadon_TablePoint at, float cosine, sampler2D response) {
-    vec3 first = celadon_read_row(traits, at, CELADON_celadon_ROW_WHITE, celadon_coat_count(traits), cosine, response).xyz;
-    vec3 second = celadon_read_row(traits, at, CELADON_celadon_ROW_LEAVES, celadon_coat_count(traits), cosine, response).xyz;
+    uint count = celadon_coat_count(traits);
+    vec3 first = celadon_read_row(traits, at, CELADON_celadon_ROW_WHITE, count, cosine, response).xyz;
+    vec3 second = celadon_read_row(traits, at, CELADON_celadon_ROW_LEAVES, count, cosine, response).xyz;
     if (((traits.x & CELADON_celadon_TRANSMITTANCE_AXES) == 0u)) {
-        return celadon_Coloring(first, second);
+        return celadon_Coloring(first, second, vec3(0.0));
     }
     vec3 leaves = max((vec3(1.0) - second), (first + vec3(1e-12)));
-    return celadon_Coloring((first / leaves), leaves);
+    return celadon_Coloring((first / leaves), leaves, vec3(0.0));
 }
 
 vec3 celadon_rational(vec4 terms[3], vec3 x) {
@@ -1554,6 +1762,7 @@ bool celadon_has_varying_base(uvec2 traits) {
 }
 
 celadon_CeladonTabulatedPixel celadon_celadon_tabulated_prepare(uvec2 traits, celadon_CeladonTable table, celadon_SurfaceValues surface, vec3 view, sampler2D response) {
+    celadon_CeladonTabulatedPixel pixel = celadon_CeladonTabulatedPixel(celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0))), celadon_TablePoint(vec4(0.0), celadon_CoatPlace[4](celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0))), celadon_Interface[4](celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0))), 0.0, vec3(0.0), vec2(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
     celadon_CoatValues coats[4] = surface.coats;
     celadon_Interface first = celadon_interface_at(traits, coats[0].normal, coats[0], celadon_Overburden(0.0, 0.0, 0.0), view);
     celadon_Interface second = celadon_interface_at(traits, coats[0].normal, coats[1], celadon_under_coat(first.above, coats[0]), view);
@@ -1566,7 +1775,16 @@ celadon_CeladonTabulatedPixel celadon_celadon_tabulated_prepare(uvec2 traits, ce
     vec3 color = celadon_tabulated_color(surface, celadon_read_coloring(traits, at, cos_view, response));
     vec3 lobe_gain = (celadon_has_varying_base(traits) ? celadon_rational(table.lobe_gain, surface.albedo) : vec3(1.0));
     vec3 broad_root = (celadon_has_varying_base(traits) ? celadon_rational(table.broad_root, surface.albedo) : vec3(1.0));
-    return celadon_CeladonTabulatedPixel(surface, at, celadon_Interface[4](first, second, third, fourth), cos_view, ((profile.xyz * color) * (1.0 - surface.metallic)), vec2(profile.w, bounce_gain), (surface.metallic * lobe_gain), (surface.metallic * (broad_root * broad_root)));
+    pixel.surface = surface;
+    pixel.at = at;
+    pixel.interfaces = celadon_Interface[4](first, second, third, fourth);
+    pixel.cos_view = cos_view;
+    pixel.base_albedo = ((profile.xyz * color) * (1.0 - surface.metallic));
+    pixel.indirect_albedo = pixel.base_albedo;
+    pixel.reflected = vec2(profile.w, bounce_gain);
+    pixel.lobe_gain = (surface.metallic * lobe_gain);
+    pixel.broad_gain = (surface.metallic * (broad_root * broad_root));
+    return pixel;
 }
 
 float celadon_ior_below(float above, float ratio, float weight) {
@@ -1602,7 +1820,7 @@ float celadon_highlight_weight(float reflectance, float weight) {
 }
 
 vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     float above = 1.0;
     uint k = 0u;
     surface = given;
@@ -1636,26 +1854,26 @@ celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_C
     return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
 }
 
-vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 vec3 celadon_in_range(vec3 low, vec3 span, vec3 texel, float least, float most) {
     return clamp((low + (span * texel)), vec3(least), vec3(most));
 }
 
-celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 flags) {
+celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 haze, vec3 haze_g, vec3 anisotropy, vec3 tangent, vec3 film_thickness, vec3 film_ior, vec3 film_weight, vec3 flags) {
     vec3 tint = vec3(0.0);
     tint = transmittance;
     if ((flags.z > 0.5)) {
         tint = pow(max(transmittance, vec3(1e-30)), thickness.xxx);
     }
     float blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5));
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5), (haze * thickness.x), haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 celadon_SurfaceValues celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_CoatValues first, celadon_CoatValues second, celadon_CoatValues third, celadon_CoatValues fourth) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     celadon_CoatValues coats[4] = celadon_CoatValues[4](first, second, third, fourth);
     surface = celadon_SurfaceValues(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
     if ((flags.z > 0.5)) {
@@ -1664,33 +1882,13 @@ celadon_SurfaceValues celadon_make_surface(vec3 albedo, float metallic, vec3 nor
     return surface;
 }
 
-celadon_CeladonTable celadon_make_table(vec3 a, vec3 b, vec3 c, vec3 d, vec3 e, vec3 f, vec3 places) {
-    celadon_CeladonTable table = celadon_CeladonTable(vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0)), celadon_CeladonFit(vec4(0.0), vec4(0.0), vec4(0.0), 0.0), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4(0.0));
+celadon_CeladonTable celadon_make_table(vec3 a, vec3 b, vec3 c, vec3 d, vec3 e, vec3 f, vec3 g, vec3 h, vec3 i, vec3 places) {
+    celadon_CeladonTable table = celadon_CeladonTable(vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0)), celadon_CeladonFit(vec4(0.0), vec4(0.0), vec4(0.0), 0.0), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4(0.0));
     table.lobe_gain = vec4[3](vec4(a, 0.0), vec4(b, 0.0), vec4(c, 0.0));
     table.broad_root = vec4[3](vec4(d, 0.0), vec4(e, 0.0), vec4(f, 0.0));
+    table.haze_gain = vec4[3](vec4(g, 0.0), vec4(h, 0.0), vec4(i, 0.0));
     table.places = vec4(places, 0.0);
     return table;
-}
-
-mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
-    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
-    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
-    return mat2x3(along_u, (v_sign * along_v));
-}
-
-vec3 celadon_unit_or_zero(vec3 vector) {
-    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
-}
-
-vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
-    bool has_tangent = (abs(tangent.w) > 0.5);
-    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
-    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
-    vec3 across = cross((side * normal), along);
-    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
-    return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
 uvec2 celadon_traits() {
@@ -1721,7 +1919,1589 @@ vec3 celadon_shading_normal(vec3 normal, vec3 view) {
 
 celadon_CeladonTable celadon_with_axis(celadon_CeladonTable table, float index, vec3 line, vec3 ends) {
     vec4 axes[32] = vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0));
-    celadon_CeladonTable more = celadon_CeladonTable(vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0)), celadon_CeladonFit(vec4(0.0), vec4(0.0), vec4(0.0), 0.0), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4(0.0));
+    celadon_CeladonTable more = celadon_CeladonTable(vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0)), celadon_CeladonFit(vec4(0.0), vec4(0.0), vec4(0.0), 0.0), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4(0.0));
+    axes = table.axes;
+    axes[uint(index)] = vec4(line.xy, ends.xy);
+    more = table;
+    vec4 _e13[32] = axes;
+    more.axes = _e13;
+    return more;
+}
+
+vec2 celadon_wrapped_uv(vec2 uv, vec3 modes, vec3 size) {
+    vec2 edge = (vec2(0.5) / size.xy);
+    vec2 mirrored = mix(uv, (vec2(1.0) - abs((vec2(1.0) - (2.0 * fract((0.5 * uv)))))), step(vec2(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, (vec2(1.0) - edge)), step(vec2(0.5), modes.xy));
+}
+`;
+
+export const finished = (traits: number[]): string => `
+struct celadon_Directional {
+    float reflected;
+    float transmitted;
+    float path_length;
+    float reflected_once;
+};
+struct celadon_CoatValues {
+    vec3 transmittance;
+    float ior;
+    vec3 normal;
+    float alpha;
+    float weight;
+    float blur;
+    bool relative;
+    vec3 haze;
+    float haze_g;
+    float anisotropy;
+    vec3 tangent;
+    float film_thickness;
+    float film_ior;
+    float film_weight;
+};
+struct celadon_SurfaceValues {
+    vec3 albedo;
+    float metallic;
+    vec3 normal;
+    float multiple;
+    bool apparent;
+    uint count;
+    celadon_CoatValues coats[4];
+};
+struct celadon_CoatPlace {
+    vec3 transmittance;
+    float weight;
+    float ior;
+    float alpha;
+    vec3 haze;
+    float thickness;
+};
+struct celadon_TablePoint {
+    vec4 places;
+    celadon_CoatPlace coats[4];
+};
+struct celadon_Highlight {
+    vec3 normal;
+    float cos_view;
+    vec3 view;
+    float alpha_squared;
+    float masking;
+};
+struct celadon_Overburden {
+    float cover;
+    float excess;
+    float blur;
+};
+struct celadon_Interface {
+    celadon_Highlight highlight;
+    celadon_Overburden above;
+};
+struct celadon_Film {
+    bool is_there;
+    float ior;
+    float thickness;
+    float weight;
+};
+struct celadon_Finish {
+    vec3 stretch;
+    celadon_Film film;
+    float ior;
+    float above;
+    float ratio;
+    float alpha;
+    float weight;
+    float cover;
+    bool can_be_exposed;
+    bool can_be_buried;
+};
+struct celadon_CeladonTabulatedPixel {
+    celadon_SurfaceValues surface;
+    celadon_TablePoint at;
+    celadon_Interface interfaces[4];
+    float cos_view;
+    vec3 indirect_albedo;
+    vec2 reflected;
+    vec3 lobe_gain;
+    vec3 broad_gain;
+    vec3 base_albedo;
+    vec4 haze;
+    vec4 metal_haze;
+    celadon_Finish finishes[4];
+    vec3 mean_passes;
+    vec3 view_passes[5];
+    vec4 lobe_terms[3];
+};
+struct celadon_Band {
+    vec3 across;
+    float sharpness;
+};
+struct celadon_BuriedShape {
+    celadon_Highlight highlight;
+    float contrast;
+    float blur;
+};
+struct celadon_CeladonAim {
+    vec3 direction;
+    float alpha_squared;
+};
+struct celadon_GlossyLobe {
+    celadon_Highlight shape;
+    celadon_CeladonAim aim;
+    vec3 albedo;
+    vec3 gain;
+    bool indirect;
+    bool is_stretched;
+    vec3 stretch;
+    float contrast;
+    bool is_band;
+};
+struct celadon_Conductor {
+    vec3 albedo;
+    vec3 gain;
+};
+struct celadon_Angles {
+    float cos_light;
+    float length_squared;
+    float along_squared;
+    float across_squared;
+};
+struct celadon_Lobes {
+    vec3 direct;
+    vec3 indirect;
+};
+struct celadon_Squeezed {
+    celadon_Angles angles;
+    float gain;
+};
+struct celadon_TablePlace {
+    vec2 coordinates;
+    float multiple;
+    vec3 warp;
+};
+struct celadon_Diffuse {
+    vec3 escaped;
+    vec3 returned;
+    float escaped_clear;
+    vec3 escaped_length;
+    float added;
+    float mean_cos;
+};
+struct celadon_CeladonFit {
+    vec4 intercept;
+    vec4 slope;
+    vec4 curve;
+    float knee;
+};
+struct celadon_CeladonTable {
+    vec4 axes[32];
+    celadon_CeladonFit profiles;
+    vec4 lobe_gain[3];
+    vec4 broad_root[3];
+    vec4 haze_gain[3];
+    vec4 places;
+};
+struct celadon_Coloring {
+    vec3 white;
+    vec3 leaves;
+    vec3 haze;
+};
+struct celadon_Coat {
+    vec3 transmittance;
+    float ior;
+    vec3 normal;
+    float alpha;
+    float weight;
+    float blur;
+    bool relative;
+};
+struct celadon_Glossy {
+    vec3 albedo;
+    vec3 direction;
+    float level;
+    float roughness;
+};
+struct celadon_Indirect {
+    vec3 albedo;
+    vec3 normal;
+};
+const uint CELADON_celadon_AXES_PER_COAT = 8u;
+const uint CELADON_celadon_AXIS_ALPHA = 2u;
+const uint CELADON_celadon_AXIS_HAZE = 4u;
+const uint CELADON_celadon_AXIS_IOR = 1u;
+const uint CELADON_celadon_AXIS_THICKNESS = 5u;
+const uint CELADON_celadon_AXIS_TRANSMITTANCE = 3u;
+const uint CELADON_celadon_AXIS_WEIGHT = 0u;
+const float CELADON_celadon_DEPTH_KNEE = 16.0;
+const uint CELADON_celadon_INTERFACE_AXES = 7u;
+const float CELADON_celadon_MIN_ALPHA = 0.002;
+const float CELADON_celadon_MIN_COS = 0.0001;
+const float CELADON_celadon_PI = 3.1415927;
+const uint CELADON_celadon_ROW_LEAVES = 3u;
+const uint CELADON_celadon_ROW_PROFILE = 0u;
+const uint CELADON_celadon_ROW_PROFILE_LIGHT = 1u;
+const uint CELADON_celadon_ROW_WHITE = 2u;
+const vec3 CELADON_celadon_TABLE_NODES = vec3(32.0, 49.0, 20.0);
+const uint CELADON_celadon_TAPS = 7u;
+const float CELADON_celadon_TINIEST = 1e-36;
+const float CELADON_celadon_TINY = 1e-12;
+const uint CELADON_celadon_TRANSMITTANCE_AXES = 134744072u;
+
+
+float celadon_added_reflectance(celadon_Directional crossing) {
+    return max((crossing.reflected - crossing.reflected_once), 0.0);
+}
+
+float celadon_added_lobe_scale(celadon_Directional to_view, float mean_added) {
+    return (celadon_added_reflectance(to_view) / (CELADON_celadon_PI * max(mean_added, 0.0001)));
+}
+
+uint celadon_coat_count(uvec2 traits) {
+    return (traits.y & 7u);
+}
+
+uint celadon_buried_row(uint k) {
+    return (2u + (2u * k));
+}
+
+uint celadon_broad_row(uvec2 traits) {
+    return celadon_buried_row((celadon_coat_count(traits) + 1u));
+}
+
+bool celadon_has_metal(uvec2 traits) {
+    return ((traits.y & 64u) != 0u);
+}
+
+bool celadon_has_buried_metal(uvec2 traits) {
+    bool local = false;
+    if (celadon_has_metal(traits)) {
+        local = (celadon_coat_count(traits) > 1u);
+    } else {
+        local = false;
+    }
+    return local;
+}
+
+uint celadon_haze_row(uvec2 traits) {
+    return (celadon_has_buried_metal(traits) ? (celadon_broad_row(traits) + 2u) : celadon_buried_row(celadon_coat_count(traits)));
+}
+
+bool celadon_has_haze(uvec2 traits) {
+    return (((traits.y >> 12u) & 15u) != 0u);
+}
+
+vec4 celadon_read_block(vec3 row, float y, sampler2D response) {
+    return textureLod(response, vec2(vec2(row.x, ((row.y + y) / row.z))), 0.0);
+}
+
+vec4 celadon_read_channels(vec3 row, vec3 y, sampler2D response) {
+    vec4 red = celadon_read_block(row, y.x, response);
+    vec4 green = celadon_read_block(row, y.y, response);
+    vec4 blue = celadon_read_block(row, y.z, response);
+    return vec4(red.x, green.y, blue.z, red.w);
+}
+
+vec4 celadon_read_axes(vec3 row, uint axes, celadon_CoatPlace place, sampler2D response) {
+    vec4 product = vec4(1.0);
+    if (((axes & 1u) != 0u)) {
+        product = (product * celadon_read_block(row, place.weight, response));
+    }
+    if (((axes & 2u) != 0u)) {
+        product = (product * celadon_read_block(row, place.ior, response));
+    }
+    if (((axes & 4u) != 0u)) {
+        product = (product * celadon_read_block(row, place.alpha, response));
+    }
+    if (((axes & 8u) != 0u)) {
+        product = (product * celadon_read_channels(row, place.transmittance, response));
+    }
+    if (((axes & 16u) != 0u)) {
+        product = (product * celadon_read_channels(row, place.haze, response));
+    }
+    if (((axes & 32u) != 0u)) {
+        product = (product * celadon_read_block(row, place.thickness, response));
+    }
+    return product;
+}
+
+vec4 celadon_read_row(uvec2 traits, celadon_TablePoint at, uint index, uint depth, float cosine, sampler2D response) {
+    uint rows = (celadon_haze_row(traits) + (uint(celadon_has_haze(traits)) * (celadon_has_buried_metal(traits) ? 4u : 2u)));
+    vec3 row = vec3(((cosine * at.places.x) + at.places.y), float(index), float(rows));
+    uint shift = (CELADON_celadon_AXES_PER_COAT * min(depth, 3u));
+    uint axes = ((depth > 3u) ? traits.x : (traits.x & ((CELADON_celadon_INTERFACE_AXES << shift) | ((1u << shift) - 1u))));
+    if ((axes == 0u)) {
+        return celadon_read_block(row, at.places.z, response);
+    }
+    return (((celadon_read_axes(row, axes, at.coats[0], response) * celadon_read_axes(row, (axes >> CELADON_celadon_AXES_PER_COAT), at.coats[1], response)) * celadon_read_axes(row, (axes >> 16u), at.coats[2], response)) * celadon_read_axes(row, (axes >> 24u), at.coats[3], response));
+}
+
+vec3 celadon_albedo_beneath(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 color, sampler2D response) {
+    vec3 indirect = vec3(0.0);
+    vec3 entering = vec3(0.0);
+    uint k = 1u;
+    uint count = celadon_coat_count(traits);
+    vec4 profile = celadon_read_row(traits, pixel.at, CELADON_celadon_ROW_PROFILE, count, 0.6667, response);
+    indirect = (profile.xyz * color);
+    if (celadon_has_haze(traits)) {
+        indirect = (indirect + celadon_read_row(traits, pixel.at, celadon_haze_row(traits), count, 0.6667, response).xyz);
+    }
+    entering = vec3((1.0 - (pixel.surface.coats[0].weight * profile.w)));
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            k = (k + 1u);
+        }
+        loop_init = false;
+        if ((k < count)) {
+        } else {
+            break;
+        }
+        {
+            entering = (entering - celadon_read_row(traits, pixel.at, celadon_buried_row(k), k, 0.6667, response).xyz);
+        }
+    }
+    return (indirect / max(entering, vec3(0.001)));
+}
+
+vec3 celadon_base_gain(vec3 albedo, bool apparent, vec3 round_trip, vec3 returned) {
+    if (apparent) {
+        return (albedo / max(max(round_trip, (albedo * (vec3(1.0) - returned))), vec3(1e-12)));
+    }
+    return (albedo / (vec3(1.000001) - (albedo * returned)));
+}
+
+vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned, vec3 haze) {
+    vec3 gain = celadon_base_gain(max((color - haze), vec3(0.0)), true, round_trip, returned);
+    return (gain / (vec3(1.0) + (gain * returned)));
+}
+
+vec3 celadon_along_axis(vec4 axis, vec3 coordinate) {
+    return clamp(((axis.x * coordinate) + vec3(axis.y)), axis.zzz, axis.www);
+}
+
+vec2 celadon_turn_direction(vec2 direction, float angle) {
+    return ((direction * cos(angle)) + (vec2(-(direction.y), direction.x) * sin(angle)));
+}
+
+vec3 celadon_profile_tangent(vec3 normal, vec3 up, vec3 outward) {
+    vec3 by_normal = cross(up, normal);
+    vec3 by_position = cross(up, outward);
+    float side = ((dot(by_normal, by_position) >= 0.0) ? 0.02 : -0.02);
+    return cross(normal, (by_normal + ((side * by_position) * inversesqrt((dot(by_position, by_position) + 1e-12)))));
+}
+
+mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
+    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
+    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
+    return mat2x3(along_u, (v_sign * along_v));
+}
+
+vec3 celadon_unit_or_zero(vec3 vector) {
+    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
+}
+
+vec3 celadon_mapped_normal(vec3 texel, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
+    bool has_tangent = (abs(tangent.w) > 0.5);
+    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
+    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
+    vec3 across = cross((side * normal), along);
+    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
+    return normalize(((side * ((texel.x * along) + ((texel.y * handedness) * across))) + (texel.z * normal)));
+}
+
+vec3 celadon_anisotropy_tangent(vec3 texel, vec3 angle, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign, vec3 up, vec3 outward) {
+    bool local_1 = false;
+    vec3 direction = vec3(celadon_turn_direction((texel.xy + vec2(1e-6, 0.0)), angle.x), 0.0);
+    if (!((abs(tangent.w) > 0.5))) {
+        local_1 = ((uv_x.x * uv_y.y) != (uv_y.x * uv_x.y));
+    } else {
+        local_1 = true;
+    }
+    bool has_frame = local_1;
+    vec4 given = (has_frame ? tangent : vec4(celadon_profile_tangent(normal, up, outward), 1.0));
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
+}
+
+float celadon_band_factor(celadon_Band band, vec3 view, vec3 light) {
+    vec2 sides = vec2(dot(band.across, light), dot(band.across, view));
+    float offset = (sides.x + sides.y);
+    float profile = inversesqrt((1.0 + ((offset * offset) * band.sharpness)));
+    float chord_squared = (1.02 - (0.5 * dot(sides, sides)));
+    return (((profile * profile) * profile) * sqrt((1.0 + ((0.6168503 * band.sharpness) / chord_squared))));
+}
+
+float celadon_widen_squared(float first, float second) {
+    return (((first * first) + (second * second)) + ((0.69 * first) * second));
+}
+
+vec2 celadon_buried_width(celadon_BuriedShape shape, float cos_light) {
+    vec2 cosines = vec2(cos_light, shape.highlight.cos_view);
+    vec2 inside = sqrt(max((vec2(shape.contrast) + (cosines * cosines)), vec2(0.01)));
+    float along = (0.5 * (inside.x + inside.y));
+    float blur = (shape.blur / (along + (0.5 * (cosines.x + cosines.y))));
+    return vec2(along, min(celadon_widen_squared((sqrt(shape.highlight.alpha_squared) * along), blur), (along * along)));
+}
+
+celadon_Band celadon_band_of(celadon_BuriedShape shape, vec3 stretch) {
+    celadon_BuriedShape typical = celadon_BuriedShape(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), 0.0, 0.0);
+    typical = shape;
+    typical.highlight.cos_view = 0.7;
+    vec2 width = celadon_buried_width(typical, 0.7);
+    float excess = ((dot(stretch, stretch) * width.x) * width.x);
+    float ratio = sqrt((width.y / ((width.y + excess) + CELADON_celadon_TINY)));
+    float narrowness = ((1.0 - (ratio * ratio)) / (((4.0 * sqrt(width.y)) + (0.5 * ratio)) + CELADON_celadon_TINY));
+    vec3 across = cross(shape.highlight.normal, stretch);
+    return celadon_Band((across * inversesqrt((dot(across, across) + CELADON_celadon_TINY))), (narrowness * narrowness));
+}
+
+celadon_GlossyLobe celadon_banded_lobe(celadon_GlossyLobe lobe, celadon_Band band) {
+    celadon_GlossyLobe banded = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    float kept = (band.sharpness / (band.sharpness + 1.0));
+    float side = (-(kept) * dot(band.across, lobe.shape.view));
+    float chord = sqrt(max((1.0 - (side * side)), 0.0));
+    float alpha_squared = (1.0 / (1.0 + (3.0 * band.sharpness)));
+    banded = lobe;
+    banded.aim = celadon_CeladonAim(((side * band.across) + (chord * lobe.shape.normal)), alpha_squared);
+    banded.is_stretched = true;
+    banded.is_band = true;
+    banded.stretch = (cross(band.across, lobe.shape.normal) * (kept * chord));
+    return banded;
+}
+
+bool celadon_is_anisotropic(uvec2 traits, uint coat) {
+    return (((traits.y >> (16u + coat)) & 1u) != 0u);
+}
+
+bool celadon_has_film(uvec2 traits, uint coat) {
+    return (((traits.y >> (20u + coat)) & 1u) != 0u);
+}
+
+bool celadon_is_finished(uvec2 traits, uint coat) {
+    bool local_2 = false;
+    if (!(celadon_is_anisotropic(traits, coat))) {
+        local_2 = celadon_has_film(traits, coat);
+    } else {
+        local_2 = true;
+    }
+    return local_2;
+}
+
+float celadon_smith_root(float cosine, float alpha_squared) {
+    return sqrt((alpha_squared + (((1.0 - alpha_squared) * cosine) * cosine)));
+}
+
+celadon_Highlight celadon_highlight_with(celadon_Highlight lobe, float alpha_squared) {
+    float masking = (1.0 / (CELADON_celadon_PI * (lobe.cos_view + celadon_smith_root(lobe.cos_view, alpha_squared))));
+    return celadon_Highlight(lobe.normal, lobe.cos_view, lobe.view, alpha_squared, masking);
+}
+
+float celadon_schlick_edge(float cosine) {
+    float rest = (1.0 - cosine);
+    float squared = (rest * rest);
+    return ((squared * squared) * rest);
+}
+
+vec3 celadon_spectral_mean(vec4 waves) {
+    return vec3(dot(waves, vec4(1.2915, 1.3033, -1.6844, 0.0896)), dot(waves, vec4(-0.2742, 0.1818, 1.2087, -0.1163)), dot(waves, vec4(0.0167, -0.1173, -0.0338, 1.1344)));
+}
+
+vec3 celadon_film_transmittance(float near, float inside, vec3 far, vec3 first, vec3 second) {
+    float upper = ((near - inside) / ((near + inside) + CELADON_celadon_TINY));
+    vec3 lower = ((vec3(inside) - far) / ((vec3(inside) + far) + vec3(1e-12)));
+    vec3 ratio = (-(upper) * lower);
+    vec3 series = (vec3(1.0) + ((2.0 * ratio) * (first + ((ratio * second) / max((vec3(1.0) - (ratio * first)), vec3(0.0001))))));
+    return ((((1.0 - (upper * upper)) * (vec3(1.0) - (lower * lower))) * series) / ((vec3(1.0) - (ratio * ratio)) + vec3(1e-12)));
+}
+
+vec3 celadon_film_reflectance(celadon_Film film, float cosine, vec3 ior, float coherence) {
+    float sin_squared = (1.0 - (cosine * cosine));
+    float inside = sqrt(max(((film.ior * film.ior) - sin_squared), 0.0));
+    vec3 far = sqrt(max(((ior * ior) - vec3(sin_squared)), vec3(0.0)));
+    float path = ((2.0 * film.thickness) * inside);
+    vec4 waves = cos((path * vec4(10.354, 11.151, 11.5693, 13.8688)));
+    vec4 damping = (coherence * exp2(((-(path) * path) * vec4(0.1564, 0.3406, 0.4455, 0.3136))));
+    vec3 first = celadon_spectral_mean((damping * waves));
+    vec3 second = celadon_spectral_mean(((((damping * damping) * damping) * damping) * (((2.0 * waves) * waves) - vec4(1.0))));
+    vec3 transmitted = (celadon_film_transmittance(cosine, inside, far, first, second) + celadon_film_transmittance(cosine, (inside / (film.ior * film.ior)), (far / (ior * ior)), first, second));
+    return clamp((vec3(1.0) - (0.5 * transmitted)), vec3(0.0), vec3(1.0));
+}
+
+vec3 celadon_filmed_metal(celadon_Film film, float cosine, vec3 color) {
+    vec3 bare = mix(color, vec3(1.0), celadon_schlick_edge(cosine));
+    if (!(film.is_there)) {
+        return bare;
+    }
+    vec3 amplitude = sqrt(min(color, vec3(0.9999)));
+    vec3 filmed = celadon_film_reflectance(film, cosine, ((vec3(1.0) + amplitude) / (vec3(1.0) - amplitude)), 1.0);
+    return mix(bare, filmed, (film.weight * clamp((100.0 * film.thickness), 0.0, 1.0)));
+}
+
+vec3 celadon_filmed_color(celadon_Film film, float cosine, vec3 color) {
+    if (!(film.is_there)) {
+        return color;
+    }
+    float edge = min(celadon_schlick_edge(cosine), 0.999);
+    return clamp(((celadon_filmed_metal(film, cosine, color) - vec3(edge)) / vec3((1.0 - edge))), vec3(0.0), vec3(1.0));
+}
+
+float celadon_facet_cos(float cosine, float alpha) {
+    return sqrt(mix((cosine * cosine), 0.6, (0.8 * alpha)));
+}
+
+float celadon_node_coordinate(float position, float nodes) {
+    return ((position * ((nodes - 1.0) / nodes)) + (0.5 / nodes));
+}
+
+vec4 celadon_read_schlick(float cosine, float alpha_root, sampler2D schlick_table) {
+    vec2 coordinates = vec2(celadon_node_coordinate(cosine, 64.0), celadon_node_coordinate(alpha_root, 32.0));
+    return textureLod(schlick_table, vec2(coordinates), 0.0);
+}
+
+celadon_Conductor celadon_conductor(vec3 color, celadon_Highlight lobe, float multiple, sampler2D schlick_table) {
+    vec2 factors = celadon_read_schlick(lobe.cos_view, sqrt(sqrt(lobe.alpha_squared)), schlick_table).zw;
+    vec3 gain = (vec3(1.0) + ((multiple * color) * ((1.0 / (factors.x + factors.y)) - 1.0)));
+    return celadon_Conductor((((color * factors.x) + vec3(factors.y)) * gain), gain);
+}
+
+celadon_GlossyLobe celadon_round_lobe(celadon_Highlight shape, celadon_CeladonAim aim, vec3 albedo, vec3 gain) {
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3(0.0), 0.0, false);
+}
+
+celadon_CeladonAim celadon_celadon_aim(celadon_Highlight lobe) {
+    float smoothness = (1.0 - lobe.alpha_squared);
+    vec3 direction = ((lobe.normal * mix(1.0, (2.0 * lobe.cos_view), smoothness)) - (lobe.view * smoothness));
+    return celadon_CeladonAim(direction, ((lobe.alpha_squared * lobe.cos_view) * (1.15 + (2.6 * lobe.alpha_squared))));
+}
+
+celadon_GlossyLobe celadon_metal_lobe(celadon_Highlight shape, vec3 color, float multiple, sampler2D schlick_table) {
+    celadon_Conductor metal = celadon_conductor(color, shape, multiple, schlick_table);
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), metal.albedo, metal.gain);
+}
+
+celadon_GlossyLobe celadon_scale_lobe(celadon_GlossyLobe lobe, vec3 factor) {
+    celadon_GlossyLobe scaled = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    scaled = lobe;
+    scaled.albedo = (scaled.albedo * factor);
+    scaled.gain = (scaled.gain * factor);
+    return scaled;
+}
+
+celadon_GlossyLobe celadon_bare_metal_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, sampler2D schlick_table) {
+    celadon_Highlight shape = celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0);
+    vec3 color = vec3(0.0);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_Interface last = pixel.interfaces[(celadon_coat_count(traits) - 1u)];
+    shape = last.highlight;
+    color = pixel.surface.albedo;
+    if (celadon_is_finished(traits, (celadon_coat_count(traits) - 1u))) {
+        celadon_Finish finish = pixel.finishes[(celadon_coat_count(traits) - 1u)];
+        shape = celadon_highlight_with(shape, max(shape.alpha_squared, (finish.alpha * finish.alpha)));
+        color = celadon_filmed_color(finish.film, celadon_facet_cos(shape.cos_view, finish.alpha), color);
+    }
+    lobe = celadon_metal_lobe(shape, color, pixel.surface.multiple, schlick_table);
+    lobe.shape = last.highlight;
+    return celadon_scale_lobe(lobe, vec3(((1.0 - last.above.cover) * pixel.surface.metallic)));
+}
+
+float celadon_blur_of_slopes(vec3 across, vec3 down) {
+    return min((0.12 * (dot(across, across) + dot(down, down))), 0.1);
+}
+
+vec3 celadon_both_weights(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint row, uint depth, float cos_light, sampler2D response) {
+    return (celadon_read_row(traits, pixel.at, row, depth, cos_light, response).xyz * celadon_read_row(traits, pixel.at, row, depth, pixel.cos_view, response).xyz);
+}
+
+uint celadon_exposed_count(uvec2 traits) {
+    return min((((traits.y >> 3u) & 7u) + 1u), celadon_coat_count(traits));
+}
+
+uint celadon_broad_index(uvec2 traits) {
+    return ((celadon_exposed_count(traits) + celadon_coat_count(traits)) - 1u);
+}
+
+float celadon_buried_cos_half(celadon_BuriedShape shape, celadon_Angles angles) {
+    float along = celadon_buried_width(shape, angles.cos_light).x;
+    return sqrt(clamp((((along * along) + angles.across_squared) / (shape.contrast + 1.0)), 0.0, 1.0));
+}
+
+float celadon_normal_part(float cosine, float ior) {
+    return sqrt(max((((ior * ior) - 1.0) + (cosine * cosine)), 0.0));
+}
+
+float celadon_buried_facing(celadon_Finish finish, float cosine) {
+    return celadon_facet_cos((celadon_normal_part(cosine, finish.above) / finish.above), finish.alpha);
+}
+
+celadon_Film celadon_film_from(celadon_Film film, float ior) {
+    return celadon_Film(film.is_there, (film.ior / ior), (film.thickness * ior), film.weight);
+}
+
+celadon_Film celadon_buried_film(celadon_Finish finish) {
+    return celadon_film_from(finish.film, finish.above);
+}
+
+celadon_CeladonAim celadon_celadon_buried_aim(celadon_Highlight top, float width) {
+    float cos_squared = (top.cos_view * top.cos_view);
+    float alpha = min((width * (1.3 - (0.3 * cos_squared))), 1.0);
+    float kept = (1.0 - (((0.95 * alpha) * alpha) / (alpha + (0.35 * cos_squared))));
+    float cosine = sqrt(max((1.0 - ((kept * kept) * (1.0 - cos_squared))), 0.0));
+    return celadon_CeladonAim(((top.normal * (cosine + (kept * top.cos_view))) - (top.view * kept)), (alpha * alpha));
+}
+
+celadon_GlossyLobe celadon_lobe_of_width(celadon_Highlight top, float width_squared, vec3 albedo, vec3 gain) {
+    celadon_Highlight shape = celadon_highlight_with(top, min((width_squared / max(top.cos_view, 0.1)), 1.0));
+    return celadon_round_lobe(shape, celadon_celadon_buried_aim(top, sqrt(width_squared)), albedo, gain);
+}
+
+celadon_GlossyLobe celadon_buried_glossy(celadon_BuriedShape shape, vec3 albedo, vec3 gain) {
+    return celadon_lobe_of_width(shape.highlight, celadon_buried_width(shape, shape.highlight.cos_view).y, albedo, gain);
+}
+
+uint celadon_buried_interface(uvec2 traits, uint lobe) {
+    return min((max((lobe + 1u), celadon_exposed_count(traits)) - celadon_exposed_count(traits)), 3u);
+}
+
+float celadon_buried_with(celadon_Angles angles, vec2 width, float falloff) {
+    float along_squared = (width.x * width.x);
+    float length_squared = (along_squared + angles.across_squared);
+    float numerator = (((0.07957747 * width.y) * length_squared) * length_squared);
+    return (numerator / (((along_squared * along_squared) * falloff) + CELADON_celadon_TINIEST));
+}
+
+float celadon_buried_lobe(celadon_BuriedShape shape, celadon_Angles angles) {
+    vec2 width = celadon_buried_width(shape, angles.cos_light);
+    float falloff = (width.y + angles.across_squared);
+    return celadon_buried_with(angles, width, (falloff * falloff));
+}
+
+celadon_BuriedShape celadon_buried_shape(celadon_Overburden above, celadon_Highlight highlight) {
+    float cover = max(above.cover, CELADON_celadon_TINY);
+    float ior = (1.0 + (above.excess / cover));
+    return celadon_BuriedShape(highlight, ((ior * ior) - 1.0), (((0.82 * above.blur) * (ior + 1.0)) / cover));
+}
+
+vec2 celadon_fresnel_fraction(float cos_squared, float ior) {
+    float contrast = ((ior * ior) - 1.0);
+    float within = max(cos_squared, -(contrast));
+    float product_squared = (within * (within + contrast));
+    float sin_squared = (1.0 - within);
+    float total = (((contrast + 2.0) * (within + sqrt(product_squared))) + contrast);
+    return vec2(((contrast * contrast) * ((sin_squared * sin_squared) + product_squared)), (total * total));
+}
+
+float celadon_fresnel(float cosine, float ior) {
+    vec2 fraction = celadon_fresnel_fraction((cosine * cosine), ior);
+    return (fraction.x / (fraction.y + CELADON_celadon_TINIEST));
+}
+
+vec3 celadon_filmed_dielectric(celadon_Film film, float cosine, float ior) {
+    vec3 bare = vec3(celadon_fresnel(cosine, ior));
+    if (!(film.is_there)) {
+        return bare;
+    }
+    float decay = sqrt(max(((1.0 - (cosine * cosine)) - (film.ior * film.ior)), 0.0));
+    float blocks = ((decay > 0.0) ? (1.0 - exp(((-22.8 * decay) * film.thickness))) : 1.0);
+    return mix(bare, celadon_film_reflectance(film, cosine, vec3(ior), 1.0), (film.weight * blocks));
+}
+
+vec3 celadon_solved_reflectance(celadon_Finish finish, float facing) {
+    return celadon_film_reflectance(celadon_buried_film(finish), facing, vec3(finish.ratio), 0.0);
+}
+
+vec3 celadon_buried_tint(celadon_Finish finish, float facing) {
+    if (!(finish.film.is_there)) {
+        return vec3(1.0);
+    }
+    vec3 reflectance = celadon_filmed_dielectric(celadon_buried_film(finish), facing, finish.ratio);
+    return ((reflectance + vec3(1e-6)) / (celadon_solved_reflectance(finish, facing) + vec3(1e-6)));
+}
+
+celadon_Angles celadon_light_angles(celadon_Highlight lobe, vec3 light) {
+    vec3 halfway = ((0.5 * light) + (0.5 * lobe.view));
+    float along = dot(halfway, lobe.normal);
+    vec3 across = (halfway - (along * lobe.normal));
+    float across_squared = (dot(across, across) + CELADON_celadon_TINY);
+    float cos_light = clamp(((2.0 * along) - dot(lobe.normal, lobe.view)), 0.0, 1.0);
+    return celadon_Angles(cos_light, ((along * along) + across_squared), (along * along), across_squared);
+}
+
+celadon_Squeezed celadon_squeeze(celadon_Angles angles, vec3 halfway, float alpha_squared, vec3 stretch) {
+    celadon_Angles squeezed = celadon_Angles(0.0, 0.0, 0.0, 0.0);
+    float wide_squared = (alpha_squared + dot(stretch, stretch));
+    float along_tangent = dot(halfway, stretch);
+    squeezed = angles;
+    squeezed.across_squared = max((angles.across_squared - ((along_tangent * along_tangent) / wide_squared)), CELADON_celadon_TINY);
+    return celadon_Squeezed(squeezed, sqrt((alpha_squared / wide_squared)));
+}
+
+float celadon_stretched_root(float cosine, float alpha_squared, vec3 stretch, vec3 direction) {
+    return length(vec2(celadon_smith_root(cosine, alpha_squared), dot(stretch, direction)));
+}
+
+float celadon_stretched_masking(float cosine, float alpha_squared, vec3 stretch, vec3 direction) {
+    float root = celadon_stretched_root(cosine, alpha_squared, stretch, direction);
+    return ((cosine + celadon_smith_root(cosine, alpha_squared)) / (cosine + root));
+}
+
+celadon_Squeezed celadon_squeeze_reflection(celadon_Highlight shape, vec3 stretch, celadon_Angles angles, vec3 light, float spread) {
+    celadon_Squeezed squeezed = celadon_squeeze(angles, (0.5 * (light + shape.view)), (shape.alpha_squared + spread), stretch);
+    float masking = (celadon_stretched_masking(shape.cos_view, shape.alpha_squared, stretch, shape.view) * celadon_stretched_masking(angles.cos_light, shape.alpha_squared, stretch, light));
+    return celadon_Squeezed(squeezed.angles, (squeezed.gain * masking));
+}
+
+float celadon_microfacet_reflection(celadon_Highlight lobe, celadon_Angles angles, float alpha_squared, float falloff, vec2 fraction) {
+    float shadowing = (angles.cos_light + celadon_smith_root(angles.cos_light, lobe.alpha_squared));
+    float numerator = ((((lobe.masking * alpha_squared) * angles.cos_light) * angles.length_squared) * angles.length_squared);
+    return ((numerator * fraction.x) / (((falloff * shadowing) * fraction.y) + CELADON_celadon_TINIEST));
+}
+
+vec2 celadon_ggx_d_fraction(celadon_Angles angles, float alpha_squared) {
+    float stretched = (angles.across_squared + (angles.along_squared * alpha_squared));
+    return vec2(((alpha_squared * angles.length_squared) * angles.length_squared), (stretched * stretched));
+}
+
+float celadon_ggx_reflection_times(celadon_Highlight lobe, celadon_Angles angles, float spread, vec2 fraction) {
+    float alpha_squared = (lobe.alpha_squared + spread);
+    return celadon_microfacet_reflection(lobe, angles, alpha_squared, celadon_ggx_d_fraction(angles, alpha_squared).y, fraction);
+}
+
+float celadon_ggx_reflection(celadon_Highlight lobe, celadon_Angles angles, float spread) {
+    return celadon_ggx_reflection_times(lobe, angles, spread, vec2(1.0));
+}
+
+float celadon_stretched_reflection(celadon_Highlight shape, vec3 stretch, celadon_Angles angles, vec3 light) {
+    celadon_Squeezed squeezed = celadon_squeeze_reflection(shape, stretch, angles, light, 0.0);
+    return (squeezed.gain * celadon_ggx_reflection(shape, squeezed.angles, 0.0));
+}
+
+float celadon_cos_half(celadon_Angles angles) {
+    return sqrt(angles.length_squared);
+}
+
+float celadon_dielectric_reflection(celadon_Highlight lobe, celadon_Angles angles, float ior, float spread) {
+    return celadon_ggx_reflection_times(lobe, angles, spread, celadon_fresnel_fraction(angles.length_squared, ior));
+}
+
+vec3 celadon_exposed_reflection(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, celadon_Angles angles, vec3 light) {
+    celadon_Highlight highlight = pixel.interfaces[k].highlight;
+    float ior = pixel.surface.coats[k].ior;
+    if (celadon_is_finished(traits, k)) {
+        float mirrored = celadon_stretched_reflection(highlight, pixel.finishes[k].stretch, angles, light);
+        return (mirrored * celadon_filmed_dielectric(pixel.finishes[k].film, celadon_cos_half(angles), ior));
+    }
+    return vec3(celadon_dielectric_reflection(highlight, angles, ior, 0.0));
+}
+
+bool celadon_is_metal_at(uvec2 traits, uint k) {
+    bool local_3 = false;
+    if (celadon_has_metal(traits)) {
+        local_3 = ((k + 1u) == celadon_coat_count(traits));
+    } else {
+        local_3 = false;
+    }
+    return local_3;
+}
+
+float celadon_dielectric_share(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k) {
+    return (celadon_is_metal_at(traits, k) ? (1.0 - pixel.surface.metallic) : 1.0);
+}
+
+float celadon_exposed_chance(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k) {
+    return (((1.0 - pixel.interfaces[k].above.cover) * pixel.surface.coats[k].weight) * celadon_dielectric_share(traits, pixel, k));
+}
+
+bool celadon_has_any_film(uvec2 traits) {
+    return (((traits.y >> 20u) & 15u) != 0u);
+}
+
+vec3 celadon_passes_over(vec3 reflectance, vec3 assumed) {
+    return ((vec3(1.001) - reflectance) / (vec3(1.001) - assumed));
+}
+
+vec3 celadon_film_passes(celadon_Film film, float cosine, float ior, float alpha) {
+    float facing = celadon_facet_cos(cosine, alpha);
+    return celadon_passes_over(celadon_filmed_dielectric(film, facing, ior), vec3(celadon_fresnel(facing, ior)));
+}
+
+vec3 celadon_finish_passes(celadon_Finish finish, float cosine) {
+    vec3 passes = vec3(1.0);
+    bool local_4 = false;
+    bool local_5 = false;
+    if (finish.film.is_there) {
+        local_4 = finish.can_be_exposed;
+    } else {
+        local_4 = false;
+    }
+    if (local_4) {
+        passes = celadon_film_passes(finish.film, cosine, finish.ior, finish.alpha);
+    }
+    if (finish.film.is_there) {
+        local_5 = finish.can_be_buried;
+    } else {
+        local_5 = false;
+    }
+    if (local_5) {
+        float facing = celadon_buried_facing(finish, cosine);
+        vec3 reflectance = celadon_filmed_dielectric(celadon_buried_film(finish), facing, finish.ratio);
+        passes = mix(passes, celadon_passes_over(reflectance, celadon_solved_reflectance(finish, facing)), finish.cover);
+    }
+    return (finish.film.is_there ? mix(vec3(1.0), passes, finish.weight) : vec3(1.0));
+}
+
+vec3[5] celadon_passes_down(celadon_Finish finishes[4], float cosine) {
+    vec3 first = celadon_finish_passes(finishes[0], cosine);
+    vec3 second = (first * celadon_finish_passes(finishes[1], cosine));
+    vec3 third = (second * celadon_finish_passes(finishes[2], cosine));
+    return vec3[5](vec3(1.0), first, second, third, (third * celadon_finish_passes(finishes[3], cosine)));
+}
+
+celadon_BuriedShape celadon_shape_at(celadon_CeladonTabulatedPixel pixel, uint k) {
+    return celadon_buried_shape(pixel.interfaces[k].above, pixel.interfaces[k].highlight);
+}
+
+vec3 celadon_rational(vec4 terms[3], vec3 x) {
+    return ((terms[0].xyz + (terms[1].xyz * x)) / (vec3(1.0) - (terms[2].xyz * x)));
+}
+
+vec3 celadon_filmed_metal_gain(uvec2 traits, celadon_CeladonTabulatedPixel pixel, float facing) {
+    celadon_Film film = celadon_buried_film(pixel.finishes[(celadon_coat_count(traits) - 1u)]);
+    vec3 gain = (pixel.surface.metallic * celadon_rational(pixel.lobe_terms, celadon_filmed_color(film, facing, pixel.surface.albedo)));
+    return (film.is_there ? gain : pixel.lobe_gain);
+}
+
+vec3 celadon_recycled(vec3 passes, vec3 albedo) {
+    return (vec3(1.0) / ((vec3(1.0) - (clamp(albedo, vec3(0.0), vec3(1.0)) * (vec3(1.0) - passes))) + vec3(1e-12)));
+}
+
+vec3 celadon_passes_to_metal(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 down[5]) {
+    vec3 tint = pixel.surface.coats[0].transmittance;
+    vec3 passes = down[(celadon_coat_count(traits) - 1u)];
+    return (passes * sqrt(celadon_recycled(passes, ((pixel.surface.albedo * tint) * tint))));
+}
+
+float celadon_stretched_buried_lobe(celadon_BuriedShape shape, celadon_Angles angles, vec3 halfway, vec3 stretch) {
+    vec2 width = celadon_buried_width(shape, angles.cos_light);
+    celadon_Squeezed squeezed = celadon_squeeze(angles, halfway, width.y, (stretch * width.x));
+    float falloff = (width.y + squeezed.angles.across_squared);
+    return (squeezed.gain * celadon_buried_with(angles, width, (falloff * falloff)));
+}
+
+float celadon_signed_sqrt(float value) {
+    return (value * inversesqrt(max(abs(value), CELADON_celadon_TINY)));
+}
+
+celadon_TablePlace celadon_table_place(float ior, float alpha, float multiple) {
+    float along_ior = celadon_node_coordinate((0.5 + (0.5 * celadon_signed_sqrt((0.5 * log2(ior))))), 49.0);
+    float critical = sqrt(max((1.0 - (ior * ior)), 0.0));
+    float below = sqrt(critical);
+    float scale = (1.0 / (below + sqrt((1.0 - critical))));
+    vec2 coordinates = vec2(along_ior, celadon_node_coordinate(sqrt(clamp(alpha, 0.0, 1.0)), 20.0));
+    return celadon_TablePlace(coordinates, multiple, vec3(critical, scale, (below * scale)));
+}
+
+float celadon_mean_alpha(celadon_CoatValues coat) {
+    return (coat.alpha + (((0.5 * (1.0 - coat.alpha)) * coat.anisotropy) * coat.anisotropy));
+}
+
+vec3 celadon_diffuse_length(vec3 density, float shortest, vec2 fit) {
+    return (vec3(shortest) + (vec3(fit.x) / (vec3(1.0) + (fit.y * density))));
+}
+
+celadon_Diffuse celadon_diffuse_from(vec4 totals, vec4 fits, float ior, vec3 density) {
+    celadon_Diffuse diffuse = celadon_Diffuse(vec3(0.0), vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0);
+    float escaped = (totals.x / max((ior * ior), 1.0));
+    float returned = max(((1.0 - escaped) - totals.y), 0.0);
+    float mean_cos = (1.0 - ((1.0 - totals.w) / (1.0 + ((0.4 * fits.x) * min(density.x, min(density.y, density.z))))));
+    vec3 way_out = celadon_diffuse_length(density, 1.0, fits.xy);
+    vec3 way_back = celadon_diffuse_length(density, 2.0, fits.zw);
+    diffuse.escaped = (escaped * exp2((-(density) * way_out)));
+    diffuse.returned = (returned * exp2((-(density) * way_back)));
+    diffuse.escaped_clear = escaped;
+    diffuse.escaped_length = way_out;
+    diffuse.added = totals.z;
+    diffuse.mean_cos = mean_cos;
+    return diffuse;
+}
+
+celadon_Diffuse celadon_read_diffuse(celadon_TablePlace place, float ior, vec3 density, sampler2DArray diffuse_table) {
+    int layer = (2 * int(place.multiple));
+    vec4 totals = textureLod(diffuse_table, vec3(place.coordinates, layer), 0.0);
+    vec4 fits = textureLod(diffuse_table, vec3(place.coordinates, (layer + 1)), 0.0);
+    return celadon_diffuse_from(totals, fits, ior, density);
+}
+
+celadon_Directional celadon_read_directional(celadon_TablePlace place, float cosine, sampler3D directional_table) {
+    float along_cos = celadon_node_coordinate(((celadon_signed_sqrt((cosine - place.warp.x)) * place.warp.y) + place.warp.z), 32.0);
+    vec3 coordinates = vec3(along_cos, place.coordinates.x, (0.5 * (place.coordinates.y + place.multiple)));
+    vec4 texel = textureLod(directional_table, vec3(coordinates), 0.0);
+    return celadon_Directional(texel.x, texel.y, texel.z, texel.w);
+}
+
+vec3 celadon_lower_light(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, vec3 light, float cos_top, vec3 passes[5], sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table) {
+    vec3 gain = vec3(0.0);
+    vec3 metal_gain = vec3(0.0);
+    float lobe = 0.0;
+    vec3 weights = vec3(0.0);
+    celadon_Highlight highlight = pixel.interfaces[k].highlight;
+    celadon_Angles angles = celadon_light_angles(highlight, light);
+    celadon_BuriedShape shape = celadon_shape_at(pixel, k);
+    gain = vec3(celadon_dielectric_share(traits, pixel, k));
+    metal_gain = pixel.lobe_gain;
+    lobe = celadon_buried_lobe(shape, angles);
+    if (celadon_has_any_film(traits)) {
+        float facing = celadon_buried_cos_half(shape, angles);
+        gain = (gain * ((celadon_buried_tint(pixel.finishes[k], facing) * passes[k]) * pixel.view_passes[k]));
+        metal_gain = ((celadon_filmed_metal_gain(traits, pixel, facing) * celadon_passes_to_metal(traits, pixel, passes)) * celadon_passes_to_metal(traits, pixel, pixel.view_passes));
+    }
+    if (celadon_is_anisotropic(traits, k)) {
+        lobe = celadon_stretched_buried_lobe(shape, angles, (0.5 * (light + highlight.view)), pixel.finishes[k].stretch);
+    }
+    weights = (gain * celadon_both_weights(traits, pixel, (celadon_buried_row(k) + 1u), k, cos_top, response));
+    if (celadon_is_metal_at(traits, k)) {
+        uint row = (celadon_buried_row((k + 1u)) + 1u);
+        weights = (weights + (metal_gain * celadon_both_weights(traits, pixel, row, k, cos_top, response)));
+    }
+    vec3 buried = (weights * (lobe * angles.cos_light));
+    if ((k >= celadon_exposed_count(traits))) {
+        return buried;
+    }
+    celadon_CoatValues coat = pixel.surface.coats[k];
+    celadon_TablePlace place = celadon_table_place(coat.ior, celadon_mean_alpha(coat), pixel.surface.multiple);
+    float mean_added = celadon_read_diffuse(place, coat.ior, vec3(0.0), diffuse_table).added;
+    celadon_Directional to_view = celadon_read_directional(place, highlight.cos_view, directional_table);
+    float added = (celadon_added_lobe_scale(to_view, mean_added) * celadon_added_reflectance(celadon_read_directional(place, angles.cos_light, directional_table)));
+    vec3 bare = (celadon_exposed_reflection(traits, pixel, k, angles, light) + vec3((added * angles.cos_light)));
+    return (buried + (celadon_exposed_chance(traits, pixel, k) * bare));
+}
+
+bool celadon_has_bare_metal(uvec2 traits) {
+    bool local_6 = false;
+    if (celadon_has_metal(traits)) {
+        local_6 = (celadon_exposed_count(traits) == celadon_coat_count(traits));
+    } else {
+        local_6 = false;
+    }
+    return local_6;
+}
+
+vec3 celadon_conductor_reflection(celadon_Highlight lobe, celadon_Angles angles, vec3 color, float spread) {
+    return (celadon_ggx_reflection(lobe, angles, spread) * mix(color, vec3(1.0), celadon_schlick_edge(celadon_cos_half(angles))));
+}
+
+vec3 celadon_metal_reflection(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 light) {
+    uint k = (celadon_coat_count(traits) - 1u);
+    celadon_Highlight highlight = pixel.interfaces[k].highlight;
+    celadon_Angles angles = celadon_light_angles(highlight, light);
+    if (celadon_is_finished(traits, k)) {
+        float mirrored = celadon_stretched_reflection(highlight, pixel.finishes[k].stretch, angles, light);
+        return (mirrored * celadon_filmed_metal(pixel.finishes[k].film, celadon_cos_half(angles), pixel.surface.albedo));
+    }
+    return celadon_conductor_reflection(highlight, angles, pixel.surface.albedo, 0.0);
+}
+
+bool celadon_has_split_normals(uvec2 traits) {
+    return ((traits.y & 128u) != 0u);
+}
+
+celadon_Band celadon_metal_band(uvec2 traits, celadon_CeladonTabulatedPixel pixel) {
+    uint k = (celadon_coat_count(traits) - 1u);
+    return celadon_band_of(celadon_shape_at(pixel, k), pixel.finishes[k].stretch);
+}
+
+vec3 celadon_haze_shape(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint row, float lean, vec3 light, float cos_top, sampler2D response) {
+    float across = (dot(light, pixel.interfaces[0].highlight.view) - (cos_top * pixel.cos_view));
+    vec3 profile = celadon_read_row(traits, pixel.at, (row + 1u), celadon_coat_count(traits), cos_top, response).xyz;
+    return (profile * max((1.0 - (lean * across)), 0.0));
+}
+
+celadon_Lobes celadon_celadon_tabulated_light(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 light, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    vec3 direct = vec3(0.0);
+    vec3 passes[5] = vec3[5](vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 weights = vec3(0.0);
+    vec3 indirect = vec3(0.0);
+    vec3 haze = vec3(0.0);
+    uint count = celadon_coat_count(traits);
+    celadon_Highlight top = pixel.interfaces[0].highlight;
+    celadon_Angles angles = celadon_light_angles(top, light);
+    float cos_top = angles.cos_light;
+    vec4 from_light = celadon_read_row(traits, pixel.at, CELADON_celadon_ROW_PROFILE_LIGHT, count, cos_top, response);
+    vec4 to_view = celadon_read_row(traits, pixel.at, CELADON_celadon_ROW_PROFILE_LIGHT, 0u, pixel.cos_view, response);
+    vec3 highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
+    direct = (celadon_exposed_chance(traits, pixel, 0u) * (highlight + vec3(((from_light.w * to_view.w) * cos_top))));
+    if (celadon_has_any_film(traits)) {
+        vec3 _e37[5] = celadon_passes_down(pixel.finishes, cos_top);
+        passes = _e37;
+    }
+    if ((count > 1u)) {
+        vec3 _e42[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 1u, light, cos_top, _e42, response, directional_table, diffuse_table));
+    }
+    if ((count > 2u)) {
+        vec3 _e49[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 2u, light, cos_top, _e49, response, directional_table, diffuse_table));
+    }
+    if ((count > 3u)) {
+        vec3 _e56[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 3u, light, cos_top, _e56, response, directional_table, diffuse_table));
+    }
+    if (celadon_has_bare_metal(traits)) {
+        vec3 gain = celadon_bare_metal_lobe(traits, pixel, schlick_table).gain;
+        direct = (direct + (gain * celadon_metal_reflection(traits, pixel, light)));
+    }
+    float cos_base = (celadon_has_split_normals(traits) ? clamp(dot(light, pixel.surface.normal), 0.0, 1.0) : cos_top);
+    if (celadon_has_buried_metal(traits)) {
+        weights = celadon_both_weights(traits, pixel, (celadon_broad_row(traits) + 1u), (count - 1u), cos_top, response);
+        if (celadon_has_any_film(traits)) {
+            vec3 _e82[5] = passes;
+            weights = (weights * (celadon_passes_to_metal(traits, pixel, _e82) * celadon_passes_to_metal(traits, pixel, pixel.view_passes)));
+        }
+        if (celadon_is_anisotropic(traits, (count - 1u))) {
+            weights = (weights * celadon_band_factor(celadon_metal_band(traits, pixel), top.view, light));
+        }
+        direct = (direct + ((pixel.broad_gain * weights) * cos_base));
+    }
+    indirect = ((pixel.base_albedo * from_light.xyz) * (cos_base / CELADON_celadon_PI));
+    if (celadon_has_haze(traits)) {
+        uint row = celadon_haze_row(traits);
+        haze = (pixel.haze.xyz * celadon_haze_shape(traits, pixel, row, pixel.haze.w, light, cos_top, response));
+        if (celadon_has_buried_metal(traits)) {
+            vec4 own = pixel.metal_haze;
+            haze = (haze + (own.xyz * celadon_haze_shape(traits, pixel, (row + 2u), own.w, light, cos_top, response)));
+        }
+        indirect = (indirect + (haze * (cos_top / CELADON_celadon_PI)));
+    }
+    if (celadon_has_any_film(traits)) {
+        indirect = (indirect * (passes[4] / (pixel.mean_passes + vec3(1e-12))));
+    }
+    return celadon_Lobes(direct, indirect);
+}
+
+uint celadon_whole_lobes(uvec2 traits) {
+    return ((celadon_broad_index(traits) + uint(celadon_has_buried_metal(traits))) + uint(celadon_has_bare_metal(traits)));
+}
+
+bool celadon_is_stretched(uvec2 traits, uint lobe) {
+    uint inner = ((lobe < celadon_broad_index(traits)) ? celadon_buried_interface(traits, lobe) : (celadon_coat_count(traits) - 1u));
+    return celadon_is_anisotropic(traits, ((lobe < celadon_exposed_count(traits)) ? lobe : inner));
+}
+
+uint celadon_taps_of(uvec2 traits, uint lobe) {
+    return (celadon_is_stretched(traits, lobe) ? CELADON_celadon_TAPS : 1u);
+}
+
+float celadon_later_bounce_gain(celadon_Directional crossing) {
+    return (crossing.reflected / max(crossing.reflected_once, 1e-6));
+}
+
+vec2 celadon_exposed_reflectance(celadon_CeladonTabulatedPixel pixel, uint k, sampler3D directional_table) {
+    if ((k == 0u)) {
+        return pixel.reflected;
+    }
+    celadon_TablePlace place = celadon_table_place(pixel.surface.coats[k].ior, celadon_mean_alpha(pixel.surface.coats[k]), pixel.surface.multiple);
+    celadon_Directional crossing = celadon_read_directional(place, pixel.interfaces[k].highlight.cos_view, directional_table);
+    return vec2(crossing.reflected, celadon_later_bounce_gain(crossing));
+}
+
+vec3 celadon_filmed_albedo(vec3 reflected, vec3 passes) {
+    return clamp((vec3(1.0) - ((vec3(1.0) - reflected) * passes)), vec3(0.0), vec3(1.0));
+}
+
+celadon_GlossyLobe celadon_stretch_lobe(celadon_GlossyLobe lobe, vec3 stretch, float contrast) {
+    celadon_GlossyLobe stretched = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    stretched = lobe;
+    stretched.is_stretched = true;
+    stretched.stretch = stretch;
+    stretched.contrast = contrast;
+    float cosine = lobe.shape.cos_view;
+    stretched.aim.alpha_squared = (stretched.aim.alpha_squared + ((0.04 * dot(stretch, stretch)) * max((contrast + cosine), 0.0)));
+    return stretched;
+}
+
+celadon_GlossyLobe celadon_finish_exposed(celadon_GlossyLobe lobe, celadon_Finish finish, bool is_stretched) {
+    celadon_GlossyLobe finished = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    finished = lobe;
+    if (finish.film.is_there) {
+        vec3 passes = celadon_film_passes(finish.film, lobe.shape.cos_view, finish.ior, finish.alpha);
+        finished.albedo = celadon_filmed_albedo(lobe.albedo, passes);
+    }
+    if (is_stretched) {
+        finished = celadon_stretch_lobe(finished, finish.stretch, 0.0);
+    }
+    return finished;
+}
+
+celadon_GlossyLobe celadon_exposed_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, celadon_GlossyLobe plain) {
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    lobe = plain;
+    {
+        lobe = celadon_finish_exposed(lobe, pixel.finishes[k], celadon_is_anisotropic(traits, k));
+    }
+    return celadon_scale_lobe(lobe, vec3(celadon_exposed_chance(traits, pixel, k)));
+}
+
+celadon_GlossyLobe celadon_dielectric_lobe(celadon_Highlight shape, float albedo, float gain) {
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), vec3(albedo), vec3(gain));
+}
+
+celadon_GlossyLobe celadon_lower_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, sampler2D response) {
+    vec3 gain = vec3(0.0);
+    vec3 metal_gain = vec3(0.0);
+    vec3 albedo = vec3(0.0);
+    gain = vec3(celadon_dielectric_share(traits, pixel, k));
+    metal_gain = pixel.lobe_gain;
+    if (celadon_has_any_film(traits)) {
+        float facing = celadon_buried_facing(pixel.finishes[k], pixel.cos_view);
+        vec3 passes = pixel.view_passes[k];
+        vec3 to_metal = celadon_passes_to_metal(traits, pixel, pixel.view_passes);
+        gain = (gain * ((celadon_buried_tint(pixel.finishes[k], facing) * passes) * passes));
+        metal_gain = ((celadon_filmed_metal_gain(traits, pixel, facing) * to_metal) * to_metal);
+    }
+    vec4 row = celadon_read_row(traits, pixel.at, celadon_buried_row(k), k, pixel.cos_view, response);
+    albedo = (gain * row.xyz);
+    if (celadon_is_metal_at(traits, k)) {
+        albedo = (albedo + (metal_gain * celadon_read_row(traits, pixel.at, celadon_buried_row((k + 1u)), k, pixel.cos_view, response).xyz));
+    }
+    celadon_BuriedShape shape = celadon_shape_at(pixel, k);
+    celadon_GlossyLobe lobe = celadon_buried_glossy(shape, albedo, (albedo * row.w));
+    if (celadon_is_anisotropic(traits, k)) {
+        return celadon_stretch_lobe(lobe, pixel.finishes[k].stretch, shape.contrast);
+    }
+    return lobe;
+}
+
+celadon_GlossyLobe celadon_whole_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint index, sampler2D response, sampler3D directional_table, sampler2D schlick_table) {
+    bool local_7 = false;
+    vec3 albedo = vec3(0.0);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    if ((index < celadon_exposed_count(traits))) {
+        uint k = min(index, 3u);
+        vec2 reflected = celadon_exposed_reflectance(pixel, k, directional_table);
+        return celadon_exposed_lobe(traits, pixel, k, celadon_dielectric_lobe(pixel.interfaces[k].highlight, reflected.x, reflected.y));
+    }
+    if ((index < celadon_broad_index(traits))) {
+        return celadon_lower_lobe(traits, pixel, celadon_buried_interface(traits, index), response);
+    }
+    if ((index == celadon_broad_index(traits))) {
+        local_7 = celadon_has_buried_metal(traits);
+    } else {
+        local_7 = false;
+    }
+    if (local_7) {
+        uint k_value = (celadon_coat_count(traits) - 1u);
+        celadon_Highlight last = pixel.interfaces[k_value].highlight;
+        vec4 row = celadon_read_row(traits, pixel.at, celadon_broad_row(traits), k_value, pixel.cos_view, response);
+        albedo = (pixel.broad_gain * row.xyz);
+        if (celadon_has_any_film(traits)) {
+            vec3 passes = celadon_passes_to_metal(traits, pixel, pixel.view_passes);
+            albedo = (albedo * (passes * passes));
+        }
+        celadon_GlossyLobe even = celadon_round_lobe(celadon_highlight_with(last, 1.0), celadon_CeladonAim(last.normal, 1.0), albedo, (albedo * row.w));
+        if (celadon_is_anisotropic(traits, k_value)) {
+            return celadon_banded_lobe(even, celadon_metal_band(traits, pixel));
+        }
+        return even;
+    }
+    lobe = celadon_bare_metal_lobe(traits, pixel, schlick_table);
+    if (celadon_is_anisotropic(traits, (celadon_coat_count(traits) - 1u))) {
+        lobe.aim = celadon_celadon_aim(lobe.shape);
+        lobe = celadon_stretch_lobe(lobe, pixel.finishes[(celadon_coat_count(traits) - 1u)].stretch, 0.0);
+    }
+    return lobe;
+}
+
+vec4 celadon_lobe_tap(celadon_GlossyLobe lobe, uint tap) {
+    vec3 normal = lobe.shape.normal;
+    float cosine = lobe.shape.cos_view;
+    float quantile = ((float(((2u * tap) + 1u)) / 7.0) - 1.0);
+    if (lobe.is_band) {
+        float rise = dot(lobe.aim.direction, normal);
+        vec3 along = (quantile * lobe.stretch);
+        float drop = (rise - sqrt(max(((rise * rise) - dot(along, along)), 0.0)));
+        return vec4(((lobe.aim.direction + along) - (normal * drop)), 1.0);
+    }
+    vec3 facet = (normal + (lobe.stretch * (quantile * inversesqrt((1.0 - (quantile * quantile))))));
+    vec3 view = (lobe.shape.view + (normal * (sqrt(max((lobe.contrast + (cosine * cosine)), 0.0001)) - cosine)));
+    vec3 light = ((facet * ((2.0 * dot(view, facet)) / dot(facet, facet))) - view);
+    vec3 across = (light - (normal * dot(light, normal)));
+    float outside_squared = (1.0 - dot(across, across));
+    float gets_out = (clamp((outside_squared / ((0.5 * cosine) * cosine)), 0.0, 1.0) * float((dot(light, normal) > 0.0)));
+    vec3 mirrored = (((2.0 * cosine) * normal) - lobe.shape.view);
+    vec3 direction = (((normalize(lobe.aim.direction) - mirrored) + across) + (normal * sqrt(max(outside_squared, 0.0))));
+    return vec4(direction, ((max(dot(view, facet), 0.0) * gets_out) + CELADON_celadon_TINY));
+}
+
+celadon_GlossyLobe celadon_tapped_lobe(celadon_GlossyLobe lobe, uint tap) {
+    float total = 0.0;
+    uint other = 0u;
+    celadon_GlossyLobe tapped = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    bool loop_init_1 = true;
+    while(true) {
+        if (!loop_init_1) {
+            other = (other + 1u);
+        }
+        loop_init_1 = false;
+        if ((other < CELADON_celadon_TAPS)) {
+        } else {
+            break;
+        }
+        {
+            total = (total + celadon_lobe_tap(lobe, other).w);
+        }
+    }
+    vec4 own = celadon_lobe_tap(lobe, tap);
+    tapped = celadon_scale_lobe(lobe, vec3((own.w / total)));
+    tapped.aim.direction = own.xyz;
+    return tapped;
+}
+
+celadon_GlossyLobe celadon_celadon_tabulated_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint index, sampler2D response, sampler3D directional_table, sampler2D schlick_table) {
+    uint whole = 0u;
+    uint first = 0u;
+    uint start = 0u;
+    uint other = 0u;
+    whole = index;
+    {
+        bool loop_init_2 = true;
+        while(true) {
+            if (!loop_init_2) {
+                other = (other + 1u);
+            }
+            loop_init_2 = false;
+            if ((other < celadon_whole_lobes(traits))) {
+            } else {
+                break;
+            }
+            {
+                whole = ((index >= start) ? other : whole);
+                first = ((index >= start) ? start : first);
+                start = (start + celadon_taps_of(traits, other));
+            }
+        }
+    }
+    celadon_GlossyLobe lobe = celadon_whole_lobe(traits, pixel, whole, response, directional_table, schlick_table);
+    if (celadon_is_stretched(traits, whole)) {
+        return celadon_tapped_lobe(lobe, (index - first));
+    }
+    return lobe;
+}
+
+celadon_Highlight celadon_prepare_highlight(vec3 normal, vec3 view, float alpha, float blur) {
+    float cos_view = clamp(dot(normal, view), CELADON_celadon_MIN_COS, 1.0);
+    float alpha_squared = clamp(((alpha * alpha) + blur), 4.0000004e-6, 1.0);
+    return celadon_highlight_with(celadon_Highlight(normal, cos_view, view, 0.0, 0.0), alpha_squared);
+}
+
+celadon_Interface celadon_interface_at(uvec2 traits, vec3 top_normal, celadon_CoatValues coat, celadon_Overburden above, vec3 view) {
+    vec3 normal = (celadon_has_split_normals(traits) ? coat.normal : top_normal);
+    return celadon_Interface(celadon_prepare_highlight(normal, view, coat.alpha, coat.blur), above);
+}
+
+celadon_Overburden celadon_under_coat(celadon_Overburden above, celadon_CoatValues coat) {
+    float step_value = (coat.weight * (((coat.ior * (coat.relative ? (1.0 + above.excess) : 1.0)) - 1.0) - above.excess));
+    float blur = sqrt(celadon_widen_squared(above.blur, (celadon_mean_alpha(coat) * abs(step_value))));
+    return celadon_Overburden(mix(above.cover, 1.0, coat.weight), (above.excess + step_value), blur);
+}
+
+celadon_CoatPlace celadon_coat_place(vec4 axes[32], uint k, celadon_CoatValues coat) {
+    celadon_CoatPlace place = celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0);
+    uint first = (CELADON_celadon_AXES_PER_COAT * k);
+    place.transmittance = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_TRANSMITTANCE)], coat.transmittance);
+    place.weight = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_WEIGHT)], vec3(sqrt(coat.weight))).x;
+    place.ior = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_IOR)], vec3(coat.ior)).x;
+    place.alpha = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_ALPHA)], vec3(sqrt(celadon_mean_alpha(coat)))).x;
+    {
+        vec4 depths = vec4(coat.haze, max(coat.haze.x, max(coat.haze.y, coat.haze.z)));
+        vec4 warped = sqrt((depths / (depths + vec4(16.0))));
+        place.haze = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_HAZE)], warped.xyz);
+        place.thickness = celadon_along_axis(axes[(first + CELADON_celadon_AXIS_THICKNESS)], warped.www).x;
+    }
+    return place;
+}
+
+celadon_TablePoint celadon_table_point(celadon_CeladonTable table, celadon_SurfaceValues surface) {
+    celadon_CoatPlace coats[4] = celadon_CoatPlace[4](celadon_coat_place(table.axes, 0u, surface.coats[0]), celadon_coat_place(table.axes, 1u, surface.coats[1]), celadon_coat_place(table.axes, 2u, surface.coats[2]), celadon_coat_place(table.axes, 3u, surface.coats[3]));
+    return celadon_TablePoint(table.places, coats);
+}
+
+vec3 celadon_tabulated_color(celadon_SurfaceValues surface, celadon_Coloring coloring) {
+    if (surface.apparent) {
+        return clamp((surface.albedo - coloring.haze), vec3(0.0), coloring.white);
+    }
+    vec3 gets_out = (surface.albedo * coloring.leaves);
+    return ((coloring.white * gets_out) / (((vec3(1.0) - surface.albedo) + gets_out) + vec3(1e-12)));
+}
+
+celadon_Coloring celadon_read_coloring(uvec2 traits, celadon_TablePoint at, float cosine, sampler2D response) {
+    uint count = celadon_coat_count(traits);
+    vec3 first = celadon_read_row(traits, at, CELADON_celadon_ROW_WHITE, count, cosine, response).xyz;
+    vec3 second = celadon_read_row(traits, at, CELADON_celadon_ROW_LEAVES, count, cosine, response).xyz;
+    if (celadon_has_haze(traits)) {
+        vec3 energy = celadon_read_row(traits, at, celadon_haze_row(traits), count, 1.0, response).xyz;
+        vec3 profile = celadon_read_row(traits, at, (celadon_haze_row(traits) + 1u), count, 1.0, response).xyz;
+        return celadon_Coloring(first, min(second, vec3(1.0)), (energy / (profile + vec3(1e-12))));
+    }
+    if (((traits.x & CELADON_celadon_TRANSMITTANCE_AXES) == 0u)) {
+        return celadon_Coloring(first, second, vec3(0.0));
+    }
+    vec3 leaves = max((vec3(1.0) - second), (first + vec3(1e-12)));
+    return celadon_Coloring((first / leaves), leaves, vec3(0.0));
+}
+
+bool celadon_has_varying_base(uvec2 traits) {
+    return ((traits.y & 256u) != 0u);
+}
+
+celadon_CeladonTabulatedPixel celadon_with_haze(uvec2 traits, celadon_CeladonTabulatedPixel clear, vec3 metal_gain, sampler2D response) {
+    celadon_CeladonTabulatedPixel pixel = celadon_CeladonTabulatedPixel(celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0))), celadon_TablePoint(vec4(0.0), celadon_CoatPlace[4](celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0))), celadon_Interface[4](celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0))), 0.0, vec3(0.0), vec2(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec4(0.0), vec4(0.0), celadon_Finish[4](celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false)), vec3(0.0), vec3[5](vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)));
+    pixel = clear;
+    uint count = celadon_coat_count(traits);
+    vec4 over_base = celadon_read_row(traits, pixel.at, celadon_haze_row(traits), count, pixel.cos_view, response);
+    pixel.haze = vec4((over_base.xyz * (1.0 - pixel.surface.metallic)), (over_base.w - 2.0));
+    if (celadon_has_buried_metal(traits)) {
+        vec4 row = celadon_read_row(traits, pixel.at, (celadon_haze_row(traits) + 2u), count, pixel.cos_view, response);
+        pixel.metal_haze = vec4(((row.xyz * metal_gain) * pixel.surface.metallic), (row.w - 2.0));
+    }
+    pixel.indirect_albedo = (pixel.indirect_albedo + (pixel.haze.xyz + pixel.metal_haze.xyz));
+    return pixel;
+}
+
+vec3 celadon_stretch_of(celadon_CoatValues coat, vec3 normal) {
+    float excess = (((1.0 - coat.alpha) * coat.anisotropy) * coat.anisotropy);
+    vec3 tangent = (coat.tangent - (normal * dot(normal, coat.tangent)));
+    return (tangent * sqrt(((excess * (excess + (2.0 * coat.alpha))) / (dot(tangent, tangent) + CELADON_celadon_TINY))));
+}
+
+celadon_Film celadon_film_of(celadon_CoatValues coat, bool is_there) {
+    return celadon_Film(is_there, max(coat.film_ior, 1.0), (0.001 * coat.film_thickness), coat.film_weight);
+}
+
+celadon_Finish celadon_finish_of(uvec2 traits, uint k, celadon_CoatValues coat, vec3 normal, celadon_Overburden overburden) {
+    vec3 stretch = (celadon_is_anisotropic(traits, k) ? celadon_stretch_of(coat, normal) : vec3(0.0));
+    float above = (1.0 + (overburden.excess / max(overburden.cover, CELADON_celadon_TINY)));
+    float ratio = clamp((coat.relative ? coat.ior : (coat.ior / above)), 0.25, 4.0);
+    return celadon_Finish(stretch, celadon_film_of(coat, celadon_has_film(traits, k)), coat.ior, above, ratio, celadon_mean_alpha(coat), coat.weight, overburden.cover, (k < celadon_exposed_count(traits)), (k != 0u));
+}
+
+vec3 celadon_mean_passes(celadon_Finish finishes[4]) {
+    vec3 mean = vec3(0.0);
+    uint node = 0u;
+    bool loop_init_3 = true;
+    while(true) {
+        if (!loop_init_3) {
+            node = (node + 1u);
+        }
+        loop_init_3 = false;
+        if ((node < 3u)) {
+        } else {
+            break;
+        }
+        {
+            vec3 _e22[5] = celadon_passes_down(finishes, vec3(0.2123, 0.5905, 0.9114)[node]);
+            mean = (mean + (vec3(0.1045, 0.471, 0.4245)[node] * _e22[4]));
+        }
+    }
+    return mean;
+}
+
+celadon_CeladonTabulatedPixel celadon_with_finishes(uvec2 traits, celadon_CeladonTabulatedPixel plain, vec3 color, sampler2D response) {
+    celadon_CeladonTabulatedPixel pixel = celadon_CeladonTabulatedPixel(celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0))), celadon_TablePoint(vec4(0.0), celadon_CoatPlace[4](celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0))), celadon_Interface[4](celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0))), 0.0, vec3(0.0), vec2(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec4(0.0), vec4(0.0), celadon_Finish[4](celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false)), vec3(0.0), vec3[5](vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)));
+    pixel = plain;
+    celadon_CoatValues coats[4] = plain.surface.coats;
+    celadon_Interface interfaces[4] = plain.interfaces;
+    pixel.finishes = celadon_Finish[4](celadon_finish_of(traits, 0u, coats[0], interfaces[0].highlight.normal, interfaces[0].above), celadon_finish_of(traits, 1u, coats[1], interfaces[1].highlight.normal, interfaces[1].above), celadon_finish_of(traits, 2u, coats[2], interfaces[2].highlight.normal, interfaces[2].above), celadon_finish_of(traits, 3u, coats[3], interfaces[3].highlight.normal, interfaces[3].above));
+    if (celadon_has_any_film(traits)) {
+        celadon_Finish _e46[4] = pixel.finishes;
+        pixel.mean_passes = celadon_mean_passes(_e46);
+        celadon_Finish _e50[4] = pixel.finishes;
+        vec3 _e53[5] = celadon_passes_down(_e50, pixel.cos_view);
+        pixel.view_passes = _e53;
+        vec3 gain = celadon_recycled(pixel.mean_passes, celadon_albedo_beneath(traits, plain, color, response));
+        vec3 factor = ((pixel.view_passes[4] * pixel.mean_passes) * gain);
+        pixel.indirect_albedo = (pixel.indirect_albedo * factor);
+        pixel.base_albedo = (pixel.base_albedo * factor);
+        {
+            pixel.haze = (pixel.haze * vec4(factor, 1.0));
+        }
+        {
+            pixel.metal_haze = (pixel.metal_haze * vec4(factor, 1.0));
+        }
+    }
+    return pixel;
+}
+
+celadon_CeladonTabulatedPixel celadon_celadon_tabulated_prepare(uvec2 traits, celadon_CeladonTable table, celadon_SurfaceValues surface, vec3 view, sampler2D response) {
+    celadon_CeladonTabulatedPixel pixel = celadon_CeladonTabulatedPixel(celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0))), celadon_TablePoint(vec4(0.0), celadon_CoatPlace[4](celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0), celadon_CoatPlace(vec3(0.0), 0.0, 0.0, 0.0, vec3(0.0), 0.0))), celadon_Interface[4](celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0)), celadon_Interface(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_Overburden(0.0, 0.0, 0.0))), 0.0, vec3(0.0), vec2(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec4(0.0), vec4(0.0), celadon_Finish[4](celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false), celadon_Finish(vec3(0.0), celadon_Film(false, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, false, false)), vec3(0.0), vec3[5](vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)));
+    bool local_8 = false;
+    celadon_CoatValues coats[4] = surface.coats;
+    celadon_Interface first = celadon_interface_at(traits, coats[0].normal, coats[0], celadon_Overburden(0.0, 0.0, 0.0), view);
+    celadon_Interface second = celadon_interface_at(traits, coats[0].normal, coats[1], celadon_under_coat(first.above, coats[0]), view);
+    celadon_Interface third = celadon_interface_at(traits, coats[0].normal, coats[2], celadon_under_coat(second.above, coats[1]), view);
+    celadon_Interface fourth = celadon_interface_at(traits, coats[0].normal, coats[3], celadon_under_coat(third.above, coats[2]), view);
+    float cos_view = first.highlight.cos_view;
+    celadon_TablePoint at = celadon_table_point(table, surface);
+    vec4 profile = celadon_read_row(traits, at, CELADON_celadon_ROW_PROFILE, celadon_coat_count(traits), cos_view, response);
+    float bounce_gain = celadon_read_row(traits, at, CELADON_celadon_ROW_WHITE, celadon_coat_count(traits), cos_view, response).w;
+    vec3 color = celadon_tabulated_color(surface, celadon_read_coloring(traits, at, cos_view, response));
+    vec3 lobe_gain = (celadon_has_varying_base(traits) ? celadon_rational(table.lobe_gain, surface.albedo) : vec3(1.0));
+    vec3 broad_root = (celadon_has_varying_base(traits) ? celadon_rational(table.broad_root, surface.albedo) : vec3(1.0));
+    pixel.surface = surface;
+    pixel.at = at;
+    pixel.interfaces = celadon_Interface[4](first, second, third, fourth);
+    pixel.cos_view = cos_view;
+    pixel.base_albedo = ((profile.xyz * color) * (1.0 - surface.metallic));
+    pixel.indirect_albedo = pixel.base_albedo;
+    pixel.reflected = vec2(profile.w, bounce_gain);
+    pixel.lobe_gain = (surface.metallic * lobe_gain);
+    pixel.broad_gain = (surface.metallic * (broad_root * broad_root));
+    if (celadon_has_haze(traits)) {
+        vec3 metal_gain = (celadon_has_varying_base(traits) ? celadon_rational(table.haze_gain, surface.albedo) : vec3(1.0));
+        pixel = celadon_with_haze(traits, pixel, metal_gain, response);
+    }
+    {
+        pixel.lobe_terms = table.lobe_gain;
+        pixel = celadon_with_finishes(traits, pixel, color, response);
+    }
+    if (celadon_has_any_film(traits)) {
+        local_8 = celadon_has_buried_metal(traits);
+    } else {
+        local_8 = false;
+    }
+    if (local_8) {
+        celadon_Film film = celadon_buried_film(pixel.finishes[(celadon_coat_count(traits) - 1u)]);
+        vec3 root = celadon_rational(table.broad_root, celadon_filmed_color(film, 0.7, surface.albedo));
+        pixel.broad_gain = ((surface.metallic * root) * root);
+    }
+    return pixel;
+}
+
+float celadon_ior_below(float above, float ratio, float weight) {
+    return (above * inversesqrt(mix(1.0, (1.0 / (ratio * ratio)), weight)));
+}
+
+float celadon_ior_ratio(celadon_Coat coat, float above) {
+    return clamp((coat.relative ? coat.ior : (coat.ior / above)), 0.25, 4.0);
+}
+
+celadon_Coat celadon_stack_coat(celadon_CoatValues coat) {
+    return celadon_Coat(coat.transmittance, coat.ior, coat.normal, coat.alpha, coat.weight, coat.blur, coat.relative);
+}
+
+float celadon_index_ratio(celadon_CoatValues coat, float above) {
+    return celadon_ior_ratio(celadon_stack_coat(coat), above);
+}
+
+vec3 celadon_diffuse_share(vec3 reflectance, float weight, float roughness, float cover) {
+    vec4 higher = (vec4(-1.1816, -0.1332, -0.0338, -0.0212) + (roughness * vec4(0.2798, 0.1075, -0.0138, 0.0253)));
+    vec4 slope = (vec4(0.3577, -0.0187, 0.0224, -0.0202) + (roughness * higher));
+    vec4 means = (weight * (vec4(0.9351, 0.0495, 0.068, 0.0177) + (roughness * slope)));
+    return ((vec3(1.0) - ((reflectance * means.x) + vec3(means.y))) - (cover * (vec3(0.0857) - ((reflectance * means.z) + vec3(means.w)))));
+}
+
+float celadon_highlight_weight(float reflectance, float weight) {
+    return ((reflectance < 1e-6) ? 0.0 : weight);
+}
+
+vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
+    float above = 1.0;
+    uint k = 0u;
+    surface = given;
+    bool loop_init_4 = true;
+    while(true) {
+        if (!loop_init_4) {
+            k = (k + 1u);
+        }
+        loop_init_4 = false;
+        if (((k + 1u) < surface.count)) {
+        } else {
+            break;
+        }
+        {
+            above = celadon_ior_below(above, celadon_index_ratio(surface.coats[k], above), surface.coats[k].weight);
+        }
+    }
+    celadon_CoatValues last = surface.coats[(surface.count - 1u)];
+    float reflectance = celadon_fresnel(1.0, celadon_index_ratio(last, above));
+    float cover = ((surface.count > 1u) ? surface.coats[0].weight : 0.0);
+    vec3 share = celadon_diffuse_share(vec3(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return (surface.albedo * mix(share, vec3(1.0), kept));
+}
+
+vec3 celadon_facing(vec3 normal, vec3 view) {
+    return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
+}
+
+celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_CeladonAim aim) {
+    vec2 roughness = sqrt(sqrt(vec2(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
+    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
+}
+
+vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
+}
+
+vec3 celadon_in_range(vec3 low, vec3 span, vec3 texel, float least, float most) {
+    return clamp((low + (span * texel)), vec3(least), vec3(most));
+}
+
+celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 haze, vec3 haze_g, vec3 anisotropy, vec3 tangent, vec3 film_thickness, vec3 film_ior, vec3 film_weight, vec3 flags) {
+    vec3 tint = vec3(0.0);
+    tint = transmittance;
+    if ((flags.z > 0.5)) {
+        tint = pow(max(transmittance, vec3(1e-30)), thickness.xxx);
+    }
+    float blur = celadon_blur_of_slopes(slopes_x, slopes_y);
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5), (haze * thickness.x), haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
+}
+
+celadon_SurfaceValues celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_CoatValues first, celadon_CoatValues second, celadon_CoatValues third, celadon_CoatValues fourth) {
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
+    celadon_CoatValues coats[4] = celadon_CoatValues[4](first, second, third, fourth);
+    surface = celadon_SurfaceValues(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
+    if ((flags.z > 0.5)) {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
+}
+
+celadon_CeladonTable celadon_make_table(vec3 a, vec3 b, vec3 c, vec3 d, vec3 e, vec3 f, vec3 g, vec3 h, vec3 i, vec3 places) {
+    celadon_CeladonTable table = celadon_CeladonTable(vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0)), celadon_CeladonFit(vec4(0.0), vec4(0.0), vec4(0.0), 0.0), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4(0.0));
+    table.lobe_gain = vec4[3](vec4(a, 0.0), vec4(b, 0.0), vec4(c, 0.0));
+    table.broad_root = vec4[3](vec4(d, 0.0), vec4(e, 0.0), vec4(f, 0.0));
+    table.haze_gain = vec4[3](vec4(g, 0.0), vec4(h, 0.0), vec4(i, 0.0));
+    table.places = vec4(places, 0.0);
+    return table;
+}
+
+uvec2 celadon_traits() {
+    return uvec2(${traits[0]}u, ${traits[1]}u);
+}
+
+celadon_CeladonTabulatedPixel celadon_prepare_shading(celadon_SurfaceValues surface, vec3 view, celadon_CeladonTable table, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    return celadon_celadon_tabulated_prepare(celadon_traits(), table, surface, view, response);
+}
+
+celadon_Glossy celadon_shade_glossy(celadon_CeladonTabulatedPixel pixel, float index, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    uint k = uint(index);
+    celadon_GlossyLobe lobe = celadon_celadon_tabulated_lobe(celadon_traits(), pixel, k, response, directional_table, schlick_table);
+    return celadon_glossy_of(lobe.albedo, lobe.shape, lobe.aim);
+}
+
+celadon_Indirect celadon_shade_indirect(celadon_CeladonTabulatedPixel pixel) {
+    return celadon_Indirect(pixel.indirect_albedo, pixel.surface.normal);
+}
+
+celadon_Lobes celadon_shade_light(celadon_CeladonTabulatedPixel pixel, vec3 light, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    return celadon_celadon_tabulated_light(celadon_traits(), pixel, light, response, directional_table, diffuse_table, schlick_table);
+}
+
+vec3 celadon_shading_normal(vec3 normal, vec3 view) {
+    return celadon_facing(normal, view);
+}
+
+celadon_CeladonTable celadon_with_axis(celadon_CeladonTable table, float index, vec3 line, vec3 ends) {
+    vec4 axes[32] = vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0));
+    celadon_CeladonTable more = celadon_CeladonTable(vec4[32](vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0)), celadon_CeladonFit(vec4(0.0), vec4(0.0), vec4(0.0), 0.0), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4[3](vec4(0.0), vec4(0.0), vec4(0.0)), vec4(0.0));
     axes = table.axes;
     axes[uint(index)] = vec4(line.xy, ends.xy);
     more = table;
@@ -1781,6 +3561,13 @@ struct celadon_CoatValues {
     float weight;
     float blur;
     bool relative;
+    vec3 haze;
+    float haze_g;
+    float anisotropy;
+    vec3 tangent;
+    float film_thickness;
+    float film_ior;
+    float film_weight;
 };
 struct celadon_SurfaceValues {
     vec3 albedo;
@@ -1900,9 +3687,54 @@ vec3 celadon_base_gain(vec3 albedo, bool apparent, vec3 round_trip, vec3 returne
     return (albedo / (vec3(1.000001) - (albedo * returned)));
 }
 
-vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned) {
-    vec3 gain = celadon_base_gain(color, true, round_trip, returned);
+vec3 celadon_albedo_of_color(vec3 color, vec3 round_trip, vec3 returned, vec3 haze) {
+    vec3 gain = celadon_base_gain(max((color - haze), vec3(0.0)), true, round_trip, returned);
     return (gain / (vec3(1.0) + (gain * returned)));
+}
+
+vec2 celadon_turn_direction(vec2 direction, float angle) {
+    return ((direction * cos(angle)) + (vec2(-(direction.y), direction.x) * sin(angle)));
+}
+
+vec3 celadon_profile_tangent(vec3 normal, vec3 up, vec3 outward) {
+    vec3 by_normal = cross(up, normal);
+    vec3 by_position = cross(up, outward);
+    float side = ((dot(by_normal, by_position) >= 0.0) ? 0.02 : -0.02);
+    return cross(normal, (by_normal + ((side * by_position) * inversesqrt((dot(by_position, by_position) + 1e-12)))));
+}
+
+mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
+    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
+    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
+    return mat2x3(along_u, (v_sign * along_v));
+}
+
+vec3 celadon_unit_or_zero(vec3 vector) {
+    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
+}
+
+vec3 celadon_mapped_normal(vec3 texel, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
+    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
+    bool has_tangent = (abs(tangent.w) > 0.5);
+    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
+    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
+    vec3 across = cross((side * normal), along);
+    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
+    return normalize(((side * ((texel.x * along) + ((texel.y * handedness) * across))) + (texel.z * normal)));
+}
+
+vec3 celadon_anisotropy_tangent(vec3 texel, vec3 angle, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign, vec3 up, vec3 outward) {
+    bool local = false;
+    vec3 direction = vec3(celadon_turn_direction((texel.xy + vec2(1e-6, 0.0)), angle.x), 0.0);
+    if (!((abs(tangent.w) > 0.5))) {
+        local = ((uv_x.x * uv_y.y) != (uv_y.x * uv_x.y));
+    } else {
+        local = true;
+    }
+    bool has_frame = local;
+    vec4 given = (has_frame ? tangent : vec4(celadon_profile_tangent(normal, up, outward), 1.0));
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 float celadon_blend_channels(vec3 values, vec3 brightness) {
@@ -1976,7 +3808,7 @@ float celadon_highlight_weight(float reflectance, float weight) {
 }
 
 vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     float above = 1.0;
     uint k = 0u;
     surface = given;
@@ -2154,8 +3986,8 @@ celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_C
     return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
 }
 
-vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, float metallic) {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 celadon_Highlight celadon_highlight_with(celadon_Highlight lobe, float alpha_squared) {
@@ -2237,45 +4069,24 @@ float celadon_later_bounce_gain(celadon_Directional crossing) {
     return (crossing.reflected / max(crossing.reflected_once, 1e-6));
 }
 
-celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 flags) {
+celadon_CoatValues celadon_make_coat(vec3 ior, vec3 alpha, vec3 transmittance, vec3 weight, vec3 normal, vec3 slopes_x, vec3 slopes_y, vec3 thickness, vec3 haze, vec3 haze_g, vec3 anisotropy, vec3 tangent, vec3 film_thickness, vec3 film_ior, vec3 film_weight, vec3 flags) {
     vec3 tint = vec3(0.0);
     tint = transmittance;
     if ((flags.z > 0.5)) {
         tint = pow(max(transmittance, vec3(1e-30)), thickness.xxx);
     }
     float blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5));
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, (alpha.x * alpha.x), flags.y), weight.x, blur, (flags.x > 0.5), (haze * thickness.x), haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 celadon_SurfaceValues celadon_make_surface(vec3 albedo, float metallic, vec3 normal, vec3 flags, float count, celadon_CoatValues first, celadon_CoatValues second, celadon_CoatValues third, celadon_CoatValues fourth) {
-    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false)));
+    celadon_SurfaceValues surface = celadon_SurfaceValues(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_CoatValues[4](celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0), celadon_CoatValues(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false, vec3(0.0), 0.0, 0.0, vec3(0.0), 0.0, 0.0, 0.0)));
     celadon_CoatValues coats[4] = celadon_CoatValues[4](first, second, third, fourth);
     surface = celadon_SurfaceValues(albedo, metallic, normal, flags.x, (flags.y > 0.5), uint(count), coats);
     if ((flags.z > 0.5)) {
         surface.albedo = celadon_color_from_gltf(surface, metallic);
     }
     return surface;
-}
-
-mat2x3 celadon_texture_axes(vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    float mirroring = sign(((uv_x.x * uv_y.y) - (uv_y.x * uv_x.y)));
-    vec3 along_u = (mirroring * ((position_x * uv_y.y) - (position_y * uv_x.y)));
-    vec3 along_v = (mirroring * ((position_y * uv_x.x) - (position_x * uv_y.x)));
-    return mat2x3(along_u, (v_sign * along_v));
-}
-
-vec3 celadon_unit_or_zero(vec3 vector) {
-    return (vector * inversesqrt(max(dot(vector, vector), 1e-30)));
-}
-
-vec3 celadon_mapped_normal(vec3 local, vec3 normal, vec4 tangent, float side, vec3 position_x, vec3 position_y, vec2 uv_x, vec2 uv_y, float v_sign) {
-    mat2x3 axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
-    bool has_tangent = (abs(tangent.w) > 0.5);
-    vec3 given = (has_tangent ? tangent.xyz : axes[0]);
-    vec3 along = celadon_unit_or_zero((given - (normal * dot(normal, given))));
-    vec3 across = cross((side * normal), along);
-    float handedness = (has_tangent ? sign(tangent.w) : sign(dot(across, axes[1])));
-    return normalize(((side * ((local.x * along) + ((local.y * handedness) * across))) + (local.z * normal)));
 }
 
 celadon_Mirrored celadon_mirrored_at(celadon_StackPixel pixel, uint k, sampler2D schlick_table) {
@@ -2340,7 +4151,7 @@ celadon_StackPixel celadon_stack_prepare(celadon_Surface surface, vec3 view, sam
     vec2 guide = vec2(1.0, 0.0);
     float thinnest = 1000000000.0;
     uint k = 0u;
-    bool local = false;
+    bool local_1 = false;
     vec3 sum = vec3(0.0);
     vec3 moment = vec3(0.0);
     vec2 guide_sums = vec2(1e-12);
@@ -2367,11 +4178,11 @@ celadon_StackPixel celadon_stack_prepare(celadon_Surface surface, vec3 view, sam
             escaped = mix(escaped, (upward * escaped), coat.weight);
             returned = mix(returned, (own.returned + ((((upward * returned) * own.escaped) * ratio) * ratio)), coat.weight);
             if ((coat.weight > 0.5)) {
-                local = ((ior * ratio) < thinnest);
+                local_1 = ((ior * ratio) < thinnest);
             } else {
-                local = false;
+                local_1 = false;
             }
-            if (local) {
+            if (local_1) {
                 thinnest = (ior * ratio);
                 guide = vec2(clamp(thinnest, 0.25, 4.0), coat.alpha);
             }

@@ -12,22 +12,46 @@ export interface CoatInputs<Numbers, Colors, Normals> {
   weight: Numbers;
   /** The coat's own normal map. Without one, the last coat follows the base, and others the mesh. */
   normal: Normals;
-  /** The power that τ is raised to: twice as thick a coat tints twice over. A clear coat shows none. From 0 to 100. */
+  /** The power that τ is raised to, and the factor on the haze. A clear coat shows none of it. From 0 to 100. */
   thickness: Numbers;
+  /** The coat's scattering optical depth: 0.3 is a bloom, 3 is milky, and 30 hides the base. */
+  haze: Colors;
+  /** Henyey and Greenstein's g. At 0 the haze scatters evenly, and near 1 mostly onward. From -0.5 to 0.9. */
+  hazeG: number;
+  /** Stretches the highlight along the tangent, where α becomes mix(α, 1, anisotropy²). From 0 to 1. */
+  anisotropy: Numbers;
+  /** Turns the stretch anticlockwise from the tangent. From -1000 to 1000 rad. */
+  anisotropyRotation: Numbers;
+  /** A texture whose red and green are the stretch's direction in tangent space, as in glTF. */
+  anisotropyDirection: Normals;
+  /** The thickness of a clear film on top of the coat. Its colours are strongest from 100 to 500. From 0 to 2000 nm. */
+  filmThickness: Numbers;
+  /** The film's index over the outside. A metallic lustre has 2 or more. From 1 to 3. */
+  filmIor: number;
+  /** The share of the coat that the film covers. From 0 to 1. */
+  filmWeight: Numbers;
 }
 
-/** Each parameter's kind, its least and greatest value, its default, and the range of a map that gives none. */
+/** Each parameter's key for the solver, its kind, its bounds, its default, and a map's range unless it can have none. */
 export const BASE = {
-  albedo: { kind: "color", bounds: [0.0, 1.0], default: 0.5, range: [0.0, 1.0] },
-  metallic: { kind: "number", bounds: [0.0, 1.0], default: 0, range: [0.0, 1.0] },
-  normal: { kind: "normal", bounds: [-100.0, 100.0], default: 0, range: [-1.0, 1.0] },
+  albedo: { key: "albedo", kind: "color", bounds: [0.0, 1.0], default: 0.5, range: [0.0, 1.0] },
+  metallic: { key: "metallic", kind: "number", bounds: [0.0, 1.0], default: 0, range: [0.0, 1.0] },
+  normal: { key: "normal", kind: "normal", bounds: [-100.0, 100.0], default: 0, range: [-1.0, 1.0] },
 } as const;
 
 export const COAT = {
-  ior: { kind: "number", bounds: [0.25, 4.0], default: 1.5, range: [1.0, 2.0] },
-  alpha: { kind: "number", bounds: [0.0, 1.0], default: 0.1, range: [0.0, 1.0] },
-  transmittance: { kind: "color", bounds: [0.0, 1.0], default: 1, range: [0.0, 1.0] },
-  weight: { kind: "number", bounds: [0.0, 1.0], default: 1, range: [0.0, 1.0] },
-  normal: { kind: "normal", bounds: [-100.0, 100.0], default: 0, range: [-1.0, 1.0] },
-  thickness: { kind: "number", bounds: [0.0, 100.0], default: 1, range: [0.0, 1.0] },
+  ior: { key: "ior", kind: "number", bounds: [0.25, 4.0], default: 1.5, range: [1.0, 2.0] },
+  alpha: { key: "alpha", kind: "number", bounds: [0.0, 1.0], default: 0.1, range: [0.0, 1.0] },
+  transmittance: { key: "transmittance", kind: "color", bounds: [0.0, 1.0], default: 1, range: [0.0, 1.0] },
+  weight: { key: "weight", kind: "number", bounds: [0.0, 1.0], default: 1, range: [0.0, 1.0] },
+  normal: { key: "normal", kind: "normal", bounds: [-100.0, 100.0], default: 0, range: [-1.0, 1.0] },
+  thickness: { key: "thickness", kind: "number", bounds: [0.0, 100.0], default: 1, range: [0.0, 1.0] },
+  haze: { key: "haze", kind: "color", bounds: [0.0, 100.0], default: 0, range: [0.0, 1.0] },
+  hazeG: { key: "haze_g", kind: "number", bounds: [-0.5, 0.9], default: 0, range: null },
+  anisotropy: { key: "anisotropy", kind: "number", bounds: [0.0, 1.0], default: 0, range: [0.0, 1.0] },
+  anisotropyRotation: { key: "anisotropy_rotation", kind: "number", bounds: [-1000.0, 1000.0], default: 0, range: [0.0, 3.1415927] },
+  anisotropyDirection: { key: "anisotropy_direction", kind: "direction", bounds: [-1.0, 1.0], default: 0, range: [-1.0, 1.0] },
+  filmThickness: { key: "film_thickness", kind: "number", bounds: [0.0, 2000.0], default: 0, range: [100.0, 400.0] },
+  filmIor: { key: "film_ior", kind: "number", bounds: [1.0, 3.0], default: 1.3, range: null },
+  filmWeight: { key: "film_weight", kind: "number", bounds: [0.0, 1.0], default: 1, range: [0.0, 1.0] },
 } as const;

@@ -21,9 +21,16 @@ const celadon_TINIEST: f32 = 1e-36;
 
 const celadon_TINY: f32 = 1e-12;
 
-fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f) -> vec3f {
-    let gain = celadon_base_gain(color, true, round_trip, returned);
+fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f) -> vec3f {
+    let gain = celadon_base_gain(max(color - haze, vec3f(0.0)), true, round_trip, returned);
     return gain / (1.0 + gain * returned);
+}
+
+fn celadon_anisotropy_tangent(texel: vec3f, angle: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32, up: vec3f, outward: vec3f) -> vec3f {
+    let direction = vec3f(celadon_turn_direction(texel.xy + vec2f(1e-6, 0.0), angle.x), 0.0);
+    let has_frame = abs(tangent.w) > 0.5 || uv_x.x * uv_y.y != uv_y.x * uv_x.y;
+    let given = select(vec4f(celadon_profile_tangent(normal, up, outward), 1.0), tangent, has_frame);
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 fn celadon_base_gain(albedo: vec3f, apparent: bool, round_trip: vec3f, returned: vec3f) -> vec3f {
@@ -158,8 +165,8 @@ fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_Celad
     return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
 }
 
-fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
@@ -196,13 +203,13 @@ fn celadon_light_angles(lobe: celadon_Highlight, light: vec3f) -> celadon_Angles
     return celadon_Angles(cos_light, along * along + across_squared, along * along, across_squared);
 }
 
-fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, flags: vec3f) -> celadon_CoatValues {
+fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, haze: vec3f, haze_g: vec3f, anisotropy: vec3f, tangent: vec3f, film_thickness: vec3f, film_ior: vec3f, film_weight: vec3f, flags: vec3f) -> celadon_CoatValues {
     var tint = transmittance;
     if flags.z > 0.5 {
         tint = pow(max(transmittance, vec3f(1e-30)), thickness.xxx);
     }
     let blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5);
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5, haze * thickness.x, haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 fn celadon_make_coats(entered: vec3f, escaped: vec3f, returned: vec3f, intercept: vec3f, slope: vec3f, curve: vec3f, last: vec3f, knee: vec3f, top: celadon_CoatValues, flags: vec3f) -> celadon_CeladonCoats {
@@ -220,14 +227,14 @@ fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3
     return surface;
 }
 
-fn celadon_mapped_normal(local: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
+fn celadon_mapped_normal(texel: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
     let axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
     let has_tangent = abs(tangent.w) > 0.5;
     let given = select(axes[0], tangent.xyz, has_tangent);
     let along = celadon_unit_or_zero(given - normal * dot(normal, given));
     let across = cross(side * normal, along);
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
-    return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
+    return normalize(side * (texel.x * along + texel.y * handedness * across) + texel.z * normal);
 }
 
 fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles, alpha_squared: f32, falloff: f32, fraction: vec2f) -> f32 {
@@ -250,6 +257,13 @@ fn celadon_prepare_shading(surface: celadon_SurfaceValues, view: vec3f, coats: c
     let top = surface.coats[0];
     let gain = celadon_collapsed_gain(coats.stack, surface.albedo, surface.apparent);
     return celadon_Shading(coats, celadon_celadon_collapsed_prepare(coats, gain, top.normal, view, top.blur, response, table_sampler));
+}
+
+fn celadon_profile_tangent(normal: vec3f, up: vec3f, outward: vec3f) -> vec3f {
+    let by_normal = cross(up, normal);
+    let by_position = cross(up, outward);
+    let side = select(-0.02, 0.02, dot(by_normal, by_position) >= 0.0);
+    return cross(normal, by_normal + side * by_position * inverseSqrt(dot(by_position, by_position) + 1e-12));
 }
 
 fn celadon_read_response(cosine: f32, row: f32, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
@@ -290,6 +304,10 @@ fn celadon_texture_axes(position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y:
     let along_u = mirroring * (position_x * uv_y.y - position_y * uv_x.y);
     let along_v = mirroring * (position_y * uv_x.x - position_x * uv_y.x);
     return mat2x3f(along_u, v_sign * along_v);
+}
+
+fn celadon_turn_direction(direction: vec2f, angle: f32) -> vec2f {
+    return direction * cos(angle) + vec2f(-direction.y, direction.x) * sin(angle);
 }
 
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
@@ -355,7 +373,14 @@ struct celadon_CoatValues {
     alpha: f32,
     weight: f32,
     blur: f32,
-    relative: bool
+    relative: bool,
+    haze: vec3f,
+    haze_g: f32,
+    anisotropy: f32,
+    tangent: vec3f,
+    film_thickness: f32,
+    film_ior: f32,
+    film_weight: f32
 }
 
 struct celadon_Collapsed {
@@ -431,9 +456,16 @@ fn celadon_added_reflectance(crossing: celadon_Directional) -> f32 {
     return max(crossing.reflected - crossing.reflected_once, 0.0);
 }
 
-fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f) -> vec3f {
-    let gain = celadon_base_gain(color, true, round_trip, returned);
+fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f) -> vec3f {
+    let gain = celadon_base_gain(max(color - haze, vec3f(0.0)), true, round_trip, returned);
     return gain / (1.0 + gain * returned);
+}
+
+fn celadon_anisotropy_tangent(texel: vec3f, angle: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32, up: vec3f, outward: vec3f) -> vec3f {
+    let direction = vec3f(celadon_turn_direction(texel.xy + vec2f(1e-6, 0.0), angle.x), 0.0);
+    let has_frame = abs(tangent.w) > 0.5 || uv_x.x * uv_y.y != uv_y.x * uv_x.y;
+    let given = select(vec4f(celadon_profile_tangent(normal, up, outward), 1.0), tangent, has_frame);
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 fn celadon_base_gain(albedo: vec3f, apparent: bool, round_trip: vec3f, returned: vec3f) -> vec3f {
@@ -561,8 +593,8 @@ fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_Celad
     return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
 }
 
-fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
@@ -603,13 +635,13 @@ fn celadon_light_angles(lobe: celadon_Highlight, light: vec3f) -> celadon_Angles
     return celadon_Angles(cos_light, along * along + across_squared, along * along, across_squared);
 }
 
-fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, flags: vec3f) -> celadon_CoatValues {
+fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, haze: vec3f, haze_g: vec3f, anisotropy: vec3f, tangent: vec3f, film_thickness: vec3f, film_ior: vec3f, film_weight: vec3f, flags: vec3f) -> celadon_CoatValues {
     var tint = transmittance;
     if flags.z > 0.5 {
         tint = pow(max(transmittance, vec3f(1e-30)), thickness.xxx);
     }
     let blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5);
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5, haze * thickness.x, haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3f, count: f32, first: celadon_CoatValues, second: celadon_CoatValues, third: celadon_CoatValues, fourth: celadon_CoatValues) -> celadon_SurfaceValues {
@@ -621,14 +653,14 @@ fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3
     return surface;
 }
 
-fn celadon_mapped_normal(local: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
+fn celadon_mapped_normal(texel: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
     let axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
     let has_tangent = abs(tangent.w) > 0.5;
     let given = select(axes[0], tangent.xyz, has_tangent);
     let along = celadon_unit_or_zero(given - normal * dot(normal, given));
     let across = cross(side * normal, along);
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
-    return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
+    return normalize(side * (texel.x * along + texel.y * handedness * across) + texel.z * normal);
 }
 
 fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles, alpha_squared: f32, falloff: f32, fraction: vec2f) -> f32 {
@@ -689,6 +721,13 @@ fn celadon_prepare_with(diffuse: celadon_Diffuse, place: celadon_TablePlace, mat
     pixel.bounce_gain = celadon_later_bounce_gain(to_view);
     pixel.mean_cos = diffuse.mean_cos;
     return pixel;
+}
+
+fn celadon_profile_tangent(normal: vec3f, up: vec3f, outward: vec3f) -> vec3f {
+    let by_normal = cross(up, normal);
+    let by_position = cross(up, outward);
+    let side = select(-0.02, 0.02, dot(by_normal, by_position) >= 0.0);
+    return cross(normal, by_normal + side * by_position * inverseSqrt(dot(by_position, by_position) + 1e-12));
 }
 
 fn celadon_reaches_base(crossing: celadon_Directional, density: vec3f) -> vec3f {
@@ -771,6 +810,10 @@ fn celadon_texture_axes(position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y:
     return mat2x3f(along_u, v_sign * along_v);
 }
 
+fn celadon_turn_direction(direction: vec2f, angle: f32) -> vec2f {
+    return direction * cos(angle) + vec2f(-direction.y, direction.x) * sin(angle);
+}
+
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
 }
@@ -833,7 +876,14 @@ struct celadon_CoatValues {
     alpha: f32,
     weight: f32,
     blur: f32,
-    relative: bool
+    relative: bool,
+    haze: vec3f,
+    haze_g: f32,
+    anisotropy: f32,
+    tangent: vec3f,
+    film_thickness: f32,
+    film_ior: f32,
+    film_weight: f32
 }
 
 struct celadon_Conductor {
@@ -952,8 +1002,8 @@ fn celadon_added_reflectance(crossing: celadon_Directional) -> f32 {
     return max(crossing.reflected - crossing.reflected_once, 0.0);
 }
 
-fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f) -> vec3f {
-    let gain = celadon_base_gain(color, true, round_trip, returned);
+fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f) -> vec3f {
+    let gain = celadon_base_gain(max(color - haze, vec3f(0.0)), true, round_trip, returned);
     return gain / (1.0 + gain * returned);
 }
 
@@ -961,9 +1011,19 @@ fn celadon_along_axis(axis: vec4f, coordinate: vec3f) -> vec3f {
     return clamp(axis.x * coordinate + axis.y, axis.zzz, axis.www);
 }
 
+fn celadon_anisotropy_tangent(texel: vec3f, angle: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32, up: vec3f, outward: vec3f) -> vec3f {
+    let direction = vec3f(celadon_turn_direction(texel.xy + vec2f(1e-6, 0.0), angle.x), 0.0);
+    let has_frame = abs(tangent.w) > 0.5 || uv_x.x * uv_y.y != uv_y.x * uv_x.y;
+    let given = select(vec4f(celadon_profile_tangent(normal, up, outward), 1.0), tangent, has_frame);
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
+}
+
 fn celadon_bare_metal_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
     let last = pixel.interfaces[celadon_coat_count(traits) - 1u];
-    let lobe = celadon_metal_lobe(last.highlight, pixel.surface.albedo, pixel.surface.multiple, schlick_table, table_sampler);
+    var shape = last.highlight;
+    var color = pixel.surface.albedo;
+    var lobe = celadon_metal_lobe(shape, color, pixel.surface.multiple, schlick_table, table_sampler);
+    lobe.shape = last.highlight;
     return celadon_scale_lobe(lobe, vec3f((1.0 - last.above.cover) * pixel.surface.metallic));
 }
 
@@ -1050,55 +1110,36 @@ fn celadon_celadon_tabulated_light(traits: vec2u, pixel: celadon_CeladonTabulate
     let cos_top = angles.cos_light;
     let from_light = celadon_read_row(traits, pixel.at, celadon_ROW_PROFILE_LIGHT, count, cos_top, response, table_sampler);
     let to_view = celadon_read_row(traits, pixel.at, celadon_ROW_PROFILE_LIGHT, 0u, pixel.cos_view, response, table_sampler);
-    let highlight = celadon_dielectric_reflection(top, angles, pixel.surface.coats[0].ior, 0.0);
-    var direct = vec3f(celadon_exposed_chance(traits, pixel, 0u) * (highlight + from_light.a * to_view.a * cos_top));
+    let highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
+    var direct = celadon_exposed_chance(traits, pixel, 0u) * (highlight + from_light.a * to_view.a * cos_top);
+    var passes: array<vec3f, 5>;
     if count > 1u {
-        direct += celadon_lower_light(traits, pixel, 1u, light, cos_top, response, directional_table, diffuse_table, table_sampler);
+        direct += celadon_lower_light(traits, pixel, 1u, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
     }
     if count > 2u {
-        direct += celadon_lower_light(traits, pixel, 2u, light, cos_top, response, directional_table, diffuse_table, table_sampler);
+        direct += celadon_lower_light(traits, pixel, 2u, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
     }
     if count > 3u {
-        direct += celadon_lower_light(traits, pixel, 3u, light, cos_top, response, directional_table, diffuse_table, table_sampler);
+        direct += celadon_lower_light(traits, pixel, 3u, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
     }
     if celadon_has_bare_metal(traits) {
-        let metal = celadon_bare_metal_lobe(traits, pixel, schlick_table, table_sampler);
-        let once = celadon_conductor_reflection(metal.shape, celadon_light_angles(metal.shape, light), pixel.surface.albedo, 0.0);
-        direct += metal.gain * once;
+        let gain = celadon_bare_metal_lobe(traits, pixel, schlick_table, table_sampler).gain;
+        direct += gain * celadon_metal_reflection(traits, pixel, light);
     }
     let cos_base = select(cos_top, saturate(dot(light, pixel.surface.normal)), celadon_has_split_normals(traits));
     if celadon_has_buried_metal(traits) {
-        let weights = celadon_both_weights(traits, pixel, celadon_broad_row(traits) + 1u, count - 1u, cos_top, response, table_sampler);
+        var weights = celadon_both_weights(traits, pixel, celadon_broad_row(traits) + 1u, count - 1u, cos_top, response, table_sampler);
         direct += pixel.broad_gain * weights * cos_base;
     }
-    return celadon_Lobes(direct, pixel.indirect_albedo * from_light.rgb * (cos_base / celadon_PI));
+    var indirect = pixel.base_albedo * from_light.rgb * (cos_base / celadon_PI);
+    return celadon_Lobes(direct, indirect);
 }
 
 fn celadon_celadon_tabulated_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, index: u32, response: texture_2d<f32>, directional_table: texture_3d<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
-    if index < celadon_exposed_count(traits) {
-        let k = min(index, 3u);
-        let reflected = celadon_exposed_reflectance(pixel, k, directional_table, table_sampler);
-        let lobe = celadon_dielectric_lobe(pixel.interfaces[k].highlight, reflected.x, reflected.y);
-        return celadon_scale_lobe(lobe, vec3f(celadon_exposed_chance(traits, pixel, k)));
-    }
-    if index < celadon_broad_index(traits) {
-        let k = celadon_buried_interface(traits, index);
-        let row = celadon_read_row(traits, pixel.at, celadon_buried_row(k), k, pixel.cos_view, response, table_sampler);
-        var albedo = celadon_dielectric_share(traits, pixel, k) * row.rgb;
-        if celadon_is_metal_at(traits, k) {
-            let metal = celadon_read_row(traits, pixel.at, celadon_buried_row(k + 1u), k, pixel.cos_view, response, table_sampler);
-            albedo += pixel.lobe_gain * metal.rgb;
-        }
-        return celadon_buried_glossy(celadon_shape_at(pixel, k), albedo, albedo * row.a);
-    }
-    if index == celadon_broad_index(traits) && celadon_has_buried_metal(traits) {
-        let k = celadon_coat_count(traits) - 1u;
-        let last = pixel.interfaces[k].highlight;
-        let row = celadon_read_row(traits, pixel.at, celadon_broad_row(traits), k, pixel.cos_view, response, table_sampler);
-        let albedo = pixel.broad_gain * row.rgb;
-        return celadon_GlossyLobe(celadon_highlight_with(last, 1.0), celadon_CeladonAim(last.normal, 1.0), albedo, albedo * row.a, false);
-    }
-    return celadon_bare_metal_lobe(traits, pixel, schlick_table, table_sampler);
+    var whole = index;
+    var first = 0u;
+    let lobe = celadon_whole_lobe(traits, pixel, whole, response, directional_table, schlick_table, table_sampler);
+    return lobe;
 }
 
 fn celadon_celadon_tabulated_prepare(traits: vec2u, table: celadon_CeladonTable, surface: celadon_SurfaceValues, view: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> celadon_CeladonTabulatedPixel {
@@ -1114,7 +1155,17 @@ fn celadon_celadon_tabulated_prepare(traits: vec2u, table: celadon_CeladonTable,
     let color = celadon_tabulated_color(surface, celadon_read_coloring(traits, at, cos_view, response, table_sampler));
     let lobe_gain = select(vec3f(1.0), celadon_rational(table.lobe_gain, surface.albedo), celadon_has_varying_base(traits));
     let broad_root = select(vec3f(1.0), celadon_rational(table.broad_root, surface.albedo), celadon_has_varying_base(traits));
-    return celadon_CeladonTabulatedPixel(surface, at, array(first, second, third, fourth), cos_view, profile.rgb * color * (1.0 - surface.metallic), vec2f(profile.a, bounce_gain), surface.metallic * lobe_gain, surface.metallic * (broad_root * broad_root));
+    var pixel: celadon_CeladonTabulatedPixel;
+    pixel.surface = surface;
+    pixel.at = at;
+    pixel.interfaces = array(first, second, third, fourth);
+    pixel.cos_view = cos_view;
+    pixel.base_albedo = profile.rgb * color * (1.0 - surface.metallic);
+    pixel.indirect_albedo = pixel.base_albedo;
+    pixel.reflected = vec2f(profile.a, bounce_gain);
+    pixel.lobe_gain = surface.metallic * lobe_gain;
+    pixel.broad_gain = surface.metallic * (broad_root * broad_root);
+    return pixel;
 }
 
 fn celadon_coat_count(traits: vec2u) -> u32 {
@@ -1123,7 +1174,12 @@ fn celadon_coat_count(traits: vec2u) -> u32 {
 
 fn celadon_coat_place(axes: array<vec4f, 32>, k: u32, coat: celadon_CoatValues) -> celadon_CoatPlace {
     let first = celadon_AXES_PER_COAT * k;
-    return celadon_CoatPlace(celadon_along_axis(axes[first + celadon_AXIS_TRANSMITTANCE], coat.transmittance), celadon_along_axis(axes[first + celadon_AXIS_WEIGHT], vec3f(sqrt(coat.weight))).x, celadon_along_axis(axes[first + celadon_AXIS_IOR], vec3f(coat.ior)).x, celadon_along_axis(axes[first + celadon_AXIS_ALPHA], vec3f(sqrt(coat.alpha))).x);
+    var place: celadon_CoatPlace;
+    place.transmittance = celadon_along_axis(axes[first + celadon_AXIS_TRANSMITTANCE], coat.transmittance);
+    place.weight = celadon_along_axis(axes[first + celadon_AXIS_WEIGHT], vec3f(sqrt(coat.weight))).x;
+    place.ior = celadon_along_axis(axes[first + celadon_AXIS_IOR], vec3f(coat.ior)).x;
+    place.alpha = celadon_along_axis(axes[first + celadon_AXIS_ALPHA], vec3f(sqrt(celadon_mean_alpha(coat)))).x;
+    return place;
 }
 
 fn celadon_color_from_gltf(given: celadon_SurfaceValues, kept: f32) -> vec3f {
@@ -1154,7 +1210,7 @@ fn celadon_cos_half(angles: celadon_Angles) -> f32 {
 }
 
 fn celadon_dielectric_lobe(shape: celadon_Highlight, albedo: f32, gain: f32) -> celadon_GlossyLobe {
-    return celadon_GlossyLobe(shape, celadon_celadon_aim(shape), vec3f(albedo), vec3f(gain), false);
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), vec3f(albedo), vec3f(gain));
 }
 
 fn celadon_dielectric_reflection(lobe: celadon_Highlight, angles: celadon_Angles, ior: f32, spread: f32) -> f32 {
@@ -1200,13 +1256,24 @@ fn celadon_exposed_count(traits: vec2u) -> u32 {
     return min(((traits.y >> 3u) & 7u) + 1u, celadon_coat_count(traits));
 }
 
+fn celadon_exposed_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, plain: celadon_GlossyLobe) -> celadon_GlossyLobe {
+    var lobe = plain;
+    return celadon_scale_lobe(lobe, vec3f(celadon_exposed_chance(traits, pixel, k)));
+}
+
 fn celadon_exposed_reflectance(pixel: celadon_CeladonTabulatedPixel, k: u32, directional_table: texture_3d<f32>, table_sampler: sampler) -> vec2f {
     if k == 0u {
         return pixel.reflected;
     }
-    let place = celadon_table_place(pixel.surface.coats[k].ior, pixel.surface.coats[k].alpha, pixel.surface.multiple);
+    let place = celadon_table_place(pixel.surface.coats[k].ior, celadon_mean_alpha(pixel.surface.coats[k]), pixel.surface.multiple);
     let crossing = celadon_read_directional(place, pixel.interfaces[k].highlight.cos_view, directional_table, table_sampler);
     return vec2f(crossing.reflected, celadon_later_bounce_gain(crossing));
+}
+
+fn celadon_exposed_reflection(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, angles: celadon_Angles, light: vec3f) -> vec3f {
+    let highlight = pixel.interfaces[k].highlight;
+    let ior = pixel.surface.coats[k].ior;
+    return vec3f(celadon_dielectric_reflection(highlight, angles, ior, 0.0));
 }
 
 fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
@@ -1254,6 +1321,10 @@ fn celadon_has_buried_metal(traits: vec2u) -> bool {
     return celadon_has_metal(traits) && celadon_coat_count(traits) > 1u;
 }
 
+fn celadon_has_haze(traits: vec2u) -> bool {
+    return ((traits.y >> 12u) & 15u) != 0u;
+}
+
 fn celadon_has_metal(traits: vec2u) -> bool {
     return (traits.y & 64u) != 0u;
 }
@@ -1266,8 +1337,12 @@ fn celadon_has_varying_base(traits: vec2u) -> bool {
     return (traits.y & 256u) != 0u;
 }
 
-fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+fn celadon_haze_row(traits: vec2u) -> u32 {
+    return select(celadon_buried_row(celadon_coat_count(traits)), celadon_broad_row(traits) + 2u, celadon_has_buried_metal(traits));
+}
+
+fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
@@ -1319,37 +1394,54 @@ fn celadon_light_angles(lobe: celadon_Highlight, light: vec3f) -> celadon_Angles
 
 fn celadon_lobe_of_width(top: celadon_Highlight, width_squared: f32, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
     let shape = celadon_highlight_with(top, min(width_squared / max(top.cos_view, 0.1), 1.0));
-    return celadon_GlossyLobe(shape, celadon_celadon_buried_aim(top, sqrt(width_squared)), albedo, gain, false);
+    return celadon_round_lobe(shape, celadon_celadon_buried_aim(top, sqrt(width_squared)), albedo, gain);
 }
 
-fn celadon_lower_light(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, light: vec3f, cos_top: f32, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, table_sampler: sampler) -> vec3f {
+fn celadon_lower_light(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, light: vec3f, cos_top: f32, passes: array<vec3f, 5>, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, table_sampler: sampler) -> vec3f {
     let highlight = pixel.interfaces[k].highlight;
     let angles = celadon_light_angles(highlight, light);
-    var weights = celadon_dielectric_share(traits, pixel, k) * celadon_both_weights(traits, pixel, celadon_buried_row(k) + 1u, k, cos_top, response, table_sampler);
+    let shape = celadon_shape_at(pixel, k);
+    var gain = vec3f(celadon_dielectric_share(traits, pixel, k));
+    var metal_gain = pixel.lobe_gain;
+    var lobe = celadon_buried_lobe(shape, angles);
+    var weights = gain * celadon_both_weights(traits, pixel, celadon_buried_row(k) + 1u, k, cos_top, response, table_sampler);
     if celadon_is_metal_at(traits, k) {
         let row = celadon_buried_row(k + 1u) + 1u;
-        weights += pixel.lobe_gain * celadon_both_weights(traits, pixel, row, k, cos_top, response, table_sampler);
+        weights += metal_gain * celadon_both_weights(traits, pixel, row, k, cos_top, response, table_sampler);
     }
-    let buried = weights * (celadon_buried_lobe(celadon_shape_at(pixel, k), angles) * angles.cos_light);
+    let buried = weights * (lobe * angles.cos_light);
     if k >= celadon_exposed_count(traits) {
         return buried;
     }
     let coat = pixel.surface.coats[k];
-    let place = celadon_table_place(coat.ior, coat.alpha, pixel.surface.multiple);
+    let place = celadon_table_place(coat.ior, celadon_mean_alpha(coat), pixel.surface.multiple);
     let mean_added = celadon_read_diffuse(place, coat.ior, vec3f(0.0), diffuse_table, table_sampler).added;
     let to_view = celadon_read_directional(place, highlight.cos_view, directional_table, table_sampler);
     let added = celadon_added_lobe_scale(to_view, mean_added) * celadon_added_reflectance(celadon_read_directional(place, angles.cos_light, directional_table, table_sampler));
-    let bare = celadon_dielectric_reflection(highlight, angles, coat.ior, 0.0) + added * angles.cos_light;
+    let bare = celadon_exposed_reflection(traits, pixel, k, angles, light) + added * angles.cos_light;
     return buried + celadon_exposed_chance(traits, pixel, k) * bare;
 }
 
-fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, flags: vec3f) -> celadon_CoatValues {
+fn celadon_lower_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, response: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
+    var gain = vec3f(celadon_dielectric_share(traits, pixel, k));
+    var metal_gain = pixel.lobe_gain;
+    let row = celadon_read_row(traits, pixel.at, celadon_buried_row(k), k, pixel.cos_view, response, table_sampler);
+    var albedo = gain * row.rgb;
+    if celadon_is_metal_at(traits, k) {
+        albedo += metal_gain * celadon_read_row(traits, pixel.at, celadon_buried_row(k + 1u), k, pixel.cos_view, response, table_sampler).rgb;
+    }
+    let shape = celadon_shape_at(pixel, k);
+    let lobe = celadon_buried_glossy(shape, albedo, albedo * row.a);
+    return lobe;
+}
+
+fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, haze: vec3f, haze_g: vec3f, anisotropy: vec3f, tangent: vec3f, film_thickness: vec3f, film_ior: vec3f, film_weight: vec3f, flags: vec3f) -> celadon_CoatValues {
     var tint = transmittance;
     if flags.z > 0.5 {
         tint = pow(max(transmittance, vec3f(1e-30)), thickness.xxx);
     }
     let blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5);
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5, haze * thickness.x, haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3f, count: f32, first: celadon_CoatValues, second: celadon_CoatValues, third: celadon_CoatValues, fourth: celadon_CoatValues) -> celadon_SurfaceValues {
@@ -1361,27 +1453,39 @@ fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3
     return surface;
 }
 
-fn celadon_make_table(a: vec3f, b: vec3f, c: vec3f, d: vec3f, e: vec3f, f: vec3f, places: vec3f) -> celadon_CeladonTable {
+fn celadon_make_table(a: vec3f, b: vec3f, c: vec3f, d: vec3f, e: vec3f, f: vec3f, g: vec3f, h: vec3f, i: vec3f, places: vec3f) -> celadon_CeladonTable {
     var table: celadon_CeladonTable;
     table.lobe_gain = array(vec4f(a, 0.0), vec4f(b, 0.0), vec4f(c, 0.0));
     table.broad_root = array(vec4f(d, 0.0), vec4f(e, 0.0), vec4f(f, 0.0));
+    table.haze_gain = array(vec4f(g, 0.0), vec4f(h, 0.0), vec4f(i, 0.0));
     table.places = vec4f(places, 0.0);
     return table;
 }
 
-fn celadon_mapped_normal(local: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
+fn celadon_mapped_normal(texel: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
     let axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
     let has_tangent = abs(tangent.w) > 0.5;
     let given = select(axes[0], tangent.xyz, has_tangent);
     let along = celadon_unit_or_zero(given - normal * dot(normal, given));
     let across = cross(side * normal, along);
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
-    return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
+    return normalize(side * (texel.x * along + texel.y * handedness * across) + texel.z * normal);
+}
+
+fn celadon_mean_alpha(coat: celadon_CoatValues) -> f32 {
+    return coat.alpha + 0.5 * (1.0 - coat.alpha) * coat.anisotropy * coat.anisotropy;
 }
 
 fn celadon_metal_lobe(shape: celadon_Highlight, color: vec3f, multiple: f32, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
     let metal = celadon_conductor(color, shape, multiple, schlick_table, table_sampler);
-    return celadon_GlossyLobe(shape, celadon_celadon_aim(shape), metal.albedo, metal.gain, false);
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), metal.albedo, metal.gain);
+}
+
+fn celadon_metal_reflection(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, light: vec3f) -> vec3f {
+    let k = celadon_coat_count(traits) - 1u;
+    let highlight = pixel.interfaces[k].highlight;
+    let angles = celadon_light_angles(highlight, light);
+    return celadon_conductor_reflection(highlight, angles, pixel.surface.albedo, 0.0);
 }
 
 fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles, alpha_squared: f32, falloff: f32, fraction: vec2f) -> f32 {
@@ -1404,6 +1508,13 @@ fn celadon_prepare_shading(surface: celadon_SurfaceValues, view: vec3f, table: c
     return celadon_celadon_tabulated_prepare(celadon_traits(), table, surface, view, response, table_sampler);
 }
 
+fn celadon_profile_tangent(normal: vec3f, up: vec3f, outward: vec3f) -> vec3f {
+    let by_normal = cross(up, normal);
+    let by_position = cross(up, outward);
+    let side = select(-0.02, 0.02, dot(by_normal, by_position) >= 0.0);
+    return cross(normal, by_normal + side * by_position * inverseSqrt(dot(by_position, by_position) + 1e-12));
+}
+
 fn celadon_rational(terms: array<vec4f, 3>, x: vec3f) -> vec3f {
     return (terms[0].rgb + terms[1].rgb * x) / (1.0 - terms[2].rgb * x);
 }
@@ -1420,10 +1531,7 @@ fn celadon_read_axes(row: vec3f, axes: u32, place: celadon_CoatPlace, response: 
         product *= celadon_read_block(row, place.alpha, response, table_sampler);
     }
     if (axes & (1u << celadon_AXIS_TRANSMITTANCE)) != 0u {
-        let red = celadon_read_block(row, place.transmittance.r, response, table_sampler);
-        let green = celadon_read_block(row, place.transmittance.g, response, table_sampler);
-        let blue = celadon_read_block(row, place.transmittance.b, response, table_sampler);
-        product *= vec4f(red.r, green.g, blue.b, red.a);
+        product *= celadon_read_channels(row, place.transmittance, response, table_sampler);
     }
     return product;
 }
@@ -1432,14 +1540,22 @@ fn celadon_read_block(row: vec3f, y: f32, response: texture_2d<f32>, table_sampl
     return textureSampleLevel(response, table_sampler, vec2f(row.x, (row.y + y) / row.z), 0.0);
 }
 
+fn celadon_read_channels(row: vec3f, y: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
+    let red = celadon_read_block(row, y.r, response, table_sampler);
+    let green = celadon_read_block(row, y.g, response, table_sampler);
+    let blue = celadon_read_block(row, y.b, response, table_sampler);
+    return vec4f(red.r, green.g, blue.b, red.a);
+}
+
 fn celadon_read_coloring(traits: vec2u, at: celadon_TablePoint, cosine: f32, response: texture_2d<f32>, table_sampler: sampler) -> celadon_Coloring {
-    let first = celadon_read_row(traits, at, celadon_ROW_WHITE, celadon_coat_count(traits), cosine, response, table_sampler).rgb;
-    let second = celadon_read_row(traits, at, celadon_ROW_LEAVES, celadon_coat_count(traits), cosine, response, table_sampler).rgb;
+    let count = celadon_coat_count(traits);
+    let first = celadon_read_row(traits, at, celadon_ROW_WHITE, count, cosine, response, table_sampler).rgb;
+    let second = celadon_read_row(traits, at, celadon_ROW_LEAVES, count, cosine, response, table_sampler).rgb;
     if (traits.x & celadon_TRANSMITTANCE_AXES) == 0u {
-        return celadon_Coloring(first, second);
+        return celadon_Coloring(first, second, vec3f(0.0));
     }
     let leaves = max(1.0 - second, first + celadon_TINY);
-    return celadon_Coloring(first / leaves, leaves);
+    return celadon_Coloring(first / leaves, leaves, vec3f(0.0));
 }
 
 fn celadon_read_diffuse(place: celadon_TablePlace, ior: f32, density: vec3f, diffuse_table: texture_2d_array<f32>, table_sampler: sampler) -> celadon_Diffuse {
@@ -1457,7 +1573,7 @@ fn celadon_read_directional(place: celadon_TablePlace, cosine: f32, directional_
 }
 
 fn celadon_read_row(traits: vec2u, at: celadon_TablePoint, index: u32, depth: u32, cosine: f32, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
-    let rows = select(celadon_buried_row(celadon_coat_count(traits)), celadon_broad_row(traits) + 2u, celadon_has_buried_metal(traits));
+    let rows = celadon_haze_row(traits) + u32(celadon_has_haze(traits)) * select(2u, 4u, celadon_has_buried_metal(traits));
     let row = vec3f(cosine * at.places.x + at.places.y, f32(index), f32(rows));
     let shift = celadon_AXES_PER_COAT * min(depth, 3u);
     let axes = select(traits.x & ((celadon_INTERFACE_AXES << shift) | ((1u << shift) - 1u)), traits.x, depth > 3u);
@@ -1472,8 +1588,15 @@ fn celadon_read_schlick(cosine: f32, alpha_root: f32, schlick_table: texture_2d<
     return textureSampleLevel(schlick_table, table_sampler, coordinates, 0.0);
 }
 
+fn celadon_round_lobe(shape: celadon_Highlight, aim: celadon_CeladonAim, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false);
+}
+
 fn celadon_scale_lobe(lobe: celadon_GlossyLobe, factor: vec3f) -> celadon_GlossyLobe {
-    return celadon_GlossyLobe(lobe.shape, lobe.aim, lobe.albedo * factor, lobe.gain * factor, lobe.indirect);
+    var scaled = lobe;
+    scaled.albedo *= factor;
+    scaled.gain *= factor;
+    return scaled;
 }
 
 fn celadon_schlick_edge(cosine: f32) -> f32 {
@@ -1532,7 +1655,7 @@ fn celadon_table_point(table: celadon_CeladonTable, surface: celadon_SurfaceValu
 
 fn celadon_tabulated_color(surface: celadon_SurfaceValues, coloring: celadon_Coloring) -> vec3f {
     if surface.apparent {
-        return min(surface.albedo, coloring.white);
+        return clamp(surface.albedo - coloring.haze, vec3f(0.0), coloring.white);
     }
     let gets_out = surface.albedo * coloring.leaves;
     return coloring.white * gets_out / (1.0 - surface.albedo + gets_out + celadon_TINY);
@@ -1549,14 +1672,39 @@ fn celadon_traits() -> vec2u {
     return vec2u(${traits[0]}u, ${traits[1]}u);
 }
 
+fn celadon_turn_direction(direction: vec2f, angle: f32) -> vec2f {
+    return direction * cos(angle) + vec2f(-direction.y, direction.x) * sin(angle);
+}
+
 fn celadon_under_coat(above: celadon_Overburden, coat: celadon_CoatValues) -> celadon_Overburden {
     let step = coat.weight * (coat.ior * select(1.0, 1.0 + above.excess, coat.relative) - 1.0 - above.excess);
-    let blur = sqrt(celadon_widen_squared(above.blur, coat.alpha * abs(step)));
+    let blur = sqrt(celadon_widen_squared(above.blur, celadon_mean_alpha(coat) * abs(step)));
     return celadon_Overburden(mix(above.cover, 1.0, coat.weight), above.excess + step, blur);
 }
 
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
+}
+
+fn celadon_whole_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, index: u32, response: texture_2d<f32>, directional_table: texture_3d<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
+    if index < celadon_exposed_count(traits) {
+        let k = min(index, 3u);
+        let reflected = celadon_exposed_reflectance(pixel, k, directional_table, table_sampler);
+        return celadon_exposed_lobe(traits, pixel, k, celadon_dielectric_lobe(pixel.interfaces[k].highlight, reflected.x, reflected.y));
+    }
+    if index < celadon_broad_index(traits) {
+        return celadon_lower_lobe(traits, pixel, celadon_buried_interface(traits, index), response, table_sampler);
+    }
+    if index == celadon_broad_index(traits) && celadon_has_buried_metal(traits) {
+        let k = celadon_coat_count(traits) - 1u;
+        let last = pixel.interfaces[k].highlight;
+        let row = celadon_read_row(traits, pixel.at, celadon_broad_row(traits), k, pixel.cos_view, response, table_sampler);
+        var albedo = pixel.broad_gain * row.rgb;
+        let even = celadon_round_lobe(celadon_highlight_with(last, 1.0), celadon_CeladonAim(last.normal, 1.0), albedo, albedo * row.a);
+        return even;
+    }
+    var lobe = celadon_bare_metal_lobe(traits, pixel, schlick_table, table_sampler);
+    return lobe;
 }
 
 fn celadon_widen_squared(first: f32, second: f32) -> f32 {
@@ -1607,6 +1755,7 @@ struct celadon_CeladonTable {
     profiles: celadon_CeladonFit,
     lobe_gain: array<vec4f, 3>,
     broad_root: array<vec4f, 3>,
+    haze_gain: array<vec4f, 3>,
     places: vec4f
 }
 
@@ -1618,7 +1767,8 @@ struct celadon_CeladonTabulatedPixel {
     indirect_albedo: vec3f,
     reflected: vec2f,
     lobe_gain: vec3f,
-    broad_gain: vec3f
+    broad_gain: vec3f,
+    base_albedo: vec3f
 }
 
 struct celadon_Coat {
@@ -1645,12 +1795,20 @@ struct celadon_CoatValues {
     alpha: f32,
     weight: f32,
     blur: f32,
-    relative: bool
+    relative: bool,
+    haze: vec3f,
+    haze_g: f32,
+    anisotropy: f32,
+    tangent: vec3f,
+    film_thickness: f32,
+    film_ior: f32,
+    film_weight: f32
 }
 
 struct celadon_Coloring {
     white: vec3f,
-    leaves: vec3f
+    leaves: vec3f,
+    haze: vec3f
 }
 
 struct celadon_Conductor {
@@ -1686,7 +1844,11 @@ struct celadon_GlossyLobe {
     aim: celadon_CeladonAim,
     albedo: vec3f,
     gain: vec3f,
-    indirect: bool
+    indirect: bool,
+    is_stretched: bool,
+    stretch: vec3f,
+    contrast: f32,
+    is_band: bool
 }
 
 struct celadon_Highlight {
@@ -1740,6 +1902,1479 @@ struct celadon_TablePoint {
 }
 `;
 
+export const finished = (traits: number[]): string => `
+const celadon_AXES_PER_COAT = 8u;
+
+const celadon_AXIS_ALPHA = 2u;
+
+const celadon_AXIS_HAZE = 4u;
+
+const celadon_AXIS_IOR = 1u;
+
+const celadon_AXIS_THICKNESS = 5u;
+
+const celadon_AXIS_TRANSMITTANCE = 3u;
+
+const celadon_AXIS_WEIGHT = 0u;
+
+const celadon_CLEARCOAT_REFLECTS = 0.0857;
+
+const celadon_DEPTH_KNEE: f32 = 16.0;
+
+const celadon_INTERFACE_AXES = 7u;
+
+const celadon_MIN_ALPHA: f32 = 0.002;
+
+const celadon_MIN_COS: f32 = 0.0001;
+
+const celadon_PI: f32 = 3.14159265;
+
+const celadon_ROW_LEAVES = 3u;
+
+const celadon_ROW_PROFILE = 0u;
+
+const celadon_ROW_PROFILE_LIGHT = 1u;
+
+const celadon_ROW_WHITE = 2u;
+
+const celadon_TABLE_NODES: vec3f = vec3f(32.0, 49.0, 20.0);
+
+const celadon_TAPS = 7u;
+
+const celadon_TINIEST: f32 = 1e-36;
+
+const celadon_TINY: f32 = 1e-12;
+
+const celadon_TRANSMITTANCE_AXES = 134744072u;
+
+fn celadon_added_lobe_scale(to_view: celadon_Directional, mean_added: f32) -> f32 {
+    return celadon_added_reflectance(to_view) / (celadon_PI * max(mean_added, 0.0001));
+}
+
+fn celadon_added_reflectance(crossing: celadon_Directional) -> f32 {
+    return max(crossing.reflected - crossing.reflected_once, 0.0);
+}
+
+fn celadon_albedo_beneath(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, color: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> vec3f {
+    const TYPICAL = 0.6667;
+    let count = celadon_coat_count(traits);
+    let profile = celadon_read_row(traits, pixel.at, celadon_ROW_PROFILE, count, TYPICAL, response, table_sampler);
+    var indirect = profile.rgb * color;
+    if celadon_has_haze(traits) {
+        indirect += celadon_read_row(traits, pixel.at, celadon_haze_row(traits), count, TYPICAL, response, table_sampler).rgb;
+    }
+    var entering = vec3f(1.0 - pixel.surface.coats[0].weight * profile.a);
+    for (var k = 1u; k < count; k++) {
+        entering -= celadon_read_row(traits, pixel.at, celadon_buried_row(k), k, TYPICAL, response, table_sampler).rgb;
+    }
+    return indirect / max(entering, vec3f(0.001));
+}
+
+fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f) -> vec3f {
+    let gain = celadon_base_gain(max(color - haze, vec3f(0.0)), true, round_trip, returned);
+    return gain / (1.0 + gain * returned);
+}
+
+fn celadon_along_axis(axis: vec4f, coordinate: vec3f) -> vec3f {
+    return clamp(axis.x * coordinate + axis.y, axis.zzz, axis.www);
+}
+
+fn celadon_anisotropy_tangent(texel: vec3f, angle: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32, up: vec3f, outward: vec3f) -> vec3f {
+    let direction = vec3f(celadon_turn_direction(texel.xy + vec2f(1e-6, 0.0), angle.x), 0.0);
+    let has_frame = abs(tangent.w) > 0.5 || uv_x.x * uv_y.y != uv_y.x * uv_x.y;
+    let given = select(vec4f(celadon_profile_tangent(normal, up, outward), 1.0), tangent, has_frame);
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
+}
+
+fn celadon_band_factor(band: celadon_Band, view: vec3f, light: vec3f) -> f32 {
+    let sides = vec2f(dot(band.across, light), dot(band.across, view));
+    let offset = sides.x + sides.y;
+    let profile = inverseSqrt(1.0 + offset * offset * band.sharpness);
+    let chord_squared = 1.02 - 0.5 * dot(sides, sides);
+    return profile * profile * profile * sqrt(1.0 + (celadon_PI * celadon_PI / 16.0) * band.sharpness / chord_squared);
+}
+
+fn celadon_band_of(shape: celadon_BuriedShape, stretch: vec3f) -> celadon_Band {
+    var typical = shape;
+    typical.highlight.cos_view = 0.7;
+    let width = celadon_buried_width(typical, 0.7);
+    let excess = dot(stretch, stretch) * width.x * width.x;
+    let ratio = sqrt(width.y / (width.y + excess + celadon_TINY));
+    let narrowness = (1.0 - ratio * ratio) / (4.0 * sqrt(width.y) + 0.5 * ratio + celadon_TINY);
+    let across = cross(shape.highlight.normal, stretch);
+    return celadon_Band(across * inverseSqrt(dot(across, across) + celadon_TINY), narrowness * narrowness);
+}
+
+fn celadon_banded_lobe(lobe: celadon_GlossyLobe, band: celadon_Band) -> celadon_GlossyLobe {
+    let kept = band.sharpness / (band.sharpness + 1.0);
+    let side = -kept * dot(band.across, lobe.shape.view);
+    let chord = sqrt(max(1.0 - side * side, 0.0));
+    let alpha_squared = 1.0 / (1.0 + 3.0 * band.sharpness);
+    var banded = lobe;
+    banded.aim = celadon_CeladonAim(side * band.across + chord * lobe.shape.normal, alpha_squared);
+    banded.is_stretched = true;
+    banded.is_band = true;
+    banded.stretch = cross(band.across, lobe.shape.normal) * (kept * chord);
+    return banded;
+}
+
+fn celadon_bare_metal_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
+    let last = pixel.interfaces[celadon_coat_count(traits) - 1u];
+    var shape = last.highlight;
+    var color = pixel.surface.albedo;
+    if celadon_is_finished(traits, celadon_coat_count(traits) - 1u) {
+        let finish = pixel.finishes[celadon_coat_count(traits) - 1u];
+        shape = celadon_highlight_with(shape, max(shape.alpha_squared, finish.alpha * finish.alpha));
+        color = celadon_filmed_color(finish.film, celadon_facet_cos(shape.cos_view, finish.alpha), color);
+    }
+    var lobe = celadon_metal_lobe(shape, color, pixel.surface.multiple, schlick_table, table_sampler);
+    lobe.shape = last.highlight;
+    return celadon_scale_lobe(lobe, vec3f((1.0 - last.above.cover) * pixel.surface.metallic));
+}
+
+fn celadon_base_gain(albedo: vec3f, apparent: bool, round_trip: vec3f, returned: vec3f) -> vec3f {
+    if apparent {
+        return albedo / max(max(round_trip, albedo * (1.0 - returned)), vec3f(celadon_TINY));
+    }
+    return albedo / (1.000001 - albedo * returned);
+}
+
+fn celadon_blur_of_slopes(across: vec3f, down: vec3f) -> f32 {
+    return min(0.12 * (dot(across, across) + dot(down, down)), 0.1);
+}
+
+fn celadon_both_weights(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, row: u32, depth: u32, cos_light: f32, response: texture_2d<f32>, table_sampler: sampler) -> vec3f {
+    return celadon_read_row(traits, pixel.at, row, depth, cos_light, response, table_sampler).rgb * celadon_read_row(traits, pixel.at, row, depth, pixel.cos_view, response, table_sampler).rgb;
+}
+
+fn celadon_broad_index(traits: vec2u) -> u32 {
+    return celadon_exposed_count(traits) + celadon_coat_count(traits) - 1u;
+}
+
+fn celadon_broad_row(traits: vec2u) -> u32 {
+    return celadon_buried_row(celadon_coat_count(traits) + 1u);
+}
+
+fn celadon_buried_cos_half(shape: celadon_BuriedShape, angles: celadon_Angles) -> f32 {
+    let along = celadon_buried_width(shape, angles.cos_light).x;
+    return sqrt(saturate((along * along + angles.across_squared) / (shape.contrast + 1.0)));
+}
+
+fn celadon_buried_facing(finish: celadon_Finish, cosine: f32) -> f32 {
+    return celadon_facet_cos(celadon_normal_part(cosine, finish.above) / finish.above, finish.alpha);
+}
+
+fn celadon_buried_film(finish: celadon_Finish) -> celadon_Film {
+    return celadon_film_from(finish.film, finish.above);
+}
+
+fn celadon_buried_glossy(shape: celadon_BuriedShape, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
+    return celadon_lobe_of_width(shape.highlight, celadon_buried_width(shape, shape.highlight.cos_view).y, albedo, gain);
+}
+
+fn celadon_buried_interface(traits: vec2u, lobe: u32) -> u32 {
+    return min(max(lobe + 1u, celadon_exposed_count(traits)) - celadon_exposed_count(traits), 3u);
+}
+
+fn celadon_buried_lobe(shape: celadon_BuriedShape, angles: celadon_Angles) -> f32 {
+    let width = celadon_buried_width(shape, angles.cos_light);
+    let falloff = width.y + angles.across_squared;
+    return celadon_buried_with(angles, width, falloff * falloff);
+}
+
+fn celadon_buried_row(k: u32) -> u32 {
+    return 2u + 2u * k;
+}
+
+fn celadon_buried_shape(above: celadon_Overburden, highlight: celadon_Highlight) -> celadon_BuriedShape {
+    let cover = max(above.cover, celadon_TINY);
+    let ior = 1.0 + above.excess / cover;
+    return celadon_BuriedShape(highlight, ior * ior - 1.0, 0.82 * above.blur * (ior + 1.0) / cover);
+}
+
+fn celadon_buried_tint(finish: celadon_Finish, facing: f32) -> vec3f {
+    if !finish.film.is_there {
+        return vec3f(1.0);
+    }
+    let reflectance = celadon_filmed_dielectric(celadon_buried_film(finish), facing, finish.ratio);
+    return (reflectance + 1e-6) / (celadon_solved_reflectance(finish, facing) + 1e-6);
+}
+
+fn celadon_buried_width(shape: celadon_BuriedShape, cos_light: f32) -> vec2f {
+    let cosines = vec2f(cos_light, shape.highlight.cos_view);
+    let inside = sqrt(max(shape.contrast + cosines * cosines, vec2f(0.01)));
+    let along = 0.5 * (inside.x + inside.y);
+    let blur = shape.blur / (along + 0.5 * (cosines.x + cosines.y));
+    return vec2f(along, min(celadon_widen_squared(sqrt(shape.highlight.alpha_squared) * along, blur), along * along));
+}
+
+fn celadon_buried_with(angles: celadon_Angles, width: vec2f, falloff: f32) -> f32 {
+    let along_squared = width.x * width.x;
+    let length_squared = along_squared + angles.across_squared;
+    let numerator = (0.25 / celadon_PI) * width.y * length_squared * length_squared;
+    return numerator / (along_squared * along_squared * falloff + celadon_TINIEST);
+}
+
+fn celadon_celadon_aim(lobe: celadon_Highlight) -> celadon_CeladonAim {
+    let smoothness = 1.0 - lobe.alpha_squared;
+    let direction = lobe.normal * mix(1.0, 2.0 * lobe.cos_view, smoothness) - lobe.view * smoothness;
+    return celadon_CeladonAim(direction, lobe.alpha_squared * lobe.cos_view * (1.15 + 2.6 * lobe.alpha_squared));
+}
+
+fn celadon_celadon_buried_aim(top: celadon_Highlight, width: f32) -> celadon_CeladonAim {
+    let cos_squared = top.cos_view * top.cos_view;
+    let alpha = min(width * (1.3 - 0.3 * cos_squared), 1.0);
+    let kept = 1.0 - 0.95 * alpha * alpha / (alpha + 0.35 * cos_squared);
+    let cosine = sqrt(max(1.0 - kept * kept * (1.0 - cos_squared), 0.0));
+    return celadon_CeladonAim(top.normal * (cosine + kept * top.cos_view) - top.view * kept, alpha * alpha);
+}
+
+fn celadon_celadon_tabulated_light(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, light: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let count = celadon_coat_count(traits);
+    let top = pixel.interfaces[0].highlight;
+    let angles = celadon_light_angles(top, light);
+    let cos_top = angles.cos_light;
+    let from_light = celadon_read_row(traits, pixel.at, celadon_ROW_PROFILE_LIGHT, count, cos_top, response, table_sampler);
+    let to_view = celadon_read_row(traits, pixel.at, celadon_ROW_PROFILE_LIGHT, 0u, pixel.cos_view, response, table_sampler);
+    let highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
+    var direct = celadon_exposed_chance(traits, pixel, 0u) * (highlight + from_light.a * to_view.a * cos_top);
+    var passes: array<vec3f, 5>;
+    if celadon_has_any_film(traits) {
+        passes = celadon_passes_down(pixel.finishes, cos_top);
+    }
+    if count > 1u {
+        direct += celadon_lower_light(traits, pixel, 1u, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
+    }
+    if count > 2u {
+        direct += celadon_lower_light(traits, pixel, 2u, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
+    }
+    if count > 3u {
+        direct += celadon_lower_light(traits, pixel, 3u, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
+    }
+    if celadon_has_bare_metal(traits) {
+        let gain = celadon_bare_metal_lobe(traits, pixel, schlick_table, table_sampler).gain;
+        direct += gain * celadon_metal_reflection(traits, pixel, light);
+    }
+    let cos_base = select(cos_top, saturate(dot(light, pixel.surface.normal)), celadon_has_split_normals(traits));
+    if celadon_has_buried_metal(traits) {
+        var weights = celadon_both_weights(traits, pixel, celadon_broad_row(traits) + 1u, count - 1u, cos_top, response, table_sampler);
+        if celadon_has_any_film(traits) {
+            weights *= celadon_passes_to_metal(traits, pixel, passes) * celadon_passes_to_metal(traits, pixel, pixel.view_passes);
+        }
+        if celadon_is_anisotropic(traits, count - 1u) {
+            weights *= celadon_band_factor(celadon_metal_band(traits, pixel), top.view, light);
+        }
+        direct += pixel.broad_gain * weights * cos_base;
+    }
+    var indirect = pixel.base_albedo * from_light.rgb * (cos_base / celadon_PI);
+    if celadon_has_haze(traits) {
+        let row = celadon_haze_row(traits);
+        var haze = pixel.haze.rgb * celadon_haze_shape(traits, pixel, row, pixel.haze.a, light, cos_top, response, table_sampler);
+        if celadon_has_buried_metal(traits) {
+            let own = pixel.metal_haze;
+            haze += own.rgb * celadon_haze_shape(traits, pixel, row + 2u, own.a, light, cos_top, response, table_sampler);
+        }
+        indirect += haze * (cos_top / celadon_PI);
+    }
+    if celadon_has_any_film(traits) {
+        indirect *= passes[4] / (pixel.mean_passes + celadon_TINY);
+    }
+    return celadon_Lobes(direct, indirect);
+}
+
+fn celadon_celadon_tabulated_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, index: u32, response: texture_2d<f32>, directional_table: texture_3d<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
+    var whole = index;
+    var first = 0u;
+    {
+        var start = 0u;
+        for (var other = 0u; other < celadon_whole_lobes(traits); other++) {
+            whole = select(whole, other, index >= start);
+            first = select(first, start, index >= start);
+            start += celadon_taps_of(traits, other);
+        }
+    }
+    let lobe = celadon_whole_lobe(traits, pixel, whole, response, directional_table, schlick_table, table_sampler);
+    if celadon_is_stretched(traits, whole) {
+        return celadon_tapped_lobe(lobe, index - first);
+    }
+    return lobe;
+}
+
+fn celadon_celadon_tabulated_prepare(traits: vec2u, table: celadon_CeladonTable, surface: celadon_SurfaceValues, view: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> celadon_CeladonTabulatedPixel {
+    let coats = surface.coats;
+    let first = celadon_interface_at(traits, coats[0].normal, coats[0], celadon_Overburden(0.0, 0.0, 0.0), view);
+    let second = celadon_interface_at(traits, coats[0].normal, coats[1], celadon_under_coat(first.above, coats[0]), view);
+    let third = celadon_interface_at(traits, coats[0].normal, coats[2], celadon_under_coat(second.above, coats[1]), view);
+    let fourth = celadon_interface_at(traits, coats[0].normal, coats[3], celadon_under_coat(third.above, coats[2]), view);
+    let cos_view = first.highlight.cos_view;
+    let at = celadon_table_point(table, surface);
+    let profile = celadon_read_row(traits, at, celadon_ROW_PROFILE, celadon_coat_count(traits), cos_view, response, table_sampler);
+    let bounce_gain = celadon_read_row(traits, at, celadon_ROW_WHITE, celadon_coat_count(traits), cos_view, response, table_sampler).a;
+    let color = celadon_tabulated_color(surface, celadon_read_coloring(traits, at, cos_view, response, table_sampler));
+    let lobe_gain = select(vec3f(1.0), celadon_rational(table.lobe_gain, surface.albedo), celadon_has_varying_base(traits));
+    let broad_root = select(vec3f(1.0), celadon_rational(table.broad_root, surface.albedo), celadon_has_varying_base(traits));
+    var pixel: celadon_CeladonTabulatedPixel;
+    pixel.surface = surface;
+    pixel.at = at;
+    pixel.interfaces = array(first, second, third, fourth);
+    pixel.cos_view = cos_view;
+    pixel.base_albedo = profile.rgb * color * (1.0 - surface.metallic);
+    pixel.indirect_albedo = pixel.base_albedo;
+    pixel.reflected = vec2f(profile.a, bounce_gain);
+    pixel.lobe_gain = surface.metallic * lobe_gain;
+    pixel.broad_gain = surface.metallic * (broad_root * broad_root);
+    if celadon_has_haze(traits) {
+        let metal_gain = select(vec3f(1.0), celadon_rational(table.haze_gain, surface.albedo), celadon_has_varying_base(traits));
+        pixel = celadon_with_haze(traits, pixel, metal_gain, response, table_sampler);
+    }
+    {
+        pixel.lobe_terms = table.lobe_gain;
+        pixel = celadon_with_finishes(traits, pixel, color, response, table_sampler);
+    }
+    if celadon_has_any_film(traits) && celadon_has_buried_metal(traits) {
+        let film = celadon_buried_film(pixel.finishes[celadon_coat_count(traits) - 1u]);
+        let root = celadon_rational(table.broad_root, celadon_filmed_color(film, 0.7, surface.albedo));
+        pixel.broad_gain = surface.metallic * root * root;
+    }
+    return pixel;
+}
+
+fn celadon_coat_count(traits: vec2u) -> u32 {
+    return traits.y & 7u;
+}
+
+fn celadon_coat_place(axes: array<vec4f, 32>, k: u32, coat: celadon_CoatValues) -> celadon_CoatPlace {
+    let first = celadon_AXES_PER_COAT * k;
+    var place: celadon_CoatPlace;
+    place.transmittance = celadon_along_axis(axes[first + celadon_AXIS_TRANSMITTANCE], coat.transmittance);
+    place.weight = celadon_along_axis(axes[first + celadon_AXIS_WEIGHT], vec3f(sqrt(coat.weight))).x;
+    place.ior = celadon_along_axis(axes[first + celadon_AXIS_IOR], vec3f(coat.ior)).x;
+    place.alpha = celadon_along_axis(axes[first + celadon_AXIS_ALPHA], vec3f(sqrt(celadon_mean_alpha(coat)))).x;
+    {
+        let depths = vec4f(coat.haze, max(coat.haze.r, max(coat.haze.g, coat.haze.b)));
+        let warped = sqrt(depths / (depths + celadon_DEPTH_KNEE));
+        place.haze = celadon_along_axis(axes[first + celadon_AXIS_HAZE], warped.rgb);
+        place.thickness = celadon_along_axis(axes[first + celadon_AXIS_THICKNESS], warped.www).x;
+    }
+    return place;
+}
+
+fn celadon_color_from_gltf(given: celadon_SurfaceValues, kept: f32) -> vec3f {
+    var surface = given;
+    var above = 1.0;
+    for (var k = 0u; k + 1u < surface.count; k++) {
+        above = celadon_ior_below(above, celadon_index_ratio(surface.coats[k], above), surface.coats[k].weight);
+    }
+    let last = surface.coats[surface.count - 1u];
+    let reflectance = celadon_fresnel(1.0, celadon_index_ratio(last, above));
+    let cover = select(0.0, surface.coats[0].weight, surface.count > 1u);
+    let share = celadon_diffuse_share(vec3f(reflectance), celadon_highlight_weight(reflectance, last.weight), sqrt(last.alpha), cover);
+    return surface.albedo * mix(share, vec3f(1.0), kept);
+}
+
+fn celadon_conductor(color: vec3f, lobe: celadon_Highlight, multiple: f32, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Conductor {
+    let factors = celadon_read_schlick(lobe.cos_view, sqrt(sqrt(lobe.alpha_squared)), schlick_table, table_sampler).zw;
+    let gain = 1.0 + multiple * color * (1.0 / (factors.x + factors.y) - 1.0);
+    return celadon_Conductor((color * factors.x + factors.y) * gain, gain);
+}
+
+fn celadon_conductor_reflection(lobe: celadon_Highlight, angles: celadon_Angles, color: vec3f, spread: f32) -> vec3f {
+    return celadon_ggx_reflection(lobe, angles, spread) * mix(color, vec3f(1.0), celadon_schlick_edge(celadon_cos_half(angles)));
+}
+
+fn celadon_cos_half(angles: celadon_Angles) -> f32 {
+    return sqrt(angles.length_squared);
+}
+
+fn celadon_dielectric_lobe(shape: celadon_Highlight, albedo: f32, gain: f32) -> celadon_GlossyLobe {
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), vec3f(albedo), vec3f(gain));
+}
+
+fn celadon_dielectric_reflection(lobe: celadon_Highlight, angles: celadon_Angles, ior: f32, spread: f32) -> f32 {
+    return celadon_ggx_reflection_times(lobe, angles, spread, celadon_fresnel_fraction(angles.length_squared, ior));
+}
+
+fn celadon_dielectric_share(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32) -> f32 {
+    return select(1.0, 1.0 - pixel.surface.metallic, celadon_is_metal_at(traits, k));
+}
+
+fn celadon_diffuse_from(totals: vec4f, fits: vec4f, ior: f32, density: vec3f) -> celadon_Diffuse {
+    let escaped = totals.x / max(ior * ior, 1.0);
+    let returned = max(1.0 - escaped - totals.y, 0.0);
+    let mean_cos = 1.0 - (1.0 - totals.w) / (1.0 + 0.4 * fits.x * min(density.x, min(density.y, density.z)));
+    let way_out = celadon_diffuse_length(density, 1.0, fits.xy);
+    let way_back = celadon_diffuse_length(density, 2.0, fits.zw);
+    var diffuse: celadon_Diffuse;
+    diffuse.escaped = escaped * exp2(-density * way_out);
+    diffuse.returned = returned * exp2(-density * way_back);
+    diffuse.escaped_clear = escaped;
+    diffuse.escaped_length = way_out;
+    diffuse.added = totals.z;
+    diffuse.mean_cos = mean_cos;
+    return diffuse;
+}
+
+fn celadon_diffuse_length(density: vec3f, shortest: f32, fit: vec2f) -> vec3f {
+    return shortest + fit.x / (1.0 + fit.y * density);
+}
+
+fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover: f32) -> vec3f {
+    let higher = vec4f(-1.1816, -0.1332, -0.0338, -0.0212) + roughness * vec4f(0.2798, 0.1075, -0.0138, 0.0253);
+    let slope = vec4f(0.3577, -0.0187, 0.0224, -0.0202) + roughness * higher;
+    let means = weight * (vec4f(0.9351, 0.0495, 0.068, 0.0177) + roughness * slope);
+    return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
+}
+
+fn celadon_exposed_chance(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32) -> f32 {
+    return (1.0 - pixel.interfaces[k].above.cover) * pixel.surface.coats[k].weight * celadon_dielectric_share(traits, pixel, k);
+}
+
+fn celadon_exposed_count(traits: vec2u) -> u32 {
+    return min(((traits.y >> 3u) & 7u) + 1u, celadon_coat_count(traits));
+}
+
+fn celadon_exposed_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, plain: celadon_GlossyLobe) -> celadon_GlossyLobe {
+    var lobe = plain;
+    {
+        lobe = celadon_finish_exposed(lobe, pixel.finishes[k], celadon_is_anisotropic(traits, k));
+    }
+    return celadon_scale_lobe(lobe, vec3f(celadon_exposed_chance(traits, pixel, k)));
+}
+
+fn celadon_exposed_reflectance(pixel: celadon_CeladonTabulatedPixel, k: u32, directional_table: texture_3d<f32>, table_sampler: sampler) -> vec2f {
+    if k == 0u {
+        return pixel.reflected;
+    }
+    let place = celadon_table_place(pixel.surface.coats[k].ior, celadon_mean_alpha(pixel.surface.coats[k]), pixel.surface.multiple);
+    let crossing = celadon_read_directional(place, pixel.interfaces[k].highlight.cos_view, directional_table, table_sampler);
+    return vec2f(crossing.reflected, celadon_later_bounce_gain(crossing));
+}
+
+fn celadon_exposed_reflection(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, angles: celadon_Angles, light: vec3f) -> vec3f {
+    let highlight = pixel.interfaces[k].highlight;
+    let ior = pixel.surface.coats[k].ior;
+    if celadon_is_finished(traits, k) {
+        let mirrored = celadon_stretched_reflection(highlight, pixel.finishes[k].stretch, angles, light);
+        return mirrored * celadon_filmed_dielectric(pixel.finishes[k].film, celadon_cos_half(angles), ior);
+    }
+    return vec3f(celadon_dielectric_reflection(highlight, angles, ior, 0.0));
+}
+
+fn celadon_facet_cos(cosine: f32, alpha: f32) -> f32 {
+    return sqrt(mix(cosine * cosine, 0.6, 0.8 * alpha));
+}
+
+fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
+    return normalize(normal + view * max(0.001 - dot(normal, view), 0.0));
+}
+
+fn celadon_film_from(film: celadon_Film, ior: f32) -> celadon_Film {
+    return celadon_Film(film.is_there, film.ior / ior, film.thickness * ior, film.weight);
+}
+
+fn celadon_film_of(coat: celadon_CoatValues, is_there: bool) -> celadon_Film {
+    return celadon_Film(is_there, max(coat.film_ior, 1.0), 0.001 * coat.film_thickness, coat.film_weight);
+}
+
+fn celadon_film_passes(film: celadon_Film, cosine: f32, ior: f32, alpha: f32) -> vec3f {
+    let facing = celadon_facet_cos(cosine, alpha);
+    return celadon_passes_over(celadon_filmed_dielectric(film, facing, ior), vec3f(celadon_fresnel(facing, ior)));
+}
+
+fn celadon_film_reflectance(film: celadon_Film, cosine: f32, ior: vec3f, coherence: f32) -> vec3f {
+    let sin_squared = 1.0 - cosine * cosine;
+    let inside = sqrt(max(film.ior * film.ior - sin_squared, 0.0));
+    let far = sqrt(max(ior * ior - sin_squared, vec3f(0.0)));
+    let path = 2.0 * film.thickness * inside;
+    let waves = cos(path * vec4f(10.354, 11.151, 11.5693, 13.8688));
+    let damping = coherence * exp2(-path * path * vec4f(0.1564, 0.3406, 0.4455, 0.3136));
+    let first = celadon_spectral_mean(damping * waves);
+    let second = celadon_spectral_mean(damping * damping * damping * damping * (2.0 * waves * waves - 1.0));
+    let transmitted = celadon_film_transmittance(cosine, inside, far, first, second) + celadon_film_transmittance(cosine, inside / (film.ior * film.ior), far / (ior * ior), first, second);
+    return saturate(1.0 - 0.5 * transmitted);
+}
+
+fn celadon_film_transmittance(near: f32, inside: f32, far: vec3f, first: vec3f, second: vec3f) -> vec3f {
+    let upper = (near - inside) / (near + inside + celadon_TINY);
+    let lower = (inside - far) / (inside + far + celadon_TINY);
+    let ratio = -upper * lower;
+    let series = 1.0 + 2.0 * ratio * (first + ratio * second / max(1.0 - ratio * first, vec3f(0.0001)));
+    return (1.0 - upper * upper) * (1.0 - lower * lower) * series / (1.0 - ratio * ratio + celadon_TINY);
+}
+
+fn celadon_filmed_albedo(reflected: vec3f, passes: vec3f) -> vec3f {
+    return saturate(1.0 - (1.0 - reflected) * passes);
+}
+
+fn celadon_filmed_color(film: celadon_Film, cosine: f32, color: vec3f) -> vec3f {
+    if !film.is_there {
+        return color;
+    }
+    let edge = min(celadon_schlick_edge(cosine), 0.999);
+    return saturate((celadon_filmed_metal(film, cosine, color) - edge) / (1.0 - edge));
+}
+
+fn celadon_filmed_dielectric(film: celadon_Film, cosine: f32, ior: f32) -> vec3f {
+    let bare = vec3f(celadon_fresnel(cosine, ior));
+    if !film.is_there {
+        return bare;
+    }
+    let decay = sqrt(max(1.0 - cosine * cosine - film.ior * film.ior, 0.0));
+    let blocks = select(1.0, 1.0 - exp(-22.8 * decay * film.thickness), decay > 0.0);
+    return mix(bare, celadon_film_reflectance(film, cosine, vec3f(ior), 1.0), film.weight * blocks);
+}
+
+fn celadon_filmed_metal(film: celadon_Film, cosine: f32, color: vec3f) -> vec3f {
+    let bare = mix(color, vec3f(1.0), celadon_schlick_edge(cosine));
+    if !film.is_there {
+        return bare;
+    }
+    let amplitude = sqrt(min(color, vec3f(0.9999)));
+    let filmed = celadon_film_reflectance(film, cosine, (1.0 + amplitude) / (1.0 - amplitude), 1.0);
+    return mix(bare, filmed, film.weight * saturate(100.0 * film.thickness));
+}
+
+fn celadon_filmed_metal_gain(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, facing: f32) -> vec3f {
+    let film = celadon_buried_film(pixel.finishes[celadon_coat_count(traits) - 1u]);
+    let gain = pixel.surface.metallic * celadon_rational(pixel.lobe_terms, celadon_filmed_color(film, facing, pixel.surface.albedo));
+    return select(pixel.lobe_gain, gain, film.is_there);
+}
+
+fn celadon_finish_exposed(lobe: celadon_GlossyLobe, finish: celadon_Finish, is_stretched: bool) -> celadon_GlossyLobe {
+    var finished = lobe;
+    if finish.film.is_there {
+        let passes = celadon_film_passes(finish.film, lobe.shape.cos_view, finish.ior, finish.alpha);
+        finished.albedo = celadon_filmed_albedo(lobe.albedo, passes);
+    }
+    if is_stretched {
+        finished = celadon_stretch_lobe(finished, finish.stretch, 0.0);
+    }
+    return finished;
+}
+
+fn celadon_finish_of(traits: vec2u, k: u32, coat: celadon_CoatValues, normal: vec3f, overburden: celadon_Overburden) -> celadon_Finish {
+    let stretch = select(vec3f(0.0), celadon_stretch_of(coat, normal), celadon_is_anisotropic(traits, k));
+    let above = 1.0 + overburden.excess / max(overburden.cover, celadon_TINY);
+    let ratio = clamp(select(coat.ior / above, coat.ior, coat.relative), 0.25, 4.0);
+    return celadon_Finish(stretch, celadon_film_of(coat, celadon_has_film(traits, k)), coat.ior, above, ratio, celadon_mean_alpha(coat), coat.weight, overburden.cover, (k < celadon_exposed_count(traits)), k != 0u);
+}
+
+fn celadon_finish_passes(finish: celadon_Finish, cosine: f32) -> vec3f {
+    var passes = vec3f(1.0);
+    if finish.film.is_there && finish.can_be_exposed {
+        passes = celadon_film_passes(finish.film, cosine, finish.ior, finish.alpha);
+    }
+    if finish.film.is_there && finish.can_be_buried {
+        let facing = celadon_buried_facing(finish, cosine);
+        let reflectance = celadon_filmed_dielectric(celadon_buried_film(finish), facing, finish.ratio);
+        passes = mix(passes, celadon_passes_over(reflectance, celadon_solved_reflectance(finish, facing)), finish.cover);
+    }
+    return select(vec3f(1.0), mix(vec3f(1.0), passes, finish.weight), finish.film.is_there);
+}
+
+fn celadon_fresnel(cosine: f32, ior: f32) -> f32 {
+    let fraction = celadon_fresnel_fraction(cosine * cosine, ior);
+    return fraction.x / (fraction.y + celadon_TINIEST);
+}
+
+fn celadon_fresnel_fraction(cos_squared: f32, ior: f32) -> vec2f {
+    let contrast = ior * ior - 1.0;
+    let within = max(cos_squared, -contrast);
+    let product_squared = within * (within + contrast);
+    let sin_squared = 1.0 - within;
+    let total = (contrast + 2.0) * (within + sqrt(product_squared)) + contrast;
+    return vec2f(contrast * contrast * (sin_squared * sin_squared + product_squared), total * total);
+}
+
+fn celadon_ggx_d_fraction(angles: celadon_Angles, alpha_squared: f32) -> vec2f {
+    let stretched = angles.across_squared + angles.along_squared * alpha_squared;
+    return vec2f(alpha_squared * angles.length_squared * angles.length_squared, stretched * stretched);
+}
+
+fn celadon_ggx_reflection(lobe: celadon_Highlight, angles: celadon_Angles, spread: f32) -> f32 {
+    return celadon_ggx_reflection_times(lobe, angles, spread, vec2f(1.0));
+}
+
+fn celadon_ggx_reflection_times(lobe: celadon_Highlight, angles: celadon_Angles, spread: f32, fraction: vec2f) -> f32 {
+    let alpha_squared = lobe.alpha_squared + spread;
+    return celadon_microfacet_reflection(lobe, angles, alpha_squared, celadon_ggx_d_fraction(angles, alpha_squared).y, fraction);
+}
+
+fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_CeladonAim) -> celadon_Glossy {
+    let roughness = sqrt(sqrt(vec2f(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
+    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
+}
+
+fn celadon_has_any_film(traits: vec2u) -> bool {
+    return ((traits.y >> 20u) & 15u) != 0u;
+}
+
+fn celadon_has_bare_metal(traits: vec2u) -> bool {
+    return celadon_has_metal(traits) && celadon_exposed_count(traits) == celadon_coat_count(traits);
+}
+
+fn celadon_has_buried_metal(traits: vec2u) -> bool {
+    return celadon_has_metal(traits) && celadon_coat_count(traits) > 1u;
+}
+
+fn celadon_has_film(traits: vec2u, coat: u32) -> bool {
+    return ((traits.y >> (20u + coat)) & 1u) != 0u;
+}
+
+fn celadon_has_haze(traits: vec2u) -> bool {
+    return ((traits.y >> 12u) & 15u) != 0u;
+}
+
+fn celadon_has_metal(traits: vec2u) -> bool {
+    return (traits.y & 64u) != 0u;
+}
+
+fn celadon_has_split_normals(traits: vec2u) -> bool {
+    return (traits.y & 128u) != 0u;
+}
+
+fn celadon_has_varying_base(traits: vec2u) -> bool {
+    return (traits.y & 256u) != 0u;
+}
+
+fn celadon_haze_row(traits: vec2u) -> u32 {
+    return select(celadon_buried_row(celadon_coat_count(traits)), celadon_broad_row(traits) + 2u, celadon_has_buried_metal(traits));
+}
+
+fn celadon_haze_shape(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, row: u32, lean: f32, light: vec3f, cos_top: f32, response: texture_2d<f32>, table_sampler: sampler) -> vec3f {
+    let across = dot(light, pixel.interfaces[0].highlight.view) - cos_top * pixel.cos_view;
+    let profile = celadon_read_row(traits, pixel.at, row + 1u, celadon_coat_count(traits), cos_top, response, table_sampler).rgb;
+    return profile * max(1.0 - lean * across, 0.0);
+}
+
+fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
+}
+
+fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
+    return select(weight, 0.0, reflectance < 1e-6);
+}
+
+fn celadon_highlight_with(lobe: celadon_Highlight, alpha_squared: f32) -> celadon_Highlight {
+    let masking = 1.0 / (celadon_PI * (lobe.cos_view + celadon_smith_root(lobe.cos_view, alpha_squared)));
+    return celadon_Highlight(lobe.normal, lobe.cos_view, lobe.view, alpha_squared, masking);
+}
+
+fn celadon_in_range(low: vec3f, span: vec3f, texel: vec3f, least: f32, most: f32) -> vec3f {
+    return clamp(low + span * texel, vec3f(least), vec3f(most));
+}
+
+fn celadon_index_ratio(coat: celadon_CoatValues, above: f32) -> f32 {
+    return celadon_ior_ratio(celadon_stack_coat(coat), above);
+}
+
+fn celadon_interface_at(traits: vec2u, top_normal: vec3f, coat: celadon_CoatValues, above: celadon_Overburden, view: vec3f) -> celadon_Interface {
+    let normal = select(top_normal, coat.normal, celadon_has_split_normals(traits));
+    return celadon_Interface(celadon_prepare_highlight(normal, view, coat.alpha, coat.blur), above);
+}
+
+fn celadon_ior_below(above: f32, ratio: f32, weight: f32) -> f32 {
+    return above * inverseSqrt(mix(1.0, 1.0 / (ratio * ratio), weight));
+}
+
+fn celadon_ior_ratio(coat: celadon_Coat, above: f32) -> f32 {
+    return clamp(select(coat.ior / above, coat.ior, coat.relative), 0.25, 4.0);
+}
+
+fn celadon_is_anisotropic(traits: vec2u, coat: u32) -> bool {
+    return ((traits.y >> (16u + coat)) & 1u) != 0u;
+}
+
+fn celadon_is_finished(traits: vec2u, coat: u32) -> bool {
+    return celadon_is_anisotropic(traits, coat) || celadon_has_film(traits, coat);
+}
+
+fn celadon_is_metal_at(traits: vec2u, k: u32) -> bool {
+    return celadon_has_metal(traits) && k + 1u == celadon_coat_count(traits);
+}
+
+fn celadon_is_stretched(traits: vec2u, lobe: u32) -> bool {
+    let inner = select(celadon_coat_count(traits) - 1u, celadon_buried_interface(traits, lobe), lobe < celadon_broad_index(traits));
+    return celadon_is_anisotropic(traits, select(inner, lobe, lobe < celadon_exposed_count(traits)));
+}
+
+fn celadon_later_bounce_gain(crossing: celadon_Directional) -> f32 {
+    return crossing.reflected / max(crossing.reflected_once, 1e-6);
+}
+
+fn celadon_light_angles(lobe: celadon_Highlight, light: vec3f) -> celadon_Angles {
+    let halfway = 0.5 * light + 0.5 * lobe.view;
+    let along = dot(halfway, lobe.normal);
+    let across = halfway - along * lobe.normal;
+    let across_squared = dot(across, across) + celadon_TINY;
+    let cos_light = saturate(2.0 * along - dot(lobe.normal, lobe.view));
+    return celadon_Angles(cos_light, along * along + across_squared, along * along, across_squared);
+}
+
+fn celadon_lobe_of_width(top: celadon_Highlight, width_squared: f32, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
+    let shape = celadon_highlight_with(top, min(width_squared / max(top.cos_view, 0.1), 1.0));
+    return celadon_round_lobe(shape, celadon_celadon_buried_aim(top, sqrt(width_squared)), albedo, gain);
+}
+
+fn celadon_lobe_tap(lobe: celadon_GlossyLobe, tap: u32) -> vec4f {
+    let normal = lobe.shape.normal;
+    let cosine = lobe.shape.cos_view;
+    let quantile = f32(2u * tap + 1u) / f32(celadon_TAPS) - 1.0;
+    if lobe.is_band {
+        let rise = dot(lobe.aim.direction, normal);
+        let along = quantile * lobe.stretch;
+        let drop = rise - sqrt(max(rise * rise - dot(along, along), 0.0));
+        return vec4f(lobe.aim.direction + along - normal * drop, 1.0);
+    }
+    let facet = normal + lobe.stretch * (quantile * inverseSqrt(1.0 - quantile * quantile));
+    let view = lobe.shape.view + normal * (sqrt(max(lobe.contrast + cosine * cosine, 0.0001)) - cosine);
+    let light = facet * (2.0 * dot(view, facet) / dot(facet, facet)) - view;
+    let across = light - normal * dot(light, normal);
+    let outside_squared = 1.0 - dot(across, across);
+    let gets_out = saturate(outside_squared / (0.5 * cosine * cosine)) * f32(dot(light, normal) > 0.0);
+    let mirrored = 2.0 * cosine * normal - lobe.shape.view;
+    let direction = normalize(lobe.aim.direction) - mirrored + across + normal * sqrt(max(outside_squared, 0.0));
+    return vec4f(direction, max(dot(view, facet), 0.0) * gets_out + celadon_TINY);
+}
+
+fn celadon_lower_light(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, light: vec3f, cos_top: f32, passes: array<vec3f, 5>, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, table_sampler: sampler) -> vec3f {
+    let highlight = pixel.interfaces[k].highlight;
+    let angles = celadon_light_angles(highlight, light);
+    let shape = celadon_shape_at(pixel, k);
+    var gain = vec3f(celadon_dielectric_share(traits, pixel, k));
+    var metal_gain = pixel.lobe_gain;
+    var lobe = celadon_buried_lobe(shape, angles);
+    if celadon_has_any_film(traits) {
+        let facing = celadon_buried_cos_half(shape, angles);
+        gain *= celadon_buried_tint(pixel.finishes[k], facing) * passes[k] * pixel.view_passes[k];
+        metal_gain = celadon_filmed_metal_gain(traits, pixel, facing) * celadon_passes_to_metal(traits, pixel, passes) * celadon_passes_to_metal(traits, pixel, pixel.view_passes);
+    }
+    if celadon_is_anisotropic(traits, k) {
+        lobe = celadon_stretched_buried_lobe(shape, angles, 0.5 * (light + highlight.view), pixel.finishes[k].stretch);
+    }
+    var weights = gain * celadon_both_weights(traits, pixel, celadon_buried_row(k) + 1u, k, cos_top, response, table_sampler);
+    if celadon_is_metal_at(traits, k) {
+        let row = celadon_buried_row(k + 1u) + 1u;
+        weights += metal_gain * celadon_both_weights(traits, pixel, row, k, cos_top, response, table_sampler);
+    }
+    let buried = weights * (lobe * angles.cos_light);
+    if k >= celadon_exposed_count(traits) {
+        return buried;
+    }
+    let coat = pixel.surface.coats[k];
+    let place = celadon_table_place(coat.ior, celadon_mean_alpha(coat), pixel.surface.multiple);
+    let mean_added = celadon_read_diffuse(place, coat.ior, vec3f(0.0), diffuse_table, table_sampler).added;
+    let to_view = celadon_read_directional(place, highlight.cos_view, directional_table, table_sampler);
+    let added = celadon_added_lobe_scale(to_view, mean_added) * celadon_added_reflectance(celadon_read_directional(place, angles.cos_light, directional_table, table_sampler));
+    let bare = celadon_exposed_reflection(traits, pixel, k, angles, light) + added * angles.cos_light;
+    return buried + celadon_exposed_chance(traits, pixel, k) * bare;
+}
+
+fn celadon_lower_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32, response: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
+    var gain = vec3f(celadon_dielectric_share(traits, pixel, k));
+    var metal_gain = pixel.lobe_gain;
+    if celadon_has_any_film(traits) {
+        let facing = celadon_buried_facing(pixel.finishes[k], pixel.cos_view);
+        let passes = pixel.view_passes[k];
+        let to_metal = celadon_passes_to_metal(traits, pixel, pixel.view_passes);
+        gain *= celadon_buried_tint(pixel.finishes[k], facing) * passes * passes;
+        metal_gain = celadon_filmed_metal_gain(traits, pixel, facing) * to_metal * to_metal;
+    }
+    let row = celadon_read_row(traits, pixel.at, celadon_buried_row(k), k, pixel.cos_view, response, table_sampler);
+    var albedo = gain * row.rgb;
+    if celadon_is_metal_at(traits, k) {
+        albedo += metal_gain * celadon_read_row(traits, pixel.at, celadon_buried_row(k + 1u), k, pixel.cos_view, response, table_sampler).rgb;
+    }
+    let shape = celadon_shape_at(pixel, k);
+    let lobe = celadon_buried_glossy(shape, albedo, albedo * row.a);
+    if celadon_is_anisotropic(traits, k) {
+        return celadon_stretch_lobe(lobe, pixel.finishes[k].stretch, shape.contrast);
+    }
+    return lobe;
+}
+
+fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, haze: vec3f, haze_g: vec3f, anisotropy: vec3f, tangent: vec3f, film_thickness: vec3f, film_ior: vec3f, film_weight: vec3f, flags: vec3f) -> celadon_CoatValues {
+    var tint = transmittance;
+    if flags.z > 0.5 {
+        tint = pow(max(transmittance, vec3f(1e-30)), thickness.xxx);
+    }
+    let blur = celadon_blur_of_slopes(slopes_x, slopes_y);
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5, haze * thickness.x, haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
+}
+
+fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3f, count: f32, first: celadon_CoatValues, second: celadon_CoatValues, third: celadon_CoatValues, fourth: celadon_CoatValues) -> celadon_SurfaceValues {
+    let coats = array(first, second, third, fourth);
+    var surface = celadon_SurfaceValues(albedo, metallic, normal, flags.x, flags.y > 0.5, u32(count), coats);
+    if flags.z > 0.5 {
+        surface.albedo = celadon_color_from_gltf(surface, metallic);
+    }
+    return surface;
+}
+
+fn celadon_make_table(a: vec3f, b: vec3f, c: vec3f, d: vec3f, e: vec3f, f: vec3f, g: vec3f, h: vec3f, i: vec3f, places: vec3f) -> celadon_CeladonTable {
+    var table: celadon_CeladonTable;
+    table.lobe_gain = array(vec4f(a, 0.0), vec4f(b, 0.0), vec4f(c, 0.0));
+    table.broad_root = array(vec4f(d, 0.0), vec4f(e, 0.0), vec4f(f, 0.0));
+    table.haze_gain = array(vec4f(g, 0.0), vec4f(h, 0.0), vec4f(i, 0.0));
+    table.places = vec4f(places, 0.0);
+    return table;
+}
+
+fn celadon_mapped_normal(texel: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
+    let axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
+    let has_tangent = abs(tangent.w) > 0.5;
+    let given = select(axes[0], tangent.xyz, has_tangent);
+    let along = celadon_unit_or_zero(given - normal * dot(normal, given));
+    let across = cross(side * normal, along);
+    let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
+    return normalize(side * (texel.x * along + texel.y * handedness * across) + texel.z * normal);
+}
+
+fn celadon_mean_alpha(coat: celadon_CoatValues) -> f32 {
+    return coat.alpha + 0.5 * (1.0 - coat.alpha) * coat.anisotropy * coat.anisotropy;
+}
+
+fn celadon_mean_passes(finishes: array<celadon_Finish, 4>) -> vec3f {
+    var mean = vec3f(0.0);
+    for (var node = 0u; node < 3u; node++) {
+        mean += vec3f(0.1045, 0.471, 0.4245)[node] * celadon_passes_down(finishes, vec3f(0.2123, 0.5905, 0.9114)[node])[4];
+    }
+    return mean;
+}
+
+fn celadon_metal_band(traits: vec2u, pixel: celadon_CeladonTabulatedPixel) -> celadon_Band {
+    let k = celadon_coat_count(traits) - 1u;
+    return celadon_band_of(celadon_shape_at(pixel, k), pixel.finishes[k].stretch);
+}
+
+fn celadon_metal_lobe(shape: celadon_Highlight, color: vec3f, multiple: f32, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
+    let metal = celadon_conductor(color, shape, multiple, schlick_table, table_sampler);
+    return celadon_round_lobe(shape, celadon_celadon_aim(shape), metal.albedo, metal.gain);
+}
+
+fn celadon_metal_reflection(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, light: vec3f) -> vec3f {
+    let k = celadon_coat_count(traits) - 1u;
+    let highlight = pixel.interfaces[k].highlight;
+    let angles = celadon_light_angles(highlight, light);
+    if celadon_is_finished(traits, k) {
+        let mirrored = celadon_stretched_reflection(highlight, pixel.finishes[k].stretch, angles, light);
+        return mirrored * celadon_filmed_metal(pixel.finishes[k].film, celadon_cos_half(angles), pixel.surface.albedo);
+    }
+    return celadon_conductor_reflection(highlight, angles, pixel.surface.albedo, 0.0);
+}
+
+fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles, alpha_squared: f32, falloff: f32, fraction: vec2f) -> f32 {
+    let shadowing = angles.cos_light + celadon_smith_root(angles.cos_light, lobe.alpha_squared);
+    let numerator = (lobe.masking * alpha_squared) * angles.cos_light * angles.length_squared * angles.length_squared;
+    return numerator * fraction.x / (falloff * shadowing * fraction.y + celadon_TINIEST);
+}
+
+fn celadon_node_coordinate(position: f32, nodes: f32) -> f32 {
+    return position * ((nodes - 1.0) / nodes) + 0.5 / nodes;
+}
+
+fn celadon_normal_part(cosine: f32, ior: f32) -> f32 {
+    return sqrt(max(ior * ior - 1.0 + cosine * cosine, 0.0));
+}
+
+fn celadon_passes_down(finishes: array<celadon_Finish, 4>, cosine: f32) -> array<vec3f, 5> {
+    let first = celadon_finish_passes(finishes[0], cosine);
+    let second = first * celadon_finish_passes(finishes[1], cosine);
+    let third = second * celadon_finish_passes(finishes[2], cosine);
+    return array(vec3f(1.0), first, second, third, third * celadon_finish_passes(finishes[3], cosine));
+}
+
+fn celadon_passes_over(reflectance: vec3f, assumed: vec3f) -> vec3f {
+    return (1.001 - reflectance) / (1.001 - assumed);
+}
+
+fn celadon_passes_to_metal(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, down: array<vec3f, 5>) -> vec3f {
+    let tint = pixel.surface.coats[0].transmittance;
+    let passes = down[celadon_coat_count(traits) - 1u];
+    return passes * sqrt(celadon_recycled(passes, pixel.surface.albedo * tint * tint));
+}
+
+fn celadon_prepare_highlight(normal: vec3f, view: vec3f, alpha: f32, blur: f32) -> celadon_Highlight {
+    let cos_view = clamp(dot(normal, view), celadon_MIN_COS, 1.0);
+    let alpha_squared = clamp(alpha * alpha + blur, celadon_MIN_ALPHA * celadon_MIN_ALPHA, 1.0);
+    return celadon_highlight_with(celadon_Highlight(normal, cos_view, view, 0.0, 0.0), alpha_squared);
+}
+
+fn celadon_prepare_shading(surface: celadon_SurfaceValues, view: vec3f, table: celadon_CeladonTable, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_CeladonTabulatedPixel {
+    return celadon_celadon_tabulated_prepare(celadon_traits(), table, surface, view, response, table_sampler);
+}
+
+fn celadon_profile_tangent(normal: vec3f, up: vec3f, outward: vec3f) -> vec3f {
+    let by_normal = cross(up, normal);
+    let by_position = cross(up, outward);
+    let side = select(-0.02, 0.02, dot(by_normal, by_position) >= 0.0);
+    return cross(normal, by_normal + side * by_position * inverseSqrt(dot(by_position, by_position) + 1e-12));
+}
+
+fn celadon_rational(terms: array<vec4f, 3>, x: vec3f) -> vec3f {
+    return (terms[0].rgb + terms[1].rgb * x) / (1.0 - terms[2].rgb * x);
+}
+
+fn celadon_read_axes(row: vec3f, axes: u32, place: celadon_CoatPlace, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
+    var product = vec4f(1.0);
+    if (axes & (1u << celadon_AXIS_WEIGHT)) != 0u {
+        product *= celadon_read_block(row, place.weight, response, table_sampler);
+    }
+    if (axes & (1u << celadon_AXIS_IOR)) != 0u {
+        product *= celadon_read_block(row, place.ior, response, table_sampler);
+    }
+    if (axes & (1u << celadon_AXIS_ALPHA)) != 0u {
+        product *= celadon_read_block(row, place.alpha, response, table_sampler);
+    }
+    if (axes & (1u << celadon_AXIS_TRANSMITTANCE)) != 0u {
+        product *= celadon_read_channels(row, place.transmittance, response, table_sampler);
+    }
+    if (axes & (1u << celadon_AXIS_HAZE)) != 0u {
+        product *= celadon_read_channels(row, place.haze, response, table_sampler);
+    }
+    if (axes & (1u << celadon_AXIS_THICKNESS)) != 0u {
+        product *= celadon_read_block(row, place.thickness, response, table_sampler);
+    }
+    return product;
+}
+
+fn celadon_read_block(row: vec3f, y: f32, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
+    return textureSampleLevel(response, table_sampler, vec2f(row.x, (row.y + y) / row.z), 0.0);
+}
+
+fn celadon_read_channels(row: vec3f, y: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
+    let red = celadon_read_block(row, y.r, response, table_sampler);
+    let green = celadon_read_block(row, y.g, response, table_sampler);
+    let blue = celadon_read_block(row, y.b, response, table_sampler);
+    return vec4f(red.r, green.g, blue.b, red.a);
+}
+
+fn celadon_read_coloring(traits: vec2u, at: celadon_TablePoint, cosine: f32, response: texture_2d<f32>, table_sampler: sampler) -> celadon_Coloring {
+    let count = celadon_coat_count(traits);
+    let first = celadon_read_row(traits, at, celadon_ROW_WHITE, count, cosine, response, table_sampler).rgb;
+    let second = celadon_read_row(traits, at, celadon_ROW_LEAVES, count, cosine, response, table_sampler).rgb;
+    if celadon_has_haze(traits) {
+        let energy = celadon_read_row(traits, at, celadon_haze_row(traits), count, 1.0, response, table_sampler).rgb;
+        let profile = celadon_read_row(traits, at, celadon_haze_row(traits) + 1u, count, 1.0, response, table_sampler).rgb;
+        return celadon_Coloring(first, min(second, vec3f(1.0)), energy / (profile + celadon_TINY));
+    }
+    if (traits.x & celadon_TRANSMITTANCE_AXES) == 0u {
+        return celadon_Coloring(first, second, vec3f(0.0));
+    }
+    let leaves = max(1.0 - second, first + celadon_TINY);
+    return celadon_Coloring(first / leaves, leaves, vec3f(0.0));
+}
+
+fn celadon_read_diffuse(place: celadon_TablePlace, ior: f32, density: vec3f, diffuse_table: texture_2d_array<f32>, table_sampler: sampler) -> celadon_Diffuse {
+    let layer = 2 * i32(place.multiple);
+    let totals = textureSampleLevel(diffuse_table, table_sampler, place.coordinates, layer, 0.0);
+    let fits = textureSampleLevel(diffuse_table, table_sampler, place.coordinates, layer + 1, 0.0);
+    return celadon_diffuse_from(totals, fits, ior, density);
+}
+
+fn celadon_read_directional(place: celadon_TablePlace, cosine: f32, directional_table: texture_3d<f32>, table_sampler: sampler) -> celadon_Directional {
+    let along_cos = celadon_node_coordinate(celadon_signed_sqrt(cosine - place.warp.x) * place.warp.y + place.warp.z, celadon_TABLE_NODES.x);
+    let coordinates = vec3f(along_cos, place.coordinates.x, 0.5 * (place.coordinates.y + place.multiple));
+    let texel = textureSampleLevel(directional_table, table_sampler, coordinates, 0.0);
+    return celadon_Directional(texel.x, texel.y, texel.z, texel.w);
+}
+
+fn celadon_read_row(traits: vec2u, at: celadon_TablePoint, index: u32, depth: u32, cosine: f32, response: texture_2d<f32>, table_sampler: sampler) -> vec4f {
+    let rows = celadon_haze_row(traits) + u32(celadon_has_haze(traits)) * select(2u, 4u, celadon_has_buried_metal(traits));
+    let row = vec3f(cosine * at.places.x + at.places.y, f32(index), f32(rows));
+    let shift = celadon_AXES_PER_COAT * min(depth, 3u);
+    let axes = select(traits.x & ((celadon_INTERFACE_AXES << shift) | ((1u << shift) - 1u)), traits.x, depth > 3u);
+    if axes == 0u {
+        return celadon_read_block(row, at.places.z, response, table_sampler);
+    }
+    return celadon_read_axes(row, axes, at.coats[0], response, table_sampler) * celadon_read_axes(row, axes >> celadon_AXES_PER_COAT, at.coats[1], response, table_sampler) * celadon_read_axes(row, axes >> (2u * celadon_AXES_PER_COAT), at.coats[2], response, table_sampler) * celadon_read_axes(row, axes >> (3u * celadon_AXES_PER_COAT), at.coats[3], response, table_sampler);
+}
+
+fn celadon_read_schlick(cosine: f32, alpha_root: f32, schlick_table: texture_2d<f32>, table_sampler: sampler) -> vec4f {
+    let coordinates = vec2f(celadon_node_coordinate(cosine, 64.0), celadon_node_coordinate(alpha_root, 32.0));
+    return textureSampleLevel(schlick_table, table_sampler, coordinates, 0.0);
+}
+
+fn celadon_recycled(passes: vec3f, albedo: vec3f) -> vec3f {
+    return 1.0 / (1.0 - saturate(albedo) * (1.0 - passes) + celadon_TINY);
+}
+
+fn celadon_round_lobe(shape: celadon_Highlight, aim: celadon_CeladonAim, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false);
+}
+
+fn celadon_scale_lobe(lobe: celadon_GlossyLobe, factor: vec3f) -> celadon_GlossyLobe {
+    var scaled = lobe;
+    scaled.albedo *= factor;
+    scaled.gain *= factor;
+    return scaled;
+}
+
+fn celadon_schlick_edge(cosine: f32) -> f32 {
+    let rest = 1.0 - cosine;
+    let squared = rest * rest;
+    return squared * squared * rest;
+}
+
+fn celadon_shade_glossy(pixel: celadon_CeladonTabulatedPixel, index: f32, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Glossy {
+    let k = u32(index);
+    let lobe = celadon_celadon_tabulated_lobe(celadon_traits(), pixel, k, response, directional_table, schlick_table, table_sampler);
+    return celadon_glossy_of(lobe.albedo, lobe.shape, lobe.aim);
+}
+
+fn celadon_shade_indirect(pixel: celadon_CeladonTabulatedPixel) -> celadon_Indirect {
+    return celadon_Indirect(pixel.indirect_albedo, pixel.surface.normal);
+}
+
+fn celadon_shade_light(pixel: celadon_CeladonTabulatedPixel, light: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    return celadon_celadon_tabulated_light(celadon_traits(), pixel, light, response, directional_table, diffuse_table, schlick_table, table_sampler);
+}
+
+fn celadon_shading_normal(normal: vec3f, view: vec3f) -> vec3f {
+    return celadon_facing(normal, view);
+}
+
+fn celadon_shape_at(pixel: celadon_CeladonTabulatedPixel, k: u32) -> celadon_BuriedShape {
+    return celadon_buried_shape(pixel.interfaces[k].above, pixel.interfaces[k].highlight);
+}
+
+fn celadon_signed_sqrt(value: f32) -> f32 {
+    return value * inverseSqrt(max(abs(value), celadon_TINY));
+}
+
+fn celadon_smith_root(cosine: f32, alpha_squared: f32) -> f32 {
+    return sqrt(alpha_squared + (1.0 - alpha_squared) * cosine * cosine);
+}
+
+fn celadon_solved_reflectance(finish: celadon_Finish, facing: f32) -> vec3f {
+    return celadon_film_reflectance(celadon_buried_film(finish), facing, vec3f(finish.ratio), 0.0);
+}
+
+fn celadon_spectral_mean(waves: vec4f) -> vec3f {
+    return vec3f(dot(waves, vec4f(1.2915, 1.3033, -1.6844, 0.0896)), dot(waves, vec4f(-0.2742, 0.1818, 1.2087, -0.1163)), dot(waves, vec4f(0.0167, -0.1173, -0.0338, 1.1344)));
+}
+
+fn celadon_squeeze(angles: celadon_Angles, halfway: vec3f, alpha_squared: f32, stretch: vec3f) -> celadon_Squeezed {
+    let wide_squared = alpha_squared + dot(stretch, stretch);
+    let along_tangent = dot(halfway, stretch);
+    var squeezed = angles;
+    squeezed.across_squared = max(angles.across_squared - along_tangent * along_tangent / wide_squared, celadon_TINY);
+    return celadon_Squeezed(squeezed, sqrt(alpha_squared / wide_squared));
+}
+
+fn celadon_squeeze_reflection(shape: celadon_Highlight, stretch: vec3f, angles: celadon_Angles, light: vec3f, spread: f32) -> celadon_Squeezed {
+    let squeezed = celadon_squeeze(angles, 0.5 * (light + shape.view), shape.alpha_squared + spread, stretch);
+    let masking = celadon_stretched_masking(shape.cos_view, shape.alpha_squared, stretch, shape.view) * celadon_stretched_masking(angles.cos_light, shape.alpha_squared, stretch, light);
+    return celadon_Squeezed(squeezed.angles, squeezed.gain * masking);
+}
+
+fn celadon_stack_coat(coat: celadon_CoatValues) -> celadon_Coat {
+    return celadon_Coat(coat.transmittance, coat.ior, coat.normal, coat.alpha, coat.weight, coat.blur, coat.relative);
+}
+
+fn celadon_stretch_lobe(lobe: celadon_GlossyLobe, stretch: vec3f, contrast: f32) -> celadon_GlossyLobe {
+    var stretched = lobe;
+    stretched.is_stretched = true;
+    stretched.stretch = stretch;
+    stretched.contrast = contrast;
+    let cosine = lobe.shape.cos_view;
+    stretched.aim.alpha_squared += 0.04 * dot(stretch, stretch) * max(contrast + cosine, 0.0);
+    return stretched;
+}
+
+fn celadon_stretch_of(coat: celadon_CoatValues, normal: vec3f) -> vec3f {
+    let excess = (1.0 - coat.alpha) * coat.anisotropy * coat.anisotropy;
+    let tangent = coat.tangent - normal * dot(normal, coat.tangent);
+    return tangent * sqrt(excess * (excess + 2.0 * coat.alpha) / (dot(tangent, tangent) + celadon_TINY));
+}
+
+fn celadon_stretched_buried_lobe(shape: celadon_BuriedShape, angles: celadon_Angles, halfway: vec3f, stretch: vec3f) -> f32 {
+    let width = celadon_buried_width(shape, angles.cos_light);
+    let squeezed = celadon_squeeze(angles, halfway, width.y, stretch * width.x);
+    let falloff = width.y + squeezed.angles.across_squared;
+    return squeezed.gain * celadon_buried_with(angles, width, falloff * falloff);
+}
+
+fn celadon_stretched_masking(cosine: f32, alpha_squared: f32, stretch: vec3f, direction: vec3f) -> f32 {
+    let root = celadon_stretched_root(cosine, alpha_squared, stretch, direction);
+    return (cosine + celadon_smith_root(cosine, alpha_squared)) / (cosine + root);
+}
+
+fn celadon_stretched_reflection(shape: celadon_Highlight, stretch: vec3f, angles: celadon_Angles, light: vec3f) -> f32 {
+    let squeezed = celadon_squeeze_reflection(shape, stretch, angles, light, 0.0);
+    return squeezed.gain * celadon_ggx_reflection(shape, squeezed.angles, 0.0);
+}
+
+fn celadon_stretched_root(cosine: f32, alpha_squared: f32, stretch: vec3f, direction: vec3f) -> f32 {
+    return length(vec2f(celadon_smith_root(cosine, alpha_squared), dot(stretch, direction)));
+}
+
+fn celadon_table_place(ior: f32, alpha: f32, multiple: f32) -> celadon_TablePlace {
+    let along_ior = celadon_node_coordinate(0.5 + 0.5 * celadon_signed_sqrt(0.5 * log2(ior)), celadon_TABLE_NODES.y);
+    let critical = sqrt(max(1.0 - ior * ior, 0.0));
+    let below = sqrt(critical);
+    let scale = 1.0 / (below + sqrt(1.0 - critical));
+    let coordinates = vec2f(along_ior, celadon_node_coordinate(sqrt(saturate(alpha)), celadon_TABLE_NODES.z));
+    return celadon_TablePlace(coordinates, multiple, vec3f(critical, scale, below * scale));
+}
+
+fn celadon_table_point(table: celadon_CeladonTable, surface: celadon_SurfaceValues) -> celadon_TablePoint {
+    let coats = array(celadon_coat_place(table.axes, 0u, surface.coats[0]), celadon_coat_place(table.axes, 1u, surface.coats[1]), celadon_coat_place(table.axes, 2u, surface.coats[2]), celadon_coat_place(table.axes, 3u, surface.coats[3]));
+    return celadon_TablePoint(table.places, coats);
+}
+
+fn celadon_tabulated_color(surface: celadon_SurfaceValues, coloring: celadon_Coloring) -> vec3f {
+    if surface.apparent {
+        return clamp(surface.albedo - coloring.haze, vec3f(0.0), coloring.white);
+    }
+    let gets_out = surface.albedo * coloring.leaves;
+    return coloring.white * gets_out / (1.0 - surface.albedo + gets_out + celadon_TINY);
+}
+
+fn celadon_tapped_lobe(lobe: celadon_GlossyLobe, tap: u32) -> celadon_GlossyLobe {
+    var total = 0.0;
+    for (var other = 0u; other < celadon_TAPS; other++) {
+        total += celadon_lobe_tap(lobe, other).w;
+    }
+    let own = celadon_lobe_tap(lobe, tap);
+    var tapped = celadon_scale_lobe(lobe, vec3f(own.w / total));
+    tapped.aim.direction = own.xyz;
+    return tapped;
+}
+
+fn celadon_taps_of(traits: vec2u, lobe: u32) -> u32 {
+    return select(1u, celadon_TAPS, celadon_is_stretched(traits, lobe));
+}
+
+fn celadon_texture_axes(position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> mat2x3f {
+    let mirroring = sign(uv_x.x * uv_y.y - uv_y.x * uv_x.y);
+    let along_u = mirroring * (position_x * uv_y.y - position_y * uv_x.y);
+    let along_v = mirroring * (position_y * uv_x.x - position_x * uv_y.x);
+    return mat2x3f(along_u, v_sign * along_v);
+}
+
+fn celadon_traits() -> vec2u {
+    return vec2u(${traits[0]}u, ${traits[1]}u);
+}
+
+fn celadon_turn_direction(direction: vec2f, angle: f32) -> vec2f {
+    return direction * cos(angle) + vec2f(-direction.y, direction.x) * sin(angle);
+}
+
+fn celadon_under_coat(above: celadon_Overburden, coat: celadon_CoatValues) -> celadon_Overburden {
+    let step = coat.weight * (coat.ior * select(1.0, 1.0 + above.excess, coat.relative) - 1.0 - above.excess);
+    let blur = sqrt(celadon_widen_squared(above.blur, celadon_mean_alpha(coat) * abs(step)));
+    return celadon_Overburden(mix(above.cover, 1.0, coat.weight), above.excess + step, blur);
+}
+
+fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
+}
+
+fn celadon_whole_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, index: u32, response: texture_2d<f32>, directional_table: texture_3d<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
+    if index < celadon_exposed_count(traits) {
+        let k = min(index, 3u);
+        let reflected = celadon_exposed_reflectance(pixel, k, directional_table, table_sampler);
+        return celadon_exposed_lobe(traits, pixel, k, celadon_dielectric_lobe(pixel.interfaces[k].highlight, reflected.x, reflected.y));
+    }
+    if index < celadon_broad_index(traits) {
+        return celadon_lower_lobe(traits, pixel, celadon_buried_interface(traits, index), response, table_sampler);
+    }
+    if index == celadon_broad_index(traits) && celadon_has_buried_metal(traits) {
+        let k = celadon_coat_count(traits) - 1u;
+        let last = pixel.interfaces[k].highlight;
+        let row = celadon_read_row(traits, pixel.at, celadon_broad_row(traits), k, pixel.cos_view, response, table_sampler);
+        var albedo = pixel.broad_gain * row.rgb;
+        if celadon_has_any_film(traits) {
+            let passes = celadon_passes_to_metal(traits, pixel, pixel.view_passes);
+            albedo *= passes * passes;
+        }
+        let even = celadon_round_lobe(celadon_highlight_with(last, 1.0), celadon_CeladonAim(last.normal, 1.0), albedo, albedo * row.a);
+        if celadon_is_anisotropic(traits, k) {
+            return celadon_banded_lobe(even, celadon_metal_band(traits, pixel));
+        }
+        return even;
+    }
+    var lobe = celadon_bare_metal_lobe(traits, pixel, schlick_table, table_sampler);
+    if celadon_is_anisotropic(traits, celadon_coat_count(traits) - 1u) {
+        lobe.aim = celadon_celadon_aim(lobe.shape);
+        lobe = celadon_stretch_lobe(lobe, pixel.finishes[celadon_coat_count(traits) - 1u].stretch, 0.0);
+    }
+    return lobe;
+}
+
+fn celadon_whole_lobes(traits: vec2u) -> u32 {
+    return celadon_broad_index(traits) + u32(celadon_has_buried_metal(traits)) + u32(celadon_has_bare_metal(traits));
+}
+
+fn celadon_widen_squared(first: f32, second: f32) -> f32 {
+    return first * first + second * second + 0.69 * first * second;
+}
+
+fn celadon_with_axis(table: celadon_CeladonTable, index: f32, line: vec3f, ends: vec3f) -> celadon_CeladonTable {
+    var axes = table.axes;
+    axes[u32(index)] = vec4f(line.xy, ends.xy);
+    var more = table;
+    more.axes = axes;
+    return more;
+}
+
+fn celadon_with_finishes(traits: vec2u, plain: celadon_CeladonTabulatedPixel, color: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> celadon_CeladonTabulatedPixel {
+    var pixel = plain;
+    let coats = plain.surface.coats;
+    let interfaces = plain.interfaces;
+    pixel.finishes = array(celadon_finish_of(traits, 0u, coats[0], interfaces[0].highlight.normal, interfaces[0].above), celadon_finish_of(traits, 1u, coats[1], interfaces[1].highlight.normal, interfaces[1].above), celadon_finish_of(traits, 2u, coats[2], interfaces[2].highlight.normal, interfaces[2].above), celadon_finish_of(traits, 3u, coats[3], interfaces[3].highlight.normal, interfaces[3].above));
+    if celadon_has_any_film(traits) {
+        pixel.mean_passes = celadon_mean_passes(pixel.finishes);
+        pixel.view_passes = celadon_passes_down(pixel.finishes, pixel.cos_view);
+        let gain = celadon_recycled(pixel.mean_passes, celadon_albedo_beneath(traits, plain, color, response, table_sampler));
+        let factor = pixel.view_passes[4] * pixel.mean_passes * gain;
+        pixel.indirect_albedo *= factor;
+        pixel.base_albedo *= factor;
+        {
+            pixel.haze *= vec4f(factor, 1.0);
+        }
+        {
+            pixel.metal_haze *= vec4f(factor, 1.0);
+        }
+    }
+    return pixel;
+}
+
+fn celadon_with_haze(traits: vec2u, clear: celadon_CeladonTabulatedPixel, metal_gain: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> celadon_CeladonTabulatedPixel {
+    var pixel = clear;
+    let count = celadon_coat_count(traits);
+    let over_base = celadon_read_row(traits, pixel.at, celadon_haze_row(traits), count, pixel.cos_view, response, table_sampler);
+    pixel.haze = vec4f(over_base.rgb * (1.0 - pixel.surface.metallic), over_base.a - 2.0);
+    if celadon_has_buried_metal(traits) {
+        let row = celadon_read_row(traits, pixel.at, celadon_haze_row(traits) + 2u, count, pixel.cos_view, response, table_sampler);
+        pixel.metal_haze = vec4f(row.rgb * metal_gain * pixel.surface.metallic, row.a - 2.0);
+    }
+    pixel.indirect_albedo += pixel.haze.rgb + pixel.metal_haze.rgb;
+    return pixel;
+}
+
+fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
+    let edge = 0.5 / size.xy;
+    let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
+    return mix(uv, clamp(mirrored, edge, 1.0 - edge), step(vec2f(0.5), modes.xy));
+}
+
+struct celadon_Angles {
+    cos_light: f32,
+    length_squared: f32,
+    along_squared: f32,
+    across_squared: f32
+}
+
+struct celadon_Band {
+    across: vec3f,
+    sharpness: f32
+}
+
+struct celadon_BuriedShape {
+    highlight: celadon_Highlight,
+    contrast: f32,
+    blur: f32
+}
+
+struct celadon_CeladonAim {
+    direction: vec3f,
+    alpha_squared: f32
+}
+
+struct celadon_CeladonFit {
+    intercept: vec4f,
+    slope: vec4f,
+    curve: vec4f,
+    knee: f32
+}
+
+struct celadon_CeladonTable {
+    axes: array<vec4f, 32>,
+    profiles: celadon_CeladonFit,
+    lobe_gain: array<vec4f, 3>,
+    broad_root: array<vec4f, 3>,
+    haze_gain: array<vec4f, 3>,
+    places: vec4f
+}
+
+struct celadon_CeladonTabulatedPixel {
+    surface: celadon_SurfaceValues,
+    at: celadon_TablePoint,
+    interfaces: array<celadon_Interface, 4>,
+    cos_view: f32,
+    indirect_albedo: vec3f,
+    reflected: vec2f,
+    lobe_gain: vec3f,
+    broad_gain: vec3f,
+    base_albedo: vec3f,
+    haze: vec4f,
+    metal_haze: vec4f,
+    finishes: array<celadon_Finish, 4>,
+    mean_passes: vec3f,
+    view_passes: array<vec3f, 5>,
+    lobe_terms: array<vec4f, 3>
+}
+
+struct celadon_Coat {
+    transmittance: vec3f,
+    ior: f32,
+    normal: vec3f,
+    alpha: f32,
+    weight: f32,
+    blur: f32,
+    relative: bool
+}
+
+struct celadon_CoatPlace {
+    transmittance: vec3f,
+    weight: f32,
+    ior: f32,
+    alpha: f32,
+    haze: vec3f,
+    thickness: f32
+}
+
+struct celadon_CoatValues {
+    transmittance: vec3f,
+    ior: f32,
+    normal: vec3f,
+    alpha: f32,
+    weight: f32,
+    blur: f32,
+    relative: bool,
+    haze: vec3f,
+    haze_g: f32,
+    anisotropy: f32,
+    tangent: vec3f,
+    film_thickness: f32,
+    film_ior: f32,
+    film_weight: f32
+}
+
+struct celadon_Coloring {
+    white: vec3f,
+    leaves: vec3f,
+    haze: vec3f
+}
+
+struct celadon_Conductor {
+    albedo: vec3f,
+    gain: vec3f
+}
+
+struct celadon_Diffuse {
+    escaped: vec3f,
+    returned: vec3f,
+    escaped_clear: f32,
+    escaped_length: vec3f,
+    added: f32,
+    mean_cos: f32
+}
+
+struct celadon_Directional {
+    reflected: f32,
+    transmitted: f32,
+    path_length: f32,
+    reflected_once: f32
+}
+
+struct celadon_Film {
+    is_there: bool,
+    ior: f32,
+    thickness: f32,
+    weight: f32
+}
+
+struct celadon_Finish {
+    stretch: vec3f,
+    film: celadon_Film,
+    ior: f32,
+    above: f32,
+    ratio: f32,
+    alpha: f32,
+    weight: f32,
+    cover: f32,
+    can_be_exposed: bool,
+    can_be_buried: bool
+}
+
+struct celadon_Glossy {
+    albedo: vec3f,
+    direction: vec3f,
+    level: f32,
+    roughness: f32
+}
+
+struct celadon_GlossyLobe {
+    shape: celadon_Highlight,
+    aim: celadon_CeladonAim,
+    albedo: vec3f,
+    gain: vec3f,
+    indirect: bool,
+    is_stretched: bool,
+    stretch: vec3f,
+    contrast: f32,
+    is_band: bool
+}
+
+struct celadon_Highlight {
+    normal: vec3f,
+    cos_view: f32,
+    view: vec3f,
+    alpha_squared: f32,
+    masking: f32
+}
+
+struct celadon_Indirect {
+    albedo: vec3f,
+    normal: vec3f
+}
+
+struct celadon_Interface {
+    highlight: celadon_Highlight,
+    above: celadon_Overburden
+}
+
+struct celadon_Lobes {
+    direct: vec3f,
+    indirect: vec3f
+}
+
+struct celadon_Overburden {
+    cover: f32,
+    excess: f32,
+    blur: f32
+}
+
+struct celadon_Squeezed {
+    angles: celadon_Angles,
+    gain: f32
+}
+
+struct celadon_SurfaceValues {
+    albedo: vec3f,
+    metallic: f32,
+    normal: vec3f,
+    multiple: f32,
+    apparent: bool,
+    count: u32,
+    coats: array<celadon_CoatValues, 4>
+}
+
+struct celadon_TablePlace {
+    coordinates: vec2f,
+    multiple: f32,
+    warp: vec3f
+}
+
+struct celadon_TablePoint {
+    places: vec4f,
+    coats: array<celadon_CoatPlace, 4>
+}
+`;
+
 export const stack = (): string => `
 const celadon_CLEARCOAT_REFLECTS = 0.0857;
 
@@ -1763,9 +3398,16 @@ fn celadon_added_reflectance(crossing: celadon_Directional) -> f32 {
     return max(crossing.reflected - crossing.reflected_once, 0.0);
 }
 
-fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f) -> vec3f {
-    let gain = celadon_base_gain(color, true, round_trip, returned);
+fn celadon_albedo_of_color(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f) -> vec3f {
+    let gain = celadon_base_gain(max(color - haze, vec3f(0.0)), true, round_trip, returned);
     return gain / (1.0 + gain * returned);
+}
+
+fn celadon_anisotropy_tangent(texel: vec3f, angle: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32, up: vec3f, outward: vec3f) -> vec3f {
+    let direction = vec3f(celadon_turn_direction(texel.xy + vec2f(1e-6, 0.0), angle.x), 0.0);
+    let has_frame = abs(tangent.w) > 0.5 || uv_x.x * uv_y.y != uv_y.x * uv_x.y;
+    let given = select(vec4f(celadon_profile_tangent(normal, up, outward), 1.0), tangent, has_frame);
+    return celadon_mapped_normal(direction, normal, given, side, position_x, position_y, uv_x, uv_y, v_sign);
 }
 
 fn celadon_base_gain(albedo: vec3f, apparent: bool, round_trip: vec3f, returned: vec3f) -> vec3f {
@@ -1938,8 +3580,8 @@ fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_Celad
     return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
 }
 
-fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, metallic: f32) -> vec3f {
-    return mix(celadon_albedo_of_color(color, round_trip, returned), color, metallic);
+fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
+    return mix(celadon_albedo_of_color(color, round_trip, returned, haze), color, metallic);
 }
 
 fn celadon_highlight_weight(reflectance: f32, weight: f32) -> f32 {
@@ -1999,13 +3641,13 @@ fn celadon_light_angles(lobe: celadon_Highlight, light: vec3f) -> celadon_Angles
     return celadon_Angles(cos_light, along * along + across_squared, along * along, across_squared);
 }
 
-fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, flags: vec3f) -> celadon_CoatValues {
+fn celadon_make_coat(ior: vec3f, alpha: vec3f, transmittance: vec3f, weight: vec3f, normal: vec3f, slopes_x: vec3f, slopes_y: vec3f, thickness: vec3f, haze: vec3f, haze_g: vec3f, anisotropy: vec3f, tangent: vec3f, film_thickness: vec3f, film_ior: vec3f, film_weight: vec3f, flags: vec3f) -> celadon_CoatValues {
     var tint = transmittance;
     if flags.z > 0.5 {
         tint = pow(max(transmittance, vec3f(1e-30)), thickness.xxx);
     }
     let blur = celadon_blur_of_slopes(slopes_x, slopes_y);
-    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5);
+    return celadon_CoatValues(tint, ior.x, normal, mix(alpha.x, alpha.x * alpha.x, flags.y), weight.x, blur, flags.x > 0.5, haze * thickness.x, haze_g.x, anisotropy.x, tangent, film_thickness.x, film_ior.x, film_weight.x);
 }
 
 fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3f, count: f32, first: celadon_CoatValues, second: celadon_CoatValues, third: celadon_CoatValues, fourth: celadon_CoatValues) -> celadon_SurfaceValues {
@@ -2017,14 +3659,14 @@ fn celadon_make_surface(albedo: vec3f, metallic: f32, normal: vec3f, flags: vec3
     return surface;
 }
 
-fn celadon_mapped_normal(local: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
+fn celadon_mapped_normal(texel: vec3f, normal: vec3f, tangent: vec4f, side: f32, position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> vec3f {
     let axes = celadon_texture_axes(position_x, position_y, uv_x, uv_y, v_sign);
     let has_tangent = abs(tangent.w) > 0.5;
     let given = select(axes[0], tangent.xyz, has_tangent);
     let along = celadon_unit_or_zero(given - normal * dot(normal, given));
     let across = cross(side * normal, along);
     let handedness = select(sign(dot(across, axes[1])), sign(tangent.w), has_tangent);
-    return normalize(side * (local.x * along + local.y * handedness * across) + local.z * normal);
+    return normalize(side * (texel.x * along + texel.y * handedness * across) + texel.z * normal);
 }
 
 fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles, alpha_squared: f32, falloff: f32, fraction: vec2f) -> f32 {
@@ -2092,6 +3734,13 @@ fn celadon_prepare_highlight(normal: vec3f, view: vec3f, alpha: f32, blur: f32) 
 
 fn celadon_prepare_shading(surface: celadon_SurfaceValues, view: vec3f, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_StackPixel {
     return celadon_stack_prepare(celadon_stack_surface(surface), view, directional_table, diffuse_table, table_sampler);
+}
+
+fn celadon_profile_tangent(normal: vec3f, up: vec3f, outward: vec3f) -> vec3f {
+    let by_normal = cross(up, normal);
+    let by_position = cross(up, outward);
+    let side = select(-0.02, 0.02, dot(by_normal, by_position) >= 0.0);
+    return cross(normal, by_normal + side * by_position * inverseSqrt(dot(by_position, by_position) + 1e-12));
 }
 
 fn celadon_reaches_base(crossing: celadon_Directional, density: vec3f) -> vec3f {
@@ -2282,6 +3931,10 @@ fn celadon_texture_axes(position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y:
     return mat2x3f(along_u, v_sign * along_v);
 }
 
+fn celadon_turn_direction(direction: vec2f, angle: f32) -> vec2f {
+    return direction * cos(angle) + vec2f(-direction.y, direction.x) * sin(angle);
+}
+
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
 }
@@ -2321,7 +3974,14 @@ struct celadon_CoatValues {
     alpha: f32,
     weight: f32,
     blur: f32,
-    relative: bool
+    relative: bool,
+    haze: vec3f,
+    haze_g: f32,
+    anisotropy: f32,
+    tangent: vec3f,
+    film_thickness: f32,
+    film_ior: f32,
+    film_weight: f32
 }
 
 struct celadon_Conductor {

@@ -61,6 +61,12 @@ export const MATERIALS = {
   "textured metal under a worn coat": `[base]\nalbedo = { texture = "waves.bmp", range = [0.3, 1] }\nmetallic = 0.8
     ${GLAZE}weight = { texture = "waves.bmp", channel = "b" }
     [[coat]]\nroughness = { texture = "waves.bmp", channel = "g", range = [0.3, 0.6] }`,
+  "a hazy coat whose thickness varies": `[base]\nalbedo = [0.3, 0.1, 0.05]\n${GLAZE}haze = [1.5, 2, 3]\nhaze_g = 0.5
+    thickness = { texture = "waves.bmp", range = [0.1, 2] }`,
+  "brushed metal under a coat": `${BASE}metallic = 1\n${VARNISH}[[coat]]\nalpha = 0.15\nanisotropy = 0.6
+    anisotropy_rotation = 0.5`,
+  "a film whose thickness varies": `[base]\nalbedo = 0.1\n${GLAZE}film_ior = 2.2
+    film_thickness = { texture = "waves.bmp", channel = "g", range = [200, 450] }`,
   "two textured indices": `${BASE}[[coat]]\nior = { texture = "waves.bmp", range = [1.2, 1.5] }
     [[coat]]\nalpha = 0.2\nior = { texture = "waves.bmp", channel = "g", range = [1.5, 2] }`,
 };

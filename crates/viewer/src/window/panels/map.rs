@@ -44,6 +44,9 @@ fn first_range(slot: Slot, motif: Motif, value: Vec3) -> [Vec3; 2] {
     match (slot, motif) {
         _ if slot.is_normal() => Map::normal_range(1.0),
         (Slot::Ior, _) => [value - 0.15, value + 0.15].map(within),
+        (Slot::FilmThickness, _) if value == Vec3::ZERO => [200.0, 450.0].map(Vec3::splat),
+        (Slot::AnisotropyRotation, _) => [value - 1.0, value + 1.0].map(within),
+        (_, Motif::Flakes | Motif::OilSpots | Motif::Crystals) if value == Vec3::ZERO => [value, Vec3::ONE],
         _ if value == Vec3::ZERO => [Vec3::ONE, value],
         (_, Motif::Crackle | Motif::Speckle) => [0.15 * value, value],
         _ => [0.6 * value, 1.4 * value].map(within),
@@ -52,7 +55,7 @@ fn first_range(slot: Slot, motif: Motif, value: Vec3) -> [Vec3; 2] {
 
 /// Returns whether a texture is wanted.
 fn source(ui: &mut Ui, slot: Slot, input: &mut Input) -> bool {
-    let (mean, mut wanted) = (if slot.is_normal() { slot.default_value() } else { input.mean(slot) }, false);
+    let (mean, mut wanted) = (if slot.is_vector() { slot.default_value() } else { input.mean(slot) }, false);
     let (name, pattern) = match input.map.as_ref().map(|map| &map.source) {
         None => ("nothing".into(), None),
         Some(Source::Texture(texture)) => (texture.image.name(), None),
@@ -63,7 +66,7 @@ fn source(ui: &mut Ui, slot: Slot, input: &mut Input) -> bool {
             *input = mean.into();
         }
         wanted = ui.selectable_label(input.texture().is_some(), "a texture…").clicked();
-        for (name, motif) in Motif::NAMES {
+        for (name, motif) in Motif::NAMES.into_iter().filter(|_| slot != Slot::AnisotropyDirection) {
             if ui.selectable_label(pattern.is_some_and(|own| own.motif == motif), name).clicked() {
                 let next = Pattern { motif, ..pattern.unwrap_or(motif.into()) };
                 input.map = Some(Map { range: first_range(slot, motif, mean), ..Map::new(next, slot) });
@@ -108,7 +111,7 @@ pub fn show(ui: &mut Ui, slot: Slot, unit: Unit, input: &mut Input) -> bool {
             ui.add(DragValue::new(scale).range(Pattern::SCALES).speed(speed).max_decimals(3).suffix(" ×"));
             ui.add(DragValue::new(seed).speed(0.1).prefix("seed "));
         }),
-        Source::Texture(_) if slot.is_normal() => {
+        Source::Texture(_) if slot.is_vector() => {
             let mut flipped = map.range[1].y < 0.0;
             if row(ui, ("", ""), |ui| ui.checkbox(&mut flipped, "Green points down")).changed() {
                 map.range.iter_mut().for_each(|end| end.y = -end.y);
@@ -116,7 +119,7 @@ pub fn show(ui: &mut Ui, slot: Slot, unit: Unit, input: &mut Input) -> bool {
         }
         Source::Texture(_) => row(ui, ("Channel", "The part of the picture to read."), |ui| channels(ui, slot, map)),
     }
-    if !slot.is_normal() {
+    if !slot.is_vector() {
         row(ui, ("Range", "The value where the map is black, and where it is white."), |ui| range(ui, slot, unit, map));
     }
     wanted

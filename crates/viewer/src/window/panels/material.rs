@@ -6,7 +6,7 @@ use egui::{Button, ComboBox, Ui};
 use glam::Vec3;
 use renderer::Model;
 use renderer::material::{self, Coloring, hold_albedo, hold_color};
-use scene::{Blend, Material, Scattering, Slot, builtin, limits};
+use scene::{Blend, Finish, Material, Scattering, Slot, builtin, limits};
 use shading::Collapsed;
 
 use super::parameter::{Rows, words};
@@ -66,7 +66,7 @@ impl Editor {
 
     /// A change to a coat must show, so the base keeps the ρ that it had unless its colour is locked.
     fn edit(&mut self, material: &mut Material, controls: impl FnOnce(&mut Self, &mut Material)) {
-        self.coat = self.coat.min(material.coats.len() - 1);
+        self.coat = self.coat.min(material.coats.len().saturating_sub(1));
         let before = material.coats.clone();
         controls(self, material);
         if material.coats != before && !self.is_locked(material) {
@@ -80,28 +80,23 @@ impl Editor {
         let (at, is_locked) = (Some(self.coat), self.is_locked(material));
         // A metal's colour is its own.
         let coloring = Coloring::of_base(material, collapsed).filter(|_| !material.base.metallic.is(1.0));
-        let (coat, rows) = (&mut material.coats[self.coat], &mut self.rows);
-        rows.plain(ui, at, Slot::Ior, &mut coat.ior);
-        let unit = if coat.perceptual { Unit::Same } else { Unit::Root };
-        rows.show(ui, Place { coat: at, slot: Slot::Alpha }, words(Slot::Alpha), unit, &mut coat.alpha);
+        let (mut coat, rows) = (material.coats.get_mut(self.coat), &mut self.rows);
+        if let Some(coat) = &mut coat {
+            rows.plain(ui, at, Slot::Ior, &mut coat.ior);
+            let unit = if coat.perceptual { Unit::Same } else { Unit::Root };
+            rows.show(ui, Place { coat: at, slot: Slot::Alpha }, words(Slot::Alpha), unit, &mut coat.alpha);
+        }
         let (name, unit) = match is_locked {
             true => (COLOR, Unit::Same),
             false => (words(Slot::Albedo), coloring.map_or(Unit::Same, Unit::Albedo)),
         };
         rows.show(ui, Place { coat: None, slot: Slot::Albedo }, name, unit, &mut material.base.albedo);
-        let unit = Unit::Tint(Coloring::new(collapsed).color(Vec3::ONE));
-        rows.show(
-            ui,
-            Place { coat: at, slot: Slot::Transmittance },
-            words(Slot::Transmittance),
-            unit,
-            &mut coat.transmittance,
-        );
-        ui.add_space(4.0);
-        let is_shown_above = |slot| matches!(slot, Slot::Ior | Slot::Alpha | Slot::Transmittance);
-        let inputs = Slot::COAT.into_iter().zip(coat.inputs_mut());
-        for (slot, input) in inputs.filter(|(slot, _)| slot.row().essential && !is_shown_above(*slot)) {
-            rows.plain(ui, at, slot, input);
+        if let Some(coat) = coat {
+            let (slot, unit) = (Slot::Transmittance, Unit::Tint(Coloring::new(collapsed).color(Vec3::ONE)));
+            rows.show(ui, Place { coat: at, slot }, words(slot), unit, &mut coat.transmittance);
+            ui.add_space(4.0);
+            let is_shown_above = |slot| matches!(slot, Slot::Ior | Slot::Alpha | Slot::Transmittance);
+            rows.of_coat(ui, self.coat, coat, |slot| slot.row().essential && !is_shown_above(slot));
         }
         self.appearance(ui, material, coloring, collapsed);
         self.coats(ui, material);
@@ -111,11 +106,12 @@ impl Editor {
         let (given, own) = (material.base.albedo.mean(Slot::Albedo), Coloring::new(collapsed));
         let appears = own.color(coloring.map_or(given, |coloring| coloring.albedo(given)));
         let mut is_locked = self.is_locked(material);
-        if is_locked && coloring.is_some() && (given - appears).max_element() > 0.005 {
-            let [r, g, b] = own.color(Vec3::ONE).to_array();
+        if is_locked && coloring.is_some() && (given - appears).abs().max_element() > 0.005 {
+            let (end, base) = if (given - appears).max_element() > 0.005 { (1.0, "white") } else { (0.0, "black") };
+            let [r, g, b] = own.color(Vec3::splat(end)).to_array();
             ui.colored_label(
                 COLORS[0],
-                format!("Out of reach: under these coats, white appears as {r:.2}, {g:.2}, {b:.2}."),
+                format!("Out of reach: under these coats, {base} appears as {r:.2}, {g:.2}, {b:.2}."),
             );
         }
         row(
@@ -150,20 +146,29 @@ impl Editor {
             } else if coats.len() > 1 && button(index + 1 < coats.len(), "⬇", "Move it down") {
                 self.coat += 1;
                 coats.swap(index, self.coat);
-            } else if coats.len() > 1 && button(true, "🗑", "Remove this coat") {
+            } else if !coats.is_empty() && button(true, "🗑", "Remove this coat") {
                 coats.remove(index);
             }
         });
     }
 
     fn folds(&mut self, ui: &mut Ui, material: &mut Material) {
-        let (at, coat, rows) = (Some(self.coat), &mut material.coats[self.coat], &mut self.rows);
-        fold(ui, "More on this coat", |ui| {
-            let inputs = Slot::COAT.into_iter().zip(coat.inputs_mut());
-            inputs.filter(|(slot, _)| !slot.row().essential).for_each(|(slot, input)| rows.plain(ui, at, slot, input));
-            ui.checkbox(&mut coat.relative, "Refraction relative to the coat above");
-            ui.checkbox(&mut coat.muted, "Muted").on_hover_text("Sets it aside, and keeps its settings");
-        });
+        let rows = &mut self.rows;
+        if let Some(coat) = material.coats.get_mut(self.coat) {
+            fold(ui, "Haze, anisotropy and film", |ui| {
+                // A finish's other rows do nothing until its first is moved off 0.
+                let is_on = Finish::ALL.map(|finish| !coat.inputs()[finish.switches()[0].index()].is(0.0));
+                let is_shown = |slot: Slot, finish: Finish| is_on[finish as usize] || slot == finish.switches()[0];
+                rows.of_coat(ui, self.coat, coat, |slot| {
+                    slot.row().finish.is_some_and(|finish| is_shown(slot, finish))
+                });
+            });
+            fold(ui, "More on this coat", |ui| {
+                rows.of_coat(ui, self.coat, coat, |slot| !slot.row().essential && slot.row().finish.is_none());
+                ui.checkbox(&mut coat.relative, "Refraction relative to the coat above");
+                ui.checkbox(&mut coat.muted, "Muted").on_hover_text("Sets it aside, and keeps its settings");
+            });
+        }
         fold(ui, "Metal, bumps, emission, opacity and glass", |ui| {
             let inputs = Slot::BASE.into_iter().zip(material.base.inputs_mut());
             inputs

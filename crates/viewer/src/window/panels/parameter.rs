@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use egui::{Button, Slider, Ui, vec2};
 use glam::Vec3;
-use scene::{Input, Map, Slot};
+use scene::{Coat, Input, Map, Slot};
 
 use super::map::{self, Thumbnails};
 use super::mean_slider::Anchor;
@@ -42,6 +42,10 @@ fn strength(ui: &mut Ui, map: &mut Map) {
 /// The other ways to give a value. Returns whether it was changed.
 fn other_ways(ui: &mut Ui, slot: Slot, value: &mut Vec3) -> bool {
     let mut changed = false;
+    if slot == Slot::Haze {
+        let tip = "The colour that it scatters most. Over a dark base, a thin haze shows in this colour.";
+        changed |= row(ui, ("Scatters", tip), |ui| values::hue(ui, value));
+    }
     if slot.is_color() {
         row(ui, ("Linear RGB", ""), |ui| {
             value.as_mut().iter_mut().for_each(|own| changed |= values::typed(ui, slot, own))
@@ -70,6 +74,12 @@ impl Rows {
         self.show(ui, Place { coat, slot }, words(slot), Unit::Same, input);
     }
 
+    /// A plain row for each of a coat's parameters that `is_shown`.
+    pub fn of_coat(&mut self, ui: &mut Ui, index: usize, coat: &mut Coat, is_shown: impl Fn(Slot) -> bool) {
+        let inputs = Slot::COAT.into_iter().zip(coat.inputs_mut()).filter(|(slot, _)| is_shown(*slot));
+        inputs.for_each(|(slot, input)| self.plain(ui, Some(index), slot, input));
+    }
+
     pub fn show(&mut self, ui: &mut Ui, place: Place, words: (&str, &str), unit: Unit, input: &mut Input) {
         let (slot, default) = (place.slot, Input::from(place.slot.default_value()));
         let (mut mean, mut moved) = (unit.shown(input.mean(slot)), false);
@@ -77,8 +87,10 @@ impl Rows {
         ui.push_id(place, |ui| {
             row(ui, words, |ui| {
                 cell(ui, CONTROL_WIDTH, |ui| match &mut input.map {
-                    None if slot.is_normal() => _ = ui.weak("none"),
+                    None if slot.is_vector() => _ = ui.weak("none"),
                     Some(map) if slot.is_normal() => strength(ui, map),
+                    Some(_) if slot.is_vector() => _ = ui.weak("a texture"),
+                    _ if slot == Slot::Haze => moved = values::depth(ui, &mut mean),
                     _ if slot.is_color() => moved = values::color(ui, &mut mean, effect),
                     _ => (moved, mean) = (values::number(ui, slot, &mut mean.x), Vec3::splat(mean.x)),
                 });

@@ -100,6 +100,7 @@ fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighti
         }
     }
     let materials = session.scene.iter().flat_map(|scene| &scene.document.materials);
+    caption += &crate::inputs::unshown(materials.clone(), model).map(|words| format!(": {words}")).unwrap_or_default();
     match materials.map(|material| material::dropped_coats(material, model)).max() {
         Some(0) | None => caption,
         Some(dropped) => format!("{caption}: this model has only two coats, so {dropped} more cannot be shown"),

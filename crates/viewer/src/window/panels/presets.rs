@@ -9,7 +9,7 @@ use scene::{Coat, Material, Pixels, builtin};
 use super::style::ACCENT;
 use crate::window::document::Document;
 
-const COLUMNS: usize = 6;
+const COLUMNS: usize = 7;
 const GAP: f32 = 3.0;
 
 struct Preset {

@@ -32,7 +32,7 @@ fn shares(material: &Material, collapsed: &Collapsed, albedo: Vec3) -> [f32; 3] 
 /// `material` is an effective one, and `collapsed` its solution.
 pub fn show(ui: &mut Ui, material: &Material, collapsed: &Collapsed) {
     let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), 78.0), Sense::hover());
-    response.on_hover_text("Where even light goes, with textures at their means and every coat covering fully.\nDirect light never reaches the base; indirect light does.");
+    response.on_hover_text("Where even light goes, with textures at their means and every coat covering fully.\nIndirect light has reached the base or been scattered by a haze, and direct light has not.");
     let (painter, stack) = (ui.painter_at(whole), material::stack(material));
     let given = material.base.albedo.mean(Slot::Albedo);
     let albedo = Coloring::of_base(material, collapsed).map_or(given, |coloring| coloring.albedo(given));
@@ -53,10 +53,19 @@ pub fn show(ui: &mut Ui, material: &Material, collapsed: &Collapsed) {
             0.0,
             displayed(coat[Slot::Transmittance].powf(2.0) * 0.16),
         );
+        // A haze is drawn as specks, more of them the deeper it is.
+        let haze = coat[Slot::Haze];
+        for speck in 0..(60.0 * haze.max_element().sqrt()).min(400.0) as u16 {
+            let [x, y] = [0.754_877_7, 0.569_840_3].map(|step: f32| (step * f32::from(speck)).fract());
+            let at = pos2(slab.left() + x * (slab.width() - 36.0), top + 2.0 + y * (thickness - 3.0));
+            painter.circle_filled(at, 0.8, displayed(0.7 * haze / haze.max_element()));
+        }
         let bump = |step: u8| {
             pos2(slab.left() + 2.5 * f32::from(step), top + 3.0 * coat.alpha().sqrt() * (f32::from(step) * 2.4).sin())
         };
-        painter.add(Shape::line((0..=76).map(bump).collect(), (1.0, Color32::from_gray(200))));
+        let has_film = coat[Slot::FilmThickness].x > 0.0;
+        let stroke = if has_film { (2.0, Color32::from_rgb(230, 150, 220)) } else { (1.0, Color32::from_gray(200)) };
+        painter.add(Shape::line((0..=76).map(bump).collect(), stroke));
         let label = pos2(slab.right() - 3.0, top + 0.5 * thickness);
         painter.text(
             label,

@@ -1,5 +1,7 @@
 //! The controls for one number and for one colour.
 
+use std::f32::consts::FRAC_PI_2;
+
 use egui::{Color32, DragValue, Slider, TextEdit, Ui};
 use glam::Vec3;
 use scene::Slot;
@@ -12,21 +14,32 @@ const BELOW_AIR: f32 = 0.15;
 /// The end of the thickness slider. Thicker coats can be typed.
 const THICKEST: f32 = 4.0;
 
+/// The ends of a slider that is shorter than its parameter's bounds. Values beyond them can be typed.
+fn ends(slot: Slot) -> [f32; 2] {
+    match slot {
+        Slot::AnisotropyRotation => [-FRAC_PI_2, FRAC_PI_2],
+        Slot::FilmThickness => [0.0, 1000.0],
+        _ => slot.row().range,
+    }
+}
+
 /// Where a value stands on its slider, from 0 to 1.
 fn travel(slot: Slot, value: f32) -> f32 {
-    let [least, most] = slot.row().range;
+    let [least, most] = ends(slot);
     match slot {
         Slot::Ior => BELOW_AIR + 0.5 * value.log2() * if value < 1.0 { BELOW_AIR } else { 1.0 - BELOW_AIR },
         Slot::Thickness => (value / THICKEST).sqrt().min(1.0),
-        _ => (value - least) / (most - least),
+        Slot::Haze => (value / most).cbrt(),
+        _ => ((value - least) / (most - least)).clamp(0.0, 1.0),
     }
 }
 
 fn value_at(slot: Slot, travel: f32) -> f32 {
-    let [least, most] = slot.row().range;
+    let [least, most] = ends(slot);
     match slot {
         Slot::Ior => (2.0 * (travel - BELOW_AIR) / if travel < BELOW_AIR { BELOW_AIR } else { 1.0 - BELOW_AIR }).exp2(),
         Slot::Thickness => THICKEST * travel * travel,
+        Slot::Haze => most * travel.powi(3),
         _ => least + (most - least) * travel,
     }
 }
@@ -51,10 +64,35 @@ pub fn number(ui: &mut Ui, slot: Slot, value: &mut f32) -> bool {
 /// Returns whether it was changed.
 pub fn typed(ui: &mut Ui, slot: Slot, value: &mut f32) -> bool {
     let mut copy = *value;
-    let field = DragValue::new(&mut copy).range(slot.bounds()).clamp_existing_to_range(false).speed(0.004);
-    let changed = ui.add(field.suffix(slot.row().unit).min_decimals(2).max_decimals(3)).changed();
+    let field = DragValue::new(&mut copy)
+        .range(slot.bounds())
+        .clamp_existing_to_range(false)
+        .speed(0.004 * (ends(slot)[1] / 100.0).max(1.0));
+    // A value with a unit must leave room for that.
+    let least = if slot == Slot::FilmThickness { 0 } else { 2 };
+    let changed = ui.add(field.suffix(slot.row().unit).min_decimals(least).max_decimals(least + least / 2)).changed();
     *value = if changed { copy } else { *value };
     changed
+}
+
+/// A slider for the haziest channel of a haze, which the other two follow. Returns whether it was changed.
+pub fn depth(ui: &mut Ui, haze: &mut Vec3) -> bool {
+    let (mut depth, hue) = (haze.max_element(), hue_of(*haze));
+    let changed = number(ui, Slot::Haze, &mut depth);
+    *haze = if changed { depth * hue } else { *haze };
+    changed
+}
+
+/// A swatch for the ratios between a haze's channels. Returns whether it was changed.
+pub fn hue(ui: &mut Ui, haze: &mut Vec3) -> bool {
+    let (depth, mut hue) = (if *haze == Vec3::ZERO { 1.0 } else { haze.max_element() }, hue_of(*haze));
+    let changed = swatch(ui, &mut hue);
+    *haze = if changed { depth * hue_of(hue) } else { *haze };
+    changed
+}
+
+fn hue_of(color: Vec3) -> Vec3 {
+    if color == Vec3::ZERO { Vec3::ONE } else { color / color.max_element() }
 }
 
 /// A colour that opens a picker. Returns whether it was changed.
@@ -106,7 +144,7 @@ mod tests {
         assert!(
             travel(Slot::Ior, 1.0) < 0.2 && (value_at(Slot::Ior, 0.0)..=value_at(Slot::Ior, 1.0)) == Slot::Ior.bounds()
         );
-        for (slot, value) in [(Slot::Ior, 0.6), (Slot::Ior, 1.52), (Slot::Thickness, 2.5)] {
+        for (slot, value) in [(Slot::Ior, 0.6), (Slot::Ior, 1.52), (Slot::Thickness, 2.5), (Slot::Haze, 0.3)] {
             assert!((value_at(slot, travel(slot, value)) - value).abs() < 1e-5);
         }
     }
