@@ -72,15 +72,20 @@ fn draw(scratch: &Scratch, text: &str, options: &str) -> f32 {
 }
 
 /// Nothing shadows a lone sphere, so real-time and traced light must agree.
+#[track_caller]
+fn assert_alike_in_real_time_and_traced(scratch: &Scratch, text: &str) {
+    let lit = |lighting: &str| draw(scratch, text, &format!("--env sky --samples 64 --lighting {lighting}"));
+    let [realtime, traced] = ["realtime", "traced"].map(lit);
+    assert!((realtime / traced - 1.0).abs() < 0.06, "{realtime} and {traced}\n{text}");
+}
+
 #[test]
 fn celadon_draws_every_route_alike_in_real_time_and_traced() {
     let (scratch, mut rng) = (with_noise(), Rng::with_seed(22));
     for &route in Route::ALL {
         // Through glass, the tracer also sees the lit inside of the sphere.
         let text = material(&mut rng, route).replace("transmission", "occlusion");
-        let lit = |lighting: &str| draw(&scratch, &text, &format!("--env sky --samples 64 --lighting {lighting}"));
-        let [realtime, traced] = ["realtime", "traced"].map(lit);
-        assert!((realtime / traced - 1.0).abs() < 0.06, "{realtime} and {traced}\n{text}");
+        assert_alike_in_real_time_and_traced(&scratch, &text);
     }
 }
 
@@ -89,9 +94,7 @@ fn celadon_draws_every_finish_alike_in_real_time_and_traced() {
     let (scratch, mut rng) = (with_noise(), Rng::with_seed(25));
     for (which, &route) in Route::ALL.iter().enumerate() {
         let text = material(&mut rng, route).replace("transmission", "occlusion") + &finish(&mut rng, which);
-        let lit = |lighting: &str| draw(&scratch, &text, &format!("--env sky --samples 64 --lighting {lighting}"));
-        let [realtime, traced] = ["realtime", "traced"].map(lit);
-        assert!((realtime / traced - 1.0).abs() < 0.06, "{realtime} and {traced}\n{text}");
+        assert_alike_in_real_time_and_traced(&scratch, &text);
     }
 }
 
