@@ -366,7 +366,8 @@ fn celadon_tabulated_light(
     let to_view = read_row(traits, pixel.at, ROW_PROFILE_LIGHT, 0u, pixel.cos_view, response, table_sampler);
     let highlight = exposed_reflection(traits, pixel, 0u, angles, light);
     var direct = exposed_chance(traits, pixel, 0u) * (highlight + from_light.a * to_view.a * cos_top);
-    var passes: array<vec3f, 5>;
+    // glslang cannot parse the HLSL for an array that has no initialiser.
+    var passes = array(vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0));
     @if(finishes) if has_any_film(traits) {
         passes = passes_down(pixel.finishes, cos_top);
     }

@@ -1590,7 +1590,7 @@ bool celadon_has_split_normals(uvec2 traits) {
 
 celadon_Lobes celadon_celadon_tabulated_light(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 light, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     vec3 direct = vec3(0.0);
-    vec3 passes[5] = vec3[5](vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 passes[5] = vec3[5](vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0));
     vec3 weights = vec3(0.0);
     vec3 indirect = vec3(0.0);
     uint count = celadon_coat_count(traits);
@@ -1602,16 +1602,16 @@ celadon_Lobes celadon_celadon_tabulated_light(uvec2 traits, celadon_CeladonTabul
     vec3 highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
     direct = (celadon_exposed_chance(traits, pixel, 0u) * (highlight + vec3(((from_light.w * to_view.w) * cos_top))));
     if ((count > 1u)) {
-        vec3 _e39[5] = passes;
-        direct = (direct + celadon_lower_light(traits, pixel, 1u, light, cos_top, _e39, response, directional_table, diffuse_table));
+        vec3 _e50[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 1u, light, cos_top, _e50, response, directional_table, diffuse_table));
     }
     if ((count > 2u)) {
-        vec3 _e46[5] = passes;
-        direct = (direct + celadon_lower_light(traits, pixel, 2u, light, cos_top, _e46, response, directional_table, diffuse_table));
+        vec3 _e57[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 2u, light, cos_top, _e57, response, directional_table, diffuse_table));
     }
     if ((count > 3u)) {
-        vec3 _e53[5] = passes;
-        direct = (direct + celadon_lower_light(traits, pixel, 3u, light, cos_top, _e53, response, directional_table, diffuse_table));
+        vec3 _e64[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 3u, light, cos_top, _e64, response, directional_table, diffuse_table));
     }
     if (celadon_has_bare_metal(traits)) {
         vec3 gain = celadon_bare_metal_lobe(traits, pixel, schlick_table).gain;
@@ -2916,7 +2916,7 @@ vec3 celadon_haze_shape(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint 
 
 celadon_Lobes celadon_celadon_tabulated_light(uvec2 traits, celadon_CeladonTabulatedPixel pixel, vec3 light, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     vec3 direct = vec3(0.0);
-    vec3 passes[5] = vec3[5](vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 passes[5] = vec3[5](vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0));
     vec3 weights = vec3(0.0);
     vec3 indirect = vec3(0.0);
     vec3 haze = vec3(0.0);
@@ -2929,20 +2929,20 @@ celadon_Lobes celadon_celadon_tabulated_light(uvec2 traits, celadon_CeladonTabul
     vec3 highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
     direct = (celadon_exposed_chance(traits, pixel, 0u) * (highlight + vec3(((from_light.w * to_view.w) * cos_top))));
     if (celadon_has_any_film(traits)) {
-        vec3 _e37[5] = celadon_passes_down(pixel.finishes, cos_top);
-        passes = _e37;
+        vec3 _e48[5] = celadon_passes_down(pixel.finishes, cos_top);
+        passes = _e48;
     }
     if ((count > 1u)) {
-        vec3 _e42[5] = passes;
-        direct = (direct + celadon_lower_light(traits, pixel, 1u, light, cos_top, _e42, response, directional_table, diffuse_table));
+        vec3 _e53[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 1u, light, cos_top, _e53, response, directional_table, diffuse_table));
     }
     if ((count > 2u)) {
-        vec3 _e49[5] = passes;
-        direct = (direct + celadon_lower_light(traits, pixel, 2u, light, cos_top, _e49, response, directional_table, diffuse_table));
+        vec3 _e60[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 2u, light, cos_top, _e60, response, directional_table, diffuse_table));
     }
     if ((count > 3u)) {
-        vec3 _e56[5] = passes;
-        direct = (direct + celadon_lower_light(traits, pixel, 3u, light, cos_top, _e56, response, directional_table, diffuse_table));
+        vec3 _e67[5] = passes;
+        direct = (direct + celadon_lower_light(traits, pixel, 3u, light, cos_top, _e67, response, directional_table, diffuse_table));
     }
     if (celadon_has_bare_metal(traits)) {
         vec3 gain = celadon_bare_metal_lobe(traits, pixel, schlick_table).gain;
@@ -2952,8 +2952,8 @@ celadon_Lobes celadon_celadon_tabulated_light(uvec2 traits, celadon_CeladonTabul
     if (celadon_has_buried_metal(traits)) {
         weights = celadon_both_weights(traits, pixel, (celadon_broad_row(traits) + 1u), (count - 1u), cos_top, response);
         if (celadon_has_any_film(traits)) {
-            vec3 _e82[5] = passes;
-            weights = (weights * (celadon_passes_to_metal(traits, pixel, _e82) * celadon_passes_to_metal(traits, pixel, pixel.view_passes)));
+            vec3 _e93[5] = passes;
+            weights = (weights * (celadon_passes_to_metal(traits, pixel, _e93) * celadon_passes_to_metal(traits, pixel, pixel.view_passes)));
         }
         if (celadon_is_anisotropic(traits, (count - 1u))) {
             weights = (weights * celadon_band_factor(celadon_metal_band(traits, pixel), top.view, light));

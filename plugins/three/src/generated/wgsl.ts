@@ -1112,7 +1112,7 @@ fn celadon_celadon_tabulated_light(traits: vec2u, pixel: celadon_CeladonTabulate
     let to_view = celadon_read_row(traits, pixel.at, celadon_ROW_PROFILE_LIGHT, 0u, pixel.cos_view, response, table_sampler);
     let highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
     var direct = celadon_exposed_chance(traits, pixel, 0u) * (highlight + from_light.a * to_view.a * cos_top);
-    var passes: array<vec3f, 5>;
+    var passes = array(vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0));
     if count > 1u {
         direct += celadon_lower_light(traits, pixel, 1u, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
     }
@@ -2138,7 +2138,7 @@ fn celadon_celadon_tabulated_light(traits: vec2u, pixel: celadon_CeladonTabulate
     let to_view = celadon_read_row(traits, pixel.at, celadon_ROW_PROFILE_LIGHT, 0u, pixel.cos_view, response, table_sampler);
     let highlight = celadon_exposed_reflection(traits, pixel, 0u, angles, light);
     var direct = celadon_exposed_chance(traits, pixel, 0u) * (highlight + from_light.a * to_view.a * cos_top);
-    var passes: array<vec3f, 5>;
+    var passes = array(vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0));
     if celadon_has_any_film(traits) {
         passes = celadon_passes_down(pixel.finishes, cos_top);
     }
