@@ -176,17 +176,18 @@ fn a_glaze_goes_on_the_part_that_was_clicked() {
 #[test]
 fn a_haze_whitens_dark_clay_and_is_undone_recovered_and_saved() {
     const FOLD: [u32; 2] = [100, 587];
+    const CLAY: [u32; 2] = [20, 553];
     const HAZE_SLIDER: [u32; 2] = [225, 476];
     let scratch = with_material(&material(0.12, &[[1.5, 0.1, 1.0]]));
     let window = Window::open(&scratch, &format!("{SCENE} --lighting local"));
     let is_white = || window.color().into_iter().min() > Some(180);
-    wait_for("the open fold", || {
-        window.click(FOLD);
+    let clay = window.pixel(CLAY);
+    window.click(FOLD);
+    wait_for("the end of the panel", || {
         window.xdo("sleep 1 click --repeat 12 5 sleep 1");
-        window.click(HAZE_SLIDER);
-        window.xdo("sleep 1");
-        window.is_edited()
+        window.pixel(CLAY) != clay
     });
+    window.edit(HAZE_SLIDER);
     wait_for("the haze", is_white);
     window.xdo("key ctrl+z");
     wait_for("the clay", || !is_white());
