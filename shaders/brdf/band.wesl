@@ -16,7 +16,7 @@ struct Band {
     sharpness: f32,
 }
 
-// The light is turned across the tangent about three times as far as in one bounce. It stays longer, and so spreads
+// The light is turned across the tangent about twice as far as in one bounce. It stays longer, and so spreads
 // further, where the metal is smooth along the tangent too. That is the second term, whose factor is set by hand.
 fn band_of(shape: BuriedShape, stretch: vec3f) -> Band {
     // The width must not depend on the view, or the lobe would not be reciprocal.
@@ -49,6 +49,6 @@ fn banded_lobe(lobe: GlossyLobe, band: Band) -> GlossyLobe {
     banded.aim = CeladonAim(side * band.across + chord * lobe.shape.normal, alpha_squared);
     banded.is_stretched = true;
     banded.is_band = true;
-    banded.stretch = cross(band.across, lobe.shape.normal) * (kept * chord);
+    banded.band_reach = cross(band.across, lobe.shape.normal) * (kept * chord);
     return banded;
 }

@@ -20,13 +20,14 @@ struct GlossyLobe {
     is_stretched: bool,
     stretch: vec3f,
     contrast: f32,
-    // Whether it is a band, which is a constant too. Its stretch is then half its length on the projected disc.
+    // Whether it is a band, which is a constant too; and then half its length on the projected disc.
     is_band: bool,
+    band_reach: vec3f,
 }
 
 // An isotropic lobe of the direct light.
 fn round_lobe(shape: Highlight, aim: CeladonAim, albedo: vec3f, gain: vec3f) -> GlossyLobe {
-    return GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false);
+    return GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false, vec3f(0.0));
 }
 
 // `albedo` is the directional albedo, and `gain` is that divided by the albedo of one microfacet bounce.
@@ -55,7 +56,7 @@ fn scale_lobe(lobe: GlossyLobe, factor: vec3f) -> GlossyLobe {
 // The stretch of the GGX lobe outside the coats that is most like it.
 fn outer_stretch(lobe: GlossyLobe) -> vec3f {
     let cosine = max(lobe.shape.cos_view, 0.2);
-    return lobe.stretch * select(sqrt(max(1.0 + lobe.contrast / (cosine * cosine), 0.0)), 0.0, lobe.is_band);
+    return lobe.stretch * sqrt(max(1.0 + lobe.contrast / (cosine * cosine), 0.0));
 }
 
 // Makes a lobe anisotropic. It then reads an environment in `TAPS` places along the stretch, each as blurred as half
@@ -78,7 +79,7 @@ fn lobe_tap(lobe: GlossyLobe, tap: u32) -> vec4f {
     let quantile = f32(2u * tap + 1u) / f32(TAPS) - 1.0;
     if lobe.is_band {
         let rise = dot(lobe.aim.direction, normal);
-        let along = quantile * lobe.stretch;
+        let along = quantile * lobe.band_reach;
         let drop = rise - sqrt(max(rise * rise - dot(along, along), 0.0));
         return vec4f(lobe.aim.direction + along - normal * drop, 1.0);
     }

@@ -1044,6 +1044,7 @@ struct celadon_GlossyLobe {
     vec3 stretch;
     float contrast;
     bool is_band;
+    vec3 band_reach;
 };
 struct celadon_Conductor {
     vec3 albedo;
@@ -1223,7 +1224,7 @@ celadon_Conductor celadon_conductor(vec3 color, celadon_Highlight lobe, float mu
 }
 
 celadon_GlossyLobe celadon_round_lobe(celadon_Highlight shape, celadon_CeladonAim aim, vec3 albedo, vec3 gain) {
-    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3(0.0), 0.0, false);
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3(0.0), 0.0, false, vec3(0.0));
 }
 
 celadon_CeladonAim celadon_celadon_aim(celadon_Highlight lobe) {
@@ -1238,7 +1239,7 @@ celadon_GlossyLobe celadon_metal_lobe(celadon_Highlight shape, vec3 color, float
 }
 
 celadon_GlossyLobe celadon_scale_lobe(celadon_GlossyLobe lobe, vec3 factor) {
-    celadon_GlossyLobe scaled = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe scaled = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     scaled = lobe;
     scaled.albedo = (scaled.albedo * factor);
     scaled.gain = (scaled.gain * factor);
@@ -1248,7 +1249,7 @@ celadon_GlossyLobe celadon_scale_lobe(celadon_GlossyLobe lobe, vec3 factor) {
 celadon_GlossyLobe celadon_bare_metal_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, sampler2D schlick_table) {
     celadon_Highlight shape = celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0);
     vec3 color = vec3(0.0);
-    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     celadon_Interface last = pixel.interfaces[(celadon_coat_count(traits) - 1u)];
     shape = last.highlight;
     color = pixel.surface.albedo;
@@ -1640,7 +1641,7 @@ vec2 celadon_exposed_reflectance(celadon_CeladonTabulatedPixel pixel, uint k, sa
 }
 
 celadon_GlossyLobe celadon_exposed_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, celadon_GlossyLobe plain) {
-    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     lobe = plain;
     return celadon_scale_lobe(lobe, vec3(celadon_exposed_chance(traits, pixel, k)));
 }
@@ -1668,7 +1669,7 @@ celadon_GlossyLobe celadon_lower_lobe(uvec2 traits, celadon_CeladonTabulatedPixe
 celadon_GlossyLobe celadon_whole_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint index, sampler2D response, sampler3D directional_table, sampler2D schlick_table) {
     bool local_4 = false;
     vec3 albedo = vec3(0.0);
-    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     if ((index < celadon_exposed_count(traits))) {
         uint k = min(index, 3u);
         vec2 reflected = celadon_exposed_reflectance(pixel, k, directional_table);
@@ -2053,6 +2054,7 @@ struct celadon_GlossyLobe {
     vec3 stretch;
     float contrast;
     bool is_band;
+    vec3 band_reach;
 };
 struct celadon_Conductor {
     vec3 albedo;
@@ -2355,7 +2357,7 @@ celadon_Band celadon_band_of(celadon_BuriedShape shape, vec3 stretch) {
 }
 
 celadon_GlossyLobe celadon_banded_lobe(celadon_GlossyLobe lobe, celadon_Band band) {
-    celadon_GlossyLobe banded = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe banded = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     float kept = (band.sharpness / (band.sharpness + 1.0));
     float side = (-(kept) * dot(band.across, lobe.shape.view));
     float chord = sqrt(max((1.0 - (side * side)), 0.0));
@@ -2364,7 +2366,7 @@ celadon_GlossyLobe celadon_banded_lobe(celadon_GlossyLobe lobe, celadon_Band ban
     banded.aim = celadon_CeladonAim(((side * band.across) + (chord * lobe.shape.normal)), alpha_squared);
     banded.is_stretched = true;
     banded.is_band = true;
-    banded.stretch = (cross(band.across, lobe.shape.normal) * (kept * chord));
+    banded.band_reach = (cross(band.across, lobe.shape.normal) * (kept * chord));
     return banded;
 }
 
@@ -2464,7 +2466,7 @@ celadon_Conductor celadon_conductor(vec3 color, celadon_Highlight lobe, float mu
 }
 
 celadon_GlossyLobe celadon_round_lobe(celadon_Highlight shape, celadon_CeladonAim aim, vec3 albedo, vec3 gain) {
-    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3(0.0), 0.0, false);
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3(0.0), 0.0, false, vec3(0.0));
 }
 
 celadon_CeladonAim celadon_celadon_aim(celadon_Highlight lobe) {
@@ -2479,7 +2481,7 @@ celadon_GlossyLobe celadon_metal_lobe(celadon_Highlight shape, vec3 color, float
 }
 
 celadon_GlossyLobe celadon_scale_lobe(celadon_GlossyLobe lobe, vec3 factor) {
-    celadon_GlossyLobe scaled = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe scaled = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     scaled = lobe;
     scaled.albedo = (scaled.albedo * factor);
     scaled.gain = (scaled.gain * factor);
@@ -2489,7 +2491,7 @@ celadon_GlossyLobe celadon_scale_lobe(celadon_GlossyLobe lobe, vec3 factor) {
 celadon_GlossyLobe celadon_bare_metal_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, sampler2D schlick_table) {
     celadon_Highlight shape = celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0);
     vec3 color = vec3(0.0);
-    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     celadon_Interface last = pixel.interfaces[(celadon_coat_count(traits) - 1u)];
     shape = last.highlight;
     color = pixel.surface.albedo;
@@ -3007,7 +3009,7 @@ vec3 celadon_filmed_albedo(vec3 reflected, vec3 passes) {
 }
 
 celadon_GlossyLobe celadon_stretch_lobe(celadon_GlossyLobe lobe, vec3 stretch, float contrast) {
-    celadon_GlossyLobe stretched = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe stretched = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     stretched = lobe;
     stretched.is_stretched = true;
     stretched.stretch = stretch;
@@ -3018,7 +3020,7 @@ celadon_GlossyLobe celadon_stretch_lobe(celadon_GlossyLobe lobe, vec3 stretch, f
 }
 
 celadon_GlossyLobe celadon_finish_exposed(celadon_GlossyLobe lobe, celadon_Finish finish, bool is_stretched) {
-    celadon_GlossyLobe finished = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe finished = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     finished = lobe;
     if (finish.film.is_there) {
         vec3 passes = celadon_film_passes(finish.film, lobe.shape.cos_view, finish.ior, finish.alpha);
@@ -3031,7 +3033,7 @@ celadon_GlossyLobe celadon_finish_exposed(celadon_GlossyLobe lobe, celadon_Finis
 }
 
 celadon_GlossyLobe celadon_exposed_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint k, celadon_GlossyLobe plain) {
-    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     lobe = plain;
     {
         lobe = celadon_finish_exposed(lobe, pixel.finishes[k], celadon_is_anisotropic(traits, k));
@@ -3072,7 +3074,7 @@ celadon_GlossyLobe celadon_lower_lobe(uvec2 traits, celadon_CeladonTabulatedPixe
 celadon_GlossyLobe celadon_whole_lobe(uvec2 traits, celadon_CeladonTabulatedPixel pixel, uint index, sampler2D response, sampler3D directional_table, sampler2D schlick_table) {
     bool local_7 = false;
     vec3 albedo = vec3(0.0);
-    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe lobe = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     if ((index < celadon_exposed_count(traits))) {
         uint k = min(index, 3u);
         vec2 reflected = celadon_exposed_reflectance(pixel, k, directional_table);
@@ -3115,7 +3117,7 @@ vec4 celadon_lobe_tap(celadon_GlossyLobe lobe, uint tap) {
     float quantile = ((float(((2u * tap) + 1u)) / 7.0) - 1.0);
     if (lobe.is_band) {
         float rise = dot(lobe.aim.direction, normal);
-        vec3 along = (quantile * lobe.stretch);
+        vec3 along = (quantile * lobe.band_reach);
         float drop = (rise - sqrt(max(((rise * rise) - dot(along, along)), 0.0)));
         return vec4(((lobe.aim.direction + along) - (normal * drop)), 1.0);
     }
@@ -3133,7 +3135,7 @@ vec4 celadon_lobe_tap(celadon_GlossyLobe lobe, uint tap) {
 celadon_GlossyLobe celadon_tapped_lobe(celadon_GlossyLobe lobe, uint tap) {
     float total = 0.0;
     uint other = 0u;
-    celadon_GlossyLobe tapped = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false);
+    celadon_GlossyLobe tapped = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
     bool loop_init_1 = true;
     while(true) {
         if (!loop_init_1) {

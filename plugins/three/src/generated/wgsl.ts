@@ -1589,7 +1589,7 @@ fn celadon_read_schlick(cosine: f32, alpha_root: f32, schlick_table: texture_2d<
 }
 
 fn celadon_round_lobe(shape: celadon_Highlight, aim: celadon_CeladonAim, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
-    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false);
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false, vec3f(0.0));
 }
 
 fn celadon_scale_lobe(lobe: celadon_GlossyLobe, factor: vec3f) -> celadon_GlossyLobe {
@@ -1848,7 +1848,8 @@ struct celadon_GlossyLobe {
     is_stretched: bool,
     stretch: vec3f,
     contrast: f32,
-    is_band: bool
+    is_band: bool,
+    band_reach: vec3f
 }
 
 struct celadon_Highlight {
@@ -2014,7 +2015,7 @@ fn celadon_banded_lobe(lobe: celadon_GlossyLobe, band: celadon_Band) -> celadon_
     banded.aim = celadon_CeladonAim(side * band.across + chord * lobe.shape.normal, alpha_squared);
     banded.is_stretched = true;
     banded.is_band = true;
-    banded.stretch = cross(band.across, lobe.shape.normal) * (kept * chord);
+    banded.band_reach = cross(band.across, lobe.shape.normal) * (kept * chord);
     return banded;
 }
 
@@ -2622,7 +2623,7 @@ fn celadon_lobe_tap(lobe: celadon_GlossyLobe, tap: u32) -> vec4f {
     let quantile = f32(2u * tap + 1u) / f32(celadon_TAPS) - 1.0;
     if lobe.is_band {
         let rise = dot(lobe.aim.direction, normal);
-        let along = quantile * lobe.stretch;
+        let along = quantile * lobe.band_reach;
         let drop = rise - sqrt(max(rise * rise - dot(along, along), 0.0));
         return vec4f(lobe.aim.direction + along - normal * drop, 1.0);
     }
@@ -2900,7 +2901,7 @@ fn celadon_recycled(passes: vec3f, albedo: vec3f) -> vec3f {
 }
 
 fn celadon_round_lobe(shape: celadon_Highlight, aim: celadon_CeladonAim, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
-    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false);
+    return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false, vec3f(0.0));
 }
 
 fn celadon_scale_lobe(lobe: celadon_GlossyLobe, factor: vec3f) -> celadon_GlossyLobe {
@@ -3316,7 +3317,8 @@ struct celadon_GlossyLobe {
     is_stretched: bool,
     stretch: vec3f,
     contrast: f32,
-    is_band: bool
+    is_band: bool,
+    band_reach: vec3f
 }
 
 struct celadon_Highlight {
