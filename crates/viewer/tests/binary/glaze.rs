@@ -177,6 +177,8 @@ fn a_coat_or_a_tint_over_a_painted_mesh_shows_and_keeps_its_base() {
     assert!(shown("--show alpha --roughness 0.5") == shown("--show alpha --alpha 0.25"));
 }
 
+/// It compares means of 4 × 4 pixels. Oil spots are as small as a pixel here, so single pixels depend on where exactly a
+/// driver's rasteriser puts them.
 #[test]
 fn the_thumbnails_are_current() {
     let scratch = Scratch::new();
@@ -186,11 +188,11 @@ fn the_thumbnails_are_current() {
     for (index, (name, _)) in (0..).zip(builtin::presets().take(builtin::FINISHES)) {
         swatches::render_thumbnail(&scratch, name).unwrap();
         let tile = image::open(scratch.path("tile.png")).unwrap().into_rgb8();
-        let off = |(x, y, own): (u32, u32, &image::Rgb<u8>)| {
-            let kept = strip[(x + index * swatches::THUMBNAIL_SIDE, y)];
-            (0..3).map(|channel| f32::from(own[channel].abs_diff(kept[channel]))).sum::<f32>()
-        };
-        let levels = tile.enumerate_pixels().map(off).sum::<f32>() / tile.len() as f32;
-        assert_below(levels, 1.5, format!("{name}; run `cargo xtask figures thumbnails`"));
+        let side = swatches::THUMBNAIL_SIDE;
+        let kept = image::imageops::crop_imm(&strip, index * side, 0, side, side).to_image();
+        let [own, kept] = [tile, kept].map(|picture| image::imageops::thumbnail(&picture, side / 4, side / 4));
+        let off = |(own, kept): (&u8, &u8)| f32::from(own.abs_diff(*kept));
+        let levels = own.iter().zip(kept.iter()).map(off).sum::<f32>() / own.len() as f32;
+        assert_below(levels, 1.0, format!("{name}; run `cargo xtask figures thumbnails`"));
     }
 }
