@@ -2,7 +2,7 @@
 
 import package::brdf::collapsed::{CeladonFit, Collapsed};
 import package::brdf::table::CeladonTable;
-import package::material::inputs::{CODE_BITS, CODES_PER_WORD, INPUTS, map_codes};
+import package::material::inputs::{ALL_INPUTS, CODE_BITS, CODES_PER_WORD, MOST_MAPS, MOST_ZONES, map_codes};
 
 override COATS: u32 = 1;
 override METAL: bool = false;
@@ -30,6 +30,10 @@ override PERCEPTUAL: u32 = 0;
 override RELATIVE: u32 = 0;
 // A bit for each coat whose τ is raised to a thickness.
 override THICK: u32 = 0;
+// A bit for each coat that thickens toward the edge of a dip.
+override DIPPED: u32 = 0;
+// Whether its object is one of a set, and so has a space of its own.
+override POSED: bool = false;
 override BLEND: u32 = 0;
 override DOUBLE_SIDED: bool = false;
 override EMISSIVE: bool = false;
@@ -51,10 +55,28 @@ struct Input {
     seed: u32,
 }
 
-// The rows of a UV transform. `u.w` picks the UV set, and `v.w` holds the wrap mode of each axis.
+// The rows of a UV transform. `u.w` picks the UV set, and `v.w` holds the wrap mode of each axis. A projected texture
+// has its axes in the object's space too, and the transform then applies to what `projection.wesl` makes of those.
 struct Placement {
     u: vec4f,
     v: vec4f,
+    right: vec3f,
+    projection: u32,
+    up: vec3f,
+}
+
+// Takes unit space to an object's own. `turn` is the cosine and the sine of its turn about +Y.
+struct Pose {
+    centre: vec3f,
+    scale: f32,
+    turn: vec2f,
+}
+
+// Where a zone is. Its heights are shares of the object's, and `side` is 1 for inside, −1 for outside and 0 for both.
+struct Extent {
+    dip: vec3f,
+    high: f32,
+    side: f32,
 }
 
 // The kernels of a textured coat whose η can be below 1. They are even in the tables' axes for η and α.
@@ -66,8 +88,21 @@ struct KernelGrid {
 }
 
 struct Material {
-    inputs: array<Input, INPUTS>,
-    placements: array<Placement, INPUTS>,
+    inputs: array<Input, ALL_INPUTS>,
+    placements: array<Placement, MOST_MAPS>,
+    pose: Pose,
+    // The height of its object in that object's own space.
+    height: f32,
+    // Which region of a material with zones it is, and how soft the edges between those are: 0 or 1.
+    region: u32,
+    softness: f32,
+    // The most that an edge is softened over, as a share of the height.
+    softest: f32,
+    // For each set of those zones, a byte with its region.
+    regions: array<vec4u, 16>,
+    extents: array<Extent, MOST_ZONES>,
+    // For each coat, the height, the drips and the seed of its dip.
+    dips: array<vec4f, 4>,
     // For untextured coats: their solution, and its gain over an untextured base.
     collapsed: Collapsed,
     fit: CeladonFit,

@@ -33,6 +33,10 @@ const COAT_FILM_WEIGHT = Parameter(21u, 0.0, 1.0);
 const FIRST_COAT = 7u;
 const INPUTS_PER_COAT = 15u;
 const INPUTS = 67u;
+const MOST_ZONES = 8u;
+const MOST_DECALS = 8u;
+const ALL_INPUTS = 83u;
+const MOST_MAPS = 91u;
 const CODE_BITS = 10u;
 const CODES_PER_WORD = 3u;
 
@@ -60,6 +64,11 @@ override MAPS_19: u32 = 0;
 override MAPS_20: u32 = 0;
 override MAPS_21: u32 = 0;
 override MAPS_22: u32 = 0;
+override MAPS_23: u32 = 0;
+override MAPS_24: u32 = 0;
+override MAPS_25: u32 = 0;
+override MAPS_26: u32 = 0;
+override MAPS_27: u32 = 0;
 
 fn map_codes(word: u32) -> u32 {
     return array(
@@ -86,6 +95,11 @@ fn map_codes(word: u32) -> u32 {
         MAPS_20,
         MAPS_21,
         MAPS_22,
+        MAPS_23,
+        MAPS_24,
+        MAPS_25,
+        MAPS_26,
+        MAPS_27,
     )[word];
 }
 

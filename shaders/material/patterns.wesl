@@ -14,6 +14,8 @@ struct Probe {
     // A pixel's width.
     footprint: f32,
     seed: u32,
+    // What `position` and `footprint` have been multiplied by.
+    scale: f32,
 }
 
 // A rotation that lines no axis of a lattice up with the world's, or with its own after another turn.
@@ -230,6 +232,44 @@ fn crystals(probe: Probe) -> vec4f {
     return mix(rosette, vec4f(0.0, 0.0, 0.0, MEAN), saturate(1.4 * FREQUENCY * probe.footprint - 0.4));
 }
 
+// A point's direction from the up axis, and its height as the object has it, from −1 to 1. Noise along those follows a
+// pot's profile as glaze does when it runs, however wide the pot is there. In w is a pixel's width round that circle.
+fn round_the_pot(probe: Probe) -> vec4f {
+    let radius = length(probe.position.xz) + 0.05 * probe.scale;
+    return vec4f(probe.position.x, probe.position.y * radius / probe.scale, probe.position.z, probe.footprint) / radius;
+}
+
+// Glaze that has run. It sags in curtains that are thickest along their scalloped hems, breaks into rivulets, and
+// gathers lower down.
+fn runs(probe: Probe) -> vec4f {
+    let around = round_the_pot(probe);
+    let pixel = probe.scale * around.w;
+    let waver = value_noise(around.xyz * vec3f(3.1, 2.6, 3.1) * probe.scale + 7.5, probe.seed);
+    let bent = (around.xyz + vec3f(0.02, 0.0, 0.02) * waver.zyx) * probe.scale;
+    let broad = value_noise(bent * vec3f(2.9, 0.9, 2.9), probe.seed + 1u);
+    let rivulets = value_noise(bent * vec3f(9.3, 0.8, 9.3) + 0.5, probe.seed + 2u) * saturate(2.0 - 19.0 * pixel);
+    // A rivulet drags the hem down with it.
+    let fall = fract(-1.5 * bent.y - 1.1 * broad.w - 1.7 * rivulets.w * abs(rivulets.w) - 0.35 * rivulets.w);
+    let hem = clamp(3.0 * probe.footprint, 0.12, 0.5);
+    let curtain = smoothstep(0.0, 1.0 - hem, fall) * smoothstep(0.0, hem, 1.0 - fall) - 0.5;
+    let noise = (0.3 * broad + 0.4 * rivulets) * vec4f(1.0, 0.3, 1.0, 1.0);
+    let thicker = 0.3 * (0.7 + waver.w) * curtain - 0.2 * around.y;
+    return around_half(saturate(2.0 - 5.8 * pixel) * (noise + vec4f(0.0, 0.0, 0.0, thicker)));
+}
+
+// Hare's fur: fine, soft hairs that start and stop, crowd near the rim, and thin out toward the foot.
+fn fur(probe: Probe) -> vec4f {
+    const MEAN = 0.3;
+    let around = round_the_pot(probe);
+    let at = around.xyz * probe.scale;
+    let pixel = probe.scale * around.w;
+    let tufts = value_noise(at * vec3f(13.0, 2.2, 13.0) + 3.5, probe.seed + 1u).w;
+    let hairs = 0.5 * saturate(2.0 - 110.0 * pixel) * value_noise(at * vec3f(71.0, 6.5, 71.0), probe.seed)
+        + 0.5 * saturate(2.0 - 200.0 * pixel) * value_noise(at * vec3f(131.0, 15.0, 131.0) + 0.5, probe.seed + 2u);
+    let crowd = (0.3 * around.y + 0.12 * tufts) * saturate(2.0 - 13.0 * pixel);
+    return vec4f(0.005 * hairs.xyz, saturate((MEAN + crowd) * (1.0 + 2.6 * hairs.w)));
+}
+
 const FLAKES = 5u;
 
 // `motif` counts as `Motif` does.
@@ -242,6 +282,8 @@ fn read_motif(motif: u32, probe: Probe) -> vec4f {
         case 4u: { return ripple(probe); }
         case FLAKES: { return flakes(probe); }
         case 6u: { return oil_spots(probe); }
-        default: { return crystals(probe); }
+        case 7u: { return crystals(probe); }
+        case 8u: { return runs(probe); }
+        default: { return fur(probe); }
     }
 }

@@ -16,6 +16,8 @@ struct Point {
     bulge: f32,
     // The width that patterns are to be filtered over.
     footprint: f32,
+    // For zones: above a half where the side that is seen is inside a vessel.
+    inside: f32,
 }
 
 // The footprint of a point of no mesh.
@@ -25,7 +27,7 @@ const BOUNDLESS = 1e6;
 // patterns are at their means.
 fn bare_point(uv: vec2f) -> Point {
     let up = vec3f(0.0, 0.0, 1.0);
-    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0), 0.0, BOUNDLESS);
+    return Point(vec3f(0.0), up, up, vec4f(0.0), vec4f(uv, uv), vec4f(1.0), 0.0, BOUNDLESS, 0.0);
 }
 
 struct TangentFrame {

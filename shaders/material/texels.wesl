@@ -3,6 +3,8 @@
 
 import package::material::bumps::blur_of_slopes;
 import package::material::description::{PLACED, WEIGHTED_MAP, material};
+import package::material::point::Point;
+import package::material::projection::flatten_point;
 
 @group(1) @binding(3) var map_0: texture_2d<f32>;
 @group(1) @binding(4) var map_1: texture_2d<f32>;
@@ -44,13 +46,13 @@ fn fetch_from_array(index: u32, uv: vec2f, wraps: u32, bumps: bool) -> vec4f {
     @else return textureSample(map_array, array_sampler, wrapped, index);
 }
 
-// `uvs` holds both UV sets.
-fn map_coordinates(map: u32, uvs: vec4f) -> vec2f {
+fn map_coordinates(map: u32, point: Point) -> vec2f {
     if !PLACED {
-        return uvs.xy;
+        return point.uvs.xy;
     }
     let placement = material.placements[map];
-    let source = vec3f(select(uvs.xy, uvs.zw, placement.u.w > 0.0), 1.0);
+    var source = vec3f(select(point.uvs.xy, point.uvs.zw, placement.u.w > 0.0), 1.0);
+    @if(projected) { source = select(source, vec3f(flatten_point(placement, point), 1.0), placement.projection != 0u); }
     return vec2f(dot(placement.u.xyz, source), dot(placement.v.xyz, source));
 }
 
@@ -75,19 +77,19 @@ fn fetch_stored(map: u32, uv: vec2f, bumps: bool) -> vec4f {
 }
 
 // Where alpha is the opacity, colours are filtered by it, so that those of holes do not show.
-fn fetch_map(map: u32, uvs: vec4f, bumps: bool) -> vec4f {
-    let texel = fetch_stored(map, map_coordinates(map, uvs), bumps);
+fn fetch_map(map: u32, point: Point, bumps: bool) -> vec4f {
+    let texel = fetch_stored(map, map_coordinates(map, point), bumps);
     return select(texel, vec4f(texel.rgb / max(texel.a, 1e-4), texel.a), map + 1u == WEIGHTED_MAP);
 }
 
 // The weight that mips above 0 have in a read of the opacity's texture.
 @if(ray)
-fn mask_minification(map: u32, uvs: vec4f) -> f32 {
+fn mask_minification(map: u32, point: Point) -> f32 {
     return 0.0;
 }
 @else
-fn mask_minification(map: u32, uvs: vec4f) -> f32 {
-    let at = map_coordinates(map, uvs) * material.mask_size.xy;
+fn mask_minification(map: u32, point: Point) -> f32 {
+    let at = map_coordinates(map, point) * material.mask_size.xy;
     let steps = vec2f(length(dpdx(at)), length(dpdy(at)));
     return saturate(log2(max(max(min(steps.x, steps.y), max(steps.x, steps.y) / material.mask_size.z), 1.0)));
 }

@@ -5,8 +5,10 @@ import package::material::description::{BLEND, COATS, VERTEX_COLORS};
 import package::material::inputs::{FIRST_COAT, INPUTS_PER_COAT, NORMAL, OPACITY, Parameter};
 import package::material::point::{Point, unit_or_zero};
 import package::material::surface::{
-    fetch_input, read_color, read_direction, read_glass, read_normal, read_number, read_surface, read_thickness,
+    arrive_at, fetch_input, read_color, read_direction, read_glass, read_normal, read_number, read_surface,
+    read_thickness,
 };
+import package::material::zones::find_regions;
 import package::models::plain::{base_highlight, plain_color};
 
 // Counts as `Quantity` does.
@@ -15,8 +17,9 @@ override QUANTITY: u32 = 0;
 override INPUT: u32 = 0;
 
 struct Site {
-    // In unit space, with the width that patterns are filtered over in w.
+    // In its object's space, with the width that patterns are filtered over in w.
     position: vec4f,
+    // With how far it is inside a vessel in w.
     normal: vec4f,
     tangent: vec4f,
     uvs: vec4f,
@@ -56,7 +59,7 @@ fn quantity_at(point: Point) -> vec4f {
         case 3u: { return vec4f(surface.coats[0].weight, sqrt(surface.coats[0].alpha), 1.0, 1.0); }
         case 9u: { return plain_anisotropy(surface, point, min(INPUT, COATS - 1u)); }
         case 10u: { return vec4f(last.film_weight, last.film_thickness, 1.0, 1.0); }
-        case 4u: { return vec4f(read_color(Parameter(INPUT, 0.0, 1e6), point), 1.0); }
+        case 4u: { return vec4f(read_color(Parameter(INPUT, -1e6, 1e6), point), 1.0); }
         case 5u: { return vec4f(vec3f(read_number(Parameter(INPUT, 0.0, 1.0), point)), 1.0); }
         case 6u: { return local_normal(point); }
         case 7u: { return vec4f(vec3f(fetch_input(INPUT, point, false).w), 1.0); }
@@ -72,6 +75,10 @@ fn bake(@builtin(global_invocation_id) id: vec3u) {
     let index = min(id.x, arrayLength(&sites) - 1u);
     let site = sites[index];
     let normal = site.normal.xyz;
-    let point = Point(site.position.xyz, normal, normal, site.tangent, site.uvs, site.color, 0.0, site.position.w);
-    values[index] = quantity_at(point);
+    let place = site.position;
+    let point = Point(place.xyz, normal, normal, site.tangent, site.uvs, site.color, 0.0, place.w, site.normal.w);
+    arrive_at(point);
+    // Of a material with zones, the one quantity is the region.
+    @if(zoned) { values[index] = vec4f(f32(find_regions(point).own)); }
+    @else { values[index] = quantity_at(point); }
 }

@@ -6,8 +6,9 @@ import package::material::apparent::share_beside_glass;
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
 import package::material::glass::passing_light;
 import package::material::point::{Point, place_frame};
-import package::material::surface::{read_coverage, read_emission, read_glass, read_occlusion, read_surface};
+import package::material::surface::{arrive_at, read_coverage, read_emission, read_glass, read_occlusion, read_surface};
 import package::material::texels::pixel_footprint;
+import package::material::zones::region_alpha;
 import package::passes::vertex::{Vertex, world_position};
 import package::random::{pixel_stream, seed_random};
 @if(parameters) import package::passes::parameters::shade;
@@ -36,6 +37,7 @@ struct Fragment {
     @location(5) color: vec4f,
     // How far the vertex's tangent plane is from the origin of unit space.
     @if(realtime) @location(6) @interpolate(perspective, centroid) plane: f32,
+    @if(zoned) @location(7) @interpolate(perspective, centroid) sides: vec2f,
 }
 
 @vertex
@@ -53,6 +55,7 @@ fn mesh_vertex(vertex: Vertex) -> Fragment {
     fragment.uvs = vertex.uvs;
     fragment.color = vertex.color;
     @if(realtime) { fragment.plane = dot(place, placed.normal); }
+    @if(zoned) { fragment.sides = vertex.sides; }
     return fragment;
 }
 
@@ -69,6 +72,8 @@ fn fragment_point(fragment: Fragment, front: bool) -> Point {
     @if(realtime) {
         point.bulge = max(side * (fragment.plane - dot(point.position, fragment.normal)), 0.0);
     }
+    @if(zoned) { point.inside = select(fragment.sides.y, fragment.sides.x, front); }
+    arrive_at(point);
     return point;
 }
 
@@ -81,6 +86,8 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     let diffuse = share_beside_glass(surface, read_glass(point));
     let coverage = read_coverage(point);
     let passes = passing_light(surface, point, coverage).a;
+    @if(zoned) let alpha = region_alpha(point);
+    @else const alpha = 1.0;
     if LAYER != 0u && ((LAYER == 1u) != (passes <= SOLID) || coverage == 0.0) {
         discard;
     }
@@ -91,12 +98,18 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     if EMISSIVE {
         color += emission * frame.show.z;
     }
-    return vec4f(min(color, vec3f(BRIGHTEST)) * coverage, 1.0 - passes);
+    // It comes last, because a derivative is undefined once a neighbour has been discarded.
+    @if(zoned) if alpha == 0.0 {
+        discard;
+    }
+    return vec4f(min(color, vec3f(BRIGHTEST)) * coverage, 1.0 - passes) * alpha;
 }
 
 // What glass multiplies the picture behind it by, before it is blended over that.
 @fragment
 fn tint_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let point = fragment_point(fragment, front);
-    return vec4f(passing_light(read_surface(point), point, read_coverage(point)).rgb, 1.0);
+    var tint = passing_light(read_surface(point), point, read_coverage(point)).rgb;
+    @if(zoned) { tint = mix(vec3f(1.0), tint, region_alpha(point)); }
+    return vec4f(tint, 1.0);
 }

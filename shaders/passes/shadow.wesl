@@ -5,7 +5,8 @@ import package::lighting::shadows::shadow_coordinates;
 import package::lighting::space::unit_from_world;
 import package::material::glass::clarity;
 import package::material::point::{bare_point, place_frame};
-import package::material::surface::read_coverage;
+import package::material::surface::{arrive_at, read_coverage};
+import package::material::zones::region_alpha;
 import package::passes::screen::dither;
 import package::passes::vertex::{Vertex, world_position};
 
@@ -18,6 +19,7 @@ struct Caster {
     @location(1) color: vec4f,
     @location(2) place: vec3f,
     @location(3) normal: vec3f,
+    @location(4) inside: f32,
 }
 
 @vertex
@@ -25,7 +27,8 @@ fn shadow_vertex(vertex: Vertex) -> Caster {
     let place = unit_from_world(world_position(vertex));
     let normal = place_frame(mat3x3f(vertex.x, vertex.y, vertex.z), vertex.normal, vertex.tangent).normal;
     let at = shadow_coordinates(place * frame_around(toward_lamp.xyz));
-    return Caster(vec4f(2.0 * at.x - 1.0, 1.0 - 2.0 * at.y, at.z, 1.0), vertex.uvs, vertex.color, place, normal);
+    let pixel = vec4f(2.0 * at.x - 1.0, 1.0 - 2.0 * at.y, at.z, 1.0);
+    return Caster(pixel, vertex.uvs, vertex.color, place, normal, vertex.sides.x);
 }
 
 // A see-through surface stops its share of the texels, and the filter evens them out.
@@ -37,7 +40,11 @@ fn shadow_fragment(caster: Caster) {
     point.position = caster.place;
     point.normal = caster.normal;
     point.footprint = 0.0;
-    if read_coverage(point) * (1.0 - clarity(point)) <= dither(caster.pixel.xy) {
+    point.inside = caster.inside;
+    arrive_at(point);
+    var stopped = read_coverage(point) * (1.0 - clarity(point));
+    @if(zoned) { stopped *= region_alpha(point); }
+    if stopped <= dither(caster.pixel.xy) {
         discard;
     }
 }

@@ -6,6 +6,8 @@ struct Vertex {
     @location(2) uvs: vec4f,
     @location(3) tangent: vec4f,
     @location(4) color: vec4f,
+    // How far its front and its back are inside a vessel.
+    @location(9) sides: vec2f,
     // The columns of `world_from_part`.
     @location(5) x: vec3f,
     @location(6) y: vec3f,

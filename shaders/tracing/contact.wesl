@@ -1,9 +1,10 @@
 // What the mesh supplies at a ray's hit, and where the next ray may start.
 
 import package::material::point::{Point, place_frame, unit_or_zero};
-import package::tracing::geometry::{texel_place, triangle_texel};
+import package::tracing::geometry::{TWO_LEVELS, texel_place, triangle_texel};
 
-// Three texels for each vertex, and then three for each instance's transform.
+// Records of three texels: one for each vertex, for each instance's transform, and for each copy's. A transform has a
+// column in each texel, and a copy's has its translation in their w.
 @group(2) @binding(2) var vertices: texture_storage_2d<rgba32uint, read>;
 
 struct Contact {
@@ -22,6 +23,7 @@ struct Corner {
     tangent: vec4f,
     uvs: vec4f,
     color: vec4f,
+    sides: vec2f,
 }
 
 fn vertex_texel(index: u32) -> vec4u {
@@ -34,7 +36,8 @@ fn read_corner(index: u32, transform: mat3x3f) -> Corner {
     let tangent = vec4f(unpack2x16snorm(last.x), unpack2x16snorm(last.y));
     let placed = place_frame(transform, bitcast<vec3f>(first.xyz), tangent);
     let uvs = bitcast<vec4f>(vertex_texel(3u * index + 1u));
-    return Corner(placed.normal, placed.tangent, uvs, vec4f(unpack2x16unorm(last.z), unpack2x16unorm(last.w)));
+    let color = vec4f(unpack2x16unorm(last.z), unpack2x16unorm(last.w));
+    return Corner(placed.normal, placed.tangent, uvs, color, unpack2x16unorm(first.w));
 }
 
 fn read_transform(first: u32) -> mat3x3f {
@@ -50,19 +53,29 @@ fn lift_to_plane(from_corner: vec3f, normal: vec3f) -> vec3f {
     return -min(dot(from_corner, normal), 0.0) * normal;
 }
 
-fn touch_triangle(triangle: u32, weights: vec2f, direction: vec3f) -> Contact {
-    let corner = bitcast<vec3f>(triangle_texel(4u * triangle).xyz);
+fn touch_triangle(triangle: u32, copy: u32, weights: vec2f, direction: vec3f) -> Contact {
+    var corner = bitcast<vec3f>(triangle_texel(4u * triangle).xyz);
     let placed_edge = triangle_texel(4u * triangle + 1u);
-    let first = bitcast<vec3f>(placed_edge.xyz);
-    let second = bitcast<vec3f>(triangle_texel(4u * triangle + 2u).xyz);
+    var first = bitcast<vec3f>(placed_edge.xyz);
+    var second = bitcast<vec3f>(triangle_texel(4u * triangle + 2u).xyz);
     let indices = triangle_texel(4u * triangle + 3u);
-    let transform = read_transform(placed_edge.w);
+    var transform = read_transform(placed_edge.w);
+    var handedness = 1.0;
+    if TWO_LEVELS {
+        let outer = read_transform(3u * copy);
+        let shift = vec3u(vertex_texel(3u * copy).w, vertex_texel(3u * copy + 1u).w, vertex_texel(3u * copy + 2u).w);
+        corner = outer * corner + bitcast<vec3f>(shift);
+        first = outer * first;
+        second = outer * second;
+        transform = outer * transform;
+        handedness = select(1.0, -1.0, dot(outer[0], cross(outer[1], outer[2])) < 0.0);
+    }
     let a = read_corner(indices.x, transform);
     let b = read_corner(indices.y, transform);
     let c = read_corner(indices.z, transform);
     let shares = vec3f(1.0 - weights.x - weights.y, weights);
     let along = weights.x * first + weights.y * second;
-    let facet = unit_or_zero(cross(unit_or_zero(first), unit_or_zero(second)));
+    let facet = handedness * unit_or_zero(cross(unit_or_zero(first), unit_or_zero(second)));
 
     var contact: Contact;
     contact.front = dot(facet, direction) < 0.0;
@@ -74,6 +87,8 @@ fn touch_triangle(triangle: u32, weights: vec2f, direction: vec3f) -> Contact {
     contact.point.tangent = side * (mat3x4f(a.tangent, b.tangent, c.tangent) * shares);
     contact.point.uvs = mat3x4f(a.uvs, b.uvs, c.uvs) * shares;
     contact.point.color = mat3x4f(a.color, b.color, c.color) * shares;
+    let sides = mat3x2f(a.sides, b.sides, c.sides) * shares;
+    contact.point.inside = select(sides.y, sides.x, contact.front);
     // Rounding grows with the coordinates, but only those along the normal move a point off the triangle.
     contact.clearance = 2e-5 + 2e-6 * dot(abs(corner) + abs(first) + abs(second), abs(facet));
     contact.lift = shares.x * lift_to_plane(along, side * a.normal)

@@ -1,8 +1,15 @@
 // The scene's triangles, in unit space, and finding the first that a ray meets.
 //
 // They are in storage textures, which hold more than a buffer's binding must, and which software drivers read fastest.
+//
+// A mesh that is alone has one tree. With `TWO_LEVELS`, the first tree's leaves are *copies*: each is another tree with
+// a transform, so that objects and instances share their triangles.
 
-// Two texels for each inner node, one for each child: its box in sixteen bits a coordinate, and its link.
+override TWO_LEVELS: bool = false;
+
+// Two texels for each inner node, one for each child: its box in sixteen bits a coordinate, and its link. Six for
+// each copy: the rows of the transform into its tree; the corner and the step of that tree's boxes, with the link to
+// its root and its first material; and its number.
 @group(2) @binding(0) var nodes: texture_storage_2d<rgba32uint, read>;
 // Four texels each: a corner and the material; an edge and the instance; the other edge; and the three vertices.
 @group(2) @binding(1) var triangles: texture_storage_2d<rgba32uint, read>;
@@ -26,10 +33,10 @@ const BOX_SLACK = 1e-4;
 struct Ray {
     origin: vec3f,
     direction: vec3f,
-    // The last hit that it has gone through: its distance, or 0 for none, and its triangle. A ray keeps its origin as
-    // it passes, since a step past one triangle would also step past any other in the same plane.
+    // The last hit that it has gone through: its distance, or 0 for none, and its `hit_order`. A ray keeps its origin
+    // as it passes, since a step past one triangle would also step past any other in the same plane.
     passed: f32,
-    passed_triangle: u32,
+    passed_order: u32,
 }
 
 struct Hit {
@@ -38,6 +45,8 @@ struct Hit {
     // The barycentric weights of the second and the third corner.
     weights: vec2f,
     distance: f32,
+    // Where the transform of its copy is, among the records of `contact.wesl`.
+    copy: u32,
 }
 
 fn texel_place(index: u32) -> vec2u {
@@ -80,18 +89,55 @@ fn meet_triangle(ray: Ray, corner: vec3f, first: vec3f, second: vec3f) -> vec3f 
     return vec3f(found.xy, select(FAR, distance, inside && found.z > 0.0 && determinant != 0.0));
 }
 
-// Hits at one distance are in the order of their triangles.
-fn is_before(distance: f32, triangle: u32, other_distance: f32, other_triangle: u32) -> bool {
-    return distance < other_distance || (distance == other_distance && triangle < other_triangle);
+// Puts hits at one distance in an order.
+fn hit_order(triangle: u32, copy: u32) -> u32 {
+    return triangle + select(0u, 0x9e3779b1u * copy, TWO_LEVELS);
 }
 
-// The boxes' coordinates count steps of `box_step` from `box_low`. If every material `is_opaque`, any hit will do for a
-// shadow ray.
-fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, is_opaque: bool, is_shadow: bool) -> Hit {
+fn is_before(distance: f32, order: u32, other_distance: f32, other_order: u32) -> bool {
+    return distance < other_distance || (distance == other_distance && order < other_order);
+}
+
+// A ray in the coordinates of one tree. Its direction keeps the transform's scale, so that distances stay the same.
+struct Descent {
+    ray: Ray,
+    // As `enter_box` takes them.
+    scale: vec3f,
+    offset: vec3f,
+    // The copy's number and its first material.
+    copy: u32,
+    first_material: u32,
+}
+
+// The tree's boxes count steps of `box_step` from `box_low`.
+fn descend(ray: Ray, box_low: vec3f, box_step: vec3f) -> Descent {
     let inverse = 1.0 / select(ray.direction, vec3f(1e-12), abs(ray.direction) < vec3f(1e-12));
-    let scale = box_step * inverse;
-    let offset = (box_low - ray.origin) * inverse;
-    var hit = Hit(NO_TRIANGLE, 0u, vec2f(0.0), 0.5 * FAR);
+    return Descent(ray, box_step * inverse, (box_low - ray.origin) * inverse, 0u, 0u);
+}
+
+// `first` is the copy's first texel.
+fn descend_copy(ray: Ray, first: u32) -> Descent {
+    let rows = mat3x4f(
+        bitcast<vec4f>(node_texel(first)),
+        bitcast<vec4f>(node_texel(first + 1u)),
+        bitcast<vec4f>(node_texel(first + 2u)),
+    );
+    let step_and_material = node_texel(first + 4u);
+    let own = Ray(vec4f(ray.origin, 1.0) * rows, vec4f(ray.direction, 0.0) * rows, ray.passed, ray.passed_order);
+    var descent = descend(own, bitcast<vec3f>(node_texel(first + 3u).xyz), bitcast<vec3f>(step_and_material.xyz));
+    descent.copy = node_texel(first + 5u).x;
+    descent.first_material = step_and_material.w;
+    return descent;
+}
+
+// `box_low` and `box_step` are the first tree's. If every material `is_opaque`, any hit will do for a shadow ray.
+fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, is_opaque: bool, is_shadow: bool) -> Hit {
+    let top = descend(ray, box_low, box_step);
+    var descent = top;
+    // How much of the stack is the first tree's, while the ray is in a copy.
+    var is_in_copy = false;
+    var outer = 0u;
+    var hit = Hit(NO_TRIANGLE, 0u, vec2f(0.0), 0.5 * FAR, 0u);
     var stretch = vec2f(max(ray.passed - BOX_SLACK * (1.0 + ray.passed), 0.0), hit.distance);
     var stack: array<u32, STACK_SIZE>;
     var stacked = 0u;
@@ -100,8 +146,8 @@ fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, is_opaque: bool, is_shado
         while link < LEAF {
             let left = node_texel(2u * link);
             let right = node_texel(2u * link + 1u);
-            let to_left = enter_box(left, scale, offset, stretch);
-            let to_right = enter_box(right, scale, offset, stretch);
+            let to_left = enter_box(left, descent.scale, descent.offset, stretch);
+            let to_right = enter_box(right, descent.scale, descent.offset, stretch);
             let left_first = to_left <= to_right;
             link = select(NO_TRIANGLE, select(right.w, left.w, left_first), min(to_left, to_right) < FAR);
             if max(to_left, to_right) < FAR && stacked < STACK_SIZE {
@@ -109,32 +155,51 @@ fn find_hit(ray: Ray, box_low: vec3f, box_step: vec3f, is_opaque: bool, is_shado
                 stacked++;
             }
             // A ray that misses both goes on at once, and does not wait for its neighbours to reach a leaf.
-            if link == NO_TRIANGLE && stacked > 0u {
+            if link == NO_TRIANGLE && stacked > outer {
                 stacked--;
                 link = stack[stacked];
             }
         }
         let first = link & 0x0fffffffu;
-        let end = select(first + 1u + ((link >> 28u) & 7u), first, link == NO_TRIANGLE);
+        var end = select(first + 1u + ((link >> 28u) & 7u), first, link == NO_TRIANGLE);
+        if TWO_LEVELS {
+            if !is_in_copy && link != NO_TRIANGLE {
+                descent = descend_copy(ray, first);
+                is_in_copy = true;
+                outer = min(stacked, STACK_SIZE - 1u);
+                stack[outer] = node_texel(first + 3u).w;
+                stacked = outer + 1u;
+                end = first;
+            }
+        }
         for (var triangle = first; triangle < end; triangle++) {
             let corner = triangle_texel(4u * triangle);
             let first_edge = bitcast<vec3f>(triangle_texel(4u * triangle + 1u).xyz);
             let second_edge = bitcast<vec3f>(triangle_texel(4u * triangle + 2u).xyz);
-            let found = meet_triangle(ray, bitcast<vec3f>(corner.xyz), first_edge, second_edge);
+            let found = meet_triangle(descent.ray, bitcast<vec3f>(corner.xyz), first_edge, second_edge);
             if found.z < stretch.y {
                 var distance = found.z;
-                if !is_opaque && see_through[corner.w] != 0u {
+                let material = descent.first_material + corner.w;
+                if !is_opaque && see_through[material] != 0u {
                     distance = max(distance - IN_FRONT * (1.0 + distance), 1e-20);
                 }
-                let is_new = is_before(ray.passed, ray.passed_triangle, distance, triangle);
-                if is_new && is_before(distance, triangle, hit.distance, hit.triangle) {
-                    hit = Hit(triangle, corner.w, found.xy, distance);
+                let order = hit_order(triangle, descent.copy);
+                let is_new = is_before(ray.passed, ray.passed_order, distance, order);
+                if is_new && is_before(distance, order, hit.distance, hit_order(hit.triangle, hit.copy)) {
+                    hit = Hit(triangle, material, found.xy, distance, descent.copy);
                     stretch.y = distance + BOX_SLACK * (1.0 + distance);
                 }
             }
         }
         if stacked == 0u || (is_opaque && is_shadow && hit.triangle != NO_TRIANGLE) {
             break;
+        }
+        if TWO_LEVELS {
+            if is_in_copy && stacked == outer {
+                descent = top;
+                is_in_copy = false;
+                outer = 0u;
+            }
         }
         stacked--;
         link = stack[stacked];

@@ -35,6 +35,8 @@ struct Tracing {
     pixels: u32,
     // The material that this dispatch shades.
     material: u32,
+    // If that has zones, the material of its first region.
+    first_region: u32,
 }
 
 // The bits of `Path.pending`: a ray to go on with; a shadow ray, which goes first; and a shadow ray that is traced only
@@ -42,6 +44,9 @@ struct Tracing {
 const ONWARD_RAY = 1u;
 const SHADOW_RAY = 2u;
 const GROUND_RAY = 4u;
+// A further bit says that a hit's region has been chosen, so that it needs no ray. The bits above hold the hit's copy.
+const CHOSEN = 8u;
+const COPY_SHIFT = 4u;
 const NO_MATERIAL = 0xffffffffu;
 
 struct Path {

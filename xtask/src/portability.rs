@@ -34,7 +34,7 @@ pub fn lint_tools() -> Outcome {
 fn picture_tests() -> Command {
     let mut tests = cargo("test --locked --workspace --test binary --");
     let modules =
-        ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through", "selftest"];
+        ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through", "selftest", "piece"];
     tests.args(modules.map(|module| format!("{module}::"))).current_dir(root());
     tests
 }

@@ -17,7 +17,7 @@ macro_rules! with_parameters {
         $then! {
             base {
                 albedo: Albedo {
-                    kind: Kind::Color, default: 0.5, other_key: Some("color"), essential: true, label: "Albedo ρ",
+                    kind: Kind::Color, default: 0.5, other_key: Some("color"), essential: true, label: "Clay ρ",
                     help: "The colour of the bare base. Under a coat it looks darker and more saturated, as wet things do.",
                 }
                 metallic: Metallic {
@@ -57,7 +57,7 @@ macro_rules! with_parameters {
                     axis: Some(AxisRule { place: 2, warp: Warp::Root, step: 0.025, ..AxisRule::LINEAR }),
                 }
                 transmittance: Transmittance {
-                    kind: Kind::Color, default: 1.0, essential: true, label: "Tint τ",
+                    kind: Kind::Color, default: 1.0, essential: true, label: "Glaze tint τ",
                     help: "Transmittance: the colour that one crossing of the coat along the normal lets through.",
                     // The base's colour rises steeply as τ nears 1. These nodes are cheap, as they share every
                     // interface.
@@ -137,9 +137,17 @@ pub const TAPS: u32 = 7;
 pub const CODE_BITS: usize = 10;
 /// How many codes one `override` constant holds.
 pub const CODES_PER_WORD: usize = 32 / CODE_BITS;
+/// The most zones that a material can have.
+pub const MOST_ZONES: usize = 8;
+/// The most decals that one surface can have.
+pub const MOST_DECALS: usize = 8;
+/// How many inputs a shader can read: a material's own, then its zones' masks, and then its decals.
+pub const ALL_INPUTS: usize = Slot::INPUTS + MOST_ZONES + MOST_DECALS;
+/// How many textures those can need. A decal has a depth map besides its picture.
+pub const MOST_MAPS: usize = ALL_INPUTS + MOST_DECALS;
 /// How many `override` constants hold the codes of all inputs.
-pub const CODE_WORDS: usize = Slot::INPUTS.div_ceil(CODES_PER_WORD);
-const _: () = assert!(Slot::INPUTS + 1 < 1 << (CODE_BITS - 3), "there is no room for another input; raise CODE_BITS");
+pub const CODE_WORDS: usize = ALL_INPUTS.div_ceil(CODES_PER_WORD);
+const _: () = assert!(MOST_MAPS + 1 < 1 << (CODE_BITS - 3), "there is no room for another input; raise CODE_BITS");
 
 /// What kind of value a parameter has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,18 +9,17 @@ const SIZE: [u32; 2] = [800, 600];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut arguments = std::env::args_os().skip(1);
-    let mut mesh = match arguments.next() {
+    let mesh = match arguments.next() {
         Some(path) => scene::Mesh::open(path.as_ref())?,
         None => scene::builtin::opening_scene(),
     };
     let materials: Vec<_> = mesh.materials.iter().map(|(_, material)| material.clone()).collect();
-    mesh.add_tangents(&materials);
     let studio = scene::builtin::environment("studio").ok_or("there is no studio")?;
 
     // The scene goes to the GPU once, and can then be drawn from any view.
     let renderer = Renderer::new(Gpu::open(&renderer::gpu::instance(None), None, None)?);
     let gpu = &renderer.gpu;
-    let (mesh, environment) = (GpuMesh::new(gpu, &mesh)?, GpuEnvironment::new(gpu, &studio, false)?);
+    let (mesh, environment) = (GpuMesh::new(gpu, &mesh, &materials)?, GpuEnvironment::new(gpu, &studio, false)?);
     let mut scene = GpuScene::new(Arc::new(mesh), Arc::new(environment), materials);
 
     let view = View::default();

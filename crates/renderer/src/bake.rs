@@ -6,32 +6,40 @@ mod finishes;
 mod layout;
 mod plain;
 mod portable;
+mod regions;
 mod sites;
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::Vec4;
 use scene::gltf_export::{Baked, PerVertex, is_kept};
-use scene::{Material, Mesh, Texture};
+use scene::{Body, Material, Member, Mesh, Part, Texture};
 
 use self::atlas::Atlas;
 use crate::material::effective;
+use crate::material::setting::Setting;
 use crate::passes::bake::{self, BakePass, Quantity, Site};
-use crate::pipeline::Bindings;
+use crate::shape::Shape;
 use crate::space::Space;
-use crate::{Error, Model, Renderer, curvature};
+use crate::surfaces::Surfaces;
+use crate::{Error, Model, Renderer};
 
 /// The most between the points that a vertex takes its mean of, in unit space. Pooling has no finer detail.
 const SPACING: f32 = 0.02;
 
-/// What all of a mesh's materials share.
+/// The name and the material that another is a region of, if it is one.
+type Whole = Option<Arc<(String, Material)>>;
+
+/// What all of one object's materials share.
 struct Oven<'a> {
     renderer: &'a Renderer,
-    mesh: &'a Mesh,
-    pass: BakePass,
+    pass: &'a BakePass,
+    shape: &'a Shape,
     space: Space,
-    /// The tables, with the curvature if any coat pools.
-    frame: Bindings,
+    /// In its own coordinates, and cut into its regions.
+    mesh: Mesh,
 }
 
 /// One material, on the parts that wear it.
@@ -56,9 +64,70 @@ impl Oven<'_> {
         count: usize,
         site: impl Fn(usize) -> Site + Sync,
     ) -> Result<Vec<Vec4>, Error> {
-        let (traits, bindings) = self.renderer.materials.bind_unlit(material);
+        let (traits, bindings) =
+            self.renderer.materials.bind_unlit(material, Setting { shape: Some(self.shape), ..Setting::default() });
         let program = bake::program(traits, quantity);
-        Ok(self.pass.measure(&self.renderer.gpu, &program, [&self.frame, &bindings], count, site)?)
+        Ok(self.pass.measure(&self.renderer.gpu, &program, [&self.renderer.tables, &bindings], count, site)?)
+    }
+
+    /// Fills in its mesh from a body's, with a part and a material for each region. Returns, for each part, which of
+    /// the body's it is from; and for each material, the name and the zoned material that it is a region of.
+    fn cut(&mut self, names: &[(String, Material)], assigned: &[Material]) -> Result<(Vec<usize>, Vec<Whole>), Error> {
+        let (Renderer { gpu, materials, tables, .. }, surfaces) = (self.renderer, Surfaces::new(assigned));
+        let mut pieces = Vec::new();
+        for (number, part) in self.shape.parts.iter().enumerate() {
+            let (chooser, first) = (&surfaces.all[part.material], surfaces.showing(part.material).start);
+            if chooser.zoned.is_none() {
+                pieces.push((number, first, part.geometry.clone()));
+                continue;
+            }
+            let setting = Setting { shape: Some(self.shape), is_posed: false, zoned: chooser.zoned.as_ref() };
+            let (traits, bindings) = materials.bind_unlit(&chooser.material, setting);
+            let program = bake::program(traits, Quantity::Region);
+            let find = |count: usize, site: &(dyn Fn(usize) -> Site + Sync)| {
+                let values = self.pass.measure(gpu, &program, [tables, &bindings], count, site)?;
+                Ok(values.into_iter().map(|value| value.x as usize).collect())
+            };
+            let regions = regions::cut(part, &self.space, &find)?;
+            pieces.extend(regions.into_iter().map(|(region, geometry)| (number, first + region, Arc::new(geometry))));
+        }
+        // A material with no zones keeps its place, which a glTF's own numbers depend on.
+        let key = |surface: usize| (surfaces.all[surface].owner, surface);
+        let plain = (0..assigned.len()).filter(|&own| assigned[own].zones.is_empty());
+        let mut numbers: BTreeMap<_, _> =
+            plain.chain(pieces.iter().map(|own| own.1)).map(|own| (key(own), 0)).collect();
+        let whole = |((name, _), own): (&(String, Material), &Material)| {
+            (!own.zones.is_empty()).then(|| Arc::new((name.clone(), own.clone())))
+        };
+        let (wholes, mut related): (Vec<Whole>, _) = (names.iter().zip(assigned).map(whole).collect(), Vec::new());
+        for (&(owner, surface), number) in &mut numbers {
+            let region = surfaces.all[surface].zoned.as_ref().map(|zoned| format!(", region {}", zoned.region + 1));
+            *number = self.mesh.materials.len();
+            let name = names[owner].0.clone() + &region.unwrap_or_default();
+            self.mesh.materials.push((name, surfaces.all[surface].material.clone()));
+            related.push(wholes[owner].clone());
+        }
+        for (part, surface, geometry) in &pieces {
+            let (geometry, instances) = (geometry.clone(), self.shape.parts[*part].instances.clone());
+            self.mesh.parts.push(Part { geometry, material: numbers[&key(*surface)], instances });
+        }
+        Ok((pieces.into_iter().map(|own| own.0).collect(), related))
+    }
+
+    /// Bakes its mesh's material of this number. Returns warnings too.
+    fn bake(&self, number: usize, needs_plain: bool) -> Result<(Baked, Vec<String>), Error> {
+        let (name, given) = &self.mesh.materials[number];
+        let parts = (0..self.mesh.parts.len()).filter(|&part| self.mesh.parts[part].material == number).collect();
+        let (material, (atlas, normal_maps)) = (effective(given, Model::Celadon), Default::default());
+        // Held while it is baked, so that its coats are solved once.
+        let _solution = self.renderer.materials.coats.of(&material);
+        let mut baking = Baking { oven: self, name, material, parts, atlas, normal_maps, warnings: Vec::new() };
+        let mut baked = Baked { portable: baking.portable(given)?, ..Baked::default() };
+        if needs_plain {
+            let (plain, colors) = baking.plain()?;
+            (baked.plain, baked.colors) = (Some(plain), colors);
+        }
+        Ok((baked, baking.warnings.iter().map(|warning| format!("\"{name}\": {warning}")).collect()))
     }
 }
 
@@ -100,42 +169,90 @@ impl Baking<'_> {
     }
 }
 
-/// One for each of the mesh's materials, and warnings. `progress` is told the share that is done, and says whether to
-/// go on.
+/// What is to be written.
+#[derive(Default)]
+pub struct Prepared {
+    /// With tangents, and cut into its regions if any material has zones.
+    pub mesh: Mesh,
+    /// One for each of that mesh's materials. None has zones.
+    pub materials: Vec<Material>,
+    /// For each of those.
+    pub baked: Vec<Baked>,
+    /// What could not be kept.
+    pub warnings: Vec<String>,
+}
+
+impl Prepared {
+    /// Adds one body of `whole`, whose parts have become the oven's. `sources` says which each is from.
+    fn add(&mut self, whole: &Mesh, body: &Body, oven: Oven, sources: &[usize]) {
+        let first = self.mesh.materials.len();
+        for (part, source) in oven.mesh.parts.iter().zip(sources) {
+            let instances = whole.parts[body.parts.start + source].instances.clone();
+            self.mesh.parts.push(Part { geometry: part.geometry.clone(), material: first + part.material, instances });
+        }
+        self.materials.extend(oven.mesh.materials.iter().map(|(_, material)| material.clone()));
+        // A glTF that is kept is compared with the materials that it had.
+        let own =
+            if self.mesh.gltf.is_some() { &whole.materials[body.materials.clone()] } else { &oven.mesh.materials };
+        self.mesh.materials.extend_from_slice(own);
+        if !whole.members.is_empty() {
+            let mut member = Member::new(body.name.into(), None, Arc::new(oven.mesh));
+            member.pose.turn = body.turn();
+            self.mesh.members.push(member);
+        }
+    }
+}
+
+/// Renumbers the parts that values for vertices are kept by.
+fn shift<T>(values: &mut PerVertex<T>, by: usize) {
+    *values = std::mem::take(values).into_iter().map(|(part, own)| (part + by, own)).collect();
+}
+
+/// `progress` is told the share that is done, and says whether to go on.
 pub fn bake(
     renderer: &Renderer,
     mesh: &Mesh,
     assigned: &[Material],
     progress: impl Fn(f32) -> bool,
-) -> Result<(Vec<Baked>, Vec<String>), Error> {
-    let (space, mut frame) = (Space::new(&mesh.parts, mesh.bounds()), renderer.tables.clone());
-    let pools = assigned.iter().flat_map(|material| &material.coats).any(|coat| coat.pools());
-    // The curvature counts as much as one material.
-    let [first, steps] = [0, assigned.len()].map(|count| (count + usize::from(pools)) as f32);
-    if pools {
-        let go_on = |share: f32| progress(share / steps).then_some(()).ok_or(Error::Cancelled);
-        frame = frame.texture("curvature_map", &curvature::volume(&renderer.gpu, &mesh.parts, &space, go_on)?);
+) -> Result<Prepared, Error> {
+    let gltf = mesh.gltf.clone().filter(|_| assigned.iter().all(|material| material.zones.is_empty()));
+    let mut prepared = Prepared { mesh: Mesh { origin: mesh.origin, gltf, ..Mesh::default() }, ..Prepared::default() };
+    let mut sources =
+        mesh.objects().iter().map(|member| &**member.own()).chain([mesh]).filter_map(|own| own.gltf.as_ref());
+    if prepared.mesh.gltf.is_none() && sources.any(|source| source.has_more_than_meshes()) {
+        let warning =
+            "a set, or a mesh with zones, is written as it is shown: with no animation, camera, lamp or variant";
+        prepared.warnings.push(warning.into());
     }
-    let oven = Oven { renderer, mesh, pass: BakePass::default(), space, frame };
-    let mut wearers = vec![Vec::new(); assigned.len()];
-    mesh.parts.iter().enumerate().for_each(|(index, part)| wearers[part.material].push(index));
-    let (mut all, mut warnings) = (Vec::new(), Vec::new());
-    for (number, (given, parts)) in assigned.iter().zip(wearers).enumerate() {
-        if !progress((first + number as f32) / steps) {
-            return Err(Error::Cancelled);
+    let pass = BakePass::default();
+    for body in mesh.bodies() {
+        let worn = &assigned[body.materials.clone()];
+        let go_on = |share: f32| {
+            let done = (body.materials.start as f32 + share * worn.len() as f32) / assigned.len() as f32;
+            progress(done).then_some(()).ok_or(Error::Cancelled)
+        };
+        let shape = Shape::new(body.own, worn, None);
+        let pools = worn.iter().flat_map(Material::with_glazes).flat_map(|own| &own.coats).any(|coat| coat.pools());
+        // The curvature counts as much as one material.
+        let start = f32::from(pools) / (worn.len() + 1) as f32;
+        pools.then(|| shape.try_curvature(&renderer.gpu, |share| go_on(share * start))).transpose()?;
+        let mut oven = Oven { renderer, pass: &pass, shape: &shape, space: *shape.space(), mesh: Mesh::default() };
+        let (sources, wholes) = oven.cut(&mesh.materials[body.materials.clone()], worn)?;
+        let (count, first_part) = (wholes.len(), prepared.mesh.parts.len());
+        for (number, whole) in wholes.into_iter().enumerate() {
+            go_on(start + (1.0 - start) * number as f32 / count as f32)?;
+            let is_kept = prepared.mesh.gltf.is_some() && is_kept(mesh, body.materials.start + number, &worn[number]);
+            let (mut baked, warnings) = oven.bake(number, !is_kept)?;
+            baked.colors.iter_mut().for_each(|colors| shift(colors, first_part));
+            baked
+                .portable
+                .iter_mut()
+                .flat_map(|own| &mut own.in_vertices)
+                .for_each(|own| shift(&mut own.1, first_part));
+            prepared.baked.push(Baked { whole, ..baked });
+            prepared.warnings.extend(warnings);
         }
-        let (name, material) = (&mesh.materials[number].0, effective(given, Model::Celadon));
-        // Held while it is baked, so that its coats are solved once.
-        let _solution = renderer.materials.coats.of(&material);
-        let (atlas, normal_maps) = Default::default();
-        let mut baking = Baking { oven: &oven, name, material, parts, atlas, normal_maps, warnings: Vec::new() };
-        let mut baked = Baked { portable: baking.portable(given)?, ..Baked::default() };
-        if !is_kept(mesh, number, given) {
-            let (plain, colors) = baking.plain()?;
-            (baked.plain, baked.colors) = (Some(plain), colors);
-        }
-        warnings.extend(baking.warnings.iter().map(|warning| format!("\"{name}\": {warning}")));
-        all.push(baked);
+        prepared.add(mesh, &body, oven, &sources);
     }
-    Ok((all, warnings))
+    Ok(prepared)
 }

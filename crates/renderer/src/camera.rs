@@ -152,6 +152,13 @@ impl Camera {
         self.axes() * Mat3::from_cols(Vec3::X * aspect, Vec3::NEG_Y, corner) * self.ortho.unwrap_or(0.0)
     }
 
+    /// Where a point is in the picture, from (0, 0) at its top left to (1, 1). A point behind the camera is nowhere.
+    pub fn project(&self, point: Vec3, aspect: f32) -> Option<Vec2> {
+        let own = self.axes().transpose() * (point - self.eye);
+        let height = self.ortho.unwrap_or(-2.0 * own.z * self.half_height());
+        (height > 0.0).then(|| 0.5 + Vec2::new(own.x / aspect, -own.y) / height)
+    }
+
     /// The origin and direction of the ray through a point of the picture.
     pub fn ray(&self, uv: Vec2, aspect: f32) -> (Vec3, Vec3) {
         (self.eye + self.offsets(aspect) * uv.extend(1.0), self.rays(aspect) * uv.extend(1.0))

@@ -4,18 +4,22 @@
 //! fail if a shader file is in no program, or if an `override` constant has the same value in all.
 
 use glam::{Vec2, Vec3};
-use scene::{Blend, Coat, Finish, Map, Material, Motif, Pattern, Slot, Texture, builtin};
+use scene::{
+    Blend, Coat, Extent, Finish, Map, Material, Motif, Pattern, Projection, Slot, Texture, Zone, builtin, limits,
+};
 
 use crate::frame::MOST_SOURCES;
 use crate::lamps::SourceCount;
 use crate::material::filtering::Filtering;
 use crate::material::matte;
+use crate::material::setting::Setting;
 use crate::material::traits::Traits;
 use crate::passes::evaluate::Quantity;
 use crate::passes::{
     accumulate, bake, compose, convert, copy, develop, difference, evaluate, ground, mesh, reduce, shadow, trace,
 };
 use crate::shot::Shot;
+use crate::surfaces::Surfaces;
 use crate::{
     Background, Camera, Choice, Compare, Framing, Ground, Lighting, MOST_SUNS, Model, PaperLobe, Program, Shading,
     Show, Sun, ToneMap, View,
@@ -103,6 +107,66 @@ fn shot(suns: usize, rotation: f32) -> Shot {
     Shot::new(&view, Framing::whole(camera, [1, 1]))
 }
 
+/// A material with one dip of two coats over one decal, and one with every zone and decal that there is room for.
+fn zoned_cases() -> [(&'static str, Material); 2] {
+    let zone = |height, drips| Zone {
+        extent: Extent { height, drips, ..Extent::default() },
+        ..Zone::new(Material::default(), false)
+    };
+    let picture = builtin::opening_scene().materials[0].1.base.albedo.texture().cloned();
+    let projected =
+        |slot| picture.clone().map(|own| Map::new(Texture { projection: Some(Projection::new(true)), ..own }, slot));
+    let mut last = zone([0.5, 1.0], 0.5);
+    let glaze = &mut last.glaze.material;
+    (glaze.blend, glaze.base.transmission, glaze.base.normal.map) = (Blend::Mask, 0.5.into(), projected(Slot::Normal));
+    for (slot, input) in glaze.inputs_mut().filter(|(slot, _)| slot.row().map_range.is_some()).take(limits::DECALS) {
+        projected(slot).into_iter().for_each(|map| input.add_decal(map));
+    }
+    let mut dip = zone([0.5, 1.0], 0.5);
+    dip.glaze.material.coats.insert(0, Coat::default());
+    projected(Slot::Albedo).into_iter().for_each(|map| dip.glaze.material.base.albedo.add_decal(map));
+    let mut zones: Vec<Zone> = (1..limits::ZONES).map(|_| zone([0.0, 0.3], 0.0)).chain([last]).collect();
+    for Zone { extent, .. } in zones.iter_mut().skip(1).step_by(3) {
+        extent.mask.map = Some(Map::new(Pattern::from(Motif::Runs), Extent::MASK));
+    }
+    [
+        ("a dip", Material { zones: vec![dip], ..Material::default() }),
+        ("every zone and decal", Material { zones, ..Material::default() }),
+    ]
+}
+
+/// The programs of those materials' last regions, the second on an object of a set. No model's code depends on any of
+/// that, so they are of Celadon's model, and of the reference because that reads textures in its own way.
+fn on_objects() -> Vec<(String, Program)> {
+    let mut programs = vec![("extend, two levels".to_owned(), trace::fixed_programs(true)[0].clone())];
+    let sources = SourceCount { all: 1, narrow: 1, spots: 1, shadowed_spots: 1, spot_sources: 1, varies: false };
+    for (is_posed, (case, material)) in [false, true].into_iter().zip(zoned_cases()) {
+        let surfaces = Surfaces::new(&[material]);
+        let [chooser, region] = [0, surfaces.all.len() - 1].map(|at| {
+            let (own, shading) = (&surfaces.all[at], Model::Celadon.into());
+            Traits::shaded(
+                &own.material,
+                Setting { shape: None, is_posed, zoned: own.zoned.as_ref() },
+                shading,
+                |own| own,
+            )
+        });
+        let (layers, shot) = (mesh::Layer::all(region, true), Shot { lighting: Lighting::Realtime, ..shot(0, 0.0) });
+        let walked = Shot { shading: Model::Reference.into(), lighting: Lighting::Local, ..shot.clone() };
+        let drawn = layers.iter().map(|&layer| (format!("{layer:?}"), mesh::program(region, layer, &shot, sources)));
+        let others = [
+            ("reference", mesh::program(region, layers[0], &walked, sources)),
+            ("shadow", shadow::program(region)),
+            ("choose", trace::choose_program(chooser, is_posed)),
+            ("traced", trace::shade_program(region, shot.shading, Some(is_posed))),
+            ("bake", bake::program(chooser, bake::Quantity::Region)),
+        ];
+        let all = drawn.chain(others.map(|(name, program)| (name.to_owned(), program)));
+        programs.extend(all.map(|(name, program)| (format!("{name}, {case}"), program)));
+    }
+    programs
+}
+
 /// Each with a name to report it by.
 pub fn programs() -> Vec<(String, Program)> {
     let mut programs = Vec::new();
@@ -134,12 +198,12 @@ pub fn programs() -> Vec<(String, Program)> {
             (format!("shadow, {case}"), shadow::program(traits)),
         ]);
         for (name, shading) in shadings() {
-            let traits = Traits::shaded(&material, shading, |own| own);
+            let traits = Traits::shaded(&material, Setting::default(), shading, |own| own);
             programs.push((
                 format!("{name}, {case}"),
                 mesh::program(traits, layer, &Shot { shading, ..shot.clone() }, sources),
             ));
-            programs.push((format!("traced {name}, {case}"), trace::shade_program(traits, shading, false)));
+            programs.push((format!("traced {name}, {case}"), trace::shade_program(traits, shading, Some(false))));
             if !shading.model.is_stochastic() {
                 let shot = Shot { shading, lighting: Lighting::Realtime, ..shot.clone() };
                 programs.push((format!("real-time {name}, {case}"), mesh::program(traits, layer, &shot, sources)));
@@ -155,6 +219,7 @@ pub fn programs() -> Vec<(String, Program)> {
             ));
         }
     }
+    programs.extend(on_objects());
     for (tone_map, compare, background) in [
         (None, Compare::Off, Background::Environment),
         (Some(ToneMap::Neutral), Compare::Split, Background::Environment),
@@ -169,12 +234,12 @@ pub fn programs() -> Vec<(String, Program)> {
         let program = compose::program(tone_map, &View { compare, background, show, ..View::default() }, [is_split; 3]);
         programs.push((format!("compose, {tone_map:?}, {background:?}"), program));
     }
-    let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), true);
+    let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), None);
     let others = [false, true].map(trace::start_program).into_iter();
     let cut = Filtering { weighted: true, cut: Some((3, 0)), ..Filtering::default() };
     let others = others.chain([cut, Filtering { normals: true, ..Filtering::default() }].map(reduce::program));
     let others =
-        others.chain(trace::fixed_programs()).chain(develop::programs()).chain([matte, reduce::halving_program()]);
+        others.chain(trace::fixed_programs(false)).chain(develop::programs()).chain([matte, reduce::halving_program()]);
     let others = others.chain(copy::programs()).chain([false, true].map(difference::program));
     programs.extend(others.enumerate().map(|(index, program)| (format!("{} {index}", program.link.root), program)));
     // The `shading` crate builds the last one itself.

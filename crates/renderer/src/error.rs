@@ -34,7 +34,7 @@ pub enum Error {
         "it has {needed} triangles or vertices, and this GPU traces at most {limit}, so it is lit locally; simplify it"
     )]
     TooLargeToTrace {
-        /// Counting the triangles of every instance.
+        /// Instances that share their triangles count those once.
         needed: u64,
         /// The most that fit.
         limit: u64,

@@ -121,7 +121,13 @@ impl<'a> Goniophotometer<'a> {
     ) -> Result<Vec<[Vec3; 2]>, Error> {
         let (Renderer { gpu, tables, materials, .. }, stochastic) = (self.renderer, shading.model.is_stochastic());
         let shading = Shading { route: shading.route.or(per_row.then_some(Route::Coat)), ..shading };
-        let bound = materials.bind(material, shading, &materials.coats.of(material), &self.white.prefiltered);
+        let bound = materials.bind(
+            material,
+            Default::default(),
+            shading,
+            &materials.coats.of(material),
+            &self.white.prefiltered,
+        );
         let mut traits = bound.traits;
         traits.solver.varying_coats |= per_row;
         let program = evaluate::program(traits, shading, quantity, per_row);

@@ -12,9 +12,11 @@ use scene::Material;
 use crate::cache::LightCache;
 use crate::lamps::SourceCount;
 use crate::material::binding::GpuMaterial;
+use crate::material::setting::Setting;
 use crate::material::solved::GpuCoats;
 use crate::shot::Shot;
 use crate::stepping::Driver;
+use crate::surfaces::Surfaces;
 use crate::{GpuEnvironment, GpuMesh, Lighting, Shading, View};
 
 /// Counts the changes to each part of a scene. Anything derived from a part is stale once that part's count has
@@ -43,13 +45,16 @@ pub struct GpuScene {
     mesh: Arc<GpuMesh>,
     environment: Arc<GpuEnvironment>,
     materials: Vec<Material>,
+    surfaces: Arc<Surfaces>,
     revisions: Revisions,
     /// What drives the light cache, if it is solved in the background.
     interactive: Option<Driver>,
-    /// By a material's number, its model, and whether its irradiance lacks the sources.
+    /// By a surface's number, its model, and whether its irradiance lacks the sources.
     bound: HashMap<(usize, Shading, bool), Arc<GpuMaterial>>,
-    /// Keeps each material's latest collapsed coats alive in the cache.
+    /// Keeps each surface's latest collapsed coats alive in the cache.
     solved: HashMap<usize, Arc<GpuCoats>>,
+    /// Whether objects have moved since those were told where they stand.
+    has_moved: bool,
     /// The tracer's material for matte ground of this albedo.
     ground: Option<(Vec3, Arc<GpuMaterial>)>,
     lights: Lights,
@@ -59,7 +64,20 @@ impl GpuScene {
     /// `materials` has one for each of the mesh's.
     pub fn new(mesh: Arc<GpuMesh>, environment: Arc<GpuEnvironment>, materials: Vec<Material>) -> Self {
         let (revisions, bound, solved, lights) = Default::default();
-        Self { mesh, environment, materials, revisions, interactive: None, bound, solved, ground: None, lights }
+        let (surfaces, interactive, ground) = (Arc::new(Surfaces::new(&materials)), None, None);
+        Self {
+            mesh,
+            environment,
+            materials,
+            surfaces,
+            revisions,
+            interactive,
+            bound,
+            solved,
+            has_moved: false,
+            ground,
+            lights,
+        }
     }
 
     /// Makes its pipelines serve any rotation of the environment, so that turning that builds none; and
@@ -86,7 +104,12 @@ impl GpuScene {
     /// Takes on whatever differs, and keeps what it has made of the rest.
     pub fn set(&mut self, mesh: &Arc<GpuMesh>, environment: &Arc<GpuEnvironment>, materials: &[Material]) {
         if !Arc::ptr_eq(mesh, &self.mesh) {
-            self.mesh = mesh.clone();
+            let (before, surfaces) = (std::mem::replace(&mut self.mesh, mesh.clone()), &self.surfaces);
+            // A binding holds what was derived from its object's shape.
+            let is_alike = |owner: usize| Arc::ptr_eq(&before.body(owner).shape, &mesh.body(owner).shape);
+            self.bound
+                .retain(|(index, ..), _| before.is_posed == mesh.is_posed && is_alike(surfaces.all[*index].owner));
+            self.has_moved = mesh.is_posed;
             self.revisions.geometry += 1;
         }
         if !Arc::ptr_eq(environment, &self.environment) {
@@ -95,10 +118,35 @@ impl GpuScene {
             self.environment = environment.clone();
             self.revisions.light += 1;
         }
+        self.set_materials(materials);
+    }
+
+    /// Its materials.
+    pub fn materials(&self) -> &[Material] {
+        &self.materials
+    }
+
+    /// Takes on those that differ. There must be one for each of the mesh's.
+    pub fn set_materials(&mut self, materials: &[Material]) {
         if self.materials != materials {
-            self.bound.retain(|(index, ..), _| self.materials.get(*index) == materials.get(*index));
+            let before = std::mem::replace(&mut self.surfaces, Arc::new(Surfaces::new(materials)));
+            self.bound.retain(|(index, ..), _| before.all.get(*index) == self.surfaces.all.get(*index));
             self.materials = materials.to_vec();
             self.revisions.materials += 1;
+        }
+    }
+
+    pub(crate) fn surfaces(&self) -> &Surfaces {
+        &self.surfaces
+    }
+
+    /// Where the surface of this number is worn.
+    fn setting(&self, surface: usize) -> Setting<'_> {
+        let own = &self.surfaces.all[surface];
+        Setting {
+            shape: Some(&self.mesh.body(own.owner).shape),
+            is_posed: self.mesh.is_posed,
+            zoned: own.zoned.as_ref(),
         }
     }
 
@@ -113,20 +161,20 @@ impl GpuScene {
 
     /// Whether any coat pools.
     pub fn pools(&self) -> bool {
-        self.materials.iter().flat_map(|material| &material.coats).any(|coat| coat.pools())
+        self.surfaces.materials().flat_map(|material| &material.coats).any(|coat| coat.pools())
     }
 
     pub(crate) fn has_glass(&self) -> bool {
-        self.materials.iter().any(|material| !material.base.transmission.is(0.0))
+        self.surfaces.materials().any(|material| !material.base.transmission.is(0.0))
     }
 
     /// How many times as long as through clear coats the reference's longest walks are.
     pub(crate) fn longest_walk(&self) -> u32 {
-        self.materials.iter().map(crate::material::walk_length).fold(1, u32::max)
+        self.surfaces.materials().map(crate::material::walk_length).fold(1, u32::max)
     }
 
     pub(crate) fn most_coats(&self) -> u32 {
-        self.materials.iter().map(|material| material.coats.len() as u32).fold(1, u32::max)
+        self.surfaces.materials().map(|material| material.coats.len() as u32).fold(1, u32::max)
     }
 }
 

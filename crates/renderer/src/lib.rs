@@ -33,11 +33,13 @@ mod picture;
 mod pipeline;
 mod program;
 mod recording;
+mod shape;
 mod shared;
 mod shot;
 mod space;
 pub mod stepping;
 pub mod still;
+mod surfaces;
 mod tables;
 mod triangle;
 mod vertex;
@@ -60,6 +62,7 @@ pub use picture::{FADE_SAMPLES, Measured, Measurement, Picture, Progress, is_noi
 pub use precompute::solver::Route;
 pub use program::Program;
 pub use shot::Framing;
+pub use space::Space;
 pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};
 
 use self::cache::volume::Volume;

@@ -1,27 +1,26 @@
-//! A mesh on the GPU: a few large buffers, and one draw for all of a part's instances.
+//! A scene's meshes on the GPU: each object's [`Shape`], where it stands, and one draw for all of a part's instances.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use glam::{Mat4, Vec3};
-use scene::{Geometry, Mesh, Part};
+use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3};
+use scene::{Material, Mesh, Zoning};
 use wgpu::{BufferUsages, VertexBufferLayout, VertexStepMode};
 
-use crate::bvh::Bvh;
 use crate::bvh::tables::{self, Tables};
+use crate::bvh::{Bvh, tree};
+use crate::material::setting::Pose;
 use crate::pace::SAFE_TRIANGLES;
+use crate::shape::{Shape, buffers};
 use crate::space::Space;
-use crate::vertex::{Vertex, vertex};
-use crate::{Error, Gpu, curvature};
-
-/// Parts share a pair of buffers up to this size, which every GPU takes.
-const CHUNK_BYTES: usize = 128 << 20;
+use crate::vertex::Vertex;
+use crate::{Error, Gpu};
 
 pub const LAYOUT: [Option<VertexBufferLayout>; 2] = [
     Some(VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
         step_mode: VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x4, 3 => Snorm16x4, 4 => Unorm16x4],
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x4, 3 => Snorm16x4, 4 => Unorm16x4, 9 => Unorm16x2],
     }),
     Some(VertexBufferLayout {
         array_stride: size_of::<[Vec3; 4]>() as u64,
@@ -36,8 +35,11 @@ pub struct Draw {
     pub mirrored: bool,
     /// For sorting what is blended.
     pub centre: Vec3,
-    chunk: usize,
-    first_vertex: i32,
+    body: usize,
+    /// Among its body's.
+    part: usize,
+    /// Whether its indices are those of the shape's bands.
+    is_banded: bool,
     indices: Range<u32>,
     instances: Range<u32>,
 }
@@ -77,90 +79,118 @@ impl Draw {
     }
 }
 
-/// A mesh on the GPU.
+/// One object, or a whole mesh that is alone.
+pub(crate) struct Body {
+    pub shape: Arc<Shape>,
+    world_from_own: Mat4,
+    materials: Range<usize>,
+}
+
+/// A mesh or a set of them on the GPU.
 pub struct GpuMesh {
     /// The least and the greatest corner of the box around it.
     pub bounds: [Vec3; 2],
     /// See [`Mesh::origin`].
     pub origin: glam::DVec3,
     pub(crate) draws: Vec<Draw>,
-    /// Vertices and indices.
-    chunks: Vec<[wgpu::Buffer; 2]>,
+    bodies: Vec<Body>,
+    /// Whether its bodies are objects, whose own spaces are not the scene's.
+    pub(crate) is_posed: bool,
     instances: wgpu::Buffer,
-    parts: Vec<Part>,
     /// How many records the tracer's tables would need, and how many fit.
     records: [u64; 2],
     /// These are built when they are first needed.
     space: OnceLock<Space>,
     bvh: OnceLock<Bvh>,
     tables: OnceLock<Tables>,
-    curvature: OnceLock<wgpu::TextureView>,
 }
 
-/// The larger of the two buffers that it needs.
-fn buffer_bytes(geometry: &Geometry) -> usize {
-    (geometry.positions.len() * size_of::<Vertex>()).max(size_of_val(&geometry.indices[..]))
+/// How many records the largest of the tracer's tables would need, at four texels each.
+fn records(bodies: &[Body]) -> u64 {
+    let is_first = |&(at, body): &(usize, &Body)| !bodies[..at].iter().any(|own| Arc::ptr_eq(&own.shape, &body.shape));
+    let shapes = || bodies.iter().enumerate().filter(is_first).map(|(_, body)| &body.shape);
+    let parts = shapes().flat_map(|shape| shape.parts.iter());
+    let vertices: usize = parts.map(|part| part.geometry.positions.len() + part.instances.len()).sum();
+    let copies: u64 = bodies.iter().map(|body| body.shape.census[1]).sum();
+    shapes().map(|shape| shape.census[0]).sum::<u64>().max(vertices as u64) + 2 * (copies - 1)
 }
 
 impl GpuMesh {
     /// Fails if the mesh needs a buffer of more than `limit` bytes.
     pub fn check(mesh: &Mesh, limit: u64) -> Result<(), Error> {
         let instances = mesh.parts.iter().map(|part| part.instances.len()).sum::<usize>() * size_of::<[Vec3; 4]>();
-        let bytes = mesh.parts.iter().map(|part| buffer_bytes(&part.geometry)).fold(instances, usize::max);
+        let bytes = mesh.parts.iter().map(|part| buffers::bytes(&part.geometry)).fold(instances, usize::max);
         if bytes as u64 > limit { Err(Error::MeshTooLarge { needed: bytes as u64, limit }) } else { Ok(()) }
     }
 
-    /// Uploads a mesh, which needs tangents wherever its materials have normal maps.
-    pub fn new(gpu: &Gpu, mesh: &Mesh) -> Result<Self, Error> {
+    /// Uploads a mesh, with the tangents and the sides that these materials need. There is one for each of its own.
+    pub fn new(gpu: &Gpu, mesh: &Mesh, materials: &[Material]) -> Result<Self, Error> {
+        Self::with_shapes(gpu, mesh, materials, Vec::new())
+    }
+
+    /// The same, but it shares all that it can with this one. If this [`Self::serves`] them, that is quick.
+    pub fn rearranged(&self, gpu: &Gpu, mesh: &Mesh, materials: &[Material]) -> Result<Self, Error> {
+        Self::with_shapes(gpu, mesh, materials, self.bodies.iter().map(|body| body.shape.clone()).collect())
+    }
+
+    /// Whether it has the mesh of every object in another, with all that their materials need.
+    pub fn serves(&self, mesh: &Mesh, materials: &[Material]) -> bool {
+        let bodies = mesh.bodies();
+        // An object's own place is tried first, since that is where it usually is.
+        let is_served = |(at, body): (usize, &scene::Body)| {
+            let mut known = self.bodies.get(at).into_iter().chain(&self.bodies);
+            known.any(|own| own.shape.serves(body.own, &materials[body.materials.clone()]))
+        };
+        bodies.iter().enumerate().all(is_served)
+    }
+
+    fn with_shapes(gpu: &Gpu, mesh: &Mesh, materials: &[Material], mut shapes: Vec<Arc<Shape>>) -> Result<Self, Error> {
         Self::check(mesh, gpu.device.limits().max_buffer_size)?;
-        let (mut chunks, mut draws) = (Vec::new(), Vec::new());
-        let (mut vertices, mut indices, mut instances) =
-            (Vec::<Vertex>::new(), Vec::<u32>::new(), Vec::<[Vec3; 4]>::new());
-        for (order, part) in mesh.parts.iter().enumerate() {
-            let geometry = &part.geometry;
-            let centre = geometry.positions.iter().sum::<Vec3>() / geometry.positions.len() as f32;
-            for mirrored in [false, true] {
-                let first = instances.len() as u32;
-                let alike =
-                    || part.instances.iter().filter(|matrix| (matrix.as_dmat4().determinant() < 0.0) == mirrored);
-                instances.extend(alike().map(|matrix: &Mat4| [0, 1, 2, 3].map(|column| matrix.col(column).truncate())));
-                draws.extend(alike().next().map(|matrix| Draw {
-                    material: part.material,
-                    mirrored,
-                    centre: matrix.transform_point3(centre),
-                    chunk: chunks.len(),
-                    first_vertex: vertices.len() as i32,
-                    indices: indices.len() as u32..(indices.len() + geometry.indices.len()) as u32,
-                    instances: first..instances.len() as u32,
-                }));
+        let (mut bodies, mut draws, mut instances) = (Vec::new(), Vec::new(), Vec::<[Vec3; 4]>::new());
+        for scene::Body { own, world_from_own, parts, materials: worn, .. } in mesh.bodies() {
+            let materials = &materials[worn.clone()];
+            let known = shapes.get(bodies.len()).into_iter().chain(&shapes).find(|shape| shape.serves(own, materials));
+            let shape = known.cloned().unwrap_or_else(|| {
+                let shape = Arc::new(Shape::new(
+                    own,
+                    materials,
+                    shapes.iter().map(|own| &**own).find(|shape| shape.is_of(own)),
+                ));
+                shapes.push(shape.clone());
+                shape
+            });
+            for (number, (part, place)) in mesh.parts[parts].iter().zip(&shape.buffers(gpu).places).enumerate() {
+                for mirrored in [false, true] {
+                    let first = instances.len() as u32;
+                    let alike =
+                        || part.instances.iter().filter(|matrix| (matrix.as_dmat4().determinant() < 0.0) == mirrored);
+                    instances.extend(alike().map(|matrix| [0, 1, 2, 3].map(|column| matrix.col(column).truncate())));
+                    draws.extend(alike().next().map(|matrix| Draw {
+                        material: part.material,
+                        mirrored,
+                        centre: matrix.transform_point3(place.centre),
+                        body: bodies.len(),
+                        part: number,
+                        is_banded: false,
+                        indices: place.indices.clone(),
+                        instances: first..instances.len() as u32,
+                    }));
+                }
             }
-            vertices.extend((0..geometry.positions.len()).map(|index| vertex(geometry, index)));
-            indices.extend(&geometry.indices);
-            let used = size_of_val(&vertices[..]).max(size_of_val(&indices[..]));
-            if mesh.parts.get(order + 1).is_none_or(|next| used + buffer_bytes(&next.geometry) > CHUNK_BYTES) {
-                chunks.push([
-                    gpu.buffer("vertices", BufferUsages::VERTEX, &vertices),
-                    gpu.buffer("indices", BufferUsages::INDEX, &indices),
-                ]);
-                vertices.clear();
-                indices.clear();
-            }
+            bodies.push(Body { shape, world_from_own, materials: worn });
         }
-        let draws = draws.into_iter().flat_map(|draw: Draw| draw.split(SAFE_TRIANGLES)).collect();
-        let records = mesh.parts.iter().map(|part| part.geometry.positions.len() + part.instances.len()).sum::<usize>();
-        let (needed, limit) = (mesh.triangles().max(records as u64), tables::capacity(&gpu.device.limits()));
+        let is_posed = !mesh.members.is_empty();
         Ok(Self {
-            parts: mesh.parts.clone(),
-            records: [needed, limit],
-            curvature: OnceLock::new(),
+            records: [records(&bodies), tables::capacity(&gpu.device.limits())],
             space: OnceLock::new(),
             bvh: OnceLock::new(),
             tables: OnceLock::new(),
-            bounds: mesh.bounds(),
+            bounds: if is_posed { mesh.bounds() } else { bodies[0].shape.bounds },
             origin: mesh.origin,
-            draws,
-            chunks,
+            draws: draws.into_iter().flat_map(|draw: Draw| draw.split(SAFE_TRIANGLES)).collect(),
             instances: gpu.buffer("instances", BufferUsages::VERTEX, &instances),
+            bodies,
+            is_posed,
         })
     }
 
@@ -175,32 +205,72 @@ impl GpuMesh {
         self.bvh();
     }
 
-    /// What coats pool by. The first call works it out on the CPU.
-    pub fn curvature(&self, gpu: &Gpu) -> &wgpu::TextureView {
-        self.curvature.get_or_init(|| {
-            let Ok(volume) = curvature::volume::<std::convert::Infallible>(gpu, &self.parts, self.space(), |_| Ok(()));
-            volume
-        })
+    /// Works out what coats pool by, on the CPU, if that has not been done.
+    pub fn prepare_curvature(&self, gpu: &Gpu) {
+        self.bodies.iter().for_each(|body| _ = body.shape.curvature(gpu));
+    }
+
+    /// The body that wears the material of this number.
+    pub(crate) fn body(&self, material: usize) -> &Body {
+        let last = self.bodies.len() - 1;
+        &self.bodies[self.bodies.partition_point(|body| body.materials.end <= material).min(last)]
     }
 
     pub(crate) fn space(&self) -> &Space {
-        self.space.get_or_init(|| Space::new(&self.parts, self.bounds))
+        self.space.get_or_init(|| match self.is_posed {
+            true => {
+                Space::around(self.bodies.iter().map(|body| (body.shape.space(), body.world_from_own)), self.bounds)
+            }
+            false => *self.bodies[0].shape.space(),
+        })
+    }
+
+    /// From a body's own unit space to the scene's.
+    fn unit_from_own(&self, Body { shape, world_from_own, .. }: &Body) -> Affine3A {
+        if !self.is_posed {
+            return Affine3A::IDENTITY;
+        }
+        let (own, space) = (shape.space(), self.space());
+        let linear = Mat3::from_mat4(*world_from_own) * (space.scale / own.scale);
+        Affine3A::from_mat3_translation(linear, space.unit_from_world(world_from_own.transform_point3(own.centre)))
+    }
+
+    /// The inverse of that, for the body that wears a material.
+    pub(crate) fn pose(&self, material: usize) -> Pose {
+        let Affine3A { matrix3, translation } = self.unit_from_own(self.body(material));
+        let (turn, size) = Vec2::new(matrix3.x_axis.x, -matrix3.x_axis.z).normalize_and_length();
+        Pose { centre: translation.into(), scale: size.recip(), turn, padding: [0; 2] }
+    }
+
+    /// Whether its BVH has a top level.
+    pub(crate) fn has_two_levels(&self) -> bool {
+        self.is_posed || tree::is_instanced(&self.bodies[0].shape.parts)
     }
 
     pub(crate) fn bvh(&self) -> &Bvh {
-        self.bvh.get_or_init(|| Bvh::new(&self.parts, self.space()))
+        let object = |body: &Body| body.shape.object(self.unit_from_own(body), body.materials.start);
+        self.bvh.get_or_init(|| Bvh::new(self.bodies.iter().map(object).collect(), self.has_two_levels()))
     }
 
     pub(crate) fn tables(&self, gpu: &Gpu) -> &Tables {
-        self.tables.get_or_init(|| Tables::new(gpu, self.bvh(), self.space()))
+        self.tables.get_or_init(|| Tables::new(gpu, self.bvh()))
     }
 
-    pub(crate) fn draw(&self, pass: &mut wgpu::RenderPass, draw: &Draw) {
-        let [vertices, indices] = &self.chunks[draw.chunk];
+    /// The pieces of a draw that one region of its material can show on.
+    pub(crate) fn region_draws(&self, gpu: &Gpu, draw: &Draw, zoning: &Zoning, region: usize) -> Vec<Draw> {
+        let ranges = self.bodies[draw.body].shape.bands(gpu).of_region(draw.part, &draw.indices, zoning, region);
+        ranges.into_iter().map(|indices| Draw { indices, is_banded: true, ..draw.clone() }).collect()
+    }
+
+    pub(crate) fn draw(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, draw: &Draw) {
+        let shape = &self.bodies[draw.body].shape;
+        let place = &shape.buffers(gpu).places[draw.part];
+        let [vertices, indices] = &shape.buffers(gpu).chunks[place.chunk];
+        let indices = if draw.is_banded { &shape.bands(gpu).indices[place.chunk] } else { indices };
         pass.set_vertex_buffer(0, vertices.slice(..));
         pass.set_vertex_buffer(1, self.instances.slice(..));
         pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed(draw.indices.clone(), draw.first_vertex, draw.instances.clone());
+        pass.draw_indexed(draw.indices.clone(), place.first_vertex, draw.instances.clone());
     }
 }
 
@@ -216,8 +286,9 @@ mod tests {
                 material: 0,
                 mirrored: false,
                 centre: Vec3::ZERO,
-                chunk: 0,
-                first_vertex: 0,
+                body: 0,
+                part: 0,
+                is_banded: false,
                 indices,
                 instances,
             };

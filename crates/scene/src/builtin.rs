@@ -20,11 +20,11 @@ macro_rules! presets {
 }
 
 /// How many of the presets, from the first, are glazes and finishes that follow the mesh's shape.
-pub const FINISHES: usize = 20;
+pub const FINISHES: usize = 24;
 /// The one that the window gives to a mesh with no material.
 pub const FIRST_FINISH: &str = PRESETS[0].0;
 
-const PRESETS: [(&str, &str); 36] = presets!(
+const PRESETS: [(&str, &str); 40] = presets!(
     "longquan-celadon",
     "guan-crackle",
     "rust-tenmoku",
@@ -45,6 +45,10 @@ const PRESETS: [(&str, &str); 36] = presets!(
     "copper-lustre",
     "brushed-brass",
     "metallic-paint",
+    "running-cobalt",
+    "ash-glaze",
+    "jian-fur",
+    "stoneware",
     "celadon",
     "tenmoku",
     "porcelain",
@@ -68,9 +72,14 @@ pub fn presets() -> impl Iterator<Item = (&'static str, &'static str)> {
     PRESETS.into_iter().map(|(name, text)| (name, text.lines().next().unwrap_or_default().trim_start_matches("# ")))
 }
 
+/// A name in lower case, with hyphens for its spaces and underscores.
+pub(crate) fn slug(name: &str) -> String {
+    name.to_lowercase().replace([' ', '_'], "-")
+}
+
 /// The preset of this name. Letter case is free, and a space or an underscore may stand for a hyphen.
 pub fn preset(name: &str) -> Option<Material> {
-    let name = name.to_lowercase().replace([' ', '_'], "-");
+    let name = slug(name);
     MaterialFile::parse(PRESETS.iter().find(|preset| preset.0 == name)?.1, Path::new(".")).ok()?.whole
 }
 

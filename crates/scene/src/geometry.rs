@@ -33,6 +33,8 @@ pub struct Geometry {
     pub uvs: [Vec<Vec2>; 2],
     /// Linear RGBA.
     pub colors: Vec<Vec4>,
+    /// From 0 to 1, how far the front and the back are inside a vessel. No file has these; the renderer finds them.
+    pub sides: Vec<Vec2>,
     /// Three for each triangle, all in range.
     pub indices: Vec<u32>,
     /// For each vertex, which of the file's it is a copy of. Empty if none was split.
@@ -41,7 +43,7 @@ pub struct Geometry {
 
 impl Geometry {
     /// The vertices at `sources`, in that order, joined by `indices`.
-    pub(crate) fn gather(&self, sources: &[u32], indices: Vec<u32>) -> Self {
+    pub fn gather(&self, sources: &[u32], indices: Vec<u32>) -> Self {
         fn pick<T: Copy>(values: &[T], sources: &[u32]) -> Vec<T> {
             sources.iter().filter_map(|&source| values.get(source as usize).copied()).collect()
         }
@@ -51,12 +53,9 @@ impl Geometry {
             tangents: pick(&self.tangents, sources),
             uvs: self.uvs.each_ref().map(|uvs| pick(uvs, sources)),
             colors: pick(&self.colors, sources),
+            sides: pick(&self.sides, sources),
             indices,
             sources: if self.sources.is_empty() { sources.to_vec() } else { pick(&self.sources, sources) },
         }
-    }
-
-    pub(crate) fn triangles(&self) -> impl Iterator<Item = [Vec3; 3]> {
-        self.indices.as_chunks().0.iter().map(|corners: &[u32; 3]| corners.map(|i| self.positions[i as usize]))
     }
 }

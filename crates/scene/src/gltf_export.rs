@@ -14,8 +14,10 @@ mod pictures;
 mod plain;
 mod vertices;
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::Vec4;
 use serde_json::json;
@@ -29,7 +31,7 @@ use crate::error::{Outcome, warn};
 use crate::gltf_file::exact::has_baked_colors;
 use crate::gltf_file::json::{EXTENSION, index, items};
 use crate::gltf_file::source::{SourceMaterial, SourcePart};
-use crate::{Error, Material, Mesh, Up, files};
+use crate::{Blend, Error, Material, Mesh, Up, files};
 
 /// What the file may end in.
 pub const EXTENSIONS: [&str; 2] = ["glb", "gltf"];
@@ -52,6 +54,47 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// Adds a material that has zones, which only its regions refer to. Returns its index.
+    fn whole(&mut self, (name, material): &(String, Material)) -> Outcome<usize> {
+        let mut textures = Textures::new(&mut self.package, &mut self.pictures, [0, 1]);
+        let extension = exact::write(material, &Baked::default(), true, &mut textures)?;
+        let mut written =
+            json!({ "name": name, "doubleSided": material.double_sided, "extensions": { EXTENSION: extension } });
+        match material.blend {
+            Blend::Opaque => {}
+            Blend::Blend => written["alphaMode"] = "BLEND".into(),
+            Blend::Mask => {
+                (written["alphaMode"], written["alphaCutoff"]) = ("MASK".into(), json::number(material.cutoff.max(0.0)))
+            }
+        }
+        Ok(self.package.push("materials", written))
+    }
+
+    /// Notes on each material, by its index in the document, the object that wears it and what it is a region of.
+    fn relate(&mut self, baked: &[Baked], indices: &[usize]) -> Outcome<()> {
+        let mut wholes = HashMap::new();
+        for (number, body) in self.mesh.bodies().into_iter().enumerate() {
+            for (own, &index) in body.materials.clone().map(|material| (&baked[material], &indices[material])) {
+                let mut related = vec![index];
+                if let Some(whole) = &own.whole {
+                    if let Entry::Vacant(new) = wholes.entry(Arc::as_ptr(whole)) {
+                        new.insert(self.whole(whole)?);
+                    }
+                    related.push(wholes[&Arc::as_ptr(whole)]);
+                    self.package.json["materials"][index]["extensions"][EXTENSION]["regionOf"] = related[1].into();
+                }
+                for index in related.into_iter().filter(|_| !self.mesh.members.is_empty()) {
+                    let extensions = self.package.json["materials"][index].get_mut("extensions");
+                    if let Some(extension) = extensions.and_then(|all| all.get_mut(EXTENSION)?.as_object_mut()) {
+                        extension
+                            .insert("object".into(), json!({ "number": number, "turn": json::number(body.turn()) }));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Returns its index, and what its primitives need if anything changed.
     fn material<'a>(
         &mut self,
@@ -109,12 +152,13 @@ impl Writer<'_> {
     fn dress(&mut self, assigned: &[Material], baked: &[Baked], places: &[SourcePart]) -> Outcome<()> {
         let (mut indices, mut outfits) = (Vec::new(), HashMap::new());
         for (number, (material, baked)) in assigned.iter().zip(baked).enumerate() {
-            let fresh = SourceMaterial { index: None, uv_sets: [0, 1] };
+            let fresh = SourceMaterial { index: None, uv_sets: [0, 1], object: None };
             let source = self.mesh.gltf.as_ref().map_or(fresh, |source| source.materials[number]);
             let (index, outfit) = self.material(number, material, source, baked)?;
             indices.push(index);
             outfits.extend(outfit.map(|outfit| (index, outfit)));
         }
+        self.relate(baked, &indices)?;
         // Where a variant is worn, it becomes the default.
         for (part, place) in self.mesh.parts.iter().zip(places) {
             self.package.json["meshes"][place.mesh]["primitives"][place.primitive]["material"] =

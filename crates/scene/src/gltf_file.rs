@@ -8,6 +8,7 @@ pub(crate) mod exact;
 pub(crate) mod json;
 mod materials;
 mod nodes;
+pub(crate) mod objects;
 mod primitives;
 pub(crate) mod source;
 mod specular_glossiness;
@@ -25,7 +26,7 @@ use serde_json::Value;
 
 use self::buffers::Data;
 use self::document::Document;
-use self::json::{get, index, items, number, untyped};
+use self::json::{EXTENSION, get, index, items, number, untyped};
 use self::materials::Imported;
 use self::nodes::Tree;
 pub use self::source::GltfSource;
@@ -71,14 +72,17 @@ fn place<'a>(document: &'a Document, tree: &Tree, data: &Data, warnings: &mut Ve
     Ok(placed)
 }
 
-/// The material that a primitive has in the variant of this number, or else by default.
-fn material_of(primitive: &Primitive, variant: Option<usize>) -> Option<usize> {
+/// The material that a primitive has in the variant of this number, or else by default. One that stands for
+/// a region of a material with zones gives way to that.
+fn material_of(document: &Document, primitive: &Primitive, variant: Option<usize>) -> Option<usize> {
     let mapped = variant.and_then(|variant| {
         let extensions = untyped(&primitive.extensions);
         let mut mappings = items(&extensions["KHR_materials_variants"]["mappings"]).iter();
         index(&mappings.find(|own| items(&own["variants"]).iter().any(|own| index(own) == Some(variant)))?["material"])
     });
-    mapped.or(primitive.material.map(|material| material.value()))
+    let own = mapped.or(primitive.material.map(|material| material.value()))?;
+    let whole = document.materials.get(own).and_then(|own| index(&own["extensions"][EXTENSION]["regionOf"]));
+    Some(whole.filter(|&whole| whole < document.materials.len()).unwrap_or(own))
 }
 
 /// Gives the mesh its parts, each counted from a point near it, and their places from a point near them all.
@@ -119,7 +123,7 @@ pub fn read(bytes: Vec<u8>, store: &Arc<Store>, folder: &Path, variant: Option<&
         (variant.map(|chosen| document.variants[chosen].clone()), document.variants.clone());
 
     let primitives = |source: usize| document.root.meshes[source].primitives.iter();
-    let worn = placed.iter().flat_map(|own| primitives(own.1)).filter_map(|own| material_of(own, variant));
+    let worn = placed.iter().flat_map(|own| primitives(own.1)).filter_map(|own| material_of(&document, own, variant));
     let library = textures::Library::new(&document, &data, store, folder, worn.collect());
     let (mut imported, mut slots) = (HashMap::new(), HashMap::new());
     let (mut parts, mut budget) = (Vec::new(), limits::TRIANGLES);
@@ -131,7 +135,7 @@ pub fn read(bytes: Vec<u8>, store: &Arc<Store>, folder: &Path, variant: Option<&
             joints: index(&node["skin"]).map(|skin| tree.joints(skin, &data)).transpose()?,
         };
         for (number, primitive) in primitives(*source).enumerate() {
-            let order = material_of(primitive, variant);
+            let order = material_of(&document, primitive, variant);
             let own: Option<&Imported> = match order.map(|order| imported.entry(order)) {
                 Some(Entry::Occupied(known)) => Some(known.into_mut()),
                 Some(Entry::Vacant(new)) => {
@@ -149,7 +153,8 @@ pub fn read(bytes: Vec<u8>, store: &Arc<Store>, folder: &Path, variant: Option<&
             let slot = *slots.entry(order.ok_or(colored)).or_insert_with(|| {
                 let unassigned = || ("default".into(), builtin::unassigned(colored));
                 mesh.materials.push(own.map_or_else(unassigned, |own| (own.name.clone(), own.material.clone())));
-                source_materials.push(SourceMaterial { index: order, uv_sets: wanted.uv_sets });
+                let object = order.and_then(|order| objects::named_by(&document.materials[order]));
+                source_materials.push(SourceMaterial { index: order, uv_sets: wanted.uv_sets, object });
                 mesh.materials.len() - 1
             });
             mesh.materials[slot].1.vertex_colors |= colored && !wanted.is_exact;

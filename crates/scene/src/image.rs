@@ -117,6 +117,13 @@ impl Image {
         Self::generated(&self.name(), self.size, |uv| self.nearest(uv, false).with_w(other.nearest(uv, false)[channel]))
     }
 
+    /// The same picture with no file of its own, so that saving a material writes a copy of it.
+    pub(crate) fn detached(self: &Arc<Self>) -> Arc<Self> {
+        let Origin::File(path) = &self.origin else { return self.clone() };
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self::new(self.size, self.pixels.clone(), Origin::Embedded { name, bytes: files::read(path).ok() })
+    }
+
     /// Tells this load from every other.
     pub fn id(&self) -> u64 {
         self.id

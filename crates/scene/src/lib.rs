@@ -11,17 +11,20 @@ mod geometry;
 pub mod gltf_export;
 mod gltf_file;
 mod image;
+pub mod library;
 pub mod limits;
 mod material;
 mod material_file;
 mod mesh;
 mod mesh_file;
+mod named;
 mod normals;
 mod obj_file;
 pub mod picture_file;
 mod pixels;
 mod ply_file;
 mod polygons;
+mod set;
 mod stl_file;
 mod survey;
 mod tangents;
@@ -33,13 +36,15 @@ pub use error::Error;
 pub use gltf_file::GltfSource;
 pub use image::{Image, Origin, linear_from_srgb, srgb_from_linear};
 pub use material::{
-    Base, Blend, Coat, Finish, Input, Map, Material, Motif, Overrides, Pattern, Scattering, Slot, Source, Texture,
-    Wrap, parse_color,
+    Base, Blend, Coat, Dip, Extent, Finish, Glaze, Input, Map, Material, Motif, Overrides, Pattern, Projection,
+    Scattering, Side, Slot, Source, Sticker, Texture, Wrap, Zone, Zoning, parse_color,
 };
 pub use material_file::{Draft, Reading, Setting, Staging};
-pub use mesh::{Mesh, Part, Up};
+pub use mesh::{Hit, Mesh, Part, Up};
+pub use named::Named;
+pub use set::{Body, Member, Pose};
 
 pub use self::geometry::Geometry;
-pub use self::material_file::format::MaterialFile;
+pub use self::material_file::format::{MaterialFile, Object};
 pub use self::pixels::Pixels;
 pub use self::text::decimal;

@@ -18,3 +18,13 @@ pub const UNPACKED_BYTES: u64 = 4 << 30;
 pub const ARCHIVE_FILES: usize = 100_000;
 /// Coats in one material.
 pub const COATS: usize = precompute::parameters::MOST_COATS;
+/// Zones in one material, with those of its zones' own materials.
+pub const ZONES: usize = precompute::parameters::MOST_ZONES;
+/// Different surfaces that one material's zones make where they overlap.
+pub const REGIONS: usize = 32;
+/// Decals on one surface, with those in its material's masks.
+pub const DECALS: usize = precompute::parameters::MOST_DECALS;
+/// Objects in one scene.
+pub const OBJECTS: usize = 1000;
+/// Groups of an OBJ that get a material each. With more, they share one.
+pub const GROUPS: usize = 64;

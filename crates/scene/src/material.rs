@@ -3,11 +3,17 @@
 mod input;
 mod overrides;
 mod pattern;
+mod projection;
+mod zone;
+mod zoning;
 
 pub use input::{Input, Map, Source, Texture, Wrap};
 pub use overrides::{Overrides, parse_color};
 pub use pattern::{Motif, Pattern};
 pub use precompute::parameters::{Finish, Slot};
+pub use projection::{Projection, Sticker};
+pub use zone::{Dip, Extent, Glaze, Side, Zone};
+pub use zoning::Zoning;
 
 use crate::limits;
 
@@ -116,6 +122,8 @@ macro_rules! define_base_and_coat {
                 perceptual: bool,
                 /// Whether it is switched off, with its settings kept.
                 muted: bool,
+                /// The edge that it thickens toward. Only a region of a [`Zoning`] has one, and no file holds it.
+                dip: Option<Dip>,
             }
         }
     };
@@ -139,6 +147,8 @@ pub struct Material {
     pub double_sided: bool,
     /// Whether the mesh's vertex colours multiply the base's colour and opacity.
     pub vertex_colors: bool,
+    /// The parts that have another glaze. Later ones lie over earlier ones.
+    pub zones: Vec<Zone>,
 }
 
 impl Default for Material {
@@ -151,6 +161,7 @@ impl Default for Material {
             cutoff: 0.5,
             double_sided: true,
             vertex_colors: false,
+            zones: Vec::new(),
         }
     }
 }
@@ -163,6 +174,11 @@ impl Base {
 }
 
 impl Coat {
+    /// Whether its thickness follows the object's shape, by pooling or at the edge of a dip.
+    pub fn gathers(&self) -> bool {
+        self.pools() || self.dip.is_some()
+    }
+
     /// Whether it thickens in hollows and thins on ridges.
     pub fn pools(&self) -> bool {
         !self.pooling.is(0.0)
@@ -218,31 +234,112 @@ impl Material {
         self.coats.splice(..0, coats);
     }
 
-    /// Whether light may pass it anywhere.
+    /// The coats with each map replaced by its mean, and with nothing that follows the mesh.
+    pub fn plain_coats(&self) -> Vec<Coat> {
+        let mut coats = self.coats.clone();
+        for coat in &mut coats {
+            for (slot, input) in Slot::COAT.into_iter().zip(coat.inputs_mut()) {
+                *input =
+                    if slot.is_vector() || slot == Slot::Pooling { slot.default_value() } else { input.mean(slot) }
+                        .into();
+            }
+            coat.dip = None;
+        }
+        coats
+    }
+
+    /// Fixes the base's current ρ, so that later changes to the coats change the colour that appears.
+    pub fn hold_albedo(&mut self) {
+        match self.base.apparent && self.base.color_under.is_empty() {
+            true if self.coats.is_empty() => self.base.set_meaning(false),
+            true => self.base.color_under = self.plain_coats(),
+            false => {}
+        }
+    }
+
+    /// Lays another material's coats over all of this one, whose base keeps its ρ. There may then be too many.
+    pub fn lay_coats(&mut self, other: &Self) {
+        if !self.zones.is_empty() || !other.zones.is_empty() {
+            return self.zones.push(Zone::new(other.clone(), true));
+        }
+        self.hold_albedo();
+        let mut coats = other.coats.clone();
+        // The other material's base normal map also shapes its last coat, so it comes along with that coat.
+        if let Some(last) = coats.last_mut().filter(|last| last.normal.map.is_none()) {
+            last.normal = other.base.normal.clone();
+        }
+        self.cover_with(coats);
+    }
+
+    /// Its zones, each followed by those of its own material.
+    pub fn zones_within(&self) -> Vec<&Zone> {
+        self.zones.iter().flat_map(|zone| [zone].into_iter().chain(zone.glaze.material.zones_within())).collect()
+    }
+
+    /// Itself, and the material of each of those.
+    pub fn with_glazes(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.zones_within().into_iter().map(|zone| &zone.glaze.material))
+    }
+
+    /// The inputs of all of those, and the zones' masks.
+    pub fn all_inputs(&self) -> impl Iterator<Item = (Slot, &Input)> {
+        let masks = self.zones_within().into_iter().map(|zone| (Extent::MASK, &zone.extent.mask));
+        self.with_glazes().flat_map(Self::inputs).chain(masks)
+    }
+
+    /// Makes its zones' materials its own, so that they are saved in place.
+    pub fn forget_sources(&mut self) {
+        for Zone { glaze, .. } in &mut self.zones {
+            glaze.source = None;
+            glaze.material.forget_sources();
+        }
+    }
+
+    /// Whether light may pass it anywhere, zones aside.
     pub fn is_see_through(&self) -> bool {
         self.blend != Blend::Opaque || !self.base.transmission.is(0.0)
     }
 
     /// Whether any input has a pattern.
     pub fn has_patterns(&self) -> bool {
-        self.inputs().any(|(_, input)| input.map.as_ref().is_some_and(|map| map.texture().is_none()))
+        self.inputs().any(|(_, input)| input.patterns().next().is_some())
     }
 
-    /// Every map.
+    /// The top map of every input, zones aside.
     pub fn maps_mut(&mut self) -> impl Iterator<Item = &mut Map> {
         self.inputs_mut().filter_map(|(_, input)| input.map.as_mut())
     }
 
-    /// Every texture, once for each input that reads it.
+    /// Every texture, once for each input that reads it, with those of its zones.
     pub fn textures(&self) -> impl Iterator<Item = &Texture> {
-        self.inputs().filter_map(|(_, input)| input.texture())
+        self.all_inputs().flat_map(|(_, input)| input.textures())
+    }
+
+    /// The same, to change.
+    pub fn textures_mut(&mut self) -> Vec<&mut Texture> {
+        let inputs = self.base.inputs_mut().into_iter().chain(self.coats.iter_mut().flat_map(Coat::inputs_mut));
+        let mut textures: Vec<_> = inputs.flat_map(Input::textures_mut).collect();
+        for Zone { glaze, extent, .. } in &mut self.zones {
+            textures.extend(glaze.material.textures_mut().into_iter().chain(extent.mask.textures_mut()));
+        }
+        textures
+    }
+
+    /// The textures that are read by the mesh's UVs.
+    pub fn uv_textures(&self) -> impl Iterator<Item = &Texture> {
+        self.textures().filter(|texture| texture.projection.is_none())
     }
 
     /// The UV set along which it needs tangents, if it has a normal map or is anisotropic.
     pub fn normal_uv_set(&self) -> Option<usize> {
-        let mut vectors = self.inputs().filter(|(slot, _)| slot.is_vector());
-        let mapped = vectors.find_map(|(_, input)| input.texture()).map(|texture| texture.uv_set);
-        mapped.or(self.has(Finish::Anisotropy).then_some(0))
+        let vectors = self.all_inputs().filter(|(slot, _)| slot.is_vector()).flat_map(|(_, input)| input.textures());
+        let mapped = vectors.filter(|texture| texture.projection.is_none()).map(|texture| texture.uv_set).next();
+        mapped.or(self.with_glazes().any(|own| own.has(Finish::Anisotropy)).then_some(0))
+    }
+
+    /// Whether any of its zones is on one side only.
+    pub fn needs_sides(&self) -> bool {
+        self.zones_within().iter().any(|zone| zone.extent.side != Side::Both)
     }
 
     /// Whether any coat that is not muted has this finish.
@@ -250,8 +347,18 @@ impl Material {
         self.coats.iter().any(|coat| !coat.muted && coat.has(finish))
     }
 
-    /// Checks the number of coats, and the ratio of each untextured index to the one above.
+    /// Checks the limits on coats, decals and zones, and the ratio of each untextured index to the one above.
     pub fn check(&self) -> Result<(), String> {
+        self.with_glazes().try_for_each(|own| own.check_surface(0))?;
+        if self.zones.is_empty() { Ok(()) } else { zoning::check(self) }
+    }
+
+    /// The same with its zones left aside, whose masks have this many decals.
+    fn check_surface(&self, in_masks: usize) -> Result<(), String> {
+        let decals = in_masks + self.inputs().flat_map(|(_, input)| input.decals()).count();
+        if decals > limits::DECALS {
+            return Err(format!("there are {decals} decals; use at most {}", limits::DECALS));
+        }
         if self.coats.len() > limits::COATS {
             return Err(format!("there are {} coats; use at most four", self.coats.len()));
         }

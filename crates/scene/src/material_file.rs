@@ -1,5 +1,6 @@
 //! Material files. `docs/materials.md` describes the format.
 
+mod assign;
 mod draft;
 pub(crate) mod format;
 pub(crate) mod json;
@@ -16,7 +17,7 @@ pub use self::format::MaterialFile;
 use self::json::{json, values_of};
 use self::read::Images;
 pub use self::staging::{Setting, Staging};
-use crate::{Error, Image, Material, Mesh, Origin, files};
+use crate::{Error, Image, Material, Origin, files};
 
 /// A material file as it was just read.
 pub struct Reading {
@@ -31,14 +32,15 @@ pub struct Reading {
 impl MaterialFile {
     /// Reads a file and its textures.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::reread(path, None).map(|reading| reading.file)
+        Self::reread(path, None, true).map(|reading| reading.file)
     }
 
-    /// Reads a file whose text was `earlier` when it was last read or written.
-    pub fn reread(path: &Path, earlier: Option<&str>) -> Result<Reading, Error> {
+    /// Reads a file whose text was `earlier` when it was last read or written. Without `takes_objects`, any
+    /// `[[object]]` is passed over.
+    pub fn reread(path: &Path, earlier: Option<&str>, takes_objects: bool) -> Result<Reading, Error> {
         let (text, images) = (files::read_text(path)?, Images::new(files::folder(path)));
-        let file = read::read(&newlines(&text), &images).map_err(Error::at(path))?;
-        let before = earlier.and_then(|earlier| read::read(&newlines(earlier), &images).ok());
+        let file = read::read(&newlines(&text), &images, takes_objects).map_err(Error::at(path))?;
+        let before = earlier.and_then(|earlier| read::read(&newlines(earlier), &images, takes_objects).ok());
         Ok(Reading { file, text, before })
     }
 
@@ -47,56 +49,58 @@ impl MaterialFile {
         read::scene_alone(&newlines(&files::read_text(path)?), files::folder(path)).map_err(Error::at(path))
     }
 
-    /// Where the pictures that a file names should be, even if it has mistakes or they are missing.
-    pub fn pictures_named(path: &Path) -> Vec<PathBuf> {
+    /// Where the pictures, materials and objects' meshes that a file names should be, even if it has mistakes or they
+    /// are missing.
+    pub fn files_named(path: &Path) -> Vec<PathBuf> {
         let document = files::read_text(path).ok().and_then(|text| newlines(&text).parse().ok());
         let json = document.map(|document: toml_edit::DocumentMut| json(document.as_item())).unwrap_or_default();
-        let references = values_of(&json, "texture").into_iter().filter_map(serde_json::Value::as_str);
+        let others =
+            [values_of(&json, "material"), values_of(&json, "coat"), values_of(&json["object"], "mesh")].concat();
+        let others =
+            others.into_iter().filter_map(serde_json::Value::as_str).filter(|own| !files::is_bare(own.as_ref()));
+        let references = values_of(&json, "texture").into_iter().filter_map(serde_json::Value::as_str).chain(others);
         references.map(|reference| files::beside(files::folder(path), reference)).collect()
     }
 
     pub(crate) fn parse(text: &str, folder: &Path) -> Result<Self, String> {
-        read::read(&newlines(text), &Images::new(folder))
+        read::read(&newlines(text), &Images::new(folder), true)
     }
 
-    /// The mesh's materials, with this file's in their place.
-    pub fn materials_for(&self, mesh: &Mesh) -> Vec<Material> {
-        let assigned =
-            |(name, own): &(String, Material)| self.named.get(name).or(self.whole.as_ref()).unwrap_or(own).clone();
-        mesh.materials.iter().map(assigned).collect()
+    /// Every material in it, with those of its objects.
+    pub fn materials(&self) -> Vec<&Material> {
+        let glazes = self.objects.iter().filter_map(|object| object.glaze.as_ref());
+        self.whole
+            .iter()
+            .chain(self.named.values())
+            .chain(glazes.flat_map(|glaze| glaze.material.materials()))
+            .collect()
     }
 
-    /// A warning for each name that the mesh does not have.
-    pub fn unused(&self, mesh: &Mesh) -> Vec<String> {
-        let names: Vec<&str> = mesh.materials.iter().map(|(name, _)| name.as_str()).collect();
-        let unused = self.named.keys().filter(|name| !names.contains(&name.as_str()));
-        unused.map(|name| format!("the mesh has no material named \"{name}\"; it has {names:?}")).collect()
+    /// The same, to change.
+    pub fn materials_mut(&mut self) -> Vec<&mut Material> {
+        let glazes = self.objects.iter_mut().filter_map(|object| object.glaze.as_mut());
+        let of_objects = glazes.flat_map(|glaze| glaze.material.materials_mut());
+        self.whole.iter_mut().chain(self.named.values_mut()).chain(of_objects).collect()
     }
 
-    /// The least change to this file that makes it give `mesh` the materials `assigned`.
-    pub fn updated(&self, mesh: &Mesh, assigned: &[Material]) -> Self {
-        let mut file = self.clone();
-        let pairs = || mesh.materials.iter().zip(assigned);
-        let mut unnamed = pairs().filter(|((name, _), _)| !self.named.contains_key(name)).map(|(_, assigned)| assigned);
-        if let Some(first) = unnamed.next()
-            && (self.whole.is_some() || self.named.is_empty())
-            && unnamed.all(|other| other == first)
-        {
-            file.whole = Some(first.clone());
-        }
-        for ((name, own), assigned) in pairs() {
-            if self.named.contains_key(name) || assigned != file.whole.as_ref().unwrap_or(own) {
-                file.named.insert(name.clone(), assigned.clone());
-            }
-        }
-        file
+    /// The other material files that its zones and its objects name.
+    pub fn glaze_files(&self) -> impl Iterator<Item = &Path> {
+        let zones = self.materials().into_iter().flat_map(Material::zones_within).map(|zone| &zone.glaze.source);
+        let objects = self.objects.iter().filter_map(|object| Some(&object.glaze.as_ref()?.source));
+        zones.chain(objects).filter_map(|source| source.as_ref()?.path())
     }
 
     /// Writes the file in one step. The comments and layout of a file already at `path` are kept, and embedded
     /// pictures are written beside it. Returns the file's new text.
     pub fn save(&self, path: &Path) -> Result<String, Error> {
         self.whole.iter().chain(self.named.values()).try_for_each(Material::check).map_err(Error::at(path))?;
-        let document = self.placed(path, &mut BTreeMap::new())?;
+        let mut file = self.clone();
+        // Over a file that a zone names, the zone would name itself.
+        if self.glaze_files().any(|own| own == files::absolute(path)) {
+            file.materials_mut().into_iter().for_each(Material::forget_sources);
+            file.objects.iter_mut().filter_map(|object| object.glaze.as_mut()).for_each(|glaze| glaze.source = None);
+        }
+        let document = file.placed(path, &mut BTreeMap::new())?;
         let earlier = if path.exists() { files::read_text(path)? } else { String::new() };
         let folder = files::folder(path);
         let said = Self::parse(&earlier, folder).ok().map(|said| said.document(folder));
@@ -107,7 +111,7 @@ impl MaterialFile {
 
     /// The file as it is to be written at `path`. `references` has the name there of each picture placed so far.
     fn placed(&self, path: &Path, references: &mut BTreeMap<u64, String>) -> Result<toml_edit::DocumentMut, Error> {
-        let textures = self.whole.iter().chain(self.named.values()).flat_map(Material::textures);
+        let textures = self.materials().into_iter().flat_map(Material::textures);
         for image in textures.map(|texture| &texture.image) {
             if let std::collections::btree_map::Entry::Vacant(entry) = references.entry(image.id()) {
                 entry.insert(place(image, path)?);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DVec3, Mat4, Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::{Geometry, GltfSource, Material};
+use crate::{Geometry, GltfSource, Material, Member};
 
 /// Geometry of one material, with every place where it stands.
 #[derive(Clone, Debug)]
@@ -78,6 +78,10 @@ pub struct Mesh {
     pub origin: DVec3,
     /// Each with a name that no other has.
     pub materials: Vec<(String, Material)>,
+    /// The materials that an OBJ's groups have for want of any. Together they also answer to the name `default`.
+    pub groups: Vec<String>,
+    /// The objects that it is put together from, if it is. Their parts and their materials are its own, in order.
+    pub members: Vec<Member>,
     /// The names of the sets of materials that the file offers.
     pub variants: Vec<String>,
     /// The one that it wears, unless that is its default.
@@ -98,13 +102,18 @@ impl Mesh {
         self.parts.iter().map(|part| (part.geometry.indices.len() / 3 * part.instances.len()) as u64).sum()
     }
 
-    /// The least and greatest corner of the box around every triangle.
+    /// The least and greatest corner of the box around every triangle, or for a set around its objects' own boxes.
     pub fn bounds(&self) -> [Vec3; 2] {
+        if self.is_set() {
+            return self.members.iter().map(|member| member.bounds(self.origin)).fold(NO_BOUNDS, join);
+        }
         self.parts.par_iter().map(|part| part.bounds(|_| true)).reduce(|| NO_BOUNDS, join)
     }
 
     /// The same mesh, turned so that what was up along `from` is up along `to`.
     pub fn turned(mut self, from: Up, to: Up) -> Self {
+        // Objects turn only about the up axis, so on their side they are one mesh.
+        self.members.retain(|_| from == to);
         let upright = |up| match up {
             Up::Y => Mat4::IDENTITY,
             Up::Z => Mat4::from_cols(Vec4::X, Vec4::NEG_Z, Vec4::Y, Vec4::W),
@@ -113,11 +122,6 @@ impl Mesh {
         self.parts.iter_mut().flat_map(|part| &mut part.instances).for_each(|matrix| *matrix = turn * *matrix);
         self.origin = turn.as_dmat4().transform_vector3(self.origin);
         self
-    }
-
-    /// Whether a part lacks the tangents that its material in `assigned` needs.
-    pub fn lacks_tangents(&self, assigned: &[Material]) -> bool {
-        self.parts.iter().any(|part| missing_tangents(part, assigned).is_some())
     }
 
     /// Gives MikkTSpace tangents to the parts that lack them.
@@ -129,18 +133,43 @@ impl Mesh {
         });
     }
 
-    /// The material that a ray meets first.
-    pub fn pick(&self, origin: Vec3, direction: Vec3) -> Option<usize> {
-        let nearest = |part: &Part| {
-            let hits = part.instances.par_iter().filter_map(|matrix| {
-                let inverse = matrix.inverse();
-                let (origin, direction) = (inverse.transform_point3(origin), inverse.transform_vector3(direction));
-                part.geometry.triangles().filter_map(|corners| intersect(origin, direction, corners)).reduce(f32::min)
-            });
-            Some((hits.reduce_with(f32::min)?, part.material))
-        };
-        self.parts.par_iter().filter_map(nearest).min_by(|a, b| a.0.total_cmp(&b.0)).map(|hit| hit.1)
+    /// Whether a part that wears this material lacks the UVs that one of these textures is read by.
+    pub fn lacks_uvs(&self, number: usize, material: &Material) -> bool {
+        let lacks =
+            |set: usize| self.parts.iter().any(|part| part.material == number && part.geometry.uvs[set].is_empty());
+        material.uv_textures().any(|texture| lacks(texture.uv_set))
     }
+
+    /// What a ray meets first, of the materials that `count`.
+    pub fn pick(&self, origin: Vec3, direction: Vec3, count: impl Fn(usize) -> bool + Sync) -> Option<Hit> {
+        let nearer = |a: &(f32, Hit), b: &(f32, Hit)| a.0.total_cmp(&b.0);
+        let nearest = |part: &Part, matrix: &Mat4| {
+            let (Geometry { positions, normals, indices, .. }, inverse) = (&*part.geometry, matrix.inverse());
+            let own = (inverse.transform_point3(origin), inverse.transform_vector3(direction));
+            let meet = |corners: &[u32; 3]| {
+                let (distance, weights) = intersect(own.0, own.1, corners.map(|at| positions[at as usize]))?;
+                let normal: Vec3 = (0..3).map(|at| weights[at] * normals[corners[at] as usize]).sum();
+                let normal = inverse.transpose().transform_vector3(normal).normalize_or(Vec3::Y);
+                let normal = if normal.dot(direction) > 0.0 { -normal } else { normal };
+                Some((distance, Hit { material: part.material, point: origin + distance * direction, normal }))
+            };
+            indices.as_chunks().0.par_iter().with_min_len(4096).filter_map(meet).min_by(nearer)
+        };
+        let parts = self.parts.par_iter().filter(|part| count(part.material));
+        let hits = parts.flat_map(|part| part.instances.par_iter().filter_map(move |matrix| nearest(part, matrix)));
+        hits.min_by(nearer).map(|(_, hit)| hit)
+    }
+}
+
+/// Where a ray meets a mesh.
+#[derive(Clone, Copy, Debug)]
+pub struct Hit {
+    /// An index into [`Mesh::materials`].
+    pub material: usize,
+    /// In the world.
+    pub point: Vec3,
+    /// On the side that the ray came from.
+    pub normal: Vec3,
 }
 
 fn missing_tangents(part: &Part, assigned: &[Material]) -> Option<usize> {
@@ -148,10 +177,10 @@ fn missing_tangents(part: &Part, assigned: &[Material]) -> Option<usize> {
     (part.geometry.tangents.is_empty() && !part.geometry.uvs[uv_set].is_empty()).then_some(uv_set)
 }
 
-/// The distance to a triangle (Möller and Trumbore 1997).
-fn intersect(origin: Vec3, direction: Vec3, [a, b, c]: [Vec3; 3]) -> Option<f32> {
+/// The distance to a triangle, and the weights of its corners (Möller and Trumbore 1997).
+fn intersect(origin: Vec3, direction: Vec3, [a, b, c]: [Vec3; 3]) -> Option<(f32, [f32; 3])> {
     let (first, second, from) = (b - a, c - a, origin - a);
     let (p, q) = (direction.cross(second), from.cross(first));
     let [u, v, distance] = [from.dot(p), direction.dot(q), second.dot(q)].map(|x| x / first.dot(p));
-    (u >= 0.0 && v >= 0.0 && u + v <= 1.0 && distance > 0.0).then_some(distance)
+    (u >= 0.0 && v >= 0.0 && u + v <= 1.0 && distance > 0.0).then_some((distance, [1.0 - u - v, u, v]))
 }

@@ -1,12 +1,12 @@
 //! Opening a mesh file of any format.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::error::Outcome;
 use crate::files::{self, Shares, Store};
 use crate::geometry::{NOT_FINITE_FACES, SCALED_TO_NOTHING};
+use crate::named::number_namesakes;
 use crate::{Error, Mesh, gltf_file, obj_file, ply_file, stl_file, winding};
 
 impl Mesh {
@@ -68,23 +68,9 @@ impl Mesh {
             mesh.warnings.push(warning);
         }
         winding::reconcile(&mut mesh);
-        mesh.number_namesakes();
+        number_namesakes(mesh.materials.iter_mut().map(|(name, _)| name));
+        gltf_file::objects::separate(&mut mesh);
         Ok(mesh)
-    }
-
-    /// Gives each material whose name is taken the next free number.
-    fn number_namesakes(&mut self) {
-        // Each name that is taken, with the last number that was tried after it.
-        let mut taken = HashMap::<String, usize>::new();
-        for (name, _) in &mut self.materials {
-            let given = name.clone();
-            while taken.contains_key(name) {
-                let count = taken.entry(given.clone()).or_default();
-                *count += 1;
-                *name = format!("{given} ({count})");
-            }
-            taken.insert(name.clone(), 1);
-        }
     }
 }
 

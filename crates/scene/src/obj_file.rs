@@ -22,7 +22,7 @@ use crate::error::{Outcome, warn};
 use crate::files::{self, Store};
 use crate::normals::Smoothing;
 use crate::polygons::{Polygons, UNPAINTED};
-use crate::{Mesh, text};
+use crate::{Mesh, limits, text};
 
 #[derive(Default)]
 struct Obj {
@@ -32,6 +32,14 @@ struct Obj {
     libraries: Vec<String>,
     warnings: Vec<String>,
     material: u32,
+    /// The names after `o` and `g`.
+    object: String,
+    group: String,
+    /// The names of the groups that have faces with no material, and the first face of each run of those.
+    groups: Vec<String>,
+    runs: Vec<(usize, usize)>,
+    /// Whether the last run's group is still the current one.
+    is_in_run: bool,
     smoothing: Option<Smoothing>,
     /// The greatest index of each kind that a face uses, and the line where it does.
     greatest: [(u32, usize); 3],
@@ -50,7 +58,7 @@ pub fn read(bytes: Vec<u8>, store: &Store, folder: &Path) -> Outcome<Mesh> {
     let dialect = Dialect::of(&text);
     drop(text);
 
-    let Obj { polygons, materials, libraries, mut warnings, greatest, .. } = obj;
+    let Obj { mut polygons, materials, libraries, mut warnings, greatest, mut groups, runs, .. } = obj;
     let ((used, line), count) = (greatest[0], polygons.positions.len());
     if used as usize > count {
         return Err(format!("line {line}: a face uses vertex {used} and there are {count}; export the file again"));
@@ -63,11 +71,26 @@ pub fn read(bytes: Vec<u8>, store: &Store, folder: &Path) -> Outcome<Mesh> {
     }
     let mut names = vec![""; materials.len()];
     materials.iter().for_each(|(name, &number)| names[number as usize] = name);
-    let mut mesh = Mesh { warnings, ..Mesh::default() };
+    // Faces with no material get one for each group, numbered after those that have names.
+    if !(2..=limits::GROUPS).contains(&groups.len()) {
+        groups.clear();
+    } else {
+        let group_of = |face: usize| runs[runs.partition_point(|run| run.0 <= face) - 1].1;
+        polygons
+            .renumber(|face, material| if material == 0 { (names.len() + group_of(face)) as u32 } else { material });
+    }
+    // A material keeps its name, since saved files refer to it.
+    groups.iter_mut().filter(|name| materials.contains_key(*name)).for_each(|name| *name += " (group)");
+    let mut mesh = Mesh { warnings, groups: groups.clone(), ..Mesh::default() };
     let mut library = mtl::Library::read(&libraries, store, folder, dialect, &mut mesh);
     Ok(polygons.into_mesh(mesh, |number, geometry, mesh| {
-        let material = library.material(names[number], geometry, mesh);
-        (if names[number].is_empty() { "default" } else { names[number] }.to_owned(), material)
+        let given = names.get(number).copied().unwrap_or_default();
+        let name = match number.checked_sub(names.len()) {
+            Some(group) => &groups[group],
+            None if given.is_empty() => "default",
+            None => given,
+        };
+        (name.to_owned(), library.material(given, geometry, mesh))
     }))
 }
 
@@ -115,7 +138,9 @@ impl Obj {
                 value.map_or(Vec3::NAN, |value| Vec3::from_slice(&value.to_be_bytes().map(f32::from)[1..]) / 255.0)
             })),
             ("p" | "l", _) => warn(&mut self.warnings, "points and lines are left out".into()),
-            ("" | "g" | "o", _) => {}
+            ("o", rest) => (self.object, self.group, self.is_in_run) = (name(rest).into(), String::new(), false),
+            ("g", rest) => (self.group, self.is_in_run) = (name(rest).into(), false),
+            ("", _) => {}
             (other, _) if other.starts_with('#') => {}
             (other, _) => warn(&mut self.warnings, format!("`{other:.20}` statements are ignored")),
         }
@@ -154,7 +179,24 @@ impl Obj {
         })
     }
 
+    /// Notes that the faces from here on are in the current object and group.
+    fn start_run(&mut self) {
+        let name = match (&*self.object, &*self.group) {
+            ("", "") => "default".to_owned(),
+            (own, "") | ("", own) => own.to_owned(),
+            (object, group) if group.starts_with(object) => group.to_owned(),
+            (object, group) => format!("{object}/{group}"),
+        };
+        let number = self.groups.iter().position(|own| *own == name).unwrap_or(self.groups.len());
+        self.groups.extend((number == self.groups.len()).then_some(name));
+        self.runs.push((self.polygons.face_count(), number));
+        self.is_in_run = true;
+    }
+
     fn face(&mut self, words: &str, line: usize) -> Outcome<()> {
+        if self.material == 0 && !self.is_in_run && self.groups.len() <= limits::GROUPS {
+            self.start_run();
+        }
         let Polygons { positions, corners, uvs, normals, .. } = &mut self.polygons;
         let counts = [positions.len(), uvs.values.len(), normals.values.len()];
         let mut rest = words.as_bytes();

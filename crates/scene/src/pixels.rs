@@ -1,6 +1,7 @@
 //! A decoded image's texels.
 
 /// RGBA texels, row by row from the top.
+#[derive(Clone)]
 pub enum Pixels {
     /// 8 bits a channel.
     Bytes(Vec<[u8; 4]>),

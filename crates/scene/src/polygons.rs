@@ -89,6 +89,15 @@ impl Polygons {
         Ok(())
     }
 
+    pub fn face_count(&self) -> usize {
+        self.faces.len()
+    }
+
+    /// Changes each face's material to what `change` makes of the face's number and its material's.
+    pub fn renumber(&mut self, change: impl Fn(usize, u32) -> u32) {
+        self.faces.iter_mut().enumerate().for_each(|(number, face)| face.material = change(number, face.material));
+    }
+
     /// `material` gives the name and the material for each number that a face has.
     pub fn into_mesh(
         mut self,

@@ -57,6 +57,7 @@ impl Viewer {
     pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(&self.binary);
         command.current_dir(&self.scratch).args(words.split_whitespace()).env("XDG_STATE_HOME", self.path("state"));
+        command.env("XDG_DATA_HOME", self.path("data"));
         command
     }
 

@@ -17,6 +17,7 @@ pub use self::reading::read;
 pub use self::usage::Usage;
 pub use self::values::{LARGEST_SIDE, color, number};
 use crate::output::MOST_FRAMES;
+use crate::tiles::Series;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,6 +29,7 @@ Examples:
   celadon render mug.glb -o mug.png --size 1920x1080
   celadon render --shape sphere --compare reference -o split.png
   celadon render cup.obj --lighting traced --denoise --ground shadow -o cup.png
+  celadon render --material jun --vary thickness=0.3:2 -o tiles.png
   celadon eval rows.csv --ior 1.6 --alpha 0.2     the BRDF as numbers
   celadon bench --json                            GPU time for each model
   celadon convert jar.obj --material honey -o jar.glb
@@ -53,6 +55,9 @@ pub enum Command {
         /// This many frames, once round the mesh: one .gif or .apng that loops, or numbered .png or .exr files
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_FRAMES)))]
         turntable: Option<u32>,
+        /// Makes a sheet of N test tiles (default 5) that vary one parameter; given twice, a second varies downward
+        #[arg(long, value_name = "KEY=FROM:TO[:N]", conflicts_with = "turntable", value_parser = values::series)]
+        vary: Vec<Series>,
         #[command(flatten)]
         options: Options,
     },

@@ -21,8 +21,8 @@ use crate::output::Output;
 
 pub fn run(command: Command) -> Result<()> {
     match command {
-        Command::Render { output, turntable, options } => {
-            render::run(&Output { path: output, size: options.picture_size(), turntable }, &options)
+        Command::Render { output, turntable, vary, options } => {
+            render::run(&Output { path: output, size: options.picture_size(), turntable, tiles: vary }, &options)
         }
         Command::Info { file, json } => print(info::describe(&file, json)?),
         Command::Eval { rows, options } => eval::run(&rows, &options),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use renderer::Renderer;
+use renderer::bake::Prepared;
 use scene::gltf_export::{self, EXTENSIONS};
 use scene::{Material, Mesh, Up, files};
 
@@ -40,11 +41,11 @@ impl GltfOutput {
             }
         }
         let baking = || renderer::bake::bake(renderer, mesh, materials, &progress);
-        let (baked, mut warnings) = renderer.gpu.guard(baking)??;
+        let Prepared { mesh, materials, baked, mut warnings } = renderer.gpu.guard(baking)??;
         if !progress(1.0) {
             return Err(renderer::Error::Cancelled.into());
         }
-        warnings.extend(gltf_export::write(&self.path, mesh, self.up, materials, &baked)?);
+        warnings.extend(gltf_export::write(&self.path, &mesh, self.up, &materials, &baked)?);
         Ok(warnings)
     }
 }

@@ -1,50 +1,33 @@
 //! From the command line's names to a mesh, an environment and materials.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use glam::{DVec3, Vec3};
-use renderer::material::{hold_albedo, lay_coats, unshown_finishes};
+use renderer::material::{hold_albedo, lay_coats, tint_for, unshown_finishes};
 use renderer::{Choice, Model};
-use scene::files::{self, Kind};
-use scene::{Environment, Finish, Material, MaterialFile, Mesh, Origin, Overrides, Up, builtin};
+pub use scene::Named;
+use scene::files::Kind;
+use scene::{
+    Coat, Environment, Finish, Material, MaterialFile, Member, Mesh, Object, Origin, Overrides, Up, builtin, library,
+    limits,
+};
 
 use crate::cli::{Options, Usage};
 use crate::terminal;
-
-/// A file, or something built in.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Named {
-    File(PathBuf),
-    Builtin(String),
-}
-
-impl Named {
-    /// A word with no extension and no folder is the name of something built in.
-    pub fn new(path: &Path) -> Self {
-        if files::is_bare(path) { Self::Builtin(files::name(path)) } else { Self::File(path.to_owned()) }
-    }
-
-    pub fn label(&self) -> String {
-        match self {
-            Self::File(path) => files::name(path),
-            Self::Builtin(name) => name.clone(),
-        }
-    }
-
-    pub fn path(&self) -> Option<&Path> {
-        if let Self::File(path) = self { Some(path) } else { None }
-    }
-}
 
 /// What the command line names.
 #[derive(Clone)]
 pub struct Inputs {
     /// With none, the opening scene.
     pub mesh: Option<Named>,
+    /// Further meshes, which stand beside that one.
+    pub beside: Vec<Named>,
     pub environment: Named,
     pub material: Option<Named>,
+    /// Whether that only lends its materials, as with `--material`.
+    pub is_borrowed: bool,
     pub changes: Changes,
 }
 
@@ -55,6 +38,8 @@ pub struct Changes {
     overrides: Overrides,
     /// Whether the base keeps its ρ through the overrides, as it does in the window.
     holds_albedo: bool,
+    /// The colour to solve the top coat's τ for.
+    appear: Option<Vec3>,
 }
 
 impl Changes {
@@ -70,8 +55,26 @@ impl Changes {
                 self.overrides.apply(material);
                 material.check().map_err(|cause| Usage(format!("with --ior, {cause}")))?;
             }
+            self.appear.into_iter().for_each(|wanted| appear(material, name, wanted));
         }
         Ok(())
+    }
+}
+
+/// Solves the top coat's τ for a colour, and warns if that is out of reach. A bare base gets a coat.
+fn appear(material: &mut Material, name: &str, wanted: Vec3) {
+    hold_albedo(material);
+    let top = material.coats.iter().position(|coat| !coat.muted).unwrap_or_else(|| {
+        material.coats.truncate(limits::COATS - 1);
+        material.coats.insert(0, Coat::default());
+        0
+    });
+    let (tint, reached) = tint_for(material, top, wanted);
+    material.coats[top].transmittance = tint.into();
+    if !reached.abs_diff_eq(wanted, 0.005) {
+        let [r, g, b] = reached.to_array();
+        let remedy = "a tint can only darken the base, so change its albedo";
+        terminal::warning(&format!("--appear: the nearest that \"{name}\" comes is {r:.3},{g:.3},{b:.3}; {remedy}"));
     }
 }
 
@@ -80,8 +83,13 @@ impl Inputs {
         let mut mesh = options.shape.clone().map(Named::Builtin);
         let mut environment = options.env.as_deref().map(Named::new);
         let mut material = options.material.as_deref().map(Named::new);
+        let mut beside = Vec::new();
         for path in &options.files {
             let (slot, what) = match Kind::of(path).map_err(|error| Usage(error.to_string()))? {
+                Kind::Mesh if mesh.as_ref().is_some_and(|first| first.path().is_some()) => {
+                    beside.push(Named::File(path.clone()));
+                    continue;
+                }
                 Kind::Mesh => (&mut mesh, "mesh"),
                 Kind::Environment => (&mut environment, "environment"),
                 Kind::Material => (&mut material, "material"),
@@ -98,8 +106,9 @@ impl Inputs {
             coat: options.coat.as_deref().map(Named::new),
             overrides: options.overrides(),
             holds_albedo: options.tint.is_some() || options.roughness.is_some(),
+            appear: options.appear,
         };
-        Ok(Self { mesh, environment, material, changes })
+        Ok(Self { mesh, beside, environment, material, is_borrowed: options.material.is_some(), changes })
     }
 
     /// Fails if a built-in name is unknown, without reading any file.
@@ -111,21 +120,77 @@ impl Inputs {
         presets.try_for_each(|preset| material(Some(preset)).map(drop))
     }
 
-    /// The files that are named, and the pictures that the material files among them name.
+    /// The files that are named, and those that the material files among them name.
     pub fn files(&self) -> Vec<PathBuf> {
         let materials = || self.material.iter().chain(&self.changes.coat).filter_map(Named::path);
-        let named = self.mesh.iter().chain([&self.environment]).filter_map(Named::path).chain(materials());
-        named.map(Path::to_owned).chain(materials().flat_map(MaterialFile::pictures_named)).collect()
+        let named =
+            self.mesh.iter().chain(&self.beside).chain([&self.environment]).filter_map(Named::path).chain(materials());
+        named.map(Path::to_owned).chain(materials().flat_map(MaterialFile::files_named)).collect()
     }
 
-    /// Gives a mesh its materials for a command, with its warnings on stderr.
-    pub fn assign_materials(&self, mut mesh: Mesh) -> Result<(Mesh, Vec<Material>)> {
-        let file = material(self.material.as_ref())?;
-        report(self.mesh.as_ref(), &mesh.warnings);
+    /// Reads the mesh or the set and gives it its materials, with warnings on stderr. `stand_in` is the mesh if nothing
+    /// names one.
+    pub fn read(&self, options: &Options, stand_in: impl FnOnce() -> Mesh) -> Result<(Mesh, Vec<Material>)> {
+        let file = material_file(self.material.as_ref(), !self.is_borrowed)?;
+        let meshes = Meshes { first: self.mesh.clone(), beside: self.beside.clone(), objects: file.objects.clone() };
+        let mesh = match self.mesh.is_none() && file.objects.is_empty() {
+            true => stand_in(),
+            false => meshes.read(options.up, options.variant.as_deref(), &[])?,
+        };
+        report(self.mesh.as_ref().filter(|_| !mesh.is_set()), &mesh.warnings);
         report(self.material.as_ref(), &file.unused(&mesh));
         let assigned = apply(&mesh, &file, &self.changes)?;
-        mesh.add_tangents(&assigned);
+        let flat = assigned.iter().enumerate().filter(|(number, material)| mesh.lacks_uvs(*number, material));
+        let warning = |(number, _): (usize, _)| {
+            let remedy = "give it `projection = \"planar\"` or \"cylindrical\", or unwrap the mesh";
+            format!(
+                "\"{}\" has no UVs for a texture, which shows as one flat value; {remedy}",
+                mesh.materials[number].0
+            )
+        };
+        report(self.mesh.as_ref().filter(|_| !mesh.is_set()), &flat.map(warning).collect::<Vec<_>>());
         Ok((mesh, assigned))
+    }
+}
+
+/// The meshes of one scene.
+#[derive(Default)]
+pub struct Meshes {
+    /// It stands where its file has it.
+    pub first: Option<Named>,
+    /// These stand in a row to its right.
+    pub beside: Vec<Named>,
+    pub objects: Vec<Object>,
+}
+
+impl Meshes {
+    /// One mesh, or a set if there are more. A mesh that one of the `known` objects has is not read again.
+    pub fn read(&self, up: Up, variant: Option<&str>, known: &[Member]) -> Result<Mesh> {
+        if self.beside.is_empty() && self.objects.is_empty() {
+            return mesh(self.first.as_ref(), up, variant);
+        }
+        if self.objects.len() + self.first.iter().len() + self.beside.len() > limits::OBJECTS {
+            bail!(Usage(format!("there are more than {} objects; use fewer", limits::OBJECTS)));
+        }
+        let mut members = Vec::new();
+        let mut add = |name: String, source: &Named, place: &dyn Fn(&mut Member, &[Member])| {
+            let source = Some(source.absolute());
+            let mut member = match known.iter().chain(&members).find(|own| own.source == source) {
+                Some(twin) => twin.clone(),
+                None => Member::new(name.clone(), source.clone(), Arc::new(mesh(source.as_ref(), up, None)?)),
+            };
+            (member.name, member.pose) = (name, Default::default());
+            place(&mut member, &members);
+            members.push(member);
+            anyhow::Ok(())
+        };
+        for Object { name, mesh, pose, .. } in &self.objects {
+            add(name.clone(), mesh, &|member, _| member.pose = *pose)
+                .with_context(|| format!("the object \"{name}\""))?;
+        }
+        self.first.iter().try_for_each(|source| add(source.stem(), source, &|_, _| {}))?;
+        self.beside.iter().try_for_each(|source| add(source.stem(), source, &Member::stand_beside))?;
+        Ok(Mesh::gather(members))
     }
 }
 
@@ -140,7 +205,8 @@ pub fn picture_files<'a>(materials: impl IntoIterator<Item = &'a Material>) -> i
 /// The other files that a mesh was read from, with the pictures of its own materials and of those `assigned` to it.
 pub fn files_behind<'a>(mesh: &'a Mesh, assigned: &'a [Material]) -> impl Iterator<Item = &'a Path> {
     let materials = mesh.materials.iter().map(|(_, own)| own).chain(assigned);
-    mesh.files.iter().map(PathBuf::as_path).chain(picture_files(materials))
+    let zones = assigned.iter().flat_map(Material::zones_within).filter_map(|zone| zone.glaze.source.as_ref()?.path());
+    mesh.files.iter().map(PathBuf::as_path).chain(picture_files(materials)).chain(zones)
 }
 
 /// Lays the coats that a file has for the material of this name over it.
@@ -152,13 +218,20 @@ pub fn coat(material: &mut Material, name: &str, file: &MaterialFile) -> Result<
 /// The mesh's materials, with the file's and then the options' changes.
 pub fn apply(mesh: &Mesh, file: &MaterialFile, changes: &Changes) -> Result<Vec<Material>> {
     let mut materials = file.materials_for(mesh);
+    for ((name, _), material) in mesh.materials.iter().zip(&materials).filter(|_| mesh.is_set()) {
+        material.check().map_err(|cause| anyhow::anyhow!("with its object's coats over \"{name}\", {cause}"))?;
+    }
     changes.apply(mesh.materials.iter().map(|(name, _)| name.as_str()).zip(&mut materials))?;
     Ok(materials)
 }
 
 /// What a model shows in place of the finishes of these materials that it lacks, if there are any.
 pub fn unshown<'a>(materials: impl IntoIterator<Item = &'a Material>, model: Model) -> Option<String> {
-    let lost: Vec<Finish> = materials.into_iter().flat_map(|material| unshown_finishes(material, model)).collect();
+    let lost: Vec<Finish> = materials
+        .into_iter()
+        .flat_map(Material::with_glazes)
+        .flat_map(|material| unshown_finishes(material, model))
+        .collect();
     let stand_in = |finish| match finish {
         Finish::Haze => "its haze as a clear coat in the same colour",
         Finish::Anisotropy => "its anisotropy as a round highlight",
@@ -175,7 +248,7 @@ pub fn report_unshown<'a>(materials: impl IntoIterator<Item = &'a Material>, mod
 
 pub fn report(about: Option<&Named>, warnings: &[String]) {
     for warning in warnings {
-        terminal::warning(&format!("{}: {warning}", about.map(Named::label).unwrap_or_default()));
+        terminal::warning(&about.map_or_else(|| warning.clone(), |about| format!("{}: {warning}", about.label())));
     }
 }
 
@@ -209,14 +282,19 @@ pub fn environment(named: &Named) -> Result<Environment> {
     }
 }
 
+/// The materials alone of a file, a preset or a glaze in the user's library.
 pub fn material(named: Option<&Named>) -> Result<MaterialFile> {
+    material_file(named, false)
+}
+
+pub fn material_file(named: Option<&Named>, takes_objects: bool) -> Result<MaterialFile> {
     match named {
         None => Ok(MaterialFile::default()),
-        Some(Named::File(path)) => Ok(MaterialFile::open(path)?),
-        Some(Named::Builtin(name)) => {
-            let preset =
-                builtin::preset(name).ok_or_else(|| unknown("material", name, builtin::presets().map(|p| p.0)))?;
-            Ok(MaterialFile { whole: Some(preset), ..MaterialFile::default() })
-        }
+        Some(Named::File(path)) => Ok(MaterialFile::reread(path, None, takes_objects)?.file),
+        Some(Named::Builtin(name)) => match (builtin::preset(name), library::find(name)) {
+            (Some(preset), _) => Ok(MaterialFile { whole: Some(preset), ..MaterialFile::default() }),
+            (None, Some(path)) => material(Some(&Named::File(path))),
+            (None, None) => bail!(Usage(library::unknown(name))),
+        },
     }
 }

@@ -13,6 +13,7 @@ mod memory;
 mod output;
 mod selftest;
 mod terminal;
+mod tiles;
 mod window;
 
 use std::process::ExitCode;

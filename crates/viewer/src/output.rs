@@ -1,4 +1,4 @@
-//! Rendering a picture or a turntable into files, for `render` and for the window.
+//! Rendering a picture, a turntable or a sheet of test tiles into files, for `render` and for the window.
 
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ use renderer::{Camera, GpuScene, Renderer, View};
 use scene::{files, picture_file};
 
 use crate::cli::Usage;
+use crate::tiles::{Series, Sheet};
 
 pub const EXTENSIONS: [&str; 4] = ["png", "exr", "gif", "apng"];
 pub const MOST_FRAMES: u32 = 9999;
@@ -19,6 +20,8 @@ pub struct Output {
     pub size: [u32; 2],
     /// How many frames the camera takes to go once round, if it does.
     pub turntable: Option<u32>,
+    /// What varies across and down, if it is a sheet of test tiles.
+    pub tiles: Vec<Series>,
 }
 
 /// What a comparison came to: its error, and the noise in that.
@@ -61,7 +64,28 @@ impl Output {
         {
             bail!(Usage(format!("{path}: the output must end in .png or .exr, or for a turntable in .gif or .apng")));
         }
-        check_places(&self.paths(), inputs)
+        match self.sheet() {
+            Some(_) if self.tiles.len() > 2 => {
+                bail!(Usage("--vary is given more than twice; a sheet has two sides".into()))
+            }
+            Some(_) if files::extension(&self.path) != "png" => {
+                bail!(Usage(format!("{path}: test tiles must end in .png")))
+            }
+            Some(sheet) if sheet.tile_size().is_none() => {
+                bail!(Usage(format!("{path}: there is no room for so many tiles; use fewer, or a larger size")))
+            }
+            _ => check_places(&self.paths(), inputs),
+        }
+    }
+
+    fn sheet(&self) -> Option<Sheet<'_>> {
+        (!self.tiles.is_empty()).then(|| Sheet::new(&self.tiles, self.size))
+    }
+
+    /// The camera, moved so that a mesh of these bounds fills each test tile if there are any.
+    pub fn framed(&self, camera: Camera, bounds: [glam::Vec3; 2]) -> Camera {
+        let size = self.sheet().and_then(|sheet| sheet.tile_size());
+        size.map_or(camera, |[width, height]| camera.framed(bounds, width as f32 / height as f32))
     }
 
     /// `progress` is told the share that is done, and says whether to go on. A turntable measures its first frame,
@@ -74,7 +98,18 @@ impl Output {
         progress: impl Fn(f32) -> bool,
     ) -> Result<Measured> {
         let (size, frames) = (self.size, self.turntable.unwrap_or(1));
-        let mut film = Film { renderer, scene, view, camera, size, frames, progress: &progress, measured: None };
+        let mut film =
+            Film { renderer, scene, view, camera, size, frames, turns: true, progress: &progress, measured: None };
+        if let Some(sheet) = self.sheet() {
+            let materials = film.scene.materials().to_vec();
+            (film.size, film.frames, film.turns) = (sheet.tile_size().unwrap_or(size), sheet.count(), false);
+            let pixels = sheet.draw(&materials, |number, materials| {
+                film.scene.set_materials(materials);
+                film.draw(number)
+            })?;
+            files::write_atomically(&self.path, &picture_file::png(&pixels, size)?)?;
+            return Ok(film.measured.unwrap_or_default());
+        }
         let mut batch = files::Batch::default();
         for (frame, path) in (0..).zip(self.paths()) {
             let file = match files::extension(&path).as_str() {
@@ -98,6 +133,8 @@ struct Film<'a> {
     camera: Camera,
     size: [u32; 2],
     frames: u32,
+    /// Whether the camera goes round from one to the next.
+    turns: bool,
     progress: &'a dyn Fn(f32) -> bool,
     measured: Option<Measured>,
 }
@@ -105,7 +142,7 @@ struct Film<'a> {
 impl Film<'_> {
     fn draw<P: Pixel>(&mut self, frame: u32) -> Result<Vec<P>> {
         let share = |within: f32| (frame as f32 + within) / self.frames as f32;
-        let camera = if frame == 0 { self.camera } else { self.camera.turned(share(0.0)) };
+        let camera = if frame == 0 || !self.turns { self.camera } else { self.camera.turned(share(0.0)) };
         let progress = |within: f32| (self.progress)(share(within));
         let Still { pixels, error, noise } =
             still::render(self.renderer, self.scene, self.view, camera, self.size, progress)?;

@@ -21,6 +21,8 @@ from conftest import PACKAGE, STACK, angles, brdf, load
         ("[base]\nalbedo = 1\ncolor = 1", "keep one"),
         ("[[coat]]\nior = nan", "a number"),
         ("[[coat]]\n" * 5, "at most four"),
+        ("[[zone]]\ncoat = 'honey'", "celadon convert"),
+        ("[base]\nalbedo = { texture = 'a.png', projection = 'planar' }", "celadon convert"),
         ("base = 3", "not laid out"),
         ("[base]\nalbedo = { texture = 'material.toml' }", "cannot read the texture"),
         ("[materials.a.base]\n[materials.b.base]", "set `material`"),

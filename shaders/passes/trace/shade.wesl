@@ -8,18 +8,18 @@ import package::lighting::traced::bounce_off;
 import package::material::apparent::share_beside_glass;
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
 import package::material::glass::passing_light;
-import package::material::surface::{read_coverage, read_emission, read_glass, read_surface};
+import package::material::surface::{arrive_at, read_coverage, read_emission, read_glass, read_surface};
 import package::random::seed_random;
 import package::tracing::contact::{Contact, reflected_origin, touch_ground, touch_triangle};
 import package::tracing::lights::{admit_light, sample_light};
 import package::tracing::path::{
-    ONWARD_RAY, SHADE_DISPATCH, SHADOW_RAY, Sampler, draw_bits, draw_pair, meet_ground, path_sampler, paths, queue,
-    stretches, tracing,
+    COPY_SHIFT, ONWARD_RAY, SHADE_DISPATCH, SHADOW_RAY, Sampler, draw_bits, draw_pair, meet_ground, path_sampler, paths,
+    queue, stretches, tracing,
 };
 
 // Whether the material is that of the matte ground.
 override GROUND: bool = false;
-// Whether light may pass it.
+// Whether light may pass it, or any other region of the same material.
 override SEE_THROUGH: bool = false;
 
 // Russian roulette starts after this many bounces, and after this many more it ends even a white path in time.
@@ -91,8 +91,10 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
     if GROUND {
         contact = touch_ground(meet_ground(paths[index].origin, direction).xyz, direction);
     } else {
-        contact = touch_triangle(paths[index].triangle, paths[index].weights, direction);
+        let copy = paths[index].pending >> COPY_SHIFT;
+        contact = touch_triangle(paths[index].triangle, copy, paths[index].weights, direction);
     }
+    arrive_at(contact.point);
     let coverage = read_coverage(contact.point);
     // Only glass uses this surface, so a shadow ray through anything else does not read it.
     let passing = passing_light(read_surface(contact.point), contact.point, coverage);

@@ -1,7 +1,8 @@
 //! The parameter list in the other languages.
 
 use precompute::parameters::{
-    AXES_PER_COAT, CODE_BITS, CODE_WORDS, DEPTH_KNEE, Kind, MOST_COATS, POOL_DOUBLINGS, Parameter, Slot, TAPS,
+    ALL_INPUTS, AXES_PER_COAT, CODE_BITS, CODE_WORDS, DEPTH_KNEE, Kind, MOST_COATS, MOST_DECALS, MOST_MAPS, MOST_ZONES,
+    POOL_DOUBLINGS, Parameter, Slot, TAPS,
 };
 use serde_json::{Value, json};
 
@@ -67,6 +68,10 @@ struct Parameter {{
 const FIRST_COAT = {first_coat}u;
 const INPUTS_PER_COAT = {per_coat}u;
 const INPUTS = {inputs}u;
+const MOST_ZONES = {MOST_ZONES}u;
+const MOST_DECALS = {MOST_DECALS}u;
+const ALL_INPUTS = {ALL_INPUTS}u;
+const MOST_MAPS = {MOST_MAPS}u;
 const CODE_BITS = {CODE_BITS}u;
 const CODES_PER_WORD = {per_word}u;
 

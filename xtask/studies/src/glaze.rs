@@ -12,7 +12,7 @@ pub fn run() -> Result<()> {
     let albedo = |pattern: &str| format!("[base]\nalbedo = {{ pattern = \"{pattern}\" }}\n{}", coat(""));
     let mut cases = vec![("one plain coat".to_owned(), coat("")), ("pooling".into(), coat("pooling = 1"))];
     cases.extend(
-        ["crackle", "speckle", "streaks", "mottle", "flakes", "oil-spots", "crystals"]
+        ["crackle", "speckle", "streaks", "mottle", "flakes", "oil-spots", "crystals", "runs", "fur"]
             .map(|pattern| (format!("`{pattern}` in ρ"), albedo(pattern))),
     );
     cases.push(("`ripple` in the normal".into(), albedo("ripple").replace("albedo", "normal")));

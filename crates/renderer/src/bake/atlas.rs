@@ -49,10 +49,15 @@ fn side_for(material: &Material, density: f32, extent: Vec2) -> usize {
         Source::Pattern(pattern) => ((density * pattern.scale / PATTERN_TEXEL) as usize).min(USUAL_SIDE),
         Source::Texture(own) => {
             let size = Vec2::from(own.image.size.map(|side| side as f32));
-            ((size * own.scale.abs() * extent).max_element() * 0.9) as usize
+            match own.projection {
+                // At scale 1 it spans the object, which is about 2 across.
+                Some(_) => ((0.5 * density * (size * own.scale.abs()).max_element()) as usize).min(USUAL_SIDE),
+                None => ((size * own.scale.abs() * extent).max_element() * 0.9) as usize,
+            }
         }
     };
-    let sources = material.inputs().filter_map(|(_, input)| Some(&input.map.as_ref()?.source));
+    let sources =
+        material.inputs().flat_map(|(_, input)| input.layers()).filter_map(|input| Some(&input.map.as_ref()?.source));
     let side = sources.map(wanted).fold(((density / POOLING_TEXEL) as usize).min(USUAL_SIDE), usize::max);
     side.clamp(LEAST_SIDE, LARGEST_SIDE).next_power_of_two()
 }

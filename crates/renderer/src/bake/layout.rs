@@ -29,7 +29,7 @@ pub struct Plan {
     pub layout: Layout,
     /// With no map but those that the layout can show.
     pub material: Material,
-    /// Whether it lost a pattern or pooling so.
+    /// Whether it lost a pattern, a projection or pooling so.
     pub is_flattened: bool,
 }
 
@@ -57,6 +57,7 @@ fn depends(quantity: Quantity, material: &Material, place: usize, slot: Slot) ->
         Quantity::Film => !is_upper && slot.row().finish == Some(Finish::Film),
         Quantity::Rgb(own) | Quantity::Number(own) | Quantity::Normal(own) => own == place,
         Quantity::Pattern(own) | Quantity::Thickness(own) => own == place,
+        Quantity::Region => false,
     }
 }
 
@@ -64,16 +65,19 @@ fn have_same_uvs(a: &Texture, b: &Texture) -> bool {
     (a.uv_set, a.transform(), a.wrap) == (b.uv_set, b.transform(), b.wrap)
 }
 
-/// Every map that is not to be kept becomes its mean, and only the coats that are to go on pooling do.
+/// Every map that is not to be kept becomes its mean, and only the coats that are to go on pooling do. `keeps` is
+/// given the texture of a map that is read by UVs.
 fn reduced(material: &Material, keeps: impl Fn(usize, Slot, Option<&Texture>) -> bool) -> Material {
     let mut material = material.clone();
     for (place, (slot, input)) in material.inputs_mut().enumerate() {
-        if input.map.is_some() && !keeps(place, slot, input.texture()) {
+        if input.map.is_some() && !keeps(place, slot, input.texture().filter(|_| !input.is_projected())) {
             *input = if slot.is_vector() { slot.default_value() } else { input.mean(slot) }.into();
         }
     }
     for (number, coat) in material.coats.iter_mut().enumerate() {
-        coat.pooling.value *= f32::from(keeps(Slot::Thickness.input(number), Slot::Thickness, None));
+        if !keeps(Slot::Thickness.input(number), Slot::Thickness, None) {
+            (coat.pooling, coat.dip) = (0.0.into(), None);
+        }
     }
     effective(&material, Model::Celadon)
 }
@@ -92,8 +96,8 @@ impl Baking<'_> {
 
     pub(super) fn plan(&mut self, quantity: Quantity) -> Plan {
         let material = self.relevant(quantity);
-        let first = material.textures().next().cloned();
-        let are_alike = first.as_ref().is_none_or(|first| material.textures().all(|own| have_same_uvs(first, own)));
+        let first = material.uv_textures().next().cloned();
+        let are_alike = first.as_ref().is_none_or(|first| material.uv_textures().all(|own| have_same_uvs(first, own)));
         let is_flattened = is_procedural(&material);
         if (is_flattened || !are_alike) && self.atlas().is_some() {
             return Plan { quantity, layout: Layout::Atlas, material, is_flattened: false };
@@ -107,7 +111,7 @@ impl Baking<'_> {
             |own: Option<&Texture>| first.as_ref().zip(own).is_some_and(|(first, own)| have_same_uvs(first, own));
         let material = reduced(&material, |_, _, own| is_shown(own));
         let side =
-            |axis: usize| material.textures().map(|own| own.image.size[axis]).fold(1, usize::max).min(LARGEST_SIDE);
+            |axis: usize| material.uv_textures().map(|own| own.image.size[axis]).fold(1, usize::max).min(LARGEST_SIDE);
         let layout = first.map_or(Layout::Uniform, |first| Layout::Sheet(first, [0, 1].map(side)));
         Plan { quantity, layout, material, is_flattened }
     }

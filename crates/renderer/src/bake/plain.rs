@@ -36,12 +36,12 @@ fn encode_normals(normals: &mut [Vec4]) -> f32 {
 
 /// The input's texture and range, if that is an integer picture that is read by this channel.
 fn readable(input: &Input, slot: Slot, channel: Option<usize>) -> Option<(Texture, [Vec3; 2])> {
-    let map = input.map.as_ref().filter(|map| map.channel_for(slot) == channel)?;
+    let map = input.map.as_ref().filter(|map| map.channel_for(slot) == channel && !input.is_projected())?;
     Some((map.texture().filter(|own| !matches!(own.image.pixels, Pixels::Floats(_)))?.clone(), map.range))
 }
 
 impl Baking<'_> {
-    fn baked(&mut self, quantity: Quantity, what: &str, srgb: bool) -> Result<Scaled, Error> {
+    pub(super) fn baked(&mut self, quantity: Quantity, what: &str, srgb: bool) -> Result<Scaled, Error> {
         let plan = self.plan(quantity);
         Ok(self.scaled(self.values(plan)?, what, srgb))
     }

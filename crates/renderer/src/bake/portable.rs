@@ -1,7 +1,7 @@
-//! The exact material as an engine's plugin takes it, with its patterns and pooling baked.
+//! The exact material as an engine's plugin takes it, with its patterns, projections and pooling baked.
 
 use glam::{Vec3, Vec4};
-use scene::gltf_export::{PerVertex, Portable};
+use scene::gltf_export::{PerVertex, Portable, Scaled};
 use scene::{Input, Map, Material, Motif, Slot};
 
 use super::Baking;
@@ -25,8 +25,12 @@ impl Baking<'_> {
             if range.is_some() { [0.0, 1.0] } else { values.fold([f32::MAX, 0.0], ends) }
         };
         let share = |value: Vec4, [low, high]: [f32; 2]| ((value.x - low) / (high - low).max(1e-12)).clamp(0.0, 1.0);
-        let map =
-            |source, ends: [f32; 2]| Map { source, channel: Some(0), range: range.unwrap_or(ends.map(Vec3::splat)) };
+        let map = |source, ends: [f32; 2]| Map {
+            source,
+            channel: Some(0),
+            range: range.unwrap_or(ends.map(Vec3::splat)),
+            under: None,
+        };
         if matches!(plan.layout, Layout::Atlas) {
             let mut own = self.values(plan)?;
             let ends = spread(&mut own.values.iter());
@@ -41,18 +45,31 @@ impl Baking<'_> {
         Ok((map(scene::Pattern::from(Motif::Mottle).into(), ends), Some(shares.collect())))
     }
 
+    /// A projected colour or direction. A vertex attribute holds only one number, so without an atlas it has its mean.
+    fn projected(&mut self, place: usize, slot: Slot) -> Result<Input, Error> {
+        if slot.is_vector() {
+            return Ok(slot.default_value().into());
+        }
+        let Scaled { factor, texture } = self.baked(Quantity::Rgb(place), slot.key(), true)?;
+        let map = texture.map(|texture| Map { range: [Vec3::ZERO, factor.truncate()], ..Map::new(texture, slot) });
+        Ok(Input { value: slot.clamp(factor.truncate()), map })
+    }
+
     /// None if `given` is portable as it is.
     pub(super) fn portable(&mut self, given: &Material) -> Result<Option<Portable>, Error> {
         let (mut material, mut in_vertices) = (self.material.clone(), Vec::new());
         let coloring = Coloring::of_held(&material).map(|own| [own.round_trip, own.returned, own.haze]);
         for (place, (slot, input)) in material.inputs_mut().enumerate() {
-            let pools = slot == Slot::Thickness && coat_at(place).is_some_and(|coat| self.material.coats[coat].pools());
+            let pools =
+                slot == Slot::Thickness && coat_at(place).is_some_and(|coat| self.material.coats[coat].gathers());
             let patterned = input.map.as_ref().filter(|map| map.texture().is_none()).map(|map| map.range);
-            if patterned.is_none() && !pools {
+            let is_projected = input.is_projected();
+            if patterned.is_none() && !pools && !is_projected {
                 continue;
             }
             if self.atlas().is_none() {
                 self.warn(match patterned {
+                    _ if is_projected => "projected pictures are baked to vertices and lose their detail; unwrap the mesh, with no overlap, to keep it",
                     Some(_) => "patterns are baked to vertices and lose their fine detail; unwrap the mesh, with no overlap, to keep it",
                     None => "pooling is baked to vertices; unwrap the mesh, with no overlap, to get a texture",
                 });
@@ -64,7 +81,12 @@ impl Baking<'_> {
                 *input = Input { map, value: slot.default_value() };
                 continue;
             }
+            if is_projected && (slot.is_color() || slot.is_vector()) {
+                *input = self.projected(place, slot)?;
+                continue;
+            }
             let (map, vertices) = match pools {
+                false if is_projected => self.number(Quantity::Rgb(place), slot, None)?,
                 true => self.number(Quantity::Thickness(place), slot, None)?,
                 false => self.number(Quantity::Pattern(place), slot, patterned)?,
             };
@@ -74,7 +96,7 @@ impl Baking<'_> {
         if coloring.is_some() {
             material.base.set_meaning(true);
         }
-        material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0.into());
+        material.coats.iter_mut().for_each(|coat| (coat.pooling, coat.dip) = (0.0.into(), None));
         let is_changed = material != *given || coloring.is_some() || !in_vertices.is_empty();
         Ok(is_changed.then_some(Portable { material, coloring, in_vertices }))
     }

@@ -30,7 +30,7 @@ pub fn placed(geometry: &Geometry, part: &Part, space: &Space) -> Vec<Site> {
         let normal = (normal_from_part * geometry.normals[index].as_dvec3()).normalize_or(Vec3::Y.into());
         Site {
             position: space.unit_from_world(matrix.transform_point3(geometry.positions[index])).extend(0.0),
-            normal: normal.as_vec3().extend(0.0),
+            normal: normal.as_vec3().extend(geometry.sides.get(index).map_or(0.0, |sides| sides.x)),
             tangent: along.extend(tangent.w * handedness),
             uvs: Vec4::new(first.x, first.y, second.x, second.y),
             color: geometry.colors.get(index).copied().unwrap_or(Vec4::ONE),
@@ -69,6 +69,11 @@ impl<'a> Spread<'a> {
         self.points.len()
     }
 
+    /// The triangle that a point is on.
+    pub fn triangle(&self, index: usize) -> usize {
+        self.points[index].0 as usize
+    }
+
     pub fn site(&self, index: usize) -> Site {
         let (triangle, weights, area) = self.points[index];
         between(self.corners(triangle).map(|corner| &self.vertices[corner]), weights, (2.0 * area).sqrt())
@@ -97,9 +102,10 @@ impl<'a> Spread<'a> {
 pub fn between(corners: [&Site; 3], weights: Vec3, footprint: f32) -> Site {
     let blend =
         |of: fn(&Site) -> Vec4| of(corners[0]) * weights.x + of(corners[1]) * weights.y + of(corners[2]) * weights.z;
+    let normal = blend(|own| own.normal);
     Site {
         position: blend(|own| own.position).with_w(footprint),
-        normal: blend(|own| own.normal).normalize_or(Vec4::Y),
+        normal: normal.truncate().normalize_or(Vec3::Y).extend(normal.w),
         tangent: blend(|own| own.tangent).with_w(corners[0].tangent.w),
         uvs: blend(|own| own.uvs),
         color: blend(|own| own.color),

@@ -1,13 +1,18 @@
 //! The hierarchy on the GPU, as `tracing/geometry.wesl` and `tracing/contact.wesl` read it.
 
-use glam::{UVec3, Vec3};
+use std::sync::Arc;
+
+use glam::{Affine3A, UVec3, Vec3};
+use obvhs::bvh2::Bvh2;
 use obvhs::bvh2::node::Bvh2Node;
 use rayon::prelude::*;
 
-use super::Bvh;
+use scene::Part;
+
+use super::tree::Tree;
+use super::{Bvh, Object};
 use crate::Gpu;
 use crate::pipeline::Bindings;
-use crate::space::Space;
 use crate::vertex::vertex;
 
 /// In texels.
@@ -20,12 +25,12 @@ type Texel = [u32; 4];
 
 pub struct Tables {
     pub bindings: Bindings,
-    /// The boxes' coordinates count steps from this corner.
+    /// The first tree's boxes count steps from this corner.
     pub box_low: Vec3,
     pub box_step: Vec3,
 }
 
-/// The most triangles that a GPU's tables hold, and the most vertices and instances together.
+/// The most triangles that a GPU's tables hold, and the most vertices, instances and copies together.
 pub fn capacity(limits: &wgpu::Limits) -> u64 {
     let texels = u64::from(WIDTH) * u64::from(limits.max_texture_dimension_2d);
     texels.min(limits.max_buffer_size / size_of::<Texel>() as u64) / 4
@@ -64,54 +69,163 @@ fn upload<const N: usize>(
     texture.create_view(&Default::default())
 }
 
-impl Tables {
-    pub fn new(gpu: &Gpu, bvh: &Bvh, space: &Space) -> Self {
-        // A step to spare on each side takes up the rounding.
-        let box_step = (space.whole[1] - space.whole[0]).max(Vec3::ONE) / 65_532.0;
-        let box_low = space.whole[0] - 1.5 * box_step;
-        // After the root, the tree's nodes lie in pairs of siblings. Each pair is one record.
-        let child = |node: &Bvh2Node| {
-            let [low, high] = [node.min, node.max].map(|corner| (corner - box_low) / box_step);
-            let [low, high] =
-                [(low - 0.1).floor(), (high + 0.1).ceil()].map(|corner| corner.as_uvec3().min(UVec3::splat(0xffff)));
-            let link = match node.is_leaf() {
-                true => LEAF | (node.prim_count - 1) << 28 | node.first_index,
-                false => node.first_index / 2 + 1,
-            };
-            (low | high << 16u32).extend(link).to_array()
-        };
-        // The first record leads to the root, and to nothing.
-        let nodes = &bvh.tree.nodes;
-        let pair = |index: usize| match index {
-            0 => [child(&nodes[0]), [0, 0, 0, u32::MAX]],
-            _ => [child(&nodes[2 * index - 1]), child(&nodes[2 * index])],
-        };
+/// Where the records of each of several things begin in one table. The last number is where they all end.
+struct Starts(Vec<usize>);
 
-        let mut firsts = vec![0];
-        bvh.parts.iter().for_each(|part| firsts.push(firsts[firsts.len() - 1] + part.geometry.positions.len()));
-        let vertex_count = firsts[bvh.parts.len()];
-        let triangle = |index: usize| {
-            let (instance, vertices) = bvh.find(bvh.tree.primitive_indices[index]);
-            let (part, [a, b, c]) = (bvh.instances[instance].part, bvh.corners(index));
-            let [i, j, k] = vertices.map(|vertex| (firsts[part] + vertex) as u32);
-            let transform = 3 * (vertex_count + instance) as u32;
-            [texel(a, bvh.parts[part].material as u32), texel(b - a, transform), texel(c - a, 0), [i, j, k, 0]]
+impl Starts {
+    fn new(first: usize, counts: impl Iterator<Item = usize>) -> Self {
+        let mut starts = vec![first];
+        counts.for_each(|count| starts.push(starts[starts.len() - 1] + count));
+        Self(starts)
+    }
+
+    fn end(&self) -> usize {
+        self.0[self.0.len() - 1]
+    }
+
+    /// The thing that a record is of, and its number among that one's.
+    fn find(&self, record: usize) -> (usize, usize) {
+        let thing = self.0.partition_point(|&start| start <= record) - 1;
+        (thing, record - self.0[thing])
+    }
+}
+
+/// The corner that a tree's boxes count from, and their step. A step to spare on each side takes up the rounding.
+fn quantisation(tree: &Bvh2) -> [Vec3; 2] {
+    let step = (tree.nodes[0].max - tree.nodes[0].min).max(Vec3::ONE) / 65_532.0;
+    [tree.nodes[0].min - 1.5 * step, step]
+}
+
+fn pair_count(tree: &Bvh2) -> usize {
+    tree.nodes.len() / 2 + 1
+}
+
+/// One record of a tree whose first is `start`. After the root, nodes lie in pairs of siblings, and each pair is a
+/// record. The first leads to the root, and to nothing. `leaf` gives the low bits of a leaf's link.
+fn pair(tree: &Bvh2, start: usize, index: usize, leaf: impl Fn(u32) -> usize) -> [Texel; 2] {
+    let [box_low, box_step] = quantisation(tree);
+    let child = |node: &Bvh2Node| {
+        let [low, high] = [node.min, node.max].map(|corner| (corner - box_low) / box_step);
+        let [low, high] =
+            [(low - 0.1).floor(), (high + 0.1).ceil()].map(|corner| corner.as_uvec3().min(UVec3::splat(0xffff)));
+        let link = match node.is_leaf() {
+            true => LEAF | (node.prim_count - 1) << 28 | leaf(node.first_index) as u32,
+            false => start as u32 + node.first_index / 2 + 1,
         };
-        let vertex_or_transform = |index: usize| match index.checked_sub(vertex_count) {
-            Some(instance) => {
-                [0, 1, 2].map(|axis| texel(bvh.instances[instance].world_from_part.col(axis).truncate(), 0))
+        (low | high << 16u32).extend(link).to_array()
+    };
+    match index {
+        0 => [child(&tree.nodes[0]), [0, 0, 0, u32::MAX]],
+        _ => [child(&tree.nodes[2 * index - 1]), child(&tree.nodes[2 * index])],
+    }
+}
+
+/// The parts and the trees that differ, since copies of an object share theirs, and where their records are.
+struct Layout<'a> {
+    bvh: &'a Bvh,
+    parts: Vec<&'a Part>,
+    /// Each with its object's parts, and the number of the first of those.
+    trees: Vec<(&'a Tree, &'a [Part], usize)>,
+    /// For each object, the number of its first tree.
+    first_trees: Vec<usize>,
+    /// For each tree, after the top level's.
+    pairs: Starts,
+    triangles: Starts,
+    /// For each part, and then in the same table for each tree.
+    vertices: Starts,
+    instances: Starts,
+}
+
+/// Pairs of texels in a copy's record among the nodes.
+const COPY_PAIRS: usize = 3;
+
+impl<'a> Layout<'a> {
+    fn new(bvh: &'a Bvh) -> Self {
+        let (mut parts, mut trees, mut first_trees) = (Vec::new(), Vec::new(), Vec::<usize>::new());
+        for (number, Object { forest, parts: own, .. }) in bvh.objects.iter().enumerate() {
+            let twin = bvh.objects[..number].iter().position(|earlier| Arc::ptr_eq(&earlier.parts, own));
+            first_trees.push(twin.map_or(trees.len(), |twin| first_trees[twin]));
+            if twin.is_none() {
+                trees.extend(forest.trees.iter().map(|tree| (tree, &own[..], parts.len())));
+                parts.extend(own.iter());
             }
+        }
+        let each_tree = |first, count: fn(&Tree) -> usize| Starts::new(first, trees.iter().map(|own| count(own.0)));
+        let vertices = Starts::new(0, parts.iter().map(|part| part.geometry.positions.len()));
+        Self {
+            pairs: each_tree(bvh.top.as_ref().map_or(0, pair_count), |tree| pair_count(&tree.nodes)),
+            triangles: each_tree(0, |tree| tree.triangles.len()),
+            instances: each_tree(vertices.end(), |tree| tree.instances.len()),
+            bvh,
+            parts,
+            trees,
+            first_trees,
+            vertices,
+        }
+    }
+
+    fn copy(&self, number: usize) -> [Texel; 2 * COPY_PAIRS] {
+        let copy = &self.bvh.copies[number];
+        let (tree, rows) = (self.first_trees[copy.object] + copy.tree, glam::Mat4::from(copy.tree_from_unit));
+        let ([x, y, z], [low, step]) =
+            ([0, 1, 2].map(|row| rows.row(row).to_array().map(f32::to_bits)), quantisation(&self.trees[tree].0.nodes));
+        let (root, material) = (self.pairs.0[tree] as u32, self.bvh.objects[copy.object].first_material as u32);
+        [x, y, z, texel(low, root), texel(step, material), [(self.instances.end() + number) as u32, 0, 0, 0]]
+    }
+
+    fn node_record(&self, record: usize) -> [Texel; 2] {
+        if let Some(top) = self.bvh.top.as_ref().filter(|_| record < self.pairs.0[0]) {
+            let first_texel =
+                |leaf: u32| 2 * (self.pairs.end() + COPY_PAIRS * top.primitive_indices[leaf as usize] as usize);
+            return pair(top, 0, record, first_texel);
+        }
+        if let Some(rest) = record.checked_sub(self.pairs.end()) {
+            return self.copy(rest / COPY_PAIRS).as_chunks().0[rest % COPY_PAIRS];
+        }
+        let (tree, index) = self.pairs.find(record);
+        pair(&self.trees[tree].0.nodes, self.pairs.0[tree], index, |first| self.triangles.0[tree] + first as usize)
+    }
+
+    fn triangle_record(&self, record: usize) -> [Texel; 4] {
+        let (number, index) = self.triangles.find(record);
+        let (tree, parts, first_part) = self.trees[number];
+        let ((instance, vertices), own) = (tree.find(parts, index), tree.triangles[index]);
+        let (part, [a, b, c]) = (tree.instances[instance].part, [own.v0, own.v1, own.v2].map(Vec3::from));
+        let [i, j, k] = vertices.map(|vertex| (self.vertices.0[first_part + part] + vertex) as u32);
+        let transform = 3 * (self.instances.0[number] + instance) as u32;
+        [texel(a, parts[part].material as u32), texel(b - a, transform), texel(c - a, 0), [i, j, k, 0]]
+    }
+
+    fn vertex_record(&self, record: usize) -> [Texel; 3] {
+        if record < self.vertices.end() {
+            let (part, index) = self.vertices.find(record);
+            let own = vertex(&self.parts[part].geometry, index);
+            let packed = bytemuck::cast([bytemuck::cast(own.tangent), own.color]);
+            return [texel(own.normal, bytemuck::cast(own.sides)), bytemuck::cast(own.uvs), packed];
+        }
+        let Affine3A { matrix3, translation } = match record.checked_sub(self.instances.end()) {
+            Some(copy) => self.bvh.copies[copy].unit_from_tree,
             None => {
-                let part = firsts.partition_point(|&first| first <= index) - 1;
-                let own = vertex(&bvh.parts[part].geometry, index - firsts[part]);
-                let packed = bytemuck::cast([bytemuck::cast(own.tangent), own.color]);
-                [texel(own.normal, 0), bytemuck::cast(own.uvs), packed]
+                let (tree, instance) = self.instances.find(record);
+                Affine3A::from_mat4(self.trees[tree].0.instances[instance].transform)
             }
         };
+        [0, 1, 2].map(|axis| texel(matrix3.col(axis).into(), translation[axis].to_bits()))
+    }
+}
+
+impl Tables {
+    pub fn new(gpu: &Gpu, bvh: &Bvh) -> Self {
+        let (layout, copies) = (Layout::new(bvh), bvh.copies.len());
+        let (pairs, vertices) = (layout.pairs.end() + COPY_PAIRS * copies, layout.instances.end() + copies);
         let bindings = Bindings::default()
-            .texture("nodes", &upload(gpu, "BVH nodes", nodes.len() / 2 + 1, pair))
-            .texture("triangles", &upload(gpu, "BVH triangles", bvh.triangles.len(), triangle))
-            .texture("vertices", &upload(gpu, "BVH vertices", vertex_count + bvh.instances.len(), vertex_or_transform));
+            .texture("nodes", &upload(gpu, "BVH nodes", pairs, |record| layout.node_record(record)))
+            .texture(
+                "triangles",
+                &upload(gpu, "BVH triangles", layout.triangles.end(), |record| layout.triangle_record(record)),
+            )
+            .texture("vertices", &upload(gpu, "BVH vertices", vertices, |record| layout.vertex_record(record)));
+        let [box_low, box_step] = quantisation(bvh.top.as_ref().unwrap_or(&layout.trees[0].0.nodes));
         Self { bindings, box_low, box_step }
     }
 }

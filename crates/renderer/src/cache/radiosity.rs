@@ -14,6 +14,7 @@ use crate::Model;
 use crate::bvh::Site;
 use crate::lamps::Lamp;
 use crate::material::{self, Coloring};
+use crate::surfaces::Surfaces;
 
 /// The light has converged once a bounce changes it by less than this fraction.
 const SETTLED: f32 = 3e-4;
@@ -61,6 +62,8 @@ pub struct Sources<'a> {
     pub lamps: &'a [Lamp],
     /// For each lamp, the fraction of it that each surfel sees.
     pub visibility: &'a [Vec<f32>],
+    pub surfaces: &'a Surfaces,
+    /// One for each of those.
     pub reflectors: Vec<Reflector<'a>>,
     pub emission_scale: f32,
     /// The albedo of matte ground, if there is any.
@@ -90,7 +93,7 @@ impl Sources<'_> {
     fn patch(&self, number: usize, surfel: &Surfel, links: &Links) -> Patch {
         let (albedo, emitted) = match &surfel.site {
             Some(site) => {
-                let reflector = &self.reflectors[site.material];
+                let reflector = &self.reflectors[self.surfaces.near(site, surfel.back)];
                 (reflector.albedo(site), reflector.material.base.emission.value_at(Slot::Emission, site.uvs))
             }
             None => (self.ground.unwrap_or_default(), Vec3::ZERO),

@@ -6,6 +6,7 @@ use glam::{Vec2, Vec3};
 use scene::{Blend, Input, Material, Slot};
 
 use crate::bvh::{Bvh, Site};
+use crate::surfaces::Surfaces;
 
 /// How a material lets light through.
 #[derive(Clone, PartialEq)]
@@ -49,14 +50,15 @@ impl Openings {
 /// The mesh as an occluder of rays, with the holes and the glass of its materials.
 pub struct Obstacles<'a> {
     pub bvh: &'a Bvh,
-    /// One entry for each material, or empty if all are opaque.
+    surfaces: &'a Surfaces,
+    /// One entry for each surface, or empty if all are opaque.
     openings: Vec<Option<Openings>>,
 }
 
 impl<'a> Obstacles<'a> {
-    pub fn new(bvh: &'a Bvh, materials: &[Material]) -> Self {
-        let openings: Vec<_> = materials.iter().map(Openings::of).collect();
-        Self { bvh, openings: if openings.iter().any(Option::is_some) { openings } else { Vec::new() } }
+    pub fn new(bvh: &'a Bvh, surfaces: &'a Surfaces) -> Self {
+        let openings: Vec<_> = surfaces.materials().map(Openings::of).collect();
+        Self { bvh, surfaces, openings: if openings.iter().any(Option::is_some) { openings } else { Vec::new() } }
     }
 
     /// A see-through surface stops its share of rays, by a number that follows from the point.
@@ -67,7 +69,9 @@ impl<'a> Obstacles<'a> {
         let site = self.bvh.site(triangle, point);
         let seed = point.to_array().iter().fold(0, |seed: u64, x| seed.rotate_left(21) ^ u64::from(x.to_bits()));
         let chance = fastrand::Rng::with_seed(seed).f32();
-        self.openings[site.material].as_ref().is_none_or(|openings| chance < openings.coverage(&site))
+        self.openings[self.surfaces.near(&site, false)]
+            .as_ref()
+            .is_none_or(|openings| chance < openings.coverage(&site))
     }
 
     /// The triangle that stops a ray within `reach`, and the distance to it.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
-use scene::Material;
 
 use super::links::Links;
 use super::radiosity::{Radiosity, Reflector, Sources};
@@ -16,6 +15,7 @@ use crate::environment::sky;
 use crate::lamps::Lamp;
 use crate::material::collapsed;
 use crate::stepping::pause;
+use crate::surfaces::{Surface, Surfaces};
 use crate::{Gpu, GpuEnvironment, GpuMesh};
 
 /// Bounces in a hurried solution: in the first for a request, which a slider waits for, and in each later one.
@@ -27,7 +27,7 @@ const LATER_BOUNCES: usize = 24;
 pub struct Request {
     pub mesh: Arc<GpuMesh>,
     pub environment: Arc<GpuEnvironment>,
-    pub materials: Vec<Material>,
+    pub surfaces: Arc<Surfaces>,
     pub lamps: Vec<Lamp>,
     pub rotation: f32,
     /// The albedo of matte ground, if there is any.
@@ -36,13 +36,15 @@ pub struct Request {
 
 impl Request {
     fn glows(&self) -> bool {
-        self.materials.iter().any(|material| !material.base.emission.is(0.0))
+        self.surfaces.materials().any(|material| !material.base.emission.is(0.0))
     }
 
     fn has_same_obstacles(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.mesh, &other.mesh)
-            && self.glows() == other.glows()
-            && self.materials.iter().map(Openings::of).eq(other.materials.iter().map(Openings::of))
+        let openings = |request: &Self| {
+            let each = |own: &Surface| Some((own.owner, Openings::of(&own.material)?, own.zoned.clone()));
+            request.surfaces.all.iter().filter_map(each).collect::<Vec<_>>()
+        };
+        Arc::ptr_eq(&self.mesh, &other.mesh) && self.glows() == other.glows() && openings(self) == openings(other)
     }
 
     fn has_same_shadows(&self, other: &Self) -> bool {
@@ -57,7 +59,7 @@ impl PartialEq for Request {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.mesh, &other.mesh)
             && Arc::ptr_eq(&self.environment, &other.environment)
-            && (&self.materials, &self.lamps) == (&other.materials, &other.lamps)
+            && (&self.surfaces, &self.lamps) == (&other.surfaces, &other.lamps)
             && (self.rotation, self.ground) == (other.rotation, other.ground)
     }
 }
@@ -117,7 +119,7 @@ impl CachedLight {
     /// It pauses between its stages, and after each bounce.
     pub async fn next(earlier: Option<Self>, gpu: Gpu, request: Request, hurried: bool) -> Self {
         let (gpu, request) = (&gpu, &request);
-        let obstacles = Obstacles::new(request.mesh.bvh(), &request.materials);
+        let obstacles = Obstacles::new(request.mesh.bvh(), &request.surfaces);
         let is_same = earlier.as_ref().is_some_and(|earlier| earlier.request == *request);
         let fine = is_same || !hurried;
         let (network, shadows, mut coats, radiosity) = match earlier {
@@ -136,14 +138,15 @@ impl CachedLight {
         let mut radiosity = match radiosity {
             Some(radiosity) if goes_on => radiosity,
             earlier => {
-                coats = request.materials.iter().map(collapsed).collect();
+                coats = request.surfaces.materials().map(collapsed).collect();
                 let sources = Sources {
                     sky: request.environment.sky(gpu).turned(request.rotation),
                     lamps: &request.lamps,
                     visibility: &shadows.visibility,
+                    surfaces: &request.surfaces,
                     reflectors: request
-                        .materials
-                        .iter()
+                        .surfaces
+                        .materials()
                         .zip(&coats)
                         .map(|(own, coats)| Reflector::new(own, coats))
                         .collect(),

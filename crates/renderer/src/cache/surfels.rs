@@ -14,6 +14,8 @@ const CELLS: f32 = 44.0;
 const MOST_SURFELS: usize = 32_000;
 /// The most points on all triangles together that surfels are chosen from, beyond one on each.
 const MOST_POINTS: f32 = 4e6;
+/// Beyond this many triangles, counting every instance, an even sample stands for them all.
+const MOST_TRIANGLES: usize = 1 << 24;
 /// The rays that decide whether a surfel is inside a solid.
 const PROBES: usize = 32;
 /// How far from its triangle a surfel's rays start.
@@ -43,7 +45,7 @@ pub struct Surfels {
 /// A point that may become a cell's surfel.
 #[derive(Clone, Copy)]
 struct Candidate {
-    triangle: u32,
+    triangle: usize,
     point: Vec3,
     cost: f32,
 }
@@ -55,7 +57,7 @@ fn slot(grid: &Grid, point: Vec3, normal: Vec3, back: bool) -> usize {
 /// For each slot of the index, the surface point nearest to its cell's centre. Where two sheets pass through one cell,
 /// the one in front is taken.
 fn candidates(bvh: &Bvh, space: &Space, grid: &Grid) -> Vec<Option<Candidate>> {
-    let raised = bvh.triangles().enumerate().filter(|(_, corners)| !corners.iter().all(|&at| space.is_on_floor(at)));
+    let raised = bvh.triangles(MOST_TRIANGLES).filter(|(_, corners)| !corners.iter().all(|&at| space.is_on_floor(at)));
     let area: f32 = raised.clone().map(|(_, corners)| area(corners)).sum();
     let spacing = (0.4 * grid.cell).max((area / MOST_POINTS).sqrt());
     let mut best = vec![None::<Candidate>; 12 * grid.cell_count()];
@@ -69,7 +71,7 @@ fn candidates(bvh: &Bvh, space: &Space, grid: &Grid) -> Vec<Option<Candidate>> {
                 let cost = offset.reject_from_normalized(normal).length() - 0.5 * offset.dot(normal);
                 let known = &mut best[slot(grid, point, normal, back)];
                 if known.is_none_or(|known| cost < known.cost) {
-                    *known = Some(Candidate { triangle: triangle as u32, point, cost });
+                    *known = Some(Candidate { triangle, point, cost });
                 }
             }
         }
@@ -79,8 +81,8 @@ fn candidates(bvh: &Bvh, space: &Space, grid: &Grid) -> Vec<Option<Candidate>> {
 
 impl Surfel {
     fn on_mesh(bvh: &Bvh, grid: &Grid, Candidate { triangle, point, .. }: Candidate, back: bool) -> Self {
-        let (site, side) = (bvh.site(triangle as usize, point), if back { -1.0 } else { 1.0 });
-        let facet = side * bvh.facet(triangle as usize);
+        let (site, side) = (bvh.site(triangle, point), if back { -1.0 } else { 1.0 });
+        let facet = side * bvh.facet(triangle);
         // Normals that contradict the winding say nothing about which side this is.
         let normal = if site.normal.dot(side * facet) > 0.0 { side * site.normal } else { facet };
         let lift = (side * site.bulge).clamp(0.0, 2.0 * grid.cell);

@@ -75,7 +75,8 @@ fn every_constant_is_declared_and_varies() {
             .for_each(|name| _ = values.entry(name).or_default());
         program.constants_in(linked).for_each(|(name, value)| _ = values.entry(name.into()).or_default().insert(value));
     }
-    values.iter().for_each(|(name, values)| assert!(values.len() > 1, "{name} never varies"));
+    values.retain(|_, values| values.len() < 2);
+    assert!(values.is_empty(), "these never vary: {values:?}");
 }
 
 #[test]
@@ -133,7 +134,7 @@ fn structs_in(module: &Module, ty: naga::Handle<naga::Type>) -> Vec<&str> {
 
 #[test]
 fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
-    use crate::material::{binding, kernels, maps};
+    use crate::material::{binding, kernels, maps, setting};
     let ours = HashMap::from([
         crate::frame::Frame::layout(),
         crate::frame::Sun::layout(),
@@ -150,6 +151,8 @@ fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
         kernels::KernelGrid::layout(),
         maps::Input::layout(),
         maps::Placement::layout(),
+        setting::Pose::layout(),
+        setting::Extent::layout(),
         compose::Composition::layout(),
         evaluate::Row::layout(),
         bake::Site::layout(),

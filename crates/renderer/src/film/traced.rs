@@ -208,6 +208,7 @@ fn begin(work: &mut Work, shot: &Shot, progress: &Progress, wavefront: &Wavefron
         ..bytemuck::Zeroable::zeroed()
     };
     let frame = &scene.bind_frame(renderer, shot, 0, 1);
-    let slice = Slice { tracing, ground: shot.ground, materials: &materials, frame, geometry: &tables.bindings };
+    let (two_levels, geometry) = (scene.mesh().has_two_levels(), &tables.bindings);
+    let slice = Slice { tracing, ground: shot.ground, materials: &materials, two_levels, frame, geometry };
     renderer.trace.begin(gpu, wavefront, exposure, slice)
 }

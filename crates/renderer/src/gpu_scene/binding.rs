@@ -10,87 +10,110 @@ use scene::Material;
 use super::GpuScene;
 use crate::frame::{self, Frame};
 use crate::material::binding::GpuMaterial;
+use crate::material::setting::Setting;
 use crate::passes::{mesh, trace};
 use crate::pipeline::Bindings;
 use crate::shot::Shot;
-use crate::{Framing, Lighting, Model, Program, Renderer, Shading, Show, Sun, View, material};
+use crate::{Framing, Lighting, Model, Program, Renderer, Show, Sun, View, material};
 
 impl GpuScene {
     /// The bindings of group 0 for one draw. `seed` numbers the draw, and it takes `samples` samples for each pixel.
     pub(crate) fn bind_frame(&self, renderer: &Renderer, shot: &Shot, seed: u32, samples: u32) -> Bindings {
         let gpu = &renderer.gpu;
         let frame = renderer.tables.clone().uniform(gpu, "frame", shot.frame(self, seed, samples));
-        let frame = self.environment.bind(gpu, frame, shot.is_stochastic());
-        if self.pools() { frame.texture("curvature_map", self.mesh.curvature(gpu)) } else { frame }
+        self.environment.bind(gpu, frame, shot.is_stochastic())
     }
 
-    /// Binds every material for a shot's model and lighting.
+    /// Binds every surface for a shot's model and lighting.
     pub(crate) fn bind_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<Arc<GpuMaterial>> {
         let is_realtime = shot.lighting == Lighting::Realtime;
         let environment =
             if is_realtime { &self.environment.sky(&renderer.gpu).prefiltered } else { &self.environment.prefiltered };
         let key = |index: usize| (index, shot.shading, is_realtime);
-        let binder = &renderer.materials;
-        let unbound: Vec<usize> =
-            (0..self.materials.len()).filter(|&index| !self.bound.contains_key(&key(index))).collect();
+        let (binder, surfaces) = (&renderer.materials, self.surfaces.clone());
+        let all = &surfaces.all;
+        let unbound: Vec<usize> = (0..all.len()).filter(|&index| !self.bound.contains_key(&key(index))).collect();
         if !unbound.is_empty() {
             binder.sweep();
         }
         let solved: Vec<_> =
-            unbound.par_iter().with_min_len(16).map(|&index| binder.coats.of(&self.materials[index])).collect();
+            unbound.par_iter().with_min_len(16).map(|&index| binder.coats.of(&all[index].material)).collect();
+        self.has_moved |= self.mesh.is_posed && !unbound.is_empty();
         for (index, coats) in unbound.into_iter().zip(solved) {
-            let bound = binder.bind(&self.materials[index], shot.shading, &coats, environment);
+            let bound = binder.bind(&all[index].material, self.setting(index), shot.shading, &coats, environment);
             self.bound.insert(key(index), Arc::new(bound));
             self.solved.insert(index, coats);
         }
-        (0..self.materials.len()).map(|index| self.bound[&key(index)].clone()).collect()
+        if std::mem::take(&mut self.has_moved) {
+            for ((index, ..), bound) in &self.bound {
+                bound.set_pose(&renderer.gpu, self.mesh.pose(all[*index].owner));
+            }
+        }
+        (0..all.len()).map(|index| self.bound[&key(index)].clone()).collect()
     }
 
-    /// Binds every material and then the matte ground, if there is any. Each comes with the program that shades its
-    /// hits.
-    pub(crate) fn traced_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<(Arc<GpuMaterial>, Program)> {
-        let with_program = |bound: Arc<GpuMaterial>, shading: Shading, is_ground: bool| {
-            let program = trace::shade_program(bound.traits, shading, is_ground);
-            (bound, program)
+    /// Binds every surface and then the matte ground, if there is any, for the tracer.
+    pub(crate) fn traced_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<trace::Traced> {
+        let (two_levels, surfaces) = (self.mesh.has_two_levels(), self.surfaces.clone());
+        let traced = |(index, bound): (usize, Arc<GpuMaterial>)| {
+            let first_region = surfaces.first_region(index);
+            let program = match first_region {
+                Some(_) => trace::choose_program(bound.traits, two_levels),
+                None => trace::shade_program(bound.traits, shot.shading, Some(two_levels)),
+            };
+            trace::Traced { bound, program, first_region: first_region.unwrap_or(0) as u32 }
         };
-        let own = self.bind_materials(renderer, shot).into_iter().map(|bound| with_program(bound, shot.shading, false));
+        let own = self.bind_materials(renderer, shot).into_iter().enumerate().map(traced);
         let ground = shot.ground.albedo().map(|albedo| {
             self.ground.take_if(|(known, _)| *known != albedo);
             let (_, bound) = self.ground.get_or_insert_with(|| {
                 let (matte, environment) = (material::matte(albedo), &self.environment.prefiltered);
-                let coats = renderer.materials.coats.of(&matte);
-                (albedo, Arc::new(renderer.materials.bind(&matte, Model::Celadon.into(), &coats, environment)))
+                let (binder, setting) = (&renderer.materials, Setting::default());
+                (
+                    albedo,
+                    Arc::new(binder.bind(
+                        &matte,
+                        setting,
+                        Model::Celadon.into(),
+                        &binder.coats.of(&matte),
+                        environment,
+                    )),
+                )
             });
-            with_program(bound.clone(), Model::Celadon.into(), true)
+            let program = trace::shade_program(bound.traits, Model::Celadon.into(), None);
+            trace::Traced { bound: bound.clone(), program, first_region: 0 }
         });
         own.chain(ground).collect()
     }
 
-    /// The program that the view's model draws a material with.
+    /// The program that the view's model draws a material with, or its first region if it has zones.
     pub fn program(&mut self, renderer: &Renderer, material: usize, view: &View, framing: Framing) -> Program {
-        let shot = Shot::new(&self.possible(view), framing);
+        let (shot, surface) = (Shot::new(&self.possible(view), framing), self.surfaces.showing(material).start);
         match shot.lighting {
-            Lighting::Traced => self.traced_materials(renderer, &shot).swap_remove(material).1,
+            Lighting::Traced => self.traced_materials(renderer, &shot).swap_remove(surface).program,
             _ => {
-                let traits = self.bind_materials(renderer, &shot)[material].traits;
+                let traits = self.bind_materials(renderer, &shot)[surface].traits;
                 mesh::program(traits, mesh::Layer::all(traits, false)[0], &shot, self.source_count())
             }
         }
     }
 
     /// A job that builds the pipelines which a slider of this material can lead to, so that dragging it builds none.
+    /// With zones there would be too many, so it builds none.
     pub fn anticipate(&self, material: usize, view: &View, framing: Framing) -> impl FnOnce(&Renderer) + use<> {
-        let (reachable, sources) = (within_a_slider(&self.materials[material]), self.source_count());
+        let own = Some(&self.surfaces.all[material]).filter(|own| own.zoned.is_none());
+        let (reachable, sources) =
+            (own.map(|own| within_a_slider(&own.material)).unwrap_or_default(), self.source_count());
         let shot = Shot::new(&self.possible(view), framing);
+        let (is_posed, two_levels) = (self.mesh.is_posed, self.mesh.has_two_levels());
         move |renderer| {
-            for traits in reachable.iter().map(|next| renderer.materials.traits(next, shot.shading)) {
-                let gpu = &renderer.gpu;
+            let (gpu, setting) = (&renderer.gpu, Setting { is_posed, ..Setting::default() });
+            for traits in reachable.iter().map(|next| renderer.materials.traits(next, setting, shot.shading)) {
                 match shot.lighting {
-                    Lighting::Traced => renderer.trace.prepare(
-                        gpu,
-                        shot.ground,
-                        vec![trace::shade_program(traits, shot.shading, false)],
-                    ),
+                    Lighting::Traced => {
+                        let program = trace::shade_program(traits, shot.shading, Some(two_levels));
+                        renderer.trace.prepare(gpu, shot.ground, two_levels, vec![program]);
+                    }
                     _ => mesh::Layer::all(traits, true)
                         .iter()
                         .for_each(|&layer| drop(renderer.mesh.pipeline(gpu, (traits, layer, false), &shot, sources))),
@@ -108,12 +131,12 @@ impl GpuScene {
     ) -> impl FnOnce(&Renderer) + use<> {
         let shots = Shot::all(view, framing);
         let materials = shots.iter().flat_map(|shot| self.traced_materials(renderer, &shot.traced()));
-        let programs: Vec<Program> = materials.map(|(_, program)| program).collect();
+        let programs: Vec<Program> = materials.map(|own| own.program).collect();
         let (mesh, environment, ground) = (self.mesh.clone(), self.environment.clone(), view.ground);
         move |renderer| {
             mesh.tables(&renderer.gpu);
             environment.tables(&renderer.gpu);
-            renderer.trace.prepare(&renderer.gpu, ground, programs);
+            renderer.trace.prepare(&renderer.gpu, ground, mesh.has_two_levels(), programs);
             renderer.develop.prepare(&renderer.gpu);
         }
     }

@@ -16,7 +16,7 @@ impl GpuScene {
         Request {
             mesh: self.mesh.clone(),
             environment: self.environment.clone(),
-            materials: self.materials.clone(),
+            surfaces: self.surfaces.clone(),
             lamps: Lamp::all(&self.environment, shot),
             rotation: shot.rotation,
             ground: shot.ground.albedo(),
@@ -41,6 +41,11 @@ impl GpuScene {
         self.lights.cache.follow(&renderer.gpu, self.interactive?, request).inspect(|_| self.revisions.cache += 1)
     }
 
+    /// Whether the light cache has been solved for the mesh as it now stands, however roughly.
+    pub fn has_cache(&self) -> bool {
+        self.lights.cache.volume(&self.mesh).is_some()
+    }
+
     /// Whether [`Self::follow_cache`] has no more to bring for this view.
     pub fn is_cache_settled(&self, view: &View) -> bool {
         !self.possible(view).uses(Lighting::Realtime) || self.lights.cache.is_settled()
@@ -48,7 +53,7 @@ impl GpuScene {
 
     /// Whether light can pass through any of the materials.
     pub(crate) fn has_openings(&self) -> bool {
-        self.materials.iter().any(scene::Material::is_see_through)
+        self.surfaces.materials().any(scene::Material::is_see_through)
     }
 
     /// The lamps, their shadow maps and the cache. For local light, and until the cache has a first state, nothing in
@@ -68,7 +73,8 @@ impl GpuScene {
             let key = (self.revisions.geometry, self.has_openings().then_some(self.revisions.materials), directions);
             let materials = self.bind_materials(renderer, shot);
             let stale = self.lights.shadow_maps.take_if(|(known, _)| *known != key).map(|(_, maps)| maps);
-            let casters = Casters { mesh: &self.mesh, materials: &materials, stage: &bindings };
+            let casters =
+                Casters { mesh: &self.mesh, surfaces: &self.surfaces, materials: &materials, stage: &bindings };
             let (_, maps) = self
                 .lights
                 .shadow_maps

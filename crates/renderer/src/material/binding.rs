@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
-use glam::{Vec3, Vec4};
+use glam::{UVec4, Vec3, Vec4};
 use precompute::memo::Memo;
+use precompute::parameters::{ALL_INPUTS, MOST_COATS, MOST_MAPS, MOST_ZONES};
 use precompute::solver::{Recipe, Route, Tabulated, TabulatedUniform};
 use scene::{Finish, Map, Scattering, Slot, Wrap};
 use shading::{CollapsedFit, CollapsedUniform};
@@ -16,6 +17,7 @@ use super::effective::{converts_per_pixel, effective, shaded};
 use super::kernels::{self, KernelGrid};
 use super::maps::{Input, Maps, Placement};
 use super::pack::Packer;
+use super::setting::{Extent, Pose, Setting};
 use super::solved::{CoatsCache, GpuCoats};
 use super::textures::Textures;
 use super::traits::Traits;
@@ -24,6 +26,7 @@ use crate::caches::Recent;
 use crate::model::{Model, Shading};
 use crate::passes::convert::ConvertPass;
 use crate::pipeline::{Bindings, Pipeline};
+use crate::shape::bands;
 use crate::shared::shared;
 
 /// The texture and sampler bindings that maps get to themselves. Any further maps share one texture array.
@@ -42,8 +45,16 @@ const KEPT_TABLES: usize = 16;
 
 shared! {
     struct Material {
-        inputs: [Input; Slot::INPUTS],
-        placements: [Placement; Slot::INPUTS],
+        inputs: [Input; ALL_INPUTS],
+        placements: [Placement; MOST_MAPS],
+        pose: Pose,
+        height: f32,
+        region: u32,
+        softness: f32,
+        softest: f32,
+        regions: [UVec4; 16],
+        extents: [Extent; MOST_ZONES],
+        dips: [Vec4; MOST_COATS],
         collapsed: CollapsedUniform,
         fit: CollapsedFit,
         gain: Vec3,
@@ -82,8 +93,11 @@ impl Unbound {
         Self { textures: self.textures.texture(name, view), ..self }
     }
 
-    fn bind(self, gpu: &Gpu) -> Bindings {
-        self.textures.uniform(gpu, "material", self.numbers)
+    /// Also returns the uniform buffer.
+    fn bind(self, gpu: &Gpu) -> (Bindings, wgpu::Buffer) {
+        let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
+        let numbers = gpu.buffer("material", usage, &[self.numbers]);
+        (self.textures.buffer("material", &numbers), numbers)
     }
 }
 
@@ -92,10 +106,16 @@ pub struct GpuMaterial {
     pub bindings: Bindings,
     /// Whether the material has glass that can tint what is behind it.
     pub tints: bool,
+    numbers: wgpu::Buffer,
     groups: Memo<wgpu::BindGroupLayout, Option<wgpu::BindGroup>>,
 }
 
 impl GpuMaterial {
+    /// Tells it where its object now stands.
+    pub fn set_pose(&self, gpu: &Gpu, pose: Pose) {
+        gpu.queue.write_buffer(&self.numbers, std::mem::offset_of!(Material, pose) as u64, bytemuck::bytes_of(&pose));
+    }
+
     /// The material's bindings as bind group 1 of a pipeline.
     pub fn group<P>(&self, gpu: &Gpu, pipeline: &Pipeline<P>) -> Option<wgpu::BindGroup> {
         self.groups.get(pipeline.layout(1)?.clone(), || pipeline.group(gpu, 1, &self.bindings))
@@ -125,19 +145,21 @@ impl MaterialBinder {
     }
 
     pub fn preload(&self, materials: &[scene::Material]) {
-        let maps = |material| Maps::of(&self.packer.pack(&effective(material, Model::Celadon)), false).textures;
+        let packed = |material| self.packer.pack(&effective(material, Model::Celadon));
+        let maps = |material| Maps::of(&packed(material), Setting::default(), false).textures;
         materials.iter().flat_map(maps).for_each(|(texture, how)| drop(self.textures.picture(&texture.image, how)));
     }
 
     /// The traits that [`Self::bind`] would give the material. It does no work on the GPU.
-    pub fn traits(&self, material: &scene::Material, shading: Shading) -> Traits {
-        Traits::shaded(material, shading, |own| self.packer.pack(&own))
+    pub fn traits(&self, material: &scene::Material, setting: Setting, shading: Shading) -> Traits {
+        Traits::shaded(material, setting, shading, |own| self.packer.pack(&own))
     }
 
     /// `coats` are all of the material's, including any that the model has no room for.
     pub fn bind(
         &self,
         material: &scene::Material,
+        setting: Setting,
         shading: Shading,
         coats: &GpuCoats,
         environment: &shading::Environment,
@@ -148,10 +170,10 @@ impl MaterialBinder {
         let converts = shading.model == Model::Gltf && !shading.match_color && !per_pixel;
         let converted = converts.then(|| self.convert_to_gltf(&mut own, material, coats)).flatten();
         let own = if converted.is_some() { own } else { self.packer.pack(&own) };
-        let maps = Maps::of(&own, converted.is_some());
-        let mut traits = Traits::with_maps(&own, &maps).routed(shading);
+        let maps = Maps::of(&own, setting, converted.is_some()).traced(setting);
+        let mut traits = Traits::with_maps(&own, setting, &maps).routed(shading);
         traits.converts = per_pixel;
-        let mut unbound = self.fill(&own, &maps, traits, shading.model, coats, converted);
+        let mut unbound = self.fill((&own, setting), &maps, traits, shading.model, coats, converted);
         let table = (traits.route() == Route::Tabulated && !converts).then(|| self.table(&own));
         if let Some(table) = &table {
             unbound = unbound.with_table(gpu, table);
@@ -172,24 +194,20 @@ impl MaterialBinder {
         let is_colored = |input: &scene::Input| input.map.is_some() || input.value != Vec3::splat(input.value.x);
         let mut colors = own.coats.iter().map(|coat| &coat.transmittance).chain([&own.base.albedo]);
         let tints = traits.glass && (own.vertex_colors || colors.any(is_colored));
-        GpuMaterial {
-            traits,
-            bindings: unbound.with("irradiance_map", &irradiance).bind(gpu),
-            tints,
-            groups: Memo::default(),
-        }
+        let (bindings, numbers) = unbound.with("irradiance_map", &irradiance).bind(gpu);
+        GpuMaterial { traits, bindings, tints, numbers, groups: Memo::default() }
     }
 
     /// Binds an effective material for Celadon's model, without the irradiance maps that depend on the environment.
-    pub fn bind_unlit(&self, material: &scene::Material) -> (Traits, Bindings) {
-        let (maps, coats) = (Maps::of(material, false), self.coats.of(material));
-        let traits = Traits::with_maps(material, &maps);
-        let unbound = self.fill(material, &maps, traits, Model::Celadon, &coats, None);
+    pub fn bind_unlit(&self, material: &scene::Material, setting: Setting) -> (Traits, Bindings) {
+        let (maps, coats) = (Maps::of(material, setting, false).traced(setting), self.coats.of(material));
+        let traits = Traits::with_maps(material, setting, &maps);
+        let unbound = self.fill((material, setting), &maps, traits, Model::Celadon, &coats, None);
         let unbound = match traits.route() {
             Route::Tabulated => unbound.with_table(&self.gpu, &self.table(material)),
             _ => unbound.with("response", coats.response(&self.gpu)),
         };
-        (traits, unbound.bind(&self.gpu))
+        (traits, unbound.bind(&self.gpu).0)
     }
 
     fn table(&self, material: &scene::Material) -> Arc<Tabulated> {
@@ -222,7 +240,7 @@ impl MaterialBinder {
             .flat_map(|coat| [&mut coat.normal, &mut coat.anisotropy_rotation, &mut coat.anisotropy_direction]);
         irrelevant.into_iter().chain(of_coats).for_each(|input| input.map = None);
 
-        let maps = Maps::of(&source, false);
+        let maps = Maps::of(&source, Setting::default(), false);
         let Some((first, _)) = maps.textures.first() else {
             let albedo = source.base.albedo.value;
             let cover = source.coats.iter().map(|coat| coat.weight.value.x).fold(0.0, f32::max);
@@ -232,12 +250,12 @@ impl MaterialBinder {
         };
         let sides = |axis: usize| maps.textures.iter().map(move |(texture, _)| texture.image.size[axis]);
         let [width, height] = [0, 1].map(|axis| sides(axis).fold(1, usize::max).min(CONVERTED_SIDE) as u32);
-        let traits = Traits::with_maps(&source, &maps);
-        let mut unbound = self.fill(&source, &maps, traits, Model::Gltf, coats, None);
+        let traits = Traits::with_maps(&source, Setting::default(), &maps);
+        let mut unbound = self.fill((&source, Setting::default()), &maps, traits, Model::Gltf, coats, None);
         if traits.route() == Route::Tabulated {
             unbound = unbound.with_table(&self.gpu, &self.table(&source));
         }
-        let bindings = unbound.bind(&self.gpu);
+        let (bindings, _) = unbound.bind(&self.gpu);
         let texture = self.textures.drawn([width, height], |target| {
             self.convert.draw(&self.gpu, traits, [&self.tables, &bindings], target);
         });
@@ -248,7 +266,7 @@ impl MaterialBinder {
     /// Fills in a material's uniform buffer and textures. If `converted` is given, it replaces the first texture.
     fn fill(
         &self,
-        material: &scene::Material,
+        (material, setting): (&scene::Material, Setting),
         maps: &Maps,
         traits: Traits,
         model: Model,
@@ -269,7 +287,17 @@ impl MaterialBinder {
         let lean = haze.w * haze.truncate() / gain.max(Vec3::splat(1e-12));
         let numbers = Material {
             inputs: maps.inputs,
-            placements: maps.placements(),
+            placements: maps.placements(setting),
+            height: setting.shape.map_or(2.0, |shape| shape.space().height()),
+            region: setting.zoned.map_or(0, |zoned| zoned.region as u32),
+            softness: f32::from(setting.zoned.is_some_and(|zoned| !zoned.has_openings)),
+            softest: bands::SOFTEST,
+            regions: setting.shader_regions(),
+            extents: setting.shader_extents(),
+            dips: std::array::from_fn(|coat| {
+                let dip = material.coats.get(coat).and_then(|coat| coat.dip);
+                dip.map_or(Vec4::ZERO, |dip| Vec4::new(dip.height, dip.drips, dip.seed as f32, 0.0))
+            }),
             collapsed: collapsed.uniform(),
             fit: coats.fit(),
             gain,
@@ -298,6 +326,9 @@ impl MaterialBinder {
                 None => (textures.blank.clone(), repeating.clone()),
             };
             bindings = bindings.texture(map_name, &view).sampler(sampler_name, &sampler);
+        }
+        if let Some(shape) = setting.shape.filter(|_| traits.pools()) {
+            bindings = bindings.texture("curvature_map", shape.curvature(&self.gpu));
         }
         Unbound { numbers, textures: bindings }
     }

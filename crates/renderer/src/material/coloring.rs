@@ -6,7 +6,7 @@ use scene::{Base, Material, Slot};
 use shading::Collapsed;
 
 use super::describe::describe;
-use super::effective::{effective, is_held, is_locked, plain_coats};
+use super::effective::{effective, is_held, is_locked};
 use super::gltf_color;
 use super::solved::collapsed;
 use crate::Model;
@@ -87,10 +87,7 @@ pub fn hold_albedo(material: &mut Material) {
     if !material.base.apparent || is_held(&material.base) {
         return;
     }
-    if material.coats.is_empty() {
-        return material.base.set_meaning(false);
-    }
-    material.base.color_under = plain_coats(material);
+    material.hold_albedo();
     let Base { albedo, metallic, transmission, .. } = &material.base;
     let is_plain = albedo.map.is_none() && !material.vertex_colors && metallic.is(0.0) && transmission.is(0.0);
     if let Some(coloring) = Coloring::of_held(material).filter(|_| is_plain) {
@@ -119,13 +116,37 @@ pub fn hold_color(material: &mut Material) {
 /// Lays another material's coats over this one's. It fails if there would be too many.
 pub fn lay_coats(material: &mut Material, other: &Material) -> Result<(), String> {
     hold_albedo(material);
-    let mut coats = other.coats.clone();
-    // The other material's base normal map also shapes its last coat, so it comes along with that coat.
-    if let Some(last) = coats.last_mut().filter(|last| last.normal.map.is_none()) {
-        last.normal = other.base.normal.clone();
-    }
-    material.cover_with(coats);
+    material.lay_coats(other);
     material.check()
+}
+
+/// The τ of one coat at which the base appears in the `wanted` colour under even light, and the colour that it then
+/// has. That differs where even a clear or an opaque coat falls short. The base's ρ must have been held.
+pub fn tint_for(material: &Material, coat: usize, wanted: Vec3) -> (Vec3, Vec3) {
+    let (mut trial, (albedo, _)) = (material.clone(), shaded_albedo(material));
+    // The colour's square root is nearly linear in what one crossing lets through, so regula falsi is quick.
+    let thickness = trial.coats[coat].thickness.mean(Slot::Thickness).x.max(1e-3);
+    let tint = |passed: Vec3| passed.powf(thickness.recip());
+    let mut miss = |passed: Vec3| {
+        trial.coats[coat].transmittance = tint(passed).into();
+        Coloring::under(&trial).color(albedo).map(f32::sqrt) - wanted.map(f32::sqrt)
+    };
+    let [mut low, mut high] = [Vec3::ZERO, Vec3::ONE].map(|end| (end, miss(end)));
+    let is_out_of_reach = low.1.cmpge(Vec3::ZERO) | high.1.cmple(Vec3::ZERO);
+    let mut best = high;
+    for _ in 0..24 {
+        let share = (low.1 / (low.1 - high.1).min(Vec3::splat(-1e-12))).clamp(Vec3::ZERO, Vec3::ONE);
+        let passed = low.0 + share * (high.0 - low.0);
+        best = (passed, miss(passed));
+        if Vec3::select(is_out_of_reach, Vec3::ZERO, best.1).abs().max_element() < 2e-4 {
+            break;
+        }
+        // The end that stays has its miss lessened, so that it cannot hold the search back.
+        let is_low = best.1.cmplt(Vec3::ZERO);
+        low = (Vec3::select(is_low, passed, low.0), Vec3::select(is_low, best.1, 0.7 * low.1));
+        high = (Vec3::select(is_low, high.0, passed), Vec3::select(is_low, 0.7 * high.1, best.1));
+    }
+    (tint(best.0), (best.1 + wanted.map(f32::sqrt)).powf(2.0))
 }
 
 #[cfg(test)]
@@ -138,6 +159,20 @@ mod tests {
         let (coloring, albedo) = (Coloring::new(&collapsed), Vec3::new(0.1, 0.7, 0.95));
         assert!(coloring.color(albedo).abs_diff_eq(collapsed.color(albedo.into()).into(), 1e-5));
         assert!(coloring.albedo(coloring.color(albedo)).abs_diff_eq(albedo, 1e-4));
+    }
+
+    #[test]
+    fn a_solved_tint_gives_the_colour_or_says_what_is_nearest() {
+        for preset in ["porcelain", "overglaze", "jun"] {
+            let mut material = scene::builtin::preset(preset).unwrap();
+            hold_albedo(&mut material);
+            material.coats[0].transmittance = Vec3::new(0.5, 0.7, 0.95).into();
+            let wanted = Coloring::under(&material).color(shaded_albedo(&material).0);
+            let (tint, reached) = tint_for(&material, 0, wanted);
+            assert!(tint.abs_diff_eq(Vec3::new(0.5, 0.7, 0.95), 5e-3) && reached.abs_diff_eq(wanted, 1e-3), "{tint}");
+            let (tint, reached) = tint_for(&material, 0, Vec3::ONE);
+            assert!(tint == Vec3::ONE && reached.max_element() < 0.99, "{tint} {reached}");
+        }
     }
 
     #[test]

@@ -2,15 +2,16 @@
 
 use glam::Vec3;
 use precompute::solver::{CoatDescription, Description, LayerStack, Values};
-use scene::{Coat, Finish, Input, Material, Scattering, Slot};
+use scene::{Coat, Dip, Finish, Input, Material, Scattering, Slot};
 
 use super::effective::is_held;
 
 fn values(input: &Input, slot: Slot) -> Values {
-    let range = input.map.as_ref().map(|map| {
-        let [low, high] = map.reach(slot).map(|end| slot.clamp(if slot.is_color() { end } else { Vec3::splat(end.x) }));
-        [low.min(high).min_element(), low.max(high).max_element()]
-    });
+    let reach = |layer: &Input| layer.map.as_ref().map_or([layer.value; 2], |map| map.reach(slot));
+    let ends =
+        input.layers().flat_map(reach).map(|end| slot.clamp(if slot.is_color() { end } else { Vec3::splat(end.x) }));
+    let widen = |[least, most]: [f32; 2], end: Vec3| [least.min(end.min_element()), most.max(end.max_element())];
+    let range = input.map.is_some().then(|| ends.fold([f32::MAX, f32::MIN], widen));
     // Finding a texture's mean takes a scan, so it is skipped for the parameters that no solution depends on.
     let needs_mean = !slot.is_vector() && (slot.is_of_coat() || matches!(slot, Slot::Albedo | Slot::Metallic));
     Values { mean: if needs_mean { input.mean(slot) } else { input.value }, range, differentiated: false }
@@ -18,10 +19,14 @@ fn values(input: &Input, slot: Slot) -> Values {
 
 /// Describes an [`effective`](super::effective()) material.
 pub fn describe(material: &Material) -> Description {
-    let coat = |coat: &Coat| CoatDescription {
-        values: Slot::COAT.map(|slot| values(coat.inputs()[slot.index()], slot)),
-        relative: coat.relative,
-        perceptual: coat.perceptual,
+    let coat = |coat: &Coat| {
+        let mut values = Slot::COAT.map(|slot| values(coat.inputs()[slot.index()], slot));
+        if coat.dip.is_some() {
+            let thickness = &mut values[Slot::Thickness.index()];
+            let [least, most] = thickness.ends();
+            thickness.range = Some([least, most * Dip::THICKEST]);
+        }
+        CoatDescription { values, relative: coat.relative, perceptual: coat.perceptual }
     };
     let mut base = Slot::BASE.map(|slot| values(material.base.inputs()[slot.index()], slot));
     // In these cases the shader changes the colour, so it can be anything.

@@ -5,10 +5,10 @@ use scene::{Base, Coat, Finish, Material, Slot};
 
 use crate::model::{Model, Shading};
 
-/// The material as a model shades it. Muted coats and those of weight 0 are removed, as are any that the model has no
+/// The material as a model shades it, zones aside. Muted coats and those of weight 0 are removed, as are any that the model has no
 /// room for. A constant thickness is folded into a constant τ and haze, and a finish that is off loses its maps.
 pub fn effective(material: &Material, model: Model) -> Material {
-    let mut material = material.clone();
+    let mut material = Material { zones: Vec::new(), ..material.clone() };
     let last = material.coats.last().cloned().unwrap_or_default();
     let present = |coat: &Coat| !coat.muted && !coat.weight.is(0.0);
     material.coats.retain(present);
@@ -18,8 +18,18 @@ pub fn effective(material: &Material, model: Model) -> Material {
     if material.coats.is_empty() || (!present(&last) && has_metal) {
         let [ior, transmittance, thickness] = [1.0; 3].map(Into::into);
         let Coat { normal, pooling, haze, .. } = Coat::default();
-        let mut coat =
-            Coat { ior, transmittance, thickness, normal, pooling, haze, relative: true, muted: false, ..last };
+        let mut coat = Coat {
+            ior,
+            transmittance,
+            thickness,
+            normal,
+            pooling,
+            haze,
+            relative: true,
+            muted: false,
+            dip: None,
+            ..last
+        };
         Finish::ALL.into_iter().filter(|_| !has_metal).for_each(|finish| coat.remove(finish));
         coat.weight = f32::from(!coat.has(Finish::Film)).into();
         material.coats.push(coat);
@@ -40,9 +50,9 @@ pub fn effective(material: &Material, model: Model) -> Material {
     }
     // An apparent colour is matched at the coats' mean thickness. Matching it at each pixel would cancel the very
     // variation that the thickness is there to give.
-    let varies = |coat: &Coat| coat.pools() || coat.thickness.map.is_some();
+    let varies = |coat: &Coat| coat.gathers() || coat.thickness.map.is_some();
     if material.base.apparent && !is_held(&material.base) && material.coats.iter().any(varies) {
-        material.base.color_under = plain_coats(&material);
+        material.base.color_under = material.plain_coats();
     }
     if material.coats.len() > model.most_coats() {
         material.coats.drain(1..material.coats.len() - 1);
@@ -59,9 +69,10 @@ pub(crate) fn converts_per_pixel(material: &Material, shading: Shading) -> bool 
     is_held(&whole.base) || (is_procedural(&whole) && !whole.base.apparent)
 }
 
-/// Whether the material has a pattern or pooling, which depend on the mesh and not only on UVs.
+/// Whether the material has a pattern, a projection, pooling or a dip, which depend on the mesh and not only on UVs.
 pub(crate) fn is_procedural(material: &Material) -> bool {
-    material.has_patterns() || material.coats.iter().any(Coat::pools)
+    let is_projected = material.inputs().any(|(_, input)| input.is_projected());
+    is_projected || material.has_patterns() || material.coats.iter().any(Coat::gathers)
 }
 
 /// The material that is bound for a model. A model that matches Celadon's colour needs all the coats for that, even if
@@ -106,16 +117,6 @@ pub fn is_held(base: &Base) -> bool {
 /// Whether the base's colour is *locked*: it appears exactly as given, whatever the coats are.
 pub fn is_locked(base: &Base) -> bool {
     base.apparent && !is_held(base) && !base.gltf_color
-}
-
-/// The coats with each map replaced by its mean, and with no normal maps or pooling.
-pub(super) fn plain_coats(material: &Material) -> Vec<Coat> {
-    let mut coats = untextured(material).coats;
-    for coat in &mut coats {
-        Coat { normal: coat.normal, pooling: coat.pooling, anisotropy_direction: coat.anisotropy_direction, .. } =
-            Coat::default();
-    }
-    coats
 }
 
 /// The material with each map replaced by its mean.

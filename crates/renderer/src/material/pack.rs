@@ -34,6 +34,10 @@ impl Packer {
 
     /// An equivalent material that reads as few textures as packing allows.
     pub fn pack(&self, material: &Material) -> Material {
+        // A decal needs its own alpha.
+        if material.inputs().any(|(_, input)| input.decals().next().is_some()) {
+            return material.clone();
+        }
         let maps = || material.inputs().filter_map(|(slot, input)| Some((slot, input.map.as_ref()?)));
         let uses = |texture: &Texture| {
             maps()

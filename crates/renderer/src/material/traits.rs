@@ -4,11 +4,12 @@ use std::sync::LazyLock;
 
 use precompute::parameters::CODE_WORDS;
 use precompute::solver::{self, Route};
-use scene::{Blend, Coat, Finish, Material, Slot};
+use scene::{Blend, Coat, Extent, Finish, Material, Slot};
 
 use super::describe::describe;
 use super::effective::{converts_per_pixel, is_held, shaded};
 use super::maps::Maps;
+use super::setting::Setting;
 use crate::model::{Model, Shading};
 use crate::program::Program;
 
@@ -24,10 +25,11 @@ pub struct Traits {
     pub(super) converts: bool,
     vertex_colors: bool,
     emissive: bool,
-    /// These three have a bit for each coat.
+    /// These four have a bit for each coat.
     perceptual: u32,
     relative: u32,
     thick: u32,
+    dipped: u32,
     pools: bool,
     pub blend: Blend,
     /// Whether any of its base is glass.
@@ -36,14 +38,27 @@ pub struct Traits {
     map_codes: [u32; CODE_WORDS],
     patterns: bool,
     placed: bool,
+    projected: bool,
     weighted_map: u32,
+    decals: [u32; 2],
+    weighted_decals: u32,
+    posed: bool,
+    /// How many zones the material that it is a region of has, and a bit for each that drips or has a mask.
+    zones: u32,
+    dripping: u32,
+    masked_zones: u32,
+    /// Whether light can pass any of that material's regions.
+    among_openings: bool,
 }
 
 impl Traits {
     /// The traits of an effective material that has these maps.
-    pub(super) fn with_maps(material: &Material, maps: &Maps) -> Self {
+    pub(super) fn with_maps(material: &Material, setting: Setting, maps: &Maps) -> Self {
         let Material { base, coats, vertex_colors, .. } = material;
         let bits = |flag: fn(&Coat) -> bool| (0..).zip(coats).map(|(bit, coat)| u32::from(flag(coat)) << bit).sum();
+        let zone_bits = |flag: fn(&Extent) -> bool| {
+            (0..).zip(setting.extents()).map(|(bit, own)| u32::from(flag(own)) << bit).sum()
+        };
         Self {
             solver: describe(material).plan().traits,
             apparent: base.apparent && !is_held(base),
@@ -54,25 +69,47 @@ impl Traits {
             emissive: !base.emission.is(0.0),
             perceptual: bits(|coat| coat.perceptual && coat.alpha.map.is_some()),
             relative: bits(|coat| coat.relative),
-            thick: bits(|coat| coat.pools() || !coat.thickness.is(1.0)),
+            thick: bits(|coat| coat.gathers() || !coat.thickness.is(1.0)),
+            dipped: bits(|coat| coat.dip.is_some()),
             pools: coats.iter().any(Coat::pools),
-            patterns: material.has_patterns(),
+            patterns: material.has_patterns() || zone_bits(|own| own.mask.patterns().next().is_some()) != 0,
             blend: material.blend,
             glass: !base.transmission.is(0.0),
             double_sided: material.double_sided,
             map_codes: maps.codes,
             placed: maps.are_placed(),
-            weighted_map: maps.weighted(),
+            projected: maps.are_projected(),
+            weighted_map: maps.weighted,
+            decals: bytemuck::cast(maps.decals),
+            weighted_decals: maps.weighted_decals,
+            posed: setting.is_posed,
+            zones: setting.extents().len() as u32,
+            dripping: zone_bits(|own| own.dip().is_some()),
+            masked_zones: zone_bits(|own| !own.mask.is(1.0)),
+            among_openings: setting.zoned.is_some_and(|zoned| zoned.has_openings),
         }
     }
 
+    /// The traits of an effective material on no mesh.
     pub fn of(material: &Material) -> Self {
-        Self::with_maps(material, &Maps::of(material, false))
+        Self::within(material, Setting::default())
+    }
+
+    pub fn within(material: &Material, setting: Setting) -> Self {
+        Self::with_maps(material, setting, &Maps::of(material, setting, false))
     }
 
     /// The traits of any material as a model shades it, after `pack` has rearranged its textures.
-    pub fn shaded(material: &Material, shading: Shading, pack: impl Fn(Material) -> Material) -> Self {
-        Self { converts: converts_per_pixel(material, shading), ..Self::of(&pack(shaded(material, shading))) }
+    pub fn shaded(
+        material: &Material,
+        setting: Setting,
+        shading: Shading,
+        pack: impl Fn(Material) -> Material,
+    ) -> Self {
+        Self {
+            converts: converts_per_pixel(material, shading),
+            ..Self::within(&pack(shaded(material, shading)), setting)
+        }
     }
 
     pub fn specialise(self, program: Program) -> Program {
@@ -87,6 +124,18 @@ impl Traits {
             .with_feature("hazy", solver.has(Finish::Haze))
             .with_feature("finishes", solver.has_finished_interface())
             .with_feature("glass", self.glass)
+            .with_feature("projected", self.projected)
+            .with_feature("decals", self.decals != [0; 2])
+            .with_feature("dipped", self.dipped != 0)
+            .with_feature("zoned", self.is_zoned())
+            .with("DECALS_0", self.decals[0])
+            .with("DECALS_1", self.decals[1])
+            .with("WEIGHTED_DECALS", self.weighted_decals)
+            .with("DIPPED", self.dipped)
+            .with("POSED", self.posed)
+            .with("ZONES", self.zones)
+            .with("DRIPPING", self.dripping)
+            .with("MASKED_ZONES", self.masked_zones)
             .with("WEIGHTED_MAP", self.weighted_map)
             .with("AXES", axes)
             .with("TABLE_SHAPE", table_shape)
@@ -130,6 +179,20 @@ impl Traits {
     /// Whether light can pass through it anywhere.
     pub fn is_see_through(self) -> bool {
         self.blend != Blend::Opaque || self.glass
+    }
+
+    /// Whether light can pass through it, or through any other region of the same material.
+    pub fn has_openings(self) -> bool {
+        self.is_see_through() || self.among_openings
+    }
+
+    /// Whether it is one region of a material with zones.
+    pub fn is_zoned(self) -> bool {
+        self.zones > 0
+    }
+
+    pub(super) fn pools(self) -> bool {
+        self.pools
     }
 
     /// How many texture bindings it needs besides its maps: one for pooling's curvature, and one for a table.

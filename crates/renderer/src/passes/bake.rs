@@ -14,7 +14,8 @@ use crate::{Gpu, Model};
 const BATCH: usize = 1 << 17;
 
 shared! {
-    /// A point of the mesh. `position` is in unit space, and has the width that patterns are filtered over in w.
+    /// A point of the mesh. `position` is in its object's unit space, and has the width that patterns are filtered
+    /// over in w. `normal` has in w how far it is inside a vessel.
     struct Site {
         position: Vec4,
         normal: Vec4,
@@ -44,11 +45,13 @@ pub enum Quantity {
     Anisotropy(usize),
     /// Of the last coat: the weight and the thickness.
     Film,
+    /// Of a material with zones, which has no other.
+    Region,
 }
 
 pub fn program(traits: Traits, quantity: Quantity) -> Program {
     let (code, input): (u32, usize) = match quantity {
-        Quantity::Color => (0, 0),
+        Quantity::Color | Quantity::Region => (0, 0),
         Quantity::Surface => (1, 0),
         Quantity::Specular => (2, 0),
         Quantity::Clearcoat => (3, 0),
@@ -68,7 +71,7 @@ pub fn program(traits: Traits, quantity: Quantity) -> Program {
 pub struct BakePass(Pipelines);
 
 impl BakePass {
-    /// A value for each of `count` sites. `groups` are the tables with the curvature, and the material.
+    /// A value for each of `count` sites. `groups` are the tables and the material.
     pub fn measure(
         &self,
         gpu: &Gpu,

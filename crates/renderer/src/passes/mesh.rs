@@ -149,6 +149,7 @@ impl Targets {
 /// One submission's share of a picture: some rows, and the mesh's draws from one on.
 pub struct Strip<'a> {
     pub scene: &'a GpuScene,
+    /// One for each of the scene's surfaces.
     pub materials: &'a [Arc<GpuMaterial>],
     pub shot: &'a Shot,
     pub frame: &'a Bindings,
@@ -159,22 +160,37 @@ pub struct Strip<'a> {
 
 impl Strip<'_> {
     /// A view of a parameter shows that of glass, and not what lies behind.
-    fn traits(&self, draw: &Draw) -> Traits {
-        let mut traits = self.materials[draw.material].traits;
+    fn traits(&self, surface: usize) -> Traits {
+        let mut traits = self.materials[surface].traits;
         traits.glass &= self.shot.show.parameter().is_none();
         traits
     }
 
+    /// A draw's pieces, each with the surface that it shows. Regions come in the order that they are blended in.
+    fn pieces(&self, gpu: &Gpu, draw: &Draw) -> Vec<(Draw, usize)> {
+        let surfaces = self.scene.surfaces();
+        let of_surface = |surface: usize| {
+            let pieces = match &surfaces.all[surface].zoned {
+                Some(zoned) => self.scene.mesh().region_draws(gpu, draw, &zoned.zoning, zoned.region),
+                None => vec![draw.clone()],
+            };
+            pieces.into_iter().map(move |piece| (piece, surface))
+        };
+        surfaces.showing(draw.material).flat_map(of_surface).collect()
+    }
+
     /// What is solid goes first, nearest first so that fewer hidden pixels are shaded; then the rest, from the back.
-    fn sorted_draws(&self, only_tints: bool) -> Vec<(&Draw, Layer)> {
-        let order = |(draw, layer): &(&Draw, Layer)| {
+    fn sorted_draws(&self, gpu: &Gpu, only_tints: bool) -> Vec<(Draw, usize, Layer)> {
+        let order = |(draw, _, layer): &(Draw, usize, Layer)| {
             let distance = draw.centre.distance(self.shot.framing.camera.eye);
             (layer.is_see_through(), if layer.is_see_through() { -distance } else { distance })
         };
-        let layered = self.scene.mesh().draws.iter().flat_map(|draw| {
-            Layer::all(self.traits(draw), self.materials[draw.material].tints).iter().map(move |&layer| (draw, layer))
-        });
-        let mut draws: Vec<_> = layered.filter(|(_, layer)| !only_tints || *layer == Layer::Tint).collect();
+        let layered =
+            self.scene.mesh().draws.iter().flat_map(|draw| self.pieces(gpu, draw)).flat_map(|(draw, surface)| {
+                let layers = Layer::all(self.traits(surface), self.materials[surface].tints);
+                layers.iter().map(move |&layer| (draw.clone(), surface, layer))
+            });
+        let mut draws: Vec<_> = layered.filter(|(.., layer)| !only_tints || *layer == Layer::Tint).collect();
         draws.sort_by(|a, b| {
             let (a, b) = (order(a), order(b));
             a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
@@ -204,6 +220,8 @@ impl MeshPass {
         let times =
             BlendComponent { src_factor: BlendFactor::Zero, dst_factor: BlendFactor::Src, ..Default::default() };
         let blend = match layer {
+            // The edges between regions are blended.
+            Layer::Whole if traits.is_zoned() => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             Layer::Whole | Layer::Solid => None,
             Layer::Veil => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             Layer::Tint => {
@@ -232,8 +250,8 @@ impl MeshPass {
 
     /// Returns the draw to go on with, or 0 if these rows are done.
     pub fn record(&self, Recording { gpu, encoder, timer }: &mut Recording, targets: &Targets, strip: Strip) -> usize {
-        let (draws, [width, height]) = (strip.sorted_draws(targets.only_tints), strip.shot.framing.size);
-        let fitting = mesh::fitting(draws[strip.first_draw..].iter().map(|own| own.0), strip.most_triangles);
+        let (draws, [width, height]) = (strip.sorted_draws(gpu, targets.only_tints), strip.shot.framing.size);
+        let fitting = mesh::fitting(draws[strip.first_draw..].iter().map(|own| &own.0), strip.most_triangles);
         let end = (strip.first_draw + fitting).min(draws.len());
         let ends = [strip.rows.start == 0 && strip.first_draw == 0, strip.rows.end == height && end == draws.len()];
 
@@ -241,10 +259,10 @@ impl MeshPass {
         confine(&mut pass, [width, height]);
         pass.set_scissor_rect(0, strip.rows.start, width, strip.rows.len() as u32);
         let mut states = HashMap::new();
-        for &(draw, layer) in &draws[strip.first_draw..end] {
-            let material = &strip.materials[draw.material];
+        for &(ref draw, surface, layer) in &draws[strip.first_draw..end] {
+            let material = &strip.materials[surface];
             let (pipeline, frame) =
-                states.entry((strip.traits(draw), layer, draw.mirrored)).or_insert_with_key(|&state| {
+                states.entry((strip.traits(surface), layer, draw.mirrored)).or_insert_with_key(|&state| {
                     let pipeline = self.pipeline(gpu, state, strip.shot, strip.scene.source_count());
                     let frame = pipeline.group(gpu, 0, strip.frame);
                     (pipeline, frame)
@@ -252,7 +270,7 @@ impl MeshPass {
             pass.set_pipeline(&pipeline.raw);
             pass.set_bind_group(0, frame.as_ref(), &[]);
             pass.set_bind_group(1, material.group(gpu, pipeline).as_ref(), &[]);
-            strip.scene.mesh().draw(&mut pass, draw);
+            strip.scene.mesh().draw(gpu, &mut pass, draw);
         }
         if end == draws.len() { 0 } else { end }
     }

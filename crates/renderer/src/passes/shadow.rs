@@ -12,6 +12,7 @@ use crate::mesh::{self, Draw};
 use crate::pace::SAFE_TRIANGLES;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
+use crate::surfaces::Surfaces;
 use crate::{Gpu, GpuMesh};
 
 const FORMAT: TextureFormat = TextureFormat::Depth32Float;
@@ -19,7 +20,7 @@ const FORMAT: TextureFormat = TextureFormat::Depth32Float;
 pub const NAME: &str = "shadow maps";
 
 pub fn program(traits: Traits) -> Program {
-    match traits.is_see_through() {
+    match traits.has_openings() {
         false => Program::new("passes/shadow", &["shadow_vertex"]),
         true => traits.specialise(Program::new("passes/shadow", &["shadow_vertex", "shadow_fragment"])),
     }
@@ -37,6 +38,8 @@ fn as_array(maps: &wgpu::Texture) -> TextureView {
 /// What casts the shadows. `stage` binds unit space.
 pub struct Casters<'a> {
     pub mesh: &'a GpuMesh,
+    pub surfaces: &'a Surfaces,
+    /// One for each of those.
     pub materials: &'a [Arc<GpuMaterial>],
     pub stage: &'a Bindings,
 }
@@ -111,8 +114,13 @@ impl ShadowPass {
         };
         let raster = Raster { vertices: &mesh::LAYOUT, depth: Some(depth), ..Raster::default() };
         let mut current = None;
-        for draw in draws {
-            let material = &casters.materials[draw.material];
+        // A material's regions are drawn apart only if light can pass one of them.
+        let surfaces = |&Draw { material, .. }: &Draw| match casters.materials[material].traits.has_openings() {
+            true => casters.surfaces.showing(material),
+            false => material..material + 1,
+        };
+        for (draw, surface) in draws.iter().flat_map(|draw| surfaces(draw).map(move |surface| (draw, surface))) {
+            let material = &casters.materials[surface];
             let program = program(material.traits);
             let pipeline = self.pipelines.render(gpu, &program, &raster);
             if current.replace(program.clone()) != Some(program) {
@@ -120,7 +128,7 @@ impl ShadowPass {
                 pass.set_bind_group(0, pipeline.group(gpu, 0, bindings).as_ref(), &[]);
             }
             pass.set_bind_group(1, material.group(gpu, &pipeline).as_ref(), &[]);
-            casters.mesh.draw(&mut pass, draw);
+            casters.mesh.draw(gpu, &mut pass, draw);
         }
     }
 }

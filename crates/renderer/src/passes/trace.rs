@@ -2,7 +2,7 @@
 //!
 //! Each *round* finds the paths' hits, sorts them by material, and shades each material's with a pipeline specialised
 //! as the rasteriser's is. So a ray reads a material exactly as a fragment does, and a scene may have any number of
-//! them.
+//! them. A hit on a material with zones takes one round more, in which its region is chosen.
 //!
 //! The GPU sizes each round's dispatches itself, so one submission holds many rounds and the CPU waits for none. It
 //! only reads back, later, whether any path outlived them. If one did, it submits more rounds.
@@ -38,19 +38,35 @@ pub fn start_program(catches_shadows: bool) -> Program {
     Program::new("passes/trace/start", &["start_paths"]).with("CATCHES_SHADOWS", catches_shadows).with("ROTATED", true)
 }
 
-pub fn shade_program(traits: Traits, shading: Shading, is_ground: bool) -> Program {
+/// `two_levels` says whether the mesh's BVH has a top level. Without it, the material is the matte ground's.
+pub fn shade_program(traits: Traits, shading: Shading, two_levels: Option<bool>) -> Program {
     let program = traits.shade(Program::new("passes/trace/shade", &["shade_paths"]), shading);
     program
         .with_feature("ray", true)
-        .with("GROUND", is_ground)
-        .with("SEE_THROUGH", traits.is_see_through())
+        .with("GROUND", two_levels.is_none())
+        .with("TWO_LEVELS", two_levels.unwrap_or(false))
+        .with("SEE_THROUGH", traits.has_openings())
         .with("ROTATED", true)
 }
 
+/// For a material with zones.
+pub fn choose_program(traits: Traits, two_levels: bool) -> Program {
+    let program = traits.specialise(Program::new("passes/trace/choose", &["choose_regions"]));
+    program.with_feature("ray", true).with("TWO_LEVELS", two_levels)
+}
+
+/// A surface, with the program that takes its hits.
+pub struct Traced {
+    pub bound: Arc<GpuMaterial>,
+    pub program: Program,
+    /// If that only chooses among regions, the first of those.
+    pub first_region: u32,
+}
+
 /// Those that extend paths, plan a round, sort paths, add them to their pixels' means, and store those.
-pub fn fixed_programs() -> [Program; 5] {
+pub fn fixed_programs(two_levels: bool) -> [Program; 5] {
     [
-        Program::new("passes/trace/extend", &["extend_paths"]).with("ROTATED", true),
+        Program::new("passes/trace/extend", &["extend_paths"]).with("ROTATED", true).with("TWO_LEVELS", two_levels),
         Program::new("passes/trace/plan", &["plan_round"]),
         Program::new("passes/trace/sort", &["sort_paths"]),
         Program::new("passes/trace/resolve", &["resolve_paths"]),
@@ -62,8 +78,9 @@ pub fn fixed_programs() -> [Program; 5] {
 pub struct Slice<'a> {
     pub tracing: Tracing,
     pub ground: Ground,
-    /// The mesh's, and then the ground's if that is matte; each with its program.
-    pub materials: &'a [(Arc<GpuMaterial>, Program)],
+    /// The mesh's, and then the ground's if that is matte.
+    pub materials: &'a [Traced],
+    pub two_levels: bool,
     pub frame: &'a Bindings,
     pub geometry: &'a Bindings,
 }
@@ -150,15 +167,16 @@ pub struct TracePass(Pipelines);
 
 impl TracePass {
     /// Builds the pipelines that a slice with these materials' programs needs.
-    pub fn prepare(&self, gpu: &Gpu, ground: Ground, programs: Vec<Program>) {
-        let all = programs.into_iter().chain(fixed_programs()).chain([start_program(ground == Ground::Shadow)]);
+    pub fn prepare(&self, gpu: &Gpu, ground: Ground, two_levels: bool, programs: Vec<Program>) {
+        let all =
+            programs.into_iter().chain(fixed_programs(two_levels)).chain([start_program(ground == Ground::Shadow)]);
         all.for_each(|program| drop(self.0.compute(gpu, &program)));
     }
 
     /// Readies a slice, whose paths must fit the wavefront, to be added to an exposure.
     pub fn begin(&self, gpu: &Gpu, wavefront: &Wavefront, exposure: &Exposure, slice: Slice) -> Run {
         let see_through: Vec<u32> =
-            slice.materials.iter().map(|(material, _)| u32::from(material.traits.is_see_through())).collect();
+            slice.materials.iter().map(|own| u32::from(own.bound.traits.has_openings())).collect();
         let tracing = Tracing { opaque: u32::from(!see_through.contains(&1)), ..slice.tracing };
         let (paths, dispatches) = (tracing.pixels * tracing.samples, SHADE + see_through.len());
         let (mut stretches, mut workgroups) = (vec![UVec2::ZERO; dispatches], vec![UVec4::ZERO; dispatches]);
@@ -176,12 +194,16 @@ impl TracePass {
             let material = material.and_then(|material| material.group(gpu, &pipeline));
             Kernel { groups: [pipeline.group(gpu, 0, slice.frame), material, pipeline.group(gpu, 2, own)], pipeline }
         };
-        let shade = (0..).zip(slice.materials).map(|(material, (bound, program))| {
-            kernel(program, Some(bound), &own.clone().uniform(gpu, "tracing", Tracing { material, ..tracing }))
+        let shade = (0..).zip(slice.materials).map(|(material, &Traced { ref bound, ref program, first_region })| {
+            kernel(
+                program,
+                Some(bound),
+                &own.clone().uniform(gpu, "tracing", Tracing { material, first_region, ..tracing }),
+            )
         });
         Run {
             start: Some(kernel(&start_program(slice.ground == Ground::Shadow), None, &own)),
-            fixed: fixed_programs().map(|program| kernel(&program, None, &own)),
+            fixed: fixed_programs(slice.two_levels).map(|program| kernel(&program, None, &own)),
             shade: shade.collect(),
             pixels: tracing.pixels,
             paths,

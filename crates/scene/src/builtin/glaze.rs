@@ -53,6 +53,7 @@ pub fn pooled() -> Material {
     let channel = |channel, range: [f32; 2], slot: Slot| Input {
         value: slot.default_value(),
         map: Some(Map {
+            under: None,
             source: Texture::new(finish.clone()).into(),
             channel: Some(channel),
             range: range.map(Vec3::splat),

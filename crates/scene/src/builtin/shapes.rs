@@ -1,13 +1,17 @@
 //! Turned shapes.
 
+mod lathe;
+mod tableware;
+
 use std::f32::consts::{PI, TAU};
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
 
+use self::lathe::{around, grid, spline, turn};
 use crate::Geometry;
 
 /// The names of the built-in shapes.
-pub const SHAPES: [&str; 4] = ["vase", "bowl", "sphere", "tile"];
+pub const SHAPES: [&str; 8] = ["vase", "bowl", "sphere", "tile", "mug", "cup", "saucer", "teapot"];
 
 /// Radius and height, from the middle of the inside, over the lip and down to the middle of the foot.
 #[rustfmt::skip]
@@ -32,22 +36,8 @@ pub fn geometry(name: &str) -> Option<Geometry> {
         // The silhouette of 192 sides is within a twentieth of a pixel of a circle at 720 pixels across.
         "sphere" => sphere([192, 96]),
         "tile" => grid([1, 1], |uv| (Vec3::new(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, 0.0), Vec3::Z, Vec3::X)),
-        _ => return None,
+        _ => return tableware::geometry(name),
     })
-}
-
-/// The uniform cubic B-spline of these points, which starts and ends on the axis.
-fn spline(points: &[[f32; 2]], v: f32) -> Vec2 {
-    let last = points.len() as isize - 1;
-    let point = |index: isize| {
-        let mirrored = if index > last { 2 * last - index } else { index.abs() };
-        Vec2::from(points[mirrored as usize]) * Vec2::new(if mirrored == index { 1.0 } else { -1.0 }, 1.0)
-    };
-    let at = v * last as f32;
-    let (index, t) = (at.floor() as isize, at - at.floor());
-    let inner = |t: f32| 4.0 - 6.0 * t * t + 3.0 * t * t * t;
-    let weights = [(1.0 - t).powi(3), inner(t), inner(1.0 - t), t.powi(3)];
-    (-1..3).zip(weights).map(|(step, weight)| point(index + step) * weight / 6.0).sum()
 }
 
 /// Radius and height of the vase's wall before it is carved.
@@ -74,45 +64,9 @@ pub fn rippled_sheet(aspect: f32) -> Geometry {
     })
 }
 
-fn around(u: f32) -> Vec3 {
-    // The seam is at the back, and u grows to the right as seen from the front.
-    let (sin, cos) = (TAU * u).sin_cos();
-    Vec3::new(-sin, 0.0, -cos)
-}
-
 fn sphere(cells: [u32; 2]) -> Geometry {
     grid(cells, |uv| {
         let point = around(uv.x) * (PI * uv.y).sin().max(0.0) + Vec3::Y * (PI * uv.y).cos();
         (point, point, around(uv.x + 0.25))
     })
-}
-
-/// A surface of revolution whose radius and height may also vary around it.
-fn turn(cells: [u32; 2], profile: impl Fn(Vec2) -> Vec2) -> Geometry {
-    const STEP: f32 = 1e-3;
-    let point = |uv: Vec2| around(uv.x) * profile(uv).x + Vec3::Y * profile(uv).y;
-    grid(cells, |uv| {
-        let off_axis = uv.with_y(uv.y.clamp(STEP, 1.0 - STEP));
-        let [across, down] =
-            [Vec2::X, Vec2::Y].map(|axis| point(off_axis + STEP * axis) - point(off_axis - STEP * axis));
-        (point(uv), down.cross(across).normalize(), across.normalize())
-    })
-}
-
-/// Triangles over the unit square of texture coordinates. `vertex` gives position, normal and tangent.
-fn grid([columns, rows]: [u32; 2], vertex: impl Fn(Vec2) -> (Vec3, Vec3, Vec3)) -> Geometry {
-    let mut geometry = Geometry::default();
-    for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
-        let uv = Vec2::new(column as f32 / columns as f32, row as f32 / rows as f32);
-        let (position, normal, tangent) = vertex(uv);
-        geometry.positions.push(position);
-        geometry.normals.push(normal);
-        geometry.tangents.push(Vec4::from((tangent, 1.0)));
-        geometry.uvs[0].push(uv);
-        if row < rows && column < columns {
-            let [here, below] = [row, row + 1].map(|row| row * (columns + 1) + column);
-            geometry.indices.extend([here, below, below + 1, here, below + 1, here + 1]);
-        }
-    }
-    geometry
 }

@@ -1,6 +1,7 @@
 //! What the renderer has baked of a material for export.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
@@ -29,4 +30,6 @@ pub struct Baked {
     pub colors: Option<PerVertex<Vec4>>,
     /// None if the material is portable as it is.
     pub portable: Option<Portable>,
+    /// The name and the material that it is one region of, if that has zones.
+    pub whole: Option<Arc<(String, Material)>>,
 }

@@ -8,8 +8,12 @@ use super::json::{number, numbers};
 use super::pictures::Textures;
 use super::vertices::attribute_name;
 use crate::error::Outcome;
-use crate::material_file::format::{CHANNELS, SCATTERINGS};
-use crate::{Coat, Input, Map, Material, Slot, Source};
+use crate::material_file::format::{BLENDS, CHANNELS, SCATTERINGS};
+use crate::{Blend, Coat, Extent, Input, Map, Material, Projection, Side, Slot, Source, Zone};
+
+fn word<T: PartialEq>(choices: &[(&str, T)], chosen: T) -> Value {
+    choices.iter().find(|own| own.1 == chosen).map(|own| own.0).into()
+}
 
 fn range(ends: [Vec3; 2], slot: Slot) -> Value {
     let is_triple = slot.is_color() || slot.is_vector();
@@ -26,19 +30,33 @@ fn map(map: &Map, slot: Slot, textures: &mut Textures) -> Outcome<Value> {
         written["channel"] = CHANNELS[channel].0.into();
     }
     written["range"] = range(map.range, slot);
+    if let Some(Projection { cylindrical, toward, roll }) = map.texture().and_then(|texture| texture.projection) {
+        written["projection"] = word(&Projection::NAMES, cylindrical);
+        (written["toward"], written["roll"]) = (numbers(toward.to_array()), number(roll));
+    }
+    if let Some(under) = &map.under {
+        written["under"] = input(under, slot, textures)?;
+    }
     Ok(written)
+}
+
+/// A normal or a direction with no map is null.
+fn input(input: &Input, slot: Slot, textures: &mut Textures) -> Outcome<Value> {
+    Ok(match &input.map {
+        Some(own) => map(own, slot, textures)?,
+        None if slot.is_vector() => Value::Null,
+        None if slot.is_color() => numbers(input.value.to_array()),
+        None => number(input.value.x),
+    })
 }
 
 fn inputs(slots: &[Slot], inputs: &[&Input], other_form: bool, textures: &mut Textures) -> Outcome<Value> {
     let mut written = json!({});
-    for (&slot, input) in slots.iter().zip(inputs) {
-        let is_telling = matches!(slot, Slot::Albedo | Slot::Ior | Slot::Alpha) || input.value != slot.default_value();
-        written[slot.camel_key_in(other_form)] = match &input.map {
-            Some(own) => map(own, slot, textures)?,
-            None if !is_telling || slot.is_vector() => continue,
-            None if slot.is_color() => numbers(input.value.to_array()),
-            None => number(input.value.x),
-        };
+    for (&slot, own) in slots.iter().zip(inputs) {
+        let is_telling = matches!(slot, Slot::Albedo | Slot::Ior | Slot::Alpha) || own.value != slot.default_value();
+        if own.map.is_some() || (is_telling && !slot.is_vector()) {
+            written[slot.camel_key_in(other_form)] = input(own, slot, textures)?;
+        }
     }
     Ok(written)
 }
@@ -86,22 +104,45 @@ fn portable(Portable { material, coloring, in_vertices }: &Portable, textures: &
     Ok(written)
 }
 
-/// Version 2 adds what version 3 of a material file does to its coats: their finishes, more patterns, and having none.
-fn version_needed(material: &Material) -> u32 {
-    let is_later = |(slot, input): (Slot, &Input)| match input.map.as_ref().map(|map| &map.source) {
-        Some(Source::Pattern(pattern)) if pattern.motif.since() > 2 => true,
-        _ => slot.row().since > 2 && *input != slot.default_value().into(),
+/// Each version from 2 on adds what the next version of a material file does.
+fn version_needed(material: &Material) -> i64 {
+    let of_input = |(slot, input): (Slot, &Input)| {
+        let own = if *input == slot.default_value().into() { 1 } else { slot.row().since };
+        input.patterns().map(|pattern| pattern.motif.since()).fold(if input.is_projected() { 4 } else { own }, i64::max)
     };
     let held = material.base.color_under.iter().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs()));
-    1 + u32::from(material.coats.is_empty() || material.inputs().chain(held).any(is_later))
+    let least = if material.zones.is_empty() { 2 + i64::from(material.coats.is_empty()) } else { 4 };
+    material.inputs().chain(held).map(of_input).fold(least, i64::max) - 1
+}
+
+fn zone(Zone { glaze, extent, muted }: &Zone, textures: &mut Textures) -> Outcome<Value> {
+    let mut own = exact(&glaze.material, textures)?;
+    if glaze.material.blend != Blend::Opaque {
+        (own["blend"], own["cutoff"]) = (word(&BLENDS, glaze.material.blend), number(glaze.material.cutoff));
+    }
+    let (key, mask) = (if glaze.is_coat { "coat" } else { "material" }, input(&extent.mask, Extent::MASK, textures)?);
+    let (height, side) = (numbers(extent.height), word(&Side::NAMES, extent.side));
+    Ok(json!({ key: own, "height": height, "side": side, "drips": number(extent.drips), "mask": mask, "muted": muted }))
+}
+
+fn exact(material: &Material, textures: &mut Textures) -> Outcome<Value> {
+    let mut written = layers(material, textures)?;
+    written["scattering"] = word(&SCATTERINGS, material.scattering);
+    if material.vertex_colors {
+        written["vertexColors"] = true.into();
+    }
+    if !material.zones.is_empty() {
+        written["zones"] = material.zones.iter().map(|own| zone(own, textures)).collect::<Outcome<_>>()?;
+    }
+    Ok(written)
 }
 
 pub fn write(material: &Material, baked: &Baked, has_baked_colors: bool, textures: &mut Textures) -> Outcome<Value> {
-    let mut written = layers(material, textures)?;
+    let mut written = exact(material, textures)?;
     written["version"] = version_needed(material).into();
-    written["scattering"] = SCATTERINGS.iter().find(|own| own.1 == material.scattering).map(|own| own.0).into();
-    let flags = [("vertexColors", material.vertex_colors), ("bakedColors", has_baked_colors)];
-    flags.into_iter().filter(|flag| flag.1).for_each(|(key, _)| written[key] = true.into());
+    if has_baked_colors {
+        written["bakedColors"] = true.into();
+    }
     if let Some(own) = &baked.portable {
         written["baked"] = portable(own, textures)?;
     }

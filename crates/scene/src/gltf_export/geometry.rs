@@ -10,7 +10,7 @@ use super::package::{Package, Target};
 use crate::gltf_file::document::members;
 use crate::gltf_file::json::{index, items};
 use crate::gltf_file::source::SourcePart;
-use crate::{Geometry, Mesh, Up};
+use crate::{Body, Geometry, Mesh, Up};
 
 fn primitive(package: &mut Package, geometry: &Geometry) -> Value {
     let Geometry { positions, normals, tangents, uvs, colors, indices, .. } = geometry;
@@ -40,16 +40,22 @@ fn primitive(package: &mut Package, geometry: &Geometry) -> Value {
     json!({ "attributes": attributes, "indices": package.push("accessors", accessor) })
 }
 
-/// Parts that stand in the same places are one mesh.
-pub fn package(mesh: &Mesh) -> (Package, Vec<SourcePart>) {
+/// The parts of an object that stand in the same places are one mesh.
+pub fn package<'a>(mesh: &'a Mesh) -> (Package, Vec<SourcePart>) {
     let (mut package, mut places, mut nodes) = (Package::new(), Vec::new(), Vec::new());
-    for parts in mesh.parts.chunk_by(|a, b| a.instances == b.instances) {
+    let runs = |body: Body<'a>| {
+        mesh.parts[body.parts].chunk_by(|a, b| a.instances == b.instances).map(move |run| (body.name, run))
+    };
+    for (name, parts) in mesh.bodies().into_iter().flat_map(runs) {
         let primitives: Vec<Value> = parts.iter().map(|part| primitive(&mut package, &part.geometry)).collect();
         let number = package.push("meshes", json!({ "primitives": primitives }));
         places.extend((0..parts.len()).map(|primitive| SourcePart { mesh: number, primitive }));
         for instance in &parts[0].instances {
             let (matrix, mut node) =
                 (DMat4::from_translation(mesh.origin) * instance.as_dmat4(), json!({ "mesh": number }));
+            if !name.is_empty() {
+                node["name"] = name.into();
+            }
             if matrix != DMat4::IDENTITY {
                 node["matrix"] = json!(matrix.to_cols_array());
             }

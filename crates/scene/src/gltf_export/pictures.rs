@@ -108,7 +108,7 @@ impl<'a> Textures<'a> {
         };
         let made = self.pictures.integers.entry((texture.image.id(), slot.is_color()));
         let image = made.or_insert_with(|| as_integers(&texture.image, slot.is_color())).clone();
-        Map { source: Source::Texture(Texture { image, ..texture.clone() }), range: map.reach(slot), ..*map }
+        Map { source: Source::Texture(Texture { image, ..texture.clone() }), range: map.reach(slot), ..map.clone() }
     }
 
     /// The `textureInfo` of an integer picture.
@@ -120,7 +120,7 @@ impl<'a> Textures<'a> {
         written["sampler"] = self.pictures.add_once(self.package, "samplers", sampler).into();
         let mut info = json!({ "index": self.pictures.add_once(self.package, "textures", written) });
         let set = self.uv_sets[texture.uv_set];
-        self.sets_used = self.sets_used.max(set.saturating_add(1));
+        self.sets_used = self.sets_used.max(if texture.projection.is_some() { 0 } else { set.saturating_add(1) });
         if set > 0 {
             info["texCoord"] = set.into();
         }

@@ -126,6 +126,9 @@ impl Primitive<'_> {
         let is_moved = self.has(COLORS) && !keeps_colors && (colors.is_some() || !material.vertex_colors);
         if is_moved {
             self.rename(COLORS, Some(OWN_COLORS));
+        } else if self.has(COLORS) && baked.whole.is_some() {
+            // The material with the zones looks for them there, since other regions may have baked theirs.
+            self.json["attributes"][OWN_COLORS] = self.json["attributes"][COLORS].clone();
         }
         // Numbered attributes must count from 0.
         let leaves_gap = is_moved && self.has("COLOR_1");

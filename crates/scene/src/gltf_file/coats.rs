@@ -57,8 +57,12 @@ pub fn set_film(extension: &Value, coat: &mut Coat, textures: &mut Textures) {
     let within = |slot: Slot, name, default| slot.clamp(Vec3::splat(number(key(name), default)));
     let range = [("ThicknessMinimum", 100.0), ("ThicknessMaximum", 400.0)]
         .map(|(name, own)| within(Slot::FilmThickness, name, own));
-    let map =
-        textures.get(key("ThicknessTexture")).map(|texture| Map { source: texture.into(), channel: Some(1), range });
+    let map = textures.get(key("ThicknessTexture")).map(|texture| Map {
+        source: texture.into(),
+        channel: Some(1),
+        range,
+        under: None,
+    });
     (coat.film_thickness, coat.film_weight) = (Input { value: range[1], map }, weight);
     coat.film_ior = within(Slot::FilmIor, "Ior", 1.3).into();
 }

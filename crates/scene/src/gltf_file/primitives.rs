@@ -157,6 +157,7 @@ pub fn read(
         colors = attributes.read::<_, 4>("COLOR_0")?;
     }
     let mut geometry = Geometry {
+        sides: Vec::new(),
         positions,
         normals: attributes.read::<_, 3>("NORMAL")?,
         tangents: attributes.read::<_, 4>("TANGENT")?,

@@ -21,6 +21,8 @@ pub struct SourceMaterial {
     pub index: Option<usize>,
     /// The document's sets of coordinates that its two are.
     pub uv_sets: [usize; 2],
+    /// The number and the turn of the object that wears it, if the document was written from a set.
+    pub object: Option<(usize, f32)>,
 }
 
 /// A glTF file as it was when it was read.
@@ -35,6 +37,13 @@ pub struct GltfSource {
 }
 
 impl GltfSource {
+    /// Whether it holds anything that a mesh made from it does not, such as an animation.
+    pub fn has_more_than_meshes(&self) -> bool {
+        ["animations", "skins", "cameras", "KHR_lights_punctual", "KHR_materials_variants"]
+            .iter()
+            .any(|key| self.text.contains(&format!("\"{key}\"")))
+    }
+
     /// The bytes of the picture at a URI.
     pub(crate) fn picture(&self, uri: &str) -> Outcome<Vec<u8>> {
         match follow(uri, |reference| self.store.find_picture(&self.folder, reference))? {

@@ -55,7 +55,7 @@ impl<'a> Library<'a> {
         let library = Self { document, data, store, folder, images };
         let textures = worn.into_iter().filter_map(|material| document.materials.get(material));
         let textures = textures.flat_map(|material| match material["extensions"].get(EXTENSION) {
-            Some(exact) => [references(&exact["base"]), references(&exact["coats"])].concat(),
+            Some(exact) => ["base", "coats", "zones"].iter().flat_map(|key| references(&exact[key])).collect(),
             None => references(material),
         });
         let needed: BTreeSet<usize> = textures.filter_map(|own| sources(document.textures.get(own)?).next()).collect();
@@ -96,6 +96,7 @@ impl<'a> Library<'a> {
         Ok(Texture {
             image: first.or_else(|cause| images.find_map(Result::ok).ok_or(cause))?,
             uv_set: index(&transform["texCoord"]).or(index(&info["texCoord"])).unwrap_or(0),
+            projection: None,
             offset: pair("offset", 0.0),
             rotation: number(&transform["rotation"], 0.0),
             scale: pair("scale", 1.0),

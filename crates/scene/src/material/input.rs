@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use crate::{Image, Pattern, Pixels, Slot};
+use crate::{Image, Pattern, Pixels, Projection, Slot};
 
 /// What lies beyond a texture's edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,6 +25,8 @@ pub struct Texture {
     pub image: Arc<Image>,
     /// The UV set: 0 or 1.
     pub uv_set: usize,
+    /// Takes the place of the mesh's UVs.
+    pub projection: Option<Projection>,
     /// Added to the coordinates last.
     pub offset: Vec2,
     /// In radians, as `KHR_texture_transform` turns.
@@ -43,6 +45,7 @@ impl Texture {
         Self {
             image,
             uv_set: 0,
+            projection: None,
             offset: Vec2::ZERO,
             rotation: 0.0,
             scale: Vec2::ONE,
@@ -98,6 +101,9 @@ pub struct Map {
     pub channel: Option<usize>,
     /// The parameter where the source is 0, and where it is 1.
     pub range: [Vec3; 2],
+    /// Makes a projected texture a decal. It then shows once, on the first surface that faces it, and is blended by its
+    /// alpha over this.
+    pub under: Option<Box<Input>>,
 }
 
 impl Map {
@@ -108,7 +114,7 @@ impl Map {
         // A float texture of indices or of thicknesses holds those themselves.
         let holds_values = is_float && matches!(slot, Slot::Ior | Slot::FilmThickness);
         let range = slot.row().map_range.filter(|_| !holds_values).unwrap_or([0.0, 1.0]);
-        Self { source, channel: None, range: range.map(Vec3::splat) }
+        Self { source, channel: None, range: range.map(Vec3::splat), under: None }
     }
 
     /// Its picture, unless it reads a pattern.
@@ -175,7 +181,12 @@ impl Input {
     pub(crate) fn scaled(factor: Vec3, texture: Option<Texture>, channel: Option<usize>) -> Self {
         Self {
             value: factor,
-            map: texture.map(|texture| Map { source: texture.into(), channel, range: [Vec3::ZERO, factor] }),
+            map: texture.map(|texture| Map {
+                source: texture.into(),
+                channel,
+                range: [Vec3::ZERO, factor],
+                under: None,
+            }),
         }
     }
 
@@ -187,6 +198,7 @@ impl Input {
                 source: texture.into(),
                 channel: None,
                 range: Map::normal_range(strength),
+                under: None,
             }),
         }
     }
@@ -194,6 +206,62 @@ impl Input {
     /// Its picture, if it has one.
     pub fn texture(&self) -> Option<&Texture> {
         self.map.as_ref()?.texture()
+    }
+
+    /// Itself, and then what lies under each decal in turn. The last is no decal.
+    pub fn layers(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |input| input.map.as_ref()?.under.as_deref())
+    }
+
+    /// The layer of this number, to change.
+    pub fn layer_mut(&mut self, depth: usize) -> Option<&mut Self> {
+        (0..depth).try_fold(self, |input, _| input.map.as_mut()?.under.as_deref_mut())
+    }
+
+    /// What lies under all its decals.
+    pub fn bottom(&self) -> &Self {
+        self.layers().last().unwrap_or(self)
+    }
+
+    /// The same, to change.
+    pub fn bottom_mut(&mut self) -> &mut Self {
+        let depth = self.decals().count();
+        self.layer_mut(depth).unwrap_or_else(|| unreachable!("each decal has a layer under it"))
+    }
+
+    /// Its decals, from the top down.
+    pub fn decals(&self) -> impl Iterator<Item = &Map> {
+        self.layers().filter_map(|layer| layer.map.as_ref()).filter(|map| map.under.is_some())
+    }
+
+    /// Lays a projected texture over it as a decal.
+    pub fn add_decal(&mut self, map: Map) {
+        self.map = Some(Map { under: Some(Box::new(self.clone())), ..map });
+    }
+
+    /// The pictures of all its layers.
+    pub fn textures(&self) -> impl Iterator<Item = &Texture> {
+        self.layers().filter_map(Self::texture)
+    }
+
+    /// The same, to change.
+    pub fn textures_mut(&mut self) -> Vec<&mut Texture> {
+        let Some(Map { source, under, .. }) = &mut self.map else { return Vec::new() };
+        let own = if let Source::Texture(texture) = source { Some(texture) } else { None };
+        own.into_iter().chain(under.iter_mut().flat_map(|under| under.textures_mut())).collect()
+    }
+
+    /// The patterns of all its layers.
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.layers().filter_map(|layer| match &layer.map.as_ref()?.source {
+            Source::Pattern(pattern) => Some(pattern),
+            Source::Texture(_) => None,
+        })
+    }
+
+    /// Whether its picture is projected.
+    pub fn is_projected(&self) -> bool {
+        self.texture().is_some_and(|texture| texture.projection.is_some())
     }
 
     /// Its value, given how to read a texture. A pattern counts at its mean.
@@ -205,13 +273,21 @@ impl Input {
         }
     }
 
-    /// Its value, or its mean over its map.
+    /// Its value, or its mean over its map. For a decal that is an estimate.
     pub fn mean(&self, slot: Slot) -> Vec3 {
-        self.read(slot, |texture| texture.image.mean(slot.is_color()))
+        // Roughly the share of a pot's surface that is the first to face a projection.
+        const FACING: f32 = 0.3;
+        let own = self.read(slot, |texture| texture.image.mean(slot.is_color()));
+        let Some((under, texture)) = self.layers().nth(1).zip(self.texture()) else { return own };
+        let area = FACING / texture.scale.element_product().abs().max(1.0);
+        under.mean(slot).lerp(own, area * texture.image.mean(slot.is_color()).w.clamp(0.0, 1.0))
     }
 
-    /// Its value at a point with these two sets of UVs, unfiltered. A pattern counts at its mean.
+    /// Its value at a point with these two sets of UVs, unfiltered. A pattern or a projection counts at its mean.
     pub fn value_at(&self, slot: Slot, uvs: [Vec2; 2]) -> Vec3 {
+        if self.is_projected() {
+            return self.mean(slot);
+        }
         self.read(slot, |texture| texture.texel_at(uvs, slot.is_color()))
     }
 

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::{Coat, Material, Scattering, linear_from_srgb};
+use crate::{Coat, Material, Scattering, Zone, linear_from_srgb};
 
 /// Values that replace a material's own, in its base and its top coat.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,6 +23,10 @@ impl Overrides {
     /// Replaces values, textures and apparent colours alike.
     pub fn apply(&self, material: &mut Material) {
         material.scattering = self.scattering.unwrap_or(material.scattering);
+        for Zone { glaze, .. } in material.zones.iter_mut().filter(|_| self.scattering.is_some()) {
+            Self { scattering: self.scattering, ..Self::default() }.apply(&mut glaze.material);
+            glaze.source = None;
+        }
         if let Some(albedo) = self.albedo {
             (material.base.albedo, material.vertex_colors) = (albedo.into(), false);
             material.base.set_meaning(false);

@@ -20,11 +20,15 @@ pub enum Motif {
     OilSpots,
     /// Up to 1 in rosettes of needles.
     Crystals,
+    /// Rivulets that waver, merge and gather toward the foot.
+    Runs,
+    /// Short, fine hairs that fan out from the axis and thin toward the foot.
+    Fur,
 }
 
 impl Motif {
     /// Each with its name in a material file.
-    pub const NAMES: [(&str, Self); 8] = [
+    pub const NAMES: [(&str, Self); 10] = [
         ("crackle", Self::Crackle),
         ("speckle", Self::Speckle),
         ("streaks", Self::Streaks),
@@ -33,6 +37,8 @@ impl Motif {
         ("flakes", Self::Flakes),
         ("oil-spots", Self::OilSpots),
         ("crystals", Self::Crystals),
+        ("runs", Self::Runs),
+        ("fur", Self::Fur),
     ];
 
     /// Its name in a material file.
@@ -42,7 +48,11 @@ impl Motif {
 
     /// The version of the material file that added it.
     pub(crate) fn since(self) -> i64 {
-        if matches!(self, Self::Flakes | Self::OilSpots | Self::Crystals) { 3 } else { 2 }
+        match self {
+            Self::Runs | Self::Fur => 4,
+            Self::Flakes | Self::OilSpots | Self::Crystals => 3,
+            _ => 2,
+        }
     }
 
     /// Its mean over any surface, which is all that shows from afar.
@@ -50,7 +60,8 @@ impl Motif {
         match self {
             Self::Crackle => 0.95,
             Self::Speckle => 0.975,
-            Self::Streaks | Self::Mottle | Self::Ripple | Self::Flakes => 0.5,
+            Self::Streaks | Self::Mottle | Self::Ripple | Self::Flakes | Self::Runs => 0.5,
+            Self::Fur => 0.3,
             Self::OilSpots => 0.24,
             Self::Crystals => 0.22,
         }

@@ -1,23 +1,27 @@
 //! From TOML to materials, with errors that name the line.
 
+mod glazes;
+
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::{Range, RangeInclusive};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 use toml_edit::{Document, Item, TableLike, Value};
 
-use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, VERSION, WRAPS};
+use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, NO_MAP, SCATTERINGS, VERSION, WRAPS};
 use super::{Staging, staging};
 use crate::error::Outcome;
 use crate::files::{self, Shares, Store};
-use crate::{Coat, Image, Input, Map, Material, Motif, Pattern, Slot, Texture, limits, parse_color};
+use crate::{Coat, Image, Input, Map, Material, Motif, Pattern, Projection, Slot, Texture, limits, parse_color};
 
-const MATERIAL_KEYS: [&str; 7] = ["scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors"];
+const MATERIAL_KEYS: [&str; 8] =
+    ["scattering", "base", "coat", "zone", "blend", "cutoff", "double_sided", "vertex_colors"];
 const MAP_KEYS: [&str; 10] =
     ["texture", "channel", "range", "strength", "uv_set", "offset", "rotation", "scale", "wrap", "filter"];
+const PROJECTION_KEYS: [&str; 4] = ["projection", "toward", "roll", "under"];
 const PATTERN_KEYS: [&str; 5] = ["pattern", "range", "strength", "scale", "seed"];
 
 /// The pictures that a file names, each read once.
@@ -26,7 +30,7 @@ pub struct Images<'a> {
     /// The file, if it is a draft.
     draft: Option<&'a Path>,
     store: Store,
-    known: RefCell<HashMap<String, Arc<Image>>>,
+    known: RefCell<HashMap<PathBuf, Arc<Image>>>,
 }
 
 impl<'a> Images<'a> {
@@ -38,61 +42,40 @@ impl<'a> Images<'a> {
         Self { draft: Some(path), ..Self::new(files::folder(path)) }
     }
 
-    fn get(&self, reference: &str) -> Outcome<Arc<Image>> {
-        if let Some(image) = self.known.borrow().get(reference) {
+    /// The picture that a file in `folder` refers to.
+    fn get(&self, folder: &Path, reference: &str) -> Outcome<Arc<Image>> {
+        let path = self.store.find(folder, reference)?;
+        if let Some(image) = self.known.borrow().get(&path) {
             return Ok(image.clone());
         }
-        let path = self.store.find(self.folder, reference)?;
-        let image = match self.draft.filter(|_| !reference.contains('/')) {
+        let image = match self.draft.filter(|_| folder == self.folder && !reference.contains('/')) {
             Some(draft) => {
                 let [stem, prefix] = [&path, draft].map(|path| path.file_stem().unwrap_or_default().to_string_lossy());
                 Image::embedded(stem.trim_start_matches(&format!("{prefix}-")).to_owned(), files::read(&path)?)?
             }
             None => Image::open(&path).map_err(|error| error.cause)?,
         };
-        self.known.borrow_mut().insert(reference.into(), image.clone());
+        self.known.borrow_mut().insert(path, image.clone());
         Ok(image)
     }
 }
 
 struct Reader<'a> {
     text: &'a str,
+    folder: &'a Path,
     images: &'a Images<'a>,
+    /// The files that led here, each naming the next as a glaze.
+    within: &'a [PathBuf],
 }
 
 pub fn scene_alone(text: &str, folder: &Path) -> Outcome<Staging> {
-    let reader = Reader { text, images: &Images::new(folder) };
+    let reader = Reader { text, folder, images: &Images::new(folder), within: &[] };
     reader.scene(reader.document()?.as_table())
 }
 
-pub fn read(text: &str, images: &Images) -> Outcome<MaterialFile> {
-    let reader = Reader { text, images };
-    let document = reader.document()?;
-    let top = document.as_table();
-    if top.is_empty() {
-        return Err("the file is empty; give it a [base] or a [[coat]]".into());
-    }
-    reader.field(top, "version", |value| match number(value)? {
-        version if (1..=VERSION).any(|known| version == known as f32) => Ok(()),
-        version if version > VERSION as f32 => {
-            Err(format!("{version} is newer than this program reads; update Celadon"))
-        }
-        _ => Err(format!("use 1 to {VERSION}")),
-    })?;
-    reader.known(top, MATERIAL_KEYS.into_iter().chain(["version", "materials", "scene"]))?;
-    let mut file = MaterialFile { scene: reader.scene(top)?, ..MaterialFile::default() };
-    if let Some(materials) = top.get("materials") {
-        for (name, item) in reader.table("materials", materials)?.iter() {
-            let table = reader.table(name, item)?;
-            reader.known(table, MATERIAL_KEYS)?;
-            file.named.insert(name.into(), reader.material(table)?);
-        }
-    }
-    let has_other_business = top.contains_key("materials") || top.contains_key("scene");
-    if !has_other_business || MATERIAL_KEYS.iter().any(|key| top.contains_key(key)) {
-        file.whole = Some(reader.material(top)?);
-    }
-    Ok(file)
+/// Without `takes_objects`, any `[[object]]` is passed over.
+pub fn read(text: &str, images: &Images, takes_objects: bool) -> Outcome<MaterialFile> {
+    Reader { text, folder: images.folder, images, within: &[] }.file(takes_objects)
 }
 
 fn number(value: &Value) -> Outcome<f32> {
@@ -133,6 +116,54 @@ fn constant(value: &Value, slot: Slot) -> Outcome<Vec3> {
 }
 
 impl Reader<'_> {
+    fn file(&self, takes_objects: bool) -> Outcome<MaterialFile> {
+        let document = self.document()?;
+        let top = document.as_table();
+        if top.is_empty() {
+            return Err("the file is empty; give it a [base] or a [[coat]]".into());
+        }
+        self.field(top, "version", |value| match number(value)? {
+            version if (1..=VERSION).any(|known| version == known as f32) => Ok(()),
+            version if version > VERSION as f32 => {
+                Err(format!("{version} is newer than this program reads; update Celadon"))
+            }
+            _ => Err(format!("use 1 to {VERSION}")),
+        })?;
+        self.known(top, MATERIAL_KEYS.into_iter().chain(["version", "materials", "object", "scene"]))?;
+        let (scene, materials) = (self.scene(top)?, self.materials(top)?);
+        let objects = top.get("object").filter(|_| takes_objects).map(|objects| self.objects(objects)).transpose()?;
+        Ok(MaterialFile { scene, objects: objects.unwrap_or_default(), ..materials })
+    }
+
+    /// The material at the top of a table, and those under their names.
+    fn materials(&self, top: &dyn TableLike) -> Outcome<MaterialFile> {
+        let mut file = MaterialFile::default();
+        if let Some(materials) = top.get("materials") {
+            for (name, item) in self.table("materials", materials)?.iter() {
+                let table = self.table(name, item)?;
+                self.known(table, MATERIAL_KEYS)?;
+                file.named.insert(name.into(), self.material(table)?);
+            }
+        }
+        let has_other_business = ["materials", "object", "scene"].iter().any(|key| top.contains_key(key));
+        if !has_other_business || MATERIAL_KEYS.iter().any(|key| top.contains_key(key)) {
+            file.whole = Some(self.material(top)?);
+        }
+        Ok(file)
+    }
+
+    /// The tables of `[[name]]`, however they are written.
+    fn tables<'t>(&self, name: &str, item: &'t Item) -> Outcome<Vec<&'t dyn TableLike>> {
+        Ok(match item {
+            Item::ArrayOfTables(tables) => tables.iter().map(|table| table as _).collect(),
+            Item::Value(Value::Array(values)) => (values.iter())
+                .map(|value| value.as_inline_table().map(|table| table as _))
+                .collect::<Option<_>>()
+                .ok_or_else(|| self.at(item.span(), format!("each {name} must be a table, as in [[{name}]]")))?,
+            _ => vec![self.table(&format!("[{name}]"), item)?],
+        })
+    }
+
     fn document(&self) -> Outcome<Document<&str>> {
         let has_no_break = self.text.contains('\u{A0}');
         let remedy = if has_no_break { "replace the no-break spaces by plain ones" } else { "this must be TOML" };
@@ -141,7 +172,7 @@ impl Reader<'_> {
 
     fn scene(&self, top: &dyn TableLike) -> Outcome<Staging> {
         let table = top.get("scene").map(|scene| self.table("scene", scene)).transpose()?;
-        Ok(table.map(|table| staging::read(table, self.images.folder)).unwrap_or_default())
+        Ok(table.map(|table| staging::read(table, self.folder)).unwrap_or_default())
     }
 
     fn at(&self, span: Option<Range<usize>>, message: String) -> String {
@@ -197,21 +228,20 @@ impl Reader<'_> {
         material.cutoff = self.field(table, "cutoff", number)?.unwrap_or(material.cutoff);
         material.double_sided = self.field(table, "double_sided", flag)?.unwrap_or(material.double_sided);
         material.vertex_colors = self.field(table, "vertex_colors", flag)?.unwrap_or(material.vertex_colors);
-        if self.images.draft.is_none() {
-            material.check().map_err(|cause| self.at_key(table, "coat", cause))?;
+        let check = |material: &Material, key| match self.images.draft {
+            None => material.check().map_err(|cause| self.at_key(table, key, cause)),
+            Some(_) => Ok(()),
+        };
+        check(&material, "coat")?;
+        if let Some(zones) = table.get("zone") {
+            material.zones = self.zones(zones)?;
+            check(&material, "zone")?;
         }
         Ok(material)
     }
 
     fn coats(&self, coats: &Item) -> Outcome<Vec<Coat>> {
-        let tables: Vec<&dyn TableLike> = match coats {
-            Item::ArrayOfTables(tables) => tables.iter().map(|table| table as _).collect(),
-            Item::Value(Value::Array(values)) => (values.iter())
-                .map(|value| value.as_inline_table().map(|table| table as _))
-                .collect::<Option<_>>()
-                .ok_or_else(|| self.at(coats.span(), "each coat must be a table, as in [[coat]]".into()))?,
-            _ => vec![self.table("[coat]", coats)?],
-        };
+        let tables = self.tables("coat", coats)?;
         if tables.len() > limits::COATS {
             let message = format!("there are {} coats and at most four (4) are shaded; remove some", tables.len());
             return Err(self.at(coats.get(limits::COATS).and_then(Item::span), message));
@@ -248,25 +278,33 @@ impl Reader<'_> {
                 ));
             }
             other_form |= other.is_some();
-            let key = other.unwrap_or(slot.key());
-            match table.get(key).and_then(Item::as_table_like).filter(|_| slot.row().map_range.is_some()) {
-                Some(map) => {
-                    let remedy = format!("{key}: add `texture = \"FILE\"` or `pattern = \"NAME\"`");
-                    input.map = Some(self.map(map, slot)?.ok_or_else(|| self.at_key(table, key, remedy))?);
-                }
-                None if slot.is_vector() => {
-                    let pattern = if slot.is_normal() { " or { pattern = \"ripple\" }" } else { "" };
-                    self.field(table, key, |_| Err::<(), _>(format!("use {{ texture = \"FILE\" }}{pattern}")))?;
-                }
-                None => input.value = self.field(table, key, |value| constant(value, slot))?.unwrap_or(input.value),
-            }
+            **input = self.input(table, other.unwrap_or(slot.key()), slot)?;
         }
         Ok(other_form)
     }
 
+    /// What a table has under a key, or else the slot's default.
+    fn input(&self, table: &dyn TableLike, key: &str, slot: Slot) -> Outcome<Input> {
+        let mut input = Input::from(slot.default_value());
+        match table.get(key).and_then(Item::as_table_like).filter(|_| slot.row().map_range.is_some()) {
+            Some(map) => {
+                let remedy = format!("{key}: add `texture = \"FILE\"` or `pattern = \"NAME\"`");
+                input.map = Some(self.map(map, slot)?.ok_or_else(|| self.at_key(table, key, remedy))?);
+            }
+            None if slot.is_vector() => {
+                let pattern = if slot.is_normal() { " or { pattern = \"ripple\" }" } else { "" };
+                let is_none = |value: &Value| key == "under" && value.as_str() == Some(NO_MAP);
+                let remedy = || format!("use {{ texture = \"FILE\" }}{pattern}, or under a decal \"{NO_MAP}\"");
+                self.field(table, key, |value| is_none(value).then_some(()).ok_or_else(remedy))?;
+            }
+            None => input.value = self.field(table, key, |value| constant(value, slot))?.unwrap_or(input.value),
+        }
+        Ok(input)
+    }
+
     fn image(&self, value: &Value) -> Outcome<Arc<Image>> {
         let reference = value.as_str().ok_or("use a path in quotes")?;
-        self.images.get(reference).map_err(|cause| format!("{reference}: {cause}"))
+        self.images.get(self.folder, reference).map_err(|cause| format!("{reference}: {cause}"))
     }
 
     fn pattern(&self, table: &dyn TableLike) -> Outcome<Option<Pattern>> {
@@ -279,6 +317,24 @@ impl Reader<'_> {
         Ok(Some(Pattern { motif, scale, seed: self.field(table, "seed", seed)?.unwrap_or(0) }))
     }
 
+    fn projection(&self, table: &dyn TableLike) -> Outcome<Option<Projection>> {
+        let Some(cylindrical) = self.field(table, "projection", |value| choice(value, &Projection::NAMES))? else {
+            let stray = PROJECTION_KEYS.into_iter().find(|key| table.contains_key(key));
+            let remedy = |key| format!("{key}: it goes with a projection; add `projection = \"planar\"`");
+            return stray.map_or(Ok(None), |key| Err(self.at_key(table, key, remedy(key))));
+        };
+        let direction = |value: &Value| {
+            let toward = Vec3::from(several(value, number)?);
+            match (cylindrical, toward.try_normalize(), toward.with_y(0.0).try_normalize()) {
+                (true, Some(_), None) => Err("a cylindrical picture is seen from the side; give it an x or a z".into()),
+                (_, unit, _) if unit.is_none() || !value.is_array() => Err("use a direction, as in [0, 0, 1]".into()),
+                _ => Ok(toward),
+            }
+        };
+        let toward = self.field(table, "toward", direction)?.unwrap_or(Vec3::Z);
+        Ok(Some(Projection { cylindrical, toward, roll: self.field(table, "roll", number)?.unwrap_or(0.0) }))
+    }
+
     fn texture(&self, table: &dyn TableLike) -> Outcome<Option<Texture>> {
         let Some(image) = self.field(table, "texture", |value| self.image(value))? else { return Ok(None) };
         let pair = |key| self.field(table, key, |value| several(value, number).map(Vec2::from));
@@ -286,6 +342,7 @@ impl Reader<'_> {
         Ok(Some(Texture {
             image,
             uv_set: self.field(table, "uv_set", uv_set)?.unwrap_or(0) as usize,
+            projection: self.projection(table)?,
             offset: pair("offset")?.unwrap_or(Vec2::ZERO),
             rotation: self.field(table, "rotation", number)?.unwrap_or(0.0),
             scale: pair("scale")?.unwrap_or(Vec2::ONE),
@@ -301,9 +358,9 @@ impl Reader<'_> {
                 let remedy = "a direction takes only a texture; give the pattern to `anisotropy_rotation`";
                 return Err(self.at_key(table, "pattern", remedy.into()));
             }
-            [true, false] => MAP_KEYS.to_vec(),
+            [true, false] => [&MAP_KEYS[..], &PROJECTION_KEYS].concat(),
             [false, true] => PATTERN_KEYS.to_vec(),
-            [false, false] => [&MAP_KEYS[..], &["pattern", "seed"]].concat(),
+            [false, false] => [&MAP_KEYS[..], &PROJECTION_KEYS, &["pattern", "seed"]].concat(),
         };
         self.known(table, keys.into_iter().filter(|&key| key != "strength" || slot.is_normal()))?;
         let patterned = self.pattern(table)?.map(|pattern| Map::new(pattern, slot));
@@ -317,6 +374,7 @@ impl Reader<'_> {
         let strength = self.field(table, "strength", number)?.map(Map::normal_range);
         map.range = self.field(table, "range", range)?.or(strength).unwrap_or(map.range);
         map.channel = self.field(table, "channel", |value| choice(value, &CHANNELS))?;
+        map.under = table.contains_key("under").then(|| self.input(table, "under", slot).map(Box::new)).transpose()?;
         Ok(Some(map))
     }
 }

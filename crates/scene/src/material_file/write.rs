@@ -5,26 +5,29 @@ use std::path::Path;
 use glam::{Vec2, Vec3};
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
-use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, SCATTERINGS, WRAPS};
+use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, NO_MAP, Object, SCATTERINGS, WRAPS};
 use super::json::{json, values_of};
 use super::staging;
-use crate::{Base, Coat, Image, Input, Map, Material, Motif, Slot, Source, Texture};
+use crate::{
+    Base, Coat, Extent, Glaze, Image, Input, Map, Material, Motif, Projection, Side, Slot, Source, Texture, Zone,
+};
 
 /// Gives the path to write for a picture.
 pub type Namer<'a> = &'a dyn Fn(&Image) -> String;
 
 /// The keys that are not parameters, with the version of the format that added each.
-const LATER_KEYS: [(&str, i64); 3] = [("pattern", 2), ("color_under", 2), ("gltf_color", 3)];
+const LATER_KEYS: [(&str, i64); 4] = [("pattern", 2), ("color_under", 2), ("gltf_color", 3), ("projection", 4)];
 
 /// The oldest version that has every key of a file.
 pub fn version_mentioned(file: &serde_json::Value) -> i64 {
-    let named = file["materials"].as_object().into_iter().flat_map(|named| named.values());
-    let parts: Vec<_> = named.chain([file]).flat_map(|material| [&material["base"], &material["coat"]]).collect();
+    let materials = || file["materials"].as_object().into_iter().flat_map(|named| named.values()).chain([file]);
+    let parts: Vec<_> = materials().flat_map(|material| [&material["base"], &material["coat"]]).collect();
     let keys = Slot::BASE.into_iter().chain(Slot::COAT).map(|slot| (slot.key(), slot.row().since)).chain(LATER_KEYS);
-    let is_bare = |material: &serde_json::Value| material["coat"].as_array().is_some_and(Vec::is_empty);
-    if file["materials"].as_object().into_iter().flat_map(|named| named.values()).chain([file]).any(is_bare) {
-        return 3;
-    }
+    let of_tables = [
+        (file.get("scene").is_some(), 2),
+        (materials().any(|material| material["coat"].as_array().is_some_and(Vec::is_empty)), 3),
+        (file.get("object").is_some() || materials().any(|material| material.get("zone").is_some()), 4),
+    ];
     let mentioned = keys.filter(|(key, _)| parts.iter().any(|part| !values_of(part, key).is_empty()));
     let patterns: Vec<_> =
         parts.iter().flat_map(|part| values_of(part, "pattern")).filter_map(|own| own.as_str()).collect();
@@ -32,12 +35,14 @@ pub fn version_mentioned(file: &serde_json::Value) -> i64 {
     mentioned
         .map(|(_, version)| version)
         .chain(motifs.map(|(_, motif)| motif.since()))
-        .fold(if file.get("scene").is_some() { 2 } else { 1 }, i64::max)
+        .chain(of_tables.into_iter().filter(|own| own.0).map(|own| own.1))
+        .fold(1, i64::max)
 }
 
 /// The oldest version that holds a material.
 fn version_needed(material: &Material) -> i64 {
     let of_input = |(slot, input): (Slot, &Input)| match &input.map {
+        _ if input.is_projected() || !material.zones.is_empty() => 4,
         Some(map) => slot.row().since.max(if let Source::Pattern(own) = map.source { own.motif.since() } else { 1 }),
         None if input.value != slot.default_value() => slot.row().since,
         None => 1,
@@ -55,20 +60,59 @@ fn version_needed(material: &Material) -> i64 {
 /// As a file in `folder` has it.
 pub fn document(file: &MaterialFile, folder: &Path, namer: Namer) -> DocumentMut {
     let mut document = DocumentMut::new();
-    let versions = file.whole.iter().chain(file.named.values()).map(version_needed);
-    document["version"] = value(versions.fold(if file.scene.is_empty() { 1 } else { 2 }, i64::max));
-    if let Some(whole) = &file.whole {
-        document.extend(material(whole, namer));
-    }
-    if !file.named.is_empty() || file.whole.is_none() {
-        let mut named: Table = file.named.iter().map(|(name, one)| (name, Item::Table(material(one, namer)))).collect();
-        named.set_implicit(!file.named.is_empty());
-        document["materials"] = Item::Table(named);
+    let least = if file.objects.is_empty() { 1 + i64::from(!file.scene.is_empty()) } else { 4 };
+    document["version"] = value(file.whole.iter().chain(file.named.values()).map(version_needed).fold(least, i64::max));
+    document.extend(materials(file, folder, namer));
+    if !file.objects.is_empty() {
+        document["object"] = Item::ArrayOfTables(file.objects.iter().map(|own| object(own, folder, namer)).collect());
     }
     if !file.scene.is_empty() {
         document["scene"] = Item::Table(staging::table(&file.scene, folder));
     }
     document
+}
+
+fn materials(file: &MaterialFile, folder: &Path, namer: Namer) -> Table {
+    let mut table = file.whole.as_ref().map(|whole| material(whole, folder, namer)).unwrap_or_default();
+    if !file.named.is_empty() || (file.whole.is_none() && file.objects.is_empty()) {
+        let each = file.named.iter().map(|(name, one)| (name, Item::Table(material(one, folder, namer))));
+        let mut named: Table = each.collect();
+        named.set_implicit(!file.named.is_empty());
+        table["materials"] = Item::Table(named);
+    }
+    table
+}
+
+/// A table of these entries, and of a glaze by its name or else as `in_place` writes it.
+fn glazed<M>(glaze: Option<&Glaze<M>>, entries: Vec<Entry>, folder: &Path, in_place: impl Fn(&M) -> Table) -> Table {
+    let mut table: Table = entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
+    if let Some(Glaze { material, is_coat, source }) = glaze {
+        table[if *is_coat { "coat" } else { "material" }] =
+            source.as_ref().map_or_else(|| Item::Table(in_place(material)), |source| value(source.reference(folder)));
+    }
+    table
+}
+
+fn object(Object { name, mesh, glaze, pose }: &Object, folder: &Path, namer: Namer) -> Table {
+    let entries = vec![
+        ("name", (*name != mesh.stem()).then(|| name.into())),
+        ("mesh", Some(mesh.reference(folder).into())),
+        ("scale", (pose.scale != 1.0).then(|| number(pose.scale))),
+        ("turn", (pose.turn != 0.0).then(|| number(pose.turn))),
+        ("position", (pose.position != glam::DVec3::ZERO).then(|| pose.position.to_array().into_iter().collect())),
+    ];
+    glazed(glaze.as_ref(), entries, folder, |file| materials(file, folder, namer))
+}
+
+fn zone(Zone { glaze, extent, muted }: &Zone, folder: &Path, namer: Namer) -> Table {
+    let entries = vec![
+        ("height", (extent.height != Extent::default().height).then(|| numbers(extent.height))),
+        ("side", (extent.side != Side::Both).then(|| word(&Side::NAMES, extent.side))),
+        ("drips", (extent.drips != 0.0).then(|| number(extent.drips))),
+        ("mask", input(&extent.mask, Extent::MASK, namer).filter(|_| !extent.mask.is(1.0))),
+        ("muted", muted.then(|| true.into())),
+    ];
+    glazed(Some(glaze), entries, folder, |own| material(own, folder, namer))
 }
 
 fn number(x: f32) -> Value {
@@ -83,16 +127,18 @@ fn word<T: PartialEq>(choices: &[(&'static str, T)], chosen: T) -> Value {
     choices.iter().find(|choice| choice.1 == chosen).map_or("", |choice| choice.0).into()
 }
 
+/// A normal or a direction with no map is not written.
+fn input(input: &Input, slot: Slot, namer: Namer) -> Option<Value> {
+    match &input.map {
+        Some(own) => Some(map(own, slot, namer)),
+        None if slot.is_vector() => None,
+        None if slot.is_color() => Some(numbers(input.value.to_array())),
+        None => Some(number(input.value.x)),
+    }
+}
+
 fn inputs(slots: &[Slot], inputs: &[&Input], other_form: bool, namer: Namer) -> Table {
-    let entry = |(&slot, input): (&Slot, &&Input)| {
-        let key = slot.key_in(other_form);
-        match &input.map {
-            Some(own) => Some((key, map(own, slot, namer))),
-            None if slot.is_vector() => None,
-            None if slot.is_color() => Some((key, numbers(input.value.to_array()))),
-            None => Some((key, number(input.value.x))),
-        }
-    };
+    let entry = |(&slot, own): (&Slot, &&Input)| Some((slot.key_in(other_form), input(own, slot, namer)?));
     slots.iter().zip(inputs).filter_map(entry).collect()
 }
 
@@ -110,7 +156,7 @@ fn brief_coat(own: &Coat, namer: Namer) -> InlineTable {
     table.into_inline_table()
 }
 
-fn material(material: &Material, namer: Namer) -> Table {
+fn material(material: &Material, folder: &Path, namer: Namer) -> Table {
     let mut base = inputs(&Slot::BASE, &material.base.inputs(), material.base.apparent, namer);
     if material.base.apparent && !material.base.color_under.is_empty() {
         let under: Value = material.base.color_under.iter().map(|own| brief_coat(own, namer)).collect();
@@ -128,13 +174,20 @@ fn material(material: &Material, namer: Namer) -> Table {
     table["base"] = Item::Table(base);
     let coats: ArrayOfTables = material.coats.iter().map(|own| coat(own, namer)).collect();
     table["coat"] = if coats.is_empty() { value(toml_edit::Array::new()) } else { Item::ArrayOfTables(coats) };
+    if !material.zones.is_empty() {
+        table["zone"] = Item::ArrayOfTables(material.zones.iter().map(|own| zone(own, folder, namer)).collect());
+    }
     table
 }
 
 type Entry = (&'static str, Option<Value>);
 
 fn placement(texture: &Texture) -> Vec<Entry> {
+    let projection = texture.projection;
     vec![
+        ("projection", projection.map(|own| word(&Projection::NAMES, own.cylindrical))),
+        ("toward", projection.filter(|own| own.toward != Vec3::Z).map(|own| numbers(own.toward.to_array()))),
+        ("roll", projection.filter(|own| own.roll != 0.0).map(|own| number(own.roll))),
         ("uv_set", (texture.uv_set != 0).then(|| (texture.uv_set as i64).into())),
         ("offset", (texture.offset != Vec2::ZERO).then(|| numbers(texture.offset.to_array()))),
         ("rotation", (texture.rotation != 0.0).then(|| number(texture.rotation))),
@@ -163,5 +216,12 @@ fn map(map: &Map, slot: Slot, namer: Namer) -> Value {
         ("range", (strength.is_none() && in_bounds).then(|| map.range.into_iter().map(end).collect())),
         ("strength", strength.map(number)),
     ];
-    entries.into_iter().chain(last).filter_map(|(key, value)| Some((key, value?))).collect::<InlineTable>().into()
+    let under = map.under.as_ref().map(|under| input(under, slot, namer).unwrap_or(NO_MAP.into()));
+    entries
+        .into_iter()
+        .chain(last)
+        .chain([("under", under)])
+        .filter_map(|(key, value)| Some((key, value?)))
+        .collect::<InlineTable>()
+        .into()
 }

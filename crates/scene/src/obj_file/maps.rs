@@ -43,7 +43,10 @@ impl Mapped {
     pub fn times(self, factor: Vec3) -> Input {
         let [base, gain] = self.base_and_gain;
         let range = [base, base + gain].map(|end| end.clamp(0.0, 1.0) * factor);
-        Input { value: factor, map: Some(Map { source: self.texture.into(), channel: self.channel, range }) }
+        Input {
+            value: factor,
+            map: Some(Map { source: self.texture.into(), channel: self.channel, range, under: None }),
+        }
     }
 }
 

@@ -144,7 +144,7 @@ impl Reader<'_, '_> {
             }
             let glossiest = dialect.roughness(exponent.filter(|&exponent| exponent > 0.0).unwrap_or(1000.0));
             let range = [Vec3::ONE, Vec3::splat(glossiest)];
-            roughness.map = Some(Map { source: map.texture.into(), channel: map.channel, range });
+            roughness.map = Some(Map { source: map.texture.into(), channel: map.channel, range, under: None });
         }
         roughness
     }

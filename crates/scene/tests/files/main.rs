@@ -11,6 +11,7 @@ mod materials;
 mod mtl;
 mod obj;
 mod pictures;
+mod pieces;
 mod scans;
 
 use std::path::PathBuf;

@@ -92,7 +92,10 @@ fn materials_and_maps_are_found_despite_spaces_backslashes_and_case() {
     assert!(mesh.warnings.len() == 1 && mesh.warnings[0].contains("gone.png"));
     mesh.add_tangents(&[material]);
     assert_eq!(mesh.parts[0].geometry.tangents, [glam::Vec4::new(1.0, 0.0, 0.0, 1.0); 4]);
-    assert_eq!([0.5, 3.0].map(|x| mesh.pick(Vec3::new(x, 0.5, 4.0), Vec3::NEG_Z)), [Some(0), None]);
+    assert_eq!(
+        [0.5, 3.0].map(|x| mesh.pick(Vec3::new(x, 0.5, 4.0), Vec3::NEG_Z, |_| true).map(|hit| hit.material)),
+        [Some(0), None]
+    );
 }
 
 #[test]

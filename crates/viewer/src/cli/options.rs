@@ -33,11 +33,11 @@ impl Viewpoint {
 
 #[derive(Args, Clone)]
 pub struct Options {
-    /// A mesh (.obj, .gltf, .glb, .ply, .stl, .zip), an environment (.hdr, .exr) or a material (.toml) with its saved scene
+    /// Meshes (.obj, .gltf, .glb, .ply, .stl, .zip), which stand side by side, an environment (.hdr, .exr) or a material (.toml) with its saved scene
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
-    /// The mesh's material: a file, or a preset such as longquan-celadon, rust-tenmoku, oxblood or honey
+    /// The mesh's material: a file, a glaze in your library, or a preset such as longquan-celadon, rust-tenmoku, oxblood or honey
     #[arg(long, value_name = "FILE|PRESET", help_heading = "Material")]
     pub material: Option<PathBuf>,
     /// Lays this material's coats over the mesh's own, whose base keeps its textures and its ρ
@@ -61,6 +61,9 @@ pub struct Options {
     /// The same as the window sets it: a base that is given by its colour keeps its ρ, so that the tint shows
     #[arg(long, value_name = "C", allow_hyphen_values = true, conflicts_with = "transmittance", value_parser = |text: &str| color(text, Slot::Transmittance), help_heading = "Material")]
     pub tint: Option<Vec3>,
+    /// Solves the top coat's τ so that the material appears in this colour under even light. The base keeps its ρ
+    #[arg(long, value_name = "C", allow_hyphen_values = true, conflicts_with_all = ["transmittance", "tint"], value_parser = |text: &str| color(text, Slot::Albedo), help_heading = "Material")]
+    pub appear: Option<Vec3>,
     /// One microfacet bounce at each interface, or all of them
     #[arg(long, value_name = "single|multiple", help_heading = "Material")]
     pub scattering: Option<Scattering>,

@@ -5,6 +5,8 @@ use glam::{DVec3, Vec3};
 use renderer::{Background, Choice, Ground, Sun};
 use scene::Slot;
 
+use crate::tiles::{Series, Varied};
+
 /// The most pixels along either side of a picture.
 pub const LARGEST_SIDE: u32 = 16_384;
 
@@ -69,4 +71,26 @@ pub fn size(text: &str) -> Result<[u32; 2], String> {
     let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=LARGEST_SIDE).contains(side));
     let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
     sides.ok_or_else(|| format!("use a size such as 1280x720, with each side from 1 to {LARGEST_SIDE}"))
+}
+
+pub fn series(text: &str) -> Result<Series, String> {
+    const REMEDY: &str = "use KEY=FROM:TO or KEY=FROM:TO:N, as in thickness=0.5:2:4";
+    let (key, values) = text.split_once('=').ok_or(REMEDY)?;
+    let varied = Varied::all().find(|own| own.key() == key.trim()).ok_or_else(|| {
+        format!(
+            "`{key}` cannot be varied; use one of {}",
+            Varied::all().map(Varied::key).collect::<Vec<_>>().join(", ")
+        )
+    })?;
+    let (from, to, count) = match values.split(':').collect::<Vec<_>>()[..] {
+        [from, to] => (from, to, "5"),
+        [from, to, count] => (from, to, count),
+        _ => return Err(REMEDY.into()),
+    };
+    let end = |text| {
+        if varied.slot.is_color() { color(text, varied.slot) } else { number(text, varied.slot).map(Vec3::splat) }
+    };
+    let count = count.trim().parse().ok().filter(|count| Series::COUNTS.contains(count));
+    let count = count.ok_or_else(|| format!("use {} to {} tiles", Series::COUNTS.start(), Series::COUNTS.end()))?;
+    Ok(Series { varied, ends: [end(from)?, end(to)?], count })
 }

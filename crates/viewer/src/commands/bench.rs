@@ -10,7 +10,6 @@ use serde_json::json;
 
 use crate::benchmark::{self, summary};
 use crate::cli::{Options, Usage};
-use crate::inputs::{self, Inputs};
 
 const FURTHER_LIGHTS: usize = 4;
 
@@ -18,15 +17,12 @@ fn set_up(options: &Options) -> Result<(std::sync::Arc<Renderer>, GpuScene, View
     let size = options.picture_size();
     let aspect = size[0] as f32 / size[1] as f32;
     let view = benchmark::plain(options.view(1)?);
-    let filling = Inputs::new(options)?.mesh.is_none();
-    let mesh = |inputs: &Inputs| {
-        if filling {
-            Ok(scene::builtin::rippled_sheet(aspect))
-        } else {
-            inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref())
-        }
+    let mut filling = false;
+    let sheet = || {
+        filling = true;
+        scene::builtin::rippled_sheet(aspect)
     };
-    let (renderer, scene) = super::loading::load_scene(options, mesh, |_, _| Ok(()))?;
+    let (renderer, scene) = super::loading::load_scene(options, sheet, |_, _| Ok(()))?;
     let camera = match filling {
         true => benchmark::facing_the_sheet(),
         false => options.camera(scene.mesh().bounds, scene.mesh().origin)?,
@@ -78,7 +74,7 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
     }
     if scene.pools() {
         let start = Instant::now();
-        scene.mesh().curvature(gpu);
+        scene.mesh().prepare_curvature(gpu);
         once.push(("pooling_ms", "finding curvature", start.elapsed()));
     }
     once.extend(scene.settle_cache(&renderer, &view, framing).map(|took| ("cache_ms", "solving the cache", took)));

@@ -12,7 +12,7 @@ use crate::{kept, terminal};
 pub fn run(path: PathBuf, options: &Options) -> Result<()> {
     let (output, inputs) = (GltfOutput { path, up: options.up }, Inputs::new(options)?);
     output.check(inputs.files().iter().map(AsRef::as_ref))?;
-    let read = || inputs.assign_materials(inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref())?);
+    let read = || inputs.read(options, scene::builtin::opening_scene);
     let (assigned, renderer) = rayon::join(read, || kept::renderer(&options.gpu));
     let ((mesh, materials), renderer) = (assigned?, renderer?);
     output.check(inputs::files_behind(&mesh, &materials))?;

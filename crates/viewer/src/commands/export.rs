@@ -14,6 +14,9 @@ fn solved(path: &Path) -> Result<export::Material> {
     let [material] = file.whole.iter().chain(file.named.values()).collect::<Vec<_>>()[..] else {
         bail!("{name}: export takes a file of exactly one material; save that one to a file of its own");
     };
+    if !material.zones.is_empty() {
+        terminal::warning(&format!("{name}: its zones are left out; export each one's material by itself"));
+    }
     let material = material::effective(material, Model::Celadon);
     let (albedo, apparent) = material::shaded_albedo(&material);
     export::Material::new(&material::describe(&material), albedo, apparent).map_err(|cause| {

@@ -13,7 +13,8 @@ use crate::terminal;
 
 fn facts(path: &Path) -> Result<Value> {
     let named = Named::new(path);
-    let is_preset = named.path().is_none() && scene::builtin::preset(&named.label()).is_some();
+    let is_preset = named.path().is_none()
+        && (scene::builtin::preset(&named.label()).is_some() || scene::library::find(&named.label()).is_some());
     Ok(match if is_preset { Kind::Material } else { Kind::of(path).map_err(|error| Usage(error.to_string()))? } {
         Kind::Mesh => {
             let mesh = Mesh::open(path)?;
@@ -33,7 +34,7 @@ fn facts(path: &Path) -> Result<Value> {
             json!({ "width": 2 * height, "height": height, "peak": peak, "warnings": warnings })
         }
         Kind::Material => {
-            let file = inputs::material(Some(&named))?;
+            let file = inputs::material_file(Some(&named), true)?;
             saved_scene::options(&file.scene, path)?;
             file.to_json(files::folder(path))
         }

@@ -11,10 +11,10 @@ use crate::inputs::{self, Inputs};
 use crate::kept;
 
 /// Reads everything that the options name, and puts it on the GPU. The mesh is read while the environment is filtered.
-/// `accept` may refuse what was read, before the GPU is given it.
+/// `stand_in` is the mesh if they name none. `accept` may refuse what was read, before the GPU is given it.
 pub(crate) fn load_scene(
     options: &Options,
-    mesh: impl FnOnce(&Inputs) -> Result<Mesh> + Send,
+    stand_in: impl FnOnce() -> Mesh + Send,
     accept: impl FnOnce(&Mesh, &[Material]) -> Result<()>,
 ) -> Result<(Arc<Renderer>, GpuScene)> {
     let inputs = Inputs::new(options)?;
@@ -24,11 +24,11 @@ pub(crate) fn load_scene(
         let renderer = kept::renderer(&options.gpu)?;
         anyhow::Ok((kept::environment(&renderer, environment, options.split_sum)?, renderer))
     };
-    let (assigned, lit) = rayon::join(|| inputs.assign_materials(mesh(&inputs)?), light);
+    let (assigned, lit) = rayon::join(|| inputs.read(options, stand_in), light);
     let ((mesh, materials), (environment, renderer)) = (assigned?, lit?);
     accept(&mesh, &materials)?;
     let name = inputs.mesh.as_ref().map(inputs::Named::label).unwrap_or_default();
-    let mesh = GpuMesh::new(&renderer.gpu, &mesh).context(name)?;
+    let mesh = GpuMesh::new(&renderer.gpu, &mesh, &materials).context(name)?;
     let view = options.view(1)?;
     let mut models: Vec<_> = view.sides().iter().map(|side| side.0).collect();
     models.dedup();

@@ -11,12 +11,14 @@ use crate::terminal;
 pub fn run(output: &Output, options: &Options) -> Result<()> {
     output.check(Inputs::new(options)?.files().iter().map(AsRef::as_ref))?;
     let view = options.view(256)?;
-    let (renderer, mut scene) = super::loading::load_scene(
-        options,
-        |inputs| inputs::mesh(inputs.mesh.as_ref(), options.up, options.variant.as_deref()),
-        |mesh, materials| output.check(inputs::files_behind(mesh, materials)),
-    )?;
+    let (renderer, mut scene) =
+        super::loading::load_scene(options, scene::builtin::opening_scene, |mesh, materials| {
+            output.check(inputs::files_behind(mesh, materials))
+        })?;
     let mut camera = options.camera(scene.mesh().bounds, scene.mesh().origin)?;
+    if options.eye.is_none() && options.ortho.is_none() {
+        camera = output.framed(camera, scene.mesh().bounds);
+    }
     if output.turntable.is_some() && options.eye.is_none() {
         camera = camera.framed_all_round(scene.mesh().bounds, output.size[0] as f32 / output.size[1] as f32);
     }

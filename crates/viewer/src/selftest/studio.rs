@@ -54,7 +54,7 @@ impl<'a> Studio<'a> {
         let environments = [environment(renderer, "none")?, environment(renderer, "white")?];
         let scene = |name: &str| {
             let mesh = builtin::shape(name).with_context(|| format!("there is no shape `{name}`"))?;
-            let mesh = Arc::new(GpuMesh::new(&renderer.gpu, &mesh)?);
+            let mesh = Arc::new(GpuMesh::new(&renderer.gpu, &mesh, &[Material::default()])?);
             Ok((mesh.clone(), GpuScene::new(mesh, environments[0].clone(), vec![Material::default()])))
         };
         let scenes = ["tile", "sphere", "bowl"].into_iter().map(scene).collect::<Result<_>>()?;

@@ -37,7 +37,7 @@ fn judge(large: &Times, small: &Times) -> [Outcome; 2] {
 pub async fn add_to(report: &mut Report, renderer: &Renderer) -> Result<()> {
     let size = if renderer.gpu.is_software() { [640, 360] } else { [1920, 1080] };
     let (mesh, sky) = (builtin::rippled_sheet(16.0 / 9.0), studio::environment(renderer, "sky")?);
-    let mesh = Arc::new(GpuMesh::new(&renderer.gpu, &mesh)?);
+    let mesh = Arc::new(GpuMesh::new(&renderer.gpu, &mesh, &[Material::default()])?);
     let views = [Model::Celadon, Model::Gltf].map(|model| benchmark::plain(View { model, ..View::default() }));
     let measure = |material: Material, size: [u32; 2]| {
         let scene = &mut GpuScene::new(mesh.clone(), sky.clone(), vec![material]);

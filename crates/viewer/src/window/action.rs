@@ -26,12 +26,35 @@ impl Place {
     }
 }
 
+/// What a picture is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Use {
+    /// The texture of an input, under any decals.
+    Texture(Place),
+    /// The selected zone's mask.
+    Mask,
+    /// A decal on the clay, under the glaze.
+    Underglaze,
+    /// The shape of a new zone, over the glaze.
+    Overglaze,
+}
+
+/// What is done to the selected object.
+#[derive(Clone, Copy)]
+pub enum Arranging {
+    Duplicate,
+    Delete,
+    DropToFloor,
+}
+
 /// What a path is wanted for.
 pub enum Purpose {
     Open,
     /// A part of a material file.
     Materials(Taking),
-    Texture(Place),
+    Texture(Use),
+    /// A mesh to add to the scene.
+    Object,
     Picture,
     Gltf,
     /// With what to do once the material is saved.
@@ -50,7 +73,12 @@ pub enum Action {
     Show(Box<Scene>, Box<Opening>),
     /// Replaces the materials by those of another file.
     UseFile(PathBuf, Box<Reading>),
-    Assign(Place, PathBuf),
+    Assign(Use, PathBuf),
+    /// Adds a mesh to the scene, beside the others.
+    AddObject(Named),
+    Arrange(Arranging),
+    /// Saves the selected material in the user's library, whatever is there under this name.
+    SaveGlaze(String),
     /// With what to do once the material is saved.
     Save(Option<Box<Action>>),
     /// Saves whatever the file holds now.
@@ -96,6 +124,8 @@ pub enum Question {
     Replace(PathBuf),
     /// Which input a dropped picture is for.
     Slot(PathBuf),
+    /// The name to save a glaze under, as far as it has been typed.
+    Glaze(String),
     /// The system has no file dialog, so a path must be typed.
     Path(Purpose, String),
 }
@@ -105,6 +135,8 @@ pub enum Question {
 pub struct Opening {
     /// With none, the opening scene.
     pub mesh: Option<Named>,
+    /// Further meshes, which stand beside that one.
+    pub beside: Vec<Named>,
     pub variant: Option<String>,
     pub material: Option<Named>,
     /// Whether that file only lends its materials, so that its scene is passed over.

@@ -1,4 +1,8 @@
-//! What the window edits: a mesh's materials and their light. Undo, saving, reloading and recovery all work on this.
+//! What the window edits: a mesh or a set, its materials and their light. Undo, saving, reloading and recovery all work
+//! on this.
+
+mod decorating;
+mod objects;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -7,8 +11,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::Vec3;
 use renderer::Camera;
-use scene::{Image, Map, Material, MaterialFile, Mesh, Origin, Reading, Staging, files};
+use scene::{Image, Material, MaterialFile, Member, Mesh, Origin, Reading, Staging, files};
 
+pub use self::decorating::Sticking;
 use super::light::Light;
 use crate::inputs::{self, Named};
 
@@ -16,10 +21,33 @@ const MOST_UNDO: usize = 500;
 
 /// A document, where its mesh came from, and where it is seen from.
 pub struct Scene {
-    /// With none, the opening scene.
+    /// With none, the opening scene. A set has its own, so this is then only what it started from.
     pub source: Option<Named>,
     pub document: Document,
     pub camera: Camera,
+}
+
+impl Scene {
+    /// Whether any of its meshes is from a file.
+    pub fn has_files(&self) -> bool {
+        let objects = self.document.mesh.objects().iter().map(|member| &member.source);
+        objects.chain([&self.source]).flatten().any(|source| source.path().is_some())
+    }
+
+    /// Makes a change that may move the document's origin, and keeps the camera where it was.
+    pub fn change<R>(&mut self, change: impl FnOnce(&mut Document) -> R) -> R {
+        let (before, result) = (self.document.mesh.origin, change(&mut self.document));
+        let shift = (before - self.document.mesh.origin).as_vec3();
+        (self.camera.eye, self.camera.target) = (self.camera.eye + shift, self.camera.target + shift);
+        result
+    }
+}
+
+/// A mesh or a set, with a material for each of its own.
+#[derive(Clone)]
+struct Version {
+    mesh: Arc<Mesh>,
+    materials: Vec<Material>,
 }
 
 /// A material file or a preset, as it was last read or written.
@@ -36,6 +64,9 @@ pub struct Stored {
 pub struct Conflicts {
     pub materials: BTreeSet<String>,
     pub light: bool,
+    /// Which objects there are, or where they stand.
+    #[serde(default)]
+    pub objects: bool,
 }
 
 impl Conflicts {
@@ -54,6 +85,8 @@ pub struct Document {
     /// The session keeps this equal to the light on screen.
     pub light: Light,
     pub selected: usize,
+    /// The zone of that material whose glaze is being edited, if it is not the material itself.
+    pub zone: Option<usize>,
     /// Whether a preset goes on the selected material alone.
     pub only_selected: bool,
     /// Whether the scene in its file is the one on screen.
@@ -61,13 +94,13 @@ pub struct Document {
     /// Whether its file only lends it materials, as with `--material`. It is followed, but not saved to.
     pub is_borrowed: bool,
     stored: Stored,
-    saved: Vec<Material>,
+    saved: Version,
     pub saved_light: Light,
     conflicts: Conflicts,
     /// Unsaved edits to materials that the mesh no longer has.
     strays: BTreeMap<String, Material>,
     /// Finished edits, oldest first. The one at `step` is current.
-    history: Vec<(Vec<Material>, Light)>,
+    history: Vec<(Version, Light)>,
     step: usize,
 }
 
@@ -84,11 +117,14 @@ fn differences(mesh: &Mesh, materials: &[Material], others: &[Material]) -> BTre
 
 impl Document {
     pub fn new(mesh: Mesh, materials: Vec<Material>, stored: Stored) -> Self {
+        let (bounds, mesh) = (mesh.bounds(), Arc::new(mesh));
+        let version = Version { mesh: mesh.clone(), materials: materials.clone() };
         Self {
-            bounds: mesh.bounds(),
-            mesh: Arc::new(mesh),
+            bounds,
+            mesh,
             mesh_id: new_mesh_id(),
             selected: 0,
+            zone: None,
             only_selected: false,
             is_staged: true,
             is_borrowed: false,
@@ -96,9 +132,9 @@ impl Document {
             saved_light: Light::default(),
             conflicts: Conflicts::default(),
             stored,
-            saved: materials.clone(),
+            saved: version.clone(),
             strays: BTreeMap::new(),
-            history: vec![(materials.clone(), Light::default())],
+            history: vec![(version, Light::default())],
             step: 0,
             materials,
         }
@@ -112,7 +148,58 @@ impl Document {
 
     /// Takes the user's choice of a material, which presets then keep to.
     pub fn select(&mut self, index: usize) {
+        self.zone = self.zone.filter(|_| index == self.selected);
         (self.selected, self.only_selected) = (index.min(self.materials.len() - 1), true);
+    }
+
+    /// The selected zone, if there still is one of its number.
+    pub fn selected_zone(&self) -> Option<usize> {
+        self.zone.filter(|&zone| zone < self.materials[self.selected].zones.len())
+    }
+
+    /// The material that the editor shows: the selected zone's, or else the selected material.
+    pub fn edited(&self) -> &Material {
+        let whole = &self.materials[self.selected];
+        self.selected_zone().map_or(whole, |zone| &whole.zones[zone].glaze.material)
+    }
+
+    /// Changes that. A zone's glaze that has changed is no longer the file or the preset that it came from.
+    pub fn edit<R>(&mut self, change: impl FnOnce(&mut Material) -> R) -> R {
+        let (zone, whole) = (self.selected_zone(), &mut self.materials[self.selected]);
+        let Some(zone) = zone else { return change(whole) };
+        let glaze = &mut whole.zones[zone].glaze;
+        let (before, result) = (glaze.material.clone(), change(&mut glaze.material));
+        glaze.source.take_if(|_| glaze.material != before);
+        result
+    }
+
+    fn version(&self) -> Version {
+        Version { mesh: self.mesh.clone(), materials: self.materials.clone() }
+    }
+
+    fn is(&self, version: &Version) -> bool {
+        self.mesh.objects() == version.mesh.objects() && self.materials == version.materials
+    }
+
+    fn take(&mut self, Version { mesh, materials }: Version) {
+        if !Arc::ptr_eq(&mesh, &self.mesh) {
+            self.selected = self.selected.min(materials.len() - 1);
+            (self.bounds, self.mesh_id, self.mesh) = (mesh.bounds(), new_mesh_id(), mesh);
+        }
+        self.materials = materials;
+    }
+
+    /// For each material, its version in `other` if that has one of its name, and otherwise what the file gives it.
+    fn matched(&self, mesh: &Mesh, other: &Version) -> Vec<Material> {
+        let names = other.mesh.materials.iter().map(|(name, _)| name);
+        let known: BTreeMap<&String, &Material> = names.zip(&other.materials).collect();
+        let given = mesh.materials.iter().zip(self.stored.file.materials_for(mesh));
+        given.map(|((name, _), given)| known.get(name).map_or(given, |&own| own.clone())).collect()
+    }
+
+    /// The materials as they were last saved.
+    fn saved(&self) -> Vec<Material> {
+        self.matched(&self.mesh, &self.saved)
     }
 
     /// The material file or the preset that it started from.
@@ -139,7 +226,7 @@ impl Document {
     }
 
     pub fn has_material_edits(&self) -> bool {
-        self.materials != self.saved || !self.strays.is_empty()
+        !self.is(&self.saved) || !self.strays.is_empty()
     }
 
     /// Every material that its source and its mesh do not give, by name.
@@ -162,10 +249,10 @@ impl Document {
 
     /// Ends an edit, so that one drag of a slider is one step to undo.
     pub fn commit(&mut self) {
-        let (materials, light) = &self.history[self.step];
-        if self.materials != *materials || self.light != *light {
+        let (version, light) = &self.history[self.step];
+        if !self.is(version) || self.light != *light {
             self.history.truncate(self.step + 1);
-            self.history.push((self.materials.clone(), self.light.clone()));
+            self.history.push((self.version(), self.light.clone()));
             self.history.drain(..self.history.len().saturating_sub(MOST_UNDO));
             self.step = self.history.len() - 1;
         }
@@ -183,7 +270,9 @@ impl Document {
     pub fn travel(&mut self, steps: isize) {
         self.commit();
         self.step = self.step.saturating_add_signed(steps).min(self.history.len() - 1);
-        (self.materials, self.light) = self.history[self.step].clone();
+        let (version, light) = self.history[self.step].clone();
+        self.light = light;
+        self.take(version);
     }
 
     /// Makes a file its own, and takes all its materials from there. What it had before is one undo away.
@@ -200,7 +289,7 @@ impl Document {
     pub fn merge(&mut self, path: &Path, reading: Reading) {
         self.commit();
         let before = reading.before.as_ref().unwrap_or(&self.stored.file).materials_for(&self.mesh);
-        let mut edits = differences(&self.mesh, &self.materials, &self.saved);
+        let mut edits = differences(&self.mesh, &self.materials, &self.saved());
         self.materials = reading.file.materials_for(&self.mesh);
         let changed = differences(&self.mesh, &self.materials, &before).into_keys();
         self.conflicts = self.conflicts();
@@ -225,8 +314,9 @@ impl Document {
     pub fn restore(&mut self, edits: BTreeMap<String, Material>, conflicts: Conflicts, before: Option<&MaterialFile>) {
         self.conflicts = conflicts;
         if let Some(before) = before {
-            let changed = differences(&self.mesh, &self.saved, &before.materials_for(&self.mesh)).into_keys();
+            let changed = differences(&self.mesh, &self.saved(), &before.materials_for(&self.mesh)).into_keys();
             self.conflicts.materials.extend(changed.filter(|name| edits.contains_key(name)));
+            self.conflicts.objects |= self.is_rearranged() && objects::have_moved(before, &self.stored.file);
             self.conflicts.light |= self.is_staged && before.scene != self.stored.file.scene;
         }
         self.apply(edits);
@@ -234,12 +324,14 @@ impl Document {
 
     /// Those in which the two versions still differ.
     pub fn conflicts(&self) -> Conflicts {
-        let versions = self.mesh.materials.iter().zip(self.materials.iter().zip(&self.saved));
+        let saved = if self.conflicts.materials.is_empty() { Vec::new() } else { self.saved() };
+        let versions = self.mesh.materials.iter().zip(self.materials.iter().zip(&saved));
         let open =
             versions.filter(|((name, _), (ours, theirs))| self.conflicts.materials.contains(name) && ours != theirs);
         Conflicts {
             materials: open.map(|((name, _), _)| name.clone()).collect(),
             light: self.conflicts.light && self.light != self.saved_light,
+            objects: self.conflicts.objects && self.is_rearranged(),
         }
     }
 
@@ -251,7 +343,10 @@ impl Document {
             if conflicts.light {
                 self.light = self.saved_light.clone();
             }
-            let mut theirs = differences(&self.mesh, &self.saved, &self.materials);
+            if conflicts.objects {
+                self.rearrange(self.saved.mesh.clone());
+            }
+            let mut theirs = differences(&self.mesh, &self.saved(), &self.materials);
             theirs.retain(|name, _| conflicts.materials.contains(name));
             self.apply(theirs);
         }
@@ -279,47 +374,83 @@ impl Document {
         let text = file.save(path)?;
         (self.is_staged, self.is_borrowed) = (true, false);
         (self.saved_light, self.conflicts) = (self.light.clone(), Conflicts::default());
+        self.saved.mesh = self.mesh.clone();
         self.mark_saved(path, file, text);
         Ok(())
     }
 
     fn mark_saved(&mut self, path: &Path, file: MaterialFile, text: String) {
+        self.saved.materials = file.materials_for(&self.saved.mesh);
         self.stored = Stored { source: Some(Named::File(path.to_owned())), file, text: Some(text) };
-        self.saved = self.materials.clone();
         self.strays.clear();
     }
 
-    /// Takes a newer version of the same mesh. Every edit, and every step of the history, follows its material's name.
+    /// Takes a newer version of the mesh that is no object of a set.
     pub fn replace_mesh(&mut self, mesh: Mesh) {
-        let mut edits = differences(&self.mesh, &self.materials, &self.saved);
+        self.replace_meshes(|source, _| source.is_none().then(|| mesh.clone()));
+    }
+
+    /// Takes whatever newer versions `newer` has of its meshes. It is given the source of those that are objects'.
+    /// Every edit, and every step of the history, follows its material's name.
+    pub fn replace_meshes(&mut self, newer: impl Fn(Option<&Named>, &Mesh) -> Option<Mesh>) {
+        let mut edits = differences(&self.mesh, &self.materials, &self.saved());
         edits.append(&mut self.strays);
-        let (file, unedited) = (&self.stored.file, self.stored.file.materials_for(&self.mesh));
-        for materials in self.history.iter_mut().map(|(own, _)| own).chain([&mut self.materials, &mut self.saved]) {
-            let named = file.named.clone().into_iter().chain(differences(&self.mesh, materials, &unedited)).collect();
-            *materials =
-                MaterialFile { whole: file.whole.clone(), named, ..MaterialFile::default() }.materials_for(&mesh);
+        let mut known: Vec<(Arc<Mesh>, bool, Arc<Mesh>)> = Vec::new();
+        let mut replace = |source: Option<&Named>, old: &Arc<Mesh>| {
+            let is_it = |own: &&(Arc<Mesh>, bool, _)| Arc::ptr_eq(&own.0, old) && own.1 == source.is_some();
+            known.iter().find(is_it).map(|own| own.2.clone()).unwrap_or_else(|| {
+                let new = newer(source, old).map_or_else(|| old.clone(), Arc::new);
+                known.push((old.clone(), source.is_some(), new.clone()));
+                new
+            })
+        };
+        let (file, mut now) = (&self.stored.file, self.version());
+        for version in self.history.iter_mut().map(|(own, _)| own).chain([&mut now, &mut self.saved]) {
+            let mesh = match version.mesh.objects() {
+                [] => replace(None, &version.mesh),
+                members => {
+                    let member = |own: &Member| own.with_mesh(replace(own.source.as_ref(), own.own()));
+                    Arc::new(Mesh::gather(members.iter().map(member).collect()))
+                }
+            };
+            let mut edited = file.clone();
+            edited.named.extend(differences(&version.mesh, &version.materials, &file.materials_for(&version.mesh)));
+            *version = Version { materials: edited.materials_for(&mesh), mesh };
         }
-        self.selected = self.selected.min(mesh.materials.len() - 1);
-        (self.bounds, self.mesh_id, self.mesh) = (mesh.bounds(), new_mesh_id(), Arc::new(mesh));
+        self.take(now);
         self.apply(edits);
     }
 
     /// Takes a newer version of a picture, wherever its file is used.
     pub fn replace_image(&mut self, image: &Arc<Image>) {
-        let own = Arc::make_mut(&mut self.mesh).materials.iter_mut().map(|(_, material)| material);
-        let versions =
-            self.history.iter_mut().map(|(own, _)| own).chain([&mut self.materials, &mut self.saved]).flatten();
-        let stored = self.stored.file.whole.iter_mut().chain(self.stored.file.named.values_mut());
-        for texture in versions.chain(own).chain(stored).flat_map(Material::maps_mut).filter_map(Map::texture_mut) {
-            if matches!((&texture.image.origin, &image.origin), (Origin::File(old), Origin::File(new)) if old == new) {
-                texture.image = image.clone();
+        let replace = |material: &mut Material| {
+            for texture in material.textures_mut() {
+                if matches!((&texture.image.origin, &image.origin), (Origin::File(old), Origin::File(new)) if old == new)
+                {
+                    texture.image = image.clone();
+                }
+            }
+        };
+        let (before, mut mesh) = (self.mesh.clone(), Mesh::clone(&self.mesh));
+        mesh.materials.iter_mut().for_each(|(_, own)| replace(own));
+        self.mesh = Arc::new(mesh);
+        for version in self.history.iter_mut().map(|(own, _)| own).chain([&mut self.saved]) {
+            version.materials.iter_mut().for_each(replace);
+            if Arc::ptr_eq(&version.mesh, &before) {
+                version.mesh = self.mesh.clone();
             }
         }
+        self.materials.iter_mut().chain(self.stored.file.materials_mut()).for_each(replace);
     }
 
     /// The files of the pictures in use.
     pub fn image_files(&self) -> impl Iterator<Item = &Path> {
         inputs::picture_files(&self.materials)
+    }
+
+    /// The other material files that its own names.
+    pub fn glaze_files(&self) -> impl Iterator<Item = &Path> {
+        self.stored.file.glaze_files()
     }
 }
 

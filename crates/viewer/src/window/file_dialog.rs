@@ -28,6 +28,7 @@ pub fn choose(purpose: &Purpose, suggestion: &Path) -> Choice {
             dialog.add_filter("Meshes, environments and materials", &extensions(&kinds)).pick_file()
         }
         Purpose::Materials(_) => dialog.add_filter("Materials", &extensions(&[Kind::Material])).pick_file(),
+        Purpose::Object => dialog.add_filter("Meshes", &extensions(&[Kind::Mesh])).pick_file(),
         Purpose::Picture => {
             dialog.add_filter("Picture", &EXTENSIONS).set_file_name(files::name(suggestion)).save_file()
         }

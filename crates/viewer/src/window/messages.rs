@@ -18,6 +18,7 @@ pub enum Severity {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Topic {
     Mesh,
+    Object,
     Environment,
     Material,
     Texture,
@@ -26,6 +27,7 @@ pub enum Topic {
     Saving,
     Picture,
     Export,
+    Glaze,
 }
 
 pub struct Messages {

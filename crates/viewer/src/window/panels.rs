@@ -2,6 +2,7 @@
 
 mod capture;
 mod dialogs;
+mod handles;
 mod lighting;
 mod map;
 mod material;
@@ -9,6 +10,7 @@ mod mean_slider;
 mod menu;
 mod parameter;
 mod picture;
+mod piece;
 mod plots;
 mod presets;
 mod render;
@@ -53,7 +55,14 @@ impl Panels {
         if !is_narrow {
             self.drawer(ui, session, viewport);
         }
-        self.picture = Some(egui::CentralPanel::no_frame().show(ui, |ui| picture::show(ui, session, viewport)).inner);
+        let picture = |ui: &mut Ui| {
+            let rect = picture::show(ui, session, viewport);
+            if let Some(scene) = session.scene.as_mut().filter(|_| self.tab == Tab::Piece && !self.hide_side) {
+                self.piece.handles(ui, rect, scene);
+            }
+            rect
+        };
+        self.picture = Some(egui::CentralPanel::no_frame().show(ui, picture).inner);
         self.size = viewport.size;
         for run in shortcuts {
             run(self, session);
@@ -66,6 +75,12 @@ impl Panels {
                 Errand::Copy(text) => ui.ctx().copy_text(text),
                 Errand::Render(output) => viewport.render(session, output),
                 Errand::Export(output) => viewport.export_gltf(session, output),
+                Errand::Thumbnail(glaze, path) => viewport.draw_thumbnail(*glaze, path),
+                Errand::Handle(sticking) => {
+                    (self.tab, self.piece.focus) =
+                        (Tab::Piece, sticking.map_or(piece::Focus::Object, piece::Focus::Picture));
+                    ui.ctx().request_repaint();
+                }
             }
         }
         if viewport.is_refined() && !viewport.screenshot.is_running(&()) && std::mem::take(&mut self.screenshot) {
@@ -88,7 +103,12 @@ impl Panels {
     fn side(&mut self, ui: &mut Ui, session: &mut Session) {
         ui.add_space(4.0);
         ui.horizontal(|ui| {
-            for (tab, name) in [(Tab::Material, "Material"), (Tab::Model, "Model"), (Tab::Scene, "Light and camera")] {
+            for (tab, name) in [
+                (Tab::Material, "Material"),
+                (Tab::Model, "Model"),
+                (Tab::Scene, "Light and camera"),
+                (Tab::Piece, "Piece"),
+            ] {
                 ui.selectable_value(&mut self.tab, tab, egui::RichText::new(name).size(14.5));
             }
         });
@@ -97,6 +117,7 @@ impl Panels {
             Tab::Material => self.material.show(ui, session),
             Tab::Model => settings::model(ui, session),
             Tab::Scene => settings::scene(ui, session),
+            Tab::Piece => self.tab = if self.piece.show(ui, session) { Tab::Material } else { Tab::Piece },
         });
     }
 }

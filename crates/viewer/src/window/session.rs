@@ -27,11 +27,11 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use renderer::{Camera, Ground, Lighting, MatchColor, View};
-use scene::{Environment, MaterialFile, Staging, files};
+use scene::{Environment, Material, MaterialFile, Staging, files};
 
 use super::action::{Opening, Question, Taking};
 use super::crash_mark::CrashMark;
-use super::document::{Document, Scene};
+use super::document::{Document, Scene, Sticking};
 use super::jobs::Wake;
 use super::loader::{Loader, mesh_label};
 use super::messages::{Messages, Topic};
@@ -42,6 +42,7 @@ use crate::cli::{Options, Usage};
 use crate::gltf_output::GltfOutput;
 use crate::inputs::{self, Inputs, Named};
 use crate::output::Output;
+use crate::tiles::Series;
 
 /// The environment, and how it is prefiltered.
 pub struct Surroundings {
@@ -72,6 +73,8 @@ pub struct PictureSettings {
     pub samples: Option<u32>,
     pub transparent: bool,
     pub turntable: Option<u32>,
+    /// What varies across and down, for a sheet of test tiles.
+    pub tiles: [Option<Series>; 2],
 }
 
 impl PictureSettings {
@@ -80,7 +83,8 @@ impl PictureSettings {
     }
 
     fn output(self, path: PathBuf) -> Output {
-        Output { path, size: self.size, turntable: self.turntable }
+        let tiles = self.tiles.into_iter().flatten().filter(|_| self.turntable.is_none()).collect();
+        Output { path, size: self.size, turntable: self.turntable, tiles }
     }
 }
 
@@ -89,6 +93,10 @@ pub enum Errand {
     Copy(String),
     Render(Output),
     Export(GltfOutput),
+    /// Draws the thumbnail of a glaze in the library into this file.
+    Thumbnail(Box<Material>, PathBuf),
+    /// Shows the handles of a picture that has just been put on the pot, or else those of the selected object.
+    Handle(Option<Sticking>),
 }
 
 pub struct Session {
@@ -120,7 +128,10 @@ fn files_in_use<'a>(
 ) -> impl Iterator<Item = &'a Path> {
     let environment = surroundings.environment.as_ref().map(|(source, _)| source);
     let named = [source.as_ref(), environment, document.source()].into_iter().flatten().filter_map(Named::path);
-    named.chain(document.mesh.files.iter().map(AsRef::as_ref)).chain(document.image_files())
+    named
+        .chain(document.mesh.files.iter().map(AsRef::as_ref))
+        .chain(document.image_files())
+        .chain(document.glaze_files())
 }
 
 /// Those, and the pictures of the mesh's own materials even where others have replaced them.
@@ -131,12 +142,20 @@ fn files_to_spare<'a>(scene: &'a Scene, surroundings: &'a Surroundings) -> impl 
 impl Session {
     /// `largest_buffer` is the GPU's limit, in bytes. `state` is the folder for what is kept between runs.
     pub fn new(options: &Options, largest_buffer: u64, state: &Path, wake: &Wake) -> Result<Self> {
-        let Inputs { mesh, environment, material, changes } = Inputs::new(options)?;
+        let Inputs { mesh, beside, environment, material, is_borrowed, changes } = Inputs::new(options)?;
         let mut loader = Loader::new(largest_buffer, options.up, wake);
         loader.environment(environment.clone());
-        let (is_borrowed, viewpoint, variant) =
-            (options.material.is_some(), Some(options.viewpoint()), options.variant.clone());
-        loader.document(Opening { mesh, variant, material, is_borrowed, changes, viewpoint, ..Opening::default() });
+        let (viewpoint, variant) = (Some(options.viewpoint()), options.variant.clone());
+        loader.document(Opening {
+            mesh,
+            beside,
+            variant,
+            material,
+            is_borrowed,
+            changes,
+            viewpoint,
+            ..Opening::default()
+        });
         let recovery = Recovery::new(recovery::root(state), wake);
         Ok(Self {
             scene: None,
@@ -156,7 +175,13 @@ impl Session {
                 failed: HashMap::new(),
             },
             recent: Recent::new(state),
-            picture: PictureSettings { size: [1920, 1080], samples: Some(128), transparent: false, turntable: None },
+            picture: PictureSettings {
+                size: [1920, 1080],
+                samples: Some(128),
+                transparent: false,
+                turntable: None,
+                tiles: [None; 2],
+            },
             errands: Vec::new(),
             has_lost_focus: false,
             held_back: None,
@@ -179,7 +204,12 @@ impl Session {
     pub fn title(&self) -> String {
         let Some(scene) = &self.scene else { return "Celadon".into() };
         let material = scene.document.path().map(|path| format!(", {}", files::name(path))).unwrap_or_default();
-        format!("{}{material}{} - Celadon", mesh_label(scene.source.as_ref()), if self.is_edited() { " *" } else { "" })
+        let mesh = match scene.document.mesh.objects() {
+            [] => mesh_label(scene.source.as_ref()),
+            [only] => only.name.clone(),
+            objects => format!("{} objects", objects.len()),
+        };
+        format!("{mesh}{material}{} - Celadon", if self.is_edited() { " *" } else { "" })
     }
 
     /// The materials that are in no file, with the light and the camera, if any of them has changed.
@@ -193,7 +223,7 @@ impl Session {
             ..Sources::new(source.as_ref(), document.source())
         };
         let scene = self.describe(scene, &document.light, Staging::new());
-        Some((sources, MaterialFile { whole: None, named: document.edits(), scene }))
+        Some((sources, MaterialFile { whole: None, named: document.edits(), objects: document.object_tables(), scene }))
     }
 
     /// Call after the panels have had their turn. An edit goes on for as long as the user is `dragging`.

@@ -40,6 +40,7 @@ pub struct Viewport {
     pub timing: Timing,
     pub picture_export: Export,
     pub gltf_export: Export,
+    glaze_export: Export,
     /// It ends in the file that it wrote.
     pub screenshot: Jobs<(), PathBuf>,
     uploads: Uploads,
@@ -69,6 +70,7 @@ impl Viewport {
             timing: Timing::new(&renderer.gpu),
             picture_export: Export::new(Topic::Picture, wake),
             gltf_export: Export::new(Topic::Export, wake),
+            glaze_export: Export::new(Topic::Glaze, wake),
             screenshot: Jobs::new(wake),
             uploads: Uploads::new(wake),
             link: Link { painter, request: None, asked: 0, answered: 0, deadline: None },
@@ -94,6 +96,7 @@ impl Viewport {
         }
         self.picture_export.receive(messages);
         self.gltf_export.receive(messages);
+        self.glaze_export.receive(messages);
         self.timing.receive(&self.renderer.gpu);
         if let Some(((), written)) = self.screenshot.finished() {
             let said = written.map(|path| messages.say(Severity::Note, format!("Saved {}", path.display())));
@@ -119,6 +122,13 @@ impl Viewport {
         match self.link.request.clone() {
             Some(request) => self.picture_export.render(self.renderer.clone(), request, session.picture, output),
             None => session.messages.say(Severity::Warning, "There is nothing to render yet; wait for the mesh."),
+        }
+    }
+
+    /// Starts to draw the thumbnail of a glaze into a file.
+    pub fn draw_thumbnail(&mut self, glaze: scene::Material, path: PathBuf) {
+        if let Some(request) = self.link.request.clone() {
+            self.glaze_export.thumbnail(self.renderer.clone(), request, glaze, path);
         }
     }
 

@@ -12,15 +12,17 @@ use crate::desktop::{Window, wait_for};
 const ALBEDO_SWATCH: [u32; 2] = [160, 131];
 const TINT_SWATCH: [u32; 2] = [160, 157];
 const TINT_CODE: [u32; 2] = [255, 157];
-const LOCK: [u32; 2] = [226, 238];
+const LOCK: [u32; 2] = [307, 238];
 const COBALT: [u32; 2] = [188, 340];
 const LIGHT_TAB: [u32; 2] = [210, 42];
+const PIECE_TAB: [u32; 2] = [304, 42];
+const DIP_THIS_GLAZE: [u32; 2] = [95, 154];
 const MESH_LIST: [u32; 2] = [200, 79];
 const SPHERE_IN_LIST: [u32; 2] = [135, 178];
 /// In "Render picture…".
-const SMALLEST_SIZE: [u32; 2] = [402, 279];
-const REAL_TIME: [u32; 2] = [402, 304];
-const BESIDE_HEADING: [u32; 2] = [600, 220];
+const SMALLEST_SIZE: [u32; 2] = [402, 266];
+const REAL_TIME: [u32; 2] = [402, 291];
+const BESIDE_HEADING: [u32; 2] = [600, 208];
 /// In the question about a file that is already there.
 const REPLACE_IT: [u32; 2] = [498, 325];
 
@@ -174,4 +176,40 @@ fn export_writes_the_edited_glaze_and_asks_before_it_replaces_a_file() {
     let [exported, preset] =
         ["out.glb", "ball.obj --material flowing-cobalt"].map(|words| scratch.mean(&format!("{words} --size 32x32")));
     assert!(exported.abs_diff_eq(preset, 1e-4), "{exported} and {preset}");
+}
+
+#[test]
+fn a_pot_is_dipped_with_the_mouse_kept_as_a_glaze_and_duplicated() {
+    // The ball's radius is 100 pixels, and its centre is at (690, 320).
+    const VIEW: &str = "--env white --lighting local --ground none --ortho 5.9 --eye 0,0,9 --target 0,0,0";
+    let scratch = with_ball();
+    let window = Window::open(&scratch, &format!("ball.obj {VIEW} --albedo 0.1,0.1,0.9"));
+    let drag = |[x, y]: [u32; 2], [right, down]: [i32; 2]| {
+        let there = format!("mousemove_relative -- {} {} sleep 0.5", right / 2, down / 2);
+        window.xdo(&format!("mousemove {x} {y} sleep 0.5 mousedown 1 sleep 0.5 {there} {there} mouseup 1"));
+    };
+    let is_clay = |place| matches!(window.pixel(place), [r, _, b] if r > b.saturating_add(20));
+    let before = window.pixel(ALBEDO_SWATCH);
+    window.click(PIECE_TAB);
+    wait_for("the tab", || window.pixel(ALBEDO_SWATCH) != before);
+    window.click(DIP_THIS_GLAZE);
+    wait_for("a bare foot", || is_clay([660, 405]) && is_blue(window.pixel([660, 335])));
+    drag([690, 370], [0, -90]);
+    wait_for("a higher dip line", || is_clay([660, 335]) && is_blue(window.pixel([660, 260])));
+
+    window.xdo("key ctrl+b");
+    wait_for("the question for a name", || window.is_asking());
+    window.type_path("dipped");
+    wait_for("the thumbnail", || scratch.path("data/celadon/glazes/dipped.png").exists());
+    let kept = scratch.mean(&format!("ball.obj --material dipped --show albedo {VIEW} --ortho 1 --size 16x16"));
+    assert!(
+        kept.truncate().abs_diff_eq(glam::Vec3::new(0.1, 0.1, 0.9), 1e-3),
+        "the selected zone's glaze has ρ = {kept}"
+    );
+
+    window.xdo("key ctrl+d sleep 1 key ctrl+s");
+    wait_for("the question for a path", || window.is_asking());
+    window.type_path("set.toml");
+    wait_for("the save", || scratch.path("set.toml").exists() && !window.is_edited());
+    assert_eq!(scratch.read("set.toml").matches("[[object]]").count(), 2);
 }

@@ -22,6 +22,7 @@ mod lost_work;
 #[cfg(target_os = "linux")]
 mod opengl;
 mod pictures;
+mod piece;
 mod published;
 mod realtime;
 mod saved_scene;

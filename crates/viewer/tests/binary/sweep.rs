@@ -98,6 +98,20 @@ fn celadon_draws_every_finish_alike_in_real_time_and_traced() {
     }
 }
 
+/// A zone on each route, with a dip, a mask and a decal among them.
+#[test]
+fn celadon_draws_random_zones_alike_in_real_time_and_traced() {
+    let (scratch, mut rng) = (with_noise(), Rng::with_seed(27));
+    let extents =
+        ["height = [0, 0.5]", "height = [0.6, 1]\ndrips = 0.7", "mask = { pattern = 'crystals' }", "side = 'inside'"];
+    let mut text = "[base]\nalbedo = { texture = 'noise.png', projection = 'cylindrical', under = 0.5 }\n".to_owned();
+    for (number, (&route, extent)) in Route::ALL.iter().zip(extents).enumerate() {
+        scratch.write(&format!("{number}.toml"), material(&mut rng, route).replace("transmission", "occlusion"));
+        text += &format!("[[zone]]\nmaterial = '{number}.toml'\n{extent}\n");
+    }
+    assert_alike_in_real_time_and_traced(&scratch, &text);
+}
+
 /// Each model has all three finishes at once, and the lightings and routes take turns.
 #[test]
 fn every_model_draws_random_finishes() {

@@ -139,8 +139,9 @@ fn instances_are_placed_mirrored_and_culled_as_the_rasteriser_has_them() {
 #[test]
 fn a_mesh_too_large_to_trace_is_lit_locally_with_a_warning_that_gives_the_limit() {
     let scratch = Scratch::new();
-    // Just over what a GPU with the largest textures holds. One stands in view.
-    let node = |index: u32| serde_json::json!({ "mesh": 0, "translation": [9 * index, 0, 0] });
+    // Just over what a GPU with the largest textures holds. One stands in view. Instances that are squashed flat
+    // cannot share their triangles.
+    let node = |index: u32| serde_json::json!({ "mesh": 0, "translation": [9 * index, 0, 0], "scale": [1, 1, 1e-7] });
     instanced(&scratch, 64, (0..4100).map(node).collect());
     let done =
         scratch.attempt("render grid.gltf --lighting traced --eye 0.5,0.5,1 --target 0.5,0.5,0 --size 4x4 -o out.exr");

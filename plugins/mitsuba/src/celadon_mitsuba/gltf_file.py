@@ -66,7 +66,7 @@ class GltfFile:
 
     def _material(self, material: Table) -> dict[str, Any]:
         extension = material["extensions"][_EXTENSION]
-        if extension.get("version", 1) > 2:
+        if extension.get("version", 1) > 3:
             raise ValueError(f"its {_EXTENSION} is newer than this package reads; update celadon_mitsuba")
         layers = extension.get("baked", extension)
         base, *coats = (
@@ -90,6 +90,8 @@ class GltfFile:
             names = chain([given], (f"{given} ({number})" for number in count(2)))
             everything[next(name for name in names if name not in everything)] = material
         ours = {name: own for name, own in everything.items() if _EXTENSION in own.get("extensions", {})}
+        # A material with zones is worn only through its regions, which are materials of their own.
+        ours = {name: own for name, own in ours.items() if "zones" not in own["extensions"][_EXTENSION]}
         if not ours:
             raise ValueError(f"no material has {_EXTENSION}; write the file with `celadon convert`")
         return {name: partial(self._material, material) for name, material in ours.items()}

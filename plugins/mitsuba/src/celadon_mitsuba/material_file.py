@@ -12,13 +12,14 @@ from .gltf_file import GltfFile
 from .material import Layer, Material, Picture, coloring_under
 from .values import Table, check_keys, choice, constant, pattern_mean, picture
 
-_VERSION = 3
+_VERSION = 4
 _MATERIAL_KEYS = ("scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors")
 _COLOR_KEYS = ("color", "color_under", "coloring", "gltf_color")
 _COLORING = ("roundTrip", "returned", "haze")
 _BASE_KEYS = (*BASE_INPUTS, *BASE_OTHERS, *_COLOR_KEYS)
 _COAT_KEYS = (*COAT_INPUTS, *COAT_OTHERS, "roughness", "relative", "muted")
 _SHAPED = "patterns and pooling (they count at their means; `celadon convert` bakes them for a mesh with UVs)"
+_CONVERT = "which a BSDF cannot place; write a glTF with `celadon convert`, and load the materials of that"
 
 
 def _text(file: bytes) -> str:
@@ -51,6 +52,8 @@ class _Reader:
                     pass
                 case dict() if name in CONSTANTS:
                     raise ValueError(f"{key} is a map; use one number")
+                case {"projection": _}:
+                    raise ValueError(f"{key} is projected, {_CONVERT}")
                 case {"texture": source} as given:
                     file = (
                         source if isinstance(source, bytes) else (self.folder / source.replace("\\", "/")).read_bytes()
@@ -128,6 +131,8 @@ def _table(path: Path, name: str | None) -> Table:
         raise ValueError("the file is empty; give it a [base] or a [[coat]]")
     if file.get("version", 1) not in range(1, _VERSION + 1):
         raise ValueError(f"its version is {file['version']!r} and 1 to {_VERSION} are read; update celadon_mitsuba")
+    if "object" in file or any("zone" in table for table in (file, *file.get("materials", {}).values())):
+        raise ValueError(f"it has zones or objects, {_CONVERT}")
     check_keys(file, (*_MATERIAL_KEYS, "version", "materials", "scene"))
     named: dict[str, Table] = file.get("materials", {})
     has_whole = any(key in file for key in _MATERIAL_KEYS) or not {"materials", "scene"} & file.keys()

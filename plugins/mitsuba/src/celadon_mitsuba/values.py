@@ -15,7 +15,7 @@ from .material import Picture
 Table: TypeAlias = Mapping[str, Any]
 
 _PATTERN_MEANS = {"crackle": 0.95, "speckle": 0.975, "streaks": 0.5, "mottle": 0.5, "ripple": 0.5}
-_PATTERN_MEANS |= {"flakes": 0.5, "oil-spots": 0.24, "crystals": 0.22}
+_PATTERN_MEANS |= {"flakes": 0.5, "oil-spots": 0.24, "crystals": 0.22, "runs": 0.5, "fur": 0.3}
 _MAP_KEYS = ("texture", "pattern", "seed", "channel", "range", "strength")
 _PLACEMENT_KEYS = ("uv_set", "offset", "rotation", "scale", "wrap", "filter")
 

@@ -124,7 +124,7 @@ pub fn draw_presets(viewer: &Viewer, folder: &Path) -> Result<()> {
         ))?;
         Ok(image::open(viewer.path("tile.png"))?.into_rgb8())
     };
-    save(&folder.join("presets.jpg"), 5, &finishes().map(tile).collect::<Result<Vec<_>>>()?)
+    save(&folder.join("presets.jpg"), 6, &finishes().map(tile).collect::<Result<Vec<_>>>()?)
 }
 
 /// The window's, side by side.

@@ -29,7 +29,8 @@ shared! {
         sun_count: u32,
         pixels: u32,
         material: u32,
-    } + 1
+        first_region: u32,
+    } + 0
 }
 
 shared! {

@@ -34,7 +34,7 @@ impl Pot {
     fn type_in(&self, [body, lid]: [f32; 2]) -> Reading {
         let table = |name, ior| format!("[[materials.{name}.coat]]\nior = {ior}\nalpha = {{ texture = 'a.png' }}\n");
         std::fs::write(self.path(), table("body", body) + &table("lid", lid)).unwrap();
-        MaterialFile::reread(&self.path(), self.document.text()).unwrap()
+        MaterialFile::reread(&self.path(), self.document.text(), true).unwrap()
     }
 
     fn change_on_disk(&mut self, iors: [f32; 2]) -> Conflicts {

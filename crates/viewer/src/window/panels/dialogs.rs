@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use egui::{Id, Key, Modal, Ui};
-use scene::Slot;
+use scene::{Slot, library};
 
 use super::{menu, parameter, render};
-use crate::window::action::{Action, Place, Purpose, Question, Taking};
+use crate::window::action::{Action, Place, Purpose, Question, Taking, Use};
 use crate::window::loader::mesh_label;
 use crate::window::recovery::{self, Abandoned};
 use crate::window::session::Session;
@@ -17,7 +17,7 @@ const MOUSE: [(&str, &str); 8] = [
     ("Zoom", "Wheel or pinch"),
     ("Turn the environment", "Alt and drag"),
     ("Move the sun", "Ctrl and drag"),
-    ("Select a material", "Click the mesh"),
+    ("Select a material or an object", "Click the mesh"),
     ("Type a value", "Click its number"),
     ("Open any file", "Drop it on the window"),
 ];
@@ -61,6 +61,7 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
             Question::Picture => render::settings(ui, session),
             Question::Replace(path) => replace(ui, session, path),
             Question::Slot(path) => slot(ui, session, path),
+            Question::Glaze(name) => glaze(ui, session, name),
             Question::Path(purpose, typed) => path(ui, session, purpose, typed),
         };
         ui.separator();
@@ -82,7 +83,7 @@ fn either(ui: &mut Ui, safe: &str, other: &str) -> Option<bool> {
 
 fn unsaved(ui: &mut Ui, session: &mut Session, action: Action) -> Option<Question> {
     ui.heading("Save your changes?");
-    ui.label("The materials or the light have edits that are in no file.");
+    ui.label("The objects, the materials or the light have edits that are in no file.");
     match either(ui, "Save", "Don't save") {
         Some(true) => session.perform(Action::Save(Some(Box::new(action)))),
         Some(false) => session.perform(action),
@@ -106,8 +107,13 @@ fn overwrite(ui: &mut Ui, session: &mut Session, path: PathBuf, after: Option<Bo
 fn conflict(ui: &mut Ui, session: &mut Session, after: Option<Box<Action>>) -> Option<Question> {
     ui.heading("Which version do you want?");
     let conflicts = session.document()?.conflicts();
-    let names: Vec<&str> =
-        conflicts.materials.iter().map(String::as_str).chain(conflicts.light.then_some("the light")).collect();
+    let names: Vec<&str> = conflicts
+        .materials
+        .iter()
+        .map(String::as_str)
+        .chain(conflicts.objects.then_some("the objects"))
+        .chain(conflicts.light.then_some("the light"))
+        .collect();
     ui.label(format!("The file has changed what you have also edited here: {}.", names.join(", ")));
     let answer = if names.is_empty() { Some(true) } else { either(ui, "Keep my edits", "Take the file's") };
     let Some(keeps_edits) = answer else { return Some(Question::Conflict(after)) };
@@ -176,8 +182,10 @@ fn replace(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question
 
 fn slot(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
     ui.heading(format!("Use {} for", scene::files::name(&path)));
-    let coats = session.scene.as_ref().map_or(0, |scene| scene.document.materials[scene.document.selected].coats.len());
-    let mut chosen = None;
+    let coats = session.scene.as_ref().map_or(0, |scene| scene.document.edited().coats.len());
+    ui.strong("Decoration, which needs no UVs");
+    let mut chosen = either(ui, "Under the glaze", "In gold over the glaze")
+        .map(|is_under| if is_under { Use::Underglaze } else { Use::Overglaze });
     for coat in (0..coats).map(Some).chain([None]) {
         ui.strong(coat.map_or("Base".into(), |coat| format!("Coat {}", coat + 1)));
         ui.horizontal_wrapped(|ui| {
@@ -186,12 +194,37 @@ fn slot(ui: &mut Ui, session: &mut Session, path: PathBuf) -> Option<Question> {
                 .iter()
                 .filter(|&&slot| ui.button(parameter::words(slot).0).clicked())
                 .last()
-                .map(|&slot| Place { coat, slot })
+                .map(|&slot| Use::Texture(Place { coat, slot }))
                 .or(chosen);
         });
     }
-    let Some(place) = chosen else { return Some(Question::Slot(path)) };
-    session.request(Action::Assign(place, path));
+    let Some(wanted) = chosen else { return Some(Question::Slot(path)) };
+    session.request(Action::Assign(wanted, path));
+    None
+}
+
+fn glaze(ui: &mut Ui, session: &mut Session, mut name: String) -> Option<Question> {
+    ui.heading("Save to your glazes");
+    ui.label("It will stand beside the presets, and the commands take its name after --material.");
+    if let Some(scene) = session.scene.as_mut().filter(|scene| scene.document.selected_zone().is_some()) {
+        ui.label("A zone is selected, so this saves that zone's glaze alone.");
+        scene.document.zone.take_if(|_| ui.button("Save the material with all its zones").clicked());
+    }
+    let entered = ui.input(|input| input.key_pressed(Key::Enter));
+    ui.add(egui::TextEdit::singleline(&mut name).hint_text("Its name").desired_width(f32::INFINITY)).request_focus();
+    let is_chosen = match library::place(&name) {
+        // Enter must not replace a glaze by accident.
+        Ok(path) if path.exists() => ui.button("Replace your glaze of that name").clicked(),
+        Ok(_) => ui.button("Save").clicked() || entered,
+        Err(remedy) => {
+            ui.weak(remedy);
+            false
+        }
+    };
+    if !is_chosen {
+        return Some(Question::Glaze(name));
+    }
+    session.request(Action::SaveGlaze(name));
     None
 }
 

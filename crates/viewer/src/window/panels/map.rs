@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use egui::{Color32, ComboBox, DragValue, TextureHandle, Ui};
 use glam::{Vec2, Vec3};
-use scene::{Image, Input, Map, Motif, Pattern, Slot, Source};
+use scene::{Image, Input, Map, Motif, Pattern, Projection, Slot, Source};
 
 use super::row::{Unit, row};
 use super::values::{swatch, typed};
@@ -46,7 +46,9 @@ fn first_range(slot: Slot, motif: Motif, value: Vec3) -> [Vec3; 2] {
         (Slot::Ior, _) => [value - 0.15, value + 0.15].map(within),
         (Slot::FilmThickness, _) if value == Vec3::ZERO => [200.0, 450.0].map(Vec3::splat),
         (Slot::AnisotropyRotation, _) => [value - 1.0, value + 1.0].map(within),
-        (_, Motif::Flakes | Motif::OilSpots | Motif::Crystals) if value == Vec3::ZERO => [value, Vec3::ONE],
+        (_, Motif::Flakes | Motif::Fur | Motif::OilSpots | Motif::Crystals) if value == Vec3::ZERO => {
+            [value, Vec3::ONE]
+        }
         _ if value == Vec3::ZERO => [Vec3::ONE, value],
         (_, Motif::Crackle | Motif::Speckle) => [0.15 * value, value],
         _ => [0.6 * value, 1.4 * value].map(within),
@@ -118,6 +120,15 @@ pub fn show(ui: &mut Ui, slot: Slot, unit: Unit, input: &mut Input) -> bool {
             }
         }
         Source::Texture(_) => row(ui, ("Channel", "The part of the picture to read."), |ui| channels(ui, slot, map)),
+    }
+    if let Some(texture) = map.texture_mut() {
+        row(ui, ("Laid by", "A projection needs no UVs. Move it with its handles in the Piece tab."), |ui| {
+            let mut kind = texture.projection.map(|own| own.cylindrical);
+            let kinds = [("UVs", None)].into_iter().chain(Projection::NAMES.map(|(name, own)| (name, Some(own))));
+            if kinds.filter(|&(name, own)| ui.selectable_value(&mut kind, own, name).changed()).count() > 0 {
+                texture.projection = kind.map(Projection::new);
+            }
+        });
     }
     if !slot.is_vector() {
         row(ui, ("Range", "The value where the map is black, and where it is white."), |ui| range(ui, slot, unit, map));

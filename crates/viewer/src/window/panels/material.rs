@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{Button, ComboBox, Ui};
 use glam::Vec3;
 use renderer::Model;
-use renderer::material::{self, Coloring, hold_albedo, hold_color};
+use renderer::material::{self, Coloring, hold_albedo, hold_color, tint_for};
 use scene::{Blend, Finish, Material, Scattering, Slot, builtin, limits};
 use shading::Collapsed;
 
@@ -14,7 +14,8 @@ use super::presets::Chooser;
 use super::row::{Unit, row};
 use super::section;
 use super::style::COLORS;
-use crate::window::action::{Action, Place, Purpose};
+use super::{piece, values};
+use crate::window::action::{Action, Place, Purpose, Use};
 use crate::window::document::Document;
 use crate::window::session::Session;
 
@@ -33,6 +34,9 @@ pub struct Editor {
     coat: usize,
     /// Whether the user wants the colour to stay as the coats change, and not ρ.
     wants_lock: bool,
+    /// The colour that a tint was last solved for, with the material that came of it, and whether that fell short.
+    asked: Option<(Vec3, Material)>,
+    falls_short: bool,
 }
 
 impl Editor {
@@ -43,20 +47,20 @@ impl Editor {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         let Some(document) = session.scene.as_mut().map(|scene| &mut scene.document) else { return };
         choose(ui, document);
-        let material = &mut document.materials[document.selected];
-        let effective = material::effective(material, Model::Celadon);
-        let collapsed = self.collapsed.insert(material::collapsed(material)).clone();
-        self.edit(material, |editor, material| editor.essentials(ui, material, &collapsed));
+        choose_zone(ui, document);
+        let effective = material::effective(document.edited(), Model::Celadon);
+        let collapsed = self.collapsed.insert(material::collapsed(document.edited())).clone();
+        document.edit(|own| self.edit(own, |editor, material| editor.essentials(ui, material, &collapsed)));
         warnings(ui, document);
         ui.separator();
         let chosen = self.presets.show(ui, document);
-        session.messages.report(chosen.map_err(anyhow::Error::msg));
+        session.messages.report(chosen);
         ui.separator();
         section::show(ui, &effective, &collapsed);
         ui.separator();
-        self.edit(&mut document.materials[document.selected], |editor, material| editor.folds(ui, material));
+        document.edit(|own| self.edit(own, |editor, material| editor.folds(ui, material)));
         if let Some(place) = self.rows.wanted.take() {
-            session.request(Action::Choose(Purpose::Texture(place)));
+            session.request(Action::Choose(Purpose::Texture(Use::Texture(place))));
         }
     }
 
@@ -116,9 +120,20 @@ impl Editor {
         }
         row(
             ui,
-            ("Appears as", "The colour of the base through its coats, under even light and highlights aside."),
+            ("Appears as", "Its colour under even light, highlights aside. Pick or type one, and the tint is solved."),
             |ui| {
-                section::swatch(ui, appears.lerp(given, material.base.metallic.mean(Slot::Metallic).x));
+                let shown = appears.lerp(given, material.base.metallic.mean(Slot::Metallic).x);
+                // What was asked for stays in the field, though the glaze may only come near it.
+                let asked = self.asked.as_ref().filter(|(_, own)| own == material).map(|(wanted, _)| *wanted);
+                let mut wanted = asked.unwrap_or(shown);
+                let can_solve = !material.coats.is_empty() && !material.base.metallic.is(1.0);
+                if ui.add_enabled_ui(can_solve, |ui| values::color(ui, &mut wanted, None)).inner {
+                    hold_albedo(material);
+                    let (tint, reached) = tint_for(material, self.coat, wanted);
+                    material.coats[self.coat].transmittance.bottom_mut().clone_from(&tint.into());
+                    (self.asked, self.falls_short) =
+                        (Some((wanted, material.clone())), !reached.abs_diff_eq(wanted, 0.005));
+                }
                 let tip = "As the coats change, the albedo then follows so that this colour stays.";
                 if ui.checkbox(&mut is_locked, "Lock").on_hover_text(tip).changed() {
                     self.wants_lock = is_locked;
@@ -128,6 +143,9 @@ impl Editor {
                 }
             },
         );
+        if self.falls_short && self.asked.as_ref().is_some_and(|(_, own)| own == material) {
+            ui.colored_label(COLORS[0], "Out of reach: a tint can only darken the clay. This is the nearest colour.");
+        }
     }
 
     fn coats(&mut self, ui: &mut Ui, material: &mut Material) {
@@ -200,16 +218,33 @@ fn fold(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
 
 fn warnings(ui: &mut Ui, document: &Document) {
     let material = &document.materials[document.selected];
-    let mut parts = document.mesh.parts.iter().filter(|part| part.material == document.selected);
-    if material.textures().next().is_some() && parts.any(|part| part.geometry.uvs[0].is_empty()) {
+    if document.mesh.lacks_uvs(document.selected, material) {
         ui.colored_label(
             COLORS[0],
-            "This mesh has no texture coordinates, so a texture shows as one flat value. A pattern needs none.",
+            "This mesh has no texture coordinates, so a texture shows as one flat value. A pattern or a projection needs none.",
         );
     }
     if let Err(cause) = material.check() {
         ui.colored_label(COLORS[0], cause);
     }
+}
+
+/// Which zone's glaze is edited, if the material has zones.
+fn choose_zone(ui: &mut Ui, document: &mut Document) {
+    let (mut chosen, zones) = (document.selected_zone(), &document.materials[document.selected].zones);
+    if zones.is_empty() {
+        return;
+    }
+    let name =
+        |zone: Option<usize>| zone.map_or("what lies under the zones".into(), |at| piece::zone_name(at, &zones[at]));
+    row(ui, ("Zone", "The glaze that these rows are of. The Piece tab says where each zone lies."), |ui| {
+        ComboBox::from_id_salt("zone").width(250.0).truncate().selected_text(name(chosen)).show_ui(ui, |ui| {
+            for zone in (0..zones.len()).rev().map(Some).chain([None]) {
+                ui.selectable_value(&mut chosen, zone, name(zone));
+            }
+        });
+    });
+    document.zone = chosen;
 }
 
 /// Which of the mesh's materials is edited, if it has several.

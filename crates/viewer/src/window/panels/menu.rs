@@ -4,7 +4,7 @@ use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use renderer::Compare;
 
 use super::state::{Drawer, Panels};
-use crate::window::action::{Action, Purpose, Question, Taking};
+use crate::window::action::{Action, Arranging, Purpose, Question, Taking};
 use crate::window::session::Session;
 
 type Run = fn(&mut Panels, &mut Session);
@@ -28,8 +28,9 @@ const PLAIN: Modifiers = Modifiers::NONE;
 const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 
-pub const ITEMS: [Item; 20] = [
+pub const ITEMS: [Item; 24] = [
     item("File", "Open…", COMMAND, Key::O, |_, session| session.request(Action::Choose(Purpose::Open))),
+    item("File", "Add a mesh…", COMMAND, Key::M, |_, session| session.request(Action::Choose(Purpose::Object))),
     item("File", "Take materials from…", SHIFTED, Key::O, |_, session| {
         session.request(Action::Choose(Purpose::Materials(Taking::Materials)))
     }),
@@ -38,6 +39,9 @@ pub const ITEMS: [Item; 20] = [
     }),
     item("File", "Save", COMMAND, Key::S, |_, session| session.request(Action::Save(None))),
     item("File", "Save as…", SHIFTED, Key::S, |_, session| session.request(Action::Choose(Purpose::Save(None)))),
+    item("File", "Save to your glazes…", COMMAND, Key::B, |_, session| {
+        session.questions.push_back(Question::Glaze(String::new()))
+    }),
     item("File", "Render picture…", COMMAND, Key::R, |_, session| session.questions.push_back(Question::Picture)),
     item("File", "Export glTF…", COMMAND, Key::G, |_, session| session.request(Action::Choose(Purpose::Gltf))),
     item("File", "Copy as command", COMMAND, Key::K, |panels, session| {
@@ -47,6 +51,12 @@ pub const ITEMS: [Item; 20] = [
     item("File", "Quit", COMMAND, Key::Q, |_, session| session.request(Action::Quit)),
     item("Edit", "Undo", COMMAND, Key::Z, |_, session| session.request(Action::Undo)),
     item("Edit", "Redo", SHIFTED, Key::Z, |_, session| session.request(Action::Redo)),
+    item("Edit", "Duplicate the object", COMMAND, Key::D, |_, session| {
+        session.request(Action::Arrange(Arranging::Duplicate))
+    }),
+    item("Edit", "Delete the object", PLAIN, Key::Delete, |_, session| {
+        session.request(Action::Arrange(Arranging::Delete))
+    }),
     item("View", "Frame the mesh", PLAIN, Key::F, |_, session| session.request(Action::Frame)),
     item("View", "Compare side by side", PLAIN, Key::C, |_, session| {
         toggle(&mut session.view.compare, Compare::Split, Compare::Off)

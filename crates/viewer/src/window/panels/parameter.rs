@@ -63,7 +63,11 @@ fn other_ways(ui: &mut Ui, slot: Slot, value: &mut Vec3) -> bool {
             }
         });
     } else if slot == Slot::Alpha {
-        row(ui, ("GGX α", ""), |ui| ui.weak(format!("{:.4}", value.x * value.x)));
+        let mut alpha = value.x * value.x;
+        let field = egui::DragValue::new(&mut alpha).range(slot.bounds()).speed(0.001).min_decimals(3).max_decimals(4);
+        if row(ui, ("GGX α", "The square of the roughness."), |ui| ui.add(field)).changed() {
+            (*value, changed) = (Vec3::splat(alpha.sqrt()), true);
+        }
     }
     changed
 }
@@ -80,7 +84,9 @@ impl Rows {
         inputs.for_each(|(slot, input)| self.plain(ui, Some(index), slot, input));
     }
 
+    /// The row is of what lies under any decals, which have a list of their own.
     pub fn show(&mut self, ui: &mut Ui, place: Place, words: (&str, &str), unit: Unit, input: &mut Input) {
+        let input = input.bottom_mut();
         let (slot, default) = (place.slot, Input::from(place.slot.default_value()));
         let (mut mean, mut moved) = (unit.shown(input.mean(slot)), false);
         let effect = if let Unit::Tint(effect) = unit { Some(effect) } else { None };

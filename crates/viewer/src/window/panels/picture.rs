@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
-use egui::{Align2, Color32, FontId, PointerButton, Pos2, Rect, Response, Sense, Ui, pos2, vec2};
+use egui::{Align2, Color32, FontId, PointerButton, Rect, Response, Sense, Ui, pos2, vec2};
 use glam::Vec2;
 use renderer::{Choice, Compare, FADE_SAMPLES, Lighting, Model, is_noisy, material};
 
+use super::handles::tag;
 use super::settings;
+use crate::window::action::Question;
 use crate::window::messages::{Messages, Severity};
 use crate::window::session::Session;
 use crate::window::viewport::{Status, Viewport};
@@ -33,17 +35,12 @@ pub fn show(ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) -> Rect
         tag(ui, rect.center_top() + vec2(-90.0, 44.0), Align2::LEFT_TOP, &(progress.join("\n") + &dots));
         ui.ctx().request_repaint_after(Duration::from_millis(500));
     }
+    if matches!(session.questions.front(), Some(Question::Picture)) && session.picture.tiles[0].is_none() {
+        super::render::crop(ui, rect, session.picture.size);
+    }
     super::render::progress(ui, rect, [&viewport.picture_export, &viewport.gltf_export]);
     messages(ui, rect, &mut session.messages);
     rect
-}
-
-fn tag(ui: &Ui, at: Pos2, anchor: Align2, text: &str) {
-    let width = (ui.max_rect().width() - 28.0).max(40.0);
-    let galley = ui.painter().layout(text.into(), FontId::proportional(13.0), Color32::from_gray(235), width);
-    let rect = anchor.anchor_size(at, galley.size());
-    ui.painter().rect_filled(rect.expand2(vec2(6.0, 3.0)), 4.0, Color32::from_black_alpha(170));
-    ui.painter().galley(rect.min, galley, Color32::WHITE);
 }
 
 fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32) {
@@ -101,7 +98,11 @@ fn caption(session: &Session, status: &Status, (model, lighting): (Model, Lighti
     }
     let materials = session.scene.iter().flat_map(|scene| &scene.document.materials);
     caption += &crate::inputs::unshown(materials.clone(), model).map(|words| format!(": {words}")).unwrap_or_default();
-    match materials.map(|material| material::dropped_coats(material, model)).max() {
+    match materials
+        .flat_map(scene::Material::with_glazes)
+        .map(|material| material::dropped_coats(material, model))
+        .max()
+    {
         Some(0) | None => caption,
         Some(dropped) => format!("{caption}: this model has only two coats, so {dropped} more cannot be shown"),
     }

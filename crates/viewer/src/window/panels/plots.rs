@@ -48,7 +48,7 @@ impl Plots {
             }
         });
         let Some(document) = session.document() else { return };
-        let material = renderer::material::untextured(&document.materials[document.selected]);
+        let material = renderer::material::untextured(document.edited());
         let request = Request {
             subject: self.subject,
             material,

@@ -13,12 +13,6 @@ pub fn displayed(linear: Vec3) -> Color32 {
     egui::Rgba::from_rgb(r, g, b).into()
 }
 
-pub fn swatch(ui: &mut Ui, linear: Vec3) {
-    let (rect, response) = ui.allocate_exact_size(vec2(106.0, 18.0), Sense::hover());
-    ui.painter().rect_filled(rect, 2.0, displayed(linear));
-    response.on_hover_text(format!("{:.3}, {:.3}, {:.3}", linear.x, linear.y, linear.z));
-}
-
 /// The shares of even light that are direct, indirect, and absorbed or passed by glass.
 fn shares(material: &Material, collapsed: &Collapsed, albedo: Vec3) -> [f32; 3] {
     let metallic = material.base.metallic.mean(Slot::Metallic).x;

@@ -34,8 +34,7 @@ pub fn model(ui: &mut Ui, session: &mut Session) {
     let view = &mut session.view;
     choice(ui, ("Model", "How the material is shaded."), &mut view.model);
     choice(ui, ("Show", "The whole picture, one lobe alone, or one parameter unlit."), &mut view.show);
-    let coats =
-        session.scene.as_ref().map_or(1, |scene| scene.document.materials[scene.document.selected].coats.len() as u32);
+    let coats = session.scene.as_ref().map_or(1, |scene| scene.document.edited().coats.len() as u32);
     if view.show.parameter().is_some() && coats > 1 {
         row(ui, ("Of coat", "Counted from the top, leaving out muted coats."), |ui| {
             (0..coats).for_each(|coat| _ = ui.selectable_value(&mut view.shown_coat, coat, (coat + 1).to_string()));

@@ -1,6 +1,6 @@
 //! What the panels remember from frame to frame.
 
-use super::{material, plots, selftest};
+use super::{material, piece, plots, selftest};
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) enum Tab {
@@ -8,6 +8,7 @@ pub(crate) enum Tab {
     Material,
     Model,
     Scene,
+    Piece,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +32,7 @@ pub struct Panels {
     /// The picture's size in pixels.
     pub(crate) size: [u32; 2],
     pub(crate) material: material::Editor,
+    pub(crate) piece: piece::Piece,
     pub(crate) plots: plots::Plots,
     pub(crate) selftest: selftest::SelfTest,
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use scene::files::{self, Kind};
-use scene::{Mesh, Up, gltf_export};
+use scene::{Mesh, Up, gltf_export, library};
 
 use super::{Errand, Session, files_to_spare};
 use crate::gltf_output::GltfOutput;
@@ -93,11 +93,21 @@ impl Session {
                 self.loader.material(path, earlier.map(String::from), taking);
             }
             (Action::UseFile(path, reading), Some(scene)) => scene.document.use_file(&path, *reading),
-            (Action::Assign(place, path), Some(scene)) => {
-                self.loader.image(path, Some((scene.document.selected, place)))
+            (Action::Assign(wanted, path), Some(Scene { document, .. })) => {
+                self.loader.image(path, Some((document.selected, document.zone, wanted)))
+            }
+            (Action::AddObject(source), Some(_)) => self.loader.object(source, true),
+            (Action::Arrange(arranging), Some(scene)) => {
+                let source = scene.source.clone();
+                scene.change(|document| document.arrange(source.as_ref(), arranging))?;
+                self.errands.push(Errand::Handle(None));
+            }
+            (Action::SaveGlaze(name), Some(Scene { document, .. })) => {
+                let path = library::save(&name, document.edited())?;
+                self.errands.push(Errand::Thumbnail(Box::new(document.edited().clone()), path.with_extension("png")));
             }
             (Action::Settle { takes_file }, Some(scene)) => {
-                scene.document.settle(takes_file);
+                scene.change(|document| document.settle(takes_file));
                 self.follow_light();
             }
             (Action::Save(after), Some(scene)) => match scene.document.own_path().map(Path::to_owned) {
@@ -132,10 +142,12 @@ impl Session {
             }
             (Action::Stand(up), scene) => {
                 let before = std::mem::replace(&mut self.loader.up, up);
-                if let Some(scene) = scene.as_mut().filter(|scene| matches!(scene.source, Some(Named::File(_)))) {
-                    scene
-                        .document
-                        .replace_mesh(Mesh::clone(&scene.document.mesh).turned(Up::Y, before).turned(up, Up::Y));
+                let Some(scene) = scene else { return Ok(()) };
+                let own = scene.source.clone();
+                let is_file = |source: Option<&Named>| source.or(own.as_ref()).and_then(Named::path).is_some();
+                let turned = |mesh: &Mesh| mesh.clone().turned(Up::Y, before).turned(up, Up::Y);
+                if scene.has_files() {
+                    scene.document.replace_meshes(|source, mesh| is_file(source).then(|| turned(mesh)));
                     self.perform(Action::Frame);
                 }
             }
@@ -148,7 +160,7 @@ impl Session {
     }
 
     fn travel(&mut self, steps: isize) {
-        self.scene.iter_mut().for_each(|scene| scene.document.travel(steps));
+        self.scene.iter_mut().for_each(|scene| scene.change(|document| document.travel(steps)));
         self.follow_light();
     }
 
@@ -189,8 +201,9 @@ impl Session {
     fn change_shape(&mut self, shape: Option<Named>) -> Result<()> {
         let Some(Scene { source, document, .. }) = &mut self.scene else { return Ok(()) };
         let (glaze, own) = (&document.materials[document.selected], &document.mesh.materials[document.selected].1);
-        if source.as_ref().is_some_and(|source| source.path().is_some()) || (source.is_none() && glaze == own) {
-            let carried = Some(glaze.clone()).filter(|glaze| glaze.textures().next().is_none());
+        let is_users = document.mesh.is_set() || source.as_ref().is_some_and(|source| source.path().is_some());
+        if is_users || (source.is_none() && glaze == own) {
+            let carried = Some(glaze.clone()).filter(|glaze| glaze.uv_textures().next().is_none());
             self.loader.document(Opening { mesh: shape, carried, ..Opening::default() });
             return Ok(());
         }
@@ -259,7 +272,8 @@ impl Session {
                     false => self.perform(Action::Export(named)),
                 }
             }
-            Purpose::Texture(place) => self.request(Action::Assign(place, path)),
+            Purpose::Texture(wanted) => self.request(Action::Assign(wanted, path)),
+            Purpose::Object => self.request(Action::AddObject(Named::File(path))),
             Purpose::Save(after) if files::extension(&path) != "toml" => {
                 self.save(path.with_added_extension("toml"), after)
             }

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use renderer::{Camera, Placement};
-use scene::{Map, MaterialFile, Reading, Texture, files};
+use scene::{MaterialFile, Reading, files};
 
-use super::{Session, files_in_use};
-use crate::inputs::{self, Named};
+use super::{Errand, Session, files_in_use};
+use crate::inputs::{self, Meshes, Named};
 use crate::window::action::{Action, Opening, Question, Taking};
 use crate::window::document::{Document, Scene};
 use crate::window::file_dialog::Choice;
@@ -17,6 +17,7 @@ use crate::window::messages::{Severity, Topic};
 fn topic(job: &Job) -> Option<Topic> {
     match job {
         Job::Mesh => Some(Topic::Mesh),
+        Job::Object(_) => Some(Topic::Object),
         Job::Environment => Some(Topic::Environment),
         Job::Material => Some(Topic::Material),
         Job::Texture(_) => Some(Topic::Texture),
@@ -56,8 +57,8 @@ impl Session {
     fn conclude(&mut self, topic: Topic, outcome: Result<()>) {
         self.disk.failed.remove(&topic);
         if let Some(scene::Error { path, .. }) = outcome.as_ref().err().and_then(|error| error.downcast_ref()) {
-            let pictures = if topic == Topic::Material { MaterialFile::pictures_named(path) } else { Vec::new() };
-            self.disk.failed.insert(topic, [vec![path.clone()], pictures].concat());
+            let named = if topic == Topic::Material { MaterialFile::files_named(path) } else { Vec::new() };
+            self.disk.failed.insert(topic, [vec![path.clone()], named].concat());
         }
         self.messages.conclude(topic, outcome);
     }
@@ -111,16 +112,32 @@ impl Session {
             }
             (Loaded::NewerMesh(id, mesh), Some(scene)) if scene.document.mesh_id == id => {
                 self.messages.file_was_read(&mesh_label(scene.source.as_ref()), &mesh.warnings);
-                let shift = (scene.document.mesh.origin - mesh.origin).as_vec3();
-                (scene.camera.eye, scene.camera.target) = (scene.camera.eye + shift, scene.camera.target + shift);
-                scene.document.replace_mesh(mesh);
+                scene.change(|document| document.replace_mesh(mesh));
             }
-            (Loaded::Image(image, input), Some(Scene { document, .. })) => {
-                self.messages.file_was_read(&image.name(), &[]);
-                let Some((index, place)) = input else { return document.replace_image(&image) };
-                if let Some(input) = document.materials.get_mut(index).and_then(|material| place.input(material)) {
-                    input.map = Some(Map::new(Texture::new(image), place.slot));
+            (Loaded::Object(source, mesh, is_added), Some(scene)) => {
+                self.messages.file_was_read(&source.label(), &mesh.warnings);
+                let own = scene.source.clone();
+                if !is_added {
+                    let is_it =
+                        |other: Option<&Named>| other.or(own.as_ref()).is_some_and(|own| own.absolute() == source);
+                    return scene
+                        .change(|document| document.replace_meshes(|other, _| is_it(other).then(|| mesh.clone())));
                 }
+                self.messages.conclude(Topic::Object, scene.document.add_object(own.as_ref(), &source, mesh));
+                self.errands.push(Errand::Handle(None));
+                self.perform(Action::Frame);
+            }
+            (Loaded::Objects(path, mesh), Some(scene)) if scene.document.is_at(&path) => {
+                scene.change(|document| document.merge_objects(mesh));
+                self.ask_about_conflicts();
+            }
+            (Loaded::Image(image, input), Some(Scene { document, camera, .. })) => {
+                self.messages.file_was_read(&image.name(), &[]);
+                let Some((index, zone, wanted)) = input else { return document.replace_image(&image) };
+                (document.selected, document.zone) = (index.min(document.materials.len() - 1), zone);
+                let sticking = document.use_picture(image, wanted, camera);
+                let handle = |sticking: Option<_>| self.errands.extend(sticking.map(|own| Errand::Handle(Some(own))));
+                self.messages.conclude(Topic::Texture, sticking.map(handle));
             }
             (Loaded::Picked(Some(index)), Some(Scene { document, .. })) => document.select(index),
             _ => {}
@@ -155,12 +172,13 @@ impl Session {
         });
         let is_own = self.scene.as_ref().is_some_and(|scene| scene.document.is_at(&path));
         let is_for_next = waiting.is_some() && !is_own;
-        let Some(Scene { document, .. }) = waiting.filter(|_| is_for_next).or(self.scene.as_mut()) else {
+        let Some(Scene { source, document, .. }) = waiting.filter(|_| is_for_next).or(self.scene.as_mut()) else {
             return Ok(());
         };
         let staging = Some(reading.file.scene.clone()).filter(|scene| !scene.is_empty() && taking != Taking::Materials);
-        if let Some(staging) = staging.as_ref().filter(|_| !is_own && !is_for_next) {
-            return self.open_staged(&path, staging, taking == Taking::ForThisMesh);
+        let has_objects = !reading.file.objects.is_empty();
+        if (staging.is_some() || has_objects) && !is_own && !is_for_next {
+            return self.open_staged(&path, &reading.file.scene, taking == Taking::ForThisMesh, has_objects);
         }
         self.messages.file_was_read(&files::name(&path), &reading.file.unused(&document.mesh));
         self.messages.say(Severity::Note, format!("Read {}", files::name(&path)));
@@ -174,6 +192,13 @@ impl Session {
             let is_new =
                 !document.is_staged || reading.before.as_ref().is_none_or(|before| before.scene != reading.file.scene);
             let staging = staging.filter(|_| is_new);
+            if taking != Taking::Materials && document.is_moved_by(&reading.file) {
+                let has_mesh =
+                    !has_objects || ["mesh", "shape"].iter().any(|key| reading.file.scene.contains_key(*key));
+                let first = source.clone().filter(|_| has_mesh);
+                let meshes = Meshes { first, beside: Vec::new(), objects: reading.file.objects.clone() };
+                self.loader.objects(path.clone(), meshes, document.mesh.objects().to_vec());
+            }
             document.merge(&path, *reading);
             document.is_borrowed &= taking == Taking::Materials;
             document.is_staged |= staging.is_some();
@@ -199,12 +224,19 @@ impl Session {
         }
         let Some(Scene { source, document, .. }) = &self.scene else { return };
         let is_part = |mesh: &&Named| mesh.path().is_some_and(|own| own == path || document.mesh.files.contains(&path));
-        if let Some(mesh) = source.as_ref().filter(is_part).filter(|_| !self.loader.jobs.is_running(&Job::Mesh)) {
+        let mut objects =
+            document.mesh.objects().iter().filter_map(|member| Some((member.source.as_ref()?, member.own())));
+        if let Some((mesh, _)) = objects.find(|(mesh, own)| mesh.path() == Some(&path) || own.files.contains(&path)) {
+            self.loader.object(mesh.clone(), false);
+        } else if let Some(mesh) = source.as_ref().filter(is_part).filter(|_| !self.loader.jobs.is_running(&Job::Mesh))
+        {
             self.loader.newer_mesh(mesh.clone(), document.mesh.variant.clone(), document.mesh_id);
-        } else if document.path() == Some(&path) {
+        } else if let Some(own) =
+            document.path().filter(|own| *own == path || document.glaze_files().any(|file| file == path))
+        {
             let wants_scene = !document.is_borrowed && (document.is_staged || document.text().is_none());
             let taking = if wants_scene { Taking::Everything } else { Taking::Materials };
-            self.loader.material(path, document.text().map(String::from), taking);
+            self.loader.material(own.to_owned(), document.text().map(String::from), taking);
         } else if document.image_files().any(|file| file == path) {
             self.loader.image(path, None);
         }

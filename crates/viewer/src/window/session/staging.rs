@@ -58,6 +58,11 @@ fn model_options(view: &View) -> Vec<(&'static str, Option<Value>)> {
 
 /// The option that gives the mesh these materials, if they need one. With none, they are in no file and no preset.
 fn material_option(document: &Document) -> Option<Option<(&'static str, Setting)>> {
+    // Only its own file holds a set, and that is named as a mesh is.
+    if document.mesh.is_set() {
+        let is_saved = !document.has_material_edits() && document.edits().is_empty() && document.is_in_its_file();
+        return Some(Some(("mesh", Setting::Path(files::absolute(document.own_path().filter(|_| is_saved)?)))));
+    }
     let gives = |change: &dyn Fn(&Material) -> Option<Material>| {
         document.mesh.materials.iter().zip(&document.materials).all(|((_, own), now)| change(own).as_ref() == Some(now))
     };
@@ -101,11 +106,18 @@ impl Session {
         Ok(())
     }
 
-    /// Opens a material file in its own scene. That has the mesh that is here if it names none, or is told to.
-    pub(super) fn open_staged(&mut self, path: &Path, staging: &Staging, keeps_mesh: bool) -> Result<()> {
+    /// Opens a material file in its own scene. That has the mesh that is here if it is told to, or if it names none and
+    /// has no objects.
+    pub(super) fn open_staged(
+        &mut self,
+        path: &Path,
+        staging: &Staging,
+        keeps_mesh: bool,
+        has_objects: bool,
+    ) -> Result<()> {
         let mut options = saved_scene::options(staging, path)?;
         let mut mesh = Inputs::new(&options)?.mesh.filter(|_| !keeps_mesh);
-        if mesh.is_none() {
+        if keeps_mesh || (mesh.is_none() && !has_objects) {
             mesh = self.scene.as_ref().and_then(|scene| scene.source.clone());
             options.up = if staging.contains_key("up") { options.up } else { self.loader.up };
         }
@@ -115,7 +127,7 @@ impl Session {
             material,
             viewpoint,
             variant: options.variant.clone(),
-            staged: Some(Box::new(options)),
+            staged: (!staging.is_empty()).then(|| Box::new(options)),
             ..Opening::default()
         });
         Ok(())
@@ -131,7 +143,8 @@ impl Session {
             || options.variant != mesh.variant
             || Inputs::new(&options)?.mesh.is_some_and(is_other)
         {
-            return self.open_staged(path, staging, false);
+            let has_objects = mesh.is_set();
+            return self.open_staged(path, staging, false, has_objects);
         }
         let placed = Camera::placed(
             options.viewpoint().placement(mesh.origin),
@@ -148,12 +161,13 @@ impl Session {
     /// `staging`, with everything that the window sets as it is now, in this light.
     pub(super) fn describe(
         &self,
-        Scene { source, camera, document }: &Scene,
+        scene @ Scene { source, camera, document }: &Scene,
         light: &Light,
         mut staging: Staging,
     ) -> Staging {
-        let (view, default, file) =
-            (&light.view, View::default(), source.as_ref().filter(|mesh| mesh.path().is_some()));
+        // A set's meshes are in its `[[object]]` tables.
+        let (view, default, is_alone) = (&light.view, View::default(), !document.mesh.is_set());
+        let file = source.as_ref().filter(|mesh| is_alone && mesh.path().is_some());
         let unless = |own: f32, default: f32| (own != default).then(|| number(own));
         let flag = |is_set: bool| is_set.then_some(json!(true));
         let suns = view.suns.iter().map(|sun| numbers(&sun.direction.extend(sun.irradiance).to_array()));
@@ -169,8 +183,8 @@ impl Session {
         };
         let plain = [
             // The opening scene's mesh is that shape.
-            ("shape", file.is_none().then(|| json!(source.as_ref().map_or("vase".into(), Named::label)))),
-            ("up", (file.is_some() && self.loader.up == Up::Z).then(|| json!("z"))),
+            ("shape", (is_alone && file.is_none()).then(|| json!(source.as_ref().map_or("vase".into(), Named::label)))),
+            ("up", (scene.has_files() && self.loader.up == Up::Z).then(|| json!("z"))),
             ("variant", document.mesh.variant.as_ref().map(|name| json!(name))),
             ("env_rotation", unless(view.rotation, default.rotation)),
             ("split_sum", flag(light.split_sum)),

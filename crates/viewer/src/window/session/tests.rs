@@ -1,5 +1,7 @@
 //! Ways in which work could be lost, with a session that reads real files on its own threads.
 
+mod sets;
+
 use std::sync::mpsc;
 
 use super::*;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use anyhow::Result;
-use renderer::{Background, GpuScene, Lighting, Renderer, View};
-use scene::{Material, Mesh};
+use renderer::{Background, Camera, GpuMesh, GpuScene, Lighting, Placement, Renderer, View};
+use scene::{Material, Mesh, builtin};
 
 use super::request::Request;
 use crate::gltf_output::GltfOutput;
@@ -14,6 +14,9 @@ use crate::output::Output;
 use crate::window::jobs::{Jobs, Wake};
 use crate::window::messages::{Messages, Severity, Topic};
 use crate::window::session::PictureSettings;
+
+/// In pixels.
+const THUMBNAIL_SIDE: u32 = 128;
 
 #[derive(Default)]
 struct Shared {
@@ -65,8 +68,6 @@ impl Export {
         output: GltfOutput,
     ) {
         self.start("Exporting", output.path.clone(), move |progress| {
-            let mut mesh = Mesh::clone(&mesh);
-            mesh.add_tangents(&materials);
             output.write(&renderer, &mesh, &materials, progress)
         });
     }
@@ -83,6 +84,7 @@ impl Export {
             view = View { lighting: Lighting::Traced, samples, ..view };
         }
         view.refines = false;
+        let camera = output.framed(camera, mesh.0.bounds);
         view.background = match view.background {
             _ if settings.transparent => Background::Transparent,
             Background::Transparent => Background::Environment,
@@ -90,6 +92,19 @@ impl Export {
         };
         self.start("Rendering", output.paths().swap_remove(0), move |progress| {
             let mut scene = GpuScene::new(mesh.0, environment.0, materials);
+            output.write(&renderer, &mut scene, (&view, camera), progress).map(|_| Vec::new())
+        });
+    }
+
+    /// Draws a glaze on the vase, in the request's environment.
+    pub(super) fn thumbnail(&mut self, renderer: Arc<Renderer>, request: Request, glaze: Material, path: PathBuf) {
+        let output = Output { path: path.clone(), size: [THUMBNAIL_SIDE; 2], turntable: None, tiles: Vec::new() };
+        self.start("Drawing", path.with_extension("toml"), move |progress| {
+            let (vase, materials) = (builtin::shape("vase").unwrap_or_default(), vec![glaze]);
+            let mesh = GpuMesh::new(&renderer.gpu, &vase, &materials)?;
+            let camera = Camera::placed(Placement::default(), mesh.bounds, 1.0).unwrap_or(request.camera);
+            let mut scene = GpuScene::new(Arc::new(mesh), request.environment.0, materials);
+            let view = View { blur: 0.6, lighting: Lighting::Local, ..View::default() };
             output.write(&renderer, &mut scene, (&view, camera), progress).map(|_| Vec::new())
         });
     }

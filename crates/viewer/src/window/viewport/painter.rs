@@ -230,6 +230,10 @@ impl Painting {
     fn follow_background(&mut self) -> bool {
         let Self { renderer, scene, request, .. } = self;
         let (view, framing) = (scene.possible(&request.view), request.framing());
+        // Each move of an object would start the cache again, and take the cores that the preview needs.
+        if request.dragging && !scene.has_cache() {
+            return true;
+        }
         if let Some(took) = scene.follow_cache(renderer, &view, framing) {
             self.cache_time = Some(self.cache_time.unwrap_or_default() + took);
             self.refinement = self.refinement.relit(request.dragging);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use renderer::stepping::pause;
 use renderer::{GpuEnvironment, GpuMesh, Renderer};
-use scene::{Environment, Material, Mesh};
+use scene::{Environment, Material};
 
 use crate::window::document::Scene;
 use crate::window::jobs::{Jobs, Wake};
@@ -28,8 +28,10 @@ impl<T> PartialEq for Shared<T> {
     }
 }
 
-/// A mesh's id, and for each material the coordinates that it needs tangents for.
-type MeshKey = (u64, Vec<Option<usize>>);
+/// A mesh's id, and what each of its materials needs.
+type MeshKey = (u64, Vec<Needs>);
+/// The UV set that a material's normal maps need tangents for, and whether its zones need the mesh's sides.
+type Needs = (Option<usize>, bool);
 
 pub struct Uploads {
     /// What was last started, and what has last arrived.
@@ -60,7 +62,9 @@ impl Uploads {
             if let Err(error) = mesh.check_tracing() {
                 messages.say(Severity::Warning, format!("{name}: {error}"));
             }
-            self.mesh = Some((id, Shared(Arc::new(mesh))));
+            if self.mesh_wanted.as_ref().is_some_and(|wanted| wanted.0 == id) {
+                self.mesh = Some((id, Shared(Arc::new(mesh))));
+            }
         }
         Ok(())
     }
@@ -79,24 +83,34 @@ impl Uploads {
     }
 
     fn want_mesh(&mut self, renderer: &Arc<Renderer>, Scene { source, document, .. }: &Scene) {
-        let (id, sets) = (document.mesh_id, document.materials.iter().map(Material::normal_uv_set).collect::<Vec<_>>());
-        // Tangents that are no longer needed do no harm.
+        let needs = |material: &Material| (material.normal_uv_set(), material.needs_sides());
+        let (id, needs) = (document.mesh_id, document.materials.iter().map(needs).collect::<Vec<_>>());
+        // What is no longer needed does no harm.
         let serves = |(known_id, known): &MeshKey| {
-            *known_id == id && known.iter().zip(&sets).all(|(known, set)| set.is_none() || known == set)
+            let has = |(own, needed): (&Needs, &Needs)| (needed.0.is_none() || own.0 == needed.0) && own.1 >= needed.1;
+            *known_id == id && known.iter().zip(&needs).all(has)
         };
         if self.mesh_wanted.as_ref().is_some_and(serves) {
             return;
         }
-        self.mesh_wanted = Some((id, sets));
-        let (renderer, mut mesh, materials) =
-            (renderer.clone(), Mesh::clone(&document.mesh), document.materials.clone());
-        let name = mesh_label(source.as_ref());
+        self.mesh_wanted = Some((id, needs));
+        let (mesh, materials, earlier) =
+            (document.mesh.clone(), &document.materials, self.mesh.clone().map(|own| own.1.0));
+        // Objects that have only moved need no job, so that a drag shows in the same frame.
+        let serving = earlier.as_ref().filter(|earlier| mesh.is_set() && earlier.serves(&mesh, materials));
+        if let Some(Ok(moved)) = serving.map(|earlier| earlier.rearranged(&renderer.gpu, &mesh, materials)) {
+            self.mesh = Some((id, Shared(Arc::new(moved))));
+            return;
+        }
+        let (renderer, materials, name) = (renderer.clone(), materials.clone(), mesh_label(source.as_ref()));
         self.mesh_job.start((), format!("Preparing {} triangles", mesh.triangles()), async move {
-            mesh.add_tangents(&materials);
-            pause().await;
             renderer.preload(&materials);
             pause().await;
-            Ok((id, name, GpuMesh::new(&renderer.gpu, &mesh)?))
+            let uploaded = match earlier {
+                Some(earlier) => earlier.rearranged(&renderer.gpu, &mesh, &materials),
+                None => GpuMesh::new(&renderer.gpu, &mesh, &materials),
+            };
+            Ok((id, name, uploaded?))
         });
     }
 

@@ -21,7 +21,7 @@ impl Easel {
         let renderer = Arc::new(Renderer::new(Gpu::open(&gpu::instance(None), None, None).unwrap()));
         let (mesh, white) = (builtin::shape("bowl").unwrap(), builtin::environment("white").unwrap());
         let request = Request {
-            mesh: Shared(Arc::new(GpuMesh::new(&renderer.gpu, &mesh).unwrap())),
+            mesh: Shared(Arc::new(GpuMesh::new(&renderer.gpu, &mesh, &[Material::default()]).unwrap())),
             environment: Shared(Arc::new(GpuEnvironment::new(&renderer.gpu, &white, false).unwrap())),
             materials: vec![mesh.materials[0].1.clone()],
             selected: 0,
