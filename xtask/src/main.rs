@@ -28,6 +28,7 @@ cargo xtask TASK
   figures      redraws docs/figures; `figures accuracy` prints the table of errors
   cost         counts each model's instructions with AMD's compiler, and times solving a stack
   glaze        counts and times what pooling and each pattern add to a frame
+  pieces       times zones and dragging one of many objects, and measures the memory of many instances
   finishes     counts and times what haze, anisotropy and a film add to a frame
   peers        times whole jobs beside f3d and assimp
   rays         times real-time light, building a BVH, and the tracer beside Mitsuba's
@@ -83,7 +84,7 @@ fn main() -> ExitCode {
         Some(("solver", [])) => solver::build(),
         Some(("dist", [])) => dist::build(),
         Some((
-            task @ ("bake" | "figures" | "cost" | "glaze" | "finishes" | "peers" | "rays" | "frames"),
+            task @ ("bake" | "figures" | "cost" | "glaze" | "pieces" | "finishes" | "peers" | "rays" | "frames"),
             arguments,
         )) => study(task, arguments),
         None | Some(("help" | "--help" | "-h", _)) => {

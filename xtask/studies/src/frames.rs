@@ -10,9 +10,9 @@ use testkit::desktop::Desktop;
 use testkit::driver::{self, Calls};
 
 const UHD: [usize; 2] = [3840, 2160];
-const SMALL: [usize; 2] = [1280, 720];
+pub const SMALL: [usize; 2] = [1280, 720];
 /// What the panels take of a window, at a scale of 1.
-const PANELS: [usize; 2] = [380, 46];
+pub const PANELS: [usize; 2] = [380, 46];
 const TWO_COATS_AND_A_SUN: &str = "--shape bowl --material varnished-lacquer --sun 1,2,1 --env white";
 /// No slice or pipeline takes a software driver this long.
 const QUIET: Duration = Duration::from_secs(8);
@@ -83,33 +83,48 @@ fn print_memory() -> Result<()> {
     Ok(())
 }
 
-/// Seconds to the first picture, and different pictures a second on the screen while the mouse orbits.
-fn drag() -> Result<[f32; 2]> {
-    let (viewer, desktop, start) = (crate::places::viewer()?, Desktop::start(SMALL)?, Instant::now());
-    let _window = desktop.open(viewer.command("").env("MESA_SHADER_CACHE_DISABLE", "true"), 1.0)?;
-    let seen = || anyhow::Ok(desktop.row(400)?.split_off(PANELS[0] + 10));
-    while seen()?.iter().all(|pixel| pixel[1] < 80) {
+/// A row of the window's picture.
+fn seen(desktop: &Desktop) -> Result<Vec<[u8; 3]>> {
+    Ok(desktop.row(400)?.split_off(PANELS[0] + 10))
+}
+
+pub fn wait_for_picture(desktop: &Desktop) -> Result<()> {
+    let start = Instant::now();
+    while seen(desktop)?.iter().all(|pixel| pixel[1] < 80) {
         ensure!(start.elapsed().as_secs() < 60, "the window shows no picture");
         std::thread::sleep(Duration::from_millis(10));
     }
-    let first = start.elapsed().as_secs_f32();
+    Ok(())
+}
+
+/// Different pictures a second on the screen while the mouse drags to and fro from this place. A first drag is not
+/// counted, since it builds pipelines.
+pub fn drag_rate(desktop: &Desktop, [x, y]: [usize; 2]) -> Result<f32> {
     std::thread::sleep(2 * QUIET);
-    let orbit = |steps: usize| {
+    let drag = |steps: usize| {
         let [there, back] = ["1", "-1"].map(|by| format!(" sleep 0.008 mousemove_relative -- {by} 0").repeat(steps));
-        desktop.xdo(&format!("mousemove 600 300 mousedown 1{there}{back} mouseup 1"))
+        desktop.xdo(&format!("mousemove {x} {y} sleep 0.3 mousedown 1{there}{back} mouseup 1"))
     };
-    orbit(150)?;
+    drag(150)?;
     std::thread::scope(|scope| {
-        let (mouse, start) = (scope.spawn(|| orbit(450)), Instant::now());
-        let (mut last, mut pictures) = (seen()?, 0u16);
+        let (mouse, start) = (scope.spawn(|| drag(450)), Instant::now());
+        let (mut last, mut pictures) = (seen(desktop)?, 0u16);
         while !mouse.is_finished() {
             std::thread::sleep(Duration::from_millis(5));
-            let now = seen()?;
+            let now = seen(desktop)?;
             pictures += u16::from(now != last);
             last = now;
         }
-        Ok([first, f32::from(pictures) / start.elapsed().as_secs_f32()])
+        Ok(f32::from(pictures) / start.elapsed().as_secs_f32())
     })
+}
+
+/// Seconds to the first picture, and the rate of an orbit.
+fn drag() -> Result<[f32; 2]> {
+    let (viewer, desktop, start) = (crate::places::viewer()?, Desktop::start(SMALL)?, Instant::now());
+    let _window = desktop.open(viewer.command("").env("MESA_SHADER_CACHE_DISABLE", "true"), 1.0)?;
+    wait_for_picture(&desktop)?;
+    Ok([start.elapsed().as_secs_f32(), drag_rate(&desktop, [600, 300])?])
 }
 
 fn print_drag() -> Result<()> {

@@ -7,6 +7,7 @@ mod finishes;
 mod frames;
 mod glaze;
 mod peers;
+mod pieces;
 mod places;
 mod portability;
 mod rays;
@@ -34,6 +35,8 @@ enum Task {
     },
     /// Counts and times what pooling and each pattern add to a frame
     Glaze,
+    /// Times zones and dragging one of many objects, and measures the memory of many instances
+    Pieces,
     /// Counts and times what haze, anisotropy and a film add to a frame, and times solving a haze
     Finishes,
     /// Times whole jobs beside f3d and assimp
@@ -70,6 +73,7 @@ fn main() -> anyhow::Result<()> {
         Task::Figures { parts } => figures::run(&parts),
         Task::Cost { bench } => cost::run(bench),
         Task::Glaze => glaze::run(),
+        Task::Pieces => pieces::run(),
         Task::Finishes => finishes::run(),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
         Task::Rays { parts } => rays::run(&parts),

@@ -15,7 +15,7 @@ const SIDE: u32 = 256;
 const WANTED: f32 = 0.05;
 const CONVERGED_SAMPLES: u32 = 1024;
 
-fn bench(viewer: &Viewer, options: &str) -> Result<Value> {
+pub fn bench(viewer: &Viewer, options: &str) -> Result<Value> {
     Ok(serde_json::from_str(&viewer.run(&format!("bench {options} --json"))?)?)
 }
 
