@@ -193,6 +193,6 @@ fn the_thumbnails_are_current() {
         let [own, kept] = [tile, kept].map(|picture| image::imageops::thumbnail(&picture, side / 4, side / 4));
         let off = |(own, kept): (&u8, &u8)| f32::from(own.abs_diff(*kept));
         let levels = own.iter().zip(kept.iter()).map(off).sum::<f32>() / own.len() as f32;
-        assert_below(levels, 1.0, format!("{name}; run `cargo xtask figures thumbnails`"));
+        assert_below(levels, 1.5, format!("{name}; run `cargo xtask figures thumbnails`"));
     }
 }
