@@ -7,7 +7,7 @@ import package::lighting::space::stage;
 @group(0) @binding(16) var shadow_maps: texture_depth_2d_array;
 @group(0) @binding(17) var shadow_sampler: sampler_comparison;
 
-// In texels: the least radius of the filter, and how far a point is moved off its surface.
+// In texels: the least radius of the filter, which a dithered map doubles, and how far a point is moved off its surface.
 const LEAST_RADIUS = 1.0;
 const NORMAL_OFFSET = 1.5;
 // A surface may curve toward the lamp by this slope, beyond that of its tangent plane, without shadowing itself.
@@ -61,9 +61,12 @@ fn read_shadow_map(layer: u32, position: vec3f, normal: vec3f, bulge: f32) -> f3
         + find_blocker(receiver, layer, vec2f(-step, step), widest)
         + find_blocker(receiver, layer, vec2f(step, -step), widest)
         + find_blocker(receiver, layer, vec2f(-step, -step), widest);
-    let radius = max(LEAST_RADIUS * texel, lamp.radius * blockers.y / (max(blockers.x, 1.0) * flatness));
-    // Only a penumbra needs the filter, and a wider one needs more taps.
-    let taps = select(1.0, min(floor(3.0 + 3.0 * radius / texel), 24.0), blockers.x > 0.0 && blockers.x < 5.0);
+    let least = LEAST_RADIUS * (1.0 + stage.dithered) * texel;
+    let radius = max(least, lamp.radius * blockers.y / (max(blockers.x, 1.0) * flatness));
+    // Only a penumbra needs the filter, and a wider one needs more taps. In a dithered map, probes that agree prove
+    // nothing about the texels between them.
+    let is_partial = (blockers.x > 0.0 && blockers.x < 5.0) || stage.dithered > 0.0;
+    let taps = select(1.0, min(floor(3.0 + 3.0 * radius / texel), 24.0), is_partial);
     var spoke = vec2f(1.0, 0.0);
     var lit = 0.0;
     for (var tap = 0.5; tap < taps; tap += 1.0) {

@@ -40,6 +40,8 @@ struct Stage {
     // The narrow sources, and then the suns.
     narrow: array<Lamp, 12>,
     atlas: Atlas,
+    // 1 if light can pass some of the mesh, which is then dithered into the shadow maps.
+    dithered: f32,
 }
 
 @group(0) @binding(11) var<uniform> stage: Stage;

@@ -38,7 +38,8 @@ shared! {
         sources: [Lamp; MOST_SOURCES],
         narrow: [Lamp; MOST_SOURCES + MOST_SUNS],
         atlas: Atlas,
-    } + 0
+        dithered: f32,
+    } + 3
 }
 
 /// How many of an environment's sources there are, and how many of those are narrow. Pipelines are specialised to it.
@@ -112,7 +113,7 @@ impl Lamp {
 }
 
 impl Stage {
-    pub fn new(space: &Space, lamps: &[Lamp], atlas: Atlas) -> Self {
+    pub fn new(space: &Space, lamps: &[Lamp], atlas: Atlas, has_openings: bool) -> Self {
         let farthest = space.whole[0].abs().max(space.whole[1].abs()).length();
         Self {
             centre: space.centre,
@@ -124,7 +125,8 @@ impl Stage {
             sources: padded(lamps.iter().filter(|lamp| lamp.source != SUN)),
             narrow: padded(lamps.iter().filter(|lamp| lamp.is_narrow())),
             atlas,
-            padding: [],
+            dithered: has_openings.into(),
+            padding: [0; 3],
         }
     }
 }

@@ -65,7 +65,7 @@ impl GpuScene {
         }
         let lamps = Lamp::all(&self.environment, shot);
         let volume = self.lights.cache.volume(&self.mesh).filter(|_| is_realtime).unwrap_or(&renderer.unoccluded);
-        let stage = Stage::new(self.mesh.space(), &lamps, volume.atlas);
+        let stage = Stage::new(self.mesh.space(), &lamps, volume.atlas, self.has_openings());
         let mut bindings = volume.bind(renderer.shadow.blank.clone().uniform(gpu, "stage", stage));
         let mapped: Vec<Lamp> = lamps.into_iter().filter(|lamp| is_realtime && lamp.is_narrow()).collect();
         if !mapped.is_empty() {
