@@ -8,7 +8,7 @@ import { COAT_KEYS } from "./layout.js";
 import type { CeladonCoat, CeladonMap, CeladonParameters, Triple } from "./parameters.js";
 
 const EXTENSION = "CELADON_materials_coats";
-const VERSION = 3;
+const VERSION = 2;
 
 /** The properties that a Celadon material copies from the plain glTF material. */
 const SHARED = [

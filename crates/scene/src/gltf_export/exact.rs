@@ -108,10 +108,10 @@ fn portable(Portable { material, coloring, in_vertices }: &Portable, textures: &
 fn version_needed(material: &Material) -> i64 {
     let of_input = |(slot, input): (Slot, &Input)| {
         let own = if *input == slot.default_value().into() { 1 } else { slot.row().since };
-        input.patterns().map(|pattern| pattern.motif.since()).fold(if input.is_projected() { 4 } else { own }, i64::max)
+        input.patterns().map(|pattern| pattern.motif.since()).fold(if input.is_projected() { 3 } else { own }, i64::max)
     };
     let held = material.base.color_under.iter().flat_map(|coat| Slot::COAT.into_iter().zip(coat.inputs()));
-    let least = if material.zones.is_empty() { 2 + i64::from(material.coats.is_empty()) } else { 4 };
+    let least = 2 + i64::from(material.coats.is_empty() || !material.zones.is_empty());
     material.inputs().chain(held).map(of_input).fold(least, i64::max) - 1
 }
 

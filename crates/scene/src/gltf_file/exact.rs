@@ -10,7 +10,7 @@ use crate::material_file::format::{BLENDS, CHANNELS, SCATTERINGS};
 use crate::{Coat, Extent, Input, Map, Material, Motif, Pattern, Projection, Side, Slot, Texture, Zone, limits};
 
 /// The newest that is read. A material is written in the oldest that holds it.
-const VERSION: usize = 3;
+const VERSION: usize = 2;
 /// The attribute that holds a mesh's own colours where `COLOR_0` cannot, because every program multiplies by that.
 pub const OWN_COLORS: &str = "_CELADON_COLOR";
 

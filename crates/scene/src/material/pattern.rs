@@ -49,8 +49,7 @@ impl Motif {
     /// The version of the material file that added it.
     pub(crate) fn since(self) -> i64 {
         match self {
-            Self::Runs | Self::Fur => 4,
-            Self::Flakes | Self::OilSpots | Self::Crystals => 3,
+            Self::Flakes | Self::OilSpots | Self::Crystals | Self::Runs | Self::Fur => 3,
             _ => 2,
         }
     }

@@ -6,7 +6,7 @@ use super::staging::Staging;
 use crate::{Blend, Glaze, Material, Named, Pose, Scattering, Wrap};
 
 /// The newest that is read. A file is written in the oldest that holds it.
-pub(crate) const VERSION: i64 = 4;
+pub(crate) const VERSION: i64 = 3;
 
 pub(crate) const SCATTERINGS: [(&str, Scattering); 2] =
     [("single", Scattering::Single), ("multiple", Scattering::Multiple)];

@@ -16,7 +16,7 @@ use crate::{
 pub type Namer<'a> = &'a dyn Fn(&Image) -> String;
 
 /// The keys that are not parameters, with the version of the format that added each.
-const LATER_KEYS: [(&str, i64); 4] = [("pattern", 2), ("color_under", 2), ("gltf_color", 3), ("projection", 4)];
+const LATER_KEYS: [(&str, i64); 4] = [("pattern", 2), ("color_under", 2), ("gltf_color", 3), ("projection", 3)];
 
 /// The oldest version that has every key of a file.
 pub fn version_mentioned(file: &serde_json::Value) -> i64 {
@@ -26,7 +26,7 @@ pub fn version_mentioned(file: &serde_json::Value) -> i64 {
     let of_tables = [
         (file.get("scene").is_some(), 2),
         (materials().any(|material| material["coat"].as_array().is_some_and(Vec::is_empty)), 3),
-        (file.get("object").is_some() || materials().any(|material| material.get("zone").is_some()), 4),
+        (file.get("object").is_some() || materials().any(|material| material.get("zone").is_some()), 3),
     ];
     let mentioned = keys.filter(|(key, _)| parts.iter().any(|part| !values_of(part, key).is_empty()));
     let patterns: Vec<_> =
@@ -42,7 +42,7 @@ pub fn version_mentioned(file: &serde_json::Value) -> i64 {
 /// The oldest version that holds a material.
 fn version_needed(material: &Material) -> i64 {
     let of_input = |(slot, input): (Slot, &Input)| match &input.map {
-        _ if input.is_projected() || !material.zones.is_empty() => 4,
+        _ if input.is_projected() || !material.zones.is_empty() => 3,
         Some(map) => slot.row().since.max(if let Source::Pattern(own) = map.source { own.motif.since() } else { 1 }),
         None if input.value != slot.default_value() => slot.row().since,
         None => 1,
@@ -60,7 +60,7 @@ fn version_needed(material: &Material) -> i64 {
 /// As a file in `folder` has it.
 pub fn document(file: &MaterialFile, folder: &Path, namer: Namer) -> DocumentMut {
     let mut document = DocumentMut::new();
-    let least = if file.objects.is_empty() { 1 + i64::from(!file.scene.is_empty()) } else { 4 };
+    let least = if file.objects.is_empty() { 1 + i64::from(!file.scene.is_empty()) } else { 3 };
     document["version"] = value(file.whole.iter().chain(file.named.values()).map(version_needed).fold(least, i64::max));
     document.extend(materials(file, folder, namer));
     if !file.objects.is_empty() {

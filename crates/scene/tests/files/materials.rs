@@ -86,7 +86,7 @@ fn a_version_1_file_opens_whole() {
 fn mistakes_are_refused_with_their_line_and_a_remedy() {
     for (text, words) in [
         ("[[coat]]\nroughnes = 0.2\n", &["m.toml", "line 2", "nearest is `roughness`"][..]),
-        ("version = 5\nnew_key = 1\n", &["version", "update"]),
+        ("version = 4\nnew_key = 1\n", &["version", "update"]),
         ("[base]\nalbedo = [1, 2, 0]\n", &["line 2", "0 to 1"]),
         ("[base]\nalbedo = 1\ncolor = 1\n", &["line 3", "keep one"]),
         ("[[coat]]\nior = 0.3\n[[coat]]\nior = 3\n", &["coat 2", "ratio"]),

@@ -49,7 +49,7 @@ fn zones_and_decals_come_back_from_a_new_file_and_stay_as_typed_in_their_own() {
     assert!(file.save(&elsewhere).unwrap().contains("../glazes/liner.toml"));
     let said = |file: &MaterialFile| file.to_json(&folder.path(""));
     assert_eq!(said(&MaterialFile::open(&elsewhere).unwrap()), said(&file));
-    assert_eq!(said(&file)["version"], 4);
+    assert_eq!(said(&file)["version"], 3);
 
     file.whole.as_mut().unwrap().zones.swap(1, 2);
     let text = file.save(&folder.path("mug.toml")).unwrap();

@@ -250,7 +250,7 @@ fn a_damaged_or_newer_extension_leaves_the_plain_material_and_a_warning() {
     let scratch = Scratch::new();
     let written = scratch.convert("--shape sphere --material cobalt");
     let faults = [
-        ("version", json!(4), "update"),
+        ("version", json!(3), "update"),
         ("coats", json!([{ "ior": 9 }]), "`ior`"),
         ("coats", json!([{}, {}, {}, {}, {}]), "`coats`"),
         ("base", json!({ "albedo": {} }), "`albedo`"),

@@ -66,7 +66,7 @@ class GltfFile:
 
     def _material(self, material: Table) -> dict[str, Any]:
         extension = material["extensions"][_EXTENSION]
-        if extension.get("version", 1) > 3:
+        if extension.get("version", 1) > 2:
             raise ValueError(f"its {_EXTENSION} is newer than this package reads; update celadon_mitsuba")
         layers = extension.get("baked", extension)
         base, *coats = (

@@ -12,7 +12,7 @@ from .gltf_file import GltfFile
 from .material import Layer, Material, Picture, coloring_under
 from .values import Table, check_keys, choice, constant, pattern_mean, picture
 
-_VERSION = 4
+_VERSION = 3
 _MATERIAL_KEYS = ("scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors")
 _COLOR_KEYS = ("color", "color_under", "coloring", "gltf_color")
 _COLORING = ("roundTrip", "returned", "haze")
