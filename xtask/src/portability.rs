@@ -80,7 +80,9 @@ pub fn check() -> Outcome {
     }
     system::provide(Need::Portability)?;
     install_packages(TOOLS)?;
-    run(cargo("run --locked --package studies -- portability").env("CELADON", release_binary()?))?;
+    // The tests below need this build anyway, and one package alone would build its dependencies with other features.
+    run(cargo("build --locked --workspace --bins --tests").current_dir(root()))?;
+    run(Command::new(target().join("debug/studies")).arg("portability").env("CELADON", release_binary()?))?;
     if !Path::new(SWIFTSHADER).exists() {
         return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
     }
