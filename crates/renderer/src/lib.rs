@@ -61,6 +61,7 @@ pub use passes::shadow::NAME as SHADOW_PASS;
 pub use picture::{FADE_SAMPLES, Measured, Measurement, Picture, Progress, is_noisy};
 pub use precompute::solver::Route;
 pub use program::Program;
+pub use shape::Needs;
 pub use shot::Framing;
 pub use space::Space;
 pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};

@@ -19,17 +19,19 @@ use crate::caches::Recent;
 use crate::space::Space;
 use crate::{Gpu, curvature};
 
-/// What materials need of a mesh's vertices beyond what its file gave.
-struct Needs {
-    /// For each material, the UV set that it needs tangents along.
-    tangents: Vec<Option<usize>>,
-    sides: bool,
-}
+/// What materials need of a mesh's vertices beyond what its file gave. For each, that is the UV set that it needs
+/// tangents along, and whether it needs the sides.
+pub struct Needs(Vec<(Option<usize>, bool)>);
 
 impl Needs {
-    fn of(materials: &[Material]) -> Self {
-        let sides = materials.iter().any(Material::needs_sides);
-        Self { tangents: materials.iter().map(Material::normal_uv_set).collect(), sides }
+    /// What these materials need.
+    pub fn of(materials: &[Material]) -> Self {
+        Self(materials.iter().map(|own| (own.normal_uv_set(), own.needs_sides())).collect())
+    }
+
+    /// Whether it has all that another asks for. More than that does no harm.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, needed)| (needed.0.is_none() || own.0 == needed.0) && own.1 >= needed.1)
     }
 }
 
@@ -60,9 +62,12 @@ impl Shape {
         let (space, forest, curvature) =
             earlier.map(|own| (own.space.clone(), own.forest.clone(), own.curvature.clone())).unwrap_or_default();
         let (rays, buffers, bands, depths) = Default::default();
+        // The sides are found for all of its parts or for none.
+        let (mut has, has_sides) = (Needs::of(materials), materials.iter().any(Material::needs_sides));
+        has.0.iter_mut().for_each(|own| own.1 = has_sides);
         let shape = Self {
             given: mesh.parts.clone(),
-            has: Needs::of(materials),
+            has,
             bounds: earlier.map_or_else(|| mesh.bounds(), |own| own.bounds),
             census: tree::census(&own.parts),
             parts: own.parts.into(),
@@ -74,7 +79,7 @@ impl Shape {
             bands,
             depths,
         };
-        if !shape.has.sides {
+        if !has_sides {
             return shape;
         }
         Self {
@@ -92,11 +97,9 @@ impl Shape {
         self.given.len() == mesh.parts.len() && self.given.iter().zip(&mesh.parts).all(is_same)
     }
 
-    /// Whether it is that mesh, with all that these materials need. More than that does no harm.
+    /// Whether it is that mesh, with all that these materials need.
     pub fn serves(&self, mesh: &Mesh, materials: &[Material]) -> bool {
-        let needs = Needs::of(materials);
-        let has_tangents = needs.tangents.iter().zip(&self.has.tangents).all(|(set, own)| set.is_none() || set == own);
-        self.is_of(mesh) && has_tangents && (self.has.sides || !needs.sides)
+        self.is_of(mesh) && self.has.covers(&Needs::of(materials))
     }
 
     pub fn space(&self) -> &Space {

@@ -1,4 +1,4 @@
-//! Covering a triangle with points.
+//! Measuring a triangle, and covering it with points.
 
 use glam::Vec3;
 
@@ -23,6 +23,11 @@ pub fn points_on(corners: [Vec3; 3], spacing: f32) -> impl Iterator<Item = (Vec3
 /// The sum of three corners' values by their weights.
 pub fn blend([a, b, c]: [Vec3; 3], weights: Vec3) -> Vec3 {
     a * weights.x + b * weights.y + c * weights.z
+}
+
+/// A key under which equal vectors hash alike. Adding 0 turns −0 into 0.
+pub fn exact_key(vector: Vec3) -> [u32; 3] {
+    (vector + 0.0).to_array().map(f32::to_bits)
 }
 
 pub fn area([a, b, c]: [Vec3; 3]) -> f32 {

@@ -7,8 +7,8 @@ use testkit::desktop::Desktop;
 use testkit::{Viewer, objects};
 
 use crate::frames::{PANELS, SMALL, drag_rate, wait_for_picture};
-use crate::peers::{measure, write_gltf};
-use crate::rays::bench;
+use crate::peers::write_gltf;
+use crate::rays::{bench, traced_memory};
 
 /// Each zone's preset and its other keys.
 const ZONES: [(&str, &str); 4] = [
@@ -75,9 +75,7 @@ fn instances(viewer: &Viewer) -> Result<()> {
     document["nodes"] = (0..COUNT).map(node).collect();
     document["scenes"][0]["nodes"] = (0..COUNT).collect();
     std::fs::write(&path, document.to_string())?;
-    let render = format!("render {} --lighting traced --size 8x8 --samples 1 -o out.png", path.display());
-    let binary = viewer.binary.to_string_lossy();
-    let (_, memory) = measure(viewer, &[&*binary].into_iter().chain(render.split(' ')).collect::<Vec<_>>())?;
+    let memory = traced_memory(viewer, &format!("{} --size 8x8", path.display()))?;
     println!("Tracing {COUNT} instances of 100 triangles peaks at {:.0} MB.", memory.context("install GNU time")?);
     Ok(())
 }

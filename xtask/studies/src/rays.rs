@@ -38,15 +38,22 @@ fn frames(viewer: &Viewer) -> Result<()> {
     Ok(())
 }
 
+/// The peak memory of tracing one sample of a scene, in MB. It needs GNU time.
+pub fn traced_memory(viewer: &Viewer, scene: &str) -> Result<Option<f32>> {
+    let (binary, render) =
+        (viewer.binary.to_string_lossy(), format!("render {scene} --lighting traced --samples 1 -o out.png"));
+    Ok(measure(viewer, &[&*binary].into_iter().chain(render.split(' ')).collect::<Vec<_>>())?.1)
+}
+
 fn hierarchies(viewer: &Viewer) -> Result<()> {
     println!("\n| triangles | building the BVH, s | peak memory of a traced render, MB |\n|--:|--:|--:|");
     for rows in [500, 866, 1581] {
-        let scene = format!("{} --lighting traced --size 8x8", write_gltf(viewer, rows)?.display());
-        let seconds =
-            bench(viewer, &format!("{scene} --model gltf --frames 1"))?["bvh_ms"].as_f64().context("no time")? / 1e3;
-        let render = format!("render {scene} --samples 1 -o out.png");
-        let binary = viewer.binary.to_string_lossy();
-        let (_, memory) = measure(viewer, &[&*binary].into_iter().chain(render.split(' ')).collect::<Vec<_>>())?;
+        let scene = format!("{} --size 8x8", write_gltf(viewer, rows)?.display());
+        let seconds = bench(viewer, &format!("{scene} --lighting traced --model gltf --frames 1"))?["bvh_ms"]
+            .as_f64()
+            .context("no time")?
+            / 1e3;
+        let memory = traced_memory(viewer, &scene)?;
         println!(
             "| {} | {seconds:.2} | {} |",
             4 * rows * rows,

@@ -12,7 +12,7 @@ use super::sites::{self, Spread};
 use crate::Error;
 use crate::passes::bake::Site;
 use crate::space::Space;
-use crate::triangle::area;
+use crate::triangle::{area, exact_key};
 
 /// Regions are looked for at points this far apart in unit space, unless that would make more than `MOST_POINTS`.
 const SPACING: f32 = 0.014;
@@ -31,7 +31,7 @@ type Edge = [[u32; 3]; 2];
 fn edges(geometry: &Geometry, corners: &[u32; 3]) -> [(Edge, [usize; 2]); 3] {
     [0, 1, 2].map(|corner| {
         let mut ends = [corner, (corner + 1) % 3].map(|own| corners[own] as usize);
-        let place = |vertex: usize| (geometry.positions[vertex] + 0.0).to_array().map(f32::to_bits);
+        let place = |vertex: usize| exact_key(geometry.positions[vertex]);
         ends.sort_by_key(|&vertex| place(vertex));
         (ends.map(place), ends)
     })
@@ -77,7 +77,10 @@ fn split(part: &mut Part, shares: &HashMap<Edge, f32>) {
 fn crossed(part: &Part, space: &Space, spacing: f32, find: Finder) -> Result<HashMap<Edge, f32>, Error> {
     let (vertices, spread) = (sites::placed(&part.geometry, part, space), Spread::new(part, space, spacing));
     let at_vertices = find(vertices.len(), &|at| vertices[at])?;
-    let sharp = |at: usize| Site { position: spread.site(at).position.with_w(0.0), ..spread.site(at) };
+    let sharp = |at: usize| {
+        let site = spread.site(at);
+        Site { position: site.position.with_w(0.0), ..site }
+    };
     let (triangles, mut shares) = (part.geometry.indices.as_chunks::<3>().0, HashMap::new());
     for (point, region) in find(spread.count(), &sharp)?.into_iter().enumerate() {
         let corners = &triangles[spread.triangle(point)];

@@ -14,7 +14,7 @@ use scene::{Geometry, Part};
 
 use crate::bvh::Bvh;
 use crate::space::Space;
-use crate::triangle::area;
+use crate::triangle::{area, exact_key};
 
 /// Level rays from each point. It is walled in if no more than `FEW` escape, which allows for a pouring lip or a hole
 /// in a scan. It is in a corner or before a hollow wall if fewer than half do.
@@ -108,10 +108,7 @@ pub fn with_sides(parts: &[Part], space: &Space, bvh: &Bvh) -> Vec<Part> {
     let answers: HashMap<_, _> = firsts.into_par_iter().map(answer).collect();
 
     // Each vertex has the mean of the triangles round it, by area. Vertices that only a seam splits stay alike.
-    // Adding 0 turns −0 into 0.
-    let key = |geometry: &Geometry, at: usize| {
-        [geometry.positions[at], geometry.normals[at]].map(|own| (own + 0.0).to_array().map(f32::to_bits))
-    };
+    let key = |geometry: &Geometry, at: usize| [geometry.positions[at], geometry.normals[at]].map(exact_key);
     let with_sides = |(part, facets): (&Part, &Vec<Facet>)| {
         let (geometry, mut sums) = (&*part.geometry, HashMap::<_, Vec3>::new());
         for (corners, facet) in geometry.indices.chunks(3).zip(facets) {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use renderer::stepping::pause;
-use renderer::{GpuEnvironment, GpuMesh, Renderer};
-use scene::{Environment, Material};
+use renderer::{GpuEnvironment, GpuMesh, Needs, Renderer};
+use scene::Environment;
 
 use crate::window::document::Scene;
 use crate::window::jobs::{Jobs, Wake};
@@ -28,14 +28,9 @@ impl<T> PartialEq for Shared<T> {
     }
 }
 
-/// A mesh's id, and what each of its materials needs.
-type MeshKey = (u64, Vec<Needs>);
-/// The UV set that a material's normal maps need tangents for, and whether its zones need the mesh's sides.
-type Needs = (Option<usize>, bool);
-
 pub struct Uploads {
-    /// What was last started, and what has last arrived.
-    mesh_wanted: Option<MeshKey>,
+    /// What was last started, and what has last arrived, each with its mesh's id.
+    mesh_wanted: Option<(u64, Needs)>,
     mesh: Option<(u64, Shared<GpuMesh>)>,
     mesh_job: Jobs<(), (u64, String, GpuMesh)>,
     environment_wanted: Option<(Shared<Environment>, bool)>,
@@ -83,14 +78,8 @@ impl Uploads {
     }
 
     fn want_mesh(&mut self, renderer: &Arc<Renderer>, Scene { source, document, .. }: &Scene) {
-        let needs = |material: &Material| (material.normal_uv_set(), material.needs_sides());
-        let (id, needs) = (document.mesh_id, document.materials.iter().map(needs).collect::<Vec<_>>());
-        // What is no longer needed does no harm.
-        let serves = |(known_id, known): &MeshKey| {
-            let has = |(own, needed): (&Needs, &Needs)| (needed.0.is_none() || own.0 == needed.0) && own.1 >= needed.1;
-            *known_id == id && known.iter().zip(&needs).all(has)
-        };
-        if self.mesh_wanted.as_ref().is_some_and(serves) {
+        let (id, needs) = (document.mesh_id, Needs::of(&document.materials));
+        if self.mesh_wanted.as_ref().is_some_and(|(known_id, known)| *known_id == id && known.covers(&needs)) {
             return;
         }
         self.mesh_wanted = Some((id, needs));
