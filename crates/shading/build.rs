@@ -17,7 +17,7 @@ const TABULATED: [&str; 11] = [
     "brdf/tabulated_lobes",
 ];
 const JOINED: [(&str, &[&str]); 6] = [
-    ("coat", &["brdf/optics", "brdf/tables", "brdf/coat", "brdf/aim", "brdf/sampling"]),
+    ("coat", &["brdf/optics", "brdf/tables", "brdf/coat", "brdf/aim", "brdf/sampling", "brdf/rectangle"]),
     ("collapsed", &["brdf/collapsed", "brdf/conductor"]),
     ("stack", &["brdf/stack"]),
     ("tabulated", &TABULATED),

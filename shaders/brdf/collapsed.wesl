@@ -2,9 +2,13 @@
 // The base may still be textured. One read of the `response` texture serves the view, and one each light, which a lone
 // dense coat can do without. A stack takes one more of each for the single lobe that stands for its lower interfaces.
 
+import package::brdf::aim::celadon_buried_aim;
 import package::brdf::coat::base_gain;
 import package::brdf::optics::{
-    Angles, Highlight, Lobes, PI, TINY, dielectric_reflection, light_angles, prepare_highlight,
+    Angles, Highlight, Lobes, PI, TINY, dielectric_reflection, highlight_with, light_angles, prepare_highlight,
+};
+import package::brdf::rectangle::{
+    CeladonRectangle, celadon_glint, celadon_glow, celadon_glow_light, celadon_glow_steps,
 };
 import package::brdf::tables::node_coordinate;
 
@@ -151,6 +155,32 @@ fn celadon_collapsed_light(
     let factors = vec4f(albedo * coats.stack.light_scale, celadon_fitted(coats.fit, vec4f(1.0), top.cos_view).a);
     let broad = celadon_fitted(coats.fit, factors, angles.cos_light) * angles.cos_light;
     return Lobes(vec3f(dielectric_reflection(top, angles, coats.ior, 0.0) + broad.a), broad.rgb);
+}
+
+// The light that is reflected from a rectangle. Multiply by the rectangle's radiance.
+fn celadon_collapsed_rectangle(
+    coats: CeladonCoats,
+    pixel: CeladonCollapsedPixel,
+    rectangle: CeladonRectangle,
+    response: texture_2d<f32>,
+    table_sampler: sampler,
+) -> Lobes {
+    let top = pixel.top;
+    let glint = celadon_glint(rectangle, top, vec3f(0.0));
+    let once = dielectric_reflection(top, light_angles(top, glint.direction), coats.ior, 0.0);
+    let direct = coats.stack.bounce_gain * once * glint.irradiance + pixel.direct_albedo * glint.albedo_share;
+    var lobes = Lobes(vec3f(direct), vec3f(0.0));
+    if coats.several {
+        let lower = highlight_with(top, celadon_buried_aim(top, pixel.lower_width).alpha_squared);
+        lobes.direct += pixel.lower_albedo * celadon_glint(rectangle, lower, vec3f(0.0)).filled;
+    }
+    let glow = celadon_glow(rectangle, top.normal);
+    let steps = celadon_glow_steps(!coats.dense);
+    for (var index = 0.0; index < steps; index += 1.0) {
+        let light = celadon_glow_light(glow, index, steps);
+        lobes.indirect += light.w * celadon_collapsed_light(coats, pixel, light.xyz, response, table_sampler).indirect;
+    }
+    return lobes;
 }
 
 // Radiance toward the view under an environment, which is read as for `celadon_environment`. `lower_radiance` is read

@@ -1,4 +1,4 @@
-// The glossy lobes of a tabulated material, as a prefiltered environment lights them.
+// The glossy lobes of a tabulated material, as a prefiltered environment or a rectangle lights them.
 
 import package::brdf::aim::{CeladonAim, celadon_aim};
 import package::brdf::anisotropy::mean_alpha;
@@ -7,15 +7,20 @@ import package::brdf::band::banded_lobe;
 import package::brdf::buried::buried_glossy;
 import package::brdf::coat::later_bounce_gain;
 import package::brdf::finishes::{buried_facing, buried_tint, finish_exposed};
-import package::brdf::lobes::{GlossyLobe, dielectric_lobe, round_lobe, scale_lobe, stretch_lobe, tapped_lobe};
-import package::brdf::optics::highlight_with;
+import package::brdf::lobes::{
+    GlossyLobe, dielectric_lobe, outer_stretch, round_lobe, scale_lobe, stretch_lobe, tapped_lobe,
+};
+import package::brdf::optics::{Lobes, dielectric_reflection, highlight_with, light_angles};
+import package::brdf::rectangle::{
+    CeladonRectangle, celadon_glint, celadon_glow, celadon_glow_light, celadon_glow_steps,
+};
 import package::brdf::table::{
     broad_row, buried_row, coat_count, exposed_count, has_any_film, has_buried_metal, is_anisotropic, read_row,
 };
 import package::brdf::tables::{read_directional, table_place};
 import package::brdf::tabulated::{
-    CeladonTabulatedPixel, bare_metal_lobe, dielectric_share, exposed_chance, filmed_metal_gain, has_bare_metal,
-    is_metal_at, metal_band, passes_to_metal, shape_at,
+    CeladonTabulatedPixel, bare_metal_lobe, celadon_tabulated_light, dielectric_share, exposed_chance,
+    filmed_metal_gain, has_bare_metal, is_metal_at, metal_band, passes_to_metal, shape_at,
 };
 
 // The lobes are numbered: first the exposed interfaces, then the buried ones, then the broad lobe, and then bare metal.
@@ -171,4 +176,36 @@ fn celadon_tabulated_lobe(
         return tapped_lobe(lobe, index - first);
     }
     return lobe;
+}
+
+// The light that is reflected from a rectangle. Multiply by the rectangle's radiance.
+fn celadon_tabulated_rectangle(
+    traits: vec2u,
+    pixel: CeladonTabulatedPixel,
+    rectangle: CeladonRectangle,
+    response: texture_2d<f32>,
+    directional_table: texture_3d<f32>,
+    diffuse_table: texture_2d_array<f32>,
+    schlick_table: texture_2d<f32>,
+    table_sampler: sampler,
+) -> Lobes {
+    var lobes = Lobes(vec3f(0.0), vec3f(0.0));
+    let ior = pixel.surface.coats[0].ior;
+    for (var index = 0u; index < whole_lobes(traits); index++) {
+        let lobe = whole_lobe(traits, pixel, index, response, directional_table, schlick_table, table_sampler);
+        let glint = celadon_glint(rectangle, lobe.shape, outer_stretch(lobe));
+        let once = dielectric_reflection(lobe.shape, light_angles(lobe.shape, glint.direction), ior, 0.0);
+        let exact = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
+        let is_plain_top = index == 0u && !is_anisotropic(traits, 0u) && !has_any_film(traits);
+        lobes.direct += select(lobe.albedo * glint.filled, exact, is_plain_top);
+    }
+    let glow = celadon_glow(rectangle, pixel.surface.normal);
+    let steps = celadon_glow_steps(ior < 1.0);
+    for (var index = 0.0; index < steps; index += 1.0) {
+        let light = celadon_glow_light(glow, index, steps);
+        lobes.indirect += light.w * celadon_tabulated_light(
+            traits, pixel, light.xyz, response, directional_table, diffuse_table, schlick_table, table_sampler,
+        ).indirect;
+    }
+    return lobes;
 }

@@ -7,7 +7,7 @@ import package::lighting::space::stage;
 import package::tables::table_sampler;
 
 @group(0) @binding(13) var cached_light: texture_3d<f32>;
-// Two atlases, one behind the other: the sources, and then the horizon.
+// Atlases, one behind the other: the sources, the horizon, and then each four of the wide rectangles.
 @group(0) @binding(14) var cached_visibility: texture_3d<f32>;
 
 // The horizon's gradients are stored divided by this.
@@ -22,6 +22,9 @@ struct Surroundings {
     // A linear fit to which directions are open: its gradient, and its mean under the cosine.
     gradient: vec3f,
     open: f32,
+    // The two places in the atlas that these are a blend of, and the second's share.
+    places: mat2x3f,
+    share: f32,
 }
 
 fn floor_coordinates(position: vec3f, from_below: bool) -> vec3f {
@@ -38,7 +41,7 @@ fn volume_coordinates(position: vec3f, normal: vec3f, axis: vec3f) -> vec3f {
 }
 
 fn read_visibility(at: vec3f, which: f32) -> vec4f {
-    return textureSampleLevel(cached_visibility, table_sampler, vec3f(at.xy, 0.5 * (at.z + which)), 0.0);
+    return textureSampleLevel(cached_visibility, table_sampler, vec3f(at.xy, (at.z + which) / stage.atlas.count), 0.0);
 }
 
 // Unless there are `wide_sources`, each has a shadow map, and its share is not read.
@@ -51,11 +54,14 @@ fn read_surroundings(position: vec3f, normal: vec3f, wide_sources: bool) -> Surr
     let second = 1.0 - first - vec3f(size == vec3f(least));
     let start = max(least, 0.65 * most);
     let excess = max(dot(size, second) - start, 0.0);
-    let is_floor = position.y < stage.floor + stage.floor_tolerance && abs(normal.y) > 0.5;
+    // The sides of a thick floor are lit as its top is.
+    let is_floor = position.y < stage.floor + select(-stage.floor_tolerance, stage.floor_tolerance, size.y > 0.5);
     let share = select(excess / (excess + most - start + 1e-6), 0.0, is_floor);
 
-    var at = select(volume_coordinates(position, normal, first), floor_coordinates(position, normal.y < 0.0), is_floor);
+    let on_floor = floor_coordinates(position, normal.y < -0.5);
+    var at = select(volume_coordinates(position, normal, first), on_floor, is_floor);
     let next = select(at, volume_coordinates(position, normal, second), share > 0.0);
+    let places = mat2x3f(at, next);
     // The light, the sources and the horizon, from the last read and from the one before it.
     var latest: mat3x4f;
     var earlier: mat3x4f;
@@ -80,7 +86,7 @@ fn read_surroundings(position: vec3f, normal: vec3f, wide_sources: bool) -> Surr
     let sources = blended[1];
     let horizon = blended[2];
     let gradient = (horizon.xyz - 128.0 / 255.0) * (2.0 * STEEPEST_HORIZON);
-    return Surroundings(light.rgb, light.a, sources, gradient, horizon.w);
+    return Surroundings(light.rgb * stage.atlas.light_scale, light.a, sources, gradient, horizon.w, places, share);
 }
 
 // The same on the ground, which has no use for the horizon.
@@ -88,5 +94,12 @@ fn read_ground_surroundings(position: vec3f) -> Surroundings {
     let at = floor_coordinates(position, false);
     let light = textureSampleLevel(cached_light, table_sampler, at, 0.0);
     let sources = read_visibility(at, 0.0);
-    return Surroundings(light.rgb, light.a, sources, vec3f(0.0), 1.0);
+    return Surroundings(light.rgb * stage.atlas.light_scale, light.a, sources, vec3f(0.0), 1.0, mat2x3f(at, at), 0.0);
+}
+
+// The visible share of the wide rectangle of this number. One that the cache does not have yet is unshadowed.
+fn read_rectangle_visibility(around: Surroundings, index: u32) -> f32 {
+    let which = f32(2u + index / 4u);
+    let both = mix(read_visibility(around.places[0], which), read_visibility(around.places[1], which), around.share);
+    return select(1.0, both[index % 4u], which < stage.atlas.count);
 }

@@ -1,4 +1,5 @@
-// Drawing directions by the environment's brightness.
+// Drawing directions by the environment's brightness. A cell is picked, and then a point under the tent that bilinear
+// filtering spreads it by. So the pdf is filtered just as the radiance is, and follows it even across a sun's edge.
 
 import package::brdf::optics::PI;
 import package::environment::lookup::equirectangular_coordinates;
@@ -16,6 +17,10 @@ struct Cell {
 
 @group(0) @binding(9) var environment_picture: texture_2d<f32>;
 @group(0) @binding(10) var<storage, read> cells: array<Cell>;
+// The pdf of each cell of the table by radiance, over the unit square and times `STORED_DENSITY`.
+@group(0) @binding(8) var cell_densities: texture_2d<f32>;
+
+const STORED_DENSITY = 1.0 / 32.0;
 
 // The environment in one direction, and the pdf with which `sample_environment` draws that.
 struct Incident {
@@ -31,19 +36,13 @@ fn cell_rows() -> u32 {
     return 1u << (firstLeadingBit(cell_count()) / 2u);
 }
 
-// Interleaves the low eight bits with zeros, for a Morton code.
-fn spread_bits(value: vec2u) -> vec2u {
-    var bits = (value | (value << vec2u(4u))) & vec2u(0x0f0fu);
-    bits = (bits | (bits << vec2u(2u))) & vec2u(0x3333u);
-    return (bits | (bits << vec2u(1u))) & vec2u(0x5555u);
-}
-
-// The inverse of `spread_bits`.
+// Every second bit, for a Morton code.
 fn gather_bits(value: vec2u) -> vec2u {
-    var bits = value & vec2u(0x5555u);
-    bits = (bits | (bits >> vec2u(1u))) & vec2u(0x3333u);
-    bits = (bits | (bits >> vec2u(2u))) & vec2u(0x0f0fu);
-    return (bits | (bits >> vec2u(4u))) & vec2u(0x00ffu);
+    var bits = value & vec2u(0x55555555u);
+    bits = (bits | (bits >> vec2u(1u))) & vec2u(0x33333333u);
+    bits = (bits | (bits >> vec2u(2u))) & vec2u(0x0f0f0f0fu);
+    bits = (bits | (bits >> vec2u(4u))) & vec2u(0x00ff00ffu);
+    return (bits | (bits >> vec2u(8u))) & vec2u(0xffffu);
 }
 
 // Samples a direction from two 32-bit fixed-point numbers. The search starts from a guide table (Chen and Asau 1974).
@@ -64,19 +63,17 @@ fn sample_environment(bits: vec2u, for_ground: bool) -> vec3f {
     let rows = cell_rows();
     let along = first & (rows * rows - 1u);
     let corner = gather_bits(vec2u(along, along >> 1u)) + vec2u(select(0u, rows, first != along), 0u);
-    let at = (vec2f(corner) + within) * (PI / f32(rows));
+    let tent = sign(within - 0.5) * (1.0 - sqrt(1.0 - abs(2.0 * within - 1.0)));
+    var at = (vec2f(corner) + 0.5 + tent) * (PI / f32(rows));
+    // What spills over a pole is folded back, as the sampler's clamping has it.
+    at.y = PI - abs(PI - abs(at.y));
     return world_from_environment(vec3f(-cos(at.x) * sin(at.y), cos(at.y), -sin(at.x) * sin(at.y)));
 }
 
 // The pdf is that of the table by radiance.
 fn look_up_environment(direction: vec3f) -> Incident {
     let uv = equirectangular_coordinates(environment_from_world(direction));
-    let rows = cell_rows();
-    let size = vec2u(2u * rows, rows);
-    let corner = min(vec2u(uv * vec2f(size)), size - 1u);
-    let spread = spread_bits(corner & vec2u(rows - 1u));
-    let cell = spread.x + 2u * spread.y + select(0u, rows * rows, corner.x >= rows);
-    let chance = f32(cells[cell + 1u].below - cells[cell].below) / 4294967296.0;
-    let pdf = chance * f32(cell_count()) / (2.0 * PI * PI * max(length(direction.xz), 1e-6));
+    let density = textureSampleLevel(cell_densities, environment_sampler, uv, 0.0).r;
+    let pdf = density / (STORED_DENSITY * 2.0 * PI * PI * max(length(direction.xz), 1e-6));
     return Incident(textureSampleLevel(environment_picture, environment_sampler, uv, 0.0).rgb, pdf);
 }

@@ -1,14 +1,17 @@
-// Lights any model at frame rate: a prefiltered environment, its spots as lights with a size, and the suns.
+// Lights any model at frame rate: a prefiltered environment, its spots as lights with a size, and the lamps.
 
 import package::brdf::axes::TAPS;
 import package::brdf::lobes::{GlossyLobe, lobe_tap};
 import package::brdf::optics::Lobes;
 import package::brdf::values::SurfaceValues;
 import package::environment::lookup::{radiance_level, source_share};
-import package::lighting::frame::{SPOTS, SUNS, environment_from_world, environment_sampler, frame};
+import package::lighting::cache::Surroundings;
+import package::lighting::frame::{SPOTS, environment_from_world, environment_sampler, frame};
 import package::lighting::irradiance::gather_diffuse;
+import package::lighting::lamps::light_by_lamps;
+import package::lighting::mirrored::MirrorImage;
 import package::material::point::Point;
-import package::model::{Bsdf, diffuse_lobe, evaluate_bsdf, glossy_count, glossy_light, glossy_lobe, prepare_bsdf};
+import package::model::{Bsdf, diffuse_lobe, glossy_count, glossy_light, glossy_lobe, prepare_bsdf};
 import package::models::interface::{add_lobes, scale_lobes};
 import package::models::matching::indirect_gain;
 
@@ -94,12 +97,8 @@ fn light_by_environment(bsdf: Bsdf) -> Lobes {
 // Radiance toward the view. The material's occlusion dims only the environment.
 fn shade(surface: SurfaceValues, point: Point, occlusion: f32) -> Lobes {
     let bsdf = prepare_bsdf(surface, point.view);
-    // The suns are summed first, so that a grey highlight stays one number.
-    var total = Lobes();
-    for (var index = 0u; index < SUNS; index++) {
-        let sun = frame.suns[index];
-        total = add_lobes(total, scale_lobes(evaluate_bsdf(bsdf, sun.direction), vec3f(sun.irradiance)));
-    }
+    // The lamps are summed first, so that a grey highlight stays one number.
+    var total = light_by_lamps(bsdf, point, Surroundings(), MirrorImage());
     total = add_lobes(total, scale_lobes(light_by_environment(bsdf), vec3f(occlusion)));
     return Lobes(total.direct, total.indirect * indirect_gain(surface));
 }

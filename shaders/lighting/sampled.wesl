@@ -1,10 +1,11 @@
-// Lights the reference's walk locally, by sampling the environment. The result is the mean of `frame.samples` paths.
+// Lights the reference's walk locally, by sampling the lights. The result is the mean of `frame.samples` paths.
 
 import package::brdf::optics::{Lobes, PI, TINY, direction_at};
 import package::brdf::values::SurfaceValues;
 import package::color::brightest;
 import package::lighting::environment_sampling::{Incident, look_up_environment, sample_environment};
-import package::lighting::frame::{SUNS, frame};
+import package::lighting::frame::{POINTS, RECTANGLES, SUNS, frame};
+import package::lighting::lamp::{Lamp, meet_lamp, sample_lamp};
 import package::material::point::Point;
 import package::models::interface::{add_lobes, scale_lobes};
 import package::models::reference::{Walk, begin_walk, direct_exit, estimate_bsdf};
@@ -47,6 +48,16 @@ fn estimate_environment(walk: Walk) -> Lobes {
     return Lobes(lobes.direct + exit.weight * mirrored.radiance * share, lobes.indirect);
 }
 
+// The eye's walk can find a rectangle by itself, and MIS weighs that against sampling it.
+fn estimate_lamp(walk: Walk, lamp: Lamp, position: vec3f) -> Lobes {
+    let beam = sample_lamp(lamp, position, vec2f(random(), random()));
+    let lobes = scale_lobes(estimate_bsdf(walk, beam.direction, 1.0 / beam.solid_angle), beam.irradiance);
+    let exit = direct_exit(walk);
+    let met = meet_lamp(lamp, position, exit.direction);
+    let radiance = met.irradiance * (power_heuristic(exit.pdf, 1.0 / met.solid_angle) / met.solid_angle);
+    return Lobes(lobes.direct + exit.weight * radiance, lobes.indirect);
+}
+
 // Radiance toward the view. The material's occlusion dims only the environment.
 fn shade(surface: SurfaceValues, point: Point, occlusion: f32) -> Lobes {
     var total = Lobes(vec3f(0.0), vec3f(0.0));
@@ -54,8 +65,11 @@ fn shade(surface: SurfaceValues, point: Point, occlusion: f32) -> Lobes {
         let walk = begin_walk(surface, point.view);
         total = add_lobes(total, scale_lobes(estimate_environment(walk), vec3f(occlusion)));
         for (var index = 0u; index < SUNS; index++) {
-            let sun = frame.suns[index];
-            total = add_lobes(total, scale_lobes(estimate_bsdf(walk, sun.direction, 0.0), vec3f(sun.irradiance)));
+            let sun = frame.lamps[index];
+            total = add_lobes(total, scale_lobes(estimate_bsdf(walk, sun.position, 0.0), sun.power));
+        }
+        @if(lamps) for (var index = SUNS; index < SUNS + POINTS + RECTANGLES; index++) {
+            total = add_lobes(total, estimate_lamp(walk, frame.lamps[index], point.position));
         }
     }
     return scale_lobes(total, vec3f(1.0 / f32(frame.samples)));

@@ -1,19 +1,9 @@
-// Unit space, in which the mesh without its floor just fits the cube from −1 to 1, and the lamps that light it.
+// Unit space, in which the mesh without its floor just fits the cube from −1 to 1, and the sources that light it.
 
-// How many lamps are narrow, and so have a layer of the shadow maps each.
-override NARROW_LAMPS: u32 = 0;
+import package::lighting::lamp::Lamp;
 
-// One of the environment's sources, or a sun.
-struct Lamp {
-    direction: vec3f,
-    // In radians.
-    radius: f32,
-    irradiance: vec3f,
-    // Which of the sources it is, or 4 for a sun.
-    source: u32,
-    // 0 if matte ground hides it, or else 1.
-    risen: f32,
-}
+// How many of the environment's sources are narrow, and so have a layer of the shadow maps each.
+override NARROW_SOURCES: u32 = 0;
 
 // Where the light cache lies in its textures.
 struct Atlas {
@@ -25,20 +15,22 @@ struct Atlas {
     floor_side: f32,
     texel: vec3f,
     floor_reach: f32,
+    // How many atlases of visibility there are, and the factor from the stored light to radiance.
+    count: f32,
+    light_scale: f32,
 }
 
 struct Stage {
     // Unit space is (world − centre) · scale.
     centre: vec3f,
     scale: f32,
-    // The height of the mesh's lowest point, and how near to that its own floor lies.
+    // The height of the mesh's floor, and how far above that it may lie.
     floor: f32,
     floor_tolerance: f32,
     // A shadow map reaches this far from the centre: across, and toward its lamp.
     shadow_reach: vec2f,
     sources: array<Lamp, 4>,
-    // The narrow sources, and then the suns.
-    narrow: array<Lamp, 12>,
+    narrow: array<Lamp, 4>,
     atlas: Atlas,
     // 1 if light can pass some of the mesh, which is then dithered into the shadow maps.
     dithered: f32,
@@ -50,18 +42,7 @@ fn unit_from_world(position: vec3f) -> vec3f {
     return (position - stage.centre) * stage.scale;
 }
 
-// The cosine of a lamp that has a size, and so still lights a surface while its centre is just below the horizon.
-fn lamp_cosine(lamp: Lamp, normal: vec3f) -> f32 {
-    let cosine = dot(normal, lamp.direction);
-    let above = max(cosine + lamp.radius, 0.0);
-    return select(cosine, above * above / (4.0 * lamp.radius), cosine < lamp.radius);
-}
-
-// The sources' visibilities, with this lamp's replaced if it is one of the sources.
+// The sources' visibilities, with one's replaced.
 fn with_lamp_seen(shares: vec4f, lamp: Lamp, seen: f32) -> vec4f {
     return select(shares, vec4f(seen), vec4u(0u, 1u, 2u, 3u) == vec4u(lamp.source));
-}
-
-fn is_sun(lamp: Lamp) -> bool {
-    return lamp.source == 4u;
 }

@@ -2,14 +2,14 @@
 
 import package::color::channel_mean;
 import package::passes::screen::Screen;
-import package::tracing::pixel::unpack_guides;
+import package::tracing::pixel::{is_on_mesh, mean_variance, unpack_guides};
 
 // Whether `sum_fragment` sums the noise of `first`, and not its difference from `second`.
 override NOISE: bool = false;
 
 @group(0) @binding(1) var first: texture_2d<f32>;
 @group(0) @binding(2) var second: texture_2d<f32>;
-// x and y are the size of the pictures, which may be less than that of their textures.
+// x and y are the size of the pictures, which may be less than that of their textures. z is the first one's samples.
 @group(0) @binding(6) var<uniform> measured: vec4u;
 @group(0) @binding(7) var first_guides: texture_2d<u32>;
 
@@ -32,14 +32,15 @@ fn difference(corner: vec2u, size: vec2u) -> vec2f {
     return vec2f(dot(abs(excess), vec3f(1.0)), dot(whole, vec3f(1.0)));
 }
 
-// Over the same square: the standard deviation of its sum if each pixel had one path, and that sum.
+// Over the same square: the standard deviation of its sum, and that sum.
 fn noise(corner: vec2u, size: vec2u) -> vec2f {
     var sums = vec2f(0.0);
     for (var index = 0u; index < BLOCK * BLOCK; index++) {
         let at = corner + vec2u(index % BLOCK, index / BLOCK);
-        let mean = channel_mean(textureLoad(first, min(at, size - 1u), 0).rgb);
-        let square = unpack_guides(textureLoad(first_guides, min(at, size - 1u), 0)).square;
-        sums += f32(all(at < size)) * vec2f(max(square - mean * mean, 0.0), mean);
+        let radiance = textureLoad(first, min(at, size - 1u), 0);
+        let guides = unpack_guides(textureLoad(first_guides, min(at, size - 1u), 0));
+        let counts = f32(all(at < size) && is_on_mesh(guides));
+        sums += counts * vec2f(mean_variance(radiance, guides, measured.z), channel_mean(radiance.rgb));
     }
     return vec2f(sqrt(sums.x), sums.y);
 }

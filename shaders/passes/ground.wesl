@@ -1,11 +1,13 @@
 // Draws the ground, to be blended under the mesh: matte, or black with its shadow's alpha.
 
 import package::brdf::optics::PI;
+import package::brdf::rectangle::celadon_glow;
 import package::color::channel_mean;
 import package::lighting::cache::read_ground_surroundings;
-import package::lighting::frame::SOURCES;
-import package::lighting::shadows::read_shadow_map;
-import package::lighting::space::{NARROW_LAMPS, is_sun, lamp_cosine, stage, with_lamp_seen};
+import package::lighting::frame::{POINTS, RECTANGLES, SOURCES, SUNS, frame, shadow_fade};
+import package::lighting::lamp::{lamp_cosine, lamp_rectangle, see_lamp};
+import package::lighting::shadows::{lamp_visibility, read_shadow_map, sun_visibility};
+import package::lighting::space::{NARROW_SOURCES, stage, with_lamp_seen};
 import package::passes::screen::Screen;
 
 override MATTE: bool = false;
@@ -25,7 +27,7 @@ struct Ground {
     sky: vec3f,
 }
 
-@group(0) @binding(0) var<uniform> ground: Ground;
+@group(0) @binding(12) var<uniform> ground: Ground;
 // What the glass in front multiplies it by.
 @group(0) @binding(19) var glass_tint: texture_2d<f32>;
 
@@ -42,19 +44,40 @@ fn ground_fragment(screen: Screen) -> @location(0) vec4f {
     var around = read_ground_surroundings(position);
     var whole = ground.sky;
     var arriving = ground.sky * around.sky;
-    for (var layer = 0u; layer < NARROW_LAMPS; layer++) {
+    for (var layer = 0u; layer < NARROW_SOURCES; layer++) {
         let lamp = stage.narrow[layer];
         var seen = lamp.risen;
         if SHADOWED {
-            seen = read_shadow_map(layer, position, up, 0.0);
+            seen = read_shadow_map(lamp, layer, position, up, 0.0);
         }
         around.sources = with_lamp_seen(around.sources, lamp, seen);
-        let light = lamp.irradiance * select(0.0, lamp_cosine(lamp, up) / PI, is_sun(lamp));
+    }
+    for (var index = 0u; index < SUNS; index++) {
+        let lamp = frame.lamps[index];
+        var seen = lamp.risen;
+        if SHADOWED {
+            seen = sun_visibility(index, position, up, 0.0);
+        }
+        let light = lamp.power * (lamp_cosine(lamp, up) / PI);
+        whole += light;
+        arriving += light * seen;
+    }
+    @if(lamps) for (var index = SUNS; index < SUNS + POINTS + RECTANGLES; index++) {
+        let lamp = frame.lamps[index];
+        let beam = see_lamp(lamp, position, vec3f(0.0));
+        var light = beam.irradiance * (max(beam.direction.y, 0.0) / PI);
+        if index >= SUNS + POINTS {
+            light = lamp.power * (celadon_glow(lamp_rectangle(lamp, position), up).irradiance / (PI * lamp.area));
+        }
+        var seen = 1.0;
+        if SHADOWED {
+            seen = lamp_visibility(index, position, up, 0.0, around);
+        }
         whole += light;
         arriving += light * seen;
     }
     for (var index = 0u; index < SOURCES; index++) {
-        let light = stage.sources[index].irradiance * lamp_cosine(stage.sources[index], up) / PI;
+        let light = stage.sources[index].power * lamp_cosine(stage.sources[index], up) / PI;
         whole += light;
         arriving += light * around.sources[index];
     }
@@ -65,5 +88,6 @@ fn ground_fragment(screen: Screen) -> @location(0) vec4f {
         }
         return coverage * vec4f(min(color * (arriving + around.bounced), vec3f(65000.0)), 1.0);
     }
-    return vec4f(0.0, 0.0, 0.0, coverage * saturate(channel_mean(whole - arriving) / max(channel_mean(whole), 1e-30)));
+    let shadow = saturate(channel_mean(whole - arriving) / max(channel_mean(whole), 1e-30));
+    return vec4f(0.0, 0.0, 0.0, coverage * shadow * shadow_fade(screen.position.xy, position));
 }

@@ -1,7 +1,8 @@
 // Draws a mesh. The result is linear, with premultiplied coverage.
 
 import package::lighting::frame::frame;
-import package::lighting::realtime::shade_among_surfaces;
+import package::lighting::mirrored::mirror_lobe;
+import package::lighting::realtime::shade_fragment;
 import package::material::apparent::share_beside_glass;
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
 import package::material::glass::passing_light;
@@ -11,6 +12,7 @@ import package::material::texels::pixel_footprint;
 import package::material::zones::region_alpha;
 import package::passes::vertex::{Vertex, world_position};
 import package::random::{pixel_stream, seed_random};
+import package::tracing::reflection::{ROUGHEST_MIRROR, pack_lobe};
 @if(parameters) import package::passes::parameters::shade;
 @elif(walk) import package::lighting::sampled::shade;
 @else import package::lighting::prefiltered::shade;
@@ -92,7 +94,7 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
         discard;
     }
     @if(walk) seed_random(frame.seed, pixel_stream(fragment.pixel.xy));
-    @if(realtime) let lobes = shade_among_surfaces(surface, point);
+    @if(realtime) let lobes = shade_fragment(fragment.pixel.xy, surface, point);
     @else let lobes = shade(surface, point, occlusion);
     var color = lobes.direct * frame.show.x + lobes.indirect * (diffuse * frame.show.y);
     if EMISSIVE {
@@ -112,4 +114,20 @@ fn tint_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     var tint = passing_light(read_surface(point), point, read_coverage(point)).rgb;
     @if(zoned) { tint = mix(vec3f(1.0), tint, region_alpha(point)); }
     return vec4f(tint, 1.0);
+}
+
+// The guide of the pixel's reflection. The ray leaves from the smooth surface, which a coarse mesh's facets are under.
+@fragment
+fn guide_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4u {
+    let point = fragment_point(fragment, front);
+    let lobe = mirror_lobe(read_surface(point));
+    var coverage = read_coverage(point);
+    // Regions are drawn in order, so the later one at an edge takes the pixel if it has most of it.
+    @if(zoned) { coverage *= region_alpha(point); }
+    if coverage < 0.5 {
+        discard;
+    }
+    let clearance = 2e-4 + 1e-5 * length(point.position);
+    let origin = point.position + (clearance + point.bulge) * normalize(point.normal);
+    return select(vec4u(0u), vec4u(bitcast<vec3u>(origin), pack_lobe(lobe)), lobe.alpha < ROUGHEST_MIRROR);
 }

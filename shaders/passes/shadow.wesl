@@ -1,7 +1,8 @@
-// Draws one lamp's shadow map. Only a material that light may pass needs the fragment shader.
+// Draws one face of a lamp's shadow map. Only a material that light may pass needs the fragment shader.
 
 import package::brdf::optics::frame_around;
-import package::lighting::shadows::shadow_coordinates;
+import package::lighting::lamp::Lamp;
+import package::lighting::shadows::{perspective_coordinates, shadow_coordinates};
 import package::lighting::space::unit_from_world;
 import package::material::glass::clarity;
 import package::material::point::{bare_point, place_frame};
@@ -10,8 +11,13 @@ import package::material::zones::region_alpha;
 import package::passes::screen::dither;
 import package::passes::vertex::{Vertex, world_position};
 
-// In xyz.
-@group(0) @binding(0) var<uniform> toward_lamp: vec4f;
+struct Face {
+    lamp: Lamp,
+    // The direction that the map is seen from.
+    toward: vec3f,
+}
+
+@group(0) @binding(0) var<uniform> face: Face;
 
 struct Caster {
     @builtin(position) pixel: vec4f,
@@ -26,8 +32,10 @@ struct Caster {
 fn shadow_vertex(vertex: Vertex) -> Caster {
     let place = unit_from_world(world_position(vertex));
     let normal = place_frame(mat3x3f(vertex.x, vertex.y, vertex.z), vertex.normal, vertex.tangent).normal;
-    let at = shadow_coordinates(place * frame_around(toward_lamp.xyz));
-    let pixel = vec4f(2.0 * at.x - 1.0, 1.0 - 2.0 * at.y, at.z, 1.0);
+    let local = (place - face.lamp.position * face.lamp.is_near) * frame_around(face.toward);
+    let parallel = vec4f(shadow_coordinates(local), 1.0);
+    let at = select(parallel, perspective_coordinates(face.lamp, local), face.lamp.is_near > 0.0);
+    let pixel = vec4f(2.0 * at.x - at.w, at.w - 2.0 * at.y, at.zw);
     return Caster(pixel, vertex.uvs, vertex.color, place, normal, vertex.sides.x);
 }
 

@@ -4,6 +4,7 @@ import package::brdf::aim::celadon_aim;
 import package::brdf::coat::{CeladonMaterial, CeladonPixel, celadon_light, celadon_prepare};
 import package::brdf::conductor::{Conductor, conductor};
 import package::brdf::optics::{Lobes, conductor_reflection, light_angles};
+import package::brdf::rectangle::{CeladonRectangle, celadon_glint, celadon_rectangle};
 import package::brdf::values::SurfaceValues;
 import package::plugin::surface::{Glossy, Indirect, glossy_of};
 
@@ -57,6 +58,25 @@ fn shade_light(
     return lobes;
 }
 
+fn shade_rectangle(
+    shading: Shading,
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f,
+    directional_table: texture_3d<f32>,
+    diffuse_table: texture_2d_array<f32>,
+    schlick_table: texture_2d<f32>,
+    table_sampler: sampler,
+) -> Lobes {
+    let rectangle = CeladonRectangle(centre, right, up);
+    let lobes = celadon_rectangle(shading.pixel, rectangle, directional_table, table_sampler);
+    if shading.metallic > 0.0 {
+        let metal = shading.metal.albedo * celadon_glint(rectangle, shading.pixel.highlight, vec3f(0.0)).filled;
+        return Lobes(mix(lobes.direct, metal, shading.metallic), lobes.indirect * (1.0 - shading.metallic));
+    }
+    return lobes;
+}
+
 // The metal's lobe has the coat's shape, so the two are one.
 fn shade_glossy(
     shading: Shading,
@@ -67,5 +87,5 @@ fn shade_glossy(
     table_sampler: sampler,
 ) -> Glossy {
     let albedo = mix(vec3f(shading.pixel.direct_albedo), shading.metal.albedo, shading.metallic);
-    return glossy_of(albedo, shading.pixel.highlight, celadon_aim(shading.pixel.highlight));
+    return glossy_of(albedo, celadon_aim(shading.pixel.highlight));
 }

@@ -3,9 +3,10 @@
 import package::brdf::aim::{celadon_aim, celadon_buried_aim};
 import package::brdf::collapsed::{
     CeladonCoats, CeladonCollapsedPixel, CeladonFit, Collapsed, celadon_collapsed_light, celadon_collapsed_prepare,
-    collapsed_gain,
+    celadon_collapsed_rectangle, collapsed_gain,
 };
-import package::brdf::optics::{Lobes, PI, TINY, highlight_with};
+import package::brdf::optics::{Lobes, PI, TINY};
+import package::brdf::rectangle::CeladonRectangle;
 import package::brdf::values::{CoatValues, SurfaceValues};
 import package::plugin::surface::{Glossy, Indirect, glossy_of};
 
@@ -53,12 +54,23 @@ fn shade_light(shading: Shading, light: vec3f, response: texture_2d<f32>, table_
     return celadon_collapsed_light(shading.coats, shading.pixel, light, response, table_sampler);
 }
 
+fn shade_rectangle(
+    shading: Shading,
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f,
+    response: texture_2d<f32>,
+    table_sampler: sampler,
+) -> Lobes {
+    let rectangle = CeladonRectangle(centre, right, up);
+    return celadon_collapsed_rectangle(shading.coats, shading.pixel, rectangle, response, table_sampler);
+}
+
 // The top interface, and then all below it.
 fn shade_glossy(shading: Shading, index: f32, response: texture_2d<f32>, table_sampler: sampler) -> Glossy {
     let pixel = shading.pixel;
     if index < 0.5 {
-        return glossy_of(vec3f(pixel.direct_albedo), pixel.top, celadon_aim(pixel.top));
+        return glossy_of(vec3f(pixel.direct_albedo), celadon_aim(pixel.top));
     }
-    let aim = celadon_buried_aim(pixel.top, pixel.lower_width);
-    return glossy_of(pixel.lower_albedo, highlight_with(pixel.top, aim.alpha_squared), aim);
+    return glossy_of(pixel.lower_albedo, celadon_buried_aim(pixel.top, pixel.lower_width));
 }

@@ -2,21 +2,18 @@
 // generate` links this file with each of the routes beside it.
 
 import package::brdf::aim::CeladonAim;
-import package::brdf::optics::Highlight;
 import package::brdf::values::{CoatValues, SurfaceValues};
 import package::material::apparent::albedo_of_color;
 import package::material::bumps::{blur_of_slopes, facing, profile_tangent, turn_direction};
 import package::material::gltf_color::color_from_gltf;
 import package::material::point::unit_or_zero;
 
-// One glossy lobe, as an environment or an area light lights it.
+// One glossy lobe, as an environment lights it.
 struct Glossy {
     albedo: vec3f,
     // A unit vector to read the environment along, and the perceptual roughness to read it at.
     direction: vec3f,
     level: f32,
-    // The lobe's own perceptual roughness.
-    roughness: f32,
 }
 
 // The indirect lobe's directional albedo, and the normal that it gathers light about.
@@ -25,10 +22,10 @@ struct Indirect {
     normal: vec3f,
 }
 
-fn glossy_of(albedo: vec3f, shape: Highlight, aim: CeladonAim) -> Glossy {
-    let roughness = sqrt(sqrt(vec2f(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
+fn glossy_of(albedo: vec3f, aim: CeladonAim) -> Glossy {
+    let roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
     // In steps too fine to see, so that neighbours mostly share a level. A software GPU then reads once for four.
-    return Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
+    return Glossy(albedo, normalize(aim.direction), round(roughness * 256.0) / 256.0);
 }
 
 // The normal to shade with.

@@ -1,9 +1,10 @@
 // The route for coats that are textured, partial or over metal, whose table the plugin has solved.
 
 import package::brdf::optics::Lobes;
+import package::brdf::rectangle::CeladonRectangle;
 import package::brdf::table::CeladonTable;
 import package::brdf::tabulated::{CeladonTabulatedPixel, celadon_tabulated_light, celadon_tabulated_prepare};
-import package::brdf::tabulated_lobes::celadon_tabulated_lobe;
+import package::brdf::tabulated_lobes::{celadon_tabulated_lobe, celadon_tabulated_rectangle};
 import package::brdf::values::SurfaceValues;
 import package::plugin::surface::{Glossy, Indirect, glossy_of};
 
@@ -68,6 +69,23 @@ fn shade_light(
     );
 }
 
+fn shade_rectangle(
+    pixel: CeladonTabulatedPixel,
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f,
+    response: texture_2d<f32>,
+    directional_table: texture_3d<f32>,
+    diffuse_table: texture_2d_array<f32>,
+    schlick_table: texture_2d<f32>,
+    table_sampler: sampler,
+) -> Lobes {
+    let rectangle = CeladonRectangle(centre, right, up);
+    return celadon_tabulated_rectangle(
+        traits(), pixel, rectangle, response, directional_table, diffuse_table, schlick_table, table_sampler,
+    );
+}
+
 fn shade_glossy(
     pixel: CeladonTabulatedPixel,
     index: f32,
@@ -79,5 +97,5 @@ fn shade_glossy(
 ) -> Glossy {
     let k = u32(index);
     let lobe = celadon_tabulated_lobe(traits(), pixel, k, response, directional_table, schlick_table, table_sampler);
-    return glossy_of(lobe.albedo, lobe.shape, lobe.aim);
+    return glossy_of(lobe.albedo, lobe.aim);
 }

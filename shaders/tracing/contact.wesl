@@ -1,7 +1,11 @@
 // What the mesh supplies at a ray's hit, and where the next ray may start.
 
 import package::material::point::{Point, place_frame, unit_or_zero};
-import package::tracing::geometry::{TWO_LEVELS, texel_place, triangle_texel};
+import package::tracing::geometry::{TWO_LEVELS, hierarchy_texel, texel_place};
+import package::tracing::path::{COPY_SHIFT, meet_ground, paths};
+
+// Whether the material is that of the matte ground.
+override GROUND: bool = false;
 
 // Records of three texels: one for each vertex, for each instance's transform, and for each copy's. A transform has a
 // column in each texel, and a copy's has its translation in their w.
@@ -54,11 +58,11 @@ fn lift_to_plane(from_corner: vec3f, normal: vec3f) -> vec3f {
 }
 
 fn touch_triangle(triangle: u32, copy: u32, weights: vec2f, direction: vec3f) -> Contact {
-    var corner = bitcast<vec3f>(triangle_texel(4u * triangle).xyz);
-    let placed_edge = triangle_texel(4u * triangle + 1u);
+    var corner = bitcast<vec3f>(hierarchy_texel(4u * triangle).xyz);
+    let placed_edge = hierarchy_texel(4u * triangle + 1u);
     var first = bitcast<vec3f>(placed_edge.xyz);
-    var second = bitcast<vec3f>(triangle_texel(4u * triangle + 2u).xyz);
-    let indices = triangle_texel(4u * triangle + 3u);
+    var second = bitcast<vec3f>(hierarchy_texel(4u * triangle + 2u).xyz);
+    let indices = hierarchy_texel(4u * triangle + 3u);
     var transform = read_transform(placed_edge.w);
     var handedness = 1.0;
     if TWO_LEVELS {
@@ -106,6 +110,14 @@ fn touch_ground(position: vec3f, direction: vec3f) -> Contact {
     contact.point.normal = contact.facet;
     contact.point.color = vec4f(1.0);
     return contact;
+}
+
+// The hit that a path waits with, which its ray in this direction has made.
+fn touch_hit(path: u32, direction: vec3f) -> Contact {
+    if GROUND {
+        return touch_ground(meet_ground(paths[path].origin, direction).xyz, direction);
+    }
+    return touch_triangle(paths[path].triangle, paths[path].pending >> COPY_SHIFT, paths[path].weights, direction);
 }
 
 // The origin of a ray that is reflected. A grazing one leaves from the smooth surface, or the facets of a coarse mesh

@@ -22,21 +22,22 @@ struct Tracing {
     samples: u32,
     // The material that stands for matte ground.
     ground_material: u32,
-    // Whether every material is opaque.
-    opaque: u32,
     // The factor from radiance to the units that the environment is stored in.
     emission_scale: f32,
+    // The environment's weight against the lamps when a light is picked: for any surface, and for level ground.
+    environment_weights: vec2f,
     // The most that a path may add after its first bounce.
     most_bounced: f32,
-    // The environment's weight against the suns when a light is picked: for any surface, and for level ground.
-    environment_weights: vec2f,
-    sun_count: u32,
+    lamp_count: u32,
     // How many pixels the slice has.
     pixels: u32,
     // The material that this dispatch shades.
     material: u32,
     // If that has zones, the material of its first region.
     first_region: u32,
+    // The emissive triangles' weight when a light is picked, and the pdf by area with which this material's are drawn.
+    emitters_weight: f32,
+    emitter_density: f32,
 }
 
 // The bits of `Path.pending`: a ray to go on with; a shadow ray, which goes first; and a shadow ray that is traced only
@@ -58,7 +59,7 @@ struct Path {
     weight: vec3f,
     bounces: u32,
     shadow_origin: vec3f,
-    // How many surfaces it has met, which picks its dimensions of the sequence.
+    // How many surfaces it has met, which picks its dimensions of the sequence. A real-time reflection has its pixel.
     events: u32,
     shadow_direction: vec3f,
     triangle: u32,
@@ -70,16 +71,21 @@ struct Path {
     weights: vec2f,
     material: u32,
     rank: u32,
-    // The first surface, to guide the denoiser.
-    albedo: vec3f,
+    // The first surface, to guide the denoiser: its albedo in sixteen bits a channel, and its emission's mean channel.
+    albedo: vec2u,
+    emission: f32,
     distance: f32,
-    normal: vec3f,
+    // Its normal in three bytes. The fourth is 1 while it is a mirror, and the next surface is to guide in its place.
+    normal: u32,
+    // With the feature `lamps`: how far the shadow ray goes, and how far from its start a hit is the emitter itself.
+    reach: f32,
+    aimed: f32,
     // The distance to `triangle` along the ray that is under way, or 0 if that has met nothing yet.
     passed: f32,
 }
 
-// `material/description.wesl` says why the walk has no uniform buffer to branch on.
-@if(walk) @group(2) @binding(3) var<storage, read> tracing: Tracing;
+// `material/description.wesl` says why the walk has no uniform buffer to branch on. Real-time light has its three.
+@if(walk || realtime) @group(2) @binding(3) var<storage, read> tracing: Tracing;
 @else @group(2) @binding(3) var<uniform> tracing: Tracing;
 @group(2) @binding(5) var<storage, read_write> paths: array<Path>;
 // The paths that go on, material by material.
@@ -91,6 +97,10 @@ const EXTEND_DISPATCH = 0u;
 const SORT_DISPATCH = 1u;
 const RESOLVE_DISPATCH = 2u;
 const SHADE_DISPATCH = 3u;
+
+fn path_albedo(path: u32) -> vec3f {
+    return vec3f(unpack2x16unorm(paths[path].albedo.x), unpack2x16unorm(paths[path].albedo.y).x);
+}
 
 // A path's pixel in the film.
 fn path_pixel(path: u32) -> vec2u {

@@ -27,6 +27,7 @@ cargo xtask TASK
   truths       draws the ground truth that the tests keep in assets/truths again
   figures      redraws docs/figures; `figures accuracy` prints the table of errors
   cost         counts each model's instructions with AMD's compiler, and times solving a stack
+  lamps        counts and times what each kind of lamp costs
   glaze        counts and times what pooling and each pattern add to a frame
   pieces       times zones and dragging one of many objects, and measures the memory of many instances
   finishes     counts and times what haze, anisotropy and a film add to a frame
@@ -84,7 +85,8 @@ fn main() -> ExitCode {
         Some(("solver", [])) => solver::build(),
         Some(("dist", [])) => dist::build(),
         Some((
-            task @ ("bake" | "figures" | "cost" | "glaze" | "pieces" | "finishes" | "peers" | "rays" | "frames"),
+            task @ ("bake" | "figures" | "cost" | "glaze" | "lamps" | "pieces" | "finishes" | "peers" | "rays"
+            | "frames"),
             arguments,
         )) => study(task, arguments),
         None | Some(("help" | "--help" | "-h", _)) => {

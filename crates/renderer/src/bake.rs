@@ -216,12 +216,12 @@ pub fn bake(
     progress: impl Fn(f32) -> bool,
 ) -> Result<Prepared, Error> {
     let gltf = mesh.gltf.clone().filter(|_| assigned.iter().all(|material| material.zones.is_empty()));
-    let mut prepared = Prepared { mesh: Mesh { origin: mesh.origin, gltf, ..Mesh::default() }, ..Prepared::default() };
+    let bare = Mesh { origin: mesh.origin, lamps: mesh.lamps.clone(), gltf, ..Mesh::default() };
+    let mut prepared = Prepared { mesh: bare, ..Prepared::default() };
     let mut sources =
         mesh.objects().iter().map(|member| &**member.own()).chain([mesh]).filter_map(|own| own.gltf.as_ref());
     if prepared.mesh.gltf.is_none() && sources.any(|source| source.has_more_than_meshes()) {
-        let warning =
-            "a set, or a mesh with zones, is written as it is shown: with no animation, camera, lamp or variant";
+        let warning = "a set, or a mesh with zones, is written as it is shown: with no animation, camera or variant";
         prepared.warnings.push(warning.into());
     }
     let pass = BakePass::default();

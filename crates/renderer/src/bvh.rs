@@ -125,8 +125,19 @@ impl Bvh {
         numbers.map(|triangle| (triangle, self.corners(triangle)))
     }
 
+    /// How many triangles there are.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn material(&self, triangle: usize) -> usize {
+        let (copy, own) = self.locate(triangle);
+        let (object, tree) = (&self.objects[copy.object], self.tree(copy));
+        object.first_material + object.parts[tree.instances[tree.find(&object.parts, own).0].part].material
+    }
+
     /// In the order of the triangle's vertices in its tree, which a mirrored copy turns clockwise.
-    fn corners(&self, triangle: usize) -> [Vec3; 3] {
+    pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
         let (copy, own) = self.locate(triangle);
         let Triangle { v0, v1, v2 } = self.tree(copy).triangles[own];
         [v0, v1, v2].map(|corner| copy.unit_from_tree.transform_point3a(corner).into())
@@ -203,15 +214,20 @@ impl Bvh {
         nearest
     }
 
-    /// Whether no triangle `stops` a ray.
-    pub fn is_clear(&self, [origin, direction]: [Vec3; 2], mut stops: impl FnMut(usize, Vec3) -> bool) -> bool {
+    /// Whether no triangle within `reach` `stops` a ray.
+    pub fn is_clear(
+        &self,
+        [origin, direction]: [Vec3; 2],
+        reach: f32,
+        mut stops: impl FnMut(usize, Vec3) -> bool,
+    ) -> bool {
         let mut misses = |copy: &TreeCopy, ray: Ray| {
             let tree = self.tree(copy);
             tree.nodes.ray_traverse_miss(ray, |ray, own| {
                 meet(ray, &tree.triangles[own], |distance| stops(copy.first + own, origin + distance * direction))
             })
         };
-        let ray = Ray::new_inf(origin.into(), direction.into());
+        let ray = Ray::new(origin.into(), direction.into(), 0.0, reach);
         let Some(top) = &self.top else { return misses(&self.copies[0], ray) };
         top.ray_traverse_miss(ray, |ray, leaf| {
             let copy = &self.copies[top.primitive_indices[leaf] as usize];
@@ -259,7 +275,7 @@ mod tests {
         for _ in 0..500 {
             let ray @ [origin, direction] = [random(), random().normalize()];
             let [wanted, found] = [&flat, &shared].map(|bvh| {
-                assert_eq!(bvh.is_clear(ray, |_, _| true), bvh.cast(ray, 9.0, |_, _| true).is_none());
+                assert_eq!(bvh.is_clear(ray, 9.0, |_, _| true), bvh.cast(ray, 9.0, |_, _| true).is_none());
                 let (triangle, distance) = bvh.cast(ray, 9.0, |_, _| true)?;
                 Some((distance, bvh.facet(triangle), bvh.site(triangle, origin + distance * direction).normal))
             });

@@ -8,7 +8,7 @@
 pub mod grid;
 mod links;
 mod radiosity;
-mod rays;
+pub mod rays;
 mod solution;
 mod spread;
 mod surfels;

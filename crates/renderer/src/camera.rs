@@ -17,15 +17,29 @@ pub struct Placement {
     pub fov: f32,
     /// The height that an orthographic camera sees.
     pub ortho: Option<f32>,
+    /// As a [`Camera`] has it.
+    pub roll: f32,
+}
+
+impl Placement {
+    /// That of a file's camera, for a mesh with these bounds and this origin. It orbits the depth of their centre.
+    pub fn through(camera: &scene::FileCamera, bounds: [Vec3; 2], origin: glam::DVec3) -> Self {
+        let (eye, forward, up) = ((camera.eye - origin).as_vec3(), camera.forward.as_vec3(), camera.up.as_vec3());
+        let target = eye + forward * forward.dot(bounds[0].midpoint(bounds[1]) - eye).max(0.1 * radius(bounds));
+        let level = Camera { eye, target, fov: camera.fov, ortho: camera.ortho, roll: 0.0 }.axes();
+        let roll = (-up.dot(level.x_axis)).atan2(up.dot(level.y_axis)).to_degrees();
+        let roll = if roll.abs() > 1e-3 { roll } else { 0.0 };
+        Self { eye: Some(eye), target: Some(target), fov: camera.fov, ortho: camera.ortho, roll }
+    }
 }
 
 impl Default for Placement {
     fn default() -> Self {
-        Self { eye: None, target: None, fov: 35.0, ortho: None }
+        Self { eye: None, target: None, fov: 35.0, ortho: None, roll: 0.0 }
     }
 }
 
-/// A pinhole or orthographic camera, with +Y up.
+/// A pinhole or orthographic camera.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     /// Where it is.
@@ -36,6 +50,8 @@ pub struct Camera {
     pub fov: f32,
     /// The height that an orthographic camera sees.
     pub ortho: Option<f32>,
+    /// In degrees anticlockwise about its line of sight, from where +Y is up.
+    pub roll: f32,
 }
 
 pub(crate) fn corners([low, high]: [Vec3; 2]) -> impl Iterator<Item = Vec3> {
@@ -49,11 +65,11 @@ fn radius(bounds: [Vec3; 2]) -> f32 {
 impl Camera {
     /// There is none if the eye would be at the target.
     pub fn placed(placement: Placement, bounds: [Vec3; 2], aspect: f32) -> Option<Self> {
-        let Placement { fov, ortho, .. } = placement;
-        let framed = Self { eye: DEFAULT_SIDE, target: Vec3::ZERO, fov, ortho: None }.framed(bounds, aspect);
+        let Placement { fov, ortho, roll, .. } = placement;
+        let framed = Self { eye: DEFAULT_SIDE, target: Vec3::ZERO, fov, ortho: None, roll }.framed(bounds, aspect);
         let target = placement.target.unwrap_or(framed.target);
         let eye = placement.eye.unwrap_or(framed.eye - framed.target + target);
-        (eye - target).try_normalize().map(|_| Self { eye, target, fov, ortho })
+        (eye - target).try_normalize().map(|_| Self { eye, target, fov, ortho, roll })
     }
 
     /// From the same side, just far enough to see all of the bounds.
@@ -80,7 +96,7 @@ impl Camera {
     /// Right, up and back.
     fn axes(&self) -> Mat3 {
         let back = (self.eye - self.target).normalize_or(Vec3::Z);
-        let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
+        let right = Vec3::Y.cross(back).normalize_or(Vec3::X).rotate_axis(back, self.roll.to_radians());
         Mat3::from_cols(right, back.cross(right), back)
     }
 

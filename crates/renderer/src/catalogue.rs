@@ -9,20 +9,21 @@ use scene::{
 };
 
 use crate::frame::MOST_SOURCES;
-use crate::lamps::SourceCount;
+use crate::lamps::LightCount;
 use crate::material::filtering::Filtering;
 use crate::material::matte;
 use crate::material::setting::Setting;
 use crate::material::traits::Traits;
 use crate::passes::evaluate::Quantity;
 use crate::passes::{
-    accumulate, bake, compose, convert, copy, develop, difference, evaluate, ground, mesh, reduce, shadow, trace,
+    accumulate, bake, compose, convert, copy, develop, difference, evaluate, ground, mesh, mirror, reduce, shadow,
+    trace,
 };
 use crate::shot::Shot;
 use crate::surfaces::Surfaces;
 use crate::{
     Background, Camera, Choice, Compare, Framing, Ground, Lighting, MOST_SUNS, Model, PaperLobe, Program, Shading,
-    Show, Sun, ToneMap, View,
+    Show, ToneMap, View,
 };
 
 /// Each with its numbers of sources and suns.
@@ -101,11 +102,32 @@ fn shadings() -> Vec<(String, Shading)> {
     Model::ALL.iter().flat_map(variants).collect()
 }
 
-fn shot(suns: usize, rotation: f32) -> Shot {
-    let camera = Camera { eye: Vec3::Z, target: Vec3::ZERO, fov: 35.0, ortho: None };
-    let view = View { suns: vec![Sun { direction: Vec3::Y, irradiance: 1.0 }; suns], rotation, ..View::default() };
+fn shot(rotation: f32) -> Shot {
+    let camera = Camera { eye: Vec3::Z, target: Vec3::ZERO, fov: 35.0, ortho: None, roll: 0.0 };
+    let view = View { rotation, ..View::default() };
     Shot::new(&view, Framing::whole(camera, [1, 1]))
 }
+
+/// `near` are the numbers of points and of rectangles.
+fn lights(sources: usize, suns: usize, [points, rectangles]: [u32; 2]) -> LightCount {
+    let (sources, suns) = (sources as u32, suns as u32);
+    LightCount {
+        sources,
+        narrow_sources: sources / 2,
+        spots: 2 * sources,
+        shadowed_spots: sources,
+        spot_sources: sources,
+        suns,
+        has_colored_suns: suns > 1,
+        points,
+        rectangles,
+        narrow_rectangles: rectangles / 2,
+        varies: false,
+    }
+}
+
+/// For each case, its numbers of points and of rectangles.
+const NEAR_LAMPS: [[u32; 2]; 10] = [[0, 0], [0, 0], [8, 8], [0, 0], [0, 1], [0, 0], [1, 0], [1, 1], [0, 0], [0, 0]];
 
 /// A material with one dip of two coats over one decal, and one with every zone and decal that there is room for.
 fn zoned_cases() -> [(&'static str, Material); 2] {
@@ -138,8 +160,7 @@ fn zoned_cases() -> [(&'static str, Material); 2] {
 /// The programs of those materials' last regions, the second on an object of a set. No model's code depends on any of
 /// that, so they are of Celadon's model, and of the reference because that reads textures in its own way.
 fn on_objects() -> Vec<(String, Program)> {
-    let mut programs = vec![("extend, two levels".to_owned(), trace::fixed_programs(true)[0].clone())];
-    let sources = SourceCount { all: 1, narrow: 1, spots: 1, shadowed_spots: 1, spot_sources: 1, varies: false };
+    let (mut programs, sources) = (Vec::new(), lights(1, 0, [0; 2]));
     for (is_posed, (case, material)) in [false, true].into_iter().zip(zoned_cases()) {
         let surfaces = Surfaces::new(&[material]);
         let [chooser, region] = [0, surfaces.all.len() - 1].map(|at| {
@@ -151,14 +172,16 @@ fn on_objects() -> Vec<(String, Program)> {
                 |own| own,
             )
         });
-        let (layers, shot) = (mesh::Layer::all(region, true), Shot { lighting: Lighting::Realtime, ..shot(0, 0.0) });
+        let (layers, shot) = (mesh::Layer::all(region, true), Shot { lighting: Lighting::Realtime, ..shot(0.0) });
         let walked = Shot { shading: Model::Reference.into(), lighting: Lighting::Local, ..shot.clone() };
         let drawn = layers.iter().map(|&layer| (format!("{layer:?}"), mesh::program(region, layer, &shot, sources)));
         let others = [
             ("reference", mesh::program(region, layers[0], &walked, sources)),
             ("shadow", shadow::program(region)),
             ("choose", trace::choose_program(chooser, is_posed)),
-            ("traced", trace::shade_program(region, shot.shading, Some(is_posed))),
+            ("traced", trace::shade_program(region, shot.shading, Some(is_posed), is_posed)),
+            ("guide", mirror::guide_program(region, shot.shading)),
+            ("mirrored", mirror::shade_program(region, shot.shading, Some(is_posed), sources)),
             ("bake", bake::program(chooser, bake::Quantity::Region)),
         ];
         let all = drawn.chain(others.map(|(name, program)| (name.to_owned(), program)));
@@ -171,11 +194,8 @@ fn on_objects() -> Vec<(String, Program)> {
 pub fn programs() -> Vec<(String, Program)> {
     let mut programs = Vec::new();
     for (index, (case, material, [sources, suns])) in cases().into_iter().enumerate() {
-        let (shot, traits) = (shot(suns, index as f32), Traits::of(&material));
-        let sources = {
-            let all = sources as u32;
-            SourceCount { all, narrow: all / 2, spots: 2 * all, shadowed_spots: all, spot_sources: all, varies: false }
-        };
+        let (shot, traits) = (shot(index as f32), Traits::of(&material));
+        let sources = lights(sources, suns, NEAR_LAMPS[index]);
         let staged = match index % 2 {
             0 => Shot { lighting: Lighting::Realtime, ground: Ground::Shadow, ..shot.clone() },
             _ => Shot { ground: Ground::Matte(Vec3::ONE), ..shot.clone() },
@@ -196,6 +216,7 @@ pub fn programs() -> Vec<(String, Program)> {
             (format!("bake, {case}"), bake::program(traits, BAKED[index])),
             (format!("ground, {case}"), ground::program(&staged, sources, traits.glass)),
             (format!("shadow, {case}"), shadow::program(traits)),
+            (format!("guide, {case}"), mirror::guide_program(traits, shot.shading)),
         ]);
         for (name, shading) in shadings() {
             let traits = Traits::shaded(&material, Setting::default(), shading, |own| own);
@@ -203,10 +224,15 @@ pub fn programs() -> Vec<(String, Program)> {
                 format!("{name}, {case}"),
                 mesh::program(traits, layer, &Shot { shading, ..shot.clone() }, sources),
             ));
-            programs.push((format!("traced {name}, {case}"), trace::shade_program(traits, shading, Some(false))));
+            let traced = trace::shade_program(traits, shading, Some(false), sources.has_near_lamps());
+            programs.push((format!("traced {name}, {case}"), traced));
             if !shading.model.is_stochastic() {
-                let shot = Shot { shading, lighting: Lighting::Realtime, ..shot.clone() };
+                let shot = Shot { shading, lighting: Lighting::Realtime, mirrors: index != 1, ..shot.clone() };
                 programs.push((format!("real-time {name}, {case}"), mesh::program(traits, layer, &shot, sources)));
+                // A reflection's hit is lit by the same code as a fragment, so one case of each other model will do.
+                let is_wanted = shading.model == Model::Celadon || index == 2;
+                let mirrored = is_wanted.then(|| mirror::shade_program(traits, shading, Some(false), sources));
+                programs.extend(mirrored.map(|program| (format!("mirrored {name}, {case}"), program)));
             }
             let quantity = match index {
                 0 if !shading.model.is_stochastic() => Quantity::Sampling,
@@ -234,12 +260,22 @@ pub fn programs() -> Vec<(String, Program)> {
         let program = compose::program(tone_map, &View { compare, background, show, ..View::default() }, [is_split; 3]);
         programs.push((format!("compose, {tone_map:?}, {background:?}"), program));
     }
-    let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), None);
-    let others = [false, true].map(trace::start_program).into_iter();
+    let matte = trace::shade_program(Traits::of(&matte(Vec3::ONE)), Model::Celadon.into(), None, false);
+    let of_rays = |is_on| {
+        let traversal = trace::Traversal { two_levels: is_on, has_openings: is_on, has_lamps: is_on };
+        [trace::start_program(is_on, is_on), trace::extend_program(traversal), mirror::cast_program(traversal)]
+    };
+    let others = [false, true]
+        .into_iter()
+        .flat_map(of_rays)
+        .chain([trace::start_program(true, false), mirror::smooth_program()]);
     let cut = Filtering { weighted: true, cut: Some((3, 0)), ..Filtering::default() };
     let others = others.chain([cut, Filtering { normals: true, ..Filtering::default() }].map(reduce::program));
-    let others =
-        others.chain(trace::fixed_programs(false)).chain(develop::programs()).chain([matte, reduce::halving_program()]);
+    let others = others
+        .chain(trace::rounds::programs())
+        .chain(trace::resolving_programs())
+        .chain(develop::programs())
+        .chain([matte, reduce::halving_program()]);
     let others = others.chain(copy::programs()).chain([false, true].map(difference::program));
     programs.extend(others.enumerate().map(|(index, program)| (format!("{} {index}", program.link.root), program)));
     // The `shading` crate builds the last one itself.

@@ -8,10 +8,10 @@ use std::sync::OnceLock;
 use glam::Vec2;
 use shading::Sources;
 
-use self::distribution::Distribution;
+use self::distribution::{Distribution, Tables};
 use self::sky::Sky;
 use crate::pipeline::Bindings;
-use crate::{Error, Gpu};
+use crate::{Error, Gpu, Lighting};
 
 /// An environment on the GPU.
 pub struct GpuEnvironment {
@@ -20,7 +20,7 @@ pub struct GpuEnvironment {
     pub(crate) spots: Vec<shading::Spot>,
     distribution: Distribution,
     /// These are built when they are first needed.
-    tables: OnceLock<(wgpu::Buffer, Vec2)>,
+    tables: OnceLock<(Bindings, Vec2)>,
     sky: OnceLock<Sky>,
 }
 
@@ -44,12 +44,20 @@ impl GpuEnvironment {
         self.sky.get_or_init(|| Sky::new(gpu, &self.prefiltered))
     }
 
+    /// What materials gather their irradiance from. Real-time lighting shadows each source by itself.
+    pub(crate) fn for_lighting(&self, gpu: &Gpu, lighting: Lighting) -> &shading::Environment {
+        if lighting == Lighting::Realtime { &self.sky(gpu).prefiltered } else { &self.prefiltered }
+    }
+
     /// The tables to sample it by; and in stored values, its integral and its irradiance on level ground.
-    pub(crate) fn tables(&self, gpu: &Gpu) -> &(wgpu::Buffer, Vec2) {
+    pub(crate) fn tables(&self, gpu: &Gpu) -> &(Bindings, Vec2) {
         self.tables.get_or_init(|| {
-            let [(by_radiance, whole), (by_ground, level)] = self.distribution.tables();
-            let cells = gpu.buffer("cells", wgpu::BufferUsages::STORAGE, &[by_radiance, by_ground].concat());
-            (cells, Vec2::new(whole, level) * self.prefiltered.scale)
+            let Tables { cells, densities, size, sums } = self.distribution.tables();
+            let (dimension, format) = (wgpu::TextureDimension::D2, wgpu::TextureFormat::R16Float);
+            let bindings = Bindings::default()
+                .buffer("cells", &gpu.buffer("cells", wgpu::BufferUsages::STORAGE, &cells))
+                .texture("cell_densities", &gpu.filled("densities", size.extend(1), dimension, format, &densities));
+            (bindings, Vec2::from(sums) * self.prefiltered.scale)
         })
     }
 
@@ -59,6 +67,6 @@ impl GpuEnvironment {
             .sampler("environment_sampler", &self.prefiltered.sampler)
             .texture("radiance_map", &self.prefiltered.radiance)
             .texture("environment_picture", &self.prefiltered.picture);
-        if sampled { bindings.buffer("cells", &self.tables(gpu).0) } else { bindings }
+        if sampled { bindings.and(&self.tables(gpu).0) } else { bindings }
     }
 }

@@ -144,8 +144,7 @@ impl Film {
         match self.canvas.as_ref()? {
             Canvas::Traced(canvas) if *samples > 1 => {
                 // The mean absolute value of normal noise is √(2/π) times its standard deviation.
-                let factor = (std::f32::consts::FRAC_2_PI / (samples - 1) as f32).sqrt();
-                Some((canvas.measure_noise(renderer, &self.shot), factor))
+                Some((canvas.measure_noise(renderer, &self.shot, *samples), std::f32::consts::FRAC_2_PI.sqrt()))
             }
             // The last sweep is this much further from the mean than the mean is from the truth.
             Canvas::Rasterised(canvas) if *sweeps > 1 && self.progress.is_between_sweeps() => {
@@ -162,7 +161,7 @@ impl Film {
         let (gpu, shot, room) = (&work.renderer.gpu, &self.shot, self.room);
         let canvas = self.canvas.get_or_insert_with(|| match shot.lighting {
             Lighting::Traced => Canvas::Traced(Box::new(Traced::new(gpu, room, self.tint.is_none()))),
-            Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Box::new(Rasterised::new(gpu, shot, room.size))),
+            Lighting::Local | Lighting::Realtime => Canvas::Rasterised(Box::new(Rasterised::new(gpu, shot, room))),
         });
         if let Some(tint) = self.tint.as_mut().filter(|_| self.progress.is_unstarted()) {
             tint.draw(work.renderer, work.scene, shot, room.size, &mut self.attachments);

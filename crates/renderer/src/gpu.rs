@@ -200,7 +200,8 @@ impl Gpu {
         self.filled(label, size.into(), wgpu::TextureDimension::D2, wgpu::TextureFormat::Rgba16Float, &texels)
     }
 
-    fn filled<T: bytemuck::Pod>(
+    /// A texture of one level that holds these texels.
+    pub(crate) fn filled<T: bytemuck::Pod>(
         &self,
         label: &str,
         size: glam::UVec3,

@@ -10,7 +10,8 @@ use glam::Vec3;
 use scene::Material;
 
 use crate::cache::LightCache;
-use crate::lamps::SourceCount;
+use crate::emitters::Emitters;
+use crate::lamps::{Lamp, LightCount};
 use crate::material::binding::GpuMaterial;
 use crate::material::setting::Setting;
 use crate::material::solved::GpuCoats;
@@ -55,8 +56,8 @@ pub struct GpuScene {
     solved: HashMap<usize, Arc<GpuCoats>>,
     /// Whether objects have moved since those were told where they stand.
     has_moved: bool,
-    /// The tracer's material for matte ground of this albedo.
-    ground: Option<(Vec3, Arc<GpuMaterial>)>,
+    /// The material that rays meet on matte ground, by whether its irradiance lacks the sources, with its albedo.
+    ground: [Option<(Vec3, Arc<GpuMaterial>)>; 2],
     lights: Lights,
 }
 
@@ -64,7 +65,7 @@ impl GpuScene {
     /// `materials` has one for each of the mesh's.
     pub fn new(mesh: Arc<GpuMesh>, environment: Arc<GpuEnvironment>, materials: Vec<Material>) -> Self {
         let (revisions, bound, solved, lights) = Default::default();
-        let (surfaces, interactive, ground) = (Arc::new(Surfaces::new(&materials)), None, None);
+        let (surfaces, interactive, ground) = (Arc::new(Surfaces::new(&materials)), None, [None, None]);
         Self {
             mesh,
             environment,
@@ -115,6 +116,7 @@ impl GpuScene {
         if !Arc::ptr_eq(environment, &self.environment) {
             // A material's bindings hold the environment under its own kernel.
             self.bound.clear();
+            self.ground = [None, None];
             self.environment = environment.clone();
             self.revisions.light += 1;
         }
@@ -150,8 +152,13 @@ impl GpuScene {
         }
     }
 
-    pub(crate) fn source_count(&self) -> SourceCount {
-        SourceCount::new(&self.environment, self.interactive.is_some())
+    /// A shot's lamps, in unit space.
+    pub(crate) fn lamps(&self, shot: &Shot) -> Vec<Lamp> {
+        Lamp::of_shot(&self.mesh, &self.environment, shot)
+    }
+
+    pub(crate) fn light_count(&self, shot: &Shot) -> LightCount {
+        LightCount::new(&self.environment, &self.lamps(shot), self.interactive.is_some())
     }
 
     /// The view, lit locally if the mesh is too large for anything else.
@@ -178,11 +185,14 @@ impl GpuScene {
     }
 }
 
-/// The revisions of the geometry and of any materials that let light through, and the directions of the lamps.
-type ShadowKey = (u64, Option<u64>, Vec<Vec3>);
+/// The revisions of the geometry and of any materials that let light through, and where the lamps are.
+type ShadowKey = (u64, Option<u64>, Vec<(Vec3, f32)>);
+/// The revision of the geometry, and each material's mean emission.
+type EmittersKey = (u64, Vec<f32>);
 
 #[derive(Default)]
 struct Lights {
     cache: LightCache,
     shadow_maps: Option<(ShadowKey, wgpu::TextureView)>,
+    emitters: Option<(EmittersKey, Arc<Emitters>, wgpu::Buffer)>,
 }

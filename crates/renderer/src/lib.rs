@@ -15,9 +15,11 @@ pub mod catalogue;
 mod choice;
 mod curvature;
 mod display;
+mod emitters;
 mod environment;
 mod error;
 mod film;
+mod focus;
 mod frame;
 pub mod goniophotometer;
 pub mod gpu;
@@ -52,7 +54,7 @@ pub use environment::GpuEnvironment;
 pub use error::Error;
 pub use gpu::Gpu;
 pub use gpu_scene::{GpuScene, Revisions};
-pub use lighting::{Background, Ground, Lighting};
+pub use lighting::{Background, Ground, Lighting, Reflections};
 pub use mesh::GpuMesh;
 pub use model::{Model, PaperLobe, Shading};
 pub use passes::compose::{DISPLAY, HOTTEST, LINEAR, heat};
@@ -75,6 +77,7 @@ use self::passes::difference::DifferencePass;
 use self::passes::evaluate::EvaluatePass;
 use self::passes::ground::GroundPass;
 use self::passes::mesh::MeshPass;
+use self::passes::mirror::MirrorPass;
 use self::passes::shadow::ShadowPass;
 use self::passes::trace::TracePass;
 
@@ -87,6 +90,7 @@ pub struct Renderer {
     unoccluded: Volume,
     shadow: ShadowPass,
     mesh: MeshPass,
+    mirror: MirrorPass,
     ground: GroundPass,
     trace: TracePass,
     develop: DevelopPass,
@@ -105,6 +109,7 @@ impl Renderer {
             unoccluded: Volume::unoccluded(&gpu),
             shadow: ShadowPass::new(&gpu),
             mesh: MeshPass::default(),
+            mirror: MirrorPass::new(&gpu),
             ground: GroundPass::default(),
             trace: TracePass::default(),
             develop: DevelopPass::default(),

@@ -15,6 +15,16 @@ pub enum Lighting {
     Traced,
 }
 
+/// How real-time lighting finds what a glossy surface mirrors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Reflections {
+    /// A ray for each pixel, which gives their true shapes
+    Traced,
+    /// The light cache alone, which is faster but gives only their mean colour
+    Cached,
+}
+
 /// A level floor without end, at the mesh's lowest point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ground {
@@ -24,11 +34,19 @@ pub enum Ground {
     Shadow,
     /// It is Lambertian, with this albedo.
     Matte(Vec3),
+    /// Seamless paper. It lights the mesh as matte ground does, but it is shown in just this colour under its shadow.
+    Sweep(Vec3),
 }
 
 impl Ground {
-    pub(crate) fn albedo(self) -> Option<Vec3> {
-        if let Self::Matte(albedo) = self { Some(albedo) } else { None }
+    /// Its albedo, if it reflects light onto the mesh.
+    pub fn albedo(self) -> Option<Vec3> {
+        if let Self::Matte(albedo) | Self::Sweep(albedo) = self { Some(albedo) } else { None }
+    }
+
+    /// Whether the camera sees only the shadow on it.
+    pub(crate) fn shows_only_shadows(self) -> bool {
+        matches!(self, Self::Shadow | Self::Sweep(_))
     }
 }
 

@@ -94,7 +94,7 @@ pub struct GpuMesh {
     pub origin: glam::DVec3,
     pub(crate) draws: Vec<Draw>,
     bodies: Vec<Body>,
-    /// Whether its bodies are objects, whose own spaces are not the scene's.
+    /// Whether its bodies' own spaces are not the scene's, as those of a set's objects are not.
     pub(crate) is_posed: bool,
     instances: wgpu::Buffer,
     /// How many records the tracer's tables would need, and how many fit.
@@ -179,13 +179,14 @@ impl GpuMesh {
             }
             bodies.push(Body { shape, world_from_own, materials: worn });
         }
-        let is_posed = !mesh.members.is_empty();
+        let focus = if mesh.members.is_empty() { bodies[0].shape.focus() } else { None };
+        let is_posed = !mesh.members.is_empty() || focus.is_some();
         Ok(Self {
             records: [records(&bodies), tables::capacity(&gpu.device.limits())],
-            space: OnceLock::new(),
+            space: focus.map(OnceLock::from).unwrap_or_default(),
             bvh: OnceLock::new(),
             tables: OnceLock::new(),
-            bounds: if is_posed { mesh.bounds() } else { bodies[0].shape.bounds },
+            bounds: if mesh.members.is_empty() { bodies[0].shape.bounds } else { mesh.bounds() },
             origin: mesh.origin,
             draws: draws.into_iter().flat_map(|draw: Draw| draw.split(SAFE_TRIANGLES)).collect(),
             instances: gpu.buffer("instances", BufferUsages::VERTEX, &instances),
@@ -218,9 +219,10 @@ impl GpuMesh {
 
     pub(crate) fn space(&self) -> &Space {
         self.space.get_or_init(|| match self.is_posed {
-            true => {
-                Space::around(self.bodies.iter().map(|body| (body.shape.space(), body.world_from_own)), self.bounds)
-            }
+            true => Space::around(
+                self.bodies.iter().map(|body| (body.shape.space(), body.world_from_own, body.shape.census[0])),
+                self.bounds,
+            ),
             false => *self.bodies[0].shape.space(),
         })
     }
@@ -250,6 +252,11 @@ impl GpuMesh {
     pub(crate) fn bvh(&self) -> &Bvh {
         let object = |body: &Body| body.shape.object(self.unit_from_own(body), body.materials.start);
         self.bvh.get_or_init(|| Bvh::new(self.bodies.iter().map(object).collect(), self.has_two_levels()))
+    }
+
+    /// The same, if it has been built.
+    pub(crate) fn built_bvh(&self) -> Option<&Bvh> {
+        self.bvh.get()
     }
 
     pub(crate) fn tables(&self, gpu: &Gpu) -> &Tables {

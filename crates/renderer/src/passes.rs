@@ -10,6 +10,7 @@ pub mod difference;
 pub mod evaluate;
 pub mod ground;
 pub mod mesh;
+pub mod mirror;
 pub mod reduce;
 pub mod shadow;
 pub mod trace;

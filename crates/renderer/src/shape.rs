@@ -46,6 +46,7 @@ pub struct Shape {
     pub census: [u64; 2],
     /// The rest is built when it is first needed.
     space: OnceLock<Space>,
+    focus: OnceLock<Option<Space>>,
     forest: OnceLock<Arc<Forest>>,
     curvature: OnceLock<wgpu::TextureView>,
     rays: OnceLock<Bvh>,
@@ -59,8 +60,9 @@ impl Shape {
     pub fn new(mesh: &Mesh, materials: &[Material], earlier: Option<&Self>) -> Self {
         let mut own = Mesh { parts: mesh.parts.clone(), ..Mesh::default() };
         own.add_tangents(materials);
-        let (space, forest, curvature) =
-            earlier.map(|own| (own.space.clone(), own.forest.clone(), own.curvature.clone())).unwrap_or_default();
+        let (space, focus, forest, curvature) = earlier
+            .map(|own| (own.space.clone(), own.focus.clone(), own.forest.clone(), own.curvature.clone()))
+            .unwrap_or_default();
         let (rays, buffers, bands, depths) = Default::default();
         // The sides are found for all of its parts or for none.
         let (mut has, has_sides) = (Needs::of(materials), materials.iter().any(Material::needs_sides));
@@ -72,6 +74,7 @@ impl Shape {
             census: tree::census(&own.parts),
             parts: own.parts.into(),
             space,
+            focus,
             forest,
             curvature,
             rays,
@@ -104,6 +107,11 @@ impl Shape {
 
     pub fn space(&self) -> &Space {
         self.space.get_or_init(|| Space::new(&self.parts, self.bounds))
+    }
+
+    /// The space to light it in when it is alone, if that is not its own.
+    pub fn focus(&self) -> Option<Space> {
+        *self.focus.get_or_init(|| self.space().focused(&self.parts, self.bounds))
     }
 
     /// It as one object of a BVH.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use glam::{Mat3A, Mat4, UVec2, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
 use crate::space::Space;
-use crate::view::{Show, Sun, View};
-use crate::{Camera, Ground, Lighting, Model, Shading, camera};
+use crate::view::{Show, View};
+use crate::{Camera, Ground, Lighting, Model, Reflections, Shading, camera};
 
 /// The part of a camera's picture that is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +41,11 @@ impl Framing {
         [origins, Mat3A::from(self.camera.rays(self.aspect)) * from_pixels]
     }
 
+    /// The size of a pixel at distance d, in unit space, is x + y · d.
+    pub(crate) fn footprint(&self, space: &Space) -> Vec2 {
+        self.rays(space).map(|rays| rays.y_axis.length()).into()
+    }
+
     /// The part's first pixel in the whole picture.
     pub(crate) fn corner(&self) -> UVec2 {
         let [low, high] = self.window;
@@ -62,7 +67,7 @@ impl Framing {
         [0, 1].map(|axis| (low[axis] as u32).min(self.size[axis])..(high[axis].ceil() as u32).min(self.size[axis]))
     }
 
-    fn sides(&self) -> Vec2 {
+    pub(crate) fn sides(&self) -> Vec2 {
         UVec2::from(self.size).as_vec2()
     }
 
@@ -81,12 +86,16 @@ impl Framing {
 pub struct Shot {
     pub shading: Shading,
     pub lighting: Lighting,
+    /// Whether it is real-time, with rays for its reflections.
+    pub mirrors: bool,
     pub ground: Ground,
     pub clamp: Option<f32>,
     pub framing: Framing,
     pub show: Show,
     pub shown_coat: u32,
-    pub suns: Vec<Sun>,
+    /// The suns first.
+    pub lamps: Vec<scene::Lamp>,
+    pub sun_count: usize,
     pub rotation: f32,
     pub msaa: bool,
 }
@@ -109,7 +118,9 @@ impl Shot {
                 framing,
                 show,
                 shown_coat,
-                suns: view.suns.clone(),
+                mirrors: lighting == Lighting::Realtime && view.reflections == Reflections::Traced,
+                lamps: view.all_lamps(),
+                sun_count: view.suns.len(),
                 rotation,
                 msaa,
             }
@@ -124,7 +135,7 @@ impl Shot {
 
     /// The same, path-traced.
     pub fn traced(&self) -> Self {
-        Self { lighting: Lighting::Traced, ..self.clone() }
+        Self { lighting: Lighting::Traced, mirrors: false, ..self.clone() }
     }
 
     pub fn is_stochastic(&self) -> bool {
@@ -148,7 +159,7 @@ mod tests {
     #[test]
     fn a_box_covers_the_pixels_that_it_projects_to() {
         let covered = |eye: Vec3, ortho: Option<f32>| {
-            let camera = Camera { eye, target: eye - Vec3::Z, fov: 35.0, ortho };
+            let camera = Camera { eye, target: eye - Vec3::Z, fov: 35.0, ortho, roll: 0.0 };
             Framing::whole(camera, [200, 100]).covered([Vec3::splat(0.05), Vec3::splat(2.05)])
         };
         assert_eq!(covered(Vec3::Z * 5.0, Some(10.0)), [100..121, 29..50]);

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use glam::UVec2;
 
-use crate::passes::develop::REACH;
 use crate::passes::difference::Difference;
-use crate::{Camera, DISPLAY, Display, Error, Framing, GpuScene, LINEAR, Picture, Renderer, View};
+use crate::passes::{develop, mirror};
+use crate::{Camera, DISPLAY, Display, Error, Framing, GpuScene, LINEAR, Lighting, Picture, Renderer, View};
 
 const TILE: u32 = 2048;
 /// One submission takes about this long, far short of the two seconds after which drivers reset a GPU.
@@ -52,8 +52,10 @@ pub fn render<P: Pixel>(
     let starts = |axis: usize| (0..size[axis]).step_by(TILE as usize);
     let corners: Vec<[u32; 2]> = starts(1).flat_map(|y| starts(0).map(move |x| [x, y])).collect();
     for (done, &[x, y]) in corners.iter().enumerate() {
-        // The denoiser reads beyond a tile, so that much more is drawn.
-        let (whole, kept, apron) = (UVec2::from(size), UVec2::new(x, y), if view.denoise { REACH } else { 0 });
+        // The denoiser and the reflections' filter read beyond a tile, so that much more is drawn.
+        let apron =
+            (develop::REACH * u32::from(view.denoise)).max(mirror::REACH * u32::from(view.uses(Lighting::Realtime)));
+        let (whole, kept) = (UVec2::from(size), UVec2::new(x, y));
         let (low, high) = (kept.saturating_sub(UVec2::splat(apron)), (kept + TILE + apron).min(whole));
         let (tile, window) = ((high - low).to_array(), [low, high].map(|corner| corner.as_vec2() / whole.as_vec2()));
         picture.aim(scene, view, Framing { window, size: tile, ..Framing::whole(camera, size) });

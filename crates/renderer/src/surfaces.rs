@@ -51,6 +51,11 @@ impl Surfaces {
         Self { all, shown }
     }
 
+    /// How many materials the mesh has.
+    pub fn material_count(&self) -> usize {
+        self.shown.len()
+    }
+
     /// The surfaces that show one of the mesh's materials.
     pub fn showing(&self, material: usize) -> Range<usize> {
         self.shown[material].clone()

@@ -2,11 +2,11 @@
 
 use glam::Vec3;
 use precompute::solver::Route;
-use scene::Slot;
+use scene::{Lamp, Slot};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::Choice;
-use crate::lighting::{Background, Ground, Lighting};
+use crate::lighting::{Background, Ground, Lighting, Reflections};
 use crate::model::{Model, PaperLobe, Shading};
 
 /// How many suns a view can have.
@@ -120,6 +120,8 @@ pub struct View {
     pub lighting: Lighting,
     /// The lighting of `other`, if that is to differ.
     pub other_lighting: Option<Lighting>,
+    /// For real-time lighting.
+    pub reflections: Reflections,
     /// Whether a real-time picture goes on into a traced one, unless lightings are compared.
     pub refines: bool,
     /// Whether a traced picture is filtered.
@@ -150,6 +152,8 @@ pub struct View {
     pub shown_coat: u32,
     /// At most [`MOST_SUNS`].
     pub suns: Vec<Sun>,
+    /// Of more than [`scene::limits::LAMPS`], those that light the mesh most shine.
+    pub lamps: Vec<Lamp>,
     /// Of the environment about +Y, in degrees.
     pub rotation: f32,
     /// Of the background, 0 to 1.
@@ -170,6 +174,7 @@ impl Default for View {
             other: Model::Reference,
             lighting: Lighting::Local,
             other_lighting: None,
+            reflections: Reflections::Traced,
             refines: false,
             denoise: false,
             clamp: None,
@@ -185,6 +190,7 @@ impl Default for View {
             show: Show::Shaded,
             shown_coat: 0,
             suns: Vec::new(),
+            lamps: Vec::new(),
             rotation: 0.0,
             blur: 0.0,
             exposure: 0.0,
@@ -203,6 +209,20 @@ impl View {
             MatchColor::Always => true,
         };
         Shading { model, alpha_bases: self.alpha_bases, paper_lobe: self.paper_lobe, match_color, route: self.route }
+    }
+
+    /// Its suns and then its other lamps.
+    pub fn all_lamps(&self) -> Vec<Lamp> {
+        let suns = self.suns.iter().map(|sun| Lamp::sun(sun.direction, sun.irradiance));
+        suns.chain(self.lamps.iter().copied()).collect()
+    }
+
+    /// What is seen behind the mesh. A sweep hides any background, but leaves a transparent one so.
+    pub(crate) fn backdrop(&self) -> Background {
+        match (self.ground, self.background) {
+            (Ground::Sweep(color), Background::Environment | Background::Color(_)) => Background::Color(color),
+            (_, background) => background,
+        }
     }
 
     /// Whether a model that is drawn is given Celadon's colour.

@@ -7,6 +7,7 @@ pub(crate) mod baked;
 mod exact;
 mod geometry;
 pub(crate) mod json;
+mod lamps;
 mod leftovers;
 mod mend;
 mod package;
@@ -31,7 +32,7 @@ use crate::error::{Outcome, warn};
 use crate::gltf_file::exact::has_baked_colors;
 use crate::gltf_file::json::{EXTENSION, index, items};
 use crate::gltf_file::source::{SourceMaterial, SourcePart};
-use crate::{Blend, Error, Material, Mesh, Up, files};
+use crate::{Blend, Error, Lamp, Material, Mesh, Up, files};
 
 /// What the file may end in.
 pub const EXTENSIONS: [&str; 2] = ["glb", "gltf"];
@@ -170,10 +171,18 @@ impl Writer<'_> {
 }
 
 /// Writes one file, in one step, and returns warnings. `up` is the axis that the mesh's own file was taken to have up.
-pub fn write(path: &Path, mesh: &Mesh, up: Up, assigned: &[Material], baked: &[Baked]) -> Result<Vec<String>, Error> {
+/// These `lamps` are written beside the mesh's own.
+pub fn write(
+    path: &Path,
+    mesh: &Mesh,
+    up: Up,
+    assigned: &[Material],
+    baked: &[Baked],
+    lamps: &[Lamp],
+) -> Result<Vec<String>, Error> {
     let encode = || {
         let mut warnings = Vec::new();
-        let (package, places) = match &mesh.gltf {
+        let (mut package, places) = match &mesh.gltf {
             Some(source) => {
                 let mut package = Package::open(source, &mut warnings)?;
                 mend::accessors(&mut package);
@@ -182,6 +191,10 @@ pub fn write(path: &Path, mesh: &Mesh, up: Up, assigned: &[Material], baked: &[B
             }
             None => geometry::package(mesh),
         };
+        if mesh.gltf.is_none() {
+            lamps::add(&mut package, &mesh.lamps, &[], &mut warnings);
+        }
+        lamps::add(&mut package, lamps, &mesh.lamps, &mut warnings);
         let primitives = items(&package.json["meshes"]).iter().flat_map(|own| items(&own["primitives"]));
         let bare = primitives.filter(|own| own["attributes"].get("TANGENT").is_none());
         let without_tangents = bare.filter_map(|own| index(&own["material"])).collect();

@@ -12,6 +12,7 @@ pub(crate) mod objects;
 mod primitives;
 pub(crate) mod source;
 mod specular_glossiness;
+mod staging;
 pub(crate) mod textures;
 mod volume;
 
@@ -163,6 +164,7 @@ pub fn read(bytes: Vec<u8>, store: &Arc<Store>, folder: &Path, variant: Option<&
         }
     }
     assemble(&mut mesh, parts);
+    staging::read(&document, &tree, &mut mesh);
     drop(library);
     let (buffers, store, folder) = (data.into_buffers(), store.clone(), folder.to_owned());
     let (parts, materials) = (source_parts, source_materials);

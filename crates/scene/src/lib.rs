@@ -3,6 +3,7 @@
 //! Every reader returns an [`Error`] that names the file, or a value together with warnings about what it left out.
 
 pub mod builtin;
+mod camera;
 mod decode;
 mod environment;
 mod error;
@@ -11,6 +12,7 @@ mod geometry;
 pub mod gltf_export;
 mod gltf_file;
 mod image;
+mod lamp;
 pub mod library;
 pub mod limits;
 mod material;
@@ -31,15 +33,17 @@ mod tangents;
 mod text;
 mod winding;
 
+pub use camera::FileCamera;
 pub use environment::Environment;
 pub use error::Error;
 pub use gltf_file::GltfSource;
 pub use image::{Image, Origin, linear_from_srgb, srgb_from_linear};
+pub use lamp::{Lamp, LampKind};
 pub use material::{
     Base, Blend, Coat, Dip, Extent, Finish, Glaze, Input, Map, Material, Motif, Overrides, Pattern, Projection,
     Scattering, Side, Slot, Source, Sticker, Texture, Wrap, Zone, Zoning, parse_color,
 };
-pub use material_file::{Draft, Reading, Setting, Staging};
+pub use material_file::{Draft, LAMPS_KEY, Reading, Setting, Staging};
 pub use mesh::{Hit, Mesh, Part, Up};
 pub use named::Named;
 pub use set::{Body, Member, Pose};

@@ -26,5 +26,7 @@ pub const REGIONS: usize = 32;
 pub const DECALS: usize = precompute::parameters::MOST_DECALS;
 /// Objects in one scene.
 pub const OBJECTS: usize = 1000;
+/// Lamps that shine at once, those of a mesh's file included.
+pub const LAMPS: usize = 16;
 /// Groups of an OBJ that get a material each. With more, they share one.
 pub const GROUPS: usize = 64;

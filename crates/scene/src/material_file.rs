@@ -16,8 +16,8 @@ pub use self::draft::Draft;
 pub use self::format::MaterialFile;
 use self::json::{json, values_of};
 use self::read::Images;
-pub use self::staging::{Setting, Staging};
-use crate::{Error, Image, Material, Origin, files};
+pub use self::staging::{LAMPS_KEY, Setting, Staging};
+use crate::{Error, Image, Lamp, Material, Origin, files};
 
 /// A material file as it was just read.
 pub struct Reading {
@@ -36,7 +36,7 @@ impl MaterialFile {
     }
 
     /// Reads a file whose text was `earlier` when it was last read or written. Without `takes_objects`, any
-    /// `[[object]]` is passed over.
+    /// `[[object]]` is passed over, and so is a `[[light]]` that has a mistake.
     pub fn reread(path: &Path, earlier: Option<&str>, takes_objects: bool) -> Result<Reading, Error> {
         let (text, images) = (files::read_text(path)?, Images::new(files::folder(path)));
         let file = read::read(&newlines(&text), &images, takes_objects).map_err(Error::at(path))?;
@@ -44,7 +44,7 @@ impl MaterialFile {
         Ok(Reading { file, text, before })
     }
 
-    /// The `[scene]` table alone, with no picture read.
+    /// The `[scene]` table and the lamps alone, with no picture read.
     pub fn read_scene(path: &Path) -> Result<Staging, Error> {
         read::scene_alone(&newlines(&files::read_text(path)?), files::folder(path)).map_err(Error::at(path))
     }
@@ -130,6 +130,22 @@ impl MaterialFile {
             Origin::File(path) => files::reference(folder, path),
             Origin::Embedded { name, .. } => name.clone(),
         })
+    }
+}
+
+/// The keys of one `[[light]]` table on one line, as in `kind = "point", position = [1, 2, 3]`.
+impl std::str::FromStr for Lamp {
+    type Err = String;
+
+    fn from_str(keys: &str) -> Result<Self, String> {
+        read::lamp_alone(keys)
+    }
+}
+
+impl std::fmt::Display for Lamp {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let text = write::lamp(self).into_inline_table().to_string();
+        f.write_str(text.trim_matches([' ', '{', '}']))
     }
 }
 

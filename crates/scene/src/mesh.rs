@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{DVec3, Mat4, Vec3, Vec4};
+use glam::{DAffine3, DVec3, Mat4, Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::{Geometry, GltfSource, Material, Member};
+use crate::{FileCamera, Geometry, GltfSource, Lamp, Material, Member};
 
 /// Geometry of one material, with every place where it stands.
 #[derive(Clone, Debug)]
@@ -86,6 +86,10 @@ pub struct Mesh {
     pub variants: Vec<String>,
     /// The one that it wears, unless that is its default.
     pub variant: Option<String>,
+    /// The file's own lamps, in the scene's coordinates.
+    pub lamps: Vec<Lamp>,
+    /// The file's cameras.
+    pub cameras: Vec<FileCamera>,
     /// Whether it was made here, and not read from any file.
     pub is_builtin: bool,
     /// What was left out or mended.
@@ -120,7 +124,10 @@ impl Mesh {
         };
         let turn = upright(to).transpose() * upright(from);
         self.parts.iter_mut().flat_map(|part| &mut part.instances).for_each(|matrix| *matrix = turn * *matrix);
-        self.origin = turn.as_dmat4().transform_vector3(self.origin);
+        let turn = DAffine3::from_mat4(turn.as_dmat4());
+        self.origin = turn.transform_vector3(self.origin);
+        self.lamps.iter_mut().for_each(|lamp| *lamp = lamp.transformed(turn));
+        self.cameras.iter_mut().for_each(|camera| *camera = camera.transformed(turn));
         self
     }
 

@@ -154,6 +154,8 @@ impl Mesh {
                 _ => format!("{}/{inner}", member.name),
             };
             set.materials.extend(own.materials.iter().map(|(inner, material)| (name(inner), material.clone())));
+            set.lamps.extend(own.lamps.iter().map(|lamp| lamp.transformed(member.pose.transform())));
+            set.cameras.extend(own.cameras.iter().map(|camera| camera.transformed(member.pose.transform())));
             let label = member.source.as_ref().map(Named::label).unwrap_or_default();
             own.warnings
                 .iter()
@@ -164,6 +166,7 @@ impl Mesh {
         set.files.sort();
         set.files.dedup();
         number_namesakes(set.materials.iter_mut().map(|(name, _)| name));
+        number_namesakes(set.cameras.iter_mut().map(|camera| &mut camera.name));
         Self { members, ..set }
     }
 

@@ -103,6 +103,23 @@ fn importance_sampling_matches_its_density_and_finds_the_albedo() -> Outcome {
 }
 
 #[test]
+fn a_rectangle_gives_what_a_grid_of_lights_over_it_gives() -> Outcome {
+    let bench = Bench::new()?;
+    let tables = Tables::new(&bench.device, &bench.queue);
+    let resources = || vec![TextureView(&tables.directional), TextureView(&tables.diffuse), Sampler(&tables.sampler)];
+    // η, α, the view's cosine and ρ. Some of the rectangles cross the horizon.
+    for case in [[1.5, 0.05, 0.8, 0.7], [1.5, 0.3, 0.4, 0.7], [2.0, 0.7, 0.9, 0.7]].map(Vec4::from) {
+        let centres: Vec<_> = (0..256).map(|at| [(2.0 * grid_direction(at, 16, 0.0)).extend(0.0), case]).collect();
+        let lit = bench.run("rectangle", 1, resources(), &centres)?;
+        for (lobe, limit) in [(0, 0.1), (1, 0.02)] {
+            let column = |at: usize| lit.iter().map(move |own| Vec3::splat(own[at]));
+            assert_below(testkit::relative_error(column(lobe), column(lobe + 2)), limit, (case, lobe));
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn a_tabulated_material_has_the_walks_albedo_wherever_its_roughness_lies() -> Outcome {
     let lower = Coat { ior: 1.9, alpha: 0.2, transmittance: [0.9, 0.7, 0.5] };
     let ranges =

@@ -27,6 +27,27 @@ fn density(@builtin(global_invocation_id) id: vec3u) {
     pairs[id.x][0] = vec4f(celadon_density(pixel_of(pairs[id.x][1]), pairs[id.x][0].xyz));
 }
 
+// What a rectangle about this centre gives, which faces the origin: the direct and the indirect lobe by
+// `celadon_rectangle`, and the same as sums over a grid of lights.
+@compute @workgroup_size(64)
+fn rectangle(@builtin(global_invocation_id) id: vec3u) {
+    const SIDE = 96;
+    let pixel = pixel_of(pairs[id.x][1]);
+    let centre = pairs[id.x][0].xyz;
+    let right = 0.8 * normalize(cross(centre, vec3f(0.3, 1.0, 0.0)));
+    let up = 0.4 * normalize(cross(right, centre));
+    let whole = celadon_rectangle(pixel, CeladonRectangle(centre, right, up), directional_table, table_sampler);
+    var sums = vec2f(0.0);
+    for (var cell = 0; cell < SIDE * SIDE; cell++) {
+        let at = (2.0 * vec2f(f32(cell % SIDE), f32(cell / SIDE)) + 1.0) / SIDE - 1.0;
+        let toward = centre + at.x * right + at.y * up;
+        let solid_angle = -4.0 * dot(toward, cross(right, up)) / (SIDE * SIDE * pow(length(toward), 3.0));
+        let lobes = celadon_light(pixel, normalize(toward), directional_table, table_sampler);
+        sums += solid_angle * vec2f(lobes.direct.x, lobes.indirect.x);
+    }
+    pairs[id.x][0] = vec4f(whole.direct.x, whole.indirect.x, sums);
+}
+
 @compute @workgroup_size(64)
 fn radiance(@builtin(global_invocation_id) id: vec3u) {
     pairs[id.x][0] = textureSampleLevel(radiance_map, radiance_sampler, pairs[id.x][0].xyz, pairs[id.x][0].w);

@@ -6,14 +6,15 @@ use glam::{Vec2, Vec3, Vec4};
 use crate::{CLEAR, Truth, Viewer, box_means, material, objects, relative_error};
 
 /// Each row's name, and the options that draw it.
-pub const ROWS: [(&str, &str); 4] = [
+pub const ROWS: [(&str, &str); 5] = [
     ("`local`", "--lighting local"),
     ("`realtime`", "--lighting realtime"),
+    ("`realtime`, `--reflections cached`", "--lighting realtime --reflections cached"),
     ("`realtime`, `gltf` in the same colour", "--lighting realtime --model gltf --match-color"),
     ("`traced`", "--lighting traced --samples 64"),
 ];
 /// The scenes' names.
-pub const SCENES: [&str; 4] = ["cup", "bowl", "chain", "brass"];
+pub const SCENES: [&str; 6] = ["cup", "bowl", "chain", "brass", "lacquer", "tenmoku"];
 /// Pictures are averaged over squares of this many pixels, which takes most of the tracer's noise out.
 const SQUARE: usize = 4;
 
@@ -28,9 +29,13 @@ pub fn write(viewer: &Viewer, name: &str) -> Result<String> {
         "cup" => (objects::cup(), material([0.9, 0.88, 0.82], &[(1.5, 0.05, CLEAR)]), "studio"),
         "bowl" => (bowl(), material([0.9, 0.9, 0.8], &[(1.5, 0.1, [0.7, 0.92, 0.85])]), "sky"),
         "chain" => (objects::chain(), material([0.7, 0.15, 0.08], &[(1.5, 0.25, CLEAR)]), "studio"),
+        "lacquer" => (objects::cup(), material([0.02; 3], &[(1.55, 0.03, CLEAR)]), "studio"),
+        "tenmoku" => (bowl(), material([0.5, 0.3, 0.15], &[(1.55, 0.06, [0.45, 0.3, 0.2])]), "softboxes"),
         _ => (bowl(), brass, "studio"),
     };
-    let floor = material([0.6; 3], &[(1.3, 0.5, CLEAR)]).replace("[base", "[materials.floor.base");
+    // A pale floor would outweigh a dark object in the error, so those stand on a dark, polished one.
+    let (grey, coat) = if SCENES[4..].contains(&name) { (0.06, (1.5, 0.08, CLEAR)) } else { (0.6, (1.3, 0.5, CLEAR)) };
+    let floor = material([grey; 3], &[coat]).replace("[base", "[materials.floor.base");
     viewer.write(&format!("{name}.obj"), format!("usemtl object\n{object}usemtl floor\n{}", objects::floor(2.0, 1)))?;
     viewer.write(&format!("{name}.toml"), look + &floor.replace("[[coat", "[[materials.floor.coat"))?;
     Ok(format!("{name}.obj {name}.toml --env {environment} --eye 1.2,2.9,3.1 --target 0,0.4,0"))

@@ -20,7 +20,7 @@ pub fn plain(view: View) -> View {
 
 /// The camera whose picture [`scene::builtin::rippled_sheet`] fills.
 pub fn facing_the_sheet() -> Camera {
-    Camera { eye: Vec3::Z * 2.0, target: Vec3::ZERO, fov: 2.0 * 0.5f32.atan().to_degrees(), ortho: None }
+    Camera { eye: Vec3::Z * 2.0, target: Vec3::ZERO, fov: 2.0 * 0.5f32.atan().to_degrees(), ortho: None, roll: 0.0 }
 }
 
 /// One view's milliseconds, frame by frame.

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand, ValueEnum};
 
 pub use self::gpu_choice::GpuChoice;
-pub use self::options::{Options, Viewpoint};
+pub use self::options::{Lamps, Options, Viewpoint};
 pub use self::reading::read;
 pub use self::usage::Usage;
 pub use self::values::{LARGEST_SIDE, color, number};
@@ -29,6 +29,7 @@ Examples:
   celadon render mug.glb -o mug.png --size 1920x1080
   celadon render --shape sphere --compare reference -o split.png
   celadon render cup.obj --lighting traced --denoise --ground shadow -o cup.png
+  celadon render shot.glb --lamps file --camera 0 --lighting realtime -o shot.png
   celadon render --material jun --vary thickness=0.3:2 -o tiles.png
   celadon eval rows.csv --ior 1.6 --alpha 0.2     the BRDF as numbers
   celadon bench --json                            GPU time for each model

@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use renderer::Renderer;
 use renderer::bake::Prepared;
 use scene::gltf_export::{self, EXTENSIONS};
-use scene::{Material, Mesh, Up, files};
+use scene::{Lamp, Material, Mesh, Up, files};
 
 use crate::cli::Usage;
 use crate::output::check_places;
@@ -16,6 +16,8 @@ pub struct GltfOutput {
     pub path: PathBuf,
     /// The axis that the mesh's own file was taken to have up.
     pub up: Up,
+    /// To write beside the mesh's own.
+    pub lamps: Vec<Lamp>,
 }
 
 impl GltfOutput {
@@ -45,7 +47,7 @@ impl GltfOutput {
         if !progress(1.0) {
             return Err(renderer::Error::Cancelled.into());
         }
-        warnings.extend(gltf_export::write(&self.path, &mesh, self.up, &materials, &baked)?);
+        warnings.extend(gltf_export::write(&self.path, &mesh, self.up, &materials, &baked, &self.lamps)?);
         Ok(warnings)
     }
 }

@@ -6,6 +6,7 @@
 mod benchmark;
 mod cli;
 mod commands;
+mod exposure;
 mod gltf_output;
 mod inputs;
 mod kept;

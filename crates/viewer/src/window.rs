@@ -18,6 +18,7 @@ mod recent;
 mod recovery;
 mod screen;
 mod session;
+mod studio;
 mod timing;
 mod viewport;
 mod watch;

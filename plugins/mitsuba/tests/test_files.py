@@ -60,6 +60,11 @@ def test_a_name_chooses_among_materials(write):
         assert np.allclose(brdf(load(filename=path, material=name), angles(5)), brdf(load(albedo=albedo), angles(5)))
 
 
+def test_a_scenes_lamps_are_passed_over(write):
+    path = write("[base]\nalbedo = 0.1\n[[light]]\nkind = 'point'\nposition = [0, 1, 0]")
+    assert np.allclose(brdf(load(filename=path), angles(5)), brdf(load(albedo=0.1), angles(5)))
+
+
 def test_every_preset_loads_and_says_what_it_leaves_out():
     presets = sorted((PACKAGE.parents[1] / "assets/presets").glob("*.toml"))
     assert len(presets) > 20

@@ -125,18 +125,11 @@ function lighting(layout: Layout, uniforms: number): string {
 
     #if NUM_RECT_AREA_LIGHTS > 0
       void celadonRectArea(const in RectAreaLight light, ${declared}, inout ReflectedLight reflected) {
-        PhysicalMaterial lobe = material;
-        celadon_Glossy glossy;
-        ${each(
-          lobes,
-          (call, index) => `
-            glossy = ${call};
-            lobe.diffuseContribution = ${index === 0 ? "celadon_shade_indirect(celadonShading).albedo" : "vec3(0.0)"};
-            lobe.roughness = glossy.roughness;
-            lobe.specularColorBlended = glossy.albedo;
-            lobe.specularF90 = dot(glossy.albedo, vec3(1.0 / 3.0));
-            RE_Direct_RectArea_Physical(light, ${geometry}, lobe, reflected);`,
-        )}
+        // three.js's light shines from the other side than Celadon's.
+        celadon_Lobes lobes = celadon_shade_rectangle(
+          celadonShading, light.position - geometryPosition, -light.halfWidth, light.halfHeight, ${tablesOf(layout)});
+        reflected.directSpecular += light.color * lobes.direct;
+        reflected.directDiffuse += light.color * lobes.indirect;
       }
     #endif
 

@@ -172,22 +172,21 @@ export class CeladonLightingModel extends PhysicalLightingModel {
     Object.getPrototypeOf(PhysicalLightingModel.prototype).start.call(this, builder);
   }
 
-  override direct({ lightDirection, lightColor, reflectedLight }: LightingModelDirectInput): void {
-    const lobes = this.e.call("celadon_Lobes", "shade_light", this.shading, lightDirection, ...this.e.tables);
-    (reflectedLight.directSpecular as Value).addAssign(member("vec3", lobes, "direct").mul(lightColor));
-    (reflectedLight.directDiffuse as Value).addAssign(member("vec3", lobes, "indirect").mul(lightColor));
+  /** Adds the lobes that one of the library's functions gives for a light. */
+  private addLight(input: Value, name: string, ...light: Value[]): void {
+    const lobes = this.e.call("celadon_Lobes", name, this.shading, ...light, ...this.e.tables);
+    input.reflectedLight.directSpecular.addAssign(member("vec3", lobes, "direct").mul(input.lightColor));
+    input.reflectedLight.directDiffuse.addAssign(member("vec3", lobes, "indirect").mul(input.lightColor));
   }
 
-  /** three.js's own integral over the light, once for each lobe. */
-  override directRectArea(light: LightingModelDirectRectAreaInput, builder: NodeBuilder): void {
-    const { diffuseContribution, specularColorBlended, specularF90, roughness } = tsl as Value;
-    this.glossy.forEach((lobe, index) => {
-      diffuseContribution.assign(index === 0 ? this.diffuse : tsl.vec3(0));
-      roughness.assign(member("float", lobe, "roughness"));
-      specularColorBlended.assign(member("vec3", lobe, "albedo"));
-      specularF90.assign(specularColorBlended.dot(tsl.vec3(1 / 3)));
-      super.directRectArea(light, builder);
-    });
+  override direct(input: LightingModelDirectInput): void {
+    this.addLight(input, "shade_light", input.lightDirection);
+  }
+
+  /** three.js's light shines from the other side than Celadon's. */
+  override directRectArea(input: LightingModelDirectRectAreaInput): void {
+    const { lightPosition, halfWidth, halfHeight } = input as Value;
+    this.addLight(input, "shade_rectangle", lightPosition.sub(tsl.positionView), halfWidth.negate(), halfHeight);
   }
 
   private addRadiance(radianceAt: (direction: Value, level: Value) => Value): void {

@@ -19,14 +19,8 @@ for (const backend of ["webgl", "webgpu"]) {
   const run = await openKit(browser, backend);
   describe(backend, () => {
     test("with no coat it is three.js's own matte, under every light and its shadow", async () => {
-      const errors = await run(async ({ THREE, CeladonMaterial, isNodes, ...kit }) => {
-        if (isNodes) {
-          THREE.RectAreaLightNode.setLTC(
-            (await import("three/addons/lights/RectAreaLightTexturesLib.js")).RectAreaLightTexturesLib.init(),
-          );
-        } else {
-          (await import("three/addons/lights/RectAreaLightUniformsLib.js")).RectAreaLightUniformsLib.init();
-        }
+      const errors = await run(async ({ THREE, CeladonMaterial, ...kit }) => {
+        await kit.allowAreaLights();
         const [ball, blocker] = [kit.sphere(), kit.sphere(new THREE.MeshBasicMaterial())];
         blocker.position.set(1, 1, 1.5);
         blocker.scale.setScalar(0.15);

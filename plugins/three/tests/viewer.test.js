@@ -97,6 +97,29 @@ for (const backend of BACKENDS) {
   });
 }
 
+test("a RectAreaLight shades each route as the viewer's rectangle does", async () => {
+  const lamp = "--env none --light kind='rectangle',position=[1.5,2,2],size=[2,1],intensity=8";
+  const numbers = [1, 2, 3, 8, 10];
+  for (const number of numbers) {
+    celadon(`render ${number}.glb ${lamp} --eye 0,0,4 --target 0,0,0 --size 128x128 --no-msaa -o ${number}-area.exr`);
+  }
+  for (const backend of ["webgl", "webgpu"]) {
+    const run = await openKit(browser, backend);
+    const errors = await run(async ({ THREE, ...kit }, numbers) => {
+      await kit.allowAreaLights();
+      const [light, errors] = [new THREE.RectAreaLight("white", 8, 2, 1), []];
+      light.position.set(1.5, 2, 2);
+      light.lookAt(0, 0, 0);
+      for (const number of numbers) {
+        const picture = await kit.picture(kit.scene([await kit.gltf(`${number}.glb`), light], []), 128);
+        errors.push(kit.error(picture, await kit.exr(`${number}-area.exr`)));
+      }
+      return errors;
+    }, numbers);
+    assert.ok(Math.max(...errors) < 5, `${backend}: ${errors}`);
+  }
+});
+
 test("a lamp in an environment is mirrored as closely as by three.js's own material", async (t) => {
   const view = "--eye 0,0,4 --target 0,0,0 --size 128x128 --no-msaa";
   celadon(`render --shape sphere --albedo 0 --ior 1.5 --alpha 0.12 --env ${LIGHTS.lamp.file} ${view} -o black.exr`);

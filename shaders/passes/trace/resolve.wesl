@@ -4,9 +4,8 @@
 // WebGPU cannot read and write one of these textures in the same dispatch, and a second pair would double the memory.
 // So `resolve_paths` leaves a pixel's new means in its first path, and `store_pixels` writes them from there.
 
-import package::color::channel_mean;
-import package::tracing::path::{path_pixel, paths, tracing};
-import package::tracing::pixel::{pack_guides, unpack_guides};
+import package::tracing::path::{path_albedo, path_pixel, paths, tracing};
+import package::tracing::pixel::{brightness, pack_guides, unpack_guides};
 
 @group(2) @binding(7) var earlier_radiance: texture_2d<f32>;
 @group(2) @binding(8) var earlier_guides: texture_2d<u32>;
@@ -32,11 +31,17 @@ fn resolve_paths(@builtin(global_invocation_id) id: vec3u) {
         radiance += share * (own - radiance);
 
         var guides = unpack_guides(packed);
-        let albedo = select(vec3f(0.0), max(paths[index].albedo, vec3f(LEAST_ALBEDO)), paths[index].bounces > 0u);
-        guides.square += share * (min(channel_mean(own.rgb) * channel_mean(own.rgb), 1e30) - guides.square);
+        let is_covered = paths[index].bounces > 0u;
+        let albedo = select(vec3f(0.0), max(path_albedo(index), vec3f(LEAST_ALBEDO)), is_covered);
+        let normal = unpack4x8snorm(paths[index].normal).xyz;
+        guides.normal = mix(guides.coverage * guides.normal, normal, share);
         guides.albedo += share * (albedo - guides.albedo);
+        guides.emission += share * (paths[index].emission - guides.emission);
         guides.distance += share * (paths[index].distance - guides.distance);
-        guides.normal += share * (paths[index].normal - guides.normal);
+        guides.coverage += share * (f32(is_covered) - guides.coverage);
+        let is_power_of_two = countOneBits(tracing.first_sample + sample + 1u) == 1u;
+        let snapshots = vec2f(brightness(radiance, guides), guides.snapshots.x);
+        guides.snapshots = select(guides.snapshots, snapshots, is_power_of_two);
         packed = pack_guides(guides);
     }
     // Integer fields keep the guides' bits as they are.

@@ -2,29 +2,31 @@
 
 import package::brdf::optics::{Lobes, TINY};
 import package::brdf::values::SurfaceValues;
-import package::color::brightest;
+import package::color::{brightest, channel_mean};
 import package::lighting::frame::frame;
+import package::lighting::lamp::ENDLESS;
+import package::lighting::mirrored::mirror_lobe;
 import package::lighting::traced::bounce_off;
-import package::material::apparent::share_beside_glass;
+import package::material::apparent::{base_color, share_beside_glass};
 import package::material::description::{DOUBLE_SIDED, EMISSIVE};
 import package::material::glass::passing_light;
 import package::material::surface::{arrive_at, read_coverage, read_emission, read_glass, read_surface};
 import package::random::seed_random;
-import package::tracing::contact::{Contact, reflected_origin, touch_ground, touch_triangle};
-import package::tracing::lights::{admit_light, sample_light};
+import package::tracing::contact::{Contact, reflected_origin, touch_hit};
+import package::tracing::lights::{Site, admit_light, emission_share, sample_light};
 import package::tracing::path::{
-    COPY_SHIFT, ONWARD_RAY, SHADE_DISPATCH, SHADOW_RAY, Sampler, draw_bits, draw_pair, meet_ground, path_sampler, paths,
-    queue, stretches, tracing,
+    ONWARD_RAY, SHADE_DISPATCH, SHADOW_RAY, Sampler, draw_bits, draw_pair, path_albedo, path_sampler, paths, queue,
+    stretches, tracing,
 };
 
-// Whether the material is that of the matte ground.
-override GROUND: bool = false;
 // Whether light may pass it, or any other region of the same material.
 override SEE_THROUGH: bool = false;
 
 // Russian roulette starts after this many bounces, and after this many more it ends even a white path in time.
 const SURE_BOUNCES = 2u;
 const LONG_PATH = 24u;
+// A surface that is smoother than this, and has no diffuse light, shows what it mirrors as sharply as a texture.
+const MIRROR_ALPHA = 0.01;
 
 // The first bounce is the one that a picture of one lobe picks from. `diffuse` is what glass leaves of the indirect.
 fn shown_light(lobes: Lobes, bounces: u32, diffuse: vec3f) -> vec3f {
@@ -39,29 +41,57 @@ fn survival_chance(weight: vec3f, bounces: u32) -> f32 {
     return select(chance, f32(chance > 0.0), bounces < SURE_BOUNCES);
 }
 
+// The first surface guides the denoiser, or the first one that is seen in a mirror.
+fn note_guides(index: u32, contact: Contact, surface: SurfaceValues, albedo: vec3f, is_first: bool) {
+    let is_diffuse = brightest(base_color(surface)) * (1.0 - surface.metallic) > 0.005;
+    let is_mirror = mirror_lobe(surface).alpha < MIRROR_ALPHA && !is_diffuse;
+    let seen = albedo * select(path_albedo(index), vec3f(1.0), is_first);
+    paths[index].albedo = vec2u(pack2x16unorm(seen.rg), pack2x16unorm(seen.bb));
+    paths[index].normal = pack4x8snorm(vec4f(surface.coats[0].normal, f32(is_mirror)));
+    if is_first {
+        paths[index].radiance.a = 1.0;
+        paths[index].distance = dot(contact.point.position - tracing.origins[2], -contact.point.view);
+    }
+}
+
 fn bounce_path(index: u32, contact: Contact, surface: SurfaceValues, weight: vec3f, own: Sampler, roulette: f32) {
     let bounces = paths[index].bounces;
     let diffuse = share_beside_glass(surface, read_glass(contact.point));
     let choices = draw_pair(own, 1u);
-    let light = sample_light(choices.x, draw_bits(own, 2u), false);
+    let light = sample_light(Site(contact.point.position, false), choices.x, draw_bits(own, 2u));
     @if(walk) seed_random(own.stream, own.index);
     let numbers = vec3f(draw_pair(own, 3u), choices.y);
     let bounce = bounce_off(surface, contact.point.view, light.direction, light.pdf, numbers);
 
-    if bounces == 0u {
-        paths[index].radiance.a = 1.0;
-        paths[index].albedo = bounce.albedo;
-        paths[index].normal = surface.coats[0].normal;
-        paths[index].distance = dot(contact.point.position - tracing.origins[2], -contact.point.view);
+    let is_guide = bounces == 0u || (paths[index].normal >> 24u) != 0u;
+    if is_guide {
+        note_guides(index, contact, surface, bounce.albedo, bounces == 0u);
     }
     if EMISSIVE {
-        let emitted = read_emission(contact.point) * select(tracing.emission_scale, frame.show.z, bounces == 0u);
-        paths[index].radiance += vec4f(admit_light(weight * emitted, bounces), 0.0);
+        var factor = tracing.emission_scale;
+        @if(lamps) {
+            let cosine = dot(contact.facet, contact.point.view);
+            factor *= emission_share(paths[index].origin, paths[index].pdf, paths[index].passed, cosine);
+        }
+        let own_light = read_emission(contact.point) * select(factor, frame.show.z, bounces == 0u);
+        let emitted = admit_light(weight * own_light, bounces);
+        paths[index].radiance += vec4f(emitted, 0.0);
+        paths[index].emission += select(0.0, channel_mean(emitted), is_guide);
     }
     let incident = select(vec3f(0.0), light.radiance / light.pdf, light.pdf > TINY);
-    let lit = admit_light(weight * shown_light(bounce.to_light, bounces, diffuse) * incident, bounces + 1u);
-    paths[index].shadow_origin = reflected_origin(contact, light.direction);
+    // An emitter's light is clamped once it is known.
+    let clamped_as = select(bounces + 1u, 0u, light.aimed < ENDLESS);
+    let lit = admit_light(weight * shown_light(bounce.to_light, bounces, diffuse) * incident, clamped_as);
+    let shadow_origin = reflected_origin(contact, light.direction);
+    paths[index].shadow_origin = shadow_origin;
     paths[index].shadow_direction = light.direction;
+    @if(lamps) {
+        // The ray starts a little off the surface, and must still arrive at the point that was drawn.
+        let toward = light.direction + (contact.point.position - shadow_origin) / light.reach;
+        paths[index].shadow_direction = normalize(toward);
+        paths[index].reach = light.reach * length(toward);
+        paths[index].aimed = select(ENDLESS, light.aimed * length(toward), light.aimed < ENDLESS);
+    }
     paths[index].shadow_light = vec4f(lit, 0.0);
 
     let next_weight = weight * shown_light(bounce.weight, bounces, diffuse);
@@ -82,25 +112,26 @@ fn shade_paths(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let index = queue[stretch.x + id.x];
-    let is_shadow = SEE_THROUGH && (paths[index].pending & SHADOW_RAY) != 0u;
+    @if(lamps) let is_shadow = (paths[index].pending & SHADOW_RAY) != 0u;
+    @else let is_shadow = SEE_THROUGH && (paths[index].pending & SHADOW_RAY) != 0u;
     var direction = paths[index].direction;
     if is_shadow {
         direction = paths[index].shadow_direction;
     }
-    var contact: Contact;
-    if GROUND {
-        contact = touch_ground(meet_ground(paths[index].origin, direction).xyz, direction);
-    } else {
-        let copy = paths[index].pending >> COPY_SHIFT;
-        contact = touch_triangle(paths[index].triangle, copy, paths[index].weights, direction);
-    }
+    let contact = touch_hit(index, direction);
     arrive_at(contact.point);
     let coverage = read_coverage(contact.point);
     // Only glass uses this surface, so a shadow ray through anything else does not read it.
     let passing = passing_light(read_surface(contact.point), contact.point, coverage);
     if is_shadow {
+        @if(lamps) let has_arrived = paths[index].passed > paths[index].aimed;
+        @else let has_arrived = false;
+        if has_arrived {
+            let light = paths[index].shadow_light.rgb * read_emission(contact.point) * coverage;
+            paths[index].radiance += vec4f(admit_light(light, paths[index].bounces), 0.0);
+        }
         paths[index].shadow_light *= vec4f(passing.rgb, 1.0) * passing.a;
-        if passing.a <= 0.0 {
+        if passing.a <= 0.0 || has_arrived {
             paths[index].pending &= ~SHADOW_RAY;
             paths[index].passed = 0.0;
         }

@@ -1,6 +1,7 @@
 // Starts each path at the camera.
 
-import package::tracing::lights::sample_light;
+import package::lighting::frame::shadow_fade;
+import package::tracing::lights::{Site, sample_light, total_light_weight};
 import package::tracing::path::{
     GROUND_RAY, ONWARD_RAY, Path, draw_bits, draw_pair, meet_ground, path_pixel, path_sampler,
     paths, queue, tracing,
@@ -27,8 +28,13 @@ fn start_paths(@builtin(global_invocation_id) id: vec3u) {
         let ground = meet_ground(path.origin, path.direction);
         path.pending |= select(0u, GROUND_RAY, ground.w > 0.0);
         path.shadow_origin = ground.xyz;
-        path.shadow_direction = sample_light(draw_pair(own, 1u).x, draw_bits(own, 2u), true).direction;
-        path.shadow_light = vec4f(0.0, 0.0, 0.0, -1.0);
+        let light = sample_light(Site(ground.xyz, true), draw_pair(own, 1u).x, draw_bits(own, 2u));
+        path.shadow_direction = light.direction;
+        path.reach = light.reach;
+        path.aimed = light.aimed;
+        // Where no light falls there is no shadow.
+        let is_lit = total_light_weight(Site(ground.xyz, true)) > 1e-30 && light.direction.y > 0.0;
+        path.shadow_light = vec4f(0.0, 0.0, 0.0, -select(0.0, shadow_fade(at.xy, ground.xyz), is_lit));
     }
     paths[id.x] = path;
     queue[id.x] = id.x;

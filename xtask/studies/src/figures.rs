@@ -15,6 +15,7 @@ pub enum Part {
     /// Random hazy, anisotropic and filmed materials against the reference
     Finishes,
     Scenes,
+    Studio,
     Thumbnails,
     Presets,
 }
@@ -60,6 +61,9 @@ pub fn run(parts: &[Part]) -> Result<()> {
     }
     if wanted(Part::Presets) {
         pictures::draw_presets(&viewer, &folder)?;
+    }
+    if wanted(Part::Studio) {
+        pictures::draw_studio(&viewer, &folder)?;
     }
     if wanted(Part::Scenes) {
         pictures::draw_lightings(&viewer, &folder)?;

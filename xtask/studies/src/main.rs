@@ -6,6 +6,7 @@ mod figures;
 mod finishes;
 mod frames;
 mod glaze;
+mod lamps;
 mod peers;
 mod pieces;
 mod places;
@@ -35,6 +36,8 @@ enum Task {
     },
     /// Counts and times what pooling and each pattern add to a frame
     Glaze,
+    /// Counts and times what each kind of lamp costs, beside glTF's model under the same lamp
+    Lamps,
     /// Times zones and dragging one of many objects, and measures the memory of many instances
     Pieces,
     /// Counts and times what haze, anisotropy and a film add to a frame, and times solving a haze
@@ -73,6 +76,7 @@ fn main() -> anyhow::Result<()> {
         Task::Figures { parts } => figures::run(&parts),
         Task::Cost { bench } => cost::run(bench),
         Task::Glaze => glaze::run(),
+        Task::Lamps => lamps::run(),
         Task::Pieces => pieces::run(),
         Task::Finishes => finishes::run(),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),

@@ -40,7 +40,7 @@ fn zones(viewer: &Viewer) -> Result<()> {
 /// Fifty balls of 20,000 triangles. The first stands in front, with its foot at the origin.
 fn drags(viewer: &Viewer) -> Result<()> {
     const SIDES: usize = 142;
-    const PIECE_TAB: &str = "304 42";
+    const PIECE_TAB: &str = "284 42";
     let place = |number: u8| match number.checked_sub(1) {
         None => Vec3::Y,
         Some(number) => Vec3::new(2.5 * f32::from(number % 7) - 7.5, 1.0, -2.5 * f32::from(number / 7 + 1)),

@@ -20,20 +20,21 @@ pub fn bench(viewer: &Viewer, options: &str) -> Result<Value> {
 }
 
 fn frames(viewer: &Viewer) -> Result<()> {
-    println!(
-        "| scene | `local` frame, ms | `realtime` frame, ms | ratio | solving the cache, ms |\n|---|--:|--:|--:|--:|"
-    );
-    for name in ["cup", "bowl"] {
-        let scene = scenes::write(viewer, name)? + " --model celadon";
+    println!("| scene | `local` frame, ms | `cached`, ratio | `traced` reflections, ratio | solving the cache, ms |");
+    println!("|---|--:|--:|--:|--:|");
+    for name in ["cup", "bowl", "lacquer"] {
+        let scene = scenes::write(viewer, name)? + " --model celadon --frames 8";
         let figure = |report: &Value, key: &str| report[key].as_f64().context("a figure is missing");
-        let [mut local, mut frame, mut cache] = [f64::INFINITY; 3];
+        let lightings = ["local", "realtime --reflections cached", "realtime"];
+        let (mut frames, mut cache) = ([f64::INFINITY; 3], f64::INFINITY);
         // They take turns, so that a machine whose speed drifts treats them alike.
-        for _ in 0..3 {
-            local = local.min(figure(&bench(viewer, &format!("{scene} --lighting local"))?, "frame_ms")?);
-            let realtime = bench(viewer, &format!("{scene} --lighting realtime"))?;
-            (frame, cache) = (frame.min(figure(&realtime, "frame_ms")?), cache.min(figure(&realtime, "cache_ms")?));
+        for (at, lighting) in lightings.iter().enumerate().cycle().take(2 * lightings.len()) {
+            let report = bench(viewer, &format!("{scene} --lighting {lighting}"))?;
+            frames[at] = frames[at].min(figure(&report, "frame_ms")?);
+            cache = cache.min(figure(&report, "cache_ms").unwrap_or(cache));
         }
-        println!("| {name} | {local:.1} | {frame:.1} | {:.2} | {cache:.0} |", frame / local);
+        let [local, cached, traced] = frames;
+        println!("| {name} | {local:.1} | {:.2} | {:.2} | {cache:.0} |", cached / local, traced / local);
     }
     Ok(())
 }

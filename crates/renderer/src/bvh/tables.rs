@@ -16,9 +16,9 @@ use crate::pipeline::Bindings;
 use crate::vertex::vertex;
 
 /// In texels.
-const WIDTH: u32 = 4096;
+const WIDTH: u32 = 8192;
 /// Rows that are made and uploaded at once, so that no table is ever whole in memory twice.
-const ROWS_AT_ONCE: u32 = 256;
+const ROWS_AT_ONCE: u32 = 128;
 const LEAF: u32 = 1 << 31;
 
 type Texel = [u32; 4];
@@ -32,8 +32,9 @@ pub struct Tables {
 
 /// The most triangles that a GPU's tables hold, and the most vertices, instances and copies together.
 pub fn capacity(limits: &wgpu::Limits) -> u64 {
+    // A triangle takes four texels and at most one node of two, which leaves two to spare for copies.
     let texels = u64::from(WIDTH) * u64::from(limits.max_texture_dimension_2d);
-    texels.min(limits.max_buffer_size / size_of::<Texel>() as u64) / 4
+    (texels / 8).min(limits.max_buffer_size / (6 * size_of::<Texel>()) as u64)
 }
 
 fn texel(vector: Vec3, last: u32) -> Texel {
@@ -128,9 +129,10 @@ struct Layout<'a> {
     trees: Vec<(&'a Tree, &'a [Part], usize)>,
     /// For each object, the number of its first tree.
     first_trees: Vec<usize>,
-    /// For each tree, after the top level's.
-    pairs: Starts,
+    /// For each tree. The place of the first triangle is taken by a copy of the first pair.
     triangles: Starts,
+    /// For each tree, after the triangles and the top level's.
+    pairs: Starts,
     /// For each part, and then in the same table for each tree.
     vertices: Starts,
     instances: Starts,
@@ -152,9 +154,12 @@ impl<'a> Layout<'a> {
         }
         let each_tree = |first, count: fn(&Tree) -> usize| Starts::new(first, trees.iter().map(|own| count(own.0)));
         let vertices = Starts::new(0, parts.iter().map(|part| part.geometry.positions.len()));
+        let triangles = each_tree(1, |tree| tree.triangles.len());
         Self {
-            pairs: each_tree(bvh.top.as_ref().map_or(0, pair_count), |tree| pair_count(&tree.nodes)),
-            triangles: each_tree(0, |tree| tree.triangles.len()),
+            pairs: each_tree(2 * triangles.end() + bvh.top.as_ref().map_or(0, pair_count), |tree| {
+                pair_count(&tree.nodes)
+            }),
+            triangles,
             instances: each_tree(vertices.end(), |tree| tree.instances.len()),
             bvh,
             parts,
@@ -173,11 +178,18 @@ impl<'a> Layout<'a> {
         [x, y, z, texel(low, root), texel(step, material), [(self.instances.end() + number) as u32, 0, 0, 0]]
     }
 
-    fn node_record(&self, record: usize) -> [Texel; 2] {
+    /// Two texels of the hierarchy.
+    fn record(&self, record: usize) -> [Texel; 2] {
+        let first_pair = 2 * self.triangles.end();
+        if record < 2 {
+            return self.record(first_pair);
+        } else if record < first_pair {
+            return self.triangle_record(record / 2).as_chunks().0[record % 2];
+        }
         if let Some(top) = self.bvh.top.as_ref().filter(|_| record < self.pairs.0[0]) {
             let first_texel =
                 |leaf: u32| 2 * (self.pairs.end() + COPY_PAIRS * top.primitive_indices[leaf as usize] as usize);
-            return pair(top, 0, record, first_texel);
+            return pair(top, first_pair, record - first_pair, first_texel);
         }
         if let Some(rest) = record.checked_sub(self.pairs.end()) {
             return self.copy(rest / COPY_PAIRS).as_chunks().0[rest % COPY_PAIRS];
@@ -219,11 +231,7 @@ impl Tables {
         let (layout, copies) = (Layout::new(bvh), bvh.copies.len());
         let (pairs, vertices) = (layout.pairs.end() + COPY_PAIRS * copies, layout.instances.end() + copies);
         let bindings = Bindings::default()
-            .texture("nodes", &upload(gpu, "BVH nodes", pairs, |record| layout.node_record(record)))
-            .texture(
-                "triangles",
-                &upload(gpu, "BVH triangles", layout.triangles.end(), |record| layout.triangle_record(record)),
-            )
+            .texture("hierarchy", &upload(gpu, "BVH", pairs, |record| layout.record(record)))
             .texture("vertices", &upload(gpu, "BVH vertices", vertices, |record| layout.vertex_record(record)));
         let [box_low, box_step] = quantisation(bvh.top.as_ref().unwrap_or(&layout.trees[0].0.nodes));
         Self { bindings, box_low, box_step }

@@ -13,6 +13,8 @@ use crate::space::Space;
 
 /// Up to this many triangles, counting every instance, a mesh has a single tree. That is the faster to trace.
 const MOST_FLATTENED: usize = 250_000;
+/// A tree of more triangles than this is built the fastest way.
+const MOST_OPTIMISED: u32 = 100_000;
 
 /// One instance of one part.
 pub struct Instance {
@@ -54,7 +56,7 @@ impl Tree {
             Triangle { v0, v1, v2 }
         };
         let boxes: Vec<_> = (0..count).into_par_iter().map(|number| triangle(number).aabb()).collect();
-        let nodes = build_bvh2(&boxes, BvhBuildParams::very_fast_build(), &mut Default::default());
+        let nodes = build_bvh2(&boxes, effort(count), &mut Default::default());
         drop(boxes);
         let triangles = nodes.primitive_indices.par_iter().map(|&number| triangle(number)).collect();
         Some(Self { triangles, nodes, ..tree })
@@ -75,6 +77,14 @@ impl Tree {
 
     pub fn bounds(&self) -> [Vec3; 2] {
         [self.nodes.nodes[0].min, self.nodes.nodes[0].max]
+    }
+}
+
+/// A better tree is worth its time while that is short. On the GPU a triangle takes a step, just as a node does.
+fn effort(triangles: u32) -> BvhBuildParams {
+    match triangles {
+        ..=MOST_OPTIMISED => BvhBuildParams { collapse_traversal_cost: 1.0, ..BvhBuildParams::medium_build() },
+        _ => BvhBuildParams { collapse_traversal_cost: 1.5, ..BvhBuildParams::very_fast_build() },
     }
 }
 

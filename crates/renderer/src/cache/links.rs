@@ -3,7 +3,6 @@
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::grid::floor_cell;
 use super::rays::{Obstacles, cosine_directions};
 use super::surfels::Surfels;
 use crate::environment::sky::{self, BINS};
@@ -47,7 +46,9 @@ impl Links {
                     let (point, facet) = (origin + distance * direction, obstacles.bvh.facet(triangle));
                     (0, surfels.at(point, facet, direction).unwrap_or(number))
                 }
-                None if direction.y < -1e-6 => (1, floor_cell(origin + direction * (ground - origin.y) / direction.y)),
+                None if direction.y < -1e-6 => {
+                    (1, surfels.grid.floor_cell(origin + direction * (ground - origin.y) / direction.y))
+                }
                 None => (2, 0),
             };
             *found = (kind, Link((surfel * BINS + sky::bin(direction)) as u32));
@@ -62,6 +63,11 @@ impl Links {
     /// The rays that meet a surface, and those that see the sky.
     pub fn split(&self, has_ground: bool) -> (&[Link], &[Link]) {
         self.rays.split_at(self.ends[usize::from(has_ground)].into())
+    }
+
+    /// Whether it sees so much of the sky that it cannot be inside a room.
+    pub fn is_outdoors(&self) -> bool {
+        5 * self.split(false).1.len() > 2 * RAYS
     }
 
     /// The least-squares linear fit to which directions are open: its gradient, and in w its mean. `directions` are

@@ -62,6 +62,12 @@ pub struct Sources<'a> {
     pub lamps: &'a [Lamp],
     /// For each lamp, the fraction of it that each surfel sees.
     pub visibility: &'a [Vec<f32>],
+    /// The mean radiance at each surfel from the emitters that rays were aimed at, and whether each of the mesh's
+    /// materials is one of those.
+    pub glow: &'a [Vec3],
+    pub is_aimed_at: &'a [bool],
+    /// Whether each of the floor's cells lies just outside the camera's room, where rays from inside may still find it.
+    pub is_doorstep: &'a [bool],
     pub surfaces: &'a Surfaces,
     /// One for each of those.
     pub reflectors: Vec<Reflector<'a>>,
@@ -75,6 +81,8 @@ struct Patch {
     albedo: Vec3A,
     /// The radiance that it emits, plus what it reflects directly from the sky and the lamps.
     first_radiance: Vec3A,
+    /// The mean radiance that it gets from emitters, apart from its links.
+    glow: Vec3A,
     /// The fraction of the sky's light that reaches it, and the mean radiance of the part that is blocked.
     sky_share: f32,
     hidden_sky: Vec3A,
@@ -92,9 +100,11 @@ pub struct Radiosity {
 impl Sources<'_> {
     fn patch(&self, number: usize, surfel: &Surfel, links: &Links) -> Patch {
         let (albedo, emitted) = match &surfel.site {
+            _ if self.is_doorstep.get(number) == Some(&true) => (Vec3::ZERO, Vec3::ZERO),
             Some(site) => {
                 let reflector = &self.reflectors[self.surfaces.near(site, surfel.back)];
-                (reflector.albedo(site), reflector.material.base.emission.value_at(Slot::Emission, site.uvs))
+                let emitted = reflector.material.base.emission.value_at(Slot::Emission, site.uvs);
+                (reflector.albedo(site), emitted * f32::from(!self.is_aimed_at[site.material]))
             }
             None => (self.ground.unwrap_or_default(), Vec3::ZERO),
         };
@@ -102,11 +112,13 @@ impl Sources<'_> {
         let (blocked, open) = links.split(self.ground.is_some());
         let (hidden_sky, sky) = (sky(blocked), sky(open));
         let lamp =
-            |(lamp, seen): (&Lamp, &Vec<f32>)| lamp.irradiance * (seen[number] * lamp.cosine(surfel.normal) / PI);
-        let incident = sky + self.lamps.iter().zip(self.visibility).map(lamp).sum::<Vec3>();
+            |(lamp, seen): (&Lamp, &Vec<f32>)| lamp.irradiance(surfel.position, surfel.normal) * (seen[number] / PI);
+        let glow = self.glow[number] * self.emission_scale;
+        let incident = sky + glow + self.lamps.iter().zip(self.visibility).map(lamp).sum::<Vec3>();
         Patch {
             albedo: albedo.into(),
             first_radiance: (emitted * self.emission_scale + albedo * incident).into(),
+            glow: glow.into(),
             sky_share: sky.element_sum() / (sky + hidden_sky).element_sum(),
             hidden_sky: hidden_sky.into(),
         }
@@ -143,6 +155,6 @@ impl Radiosity {
 
     /// A surfel's bounced light, and in w its share of the sky's.
     pub fn light(&self, surfel: usize) -> Vec4 {
-        self.bounced[surfel].extend(self.patches[surfel].sky_share)
+        (self.bounced[surfel] + self.patches[surfel].glow).extend(self.patches[surfel].sky_share)
     }
 }

@@ -79,8 +79,8 @@ impl<'a> Obstacles<'a> {
         self.bvh.cast(ray, reach, |triangle, point| self.stops(triangle, point))
     }
 
-    pub fn is_clear(&self, ray: [Vec3; 2]) -> bool {
-        self.bvh.is_clear(ray, |triangle, point| self.stops(triangle, point))
+    pub fn is_clear(&self, ray: [Vec3; 2], reach: f32) -> bool {
+        self.bvh.is_clear(ray, reach, |triangle, point| self.stops(triangle, point))
     }
 }
 
@@ -92,6 +92,14 @@ pub fn disc_points(count: usize, surfel: usize) -> impl Iterator<Item = Vec2> {
     let golden = Vec2::from_angle(2.399_963);
     let spokes = std::iter::successors(Some(Vec2::from_angle(TAU * turn)), move |spoke| Some(golden.rotate(*spoke)));
     (0..count).zip(spokes).map(move |(index, spoke)| spoke * ((index as f32 + shift) / count as f32).sqrt())
+}
+
+/// The same over the unit square, as a Fibonacci lattice.
+pub fn square_points(count: usize, surfel: usize) -> impl Iterator<Item = Vec2> {
+    let mut rng = fastrand::Rng::with_seed(surfel as u64);
+    let (along, across) = (rng.f32(), rng.f32());
+    (0..count)
+        .map(move |index| Vec2::new((index as f32 + along) / count as f32, (index as f32 * 0.618_034 + across).fract()))
 }
 
 /// Cosine-distributed directions about a normal.

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
+use super::grid::FLOOR_CELLS;
 use super::links::Links;
 use super::radiosity::{Radiosity, Reflector, Sources};
 use super::rays::{Obstacles, Openings};
-use super::spread::{Spread, smooth_floor};
+use super::spread::{Spread, floor_neighbours, smooth_floor};
 use super::surfels::{Surfel, Surfels};
 use super::visibility;
 use super::volume::{self, Volume};
+use crate::emitters::{Emitters, mean_emissions};
 use crate::environment::sky;
 use crate::lamps::Lamp;
 use crate::material::collapsed;
@@ -21,6 +23,11 @@ use crate::{Gpu, GpuEnvironment, GpuMesh};
 /// Bounces in a hurried solution: in the first for a request, which a slider waits for, and in each later one.
 const FIRST_BOUNCES: usize = 3;
 const LATER_BOUNCES: usize = 24;
+/// An emitter with more area than this, over the square of the floor map's reach, is found by enough links. No ray is
+/// aimed at it.
+const LARGEST_AIMED: f32 = 4.0 / 3.0;
+/// The brightest light in the volume is stored as this, which keeps all of it within half floats.
+const BRIGHTEST_STORED: f32 = 16_384.0;
 
 /// All the inputs of the light cache.
 #[derive(Clone)]
@@ -28,15 +35,19 @@ pub struct Request {
     pub mesh: Arc<GpuMesh>,
     pub environment: Arc<GpuEnvironment>,
     pub surfaces: Arc<Surfaces>,
+    /// The environment's sources, and then the shot's lamps.
     pub lamps: Vec<Lamp>,
+    /// Whether the camera is shut in by the mesh.
+    pub is_indoors: bool,
     pub rotation: f32,
     /// The albedo of matte ground, if there is any.
     pub ground: Option<Vec3>,
 }
 
 impl Request {
-    fn glows(&self) -> bool {
-        self.surfaces.materials().any(|material| !material.base.emission.is(0.0))
+    /// Whether the inside of a solid can be lit or seen.
+    fn needs_insides(&self) -> bool {
+        self.is_indoors || self.surfaces.materials().any(|material| !material.base.emission.is(0.0))
     }
 
     fn has_same_obstacles(&self, other: &Self) -> bool {
@@ -44,14 +55,17 @@ impl Request {
             let each = |own: &Surface| Some((own.owner, Openings::of(&own.material)?, own.zoned.clone()));
             request.surfaces.all.iter().filter_map(each).collect::<Vec<_>>()
         };
-        Arc::ptr_eq(&self.mesh, &other.mesh) && self.glows() == other.glows() && openings(self) == openings(other)
+        Arc::ptr_eq(&self.mesh, &other.mesh)
+            && (self.is_indoors, self.needs_insides()) == (other.is_indoors, other.needs_insides())
+            && openings(self) == openings(other)
     }
 
     fn has_same_shadows(&self, other: &Self) -> bool {
-        let shape = |lamp: &Lamp| (lamp.direction, lamp.radius);
+        let emissions = |own: &Self| own.surfaces.materials().map(|own| own.base.emission.clone()).collect::<Vec<_>>();
         self.has_same_obstacles(other)
             && self.ground.is_some() == other.ground.is_some()
-            && self.lamps.iter().map(shape).eq(other.lamps.iter().map(shape))
+            && self.lamps.iter().map(Lamp::shape).eq(other.lamps.iter().map(Lamp::shape))
+            && emissions(self) == emissions(other)
     }
 }
 
@@ -60,7 +74,7 @@ impl PartialEq for Request {
         Arc::ptr_eq(&self.mesh, &other.mesh)
             && Arc::ptr_eq(&self.environment, &other.environment)
             && (&self.surfaces, &self.lamps) == (&other.surfaces, &other.lamps)
-            && (self.rotation, self.ground) == (other.rotation, other.ground)
+            && (self.rotation, self.ground, self.is_indoors) == (other.rotation, other.ground, other.is_indoors)
     }
 }
 
@@ -69,11 +83,16 @@ struct Network {
     surfels: Surfels,
     links: Vec<Links>,
     spread: Spread,
+    is_doorstep: Vec<bool>,
 }
 
-/// The stage that also depends on the lamps' directions and on the ground.
+/// The stage that also depends on where the lamps are, on the emitters and on the ground.
 struct Shadows {
     visibility: Vec<Vec<f32>>,
+    glow: Vec<Vec3>,
+    is_aimed_at: Vec<bool>,
+    /// How many of the lamps are wide rectangles.
+    rectangles: usize,
     fine: bool,
     texture: wgpu::TextureView,
 }
@@ -91,24 +110,35 @@ pub struct CachedLight {
 impl Network {
     async fn new(obstacles: &Obstacles<'_>, request: &Request) -> Self {
         let space = request.mesh.space();
-        let surfels = Surfels::new(obstacles, space, request.glows());
+        let surfels = Surfels::new(obstacles, space, request.needs_insides());
         pause().await;
         let links = Links::of_all(obstacles, &surfels, space.ground());
         pause().await;
-        Self { spread: Spread::new(obstacles, &surfels), surfels, links }
+        let is_shut_out = |surfel: usize| request.is_indoors && links[surfel].is_outdoors();
+        let is_doorstep = |cell: usize| is_shut_out(cell) && !floor_neighbours(cell).all(is_shut_out);
+        let (spread, is_doorstep) =
+            (Spread::new(obstacles, &surfels, is_shut_out), (0..FLOOR_CELLS).map(is_doorstep).collect());
+        Self { spread, is_doorstep, surfels, links }
     }
 
     fn shadows(&self, gpu: &Gpu, obstacles: &Obstacles, request: &Request, fine: bool) -> Shadows {
         let (Surfels { grid, all, .. }, has_ground) = (&self.surfels, request.ground.is_some());
-        let visibility = visibility::trace(obstacles, all, &request.lamps, has_ground, fine);
-        let seen =
-            |surfel: usize| Vec4::from([0, 1, 2, 3].map(|lamp| visibility.get(lamp).map_or(1.0, |own| own[surfel])));
+        let ground = has_ground.then(|| request.mesh.space().ground());
+        let visibility = visibility::trace(obstacles, all, &request.lamps, ground, fine);
+        let rectangles = request.lamps.iter().filter(|lamp| !lamp.is_distant() && !lamp.is_narrow()).count();
+        let sources = request.environment.prefiltered.sources.len();
+        let seen = [&visibility[..sources], &visibility[visibility.len() - rectangles..]];
+        let emitters =
+            Emitters::new(obstacles.bvh, &mean_emissions(&request.surfaces), LARGEST_AIMED * grid.floor_reach.powi(2));
         let directions: Vec<Vec3> = (0..sky::BINS).map(sky::direction).collect();
         let fit = |(links, surfel): (&Links, &Surfel)| links.horizon(surfel.normal, has_ground, &directions);
         let fits: Vec<Vec4> = self.links.iter().zip(all).map(fit).collect();
         Shadows {
             texture: volume::visibility(gpu, grid, &self.spread, seen, &fits),
-            fine: fine || request.lamps.iter().all(Lamp::is_narrow),
+            fine: fine || (request.lamps.iter().all(Lamp::is_narrow) && emitters.is_empty()),
+            glow: visibility::glow(obstacles, all, &request.surfaces, &emitters, fine),
+            is_aimed_at: emitters.densities.iter().map(|&density| density > 0.0).collect(),
+            rectangles,
             visibility,
         }
     }
@@ -143,6 +173,9 @@ impl CachedLight {
                     sky: request.environment.sky(gpu).turned(request.rotation),
                     lamps: &request.lamps,
                     visibility: &shadows.visibility,
+                    glow: &shadows.glow,
+                    is_aimed_at: &shadows.is_aimed_at,
+                    is_doorstep: &network.is_doorstep,
                     surfaces: &request.surfaces,
                     reflectors: request
                         .surfaces
@@ -171,9 +204,11 @@ impl CachedLight {
         let grid = &network.surfels.grid;
         let mut light: Vec<Vec4> = (0..network.links.len()).map(|surfel| radiosity.light(surfel)).collect();
         smooth_floor(&mut light);
+        let scale = light.iter().map(|own| own.truncate().max_element()).fold(1e-20, f32::max) / BRIGHTEST_STORED;
+        let stored = Vec3::splat(scale.recip()).extend(1.0);
         let volume = Volume {
-            atlas: grid.atlas(),
-            light: volume::light(gpu, grid, &network.spread, |surfel| light[surfel]),
+            atlas: grid.atlas(shadows.rectangles, scale),
+            light: volume::light(gpu, grid, &network.spread, |surfel| light[surfel] * stored),
             visibility: shadows.texture.clone(),
         };
         Self { request: request.clone(), network, shadows, coats, radiosity, volume }

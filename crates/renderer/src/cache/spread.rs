@@ -11,6 +11,8 @@ use super::surfels::{Surfel, Surfels};
 const LEAST_FACING: f32 = 0.3;
 /// Where surfaces that face alike share texels, one that is covered or is a back counts for this much of one in view.
 const HIDDEN: f32 = 0.05;
+/// The same for one that is out of doors while the camera is in a room, so that the sky does not leak through its walls.
+const SHUT_OUT: f32 = 1e-7;
 
 struct Share {
     texel: u32,
@@ -45,6 +47,12 @@ fn floor_shares(grid: &Grid) -> impl Iterator<Item = Share> {
     })
 }
 
+/// The floor's cell of this number and those around it.
+pub fn floor_neighbours(cell: usize) -> impl Iterator<Item = usize> {
+    let around = |at: usize| at.saturating_sub(1)..(at + 2).min(FLOOR_SIDE);
+    around(cell / FLOOR_SIDE).flat_map(move |y| around(cell % FLOOR_SIDE).map(move |x| y * FLOOR_SIDE + x))
+}
+
 /// Evens out the floor's light, which has each cell's share of the sky in w. Noise shows on so plain a surface, and its
 /// light changes slowly except where something stands close, which hides the sky.
 pub fn smooth_floor(light: &mut [Vec4]) {
@@ -75,7 +83,7 @@ fn nodes_of(obstacles: &Obstacles, grid: &Grid, surfel: &Surfel) -> Vec<(usize, 
 }
 
 impl Spread {
-    pub fn new(obstacles: &Obstacles, surfels: &Surfels) -> Self {
+    pub fn new(obstacles: &Obstacles, surfels: &Surfels, is_shut_out: impl Fn(usize) -> bool) -> Self {
         let grid = &surfels.grid;
         let nodes: Vec<_> =
             surfels.all[FLOOR_CELLS..].par_iter().map(|surfel| nodes_of(obstacles, grid, surfel)).collect();
@@ -88,6 +96,7 @@ impl Spread {
                 edge.extend((!std::mem::replace(&mut filled[texel as usize], true)).then_some((facing, node)));
             }
         }
+        shares.iter_mut().filter(|share| is_shut_out(share.surfel as usize)).for_each(|share| share.weight *= SHUT_OUT);
         shares.par_sort_by_key(|share| share.texel);
         for texel in shares.chunk_by_mut(|a, b| a.texel == b.texel) {
             let total: f32 = texel.iter().map(|share| share.weight).sum();

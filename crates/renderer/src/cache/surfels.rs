@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::grid::{FLOOR_CELLS, Grid, facing, floor_cell, floor_point};
+use super::grid::{FLOOR_CELLS, Grid, facing};
 use super::rays::{Obstacles, cosine_directions};
 use crate::bvh::{Bvh, Site};
 use crate::space::Space;
@@ -89,9 +89,9 @@ impl Surfel {
         Self { position: point, origin: point + CLEARANCE * facet + lift * normal, normal, site: Some(site), back }
     }
 
-    fn on_floor(bvh: &Bvh, space: &Space, cell: usize) -> Self {
-        let (flat, above) = (floor_point(cell), 2.0 * space.floor_tolerance);
-        let position = Vec3::new(flat.x, space.floor(), flat.y);
+    fn on_floor(bvh: &Bvh, space: &Space, grid: &Grid, cell: usize) -> Self {
+        let (flat, above) = (grid.floor_point(cell), 2.0 * space.floor_tolerance);
+        let position = Vec3::new(flat.x, space.floor, flat.y);
         let origin = position + above * Vec3::Y;
         let hit = bvh.cast([origin, Vec3::NEG_Y], 2.0 * above, |_, _| true);
         let site = hit.map(|(triangle, _)| bvh.site(triangle, position));
@@ -110,8 +110,8 @@ impl Surfel {
 }
 
 impl Surfels {
-    /// Unless the mesh `glows`, no light reaches the inside of a solid, which then gets none.
-    pub fn new(obstacles: &Obstacles, space: &Space, glows: bool) -> Self {
+    /// Unless it `keeps_buried` ones, the inside of a solid gets none.
+    pub fn new(obstacles: &Obstacles, space: &Space, keeps_buried: bool) -> Self {
         let (bvh, mut cells) = (obstacles.bvh, CELLS);
         let (grid, found) = loop {
             let grid = Grid::new(space, cells);
@@ -126,10 +126,10 @@ impl Surfels {
         };
         let exposed = |(number, (slot, candidate)): (usize, (usize, Candidate))| {
             let surfel = Surfel::on_mesh(bvh, &grid, candidate, slot % 2 == 1);
-            (glows || !surfel.is_buried(obstacles, number)).then_some((slot, surfel))
+            (keeps_buried || !surfel.is_buried(obstacles, number)).then_some((slot, surfel))
         };
         let kept: Vec<(usize, Surfel)> = found.into_par_iter().enumerate().filter_map(exposed).collect();
-        let mut all: Vec<Surfel> = (0..FLOOR_CELLS).map(|cell| Surfel::on_floor(bvh, space, cell)).collect();
+        let mut all: Vec<Surfel> = (0..FLOOR_CELLS).map(|cell| Surfel::on_floor(bvh, space, &grid, cell)).collect();
         let mut index = vec![NONE; 12 * grid.cell_count()];
         for (slot, surfel) in kept {
             index[slot] = all.len() as u32;
@@ -141,7 +141,7 @@ impl Surfels {
     /// The surfel that stands for the point where a ray met a triangle with this normal.
     pub fn at(&self, point: Vec3, facet: Vec3, direction: Vec3) -> Option<usize> {
         if self.space.is_on_floor(point) {
-            return Some(floor_cell(point));
+            return Some(self.grid.floor_cell(point));
         }
         let back = facet.dot(direction) > 0.0;
         let found = self.index[slot(&self.grid, point, if back { -facet } else { facet }, back)];

@@ -50,8 +50,13 @@ fn upload_light(gpu: &Gpu, size: UVec3, texels: &[[f16; 4]]) -> TextureView {
     gpu.volume("cached light", size, TextureFormat::Rgba16Float, texels)
 }
 
-fn upload_visibility(gpu: &Gpu, size: UVec3, atlases: [Vec<[u8; 4]>; 2]) -> TextureView {
-    gpu.volume("cached visibility", size.with_z(2 * size.z), TextureFormat::Rgba8Unorm, &atlases.concat())
+fn upload_visibility(gpu: &Gpu, size: UVec3, atlases: &[Vec<[u8; 4]>]) -> TextureView {
+    gpu.volume(
+        "cached visibility",
+        size.with_z(atlases.len() as u32 * size.z),
+        TextureFormat::Rgba8Unorm,
+        &atlases.concat(),
+    )
 }
 
 /// Makes the light atlas from each surfel's bounced light and its fraction of the sky's light.
@@ -59,16 +64,25 @@ pub fn light(gpu: &Gpu, grid: &Grid, spread: &Spread, value: impl Fn(usize) -> V
     upload_light(gpu, grid.atlas_size(), &LIGHT.texels(grid, spread, value))
 }
 
-/// Makes the visibility atlas from the fraction of each source that each surfel sees, and from its horizon.
+/// Makes the atlases of visibility, from each surfel's horizon and the fraction that it sees of each source and of each
+/// wide rectangle.
 pub fn visibility(
     gpu: &Gpu,
     grid: &Grid,
     spread: &Spread,
-    seen: impl Fn(usize) -> Vec4,
+    [sources, rectangles]: [&[Vec<f32>]; 2],
     horizons: &[Vec4],
 ) -> TextureView {
-    let atlases = [SOURCES.texels(grid, spread, seen), HORIZON.texels(grid, spread, |surfel| horizons[surfel])];
-    upload_visibility(gpu, grid.atlas_size(), atlases)
+    let of_four = |lamps: &[Vec<f32>]| {
+        SOURCES
+            .texels(grid, spread, |at| Vec4::from([0, 1, 2, 3].map(|lamp| lamps.get(lamp).map_or(1.0, |own| own[at]))))
+    };
+    let first = [of_four(sources), HORIZON.texels(grid, spread, |surfel| horizons[surfel])];
+    upload_visibility(
+        gpu,
+        grid.atlas_size(),
+        &first.into_iter().chain(rectangles.chunks(4).map(of_four)).collect::<Vec<_>>(),
+    )
 }
 
 #[derive(Clone)]
@@ -81,12 +95,12 @@ pub struct Volume {
 impl Volume {
     /// One in which every point sees the whole environment.
     pub fn unoccluded(gpu: &Gpu) -> Self {
-        let grid = Grid { cell: 1.0, nodes: UVec3::ONE };
+        let grid = Grid { cell: 1.0, nodes: UVec3::ONE, floor_reach: 1.0 };
         let size = UVec3::ONE.with_z(grid.atlas_size().z);
         Self {
-            atlas: grid.atlas(),
+            atlas: grid.atlas(0, 1.0),
             light: upload_light(gpu, size, &LIGHT.unoccluded(size)),
-            visibility: upload_visibility(gpu, size, [SOURCES.unoccluded(size), HORIZON.unoccluded(size)]),
+            visibility: upload_visibility(gpu, size, &[SOURCES.unoccluded(size), HORIZON.unoccluded(size)]),
         }
     }
 

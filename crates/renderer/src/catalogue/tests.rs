@@ -2,7 +2,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::LazyLock;
 
 use naga::back::{hlsl, msl, pipeline_constants};
-use naga::{AddressSpace, Module, TypeInner};
+use naga::{AddressSpace, ImageClass, Module, TypeInner};
 use rayon::prelude::*;
 use testkit::{parse_wgsl, wgsl_layout};
 
@@ -84,7 +84,10 @@ fn every_program_keeps_within_the_bindings_that_any_gpu_has() {
     for (link, (_, module)) in LINKED.iter() {
         let globals =
             || module.global_variables.iter().map(|(_, global)| (global.space, &module.types[global.ty].inner));
-        assert!(globals().filter(|(_, kind)| matches!(kind, TypeInner::Image { .. })).count() <= 16, "{link:?}");
+        let is_storage = |kind: &TypeInner| matches!(kind, TypeInner::Image { class: ImageClass::Storage { .. }, .. });
+        let images = || globals().filter(|(_, kind)| matches!(kind, TypeInner::Image { .. }));
+        let stored = images().filter(|(_, kind)| is_storage(kind)).count();
+        assert!(stored <= 4 && images().count() - stored <= 16, "{link:?}");
         assert!(globals().filter(|(_, kind)| matches!(kind, TypeInner::Sampler { .. })).count() <= 16, "{link:?}");
         assert!(globals().filter(|(space, _)| matches!(space, AddressSpace::Storage { .. })).count() <= 8, "{link:?}");
     }
@@ -113,9 +116,11 @@ fn models_and_materials_know_no_light_and_lighting_knows_no_model() {
             Some("models" | "plugin") => &["package::lighting", "package::tracing", "package::passes"],
             _ => &["celadon_", "models::gltf", "models::openpbr", "models::paper", "models::weidlich"],
         };
+        assert!(text.lines().all(|line| line.chars().count() <= 120), "{path} has a line over 120 columns");
+        // The library's rectangle is geometry that serves any lobe, though its names have the library's prefix.
+        let text = text.replace("celadon_glint", "").replace("celadon_glow", "");
         let found = forbidden.iter().find(|word| path.ends_with(".wesl") && text.contains(**word));
         assert_eq!(found, None, "in {path}");
-        assert!(text.lines().all(|line| line.chars().count() <= 120), "{path} has a line over 120 columns");
     }
 }
 
@@ -137,7 +142,9 @@ fn every_struct_in_a_buffer_has_the_same_layout_in_both_languages() {
     use crate::material::{binding, kernels, maps, setting};
     let ours = HashMap::from([
         crate::frame::Frame::layout(),
-        crate::frame::Sun::layout(),
+        crate::emitters::Emitter::layout(),
+        shadow::Face::layout(),
+        mirror::Smoothing::layout(),
         crate::environment::distribution::Cell::layout(),
         crate::lamps::Lamp::layout(),
         crate::lamps::Stage::layout(),

@@ -31,14 +31,17 @@ impl Tint {
         if !scene.has_glass() || shot.show.parameter().is_some() {
             return;
         }
-        let (gpu, shot) =
-            (&renderer.gpu, &Shot { shading: Model::Celadon.into(), lighting: Lighting::Local, ..shot.clone() });
+        let (gpu, shot) = (
+            &renderer.gpu,
+            &Shot { shading: Model::Celadon.into(), lighting: Lighting::Local, mirrors: false, ..shot.clone() },
+        );
         let materials = &scene.bind_materials(renderer, shot);
         if !materials.iter().any(|own| own.tints) {
             return;
         }
         let color = self.0.insert(earlier.unwrap_or_else(|| gpu.target("tint", room, mesh::FORMAT)));
-        let (targets, frame) = (attachments.targets(gpu, shot, color, true), &scene.bind_frame(renderer, shot, 0, 1));
+        let (targets, frame) =
+            (attachments.targets(gpu, shot, color, true), &scene.bind_frame(renderer, shot, shot.frame(scene, 0, 1)));
         let (mut first_draw, mut untimed) = (0, Timer::off());
         loop {
             let (rows, mut recording) = (0..shot.framing.size[1], Recording::new(gpu, &mut untimed, "tint"));

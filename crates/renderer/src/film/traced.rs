@@ -12,13 +12,14 @@ use crate::passes::difference::Sums;
 use crate::passes::trace::buffers::{Exposure, Tracing, Wavefront};
 use crate::passes::trace::{Run, Slice};
 use crate::recording::Recording;
-use crate::shared::padded;
 use crate::shot::Shot;
 use crate::{Framing, Gpu, GpuScene, Renderer};
 
-/// A wide environment is found well enough by the BSDF's own samples. So against the suns, it counts for this share of
+/// A wide environment is found well enough by the BSDF's own samples. So against the lamps, it counts for this share of
 /// its integral. Any share is unbiased.
 const ENVIRONMENT_SHARE: f32 = 0.5;
+/// Emitters count as their radiance times their area, times this: roughly their irradiance from across unit space.
+const EMITTERS_SHARE: f32 = 0.5;
 /// Rounds in one submission: at first, and at the least and the most. A round with no path left costs little, and a
 /// slice that needs a second submission costs a round trip. So the number follows what slices have needed.
 const FIRST_ROUNDS: u32 = 16;
@@ -152,9 +153,9 @@ impl Traced {
         Ok(Some(lane.run.insert((run, progress.load(&framing, work.scene.mesh().bounds, 1))).1))
     }
 
-    pub fn measure_noise(&self, renderer: &Renderer, shot: &Shot) -> Sums {
+    pub fn measure_noise(&self, renderer: &Renderer, shot: &Shot, samples: u32) -> Sums {
         let Exposure { radiance, guides } = &self.exposure;
-        renderer.difference.measure_noise(&renderer.gpu, radiance, guides, self.shrunk(shot.framing.size))
+        renderer.difference.measure_noise(&renderer.gpu, radiance, guides, self.shrunk(shot.framing.size), samples)
     }
 
     pub fn develop(
@@ -172,7 +173,7 @@ impl Traced {
             None if self.printed.replace((samples, denoise)) == Some((samples, denoise)) => return,
             None => (&*self.print.get_or_insert_with(|| gpu.target("print", self.room, develop::FORMAT)), 1.0),
         };
-        let footprint = framing.rays(scene.mesh().space()).map(|rays| rays.y_axis.length()).into();
+        let footprint = framing.footprint(scene.mesh().space());
         let Exposure { radiance, guides } = &self.exposure;
         let noisy = Noisy { radiance, guides, size: framing.size, samples, footprint };
         let scratch = denoise.then(|| &*self.scratch.get_or_insert_with(|| Scratch::new(gpu, scratch_size)));
@@ -185,30 +186,26 @@ impl Traced {
 fn begin(work: &mut Work, shot: &Shot, progress: &Progress, wavefront: &Wavefront, exposure: &Exposure) -> Run {
     let Work { renderer, scene, .. } = work;
     let (gpu, materials) = (&renderer.gpu, scene.traced_materials(renderer, shot));
-    let (space, tables, environment) = (scene.mesh().space(), scene.mesh().tables(gpu), scene.environment());
-    let [origins, directions] = shot.framing.rays(space).map(padded);
+    let ((emitters, list), environment) = (scene.emitters(gpu), scene.environment());
     let tracing = Tracing {
-        origins,
-        directions,
-        box_low: tables.box_low,
-        ground_height: space.ground(),
-        box_step: tables.box_step,
-        matte: shot.ground.albedo().is_some().into(),
-        corner: shot.framing.corner(),
-        width: shot.framing.size[0],
         first_row: progress.rows.start,
         first_sample: progress.samples,
         samples: progress.batch,
-        ground_material: materials.len() as u32 - 1,
-        emission_scale: environment.prefiltered.scale,
         most_bounced: shot.clamp.map_or(1e30, |most| most * shot.scale(scene)),
         environment_weights: environment.tables(gpu).1 * Vec2::new(ENVIRONMENT_SHARE, 1.0),
-        sun_count: shot.suns.len() as u32,
+        emitters_weight: EMITTERS_SHARE * emitters.power * environment.prefiltered.scale,
+        lamp_count: scene.lamps(shot).len() as u32,
         pixels: progress.rows.len() as u32 * shot.framing.size[0],
-        ..bytemuck::Zeroable::zeroed()
+        ..Tracing::new(gpu, scene, shot, &materials)
     };
-    let frame = &scene.bind_frame(renderer, shot, 0, 1);
-    let (two_levels, geometry) = (scene.mesh().has_two_levels(), &tables.bindings);
-    let slice = Slice { tracing, ground: shot.ground, materials: &materials, two_levels, frame, geometry };
+    let slice = Slice {
+        tracing,
+        ground: shot.ground,
+        materials: &materials,
+        emitter_densities: &emitters.densities,
+        traversal: scene.traversal(shot),
+        frame: &scene.bind_frame(renderer, shot, shot.frame(scene, 0, 1)),
+        geometry: scene.mesh().tables(gpu).bindings.clone().buffer("emitters", &list),
+    };
     renderer.trace.begin(gpu, wavefront, exposure, slice)
 }

@@ -2,33 +2,32 @@
 
 use std::sync::Arc;
 
-use bytemuck::Zeroable;
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 use scene::Material;
 
 use super::GpuScene;
-use crate::frame::{self, Frame};
+use crate::frame::Frame;
+use crate::lamps::{Lamp, padded};
 use crate::material::binding::GpuMaterial;
 use crate::material::setting::Setting;
-use crate::passes::{mesh, trace};
+use crate::passes::trace::Traversal;
+use crate::passes::{mesh, mirror, trace};
 use crate::pipeline::Bindings;
 use crate::shot::Shot;
-use crate::{Framing, Lighting, Model, Program, Renderer, Show, Sun, View, material};
+use crate::{Framing, Ground, Lighting, Model, Program, Renderer, Show, View, material};
 
 impl GpuScene {
-    /// The bindings of group 0 for one draw. `seed` numbers the draw, and it takes `samples` samples for each pixel.
-    pub(crate) fn bind_frame(&self, renderer: &Renderer, shot: &Shot, seed: u32, samples: u32) -> Bindings {
+    /// The bindings of group 0 for one draw.
+    pub(crate) fn bind_frame(&self, renderer: &Renderer, shot: &Shot, frame: Frame) -> Bindings {
         let gpu = &renderer.gpu;
-        let frame = renderer.tables.clone().uniform(gpu, "frame", shot.frame(self, seed, samples));
-        self.environment.bind(gpu, frame, shot.is_stochastic())
+        self.environment.bind(gpu, renderer.tables.clone().uniform(gpu, "frame", frame), shot.is_stochastic())
     }
 
     /// Binds every surface for a shot's model and lighting.
     pub(crate) fn bind_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<Arc<GpuMaterial>> {
         let is_realtime = shot.lighting == Lighting::Realtime;
-        let environment =
-            if is_realtime { &self.environment.sky(&renderer.gpu).prefiltered } else { &self.environment.prefiltered };
+        let environment = self.environment.for_lighting(&renderer.gpu, shot.lighting);
         let key = |index: usize| (index, shot.shading, is_realtime);
         let (binder, surfaces) = (&renderer.materials, self.surfaces.clone());
         let all = &surfaces.all;
@@ -52,36 +51,37 @@ impl GpuScene {
         (0..all.len()).map(|index| self.bound[&key(index)].clone()).collect()
     }
 
-    /// Binds every surface and then the matte ground, if there is any, for the tracer.
+    /// Binds every surface and then the matte ground, if there is any, for the tracer or for real-time reflections.
     pub(crate) fn traced_materials(&mut self, renderer: &Renderer, shot: &Shot) -> Vec<trace::Traced> {
         let (two_levels, surfaces) = (self.mesh.has_two_levels(), self.surfaces.clone());
+        let (is_realtime, lights, has_lamps) =
+            (shot.lighting == Lighting::Realtime, self.light_count(shot), self.traces_lamps(shot));
+        let shade = |bound: &GpuMaterial, shading, two_levels| match is_realtime {
+            true => mirror::shade_program(bound.traits, shading, two_levels, lights),
+            false => trace::shade_program(bound.traits, shading, two_levels, has_lamps),
+        };
         let traced = |(index, bound): (usize, Arc<GpuMaterial>)| {
             let first_region = surfaces.first_region(index);
             let program = match first_region {
                 Some(_) => trace::choose_program(bound.traits, two_levels),
-                None => trace::shade_program(bound.traits, shot.shading, Some(two_levels)),
+                None => shade(&bound, shot.shading, Some(two_levels)),
             };
-            trace::Traced { bound, program, first_region: first_region.unwrap_or(0) as u32 }
+            let (first_region, owner) = (first_region.unwrap_or(0) as u32, Some(surfaces.all[index].owner));
+            trace::Traced { bound, program, first_region, owner }
         };
         let own = self.bind_materials(renderer, shot).into_iter().enumerate().map(traced);
         let ground = shot.ground.albedo().map(|albedo| {
-            self.ground.take_if(|(known, _)| *known != albedo);
-            let (_, bound) = self.ground.get_or_insert_with(|| {
-                let (matte, environment) = (material::matte(albedo), &self.environment.prefiltered);
-                let (binder, setting) = (&renderer.materials, Setting::default());
+            let (known, model) = (&mut self.ground[usize::from(is_realtime)], Model::Celadon.into());
+            known.take_if(|(known, _)| *known != albedo);
+            let (_, bound) = known.get_or_insert_with(|| {
+                let (binder, matte) = (&renderer.materials, material::matte(albedo));
+                let environment = self.environment.for_lighting(&renderer.gpu, shot.lighting);
                 (
                     albedo,
-                    Arc::new(binder.bind(
-                        &matte,
-                        setting,
-                        Model::Celadon.into(),
-                        &binder.coats.of(&matte),
-                        environment,
-                    )),
+                    Arc::new(binder.bind(&matte, Setting::default(), model, &binder.coats.of(&matte), environment)),
                 )
             });
-            let program = trace::shade_program(bound.traits, Model::Celadon.into(), None);
-            trace::Traced { bound: bound.clone(), program, first_region: 0 }
+            trace::Traced { program: shade(bound, model, None), bound: bound.clone(), first_region: 0, owner: None }
         });
         own.chain(ground).collect()
     }
@@ -93,30 +93,41 @@ impl GpuScene {
             Lighting::Traced => self.traced_materials(renderer, &shot).swap_remove(surface).program,
             _ => {
                 let traits = self.bind_materials(renderer, &shot)[surface].traits;
-                mesh::program(traits, mesh::Layer::all(traits, false)[0], &shot, self.source_count())
+                mesh::program(traits, mesh::Layer::all(traits, false)[0], &shot, self.light_count(&shot))
             }
         }
+    }
+
+    pub(crate) fn traversal(&self, shot: &Shot) -> Traversal {
+        let (two_levels, has_openings) = (self.mesh.has_two_levels(), self.has_openings());
+        Traversal { two_levels, has_openings, has_lamps: self.traces_lamps(shot) }
     }
 
     /// A job that builds the pipelines which a slider of this material can lead to, so that dragging it builds none.
     /// With zones there would be too many, so it builds none.
     pub fn anticipate(&self, material: usize, view: &View, framing: Framing) -> impl FnOnce(&Renderer) + use<> {
         let own = Some(&self.surfaces.all[material]).filter(|own| own.zoned.is_none());
-        let (reachable, sources) =
-            (own.map(|own| within_a_slider(&own.material)).unwrap_or_default(), self.source_count());
+        let reachable = own.map(|own| within_a_slider(&own.material)).unwrap_or_default();
         let shot = Shot::new(&self.possible(view), framing);
-        let (is_posed, two_levels) = (self.mesh.is_posed, self.mesh.has_two_levels());
+        let (lights, traversal, is_posed) = (self.light_count(&shot), self.traversal(&shot), self.mesh.is_posed);
         move |renderer| {
             let (gpu, setting) = (&renderer.gpu, Setting { is_posed, ..Setting::default() });
             for traits in reachable.iter().map(|next| renderer.materials.traits(next, setting, shot.shading)) {
                 match shot.lighting {
                     Lighting::Traced => {
-                        let program = trace::shade_program(traits, shot.shading, Some(two_levels));
-                        renderer.trace.prepare(gpu, shot.ground, two_levels, vec![program]);
+                        let program =
+                            trace::shade_program(traits, shot.shading, Some(traversal.two_levels), traversal.has_lamps);
+                        let has_openings = traversal.has_openings || traits.has_openings();
+                        renderer.trace.prepare(
+                            gpu,
+                            shot.ground,
+                            Traversal { has_openings, ..traversal },
+                            vec![program],
+                        );
                     }
                     _ => mesh::Layer::all(traits, true)
                         .iter()
-                        .for_each(|&layer| drop(renderer.mesh.pipeline(gpu, (traits, layer, false), &shot, sources))),
+                        .for_each(|&layer| drop(renderer.mesh.pipeline(gpu, (traits, layer, false), &shot, lights))),
                 }
             }
         }
@@ -133,20 +144,21 @@ impl GpuScene {
         let materials = shots.iter().flat_map(|shot| self.traced_materials(renderer, &shot.traced()));
         let programs: Vec<Program> = materials.map(|own| own.program).collect();
         let (mesh, environment, ground) = (self.mesh.clone(), self.environment.clone(), view.ground);
+        let traversal = self.traversal(&shots[0]);
         move |renderer| {
             mesh.tables(&renderer.gpu);
             environment.tables(&renderer.gpu);
-            renderer.trace.prepare(&renderer.gpu, ground, mesh.has_two_levels(), programs);
+            renderer.trace.prepare(&renderer.gpu, ground, traversal, programs);
             renderer.develop.prepare(&renderer.gpu);
         }
     }
 }
 
 impl Shot {
-    /// A stored value over the radiance that it stands for. It keeps a strong sun's highlight within half floats.
+    /// A stored value over the radiance that it stands for. It keeps a strong lamp's highlight within half floats.
     pub fn scale(&self, scene: &GpuScene) -> f32 {
-        let strongest = self.suns.iter().map(|sun| sun.irradiance).fold(0.0, f32::max);
-        if self.show.parameter().is_some() { 1.0 } else { scene.environment().prefiltered.scale.min(10.0 / strongest) }
+        let strongest = scene.lamps(self).iter().map(Lamp::strength).fold(10.0, f32::max);
+        if self.show.parameter().is_some() { 1.0 } else { scene.environment().prefiltered.scale * (10.0 / strongest) }
     }
 
     /// The frame's uniform buffer for one draw. `seed` numbers the draw, and it takes `samples` samples for each pixel.
@@ -155,16 +167,14 @@ impl Shot {
         let offset = (Vec2::new(0.754_877_7, 0.569_840_3) * (seed % 65_536) as f32 + 0.5).fract() - 0.5;
         let jitter = if self.is_stochastic() { offset } else { Vec2::ZERO };
         let (environment, space) = (&scene.environment().prefiltered, scene.mesh().space());
-        let (scale, gain) = (self.scale(scene), self.scale(scene) / environment.scale);
+        let scale = self.scale(scene);
+        let gain = scale / environment.scale;
         let spot = |spot: &shading::Spot| shading::Source {
             direction: (self.world_from_environment() * Vec3::from(spot.light.direction)).into(),
             ..spot.light
         };
-        let sun = |sun: &Sun| frame::Sun {
-            direction: sun.direction,
-            irradiance: sun.irradiance * environment.scale,
-            padding: [],
-        };
+        let [low, high] = self.framing.window;
+        let (step, corner) = (2.0 * (high - low) / self.framing.sides(), 2.0 * low - 1.0);
         Frame {
             clip_from_world: self.framing.clip_from_world(scene.mesh().bounds, jitter),
             eye: self.framing.camera.homogeneous_eye(),
@@ -177,10 +187,14 @@ impl Shot {
             },
             seed,
             spots: std::array::from_fn(|index| scene.environment().spots.get(index).map(spot).unwrap_or_default()),
-            suns: std::array::from_fn(|index| self.suns.get(index).map_or(Zeroable::zeroed(), sun)),
+            lamps: padded(scene.lamps(self).iter()),
+            fading: if matches!(self.ground, Ground::Sweep(_)) { (step, corner).into() } else { Vec4::ZERO },
+            footing: space.core.xz(),
+            mirror_scale: Vec2::ZERO,
+            mirror_size: Vec2::ZERO,
             rotation: Vec2::from_angle(self.rotation.to_radians()),
             samples,
-            floor: space.floor(),
+            floor: space.floor,
             padding: Default::default(),
         }
     }

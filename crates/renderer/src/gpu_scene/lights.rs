@@ -1,23 +1,43 @@
-//! What a scene keeps for real-time light: its cache and its shadow maps. Neither depends on the camera.
+//! What a scene keeps of its light: the cache, the shadow maps and the emitters. Orbiting changes none of them.
 
+use std::sync::Arc;
 use std::time::Duration;
+
+use glam::Vec3;
 
 use super::GpuScene;
 use crate::cache::Request;
+use crate::cache::rays::cosine_directions;
+use crate::emitters::{Emitters, mean_emissions};
 use crate::gpu::Timer;
 use crate::lamps::{Lamp, Stage};
 use crate::passes::shadow::Casters;
 use crate::pipeline::Bindings;
 use crate::shot::Shot;
-use crate::{Framing, Lighting, Renderer, View};
+use crate::{Framing, Gpu, Lighting, Renderer, View};
+
+/// Rays each way, up and down, that decide whether the camera is in a room. Windows may let one in eight out.
+const PROBES: usize = 16;
 
 impl GpuScene {
+    /// In the window it is not, until the cache has built the BVH.
+    fn is_indoors(&self, eye: Vec3) -> bool {
+        let (space, bvh) =
+            (self.mesh.space(), if self.interactive.is_some() { self.mesh.built_bvh() } else { Some(self.mesh.bvh()) });
+        let eye = space.unit_from_world(eye);
+        let directions = [Vec3::Y, Vec3::NEG_Y].into_iter().flat_map(|up| cosine_directions(up, PROBES, 0));
+        bvh.filter(|_| eye == eye.clamp(space.whole[0], space.whole[1])).is_some_and(|bvh| {
+            4 * directions.filter(|&own| bvh.is_clear([eye, own], f32::INFINITY, |_, _| true)).count() <= PROBES
+        })
+    }
+
     fn cache_request(&self, shot: &Shot) -> Request {
         Request {
             mesh: self.mesh.clone(),
             environment: self.environment.clone(),
             surfaces: self.surfaces.clone(),
-            lamps: Lamp::all(&self.environment, shot),
+            lamps: [Lamp::sources(&self.environment, shot), self.lamps(shot)].concat(),
+            is_indoors: self.is_indoors(shot.framing.camera.eye),
             rotation: shot.rotation,
             ground: shot.ground.albedo(),
         }
@@ -56,21 +76,39 @@ impl GpuScene {
         self.surfaces.materials().any(scene::Material::is_see_through)
     }
 
-    /// The lamps, their shadow maps and the cache. For local light, and until the cache has a first state, nothing in
+    /// Whether the tracer needs more than suns: for near lamps, or to aim at emitters.
+    pub(crate) fn traces_lamps(&self, shot: &Shot) -> bool {
+        self.light_count(shot).has_near_lamps() || mean_emissions(&self.surfaces).iter().any(|&mean| mean > 0.0)
+    }
+
+    /// What the tracer aims at, with its list on the GPU.
+    pub(crate) fn emitters(&mut self, gpu: &Gpu) -> (Arc<Emitters>, wgpu::Buffer) {
+        let key = (self.revisions.geometry, mean_emissions(&self.surfaces));
+        self.lights.emitters.take_if(|(known, ..)| *known != key);
+        let (_, emitters, list) = self.lights.emitters.get_or_insert_with(|| {
+            let emitters = Emitters::new(self.mesh.bvh(), &key.1, f32::INFINITY);
+            let list = gpu.buffer("emitters", wgpu::BufferUsages::STORAGE, &emitters.list);
+            (key, Arc::new(emitters), list)
+        });
+        (emitters.clone(), list.clone())
+    }
+
+    /// The sources, the shadow maps and the cache. For local light, and until the cache has a first state, nothing in
     /// the cache is occluded.
     pub(crate) fn bind_lights(&mut self, renderer: &Renderer, timer: &mut Timer, shot: &Shot) -> Bindings {
         let (gpu, is_realtime) = (&renderer.gpu, shot.lighting == Lighting::Realtime);
         if is_realtime && self.interactive.is_none() {
             self.lights.cache.settle(gpu, self.cache_request(shot));
         }
-        let lamps = Lamp::all(&self.environment, shot);
+        let sources = Lamp::sources(&self.environment, shot);
         let volume = self.lights.cache.volume(&self.mesh).filter(|_| is_realtime).unwrap_or(&renderer.unoccluded);
-        let stage = Stage::new(self.mesh.space(), &lamps, volume.atlas, self.has_openings());
+        let stage = Stage::new(self.mesh.space(), &sources, volume.atlas, self.has_openings());
         let mut bindings = volume.bind(renderer.shadow.blank.clone().uniform(gpu, "stage", stage));
-        let mapped: Vec<Lamp> = lamps.into_iter().filter(|lamp| is_realtime && lamp.is_narrow()).collect();
+        let lamps = sources.into_iter().chain(self.lamps(shot));
+        let mapped: Vec<Lamp> = lamps.filter(|lamp| is_realtime && lamp.is_narrow()).collect();
         if !mapped.is_empty() {
-            let directions = mapped.iter().map(|lamp| lamp.direction).collect();
-            let key = (self.revisions.geometry, self.has_openings().then_some(self.revisions.materials), directions);
+            let places = mapped.iter().map(|lamp| (lamp.position, lamp.is_near)).collect();
+            let key = (self.revisions.geometry, self.has_openings().then_some(self.revisions.materials), places);
             let materials = self.bind_materials(renderer, shot);
             let stale = self.lights.shadow_maps.take_if(|(known, _)| *known != key).map(|(_, maps)| maps);
             let casters =

@@ -49,7 +49,7 @@ pub fn program(tone_map: Option<ToneMap>, view: &View, [blurred, tinted, sees_th
         Some(slot) if !slot.is_color() => 1 + u32::from(slot.row().range[1] > 1.0),
         _ => 0,
     };
-    let kind: u32 = match view.background {
+    let kind: u32 = match view.backdrop() {
         Background::Environment => 0,
         Background::Color(_) => 1,
         Background::Transparent => 2,
@@ -93,7 +93,7 @@ impl ComposePass {
             blur: (view.blur * levels).ceil(),
             divider: (view.divider - low.x) / (high.x - low.x),
             hottest: HOTTEST,
-            background: if let Background::Color(color) = view.background { color } else { Vec3::ZERO },
+            background: if let Background::Color(color) = view.backdrop() { color } else { Vec3::ZERO },
             size: framing.size.into(),
             padding: Default::default(),
         };

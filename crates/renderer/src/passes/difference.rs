@@ -64,12 +64,19 @@ impl DifferencePass {
     /// Of the first against the second, where the mesh covers both alike.
     pub fn measure(&self, gpu: &Gpu, pictures: [&TextureView; 2], size: [u32; 2]) -> Sums {
         let no_guides = self.no_guides.get_or_init(|| gpu.target("no guides", [1, 1], TextureFormat::Rgba32Uint));
-        self.sum(gpu, &program(false), pictures, no_guides, size)
+        self.sum(gpu, &program(false), pictures, no_guides, UVec2::from(size).extend(0))
     }
 
-    /// The standard deviation that a traced picture would have with one path for each pixel.
-    pub fn measure_noise(&self, gpu: &Gpu, radiance: &TextureView, guides: &TextureView, size: [u32; 2]) -> Sums {
-        self.sum(gpu, &program(true), [radiance; 2], guides, size)
+    /// The standard deviation of a traced picture that has this many samples.
+    pub fn measure_noise(
+        &self,
+        gpu: &Gpu,
+        radiance: &TextureView,
+        guides: &TextureView,
+        size: [u32; 2],
+        samples: u32,
+    ) -> Sums {
+        self.sum(gpu, &program(true), [radiance; 2], guides, UVec2::from(size).extend(samples))
     }
 
     fn sum(
@@ -78,14 +85,14 @@ impl DifferencePass {
         program: &Program,
         pictures: [&TextureView; 2],
         guides: &TextureView,
-        size: [u32; 2],
+        size_and_samples: glam::UVec3,
     ) -> Sums {
         let sums = self.sums.get_or_init(|| gpu.target("sums", [SUMS_ACROSS; 2], FORMAT));
         let bindings = Bindings::default()
             .texture("first", pictures[0])
             .texture("second", pictures[1])
             .texture("first_guides", guides)
-            .uniform(gpu, "measured", UVec2::from(size).extend(0).extend(0));
+            .uniform(gpu, "measured", size_and_samples.extend(0));
         let (pipeline, mut encoder) =
             (self.pipelines.render(gpu, program, &Raster::screen(&[FORMAT])), gpu.encoder("difference"));
         pipeline.draw_screen(gpu, &mut screen_pass(&mut encoder, "difference", &[sums], CLEAR, None), &[&bindings]);

@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 use wgpu::{BlendComponent, BlendFactor, BlendState, TextureView};
 
-use crate::lamps::SourceCount;
+use crate::lamps::LightCount;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
 use crate::recording::Recording;
@@ -21,19 +21,19 @@ shared! {
     } + 1
 }
 
-pub fn program(shot: &Shot, sources: SourceCount, tinted: bool) -> Program {
+pub fn program(shot: &Shot, lights: LightCount, tinted: bool) -> Program {
     let program = Program::new("passes/ground", &["screen_vertex", "ground_fragment"])
-        .with("MATTE", shot.ground.albedo().is_some())
+        .with("MATTE", !shot.ground.shows_only_shadows())
         .with("TINTED", tinted)
         .with("SHADOWED", shot.lighting == Lighting::Realtime);
-    sources.specialise(program, shot.suns.len())
+    lights.specialise(program)
 }
 
 #[derive(Default)]
 pub struct GroundPass(Pipelines);
 
 impl GroundPass {
-    /// `lights` binds the lamps, their shadows and the light cache. The film comes with its glass's tint.
+    /// `lights` binds the frame, the lamps' shadows and the light cache. The film comes with its glass's tint.
     pub fn draw(
         &self,
         recording: &mut Recording,
@@ -61,7 +61,7 @@ impl GroundPass {
         let blend = Some(BlendState { color: under, alpha: under });
         let target = wgpu::ColorTargetState { blend, ..film.texture().format().into() };
         let raster = Raster { targets: vec![Some(target)], ..Raster::default() };
-        let pipeline = self.0.render(gpu, &program(shot, scene.source_count(), tint.is_some()), &raster);
+        let pipeline = self.0.render(gpu, &program(shot, scene.light_count(shot), tint.is_some()), &raster);
         let mut pass = recording.pass_over("ground", film, shot.framing.size);
         // With no tint, any picture will do.
         let bindings = lights.clone().texture("glass_tint", tint.unwrap_or(&scene.environment().prefiltered.picture));

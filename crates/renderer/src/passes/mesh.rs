@@ -7,7 +7,7 @@ use std::sync::Arc;
 use wgpu::{BlendComponent, BlendFactor, BlendState, LoadOp, Operations, StoreOp, TextureFormat, TextureView};
 
 use crate::gpu::{confine, size_of_view};
-use crate::lamps::SourceCount;
+use crate::lamps::LightCount;
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
 use crate::mesh::{self, Draw};
@@ -18,7 +18,7 @@ use crate::shot::Shot;
 use crate::{Choice, Gpu, GpuScene, Lighting};
 
 pub const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
-const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
+pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 const MSAA_SAMPLES: u32 = 4;
 
 /// One drawing of a material. Numbered as in `passes/mesh.wesl`.
@@ -49,7 +49,7 @@ impl Layer {
     }
 }
 
-pub fn program(traits: Traits, layer: Layer, shot: &Shot, sources: SourceCount) -> Program {
+pub fn program(traits: Traits, layer: Layer, shot: &Shot, lights: LightCount) -> Program {
     if layer == Layer::Tint {
         return traits.shade(Program::new("passes/mesh", &["mesh_vertex", "tint_fragment"]), shot.shading);
     }
@@ -59,13 +59,36 @@ pub fn program(traits: Traits, layer: Layer, shot: &Shot, sources: SourceCount) 
         .with("SHOWN_INPUT", shot.show.parameter().map_or(0, |slot| slot.input(0) as u32))
         .with("SHOWN_COAT", shot.shown_coat)
         .with("LAYER", layer as u32)
-        .with("ROTATED", sources.varies || shot.rotation != 0.0)
-        .with("SUNS", shot.suns.len() as u32);
+        .with("ROTATED", lights.varies || shot.rotation != 0.0);
     match shot.lighting {
-        Lighting::Realtime => sources.specialise(program.with_feature("realtime", true), shot.suns.len()),
-        _ => {
-            program.with("SPOTS", if sources.varies { sources.spots.max(1).next_multiple_of(4) } else { sources.spots })
+        // A window's previews have no rays, but share the pipeline.
+        Lighting::Realtime => {
+            lights.specialise(program.with_feature("realtime", true)).with("MIRRORS", shot.mirrors || lights.varies)
         }
+        _ => {
+            let spots = if lights.varies { lights.spots.max(1).next_multiple_of(4) } else { lights.spots };
+            lights.with_lamps(program).with("SPOTS", spots)
+        }
+    }
+}
+
+/// How a material's triangles are rasterised, on instances that are mirrored or not. It has no target yet.
+pub fn raster(traits: Traits, mirrored: bool, writes_depth: bool) -> Raster {
+    Raster {
+        vertices: &mesh::LAYOUT,
+        primitive: wgpu::PrimitiveState {
+            front_face: if mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
+            cull_mode: (!traits.double_sided).then_some(wgpu::Face::Back),
+            ..Default::default()
+        },
+        depth: Some(wgpu::DepthStencilState {
+            format: DEPTH_FORMAT,
+            depth_write_enabled: Some(writes_depth),
+            depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }),
+        ..Raster::default()
     }
 }
 
@@ -167,7 +190,7 @@ impl Strip<'_> {
     }
 
     /// A draw's pieces, each with the surface that it shows. Regions come in the order that they are blended in.
-    fn pieces(&self, gpu: &Gpu, draw: &Draw) -> Vec<(Draw, usize)> {
+    pub fn pieces(&self, gpu: &Gpu, draw: &Draw) -> Vec<(Draw, usize)> {
         let surfaces = self.scene.surfaces();
         let of_surface = |surface: usize| {
             let pieces = match &surfaces.all[surface].zoned {
@@ -215,7 +238,7 @@ impl MeshPass {
         gpu: &Gpu,
         (traits, layer, mirrored): (Traits, Layer, bool),
         shot: &Shot,
-        sources: SourceCount,
+        lights: LightCount,
     ) -> Pipeline {
         let times =
             BlendComponent { src_factor: BlendFactor::Zero, dst_factor: BlendFactor::Src, ..Default::default() };
@@ -230,22 +253,10 @@ impl MeshPass {
         };
         let raster = Raster {
             targets: vec![Some(wgpu::ColorTargetState { blend, ..FORMAT.into() })],
-            vertices: &mesh::LAYOUT,
-            primitive: wgpu::PrimitiveState {
-                front_face: if mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
-                cull_mode: (!traits.double_sided).then_some(wgpu::Face::Back),
-                ..Default::default()
-            },
-            depth: Some(wgpu::DepthStencilState {
-                format: DEPTH_FORMAT,
-                depth_write_enabled: Some(!layer.is_see_through()),
-                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
             multisample: wgpu::MultisampleState { count: sample_count(shot), ..Default::default() },
+            ..raster(traits, mirrored, !layer.is_see_through())
         };
-        self.0.render(gpu, &program(traits, layer, shot, sources), &raster)
+        self.0.render(gpu, &program(traits, layer, shot, lights), &raster)
     }
 
     /// Returns the draw to go on with, or 0 if these rows are done.
@@ -258,12 +269,12 @@ impl MeshPass {
         let mut pass = targets.begin(encoder, ends, timer.pass(&strip.name()));
         confine(&mut pass, [width, height]);
         pass.set_scissor_rect(0, strip.rows.start, width, strip.rows.len() as u32);
-        let mut states = HashMap::new();
+        let (mut states, lights) = (HashMap::new(), strip.scene.light_count(strip.shot));
         for &(ref draw, surface, layer) in &draws[strip.first_draw..end] {
             let material = &strip.materials[surface];
             let (pipeline, frame) =
                 states.entry((strip.traits(surface), layer, draw.mirrored)).or_insert_with_key(|&state| {
-                    let pipeline = self.pipeline(gpu, state, strip.shot, strip.scene.source_count());
+                    let pipeline = self.pipeline(gpu, state, strip.shot, lights);
                     let frame = pipeline.group(gpu, 0, strip.frame);
                     (pipeline, frame)
                 });

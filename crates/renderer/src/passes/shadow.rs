@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use glam::Vec3;
 use wgpu::{TextureFormat, TextureUsages, TextureView, TextureViewDescriptor, TextureViewDimension};
 
 use crate::gpu::Timer;
@@ -12,12 +13,42 @@ use crate::mesh::{self, Draw};
 use crate::pace::SAFE_TRIANGLES;
 use crate::pipeline::{Bindings, Pipelines, Raster};
 use crate::program::Program;
+use crate::shared::shared;
 use crate::surfaces::Surfaces;
 use crate::{Gpu, GpuMesh};
 
 const FORMAT: TextureFormat = TextureFormat::Depth32Float;
 /// The pass's name in timings. It runs only when a lamp or the mesh changes.
 pub const NAME: &str = "shadow maps";
+
+/// With more layers than this, each has half the side.
+const MOST_LARGE_LAYERS: u32 = 12;
+/// As in `lighting/shadows.wesl`.
+const FACES_ACROSS: f32 = 3.0;
+
+shared! {
+    struct Face {
+        lamp: Lamp,
+        toward: Vec3,
+    } + 1
+}
+
+/// A lamp's faces, each with its corner and its side as shares of the layer's.
+fn faces(&lamp: &Lamp) -> Vec<(Face, [f32; 3])> {
+    let face = |toward| Face { lamp, toward, padding: [0] };
+    if lamp.is_distant() || lamp.spread > 0.0 {
+        return vec![(
+            face(if lamp.is_distant() { lamp.position } else { lamp.position.normalize() }),
+            [0.0, 0.0, 1.0],
+        )];
+    }
+    let of_cube = |number: u8| {
+        let (axis, is_negative) = (number % 3, number / 3);
+        let toward = Vec3::AXES[usize::from(axis)] * (1.0 - 2.0 * f32::from(is_negative));
+        (face(toward), [axis, is_negative, 1].map(|own| f32::from(own) / FACES_ACROSS))
+    };
+    (0..6).map(of_cube).collect()
+}
 
 pub fn program(traits: Traits) -> Program {
     match traits.has_openings() {
@@ -72,7 +103,8 @@ impl ShadowPass {
         lamps: &[Lamp],
         earlier: Option<TextureView>,
     ) -> TextureView {
-        let (side, layers) = (if gpu.is_software() { 1024 } else { 2048 }, lamps.len() as u32);
+        let layers = lamps.len() as u32;
+        let side = if gpu.is_software() || layers > MOST_LARGE_LAYERS { 1024 } else { 2048 };
         let earlier = earlier.map(|view| view.texture().clone()).filter(|maps| maps.depth_or_array_layers() == layers);
         let maps = earlier.unwrap_or_else(|| maps(gpu, side, layers));
         for (base_array_layer, lamp) in (0..).zip(lamps) {
@@ -82,11 +114,15 @@ impl ShadowPass {
                 array_layer_count: Some(1),
                 ..Default::default()
             });
-            let bindings = casters.stage.clone().uniform(gpu, "toward_lamp", lamp.direction.extend(0.0));
-            let (mut left, mut load) = (&casters.mesh.draws[..], wgpu::LoadOp::Clear(1.0));
-            while let Some(draws) = left.split_off(..mesh::fitting(left, SAFE_TRIANGLES)) {
+            let mut load = wgpu::LoadOp::Clear(1.0);
+            let batches = || {
+                let mut left = &casters.mesh.draws[..];
+                std::iter::from_fn(move || left.split_off(..mesh::fitting(left, SAFE_TRIANGLES)))
+            };
+            for ((face, place), draws) in faces(lamp).into_iter().flat_map(|face| batches().map(move |own| (face, own)))
+            {
                 let mut encoder = gpu.encoder(NAME);
-                let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                     label: Some(NAME),
                     depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                         view: &layer,
@@ -96,7 +132,9 @@ impl ShadowPass {
                     timestamp_writes: timer.pass(NAME),
                     ..Default::default()
                 });
-                self.record(gpu, pass, casters, &bindings, draws);
+                let [x, y, width] = place.map(|share| share * side as f32);
+                pass.set_viewport(x, y, width.min(side as f32 - x), width, 0.0, 1.0);
+                self.record(gpu, pass, casters, &casters.stage.clone().uniform(gpu, "face", face), draws);
                 gpu.submit(encoder);
                 load = wgpu::LoadOp::Load;
             }

@@ -8,17 +8,18 @@
 //! only reads back, later, whether any path outlived them. If one did, it submits more rounds.
 
 pub mod buffers;
+pub mod rounds;
 
 use std::sync::Arc;
 
-use glam::{UVec2, UVec4};
-use wgpu::{BindGroup, BufferUsages, ComputePass, ComputePipeline};
+use glam::UVec2;
 
 use self::buffers::{Exposure, Tracing, Wavefront};
+use self::rounds::{EXTEND, Kernel, Passes, RESOLVE, Rounds, Workshop};
 use crate::gpu::{Failure, Readback};
 use crate::material::binding::GpuMaterial;
 use crate::material::traits::Traits;
-use crate::pipeline::{Bindings, Pipeline, Pipelines, WORKGROUP};
+use crate::pipeline::{Bindings, Pipelines, WORKGROUP};
 use crate::program::Program;
 use crate::recording::Recording;
 use crate::{Gpu, Ground, Shading};
@@ -28,25 +29,44 @@ const MOST_ROUNDS: u32 = 4096;
 /// Every round has a dispatch for each material. This many in one submission take the CPU some milliseconds to record.
 const MOST_DISPATCHES: u32 = 4096;
 
-/// The indirect dispatches, numbered as in `tracing/path.wesl`.
-const EXTEND: usize = 0;
-const SORT: usize = 1;
-const RESOLVE: usize = 2;
-const SHADE: usize = 3;
-
-pub fn start_program(catches_shadows: bool) -> Program {
-    Program::new("passes/trace/start", &["start_paths"]).with("CATCHES_SHADOWS", catches_shadows).with("ROTATED", true)
+/// What the programs that trace rays are specialised to.
+#[derive(Clone, Copy)]
+pub struct Traversal {
+    /// Whether the BVH has a top level.
+    pub two_levels: bool,
+    /// Whether light may pass any material.
+    pub has_openings: bool,
+    /// Whether the scene has near lamps or emitters.
+    pub has_lamps: bool,
 }
 
-/// `two_levels` says whether the mesh's BVH has a top level. Without it, the material is the matte ground's.
-pub fn shade_program(traits: Traits, shading: Shading, two_levels: Option<bool>) -> Program {
-    let program = traits.shade(Program::new("passes/trace/shade", &["shade_paths"]), shading);
-    program
-        .with_feature("ray", true)
-        .with("GROUND", two_levels.is_none())
-        .with("TWO_LEVELS", two_levels.unwrap_or(false))
-        .with("SEE_THROUGH", traits.has_openings())
-        .with("ROTATED", true)
+impl Traversal {
+    pub fn specialise(self, program: Program) -> Program {
+        program.with("TWO_LEVELS", self.two_levels).with("HAS_OPENINGS", self.has_openings)
+    }
+}
+
+pub fn start_program(catches_shadows: bool, has_lamps: bool) -> Program {
+    let program =
+        Program::new("passes/trace/start", &["start_paths"]).with_feature("lamps", has_lamps && catches_shadows);
+    program.with("CATCHES_SHADOWS", catches_shadows).with("ROTATED", true)
+}
+
+pub fn extend_program(traversal: Traversal) -> Program {
+    let program = Program::new("passes/trace/extend", &["extend_paths"]).with_feature("lamps", traversal.has_lamps);
+    traversal.specialise(program).with("ROTATED", true)
+}
+
+/// Specialises a program that shades a ray's hits. `two_levels` says whether the mesh's BVH has a top level. Without it,
+/// the material is the matte ground's.
+pub fn at_hits(program: Program, traits: Traits, shading: Shading, two_levels: Option<bool>) -> Program {
+    let program = traits.shade(program, shading).with_feature("ray", true).with("ROTATED", true);
+    program.with("GROUND", two_levels.is_none()).with("TWO_LEVELS", two_levels.unwrap_or(false))
+}
+
+pub fn shade_program(traits: Traits, shading: Shading, two_levels: Option<bool>, has_lamps: bool) -> Program {
+    let program = at_hits(Program::new("passes/trace/shade", &["shade_paths"]), traits, shading, two_levels);
+    program.with_feature("lamps", has_lamps).with("SEE_THROUGH", traits.has_openings())
 }
 
 /// For a material with zones.
@@ -61,17 +81,13 @@ pub struct Traced {
     pub program: Program,
     /// If that only chooses among regions, the first of those.
     pub first_region: u32,
+    /// The mesh's material that it comes from. The ground has none.
+    pub owner: Option<usize>,
 }
 
-/// Those that extend paths, plan a round, sort paths, add them to their pixels' means, and store those.
-pub fn fixed_programs(two_levels: bool) -> [Program; 5] {
-    [
-        Program::new("passes/trace/extend", &["extend_paths"]).with("ROTATED", true).with("TWO_LEVELS", two_levels),
-        Program::new("passes/trace/plan", &["plan_round"]),
-        Program::new("passes/trace/sort", &["sort_paths"]),
-        Program::new("passes/trace/resolve", &["resolve_paths"]),
-        Program::new("passes/trace/resolve", &["store_pixels"]),
-    ]
+/// Those that add paths to their pixels' means, and store those.
+pub fn resolving_programs() -> [Program; 2] {
+    [&["resolve_paths"], &["store_pixels"]].map(|entry_points| Program::new("passes/trace/resolve", entry_points))
 }
 
 /// One slice of a picture.
@@ -80,44 +96,22 @@ pub struct Slice<'a> {
     pub ground: Ground,
     /// The mesh's, and then the ground's if that is matte.
     pub materials: &'a [Traced],
-    pub two_levels: bool,
+    pub emitter_densities: &'a [f32],
+    pub traversal: Traversal,
     pub frame: &'a Bindings,
-    pub geometry: &'a Bindings,
-}
-
-/// A pipeline with its bind groups, which serve every round of a slice.
-struct Kernel {
-    pipeline: Pipeline<ComputePipeline>,
-    groups: [Option<BindGroup>; 3],
-}
-
-/// Begins a compute pass for each kind of dispatch if they are timed separately, and otherwise one for them all.
-struct Passes<'a, 'b> {
-    recording: &'a mut Recording<'b>,
-    current: Option<(&'static str, ComputePass<'static>)>,
-}
-
-impl Passes<'_, '_> {
-    fn with(&mut self, name: &'static str, kernel: &Kernel) -> &mut ComputePass<'static> {
-        let Recording { encoder, timer, .. } = self.recording;
-        let name = if timer.is_detailed() { name } else { "path tracing" };
-        self.current.take_if(|(current, _)| *current != name);
-        let (_, pass) = self.current.get_or_insert_with(|| (name, timer.compute_pass(encoder, name)));
-        kernel.pipeline.bind(pass, &kernel.groups);
-        pass
-    }
+    /// The BVH and the emitters.
+    pub geometry: Bindings,
 }
 
 /// A slice whose paths are under way.
 pub struct Run {
     /// There is none once it has been recorded.
     start: Option<Kernel>,
-    fixed: [Kernel; 5],
-    shade: Vec<Kernel>,
+    extend: Kernel,
+    each: Rounds,
+    resolving: [Kernel; 2],
     pixels: u32,
     paths: u32,
-    stretches: wgpu::Buffer,
-    workgroups: wgpu::Buffer,
     rounds: u32,
     /// The extending dispatch's stretch of the queue, after the rounds that were last submitted.
     left: Option<Readback>,
@@ -126,33 +120,23 @@ pub struct Run {
 impl Run {
     /// Records at most this many more rounds. If the last path ends in them, the slice is then added to its exposure.
     pub fn record(&mut self, recording: &mut Recording, rounds: u32) {
-        let rounds = rounds.min(MOST_DISPATCHES / (self.shade.len() as u32 + 3)).max(2).min(MOST_ROUNDS - self.rounds);
+        let rounds = rounds.min(MOST_DISPATCHES / self.each.dispatches()).max(2).min(MOST_ROUNDS - self.rounds);
         self.rounds += rounds;
-        let ([extend, plan, sort, resolve, store], mut passes) = (&self.fixed, Passes { recording, current: None });
-        let indirectly = |pass: &mut ComputePass, dispatch: usize| {
-            pass.dispatch_workgroups_indirect(&self.workgroups, (dispatch * size_of::<UVec4>()) as u64)
-        };
+        let mut passes = Passes::new(recording, "path tracing");
         if let Some(start) = self.start.take() {
             passes.with("trace rays", &start).dispatch_workgroups(self.paths.div_ceil(WORKGROUP), 1, 1);
         }
-        for _ in 0..rounds {
-            indirectly(passes.with("trace rays", extend), EXTEND);
-            passes.with("sort hits", plan).dispatch_workgroups(1, 1, 1);
-            indirectly(passes.with("sort hits", sort), SORT);
-            for (material, kernel) in self.shade.iter().enumerate() {
-                indirectly(passes.with("shade hits", kernel), SHADE + material);
-            }
-        }
-        for kernel in [resolve, store] {
+        (0..rounds).for_each(|_| self.each.record(&mut passes, Some(&self.extend)));
+        for kernel in &self.resolving {
             let pass = passes.with("accumulate", kernel);
             match self.rounds {
                 MOST_ROUNDS => pass.dispatch_workgroups(self.pixels.div_ceil(WORKGROUP), 1, 1),
-                _ => indirectly(pass, RESOLVE),
+                _ => self.each.dispatch(pass, RESOLVE),
             }
         }
         drop(passes);
         let size = size_of::<UVec2>() as u64;
-        self.left = Some(Readback::of_buffer(recording.gpu, &mut recording.encoder, &self.stretches, size));
+        self.left = Some(Readback::of_buffer(recording.gpu, &mut recording.encoder, &self.each.stretches, size));
     }
 
     /// Whether the rounds so far have finished the slice, once that is known. It never blocks.
@@ -163,52 +147,31 @@ impl Run {
 }
 
 #[derive(Default)]
-pub struct TracePass(Pipelines);
+pub struct TracePass(pub Pipelines);
 
 impl TracePass {
     /// Builds the pipelines that a slice with these materials' programs needs.
-    pub fn prepare(&self, gpu: &Gpu, ground: Ground, two_levels: bool, programs: Vec<Program>) {
-        let all =
-            programs.into_iter().chain(fixed_programs(two_levels)).chain([start_program(ground == Ground::Shadow)]);
+    pub fn prepare(&self, gpu: &Gpu, ground: Ground, traversal: Traversal, programs: Vec<Program>) {
+        let own = [start_program(ground.shows_only_shadows(), traversal.has_lamps), extend_program(traversal)];
+        let all = programs.into_iter().chain(own).chain(rounds::programs()).chain(resolving_programs());
         all.for_each(|program| drop(self.0.compute(gpu, &program)));
     }
 
     /// Readies a slice, whose paths must fit the wavefront, to be added to an exposure.
     pub fn begin(&self, gpu: &Gpu, wavefront: &Wavefront, exposure: &Exposure, slice: Slice) -> Run {
-        let see_through: Vec<u32> =
-            slice.materials.iter().map(|own| u32::from(own.bound.traits.has_openings())).collect();
-        let tracing = Tracing { opaque: u32::from(!see_through.contains(&1)), ..slice.tracing };
-        let (paths, dispatches) = (tracing.pixels * tracing.samples, SHADE + see_through.len());
-        let (mut stretches, mut workgroups) = (vec![UVec2::ZERO; dispatches], vec![UVec4::ZERO; dispatches]);
-        (stretches[EXTEND].y, workgroups[EXTEND]) = (paths, UVec4::new(paths.div_ceil(WORKGROUP), 1, 1, 0));
-        let stretches = gpu.buffer("stretches", BufferUsages::STORAGE | BufferUsages::COPY_SRC, &stretches);
-        let workgroups = gpu.buffer("workgroups", BufferUsages::STORAGE | BufferUsages::INDIRECT, &workgroups);
-        let own = (slice.geometry.clone().and(&wavefront.bindings()).and(&exposure.bindings()))
-            .uniform(gpu, "tracing", tracing)
-            .buffer("stretches", &stretches)
-            .buffer("workgroups", &workgroups)
-            .buffer("counts", &gpu.buffer("hit counts", BufferUsages::STORAGE, &vec![0u32; see_through.len()]))
-            .buffer("see_through", &gpu.buffer("see-through", BufferUsages::STORAGE, &see_through));
-        let kernel = |program: &Program, material: Option<&GpuMaterial>, own: &Bindings| {
-            let pipeline = self.0.compute(gpu, program);
-            let material = material.and_then(|material| material.group(gpu, &pipeline));
-            Kernel { groups: [pipeline.group(gpu, 0, slice.frame), material, pipeline.group(gpu, 2, own)], pipeline }
-        };
-        let shade = (0..).zip(slice.materials).map(|(material, &Traced { ref bound, ref program, first_region })| {
-            kernel(
-                program,
-                Some(bound),
-                &own.clone().uniform(gpu, "tracing", Tracing { material, first_region, ..tracing }),
-            )
-        });
+        let (Slice { tracing, traversal, .. }, workshop) =
+            (&slice, Workshop { gpu, pipelines: &self.0, frame: slice.frame });
+        let (pixels, paths) = (tracing.pixels, tracing.pixels * tracing.samples);
+        let own = slice.geometry.clone().and(&wavefront.bindings()).and(&exposure.bindings());
+        let each = Rounds::new(&workshop, own, (*tracing, paths), slice.materials, slice.emitter_densities);
+        let kernel = |program: Program| workshop.kernel(&program, None, &each.bindings);
         Run {
-            start: Some(kernel(&start_program(slice.ground == Ground::Shadow), None, &own)),
-            fixed: fixed_programs(slice.two_levels).map(|program| kernel(&program, None, &own)),
-            shade: shade.collect(),
-            pixels: tracing.pixels,
+            start: Some(kernel(start_program(slice.ground.shows_only_shadows(), traversal.has_lamps))),
+            extend: kernel(extend_program(*traversal)),
+            resolving: resolving_programs().map(kernel),
+            each,
+            pixels,
             paths,
-            stretches,
-            workgroups,
             rounds: 0,
             left: None,
         }

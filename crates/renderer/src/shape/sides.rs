@@ -29,7 +29,7 @@ const CELL: f32 = 1.0 / 80.0;
 const TRIED_BACKS: usize = 512;
 
 fn is_blocked(bvh: &Bvh, origin: Vec3, direction: Vec3) -> bool {
-    !bvh.is_clear([origin, direction], |_, _| true)
+    !bvh.is_clear([origin, direction], f32::INFINITY, |_, _| true)
 }
 
 /// They avoid the axes, along which a mesh's edges tend to lie.

@@ -3,12 +3,13 @@
 use gltf::json::Root;
 use serde_json::{Value, json};
 
-use super::json::items;
+use super::json::{EXTENSION, PUNCTUAL, items};
 use crate::error::{Outcome, warn};
 use crate::text;
 
-const SUPPORTED: [&str; 22] = [
-    super::json::EXTENSION,
+const SUPPORTED: [&str; 23] = [
+    EXTENSION,
+    PUNCTUAL,
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
     "KHR_materials_coat",
@@ -55,6 +56,8 @@ pub struct Document {
     pub materials: Vec<Value>,
     pub textures: Vec<Value>,
     pub samplers: Vec<Value>,
+    pub cameras: Vec<Value>,
+    pub lights: Vec<Value>,
     pub variants: Vec<String>,
 }
 
@@ -168,6 +171,7 @@ pub fn parse(text: &str, warnings: &mut Vec<String>) -> Outcome<Document> {
     let variants = items(&document["extensions"]["KHR_materials_variants"]["variants"]).iter();
     let variant = |(order, own): (usize, &Value)| own["name"].as_str().map_or(format!("variant {order}"), String::from);
     let variants = variants.enumerate().map(variant).collect();
+    let lights = items(&document["extensions"][PUNCTUAL]["lights"]).to_vec();
 
     let [nodes, materials, textures, samplers, animations, cameras, _] =
         ["nodes", "materials", "textures", "samplers", "animations", "cameras", "extensions"].map(
@@ -176,8 +180,8 @@ pub fn parse(text: &str, warnings: &mut Vec<String>) -> Outcome<Document> {
                 _ => Vec::new(),
             },
         );
-    for (name, _) in [("animations", animations), ("cameras", cameras)].iter().filter(|unused| !unused.1.is_empty()) {
-        warnings.push(format!("{name} are ignored"));
+    if !animations.is_empty() {
+        warnings.push("animations are ignored".into());
     }
     // The specification lets a scene be empty, and the crate does not.
     members(&mut document, "scenes").for_each(|scene| _ = scene.entry("nodes").or_insert(json!([])));
@@ -185,5 +189,5 @@ pub fn parse(text: &str, warnings: &mut Vec<String>) -> Outcome<Document> {
     weights.flatten().filter(|weight| weight.is_null()).for_each(|weight| *weight = 0.into());
     document["asset"] = json!({ "version": "2.0" });
     let root = serde_json::from_value(document).map_err(invalid)?;
-    Ok(Document { root, nodes, materials, textures, samplers, variants })
+    Ok(Document { root, nodes, materials, textures, samplers, cameras, lights, variants })
 }

@@ -31,6 +31,7 @@ pub(crate) fn untyped(part: &impl serde::Serialize) -> Value {
 }
 
 pub const EXTENSION: &str = "CELADON_materials_coats";
+pub(crate) const PUNCTUAL: &str = "KHR_lights_punctual";
 
 pub(crate) fn get<'a, T>(list: &'a [T], index: usize, what: &str) -> Outcome<&'a T> {
     list.get(index).ok_or_else(|| format!("it refers to {what} {index} and has {}; export it again", list.len()))

@@ -12,7 +12,7 @@ const NO_TURN: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 
 pub struct Tree<'a> {
     nodes: &'a [Value],
-    world_from_node: Vec<DAffine3>,
+    pub world_from_node: Vec<DAffine3>,
     /// The visible nodes of the default scene, or else of the first, or else of all.
     pub shown: Vec<usize>,
 }

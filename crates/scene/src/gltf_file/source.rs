@@ -39,7 +39,7 @@ pub struct GltfSource {
 impl GltfSource {
     /// Whether it holds anything that a mesh made from it does not, such as an animation.
     pub fn has_more_than_meshes(&self) -> bool {
-        ["animations", "skins", "cameras", "KHR_lights_punctual", "KHR_materials_variants"]
+        ["animations", "skins", "cameras", "KHR_materials_variants"]
             .iter()
             .any(|key| self.text.contains(&format!("\"{key}\"")))
     }

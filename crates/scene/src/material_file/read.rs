@@ -1,6 +1,7 @@
 //! From TOML to materials, with errors that name the line.
 
 mod glazes;
+mod lamps;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -12,10 +13,10 @@ use glam::{Vec2, Vec3};
 use toml_edit::{Document, Item, TableLike, Value};
 
 use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, NO_MAP, SCATTERINGS, VERSION, WRAPS};
-use super::{Staging, staging};
+use super::{LAMPS_KEY, Setting, Staging, staging};
 use crate::error::Outcome;
 use crate::files::{self, Shares, Store};
-use crate::{Coat, Image, Input, Map, Material, Motif, Pattern, Projection, Slot, Texture, limits, parse_color};
+use crate::{Coat, Image, Input, Lamp, Map, Material, Motif, Pattern, Projection, Slot, Texture, limits, parse_color};
 
 const MATERIAL_KEYS: [&str; 8] =
     ["scattering", "base", "coat", "zone", "blend", "cutoff", "double_sided", "vertex_colors"];
@@ -70,7 +71,18 @@ struct Reader<'a> {
 
 pub fn scene_alone(text: &str, folder: &Path) -> Outcome<Staging> {
     let reader = Reader { text, folder, images: &Images::new(folder), within: &[] };
-    reader.scene(reader.document()?.as_table())
+    reader.scene(reader.document()?.as_table(), true)
+}
+
+/// From the keys of its table.
+pub fn lamp_alone(keys: &str) -> Outcome<Lamp> {
+    const REMEDY: &str = "use the keys of a [[light]] table, as in \"kind='point', position=[1,2,3]\"";
+    let table: toml_edit::InlineTable = match format!("{{{keys}}}").parse() {
+        Ok(Value::InlineTable(table)) => table,
+        _ => return Err(REMEDY.into()),
+    };
+    let folder = Path::new(".");
+    Reader { text: keys, folder, images: &Images::new(folder), within: &[] }.lamp(&table)
 }
 
 /// Without `takes_objects`, any `[[object]]` is passed over.
@@ -129,8 +141,8 @@ impl Reader<'_> {
             }
             _ => Err(format!("use 1 to {VERSION}")),
         })?;
-        self.known(top, MATERIAL_KEYS.into_iter().chain(["version", "materials", "object", "scene"]))?;
-        let (scene, materials) = (self.scene(top)?, self.materials(top)?);
+        self.known(top, MATERIAL_KEYS.into_iter().chain(["version", "materials", "object", "light", "scene"]))?;
+        let (scene, materials) = (self.scene(top, takes_objects)?, self.materials(top)?);
         let objects = top.get("object").filter(|_| takes_objects).map(|objects| self.objects(objects)).transpose()?;
         Ok(MaterialFile { scene, objects: objects.unwrap_or_default(), ..materials })
     }
@@ -145,7 +157,7 @@ impl Reader<'_> {
                 file.named.insert(name.into(), self.material(table)?);
             }
         }
-        let has_other_business = ["materials", "object", "scene"].iter().any(|key| top.contains_key(key));
+        let has_other_business = ["materials", "object", "light", "scene"].iter().any(|key| top.contains_key(key));
         if !has_other_business || MATERIAL_KEYS.iter().any(|key| top.contains_key(key)) {
             file.whole = Some(self.material(top)?);
         }
@@ -170,9 +182,14 @@ impl Reader<'_> {
         Document::parse(self.text).map_err(|error| self.at(error.span(), format!("{}; {remedy}", error.message())))
     }
 
-    fn scene(&self, top: &dyn TableLike) -> Outcome<Staging> {
+    /// Unless it `needs_lamps`, they are passed over if they have a mistake.
+    fn scene(&self, top: &dyn TableLike, needs_lamps: bool) -> Outcome<Staging> {
         let table = top.get("scene").map(|scene| self.table("scene", scene)).transpose()?;
-        Ok(table.map(|table| staging::read(table, self.folder)).unwrap_or_default())
+        let mut staging = table.map(|table| staging::read(table, self.folder)).unwrap_or_default();
+        let lamps = top.get("light").map(|lamps| self.lamps(lamps)).filter(|lamps| needs_lamps || lamps.is_ok());
+        let lamps = lamps.transpose()?.filter(|lamps| !lamps.is_empty());
+        staging.extend(lamps.map(|lamps| (LAMPS_KEY.into(), Setting::Lamps(lamps))));
+        Ok(staging)
     }
 
     fn at(&self, span: Option<Range<usize>>, message: String) -> String {

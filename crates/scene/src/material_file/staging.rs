@@ -6,16 +6,22 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Item, Table, TableLike, Value};
 
 use super::json::json;
+use crate::Lamp;
 use crate::files::{self, Shares, Store};
 
 /// The keys that may name a file.
 const PATH_KEYS: [&str; 2] = ["mesh", "env"];
+
+/// The key that a file's `[[light]]` tables are kept under, since they are a part of its scene.
+pub const LAMPS_KEY: &str = "light";
 
 /// One option's value.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Setting {
     /// A file, by its absolute path. It need not exist.
     Path(PathBuf),
+    /// The `[[light]]` tables.
+    Lamps(Vec<Lamp>),
     /// Anything else.
     Plain(serde_json::Value),
 }
@@ -43,11 +49,13 @@ fn toml(value: &serde_json::Value) -> Value {
     }
 }
 
+/// Without the lamps.
 pub fn table(staging: &Staging, folder: &Path) -> Table {
     let value = |setting: &Setting| match setting {
-        Setting::Path(path) => files::reference(folder, path).into(),
-        Setting::Plain(value) => toml(value),
+        Setting::Path(path) => Some(files::reference(folder, path).into()),
+        Setting::Lamps(_) => None,
+        Setting::Plain(value) => Some(toml(value)),
     };
     let (paths, rest): (Vec<_>, Vec<_>) = staging.iter().partition(|(key, _)| PATH_KEYS.contains(&key.as_str()));
-    paths.into_iter().rev().chain(rest).map(|(key, setting)| (key, value(setting))).collect()
+    paths.into_iter().rev().chain(rest).filter_map(|(key, setting)| Some((key, value(setting)?))).collect()
 }

@@ -7,9 +7,10 @@ use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, val
 
 use super::format::{BLENDS, CHANNELS, FILTERS, MaterialFile, NO_MAP, Object, SCATTERINGS, WRAPS};
 use super::json::{json, values_of};
-use super::staging;
+use super::staging::{self, LAMPS_KEY, Setting};
 use crate::{
-    Base, Coat, Extent, Glaze, Image, Input, Map, Material, Motif, Projection, Side, Slot, Source, Texture, Zone,
+    Base, Coat, Extent, Glaze, Image, Input, Lamp, LampKind, Map, Material, Motif, Projection, Side, Slot, Source,
+    Texture, Zone,
 };
 
 /// Gives the path to write for a picture.
@@ -18,6 +19,9 @@ pub type Namer<'a> = &'a dyn Fn(&Image) -> String;
 /// The keys that are not parameters, with the version of the format that added each.
 const LATER_KEYS: [(&str, i64); 4] = [("pattern", 2), ("color_under", 2), ("gltf_color", 3), ("projection", 3)];
 
+/// Those of the `[scene]` table that version 3 added.
+const LATER_SCENE_KEYS: [&str; 4] = ["lamps", "reflections", "camera", "roll"];
+
 /// The oldest version that has every key of a file.
 pub fn version_mentioned(file: &serde_json::Value) -> i64 {
     let materials = || file["materials"].as_object().into_iter().flat_map(|named| named.values()).chain([file]);
@@ -25,6 +29,8 @@ pub fn version_mentioned(file: &serde_json::Value) -> i64 {
     let keys = Slot::BASE.into_iter().chain(Slot::COAT).map(|slot| (slot.key(), slot.row().since)).chain(LATER_KEYS);
     let of_tables = [
         (file.get("scene").is_some(), 2),
+        (file.get("light").is_some() || LATER_SCENE_KEYS.iter().any(|key| file["scene"].get(key).is_some()), 3),
+        (file["scene"]["ground"].as_str().is_some_and(|ground| ground.starts_with("sweep")), 3),
         (materials().any(|material| material["coat"].as_array().is_some_and(Vec::is_empty)), 3),
         (file.get("object").is_some() || materials().any(|material| material.get("zone").is_some()), 3),
     ];
@@ -60,14 +66,19 @@ fn version_needed(material: &Material) -> i64 {
 /// As a file in `folder` has it.
 pub fn document(file: &MaterialFile, folder: &Path, namer: Namer) -> DocumentMut {
     let mut document = DocumentMut::new();
-    let least = if file.objects.is_empty() { 1 + i64::from(!file.scene.is_empty()) } else { 3 };
+    let lamps = if let Some(Setting::Lamps(lamps)) = file.scene.get(LAMPS_KEY) { &lamps[..] } else { &[] };
+    let least = if file.objects.is_empty() && lamps.is_empty() { 1 + i64::from(!file.scene.is_empty()) } else { 3 };
     document["version"] = value(file.whole.iter().chain(file.named.values()).map(version_needed).fold(least, i64::max));
     document.extend(materials(file, folder, namer));
     if !file.objects.is_empty() {
         document["object"] = Item::ArrayOfTables(file.objects.iter().map(|own| object(own, folder, namer)).collect());
     }
-    if !file.scene.is_empty() {
-        document["scene"] = Item::Table(staging::table(&file.scene, folder));
+    if !lamps.is_empty() {
+        document["light"] = Item::ArrayOfTables(lamps.iter().map(lamp).collect());
+    }
+    let scene = staging::table(&file.scene, folder);
+    if !scene.is_empty() {
+        document["scene"] = Item::Table(scene);
     }
     document
 }
@@ -102,6 +113,24 @@ fn object(Object { name, mesh, glaze, pose }: &Object, folder: &Path, namer: Nam
         ("position", (pose.position != glam::DVec3::ZERO).then(|| pose.position.to_array().into_iter().collect())),
     ];
     glazed(glaze.as_ref(), entries, folder, |file| materials(file, folder, namer))
+}
+
+pub fn lamp(lamp: &Lamp) -> Table {
+    let (is_rectangle, is_spot) = (lamp.kind == LampKind::Rectangle, lamp.kind == LampKind::Spot);
+    let point = |point: glam::DVec3| point.to_array().into_iter().collect();
+    let entries: [Entry; 10] = [
+        ("kind", Some(word(&LampKind::NAMES, lamp.kind))),
+        ("position", Some(point(lamp.position))),
+        ("target", (lamp.kind != LampKind::Point).then(|| point(lamp.target))),
+        ("size", is_rectangle.then(|| numbers(lamp.size.to_array()))),
+        ("roll", (is_rectangle && lamp.roll != 0.0).then(|| number(lamp.roll))),
+        ("inner", is_spot.then(|| number(lamp.cone[0]))),
+        ("outer", is_spot.then(|| number(lamp.cone[1]))),
+        ("range", lamp.range.map(number)),
+        ("intensity", Some(number(lamp.intensity))),
+        ("color", (lamp.color != Vec3::ONE).then(|| numbers(lamp.color.to_array()))),
+    ];
+    entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
 }
 
 fn zone(Zone { glaze, extent, muted }: &Zone, folder: &Path, namer: Namer) -> Table {

@@ -197,7 +197,7 @@ fn a_variant_is_chosen_by_name() {
 
 #[test]
 fn a_required_extension_that_only_adds_lamps_or_a_lobe_is_a_warning() {
-    for name in ["KHR_lights_punctual", "KHR_materials_sheen"] {
+    for name in ["EXT_lights_ies", "KHR_materials_sheen"] {
         assert_warns(&edited(|document, _| document["extensionsRequired"] = json!([name])).unwrap(), name);
     }
 }

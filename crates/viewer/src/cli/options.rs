@@ -2,33 +2,57 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use glam::{DVec3, Vec3};
 use renderer::{
-    Background, Camera, Compare, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Route, Show,
-    Sun, ToneMap, View,
+    Background, Camera, Compare, Ground, Lighting, MOST_SUNS, MatchColor, Model, PaperLobe, Placement, Reflections,
+    Route, Show, Sun, ToneMap, View,
 };
-use scene::{Overrides, Scattering, Slot, Up};
+use scene::{Lamp, Mesh, Overrides, Scattering, Slot, Up, limits};
 
 use super::GpuChoice;
 use super::usage::Usage;
 use super::values::{background, choice, color, ground, number, point, size, sun, within};
 
 /// What is asked of the camera, in the coordinates of the mesh's file.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Viewpoint {
     eye: Option<DVec3>,
     target: Option<DVec3>,
     fov: f32,
     ortho: Option<f32>,
+    roll: f32,
+    /// The name or the number of one of the mesh's own, which takes the place of the rest.
+    camera: Option<String>,
 }
 
 impl Viewpoint {
-    /// In the world of a mesh with this origin.
-    pub fn placement(self, origin: DVec3) -> Placement {
-        let [eye, target] = [self.eye, self.target].map(|point| point.map(|point| (point - origin).as_vec3()));
-        Placement { eye, target, fov: self.fov, ortho: self.ortho }
+    /// In the world of a mesh with these bounds.
+    pub fn placement(&self, mesh: &Mesh, bounds: [Vec3; 2]) -> Result<Placement, Usage> {
+        let Some(wanted) = &self.camera else {
+            let [eye, target] = [self.eye, self.target].map(|point| point.map(|point| (point - mesh.origin).as_vec3()));
+            return Ok(Placement { eye, target, fov: self.fov, ortho: self.ortho, roll: self.roll });
+        };
+        let named = mesh.cameras.iter().find(|camera| camera.name == *wanted);
+        let found = named.or_else(|| mesh.cameras.get(wanted.parse::<usize>().ok()?));
+        found.map(|camera| Placement::through(camera, bounds, mesh.origin)).ok_or_else(|| {
+            let names: Vec<&str> = mesh.cameras.iter().map(|camera| camera.name.as_str()).collect();
+            Usage(match names.len() {
+                0 => "--camera: the mesh has no cameras; use --eye and --target".into(),
+                count => format!(
+                    "--camera: the mesh has none named \"{wanted}\"; use 0 to {}, or one of {names:?}",
+                    count - 1
+                ),
+            })
+        })
     }
+}
+
+/// Whether a mesh's own lamps shine.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Lamps {
+    File,
+    None,
 }
 
 #[derive(Args, Clone)]
@@ -105,14 +129,17 @@ pub struct Options {
     /// A second lighting, shown right of a divider; the mean error against it is reported
     #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Lighting", value_parser = choice::<Lighting>())]
     pub compare_lighting: Option<Lighting>,
+    /// How realtime lighting finds what a glossy surface mirrors
+    #[arg(long, value_name = "NAME", default_value = "traced", ignore_case = true, help_heading = "Lighting", value_parser = choice::<Reflections>())]
+    pub reflections: Reflections,
     /// Filters a traced picture, as the window does
     #[arg(long, help_heading = "Lighting")]
     pub denoise: bool,
     /// The most radiance that a traced path may add after its first bounce; it removes fireflies, and loses energy
     #[arg(long, value_name = "X", value_parser = |text: &str| within(text, 1e-6, 1e12), help_heading = "Lighting")]
     pub clamp: Option<f32>,
-    /// A floor at the mesh's lowest point: only its shadow, or matte in a colour [default: none; shadow in the window]
-    #[arg(long, value_name = "none|shadow|C", value_parser = ground, help_heading = "Lighting")]
+    /// A floor at the mesh's lowest point: only its shadow, matte in a colour, or a seamless sweep [default: none; shadow in the window]
+    #[arg(long, value_name = "none|shadow|C|sweep[:C]", value_parser = ground, help_heading = "Lighting")]
     pub ground: Option<Ground>,
     /// What is behind the mesh; transparent writes alpha, with the ground's shadow in it
     #[arg(long, value_name = "environment|transparent|C", default_value = "environment", value_parser = background, help_heading = "Lighting")]
@@ -139,6 +166,12 @@ pub struct Options {
     /// Adds a directional light lying toward X,Y,Z, of irradiance E (default 1); up to 8 times
     #[arg(long, value_name = "X,Y,Z[,E]", allow_hyphen_values = true, value_parser = sun, help_heading = "Scene")]
     pub sun: Vec<Sun>,
+    /// Adds a lamp by the keys of a material file's light, as in "kind='point', position=[1,2,3]"; up to 16 times
+    #[arg(long, value_name = "KEYS", help_heading = "Scene")]
+    pub light: Vec<Lamp>,
+    /// Whether a glTF's own lamps shine [default: none; file in the window]
+    #[arg(long, value_name = "file|none", ignore_case = true, hide_possible_values = true, help_heading = "Scene")]
+    pub lamps: Option<Lamps>,
 
     /// The size in pixels [default: 1280x720]
     #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Camera")]
@@ -155,9 +188,15 @@ pub struct Options {
     /// An orthographic camera that sees this many units vertically
     #[arg(long, value_name = "HEIGHT", allow_hyphen_values = true, value_parser = |text: &str| within(text, 1e-12, 1e18), help_heading = "Camera")]
     pub ortho: Option<f32>,
-    /// In stops
-    #[arg(long, value_name = "EV", default_value_t = 0.0, allow_hyphen_values = true, value_parser = |text: &str| within(text, -40.0, 40.0), help_heading = "Camera")]
-    pub exposure: f32,
+    /// Turns the camera anticlockwise about its line of sight
+    #[arg(long, value_name = "DEG", default_value_t = 0.0, allow_hyphen_values = true, value_parser = |text: &str| within(text, -360.0, 360.0), help_heading = "Camera")]
+    pub roll: f32,
+    /// Looks through one of a glTF's cameras, which `celadon info` lists; they count from 0
+    #[arg(long, value_name = "NAME|N", conflicts_with_all = ["eye", "target", "ortho"], help_heading = "Camera")]
+    pub camera: Option<String>,
+    /// In stops [default: 0, or what suits a glTF's own lamps]
+    #[arg(long, value_name = "EV", allow_hyphen_values = true, value_parser = |text: &str| within(text, -40.0, 40.0), help_heading = "Camera")]
+    pub exposure: Option<f32>,
     /// How radiance becomes a displayed colour
     #[arg(long, value_name = "NAME", default_value = "neutral", ignore_case = true, help_heading = "Camera", value_parser = choice::<ToneMap>())]
     pub tone_map: ToneMap,
@@ -188,12 +227,19 @@ impl Options {
     }
 
     pub fn viewpoint(&self) -> Viewpoint {
-        Viewpoint { eye: self.eye, target: self.target, fov: self.fov, ortho: self.ortho }
+        Viewpoint {
+            eye: self.eye,
+            target: self.target,
+            fov: self.fov,
+            ortho: self.ortho,
+            roll: self.roll,
+            camera: self.camera.clone(),
+        }
     }
 
-    pub fn camera(&self, bounds: [Vec3; 2], origin: DVec3) -> Result<Camera, Usage> {
+    pub fn camera(&self, mesh: &Mesh, bounds: [Vec3; 2]) -> Result<Camera, Usage> {
         let [width, height] = self.picture_size();
-        Camera::placed(self.viewpoint().placement(origin), bounds, width as f32 / height as f32)
+        Camera::placed(self.viewpoint().placement(mesh, bounds)?, bounds, width as f32 / height as f32)
             .ok_or_else(|| Usage("--eye is at the target; move one of them".into()))
     }
 
@@ -201,6 +247,9 @@ impl Options {
     pub fn view(&self, samples: u32) -> Result<View, Usage> {
         if self.sun.len() > MOST_SUNS {
             return Err(Usage(format!("--sun is given {} times; use at most {MOST_SUNS}", self.sun.len())));
+        }
+        if self.light.len() > limits::LAMPS {
+            return Err(Usage(format!("--light is given {} times; use at most {}", self.light.len(), limits::LAMPS)));
         }
         let (model, ground) = (self.model.unwrap_or(Model::Celadon), self.ground.unwrap_or(Ground::None));
         let other = self.compare.or(self.compare_lighting.map(|_| model));
@@ -213,6 +262,7 @@ impl Options {
                 Lighting::Realtime
             }),
             other_lighting: self.compare_lighting,
+            reflections: self.reflections,
             refines: false,
             denoise: self.denoise,
             clamp: self.clamp,
@@ -232,9 +282,10 @@ impl Options {
             show: self.show,
             shown_coat: 0,
             suns: self.sun.clone(),
+            lamps: self.light.clone(),
             rotation: self.env_rotation,
             blur: self.blur,
-            exposure: self.exposure,
+            exposure: self.exposure.unwrap_or(0.0),
             tone_map: self.tone_map,
             msaa: !self.no_msaa,
         })

@@ -39,6 +39,8 @@ fn saved(options: &Options, matches: &ArgMatches) -> Result<(Vec<String>, Vec<Os
     staging.retain(|key, _| match key.as_str() {
         "mesh" | "shape" => file_of(Kind::Mesh).is_none() && !is_given("shape"),
         "env" => file_of(Kind::Environment).is_none() && !is_given("env"),
+        "camera" if ["eye", "target", "ortho"].into_iter().any(is_given) => false,
+        "eye" | "target" | "ortho" if is_given("camera") => false,
         key => !is_given(key),
     });
     let arguments = staging.iter().flat_map(|(key, setting)| saved_scene::arguments(key, setting)).collect();

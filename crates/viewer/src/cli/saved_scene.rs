@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::{Cli, Options, nearest};
 
-const KEYS: [&str; 24] = [
+const KEYS: [&str; 29] = [
     "mesh",
     "shape",
     "up",
@@ -20,6 +20,9 @@ const KEYS: [&str; 24] = [
     "env_rotation",
     "split_sum",
     "sun",
+    "light",
+    "lamps",
+    "reflections",
     "lighting",
     "compare_lighting",
     "denoise",
@@ -32,6 +35,8 @@ const KEYS: [&str; 24] = [
     "target",
     "fov",
     "ortho",
+    "roll",
+    "camera",
     "exposure",
     "tone_map",
     "blur",
@@ -53,6 +58,7 @@ pub fn arguments(key: &str, setting: &Setting) -> Vec<OsString> {
     match setting {
         Setting::Path(path) if key == "mesh" => vec![path.into()],
         Setting::Path(path) => vec![flag.into(), path.into()],
+        Setting::Lamps(lamps) => lamps.iter().map(|lamp| format!("{flag}={lamp}").into()).collect(),
         Setting::Plain(Value::Bool(is_set)) => is_set.then(|| flag.into()).into_iter().collect(),
         Setting::Plain(Value::Array(suns)) if key == "sun" && !suns.iter().any(Value::is_number) => {
             suns.iter().map(with).collect()

@@ -31,12 +31,14 @@ pub fn color(text: &str, slot: Slot) -> Result<Vec3, String> {
 }
 
 pub fn ground(text: &str) -> Result<Ground, &'static str> {
-    match text.to_lowercase().as_str() {
-        "none" => Ok(Ground::None),
-        "shadow" => Ok(Ground::Shadow),
-        _ => {
-            color(text, Slot::Albedo).map(Ground::Matte).or(Err("use none, shadow, or a colour such as 0.5 or #c0b0a0"))
-        }
+    const REMEDY: &str = "use none, shadow, sweep, a colour such as 0.5 or #c0b0a0, or sweep: and a colour";
+    let (text, albedo) = (text.to_lowercase(), |text: &str| color(text, Slot::Albedo).or(Err(REMEDY)));
+    match (text.as_str(), text.strip_prefix("sweep:")) {
+        ("none", _) => Ok(Ground::None),
+        ("shadow", _) => Ok(Ground::Shadow),
+        ("sweep", _) => Ok(Ground::Sweep(Vec3::ONE)),
+        (_, Some(color)) => albedo(color).map(Ground::Sweep),
+        (color, None) => albedo(color).map(Ground::Matte),
     }
 }
 

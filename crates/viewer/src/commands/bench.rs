@@ -8,6 +8,7 @@ use glam::Vec3;
 use renderer::{Choice, Framing, GpuScene, MOST_SUNS, Model, Program, Renderer, Sun, View, gpu};
 use serde_json::json;
 
+use super::loading::{Loaded, load_scene};
 use crate::benchmark::{self, summary};
 use crate::cli::{Options, Usage};
 
@@ -16,18 +17,14 @@ const FURTHER_LIGHTS: usize = 4;
 fn set_up(options: &Options) -> Result<(std::sync::Arc<Renderer>, GpuScene, View, Framing)> {
     let size = options.picture_size();
     let aspect = size[0] as f32 / size[1] as f32;
-    let view = benchmark::plain(options.view(1)?);
     let mut filling = false;
     let sheet = || {
         filling = true;
         scene::builtin::rippled_sheet(aspect)
     };
-    let (renderer, scene) = super::loading::load_scene(options, sheet, |_, _| Ok(()))?;
-    let camera = match filling {
-        true => benchmark::facing_the_sheet(),
-        false => options.camera(scene.mesh().bounds, scene.mesh().origin)?,
-    };
-    Ok((renderer, scene, view, Framing::whole(camera, size)))
+    let Loaded { renderer, scene, view, camera } = load_scene(options, 1, sheet, |_, _| Ok(()))?;
+    let camera = if filling { benchmark::facing_the_sheet() } else { camera };
+    Ok((renderer, scene, benchmark::plain(view), Framing::whole(camera, size)))
 }
 
 pub fn program(options: &Options) -> Result<Program> {

@@ -10,7 +10,8 @@ use crate::inputs::{self, Inputs, Named};
 use crate::{kept, terminal};
 
 pub fn run(path: PathBuf, options: &Options) -> Result<()> {
-    let (output, inputs) = (GltfOutput { path, up: options.up }, Inputs::new(options)?);
+    let output = GltfOutput { path, up: options.up, lamps: options.view(1)?.all_lamps() };
+    let inputs = Inputs::new(options)?;
     output.check(inputs.files().iter().map(AsRef::as_ref))?;
     let read = || inputs.read(options, scene::builtin::opening_scene);
     let (assigned, renderer) = rayon::join(read, || kept::renderer(&options.gpu));

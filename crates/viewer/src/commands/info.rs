@@ -26,6 +26,12 @@ fn facts(path: &Path) -> Result<Value> {
             if !mesh.variants.is_empty() {
                 facts["variants"] = json!(mesh.variants);
             }
+            if !mesh.cameras.is_empty() {
+                facts["cameras"] = mesh.cameras.iter().map(|camera| camera.name.as_str()).collect();
+            }
+            if !mesh.lamps.is_empty() {
+                facts["lamps"] = mesh.lamps.iter().map(ToString::to_string).collect();
+            }
             facts
         }
         Kind::Environment => {

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use renderer::{Choice, Lighting, Model, is_noisy};
 
+use super::loading::{Loaded, load_scene};
 use crate::cli::Options;
 use crate::inputs::{self, Inputs};
 use crate::output::Output;
@@ -10,16 +11,15 @@ use crate::terminal;
 
 pub fn run(output: &Output, options: &Options) -> Result<()> {
     output.check(Inputs::new(options)?.files().iter().map(AsRef::as_ref))?;
-    let view = options.view(256)?;
-    let (renderer, mut scene) =
-        super::loading::load_scene(options, scene::builtin::opening_scene, |mesh, materials| {
+    let Loaded { renderer, mut scene, view, mut camera } =
+        load_scene(options, 256, scene::builtin::opening_scene, |mesh, materials| {
             output.check(inputs::files_behind(mesh, materials))
         })?;
-    let mut camera = options.camera(scene.mesh().bounds, scene.mesh().origin)?;
-    if options.eye.is_none() && options.ortho.is_none() {
+    let is_placed = options.eye.is_some() || options.camera.is_some();
+    if !is_placed && options.ortho.is_none() {
         camera = output.framed(camera, scene.mesh().bounds);
     }
-    if output.turntable.is_some() && options.eye.is_none() {
+    if output.turntable.is_some() && !is_placed {
         camera = camera.framed_all_round(scene.mesh().bounds, output.size[0] as f32 / output.size[1] as f32);
     }
 

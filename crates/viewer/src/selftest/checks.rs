@@ -7,10 +7,10 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_4, PI};
 use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
-use glam::{Vec3, Vec4Swizzles};
+use glam::{DVec3, Vec2, Vec3, Vec3Swizzles, Vec4Swizzles};
 use precompute::optics::{direction, fresnel, ggx, smith_g1};
 use renderer::{Background, Choice, Ground, Lighting, Model, Route, Sun, ToneMap, View, material};
-use scene::{Blend, Coat, Image, Input, Map, Material, Pixels, Slot, Texture};
+use scene::{Blend, Coat, Image, Input, Lamp, LampKind, Map, Material, Pixels, Slot, Texture};
 
 use super::report::Outcome;
 use super::studio::{Setup, Studio, Subject, looking_at};
@@ -213,6 +213,28 @@ fn shadows(checks: &mut Vec<Check>) {
     }
 }
 
+/// A lamp above the middle of the tile, and a reflection.
+fn studio(checks: &mut Vec<Check>) {
+    // A square of side 2 at a distance of 1 has this form factor.
+    let form_factor = 4.0 / PI * FRAC_1_SQRT_2 * FRAC_1_SQRT_2.atan();
+    let square = Lamp { size: Vec2::splat(2.0), ..Lamp::new(LampKind::Rectangle, DVec3::Z) };
+    let point = Lamp::new(LampKind::Point, DVec3::Z * 2.0);
+    for &lighting in Lighting::ALL {
+        let mut setup = tile(&lambertian(BASE), Model::Celadon, lighting, false);
+        (setup.view.suns, setup.view.lamps, setup.camera.ortho) = (Vec::new(), vec![square, point], Some(0.1));
+        let name = format!("{}: a soft box and a bulb give their irradiance", lighting.name());
+        checks.push(Check::new(name, setup, &known(BASE * (form_factor + 0.25 / PI)), 0.03));
+    }
+    // Below its equator, a black and glossy sphere mirrors the sunlit floor, beyond its own shadow.
+    let (suns, cosine) = (vec![Sun { direction: Vec3::Y, irradiance: PI }], 0.9);
+    let view = View { suns, ground: Ground::Matte(BASE), ..lit(Lighting::Realtime) };
+    let camera = looking_at(direction(cosine).yxz() * Vec3::new(1.0, -1.0, 1.0), Vec3::Z, 0.02);
+    let material = coated(Vec3::ZERO, vec![coat(2.0, 0.01, Vec3::ONE)]);
+    let ball = Setup { subject: Subject::Sphere, material, is_white: false, view, camera };
+    let name = "realtime: a glossy sphere mirrors the floor".into();
+    checks.push(Check::new(name, ball, &known(BASE * fresnel(cosine, 2.0)), 0.06));
+}
+
 /// From radiance to a picture.
 fn pictures(checks: &mut Vec<Check>) {
     let mut add = |name: String, setup: Setup, reading: Reading, expected: Vec3, limit: f32| {
@@ -244,6 +266,6 @@ fn pictures(checks: &mut Vec<Check>) {
 
 pub fn all() -> Vec<Check> {
     let mut checks = Vec::new();
-    [routes, models, shadows, pictures].iter().for_each(|add| add(&mut checks));
+    [routes, models, shadows, studio, pictures].iter().for_each(|add| add(&mut checks));
     checks
 }

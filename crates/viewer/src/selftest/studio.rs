@@ -46,7 +46,7 @@ pub fn environment(renderer: &Renderer, name: &str) -> Result<Arc<GpuEnvironment
 
 /// An orthographic camera that sees a square of this side about `target`, from that direction.
 pub fn looking_at(target: Vec3, from: Vec3, side: f32) -> Camera {
-    Camera { eye: target + 5.0 * from, target, fov: 35.0, ortho: Some(side) }
+    Camera { eye: target + 5.0 * from, target, fov: 35.0, ortho: Some(side), roll: 0.0 }
 }
 
 impl<'a> Studio<'a> {

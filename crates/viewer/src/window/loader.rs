@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use glam::Vec3;
 use renderer::GpuMesh;
 use renderer::stepping::pause;
-use scene::{Draft, Environment, Image, MaterialFile, Member, Mesh, Reading, Staging, Up, builtin, files};
+use scene::{Draft, Environment, Hit, Image, MaterialFile, Member, Mesh, Reading, Staging, Up, builtin, files};
 
 use super::action::{Opening, Purpose, Taking, Use};
 use super::document::{Document, Stored};
@@ -44,7 +44,8 @@ pub enum Loaded {
     Material(PathBuf, Box<Reading>, Taking),
     /// For a use in the material and the zone of these numbers, or with none a newer version of a picture in use.
     Image(Arc<Image>, Option<(usize, Option<usize>, Use)>),
-    Picked(Option<usize>),
+    /// What a ray in this direction has met, with the number of the lamp whose highlight is to lie there.
+    Picked(Option<Hit>, Vec3, Option<usize>),
     Chosen(Purpose, Choice),
 }
 
@@ -213,9 +214,9 @@ impl Loader {
         self.jobs.start(job, doing, async move { Ok(Loaded::Image(Image::open(&path)?, input)) });
     }
 
-    pub fn pick(&mut self, mesh: Arc<Mesh>, origin: Vec3, direction: Vec3) {
+    pub fn pick(&mut self, mesh: Arc<Mesh>, (origin, direction): (Vec3, Vec3), lamp: Option<usize>) {
         self.jobs.start(Job::Pick, "", async move {
-            Ok(Loaded::Picked(mesh.pick(origin, direction, |_| true).map(|hit| hit.material)))
+            Ok(Loaded::Picked(mesh.pick(origin, direction, |_| true), direction, lamp))
         });
     }
 

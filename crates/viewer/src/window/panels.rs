@@ -3,6 +3,7 @@
 mod capture;
 mod dialogs;
 mod handles;
+mod lamps;
 mod lighting;
 mod map;
 mod material;
@@ -56,7 +57,9 @@ impl Panels {
             self.drawer(ui, session, viewport);
         }
         let picture = |ui: &mut Ui| {
-            let rect = picture::show(ui, session, viewport);
+            let aimed = self.lamps.selected(session).filter(|_| self.tab == Tab::Lamps && !self.hide_side);
+            let rect = picture::show(ui, session, viewport, aimed);
+            aimed.into_iter().for_each(|lamp| lamps::outline(ui, rect, session, lamp));
             if let Some(scene) = session.scene.as_mut().filter(|_| self.tab == Tab::Piece && !self.hide_side) {
                 self.piece.handles(ui, rect, scene);
             }
@@ -103,13 +106,15 @@ impl Panels {
     fn side(&mut self, ui: &mut Ui, session: &mut Session) {
         ui.add_space(4.0);
         ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
             for (tab, name) in [
                 (Tab::Material, "Material"),
                 (Tab::Model, "Model"),
                 (Tab::Scene, "Light and camera"),
                 (Tab::Piece, "Piece"),
+                (Tab::Lamps, "Lamps"),
             ] {
-                ui.selectable_value(&mut self.tab, tab, egui::RichText::new(name).size(14.5));
+                ui.selectable_value(&mut self.tab, tab, egui::RichText::new(name).size(14.0));
             }
         });
         ui.separator();
@@ -117,6 +122,7 @@ impl Panels {
             Tab::Material => self.material.show(ui, session),
             Tab::Model => settings::model(ui, session),
             Tab::Scene => settings::scene(ui, session),
+            Tab::Lamps => self.lamps.show(ui, session),
             Tab::Piece => self.tab = if self.piece.show(ui, session) { Tab::Material } else { Tab::Piece },
         });
     }

@@ -2,6 +2,7 @@
 
 mod acting;
 mod arrivals;
+mod lamps;
 mod lighting;
 mod staging;
 
@@ -38,7 +39,7 @@ use super::messages::{Messages, Topic};
 use super::recent::Recent;
 use super::recovery::{self, Abandoned, Recovery, Sources, Unsaved};
 use super::watch::Watch;
-use crate::cli::{Options, Usage};
+use crate::cli::{Lamps, Options, Usage};
 use crate::gltf_output::GltfOutput;
 use crate::inputs::{self, Inputs, Named};
 use crate::output::Output;
@@ -50,6 +51,8 @@ pub struct Surroundings {
     named: Named,
     pub environment: Option<(Named, Arc<Environment>)>,
     pub split_sum: bool,
+    /// Whether the mesh's own lamps shine.
+    mesh_lamps: bool,
 }
 
 /// The session's dealings with the disk.
@@ -118,6 +121,10 @@ pub struct Session {
     pub has_lost_focus: bool,
     /// The document's lighting, while `local` stands in for it because drawing the document once crashed.
     held_back: Option<Lighting>,
+    /// What the command line said of meshes' own lamps.
+    typed_lamps: Option<Lamps>,
+    /// The command line, until a document is on screen.
+    first: Option<Box<Options>>,
     disk: Disk,
     finished: bool,
 }
@@ -159,7 +166,12 @@ impl Session {
         let recovery = Recovery::new(recovery::root(state), wake);
         Ok(Self {
             scene: None,
-            surroundings: Surroundings { named: environment, environment: None, split_sum: options.split_sum },
+            surroundings: Surroundings {
+                named: environment,
+                environment: None,
+                split_sum: options.split_sum,
+                mesh_lamps: options.lamps == Some(Lamps::File),
+            },
             view: view(options)?,
             thorough: false,
             aspect: None,
@@ -185,6 +197,8 @@ impl Session {
             errands: Vec::new(),
             has_lost_focus: false,
             held_back: None,
+            typed_lamps: options.lamps.filter(|_| !options.saved.iter().any(|key| key == "lamps")),
+            first: Some(Box::new(options.clone())),
             finished: false,
         })
     }

@@ -152,7 +152,7 @@ impl Viewport {
             environment,
             materials: scene.document.materials.clone(),
             selected: scene.document.selected,
-            view: session.view.clone(),
+            view: session.shown_view(),
             camera: scene.camera,
             size: self.size,
             dragging,

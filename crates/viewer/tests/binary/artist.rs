@@ -15,7 +15,9 @@ const TINT_CODE: [u32; 2] = [255, 157];
 const LOCK: [u32; 2] = [307, 238];
 const COBALT: [u32; 2] = [188, 340];
 const LIGHT_TAB: [u32; 2] = [210, 42];
-const PIECE_TAB: [u32; 2] = [304, 42];
+const PIECE_TAB: [u32; 2] = [284, 42];
+const LAMPS_TAB: [u32; 2] = [340, 42];
+const ADD_SOFT_BOX: [u32; 2] = [138, 164];
 const DIP_THIS_GLAZE: [u32; 2] = [95, 154];
 const MESH_LIST: [u32; 2] = [200, 79];
 const SPHERE_IN_LIST: [u32; 2] = [135, 178];
@@ -176,6 +178,46 @@ fn export_writes_the_edited_glaze_and_asks_before_it_replaces_a_file() {
     let [exported, preset] =
         ["out.glb", "ball.obj --material flowing-cobalt"].map(|words| scratch.mean(&format!("{words} --size 32x32")));
     assert!(exported.abs_diff_eq(preset, 1e-4), "{exported} and {preset}");
+}
+
+#[test]
+fn a_soft_box_is_aimed_by_a_click_undone_recovered_and_saved() {
+    // The ball's radius is 100 pixels, and its centre is at (690, 320).
+    const VIEW: &str = "--env none --background 0.3 --lighting local --ortho 5.9 --eye 0,0,9 --target 0,0,0";
+    const AIM: [u32; 2] = [745, 350];
+    let scratch = with_ball();
+    let mut window = Window::open(
+        &scratch,
+        &format!("ball.obj {VIEW} --ground none --albedo 0.02 --ior 3 --alpha 0.02 --exposure 1"),
+    );
+    let shines = |window: &Window| window.pixel([AIM[0] - 3, AIM[1] - 3]).into_iter().min() > Some(170);
+    let before = window.pixel(ALBEDO_SWATCH);
+    window.click(LAMPS_TAB);
+    wait_for("the tab", || window.pixel(ALBEDO_SWATCH) != before);
+    window.click(ADD_SOFT_BOX);
+    wait_for("the lamp", || window.is_edited());
+    assert!(!shines(&window));
+    window.click(AIM);
+    wait_for("its highlight", || shines(&window));
+    window.xdo("key ctrl+z");
+    wait_for("its earlier place", || !shines(&window));
+    let kept =
+        || window.recovery_files().iter().filter_map(|file| std::fs::read_to_string(file).ok()).collect::<String>();
+    wait_for("the recovery file", || kept().contains("[[light]]") && !kept().contains("target = [0.5"));
+    window.xdo("key ctrl+shift+z");
+    wait_for("the newer one", || shines(&window) && kept().contains("target = [0.5"));
+    window.app.0.kill().unwrap();
+
+    let window = Window::open(&scratch, "--shape tile --env white");
+    window.answer("Return");
+    wait_for("the recovered highlight", || window.title().starts_with("ball.obj") && shines(&window));
+    window.xdo("key ctrl+s");
+    wait_for("the question for a path", || window.is_asking());
+    window.type_path("lit.toml");
+    wait_for("the save", || scratch.path("lit.toml").exists() && !window.is_edited());
+    assert!(scratch.read("lit.toml").contains("version = 3"));
+    let rows = scratch.render("lit.toml --size 59x59");
+    assert!(rows[32][35].x > 20.0 * rows[32][23].x, "{} and {}", rows[32][35], rows[32][23]);
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod failing_gpu;
 mod filtering;
 mod finishes;
 mod glaze;
+mod lamps;
 #[cfg(target_os = "linux")]
 mod lost_work;
 #[cfg(target_os = "linux")]
@@ -25,6 +26,7 @@ mod pictures;
 mod piece;
 mod published;
 mod realtime;
+mod reflections;
 mod saved_scene;
 mod see_through;
 mod selftest;

@@ -81,3 +81,41 @@ fn the_cache_turns_with_the_environment() {
     let truth = scratch.render(&format!("{cup} --lighting traced --samples 64"));
     assert_below(error(&scratch.render(&format!("{cup} {REALTIME}")), &truth, 4), 0.06, "turned");
 }
+
+/// The six sides of a box about this centre, with these half sides.
+fn block(centre: Vec3, half: Vec3) -> String {
+    let side = |axis: usize, sign: f32| {
+        let [across, along, out] = [1, 2, 0].map(|step| Vec3::AXES[(axis + step) % 3]);
+        objects::surface([1, 1], |at| {
+            centre + half * (across * (2.0 * at.y - 1.0) * sign + along * (2.0 * at.x - 1.0) + out * sign)
+        })
+    };
+    (0..3).flat_map(|axis| [side(axis, 1.0), side(axis, -1.0)]).collect()
+}
+
+#[test]
+fn a_small_pot_keeps_its_shadow_on_a_wide_slab_and_beside_a_stray_face() {
+    let scratch = Scratch::new();
+    let stray = objects::surface([1, 1], |at| Vec3::new(900.0 + at.x, 3.0 + at.y, 0.0));
+    let render = |more: &str| {
+        scratch.write("s.obj", objects::cup() + more);
+        scratch
+            .render(&format!("s.obj {REALTIME} --sun 1,1,0,3 --eye -1,4,2 --target -0.5,0,0 --alpha 0.5 --size 48x48"))
+    };
+    let plain = render(&objects::floor(8.0, 1));
+    for (name, more) in
+        [("a slab", block(-Vec3::Y, Vec3::new(200.0, 1.0, 200.0))), ("a stray", objects::floor(8.0, 1) + &stray)]
+    {
+        assert_below(error(&render(&more), &plain, 4), 0.04, name);
+    }
+}
+
+#[test]
+fn no_sky_leaks_into_a_closed_room() {
+    let scratch = Scratch::new();
+    scratch.write("room.obj", block(Vec3::ZERO, Vec3::new(2.0, 1.0, 1.5)));
+    for target in ["2,1,1.5", "-2,-1,-1.5"] {
+        let view = format!("room.obj {REALTIME} --env white --eye 0.2,0.1,0 --target {target} --fov 80 --size 32x32");
+        assert_below(scratch.mean(&view).x, 5e-4, target);
+    }
+}

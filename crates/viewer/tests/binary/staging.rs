@@ -47,6 +47,19 @@ fn matte_ground_has_its_colour_and_lights_the_mesh() {
 }
 
 #[test]
+fn a_sweep_has_just_its_colour_and_its_shadow_ends_within_the_frame() {
+    let scratch = Scratch::new();
+    for (lighting, sweep, color) in [("realtime", "sweep", [255; 3]), ("traced", "sweep:#c08040", [192, 128, 64])] {
+        let view = "--shape sphere --env white --sun -3,1,0,3 --eye 0,4,7 --target 0,0,0 --size 64x48 --samples 16";
+        scratch.run(&format!("render {view} --ground {sweep} --lighting {lighting} --denoise -o out.png"));
+        let picture = image::open(scratch.path("out.png")).unwrap().into_rgb8();
+        let mut border = picture.enumerate_pixels().filter(|(x, y, _)| x % 63 == 0 || y % 47 == 0);
+        assert!(border.all(|(.., pixel)| pixel.0.iter().zip(color).all(|(own, truth)| own.abs_diff(truth) <= 1)));
+        assert!(picture[(46, 31)][0] < color[0] - 20, "{lighting} has no shadow: {:?}", picture[(46, 31)]);
+    }
+}
+
+#[test]
 fn a_plain_background_is_shown_as_it_is() {
     let scratch = Scratch::new();
     scratch.run(&format!("render {ABOVE} --background #ff8000 --exposure 2 -o out.png"));

@@ -7,6 +7,8 @@ use renderer::{Choice, Lighting, Model, Route};
 use crate::Scratch;
 
 const SPHERE: &str = "--shape sphere --ortho 2.4 --eye 0,1,5 --size 16x16 --samples 4";
+const LAMPS: &str = "--light kind='rectangle',position=[2,2,3],size=[2,1],intensity=10 \
+    --light kind='spot',position=[-2,1,3],intensity=10";
 
 /// A line of a material file: a texture or a pattern if `is_mapped`, and otherwise a number.
 fn line(rng: &mut Rng, key: &str, [low, high]: [f32; 2], is_mapped: bool) -> String {
@@ -73,8 +75,8 @@ fn draw(scratch: &Scratch, text: &str, options: &str) -> f32 {
 
 /// Nothing shadows a lone sphere, so real-time and traced light must agree.
 #[track_caller]
-fn assert_alike_in_real_time_and_traced(scratch: &Scratch, text: &str) {
-    let lit = |lighting: &str| draw(scratch, text, &format!("--env sky --samples 64 --lighting {lighting}"));
+fn assert_alike_in_real_time_and_traced(scratch: &Scratch, text: &str, lamps: &str) {
+    let lit = |lighting: &str| draw(scratch, text, &format!("--env sky {lamps} --samples 64 --lighting {lighting}"));
     let [realtime, traced] = ["realtime", "traced"].map(lit);
     assert!((realtime / traced - 1.0).abs() < 0.06, "{realtime} and {traced}\n{text}");
 }
@@ -85,7 +87,7 @@ fn celadon_draws_every_route_alike_in_real_time_and_traced() {
     for &route in Route::ALL {
         // Through glass, the tracer also sees the lit inside of the sphere.
         let text = material(&mut rng, route).replace("transmission", "occlusion");
-        assert_alike_in_real_time_and_traced(&scratch, &text);
+        assert_alike_in_real_time_and_traced(&scratch, &text, LAMPS);
     }
 }
 
@@ -94,7 +96,7 @@ fn celadon_draws_every_finish_alike_in_real_time_and_traced() {
     let (scratch, mut rng) = (with_noise(), Rng::with_seed(25));
     for (which, &route) in Route::ALL.iter().enumerate() {
         let text = material(&mut rng, route).replace("transmission", "occlusion") + &finish(&mut rng, which);
-        assert_alike_in_real_time_and_traced(&scratch, &text);
+        assert_alike_in_real_time_and_traced(&scratch, &text, if which == 1 { LAMPS } else { "" });
     }
 }
 
@@ -109,7 +111,7 @@ fn celadon_draws_random_zones_alike_in_real_time_and_traced() {
         scratch.write(&format!("{number}.toml"), material(&mut rng, route).replace("transmission", "occlusion"));
         text += &format!("[[zone]]\nmaterial = '{number}.toml'\n{extent}\n");
     }
-    assert_alike_in_real_time_and_traced(&scratch, &text);
+    assert_alike_in_real_time_and_traced(&scratch, &text, "");
 }
 
 /// Each model has all three finishes at once, and the lightings and routes take turns.
@@ -131,10 +133,10 @@ fn every_model_draws_random_materials_in_every_lighting() {
     let (scratch, mut rng) = (with_noise(), Rng::with_seed(23));
     let pairs = Model::ALL.iter().flat_map(|model| Lighting::ALL.iter().map(move |lighting| (model, lighting)));
     for ((model, lighting), &route) in pairs.zip(Route::ALL.iter().cycle()) {
-        let (text, sun) = (material(&mut rng, route), if rng.bool() { "--sun 1,1,1" } else { "" });
-        let ground = ["none", "shadow", "0.5"][rng.usize(..3)];
+        let (text, lamps) = (material(&mut rng, route), ["", "--sun 1,1,1", LAMPS][rng.usize(..3)]);
+        let ground = ["none", "shadow", "0.5", "sweep"][rng.usize(..4)];
         let options =
-            format!("--env sky --model {} --lighting {} --ground {ground} {sun}", model.name(), lighting.name());
+            format!("--env sky --model {} --lighting {} --ground {ground} {lamps}", model.name(), lighting.name());
         let mean = draw(&scratch, &text, &options);
         assert!(mean > 0.01, "{mean}: {options}\n{text}");
     }

@@ -100,6 +100,40 @@ fn a_picture_repeats_exactly_and_the_denoiser_halves_its_error_and_then_fades() 
     assert_below(error(&render("--samples 512 --denoise"), &truth, 1), 0.2 * error(&denoised, &raw, 1), "at 512");
 }
 
+#[test]
+fn a_matte_floor_under_a_photographed_sun_has_little_noise() {
+    let scratch = Scratch::new();
+    // A few texels hold most of the light, and differ widely, as a camera's do.
+    let radiance = |x: usize, y: usize| {
+        let grey = 0.3 + 4e4 / (1.0 + 3.0 * (x.abs_diff(301).pow(2) + y.abs_diff(141).pow(2)) as f32).powi(2);
+        (grey, grey, grey)
+    };
+    exr::prelude::write_rgb_file(scratch.path("noon.exr"), 1024, 512, radiance).unwrap();
+    scratch.write("floor.obj", objects::floor(9.0, 1));
+    let view = "--env noon.exr --ortho 2 --eye 0,5,0.01 --target 0,0,0 --size 24x24 --samples 64";
+    let rows = scratch.render(&format!("floor.obj {MATTE} {TRACED} {view}"));
+    assert_below(error(&rows, &vec![vec![mean(&rows); 24]; 24], 1), 0.015, "its deviation from the mean");
+}
+
+#[test]
+fn the_denoiser_adds_no_error_to_an_emission_map_or_to_its_mirror_image() {
+    let scratch = Scratch::new();
+    let stripes = |x: u32, y: u32| [if (x / 4 + y / 2).is_multiple_of(2) { 230 } else { 60 }; 3].into();
+    image::RgbImage::from_fn(32, 32, stripes).save(scratch.path("t.png")).unwrap();
+    let wall = objects::surface([1, 1], |at| Vec3::new(2.0 * at.x - 1.0, 2.0 - 2.0 * at.y, 0.0));
+    scratch.write("s.obj", format!("usemtl floor\n{}usemtl wall\n{wall}", objects::floor(3.0, 1)));
+    let mirror = "[materials.floor]\nbase = { albedo = 0.9, metallic = 1 }\ncoat = [{ alpha = 0 }]";
+    scratch.write("m.toml", format!("[base]\nalbedo = 0.5\nemission = {{ texture = 't.png' }}\n{mirror}"));
+    for target in ["0,1,0", "0,-1,0"] {
+        let view = format!("s.obj m.toml {TRACED} --ortho 1 --eye 0,2,4 --target {target} --size 24x24");
+        let truth = scratch.render(&format!("{view} --samples 1024"));
+        for samples in [8, 64] {
+            let off = |more: &str| error(&scratch.render(&format!("{view} --samples {samples} {more}")), &truth, 1);
+            assert_below(off("--denoise"), off(""), (target, samples));
+        }
+    }
+}
+
 /// A glTF file with instances of one grid, which stands upright and faces +Z.
 fn instanced(scratch: &Scratch, side: u32, nodes: Vec<serde_json::Value>) {
     let corner = |index: u32| [index % (side + 1), index / (side + 1), 0].map(|n| n as f32 / side as f32);

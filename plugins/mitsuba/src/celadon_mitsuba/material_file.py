@@ -14,6 +14,7 @@ from .values import Table, check_keys, choice, constant, pattern_mean, picture
 
 _VERSION = 3
 _MATERIAL_KEYS = ("scattering", "base", "coat", "blend", "cutoff", "double_sided", "vertex_colors")
+_OTHER_TABLES = ("materials", "light", "object", "scene")
 _COLOR_KEYS = ("color", "color_under", "coloring", "gltf_color")
 _COLORING = ("roundTrip", "returned", "haze")
 _BASE_KEYS = (*BASE_INPUTS, *BASE_OTHERS, *_COLOR_KEYS)
@@ -133,9 +134,9 @@ def _table(path: Path, name: str | None) -> Table:
         raise ValueError(f"its version is {file['version']!r} and 1 to {_VERSION} are read; update celadon_mitsuba")
     if "object" in file or any("zone" in table for table in (file, *file.get("materials", {}).values())):
         raise ValueError(f"it has zones or objects, {_CONVERT}")
-    check_keys(file, (*_MATERIAL_KEYS, "version", "materials", "scene"))
+    check_keys(file, (*_MATERIAL_KEYS, "version", *_OTHER_TABLES))
     named: dict[str, Table] = file.get("materials", {})
-    has_whole = any(key in file for key in _MATERIAL_KEYS) or not {"materials", "scene"} & file.keys()
+    has_whole = any(key in file for key in _MATERIAL_KEYS) or not any(key in file for key in _OTHER_TABLES)
     if has_whole and name not in named:
         return file
     table = named[_chosen(list(named), name)]

@@ -51,6 +51,30 @@ struct celadon_Angles {
     float along_squared;
     float across_squared;
 };
+struct celadon_CeladonRectangle {
+    vec3 centre;
+    vec3 right;
+    vec3 up;
+};
+struct celadon_CeladonGlint {
+    vec3 direction;
+    float irradiance;
+    float albedo_share;
+    float filled;
+};
+struct celadon_Outline {
+    vec3 first;
+    vec3 second;
+    vec3 third;
+    vec3 fourth;
+    vec3 fifth;
+};
+struct celadon_CeladonGlow {
+    vec3 normal;
+    float irradiance;
+    vec3 side;
+    vec2 cosines_squared;
+};
 struct celadon_CoatValues {
     vec3 transmittance;
     float ior;
@@ -89,7 +113,6 @@ struct celadon_Glossy {
     vec3 albedo;
     vec3 direction;
     float level;
-    float roughness;
 };
 struct celadon_Shading {
     celadon_CeladonCoats coats;
@@ -299,6 +322,145 @@ celadon_CeladonCollapsedPixel celadon_celadon_collapsed_prepare(celadon_CeladonC
     return celadon_CeladonCollapsedPixel(top, (to_view.xyz * gain), to_view.w, lower.xyz, (0.5 * lower.w));
 }
 
+vec3 celadon_stop_at_horizon(vec3 start, vec3 end, vec3 normal) {
+    return mix(start, end, clamp((dot(start, normal) / max(dot((start - end), normal), CELADON_celadon_TINY)), 0.0, 1.0));
+}
+
+vec3 celadon_unit_toward(vec3 vector) {
+    return (vector * inversesqrt((dot(vector, vector) + CELADON_celadon_TINIEST)));
+}
+
+celadon_Outline celadon_rectangle_outline(celadon_CeladonRectangle rectangle, vec3 normal) {
+    bvec2 rises = greaterThanEqual(vec2(dot(rectangle.right, normal), dot(rectangle.up, normal)), vec2(0.0));
+    vec3 right = (rises.x ? rectangle.right : -(rectangle.right));
+    vec3 up = (rises.y ? rectangle.up : -(rectangle.up));
+    vec3 across = ((rises.x == rises.y) ? (right - up) : (up - right));
+    vec3 top = ((rectangle.centre + right) + up);
+    vec3 bottom = ((rectangle.centre - right) - up);
+    vec3 before = celadon_stop_at_horizon(top, (rectangle.centre - across), normal);
+    vec3 after = celadon_stop_at_horizon(top, (rectangle.centre + across), normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
+vec3 celadon_nearest_on_edge(vec3 start, vec3 end, vec3 toward) {
+    vec2 cosines = vec2(dot(toward, start), dot(toward, end));
+    vec2 weights = max((cosines - (dot(start, end) * cosines.yx)), vec2(1e-12));
+    return celadon_unit_toward(mix(start, end, clamp((weights.y / (weights.x + weights.y)), 0.02, 0.98)));
+}
+
+vec3 celadon_edge_integral(vec3 start, vec3 end) {
+    float half_squared = max((0.5 + (0.5 * dot(start, end))), 1e-8);
+    float secant = inversesqrt(half_squared);
+    float t = (1.0 - (half_squared * secant));
+    float ratio = (1.0 + (t * (0.33333334 + (t * (0.129401 + (t * (0.082993 + (t * (-0.030448 + (t * 0.055432))))))))));
+    return (cross(start, end) * (ratio * secant));
+}
+
+celadon_CeladonGlint celadon_celadon_glint(celadon_CeladonRectangle rectangle, celadon_Highlight lobe, vec3 stretch) {
+    celadon_Outline outline = celadon_Outline(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 start = vec3(0.0);
+    vec3 sum = vec3(0.0);
+    int edge = 0;
+    vec3 normal = lobe.normal;
+    float alpha = sqrt(lobe.alpha_squared);
+    float wide = sqrt((lobe.alpha_squared + dot(stretch, stretch)));
+    vec3 down = ((alpha - 1.0) * normal);
+    vec3 along = (stretch / vec3((wide * (wide + alpha))));
+    mat3x3 scaling = mat3x3(((vec3(1.0, 0.0, 0.0) + (down * normal.x)) - (along * stretch.x)), ((vec3(0.0, 1.0, 0.0) + (down * normal.y)) - (along * stretch.y)), ((vec3(0.0, 0.0, 1.0) + (down * normal.z)) - (along * stretch.z)));
+    vec3 mirrored = (((2.0 * lobe.cos_view) * normal) - lobe.view);
+    outline = celadon_rectangle_outline(rectangle, normal);
+    start = celadon_unit_toward((scaling * (outline.first + lobe.view)));
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            edge = (edge + 1);
+        }
+        loop_init = false;
+        if ((edge < 5)) {
+        } else {
+            break;
+        }
+        {
+            vec3 middle = celadon_unit_toward((scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view)));
+            vec3 end = celadon_unit_toward((scaling * (outline.second + lobe.view)));
+            sum = (sum + (celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end)));
+            start = end;
+            outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+        }
+    }
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float share = (shines ? (max(dot(sum, normal), 0.0) * 0.15915494) : 0.0);
+    vec3 centroid_value = ((((alpha * sum) - (down * dot(sum, normal))) + (along * (wide * dot(stretch, sum)))) + (CELADON_celadon_TINY * normal));
+    vec3 reflected = reflect(-(lobe.view), celadon_unit_toward(centroid_value));
+    vec3 direction = normalize((reflected + (normal * max((0.001 - dot(reflected, normal)), 0.0))));
+    vec3 halfway = normalize((direction + lobe.view));
+    vec3 scaled = (scaling * halfway);
+    float height = (dot(scaled, scaled) / alpha);
+    float inverse_pdf = (((((12.566371 * (wide / alpha)) * height) * height) * dot(halfway, lobe.view)) / max(dot(halfway, normal), CELADON_celadon_MIN_COS));
+    float width_squared = (((alpha * wide) * lobe.cos_view) * lobe.cos_view);
+    float excess = (width_squared - (lobe.cos_view * lobe.cos_view));
+    float above = (0.5 - ((0.5 * excess) * inversesqrt((((excess * excess) + (4.0 * width_squared)) + CELADON_celadon_TINIEST))));
+    float filled = min((share / above), 1.0);
+    return celadon_CeladonGlint(direction, (((1.0 - (filled * filled)) * share) * inverse_pdf), ((filled * filled) * filled), filled);
+}
+
+celadon_CeladonGlow celadon_celadon_glow(celadon_CeladonRectangle rectangle, vec3 normal) {
+    celadon_Outline own = celadon_rectangle_outline(rectangle, normal);
+    vec3 sum = ((((celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third)) + celadon_edge_integral(own.third, own.fourth)) + celadon_edge_integral(own.fourth, own.fifth)) + celadon_edge_integral(own.fifth, own.first));
+    float rise = dot(sum, normal);
+    vec4 sides = vec4(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    vec2 ends = vec2(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    float least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    float most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    vec2 cosines = clamp(vec2(least, most), vec2(0.01), vec2(1.0));
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float irradiance = (shines ? (0.5 * max(rise, 0.0)) : 0.0);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward((sum - (rise * normal))), (cosines * cosines));
+}
+
+float celadon_celadon_glow_steps(bool has_cone) {
+    return (has_cone ? 8.0 : 1.0);
+}
+
+vec4 celadon_celadon_glow_light(celadon_CeladonGlow glow, float index, float steps) {
+    float cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, ((index + 0.5) / steps));
+    float secant = inversesqrt(cos_squared);
+    vec3 direction = ((glow.normal * (cos_squared * secant)) + (glow.side * sqrt(max((1.0 - cos_squared), 0.0))));
+    return vec4(direction, ((glow.irradiance * secant) / steps));
+}
+
+celadon_Lobes celadon_celadon_collapsed_rectangle(celadon_CeladonCoats coats, celadon_CeladonCollapsedPixel pixel, celadon_CeladonRectangle rectangle, sampler2D response) {
+    celadon_Lobes lobes = celadon_Lobes(vec3(0.0), vec3(0.0));
+    float index = 0.0;
+    celadon_Highlight top = pixel.top;
+    celadon_CeladonGlint glint = celadon_celadon_glint(rectangle, top, vec3(0.0));
+    float once = celadon_dielectric_reflection(top, celadon_light_angles(top, glint.direction), coats.ior, 0.0);
+    float direct = (((coats.stack.bounce_gain * once) * glint.irradiance) + (pixel.direct_albedo * glint.albedo_share));
+    lobes = celadon_Lobes(vec3(direct), vec3(0.0));
+    if (coats.several) {
+        celadon_Highlight lower = celadon_highlight_with(top, celadon_celadon_buried_aim(top, pixel.lower_width).alpha_squared);
+        lobes.direct = (lobes.direct + (pixel.lower_albedo * celadon_celadon_glint(rectangle, lower, vec3(0.0)).filled));
+    }
+    celadon_CeladonGlow glow = celadon_celadon_glow(rectangle, top.normal);
+    float steps = celadon_celadon_glow_steps(!(coats.dense));
+    bool loop_init_1 = true;
+    while(true) {
+        if (!loop_init_1) {
+            index = (index + 1.0);
+        }
+        loop_init_1 = false;
+        if ((index < steps)) {
+        } else {
+            break;
+        }
+        {
+            vec4 light = celadon_celadon_glow_light(glow, index, steps);
+            lobes.indirect = (lobes.indirect + (light.w * celadon_celadon_collapsed_light(coats, pixel, light.xyz, response).indirect));
+        }
+    }
+    return lobes;
+}
+
 vec3 celadon_collapsed_gain(celadon_Collapsed stack, vec3 albedo, bool apparent) {
     return (stack.escaped * celadon_base_gain(albedo, apparent, (stack.entered * stack.escaped), stack.returned));
 }
@@ -340,12 +502,12 @@ vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
     float above = 1.0;
     uint k = 0u;
     surface = given;
-    bool loop_init = true;
+    bool loop_init_2 = true;
     while(true) {
-        if (!loop_init) {
+        if (!loop_init_2) {
             k = (k + 1u);
         }
-        loop_init = false;
+        loop_init_2 = false;
         if (((k + 1u) < surface.count)) {
         } else {
             break;
@@ -365,9 +527,9 @@ vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
 }
 
-celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_CeladonAim aim) {
-    vec2 roughness = sqrt(sqrt(vec2(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
+celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_CeladonAim aim) {
+    float roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness * 256.0)) / 256.0));
 }
 
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
@@ -413,10 +575,9 @@ celadon_Shading celadon_prepare_shading(celadon_SurfaceValues surface, vec3 view
 celadon_Glossy celadon_shade_glossy(celadon_Shading shading, float index, sampler2D response) {
     celadon_CeladonCollapsedPixel pixel = shading.pixel;
     if ((index < 0.5)) {
-        return celadon_glossy_of(vec3(pixel.direct_albedo), pixel.top, celadon_celadon_aim(pixel.top));
+        return celadon_glossy_of(vec3(pixel.direct_albedo), celadon_celadon_aim(pixel.top));
     }
-    celadon_CeladonAim aim = celadon_celadon_buried_aim(pixel.top, pixel.lower_width);
-    return celadon_glossy_of(pixel.lower_albedo, celadon_highlight_with(pixel.top, aim.alpha_squared), aim);
+    return celadon_glossy_of(pixel.lower_albedo, celadon_celadon_buried_aim(pixel.top, pixel.lower_width));
 }
 
 celadon_Indirect celadon_shade_indirect(celadon_Shading shading) {
@@ -425,6 +586,11 @@ celadon_Indirect celadon_shade_indirect(celadon_Shading shading) {
 
 celadon_Lobes celadon_shade_light(celadon_Shading shading, vec3 light, sampler2D response) {
     return celadon_celadon_collapsed_light(shading.coats, shading.pixel, light, response);
+}
+
+celadon_Lobes celadon_shade_rectangle(celadon_Shading shading, vec3 centre, vec3 right, vec3 up, sampler2D response) {
+    celadon_CeladonRectangle rectangle = celadon_CeladonRectangle(centre, right, up);
+    return celadon_celadon_collapsed_rectangle(shading.coats, shading.pixel, rectangle, response);
 }
 
 vec3 celadon_shading_normal(vec3 normal, vec3 view) {
@@ -455,6 +621,30 @@ struct celadon_Highlight {
 struct celadon_CeladonAim {
     vec3 direction;
     float alpha_squared;
+};
+struct celadon_CeladonRectangle {
+    vec3 centre;
+    vec3 right;
+    vec3 up;
+};
+struct celadon_CeladonGlint {
+    vec3 direction;
+    float irradiance;
+    float albedo_share;
+    float filled;
+};
+struct celadon_Outline {
+    vec3 first;
+    vec3 second;
+    vec3 third;
+    vec3 fourth;
+    vec3 fifth;
+};
+struct celadon_CeladonGlow {
+    vec3 normal;
+    float irradiance;
+    vec3 side;
+    vec2 cosines_squared;
 };
 struct celadon_TablePlace {
     vec2 coordinates;
@@ -542,7 +732,6 @@ struct celadon_Glossy {
     vec3 albedo;
     vec3 direction;
     float level;
-    float roughness;
 };
 struct celadon_Shading {
     celadon_CeladonPixel pixel;
@@ -636,6 +825,113 @@ celadon_CeladonAim celadon_celadon_aim(celadon_Highlight lobe) {
     float smoothness = (1.0 - lobe.alpha_squared);
     vec3 direction = ((lobe.normal * mix(1.0, (2.0 * lobe.cos_view), smoothness)) - (lobe.view * smoothness));
     return celadon_CeladonAim(direction, ((lobe.alpha_squared * lobe.cos_view) * (1.15 + (2.6 * lobe.alpha_squared))));
+}
+
+vec3 celadon_stop_at_horizon(vec3 start, vec3 end, vec3 normal) {
+    return mix(start, end, clamp((dot(start, normal) / max(dot((start - end), normal), CELADON_celadon_TINY)), 0.0, 1.0));
+}
+
+vec3 celadon_unit_toward(vec3 vector) {
+    return (vector * inversesqrt((dot(vector, vector) + CELADON_celadon_TINIEST)));
+}
+
+celadon_Outline celadon_rectangle_outline(celadon_CeladonRectangle rectangle, vec3 normal) {
+    bvec2 rises = greaterThanEqual(vec2(dot(rectangle.right, normal), dot(rectangle.up, normal)), vec2(0.0));
+    vec3 right = (rises.x ? rectangle.right : -(rectangle.right));
+    vec3 up = (rises.y ? rectangle.up : -(rectangle.up));
+    vec3 across = ((rises.x == rises.y) ? (right - up) : (up - right));
+    vec3 top = ((rectangle.centre + right) + up);
+    vec3 bottom = ((rectangle.centre - right) - up);
+    vec3 before = celadon_stop_at_horizon(top, (rectangle.centre - across), normal);
+    vec3 after = celadon_stop_at_horizon(top, (rectangle.centre + across), normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
+vec3 celadon_nearest_on_edge(vec3 start, vec3 end, vec3 toward) {
+    vec2 cosines = vec2(dot(toward, start), dot(toward, end));
+    vec2 weights = max((cosines - (dot(start, end) * cosines.yx)), vec2(1e-12));
+    return celadon_unit_toward(mix(start, end, clamp((weights.y / (weights.x + weights.y)), 0.02, 0.98)));
+}
+
+vec3 celadon_edge_integral(vec3 start, vec3 end) {
+    float half_squared = max((0.5 + (0.5 * dot(start, end))), 1e-8);
+    float secant = inversesqrt(half_squared);
+    float t = (1.0 - (half_squared * secant));
+    float ratio = (1.0 + (t * (0.33333334 + (t * (0.129401 + (t * (0.082993 + (t * (-0.030448 + (t * 0.055432))))))))));
+    return (cross(start, end) * (ratio * secant));
+}
+
+celadon_CeladonGlint celadon_celadon_glint(celadon_CeladonRectangle rectangle, celadon_Highlight lobe, vec3 stretch) {
+    celadon_Outline outline = celadon_Outline(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 start = vec3(0.0);
+    vec3 sum = vec3(0.0);
+    int edge = 0;
+    vec3 normal = lobe.normal;
+    float alpha = sqrt(lobe.alpha_squared);
+    float wide = sqrt((lobe.alpha_squared + dot(stretch, stretch)));
+    vec3 down = ((alpha - 1.0) * normal);
+    vec3 along = (stretch / vec3((wide * (wide + alpha))));
+    mat3x3 scaling = mat3x3(((vec3(1.0, 0.0, 0.0) + (down * normal.x)) - (along * stretch.x)), ((vec3(0.0, 1.0, 0.0) + (down * normal.y)) - (along * stretch.y)), ((vec3(0.0, 0.0, 1.0) + (down * normal.z)) - (along * stretch.z)));
+    vec3 mirrored = (((2.0 * lobe.cos_view) * normal) - lobe.view);
+    outline = celadon_rectangle_outline(rectangle, normal);
+    start = celadon_unit_toward((scaling * (outline.first + lobe.view)));
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            edge = (edge + 1);
+        }
+        loop_init = false;
+        if ((edge < 5)) {
+        } else {
+            break;
+        }
+        {
+            vec3 middle = celadon_unit_toward((scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view)));
+            vec3 end = celadon_unit_toward((scaling * (outline.second + lobe.view)));
+            sum = (sum + (celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end)));
+            start = end;
+            outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+        }
+    }
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float share = (shines ? (max(dot(sum, normal), 0.0) * 0.15915494) : 0.0);
+    vec3 centroid_value = ((((alpha * sum) - (down * dot(sum, normal))) + (along * (wide * dot(stretch, sum)))) + (CELADON_celadon_TINY * normal));
+    vec3 reflected = reflect(-(lobe.view), celadon_unit_toward(centroid_value));
+    vec3 direction = normalize((reflected + (normal * max((0.001 - dot(reflected, normal)), 0.0))));
+    vec3 halfway = normalize((direction + lobe.view));
+    vec3 scaled = (scaling * halfway);
+    float height = (dot(scaled, scaled) / alpha);
+    float inverse_pdf = (((((12.566371 * (wide / alpha)) * height) * height) * dot(halfway, lobe.view)) / max(dot(halfway, normal), CELADON_celadon_MIN_COS));
+    float width_squared = (((alpha * wide) * lobe.cos_view) * lobe.cos_view);
+    float excess = (width_squared - (lobe.cos_view * lobe.cos_view));
+    float above = (0.5 - ((0.5 * excess) * inversesqrt((((excess * excess) + (4.0 * width_squared)) + CELADON_celadon_TINIEST))));
+    float filled = min((share / above), 1.0);
+    return celadon_CeladonGlint(direction, (((1.0 - (filled * filled)) * share) * inverse_pdf), ((filled * filled) * filled), filled);
+}
+
+celadon_CeladonGlow celadon_celadon_glow(celadon_CeladonRectangle rectangle, vec3 normal) {
+    celadon_Outline own = celadon_rectangle_outline(rectangle, normal);
+    vec3 sum = ((((celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third)) + celadon_edge_integral(own.third, own.fourth)) + celadon_edge_integral(own.fourth, own.fifth)) + celadon_edge_integral(own.fifth, own.first));
+    float rise = dot(sum, normal);
+    vec4 sides = vec4(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    vec2 ends = vec2(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    float least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    float most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    vec2 cosines = clamp(vec2(least, most), vec2(0.01), vec2(1.0));
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float irradiance = (shines ? (0.5 * max(rise, 0.0)) : 0.0);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward((sum - (rise * normal))), (cosines * cosines));
+}
+
+vec4 celadon_celadon_glow_light(celadon_CeladonGlow glow, float index, float steps) {
+    float cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, ((index + 0.5) / steps));
+    float secant = inversesqrt(cos_squared);
+    vec3 direction = ((glow.normal * (cos_squared * secant)) + (glow.side * sqrt(max((1.0 - cos_squared), 0.0))));
+    return vec4(direction, ((glow.irradiance * secant) / steps));
+}
+
+float celadon_celadon_glow_steps(bool has_cone) {
+    return (has_cone ? 8.0 : 1.0);
 }
 
 celadon_Angles celadon_light_angles(celadon_Highlight lobe, vec3 light) {
@@ -796,6 +1092,32 @@ celadon_CeladonPixel celadon_celadon_prepare(celadon_CeladonMaterial material, v
     return celadon_prepare_at(place, material, normal, view, directional_table, diffuse_table);
 }
 
+celadon_Lobes celadon_celadon_rectangle(celadon_CeladonPixel pixel, celadon_CeladonRectangle rectangle, sampler3D directional_table) {
+    celadon_Lobes lobes = celadon_Lobes(vec3(0.0), vec3(0.0));
+    float index = 0.0;
+    celadon_CeladonGlint glint = celadon_celadon_glint(rectangle, pixel.highlight, vec3(0.0));
+    vec3 reflection = celadon_celadon_light(pixel, glint.direction, directional_table).direct;
+    lobes = celadon_Lobes(((reflection * glint.irradiance) + vec3((pixel.direct_albedo * glint.albedo_share))), vec3(0.0));
+    celadon_CeladonGlow glow = celadon_celadon_glow(rectangle, pixel.highlight.normal);
+    float steps = celadon_celadon_glow_steps((pixel.ior < 1.0));
+    bool loop_init_1 = true;
+    while(true) {
+        if (!loop_init_1) {
+            index = (index + 1.0);
+        }
+        loop_init_1 = false;
+        if ((index < steps)) {
+        } else {
+            break;
+        }
+        {
+            vec4 light = celadon_celadon_glow_light(glow, index, steps);
+            lobes.indirect = (lobes.indirect + (light.w * celadon_celadon_light(pixel, light.xyz, directional_table).indirect));
+        }
+    }
+    return lobes;
+}
+
 float celadon_ior_below(float above, float ratio, float weight) {
     return (above * inversesqrt(mix(1.0, (1.0 / (ratio * ratio)), weight)));
 }
@@ -833,12 +1155,12 @@ vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
     float above = 1.0;
     uint k = 0u;
     surface = given;
-    bool loop_init = true;
+    bool loop_init_2 = true;
     while(true) {
-        if (!loop_init) {
+        if (!loop_init_2) {
             k = (k + 1u);
         }
-        loop_init = false;
+        loop_init_2 = false;
         if (((k + 1u) < surface.count)) {
         } else {
             break;
@@ -887,9 +1209,9 @@ vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
 }
 
-celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_CeladonAim aim) {
-    vec2 roughness = sqrt(sqrt(vec2(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
+celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_CeladonAim aim) {
+    float roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness * 256.0)) / 256.0));
 }
 
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
@@ -933,7 +1255,7 @@ celadon_Shading celadon_prepare_shading(celadon_SurfaceValues surface, vec3 view
 
 celadon_Glossy celadon_shade_glossy(celadon_Shading shading, float index, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     vec3 albedo = mix(vec3(shading.pixel.direct_albedo), shading.metal.albedo, shading.metallic);
-    return celadon_glossy_of(albedo, shading.pixel.highlight, celadon_celadon_aim(shading.pixel.highlight));
+    return celadon_glossy_of(albedo, celadon_celadon_aim(shading.pixel.highlight));
 }
 
 celadon_Indirect celadon_shade_indirect(celadon_Shading shading) {
@@ -945,6 +1267,16 @@ celadon_Lobes celadon_shade_light(celadon_Shading shading, vec3 light, sampler3D
     if ((shading.metallic > 0.0)) {
         celadon_Highlight lobe = shading.pixel.highlight;
         vec3 metal = (shading.metal.gain * celadon_conductor_reflection(lobe, celadon_light_angles(lobe, light), shading.color, 0.0));
+        return celadon_Lobes(mix(lobes.direct, metal, shading.metallic), (lobes.indirect * (1.0 - shading.metallic)));
+    }
+    return lobes;
+}
+
+celadon_Lobes celadon_shade_rectangle(celadon_Shading shading, vec3 centre, vec3 right, vec3 up, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    celadon_CeladonRectangle rectangle = celadon_CeladonRectangle(centre, right, up);
+    celadon_Lobes lobes = celadon_celadon_rectangle(shading.pixel, rectangle, directional_table);
+    if ((shading.metallic > 0.0)) {
+        vec3 metal = (shading.metal.albedo * celadon_celadon_glint(rectangle, shading.pixel.highlight, vec3(0.0)).filled);
         return celadon_Lobes(mix(lobes.direct, metal, shading.metallic), (lobes.indirect * (1.0 - shading.metallic)));
     }
     return lobes;
@@ -1061,6 +1393,30 @@ struct celadon_Angles {
     float along_squared;
     float across_squared;
 };
+struct celadon_CeladonRectangle {
+    vec3 centre;
+    vec3 right;
+    vec3 up;
+};
+struct celadon_CeladonGlint {
+    vec3 direction;
+    float irradiance;
+    float albedo_share;
+    float filled;
+};
+struct celadon_Outline {
+    vec3 first;
+    vec3 second;
+    vec3 third;
+    vec3 fourth;
+    vec3 fifth;
+};
+struct celadon_CeladonGlow {
+    vec3 normal;
+    float irradiance;
+    vec3 side;
+    vec2 cosines_squared;
+};
 struct celadon_Lobes {
     vec3 direct;
     vec3 indirect;
@@ -1110,7 +1466,6 @@ struct celadon_Glossy {
     vec3 albedo;
     vec3 direction;
     float level;
-    float roughness;
 };
 struct celadon_Indirect {
     vec3 albedo;
@@ -1402,6 +1757,113 @@ celadon_BuriedShape celadon_buried_shape(celadon_Overburden above, celadon_Highl
     float cover = max(above.cover, CELADON_celadon_TINY);
     float ior = (1.0 + (above.excess / cover));
     return celadon_BuriedShape(highlight, ((ior * ior) - 1.0), (((0.82 * above.blur) * (ior + 1.0)) / cover));
+}
+
+vec3 celadon_stop_at_horizon(vec3 start, vec3 end, vec3 normal) {
+    return mix(start, end, clamp((dot(start, normal) / max(dot((start - end), normal), CELADON_celadon_TINY)), 0.0, 1.0));
+}
+
+vec3 celadon_unit_toward(vec3 vector) {
+    return (vector * inversesqrt((dot(vector, vector) + CELADON_celadon_TINIEST)));
+}
+
+celadon_Outline celadon_rectangle_outline(celadon_CeladonRectangle rectangle, vec3 normal) {
+    bvec2 rises = greaterThanEqual(vec2(dot(rectangle.right, normal), dot(rectangle.up, normal)), vec2(0.0));
+    vec3 right = (rises.x ? rectangle.right : -(rectangle.right));
+    vec3 up = (rises.y ? rectangle.up : -(rectangle.up));
+    vec3 across = ((rises.x == rises.y) ? (right - up) : (up - right));
+    vec3 top = ((rectangle.centre + right) + up);
+    vec3 bottom = ((rectangle.centre - right) - up);
+    vec3 before = celadon_stop_at_horizon(top, (rectangle.centre - across), normal);
+    vec3 after = celadon_stop_at_horizon(top, (rectangle.centre + across), normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
+vec3 celadon_nearest_on_edge(vec3 start, vec3 end, vec3 toward) {
+    vec2 cosines = vec2(dot(toward, start), dot(toward, end));
+    vec2 weights = max((cosines - (dot(start, end) * cosines.yx)), vec2(1e-12));
+    return celadon_unit_toward(mix(start, end, clamp((weights.y / (weights.x + weights.y)), 0.02, 0.98)));
+}
+
+vec3 celadon_edge_integral(vec3 start, vec3 end) {
+    float half_squared = max((0.5 + (0.5 * dot(start, end))), 1e-8);
+    float secant = inversesqrt(half_squared);
+    float t = (1.0 - (half_squared * secant));
+    float ratio = (1.0 + (t * (0.33333334 + (t * (0.129401 + (t * (0.082993 + (t * (-0.030448 + (t * 0.055432))))))))));
+    return (cross(start, end) * (ratio * secant));
+}
+
+celadon_CeladonGlint celadon_celadon_glint(celadon_CeladonRectangle rectangle, celadon_Highlight lobe, vec3 stretch) {
+    celadon_Outline outline = celadon_Outline(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 start = vec3(0.0);
+    vec3 sum = vec3(0.0);
+    int edge = 0;
+    vec3 normal = lobe.normal;
+    float alpha = sqrt(lobe.alpha_squared);
+    float wide = sqrt((lobe.alpha_squared + dot(stretch, stretch)));
+    vec3 down = ((alpha - 1.0) * normal);
+    vec3 along = (stretch / vec3((wide * (wide + alpha))));
+    mat3x3 scaling = mat3x3(((vec3(1.0, 0.0, 0.0) + (down * normal.x)) - (along * stretch.x)), ((vec3(0.0, 1.0, 0.0) + (down * normal.y)) - (along * stretch.y)), ((vec3(0.0, 0.0, 1.0) + (down * normal.z)) - (along * stretch.z)));
+    vec3 mirrored = (((2.0 * lobe.cos_view) * normal) - lobe.view);
+    outline = celadon_rectangle_outline(rectangle, normal);
+    start = celadon_unit_toward((scaling * (outline.first + lobe.view)));
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            edge = (edge + 1);
+        }
+        loop_init = false;
+        if ((edge < 5)) {
+        } else {
+            break;
+        }
+        {
+            vec3 middle = celadon_unit_toward((scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view)));
+            vec3 end = celadon_unit_toward((scaling * (outline.second + lobe.view)));
+            sum = (sum + (celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end)));
+            start = end;
+            outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+        }
+    }
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float share = (shines ? (max(dot(sum, normal), 0.0) * 0.15915494) : 0.0);
+    vec3 centroid_value = ((((alpha * sum) - (down * dot(sum, normal))) + (along * (wide * dot(stretch, sum)))) + (CELADON_celadon_TINY * normal));
+    vec3 reflected = reflect(-(lobe.view), celadon_unit_toward(centroid_value));
+    vec3 direction = normalize((reflected + (normal * max((0.001 - dot(reflected, normal)), 0.0))));
+    vec3 halfway = normalize((direction + lobe.view));
+    vec3 scaled = (scaling * halfway);
+    float height = (dot(scaled, scaled) / alpha);
+    float inverse_pdf = (((((12.566371 * (wide / alpha)) * height) * height) * dot(halfway, lobe.view)) / max(dot(halfway, normal), CELADON_celadon_MIN_COS));
+    float width_squared = (((alpha * wide) * lobe.cos_view) * lobe.cos_view);
+    float excess = (width_squared - (lobe.cos_view * lobe.cos_view));
+    float above = (0.5 - ((0.5 * excess) * inversesqrt((((excess * excess) + (4.0 * width_squared)) + CELADON_celadon_TINIEST))));
+    float filled = min((share / above), 1.0);
+    return celadon_CeladonGlint(direction, (((1.0 - (filled * filled)) * share) * inverse_pdf), ((filled * filled) * filled), filled);
+}
+
+celadon_CeladonGlow celadon_celadon_glow(celadon_CeladonRectangle rectangle, vec3 normal) {
+    celadon_Outline own = celadon_rectangle_outline(rectangle, normal);
+    vec3 sum = ((((celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third)) + celadon_edge_integral(own.third, own.fourth)) + celadon_edge_integral(own.fourth, own.fifth)) + celadon_edge_integral(own.fifth, own.first));
+    float rise = dot(sum, normal);
+    vec4 sides = vec4(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    vec2 ends = vec2(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    float least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    float most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    vec2 cosines = clamp(vec2(least, most), vec2(0.01), vec2(1.0));
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float irradiance = (shines ? (0.5 * max(rise, 0.0)) : 0.0);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward((sum - (rise * normal))), (cosines * cosines));
+}
+
+vec4 celadon_celadon_glow_light(celadon_CeladonGlow glow, float index, float steps) {
+    float cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, ((index + 0.5) / steps));
+    float secant = inversesqrt(cos_squared);
+    vec3 direction = ((glow.normal * (cos_squared * secant)) + (glow.side * sqrt(max((1.0 - cos_squared), 0.0))));
+    return vec4(direction, ((glow.irradiance * secant) / steps));
+}
+
+float celadon_celadon_glow_steps(bool has_cone) {
+    return (has_cone ? 8.0 : 1.0);
 }
 
 celadon_Angles celadon_light_angles(celadon_Highlight lobe, vec3 light) {
@@ -1788,6 +2250,79 @@ celadon_CeladonTabulatedPixel celadon_celadon_tabulated_prepare(uvec2 traits, ce
     return pixel;
 }
 
+uint celadon_whole_lobes(uvec2 traits) {
+    return ((celadon_broad_index(traits) + uint(celadon_has_buried_metal(traits))) + uint(celadon_has_bare_metal(traits)));
+}
+
+vec3 celadon_outer_stretch(celadon_GlossyLobe lobe) {
+    float cosine = max(lobe.shape.cos_view, 0.2);
+    return (lobe.stretch * sqrt(max((1.0 + (lobe.contrast / (cosine * cosine))), 0.0)));
+}
+
+bool celadon_is_anisotropic(uvec2 traits, uint coat) {
+    return (((traits.y >> (16u + coat)) & 1u) != 0u);
+}
+
+bool celadon_has_any_film(uvec2 traits) {
+    return (((traits.y >> 20u) & 15u) != 0u);
+}
+
+celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonTabulatedPixel pixel, celadon_CeladonRectangle rectangle, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    celadon_Lobes lobes = celadon_Lobes(vec3(0.0), vec3(0.0));
+    uint index = 0u;
+    bool local_5 = false;
+    bool local_6 = false;
+    float index_value = 0.0;
+    float ior = pixel.surface.coats[0].ior;
+    bool loop_init_1 = true;
+    while(true) {
+        if (!loop_init_1) {
+            index = (index + 1u);
+        }
+        loop_init_1 = false;
+        if ((index < celadon_whole_lobes(traits))) {
+        } else {
+            break;
+        }
+        {
+            celadon_GlossyLobe lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table);
+            celadon_CeladonGlint glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
+            float once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
+            vec3 exact = ((lobe.gain * (once * glint.irradiance)) + (lobe.albedo * glint.albedo_share));
+            if ((index == 0u)) {
+                local_5 = !(celadon_is_anisotropic(traits, 0u));
+            } else {
+                local_5 = false;
+            }
+            if (local_5) {
+                local_6 = !(celadon_has_any_film(traits));
+            } else {
+                local_6 = false;
+            }
+            bool is_plain_top = local_6;
+            lobes.direct = (lobes.direct + (is_plain_top ? exact : (lobe.albedo * glint.filled)));
+        }
+    }
+    celadon_CeladonGlow glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
+    float steps = celadon_celadon_glow_steps((ior < 1.0));
+    bool loop_init_2 = true;
+    while(true) {
+        if (!loop_init_2) {
+            index_value = (index_value + 1.0);
+        }
+        loop_init_2 = false;
+        if ((index_value < steps)) {
+        } else {
+            break;
+        }
+        {
+            vec4 light = celadon_celadon_glow_light(glow, index_value, steps);
+            lobes.indirect = (lobes.indirect + (light.w * celadon_celadon_tabulated_light(traits, pixel, light.xyz, response, directional_table, diffuse_table, schlick_table).indirect));
+        }
+    }
+    return lobes;
+}
+
 float celadon_ior_below(float above, float ratio, float weight) {
     return (above * inversesqrt(mix(1.0, (1.0 / (ratio * ratio)), weight)));
 }
@@ -1825,12 +2360,12 @@ vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
     float above = 1.0;
     uint k = 0u;
     surface = given;
-    bool loop_init = true;
+    bool loop_init_3 = true;
     while(true) {
-        if (!loop_init) {
+        if (!loop_init_3) {
             k = (k + 1u);
         }
-        loop_init = false;
+        loop_init_3 = false;
         if (((k + 1u) < surface.count)) {
         } else {
             break;
@@ -1850,9 +2385,9 @@ vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
 }
 
-celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_CeladonAim aim) {
-    vec2 roughness = sqrt(sqrt(vec2(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
+celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_CeladonAim aim) {
+    float roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness * 256.0)) / 256.0));
 }
 
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
@@ -1903,7 +2438,7 @@ celadon_CeladonTabulatedPixel celadon_prepare_shading(celadon_SurfaceValues surf
 celadon_Glossy celadon_shade_glossy(celadon_CeladonTabulatedPixel pixel, float index, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     uint k = uint(index);
     celadon_GlossyLobe lobe = celadon_celadon_tabulated_lobe(celadon_traits(), pixel, k, response, directional_table, schlick_table);
-    return celadon_glossy_of(lobe.albedo, lobe.shape, lobe.aim);
+    return celadon_glossy_of(lobe.albedo, lobe.aim);
 }
 
 celadon_Indirect celadon_shade_indirect(celadon_CeladonTabulatedPixel pixel) {
@@ -1912,6 +2447,11 @@ celadon_Indirect celadon_shade_indirect(celadon_CeladonTabulatedPixel pixel) {
 
 celadon_Lobes celadon_shade_light(celadon_CeladonTabulatedPixel pixel, vec3 light, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     return celadon_celadon_tabulated_light(celadon_traits(), pixel, light, response, directional_table, diffuse_table, schlick_table);
+}
+
+celadon_Lobes celadon_shade_rectangle(celadon_CeladonTabulatedPixel pixel, vec3 centre, vec3 right, vec3 up, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    celadon_CeladonRectangle rectangle = celadon_CeladonRectangle(centre, right, up);
+    return celadon_celadon_tabulated_rectangle(celadon_traits(), pixel, rectangle, response, directional_table, diffuse_table, schlick_table);
 }
 
 vec3 celadon_shading_normal(vec3 normal, vec3 view) {
@@ -2066,6 +2606,30 @@ struct celadon_Angles {
     float along_squared;
     float across_squared;
 };
+struct celadon_CeladonRectangle {
+    vec3 centre;
+    vec3 right;
+    vec3 up;
+};
+struct celadon_CeladonGlint {
+    vec3 direction;
+    float irradiance;
+    float albedo_share;
+    float filled;
+};
+struct celadon_Outline {
+    vec3 first;
+    vec3 second;
+    vec3 third;
+    vec3 fourth;
+    vec3 fifth;
+};
+struct celadon_CeladonGlow {
+    vec3 normal;
+    float irradiance;
+    vec3 side;
+    vec2 cosines_squared;
+};
 struct celadon_Lobes {
     vec3 direct;
     vec3 indirect;
@@ -2119,7 +2683,6 @@ struct celadon_Glossy {
     vec3 albedo;
     vec3 direction;
     float level;
-    float roughness;
 };
 struct celadon_Indirect {
     vec3 albedo;
@@ -2616,6 +3179,113 @@ vec3 celadon_buried_tint(celadon_Finish finish, float facing) {
     }
     vec3 reflectance = celadon_filmed_dielectric(celadon_buried_film(finish), facing, finish.ratio);
     return ((reflectance + vec3(1e-6)) / (celadon_solved_reflectance(finish, facing) + vec3(1e-6)));
+}
+
+vec3 celadon_stop_at_horizon(vec3 start, vec3 end, vec3 normal) {
+    return mix(start, end, clamp((dot(start, normal) / max(dot((start - end), normal), CELADON_celadon_TINY)), 0.0, 1.0));
+}
+
+vec3 celadon_unit_toward(vec3 vector) {
+    return (vector * inversesqrt((dot(vector, vector) + CELADON_celadon_TINIEST)));
+}
+
+celadon_Outline celadon_rectangle_outline(celadon_CeladonRectangle rectangle, vec3 normal) {
+    bvec2 rises = greaterThanEqual(vec2(dot(rectangle.right, normal), dot(rectangle.up, normal)), vec2(0.0));
+    vec3 right = (rises.x ? rectangle.right : -(rectangle.right));
+    vec3 up = (rises.y ? rectangle.up : -(rectangle.up));
+    vec3 across = ((rises.x == rises.y) ? (right - up) : (up - right));
+    vec3 top = ((rectangle.centre + right) + up);
+    vec3 bottom = ((rectangle.centre - right) - up);
+    vec3 before = celadon_stop_at_horizon(top, (rectangle.centre - across), normal);
+    vec3 after = celadon_stop_at_horizon(top, (rectangle.centre + across), normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
+vec3 celadon_nearest_on_edge(vec3 start, vec3 end, vec3 toward) {
+    vec2 cosines = vec2(dot(toward, start), dot(toward, end));
+    vec2 weights = max((cosines - (dot(start, end) * cosines.yx)), vec2(1e-12));
+    return celadon_unit_toward(mix(start, end, clamp((weights.y / (weights.x + weights.y)), 0.02, 0.98)));
+}
+
+vec3 celadon_edge_integral(vec3 start, vec3 end) {
+    float half_squared = max((0.5 + (0.5 * dot(start, end))), 1e-8);
+    float secant = inversesqrt(half_squared);
+    float t = (1.0 - (half_squared * secant));
+    float ratio = (1.0 + (t * (0.33333334 + (t * (0.129401 + (t * (0.082993 + (t * (-0.030448 + (t * 0.055432))))))))));
+    return (cross(start, end) * (ratio * secant));
+}
+
+celadon_CeladonGlint celadon_celadon_glint(celadon_CeladonRectangle rectangle, celadon_Highlight lobe, vec3 stretch) {
+    celadon_Outline outline = celadon_Outline(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 start = vec3(0.0);
+    vec3 sum = vec3(0.0);
+    int edge = 0;
+    vec3 normal = lobe.normal;
+    float alpha = sqrt(lobe.alpha_squared);
+    float wide = sqrt((lobe.alpha_squared + dot(stretch, stretch)));
+    vec3 down = ((alpha - 1.0) * normal);
+    vec3 along = (stretch / vec3((wide * (wide + alpha))));
+    mat3x3 scaling = mat3x3(((vec3(1.0, 0.0, 0.0) + (down * normal.x)) - (along * stretch.x)), ((vec3(0.0, 1.0, 0.0) + (down * normal.y)) - (along * stretch.y)), ((vec3(0.0, 0.0, 1.0) + (down * normal.z)) - (along * stretch.z)));
+    vec3 mirrored = (((2.0 * lobe.cos_view) * normal) - lobe.view);
+    outline = celadon_rectangle_outline(rectangle, normal);
+    start = celadon_unit_toward((scaling * (outline.first + lobe.view)));
+    bool loop_init_1 = true;
+    while(true) {
+        if (!loop_init_1) {
+            edge = (edge + 1);
+        }
+        loop_init_1 = false;
+        if ((edge < 5)) {
+        } else {
+            break;
+        }
+        {
+            vec3 middle = celadon_unit_toward((scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view)));
+            vec3 end = celadon_unit_toward((scaling * (outline.second + lobe.view)));
+            sum = (sum + (celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end)));
+            start = end;
+            outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+        }
+    }
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float share = (shines ? (max(dot(sum, normal), 0.0) * 0.15915494) : 0.0);
+    vec3 centroid_value = ((((alpha * sum) - (down * dot(sum, normal))) + (along * (wide * dot(stretch, sum)))) + (CELADON_celadon_TINY * normal));
+    vec3 reflected = reflect(-(lobe.view), celadon_unit_toward(centroid_value));
+    vec3 direction = normalize((reflected + (normal * max((0.001 - dot(reflected, normal)), 0.0))));
+    vec3 halfway = normalize((direction + lobe.view));
+    vec3 scaled = (scaling * halfway);
+    float height = (dot(scaled, scaled) / alpha);
+    float inverse_pdf = (((((12.566371 * (wide / alpha)) * height) * height) * dot(halfway, lobe.view)) / max(dot(halfway, normal), CELADON_celadon_MIN_COS));
+    float width_squared = (((alpha * wide) * lobe.cos_view) * lobe.cos_view);
+    float excess = (width_squared - (lobe.cos_view * lobe.cos_view));
+    float above = (0.5 - ((0.5 * excess) * inversesqrt((((excess * excess) + (4.0 * width_squared)) + CELADON_celadon_TINIEST))));
+    float filled = min((share / above), 1.0);
+    return celadon_CeladonGlint(direction, (((1.0 - (filled * filled)) * share) * inverse_pdf), ((filled * filled) * filled), filled);
+}
+
+celadon_CeladonGlow celadon_celadon_glow(celadon_CeladonRectangle rectangle, vec3 normal) {
+    celadon_Outline own = celadon_rectangle_outline(rectangle, normal);
+    vec3 sum = ((((celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third)) + celadon_edge_integral(own.third, own.fourth)) + celadon_edge_integral(own.fourth, own.fifth)) + celadon_edge_integral(own.fifth, own.first));
+    float rise = dot(sum, normal);
+    vec4 sides = vec4(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    vec2 ends = vec2(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    float least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    float most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    vec2 cosines = clamp(vec2(least, most), vec2(0.01), vec2(1.0));
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float irradiance = (shines ? (0.5 * max(rise, 0.0)) : 0.0);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward((sum - (rise * normal))), (cosines * cosines));
+}
+
+vec4 celadon_celadon_glow_light(celadon_CeladonGlow glow, float index, float steps) {
+    float cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, ((index + 0.5) / steps));
+    float secant = inversesqrt(cos_squared);
+    vec3 direction = ((glow.normal * (cos_squared * secant)) + (glow.side * sqrt(max((1.0 - cos_squared), 0.0))));
+    return vec4(direction, ((glow.irradiance * secant) / steps));
+}
+
+float celadon_celadon_glow_steps(bool has_cone) {
+    return (has_cone ? 8.0 : 1.0);
 }
 
 celadon_Angles celadon_light_angles(celadon_Highlight lobe, vec3 light) {
@@ -3136,12 +3806,12 @@ celadon_GlossyLobe celadon_tapped_lobe(celadon_GlossyLobe lobe, uint tap) {
     float total = 0.0;
     uint other = 0u;
     celadon_GlossyLobe tapped = celadon_GlossyLobe(celadon_Highlight(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0), celadon_CeladonAim(vec3(0.0), 0.0), vec3(0.0), vec3(0.0), false, false, vec3(0.0), 0.0, false, vec3(0.0));
-    bool loop_init_1 = true;
+    bool loop_init_2 = true;
     while(true) {
-        if (!loop_init_1) {
+        if (!loop_init_2) {
             other = (other + 1u);
         }
-        loop_init_1 = false;
+        loop_init_2 = false;
         if ((other < CELADON_celadon_TAPS)) {
         } else {
             break;
@@ -3163,12 +3833,12 @@ celadon_GlossyLobe celadon_celadon_tabulated_lobe(uvec2 traits, celadon_CeladonT
     uint other = 0u;
     whole = index;
     {
-        bool loop_init_2 = true;
+        bool loop_init_3 = true;
         while(true) {
-            if (!loop_init_2) {
+            if (!loop_init_3) {
                 other = (other + 1u);
             }
-            loop_init_2 = false;
+            loop_init_3 = false;
             if ((other < celadon_whole_lobes(traits))) {
             } else {
                 break;
@@ -3287,12 +3957,12 @@ celadon_Finish celadon_finish_of(uvec2 traits, uint k, celadon_CoatValues coat, 
 vec3 celadon_mean_passes(celadon_Finish finishes[4]) {
     vec3 mean = vec3(0.0);
     uint node = 0u;
-    bool loop_init_3 = true;
+    bool loop_init_4 = true;
     while(true) {
-        if (!loop_init_3) {
+        if (!loop_init_4) {
             node = (node + 1u);
         }
-        loop_init_3 = false;
+        loop_init_4 = false;
         if ((node < 3u)) {
         } else {
             break;
@@ -3376,6 +4046,67 @@ celadon_CeladonTabulatedPixel celadon_celadon_tabulated_prepare(uvec2 traits, ce
     return pixel;
 }
 
+vec3 celadon_outer_stretch(celadon_GlossyLobe lobe) {
+    float cosine = max(lobe.shape.cos_view, 0.2);
+    return (lobe.stretch * sqrt(max((1.0 + (lobe.contrast / (cosine * cosine))), 0.0)));
+}
+
+celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonTabulatedPixel pixel, celadon_CeladonRectangle rectangle, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    celadon_Lobes lobes = celadon_Lobes(vec3(0.0), vec3(0.0));
+    uint index = 0u;
+    bool local_9 = false;
+    bool local_10 = false;
+    float index_value = 0.0;
+    float ior = pixel.surface.coats[0].ior;
+    bool loop_init_5 = true;
+    while(true) {
+        if (!loop_init_5) {
+            index = (index + 1u);
+        }
+        loop_init_5 = false;
+        if ((index < celadon_whole_lobes(traits))) {
+        } else {
+            break;
+        }
+        {
+            celadon_GlossyLobe lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table);
+            celadon_CeladonGlint glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
+            float once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
+            vec3 exact = ((lobe.gain * (once * glint.irradiance)) + (lobe.albedo * glint.albedo_share));
+            if ((index == 0u)) {
+                local_9 = !(celadon_is_anisotropic(traits, 0u));
+            } else {
+                local_9 = false;
+            }
+            if (local_9) {
+                local_10 = !(celadon_has_any_film(traits));
+            } else {
+                local_10 = false;
+            }
+            bool is_plain_top = local_10;
+            lobes.direct = (lobes.direct + (is_plain_top ? exact : (lobe.albedo * glint.filled)));
+        }
+    }
+    celadon_CeladonGlow glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
+    float steps = celadon_celadon_glow_steps((ior < 1.0));
+    bool loop_init_6 = true;
+    while(true) {
+        if (!loop_init_6) {
+            index_value = (index_value + 1.0);
+        }
+        loop_init_6 = false;
+        if ((index_value < steps)) {
+        } else {
+            break;
+        }
+        {
+            vec4 light = celadon_celadon_glow_light(glow, index_value, steps);
+            lobes.indirect = (lobes.indirect + (light.w * celadon_celadon_tabulated_light(traits, pixel, light.xyz, response, directional_table, diffuse_table, schlick_table).indirect));
+        }
+    }
+    return lobes;
+}
+
 float celadon_ior_below(float above, float ratio, float weight) {
     return (above * inversesqrt(mix(1.0, (1.0 / (ratio * ratio)), weight)));
 }
@@ -3408,12 +4139,12 @@ vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
     float above = 1.0;
     uint k = 0u;
     surface = given;
-    bool loop_init_4 = true;
+    bool loop_init_7 = true;
     while(true) {
-        if (!loop_init_4) {
+        if (!loop_init_7) {
             k = (k + 1u);
         }
-        loop_init_4 = false;
+        loop_init_7 = false;
         if (((k + 1u) < surface.count)) {
         } else {
             break;
@@ -3433,9 +4164,9 @@ vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
 }
 
-celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_CeladonAim aim) {
-    vec2 roughness = sqrt(sqrt(vec2(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
+celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_CeladonAim aim) {
+    float roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness * 256.0)) / 256.0));
 }
 
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
@@ -3486,7 +4217,7 @@ celadon_CeladonTabulatedPixel celadon_prepare_shading(celadon_SurfaceValues surf
 celadon_Glossy celadon_shade_glossy(celadon_CeladonTabulatedPixel pixel, float index, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     uint k = uint(index);
     celadon_GlossyLobe lobe = celadon_celadon_tabulated_lobe(celadon_traits(), pixel, k, response, directional_table, schlick_table);
-    return celadon_glossy_of(lobe.albedo, lobe.shape, lobe.aim);
+    return celadon_glossy_of(lobe.albedo, lobe.aim);
 }
 
 celadon_Indirect celadon_shade_indirect(celadon_CeladonTabulatedPixel pixel) {
@@ -3495,6 +4226,11 @@ celadon_Indirect celadon_shade_indirect(celadon_CeladonTabulatedPixel pixel) {
 
 celadon_Lobes celadon_shade_light(celadon_CeladonTabulatedPixel pixel, vec3 light, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     return celadon_celadon_tabulated_light(celadon_traits(), pixel, light, response, directional_table, diffuse_table, schlick_table);
+}
+
+celadon_Lobes celadon_shade_rectangle(celadon_CeladonTabulatedPixel pixel, vec3 centre, vec3 right, vec3 up, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    celadon_CeladonRectangle rectangle = celadon_CeladonRectangle(centre, right, up);
+    return celadon_celadon_tabulated_rectangle(celadon_traits(), pixel, rectangle, response, directional_table, diffuse_table, schlick_table);
 }
 
 vec3 celadon_shading_normal(vec3 normal, vec3 view) {
@@ -3536,6 +4272,30 @@ struct celadon_Highlight {
 struct celadon_CeladonAim {
     vec3 direction;
     float alpha_squared;
+};
+struct celadon_CeladonRectangle {
+    vec3 centre;
+    vec3 right;
+    vec3 up;
+};
+struct celadon_CeladonGlint {
+    vec3 direction;
+    float irradiance;
+    float albedo_share;
+    float filled;
+};
+struct celadon_Outline {
+    vec3 first;
+    vec3 second;
+    vec3 third;
+    vec3 fourth;
+    vec3 fifth;
+};
+struct celadon_CeladonGlow {
+    vec3 normal;
+    float irradiance;
+    vec3 side;
+    vec2 cosines_squared;
 };
 struct celadon_Coat {
     vec3 transmittance;
@@ -3623,7 +4383,6 @@ struct celadon_Glossy {
     vec3 albedo;
     vec3 direction;
     float level;
-    float roughness;
 };
 struct celadon_Passage {
     vec3 transmitted;
@@ -3762,6 +4521,113 @@ celadon_CeladonAim celadon_celadon_buried_aim(celadon_Highlight top, float width
     return celadon_CeladonAim(((top.normal * (cosine + (kept * top.cos_view))) - (top.view * kept)), (alpha * alpha));
 }
 
+vec3 celadon_stop_at_horizon(vec3 start, vec3 end, vec3 normal) {
+    return mix(start, end, clamp((dot(start, normal) / max(dot((start - end), normal), CELADON_celadon_TINY)), 0.0, 1.0));
+}
+
+vec3 celadon_unit_toward(vec3 vector) {
+    return (vector * inversesqrt((dot(vector, vector) + CELADON_celadon_TINIEST)));
+}
+
+celadon_Outline celadon_rectangle_outline(celadon_CeladonRectangle rectangle, vec3 normal) {
+    bvec2 rises = greaterThanEqual(vec2(dot(rectangle.right, normal), dot(rectangle.up, normal)), vec2(0.0));
+    vec3 right = (rises.x ? rectangle.right : -(rectangle.right));
+    vec3 up = (rises.y ? rectangle.up : -(rectangle.up));
+    vec3 across = ((rises.x == rises.y) ? (right - up) : (up - right));
+    vec3 top = ((rectangle.centre + right) + up);
+    vec3 bottom = ((rectangle.centre - right) - up);
+    vec3 before = celadon_stop_at_horizon(top, (rectangle.centre - across), normal);
+    vec3 after = celadon_stop_at_horizon(top, (rectangle.centre + across), normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
+vec3 celadon_nearest_on_edge(vec3 start, vec3 end, vec3 toward) {
+    vec2 cosines = vec2(dot(toward, start), dot(toward, end));
+    vec2 weights = max((cosines - (dot(start, end) * cosines.yx)), vec2(1e-12));
+    return celadon_unit_toward(mix(start, end, clamp((weights.y / (weights.x + weights.y)), 0.02, 0.98)));
+}
+
+vec3 celadon_edge_integral(vec3 start, vec3 end) {
+    float half_squared = max((0.5 + (0.5 * dot(start, end))), 1e-8);
+    float secant = inversesqrt(half_squared);
+    float t = (1.0 - (half_squared * secant));
+    float ratio = (1.0 + (t * (0.33333334 + (t * (0.129401 + (t * (0.082993 + (t * (-0.030448 + (t * 0.055432))))))))));
+    return (cross(start, end) * (ratio * secant));
+}
+
+celadon_CeladonGlint celadon_celadon_glint(celadon_CeladonRectangle rectangle, celadon_Highlight lobe, vec3 stretch) {
+    celadon_Outline outline = celadon_Outline(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 start = vec3(0.0);
+    vec3 sum = vec3(0.0);
+    int edge = 0;
+    vec3 normal = lobe.normal;
+    float alpha = sqrt(lobe.alpha_squared);
+    float wide = sqrt((lobe.alpha_squared + dot(stretch, stretch)));
+    vec3 down = ((alpha - 1.0) * normal);
+    vec3 along = (stretch / vec3((wide * (wide + alpha))));
+    mat3x3 scaling = mat3x3(((vec3(1.0, 0.0, 0.0) + (down * normal.x)) - (along * stretch.x)), ((vec3(0.0, 1.0, 0.0) + (down * normal.y)) - (along * stretch.y)), ((vec3(0.0, 0.0, 1.0) + (down * normal.z)) - (along * stretch.z)));
+    vec3 mirrored = (((2.0 * lobe.cos_view) * normal) - lobe.view);
+    outline = celadon_rectangle_outline(rectangle, normal);
+    start = celadon_unit_toward((scaling * (outline.first + lobe.view)));
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            edge = (edge + 1);
+        }
+        loop_init = false;
+        if ((edge < 5)) {
+        } else {
+            break;
+        }
+        {
+            vec3 middle = celadon_unit_toward((scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view)));
+            vec3 end = celadon_unit_toward((scaling * (outline.second + lobe.view)));
+            sum = (sum + (celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end)));
+            start = end;
+            outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+        }
+    }
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float share = (shines ? (max(dot(sum, normal), 0.0) * 0.15915494) : 0.0);
+    vec3 centroid_value = ((((alpha * sum) - (down * dot(sum, normal))) + (along * (wide * dot(stretch, sum)))) + (CELADON_celadon_TINY * normal));
+    vec3 reflected = reflect(-(lobe.view), celadon_unit_toward(centroid_value));
+    vec3 direction = normalize((reflected + (normal * max((0.001 - dot(reflected, normal)), 0.0))));
+    vec3 halfway = normalize((direction + lobe.view));
+    vec3 scaled = (scaling * halfway);
+    float height = (dot(scaled, scaled) / alpha);
+    float inverse_pdf = (((((12.566371 * (wide / alpha)) * height) * height) * dot(halfway, lobe.view)) / max(dot(halfway, normal), CELADON_celadon_MIN_COS));
+    float width_squared = (((alpha * wide) * lobe.cos_view) * lobe.cos_view);
+    float excess = (width_squared - (lobe.cos_view * lobe.cos_view));
+    float above = (0.5 - ((0.5 * excess) * inversesqrt((((excess * excess) + (4.0 * width_squared)) + CELADON_celadon_TINIEST))));
+    float filled = min((share / above), 1.0);
+    return celadon_CeladonGlint(direction, (((1.0 - (filled * filled)) * share) * inverse_pdf), ((filled * filled) * filled), filled);
+}
+
+celadon_CeladonGlow celadon_celadon_glow(celadon_CeladonRectangle rectangle, vec3 normal) {
+    celadon_Outline own = celadon_rectangle_outline(rectangle, normal);
+    vec3 sum = ((((celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third)) + celadon_edge_integral(own.third, own.fourth)) + celadon_edge_integral(own.fourth, own.fifth)) + celadon_edge_integral(own.fifth, own.first));
+    float rise = dot(sum, normal);
+    vec4 sides = vec4(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    vec2 ends = vec2(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    float least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    float most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    vec2 cosines = clamp(vec2(least, most), vec2(0.01), vec2(1.0));
+    bool shines = (dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0);
+    float irradiance = (shines ? (0.5 * max(rise, 0.0)) : 0.0);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward((sum - (rise * normal))), (cosines * cosines));
+}
+
+vec4 celadon_celadon_glow_light(celadon_CeladonGlow glow, float index, float steps) {
+    float cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, ((index + 0.5) / steps));
+    float secant = inversesqrt(cos_squared);
+    vec3 direction = ((glow.normal * (cos_squared * secant)) + (glow.side * sqrt(max((1.0 - cos_squared), 0.0))));
+    return vec4(direction, ((glow.irradiance * secant) / steps));
+}
+
+float celadon_celadon_glow_steps(bool has_cone) {
+    return (has_cone ? 8.0 : 1.0);
+}
+
 vec4 celadon_coat_cosines(celadon_Surface surface, vec3 direction) {
     celadon_Coat coats[4] = surface.coats;
     mat4x3 normals = mat4x3(coats[0].normal, coats[1].normal, coats[2].normal, coats[3].normal);
@@ -3814,12 +4680,12 @@ vec3 celadon_color_from_gltf(celadon_SurfaceValues given, float kept) {
     float above = 1.0;
     uint k = 0u;
     surface = given;
-    bool loop_init = true;
+    bool loop_init_1 = true;
     while(true) {
-        if (!loop_init) {
+        if (!loop_init_1) {
             k = (k + 1u);
         }
-        loop_init = false;
+        loop_init_1 = false;
         if (((k + 1u) < surface.count)) {
         } else {
             break;
@@ -3983,9 +4849,9 @@ vec3 celadon_facing(vec3 normal, vec3 view) {
     return normalize((normal + (view * max((0.001 - dot(normal, view)), 0.0))));
 }
 
-celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_Highlight shape, celadon_CeladonAim aim) {
-    vec2 roughness = sqrt(sqrt(vec2(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness.x * 256.0)) / 256.0), roughness.y);
+celadon_Glossy celadon_glossy_of(vec3 albedo, celadon_CeladonAim aim) {
+    float roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), (roundEven((roughness * 256.0)) / 256.0));
 }
 
 vec3 celadon_held_albedo(vec3 color, vec3 round_trip, vec3 returned, vec3 haze, float metallic) {
@@ -4159,12 +5025,12 @@ celadon_StackPixel celadon_stack_prepare(celadon_Surface surface, vec3 view, sam
     vec2 guide_sums = vec2(1e-12);
     int node = 0;
     celadon_StackPixel pixel = celadon_StackPixel(celadon_Surface(vec3(0.0), 0.0, vec3(0.0), 0.0, false, 0u, celadon_Coat[4](celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false), celadon_Coat(vec3(0.0), 0.0, vec3(0.0), 0.0, 0.0, 0.0, false))), celadon_Layer[4](celadon_Layer(vec3(0.0), 0.0, 0.0, 0.0, 0.0, 0.0), celadon_Layer(vec3(0.0), 0.0, 0.0, 0.0, 0.0, 0.0), celadon_Layer(vec3(0.0), 0.0, 0.0, 0.0, 0.0, 0.0), celadon_Layer(vec3(0.0), 0.0, 0.0, 0.0, 0.0, 0.0)), vec3(0.0), celadon_Passage(vec3(0.0), celadon_Descent[4](celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0)), celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0)), celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0)), celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0))), celadon_Descent[4](celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0)), celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0)), celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0)), celadon_Descent(vec3(0.0), 0.0, 0.0, celadon_Directional(0.0, 0.0, 0.0, 0.0), vec3(0.0), vec3(0.0)))), vec3(0.0), vec3(0.0), vec3(0.0), 0.0, vec2(0.0));
-    bool loop_init_1 = true;
+    bool loop_init_2 = true;
     while(true) {
-        if (!loop_init_1) {
+        if (!loop_init_2) {
             k = (k + 1u);
         }
-        loop_init_1 = false;
+        loop_init_2 = false;
         if ((k < surface.count)) {
         } else {
             break;
@@ -4194,12 +5060,12 @@ celadon_StackPixel celadon_stack_prepare(celadon_Surface surface, vec3 view, sam
     vec3 nodes = vec3(0.2123405, 0.5905331, 0.911412);
     vec3 weights = vec3(0.139654, 0.4584822, 0.4018638);
     celadon_TablePlace place = celadon_table_place(guide.x, guide.y, surface.multiple);
-    bool loop_init_2 = true;
+    bool loop_init_3 = true;
     while(true) {
-        if (!loop_init_2) {
+        if (!loop_init_3) {
             node = (node + 1);
         }
-        loop_init_2 = false;
+        loop_init_3 = false;
         if ((node < 3)) {
         } else {
             break;
@@ -4250,7 +5116,7 @@ celadon_StackPixel celadon_prepare_shading(celadon_SurfaceValues surface, vec3 v
 
 celadon_Glossy celadon_shade_glossy(celadon_StackPixel shading, float index, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     celadon_Mirrored own = celadon_mirrored_at(shading, uint(index), schlick_table);
-    return celadon_glossy_of(own.albedo, own.shape, own.aim);
+    return celadon_glossy_of(own.albedo, own.aim);
 }
 
 celadon_Indirect celadon_shade_indirect(celadon_StackPixel shading) {
@@ -4277,6 +5143,47 @@ celadon_Lobes celadon_stack_light(celadon_StackPixel pixel, vec3 light, sampler3
 
 celadon_Lobes celadon_shade_light(celadon_StackPixel shading, vec3 light, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     return celadon_stack_light(shading, light, directional_table, schlick_table);
+}
+
+celadon_Lobes celadon_shade_rectangle(celadon_StackPixel shading, vec3 centre, vec3 right, vec3 up, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
+    celadon_Lobes lobes = celadon_Lobes(vec3(0.0), vec3(0.0));
+    uint index = 0u;
+    float index_value = 0.0;
+    celadon_CeladonRectangle rectangle = celadon_CeladonRectangle(centre, right, up);
+    bool loop_init_4 = true;
+    while(true) {
+        if (!loop_init_4) {
+            index = (index + 1u);
+        }
+        loop_init_4 = false;
+        if ((index < shading.surface.count)) {
+        } else {
+            break;
+        }
+        {
+            celadon_Mirrored own = celadon_mirrored_at(shading, index, schlick_table);
+            lobes.direct = (lobes.direct + (own.albedo * celadon_celadon_glint(rectangle, own.shape, vec3(0.0)).filled));
+        }
+    }
+    celadon_CeladonGlow glow = celadon_celadon_glow(rectangle, shading.surface.normal);
+    float steps = celadon_celadon_glow_steps((shading.surface.coats[0].ior < 1.0));
+    bool loop_init_5 = true;
+    while(true) {
+        if (!loop_init_5) {
+            index_value = (index_value + 1.0);
+        }
+        loop_init_5 = false;
+        if ((index_value < steps)) {
+        } else {
+            break;
+        }
+        {
+            vec4 light = celadon_celadon_glow_light(glow, index_value, steps);
+            celadon_Lobes lit = celadon_stack_light(shading, light.xyz, directional_table, schlick_table);
+            lobes.indirect = (lobes.indirect + (light.w * lit.indirect));
+        }
+    }
+    return lobes;
 }
 
 vec3 celadon_shading_normal(vec3 normal, vec3 view) {

@@ -80,9 +80,87 @@ fn celadon_celadon_collapsed_prepare(coats: celadon_CeladonCoats, gain: vec3f, n
     return celadon_CeladonCollapsedPixel(top, to_view.rgb * gain, to_view.a, lower.rgb, 0.5 * lower.a);
 }
 
+fn celadon_celadon_collapsed_rectangle(coats: celadon_CeladonCoats, pixel: celadon_CeladonCollapsedPixel, rectangle: celadon_CeladonRectangle, response: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let top = pixel.top;
+    let glint = celadon_celadon_glint(rectangle, top, vec3f(0.0));
+    let once = celadon_dielectric_reflection(top, celadon_light_angles(top, glint.direction), coats.ior, 0.0);
+    let direct = coats.stack.bounce_gain * once * glint.irradiance + pixel.direct_albedo * glint.albedo_share;
+    var lobes = celadon_Lobes(vec3f(direct), vec3f(0.0));
+    if coats.several {
+        let lower = celadon_highlight_with(top, celadon_celadon_buried_aim(top, pixel.lower_width).alpha_squared);
+        lobes.direct += pixel.lower_albedo * celadon_celadon_glint(rectangle, lower, vec3f(0.0)).filled;
+    }
+    let glow = celadon_celadon_glow(rectangle, top.normal);
+    let steps = celadon_celadon_glow_steps(!coats.dense);
+    for (var index = 0.0; index < steps; index += 1.0) {
+        let light = celadon_celadon_glow_light(glow, index, steps);
+        lobes.indirect += light.w * celadon_celadon_collapsed_light(coats, pixel, light.xyz, response, table_sampler).indirect;
+    }
+    return lobes;
+}
+
 fn celadon_celadon_fitted(fit: celadon_CeladonFit, factors: vec4f, cosine: f32) -> vec4f {
     let x = 1.0 / (cosine + fit.knee);
     return saturate((factors * fit.curve * x + factors * fit.slope) * x + factors * fit.intercept);
+}
+
+fn celadon_celadon_glint(rectangle: celadon_CeladonRectangle, lobe: celadon_Highlight, stretch: vec3f) -> celadon_CeladonGlint {
+    let normal = lobe.normal;
+    let alpha = sqrt(lobe.alpha_squared);
+    let wide = sqrt(lobe.alpha_squared + dot(stretch, stretch));
+    let down = (alpha - 1.0) * normal;
+    let along = stretch / (wide * (wide + alpha));
+    let scaling = mat3x3f(vec3f(1.0, 0.0, 0.0) + down * normal.x - along * stretch.x, vec3f(0.0, 1.0, 0.0) + down * normal.y - along * stretch.y, vec3f(0.0, 0.0, 1.0) + down * normal.z - along * stretch.z);
+    let mirrored = 2.0 * lobe.cos_view * normal - lobe.view;
+    var outline = celadon_rectangle_outline(rectangle, normal);
+    var start = celadon_unit_toward(scaling * (outline.first + lobe.view));
+    var sum = vec3f(0.0);
+    for (var edge = 0; edge < 5; edge++) {
+        let middle = celadon_unit_toward(scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view));
+        let end = celadon_unit_toward(scaling * (outline.second + lobe.view));
+        sum += celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end);
+        start = end;
+        outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+    }
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let share = select(0.0, max(dot(sum, normal), 0.0) * (0.5 / celadon_PI), shines);
+    let centroid = alpha * sum - down * dot(sum, normal) + along * (wide * dot(stretch, sum)) + celadon_TINY * normal;
+    let reflected = reflect(-lobe.view, celadon_unit_toward(centroid));
+    let direction = normalize(reflected + normal * max(0.001 - dot(reflected, normal), 0.0));
+    let halfway = normalize(direction + lobe.view);
+    let scaled = scaling * halfway;
+    let height = dot(scaled, scaled) / alpha;
+    let inverse_pdf = (4.0 * celadon_PI) * (wide / alpha) * height * height * dot(halfway, lobe.view) / max(dot(halfway, normal), celadon_MIN_COS);
+    let width_squared = alpha * wide * lobe.cos_view * lobe.cos_view;
+    let excess = width_squared - lobe.cos_view * lobe.cos_view;
+    let above = 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared + celadon_TINIEST);
+    let filled = min(share / above, 1.0);
+    return celadon_CeladonGlint(direction, (1.0 - filled * filled) * share * inverse_pdf, filled * filled * filled, filled);
+}
+
+fn celadon_celadon_glow(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_CeladonGlow {
+    let own = celadon_rectangle_outline(rectangle, normal);
+    let sum = celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third) + celadon_edge_integral(own.third, own.fourth) + celadon_edge_integral(own.fourth, own.fifth) + celadon_edge_integral(own.fifth, own.first);
+    let rise = dot(sum, normal);
+    let sides = vec4f(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    let ends = vec2f(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    let least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    let most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    let cosines = clamp(vec2f(least, most), vec2f(0.01), vec2f(1.0));
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let irradiance = select(0.0, 0.5 * max(rise, 0.0), shines);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward(sum - rise * normal), cosines * cosines);
+}
+
+fn celadon_celadon_glow_light(glow: celadon_CeladonGlow, index: f32, steps: f32) -> vec4f {
+    let cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, (index + 0.5) / steps);
+    let secant = inverseSqrt(cos_squared);
+    let direction = glow.normal * (cos_squared * secant) + glow.side * sqrt(max(1.0 - cos_squared, 0.0));
+    return vec4f(direction, glow.irradiance * secant / steps);
+}
+
+fn celadon_celadon_glow_steps(has_cone: bool) -> f32 {
+    return select(1.0, 8.0, has_cone);
 }
 
 fn celadon_collapsed_gain(stack: celadon_Collapsed, albedo: vec3f, apparent: bool) -> vec3f {
@@ -132,6 +210,14 @@ fn celadon_disc_lobe(angles: celadon_Angles, width_squared: f32) -> f32 {
     return width_squared / (celadon_PI * spread * spread);
 }
 
+fn celadon_edge_integral(start: vec3f, end: vec3f) -> vec3f {
+    let half_squared = max(0.5 + 0.5 * dot(start, end), 1e-8);
+    let secant = inverseSqrt(half_squared);
+    let t = 1.0 - half_squared * secant;
+    let ratio = 1.0 + t * (1.0 / 3.0 + t * (0.129401 + t * (0.082993 + t * (-0.030448 + t * 0.055432))));
+    return cross(start, end) * (ratio * secant);
+}
+
 fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
     return normalize(normal + view * max(0.001 - dot(normal, view), 0.0));
 }
@@ -160,9 +246,9 @@ fn celadon_ggx_reflection_times(lobe: celadon_Highlight, angles: celadon_Angles,
     return celadon_microfacet_reflection(lobe, angles, alpha_squared, celadon_ggx_d_fraction(angles, alpha_squared).y, fraction);
 }
 
-fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_CeladonAim) -> celadon_Glossy {
-    let roughness = sqrt(sqrt(vec2f(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
+fn celadon_glossy_of(albedo: vec3f, aim: celadon_CeladonAim) -> celadon_Glossy {
+    let roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness * 256.0) / 256.0);
 }
 
 fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
@@ -243,6 +329,12 @@ fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles
     return numerator * fraction.x / (falloff * shadowing * fraction.y + celadon_TINIEST);
 }
 
+fn celadon_nearest_on_edge(start: vec3f, end: vec3f, toward: vec3f) -> vec3f {
+    let cosines = vec2f(dot(toward, start), dot(toward, end));
+    let weights = max(cosines - dot(start, end) * cosines.yx, vec2f(celadon_TINY));
+    return celadon_unit_toward(mix(start, end, clamp(weights.y / (weights.x + weights.y), 0.02, 0.98)));
+}
+
 fn celadon_node_coordinate(position: f32, nodes: f32) -> f32 {
     return position * ((nodes - 1.0) / nodes) + 0.5 / nodes;
 }
@@ -270,13 +362,24 @@ fn celadon_read_response(cosine: f32, row: f32, response: texture_2d<f32>, table
     return textureSampleLevel(response, table_sampler, vec2f(celadon_node_coordinate(cosine, 256.0), row), 0.0);
 }
 
+fn celadon_rectangle_outline(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_Outline {
+    let rises = vec2f(dot(rectangle.right, normal), dot(rectangle.up, normal)) >= vec2f(0.0);
+    let right = select(-rectangle.right, rectangle.right, rises.x);
+    let up = select(-rectangle.up, rectangle.up, rises.y);
+    let across = select(up - right, right - up, rises.x == rises.y);
+    let top = rectangle.centre + right + up;
+    let bottom = rectangle.centre - right - up;
+    let before = celadon_stop_at_horizon(top, rectangle.centre - across, normal);
+    let after = celadon_stop_at_horizon(top, rectangle.centre + across, normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
 fn celadon_shade_glossy(shading: celadon_Shading, index: f32, response: texture_2d<f32>, table_sampler: sampler) -> celadon_Glossy {
     let pixel = shading.pixel;
     if index < 0.5 {
-        return celadon_glossy_of(vec3f(pixel.direct_albedo), pixel.top, celadon_celadon_aim(pixel.top));
+        return celadon_glossy_of(vec3f(pixel.direct_albedo), celadon_celadon_aim(pixel.top));
     }
-    let aim = celadon_celadon_buried_aim(pixel.top, pixel.lower_width);
-    return celadon_glossy_of(pixel.lower_albedo, celadon_highlight_with(pixel.top, aim.alpha_squared), aim);
+    return celadon_glossy_of(pixel.lower_albedo, celadon_celadon_buried_aim(pixel.top, pixel.lower_width));
 }
 
 fn celadon_shade_indirect(shading: celadon_Shading) -> celadon_Indirect {
@@ -285,6 +388,11 @@ fn celadon_shade_indirect(shading: celadon_Shading) -> celadon_Indirect {
 
 fn celadon_shade_light(shading: celadon_Shading, light: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
     return celadon_celadon_collapsed_light(shading.coats, shading.pixel, light, response, table_sampler);
+}
+
+fn celadon_shade_rectangle(shading: celadon_Shading, centre: vec3f, right: vec3f, up: vec3f, response: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let rectangle = celadon_CeladonRectangle(centre, right, up);
+    return celadon_celadon_collapsed_rectangle(shading.coats, shading.pixel, rectangle, response, table_sampler);
 }
 
 fn celadon_shading_normal(normal: vec3f, view: vec3f) -> vec3f {
@@ -297,6 +405,10 @@ fn celadon_smith_root(cosine: f32, alpha_squared: f32) -> f32 {
 
 fn celadon_stack_coat(coat: celadon_CoatValues) -> celadon_Coat {
     return celadon_Coat(coat.transmittance, coat.ior, coat.normal, coat.alpha, coat.weight, coat.blur, coat.relative);
+}
+
+fn celadon_stop_at_horizon(start: vec3f, end: vec3f, normal: vec3f) -> vec3f {
+    return mix(start, end, saturate(dot(start, normal) / max(dot(start - end, normal), celadon_TINY)));
 }
 
 fn celadon_texture_axes(position_x: vec3f, position_y: vec3f, uv_x: vec2f, uv_y: vec2f, v_sign: f32) -> mat2x3f {
@@ -312,6 +424,10 @@ fn celadon_turn_direction(direction: vec2f, angle: f32) -> vec2f {
 
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
+}
+
+fn celadon_unit_toward(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(dot(vector, vector) + celadon_TINIEST);
 }
 
 fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
@@ -356,6 +472,26 @@ struct celadon_CeladonFit {
     knee: f32
 }
 
+struct celadon_CeladonGlint {
+    direction: vec3f,
+    irradiance: f32,
+    albedo_share: f32,
+    filled: f32
+}
+
+struct celadon_CeladonGlow {
+    normal: vec3f,
+    irradiance: f32,
+    side: vec3f,
+    cosines_squared: vec2f
+}
+
+struct celadon_CeladonRectangle {
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f
+}
+
 struct celadon_Coat {
     transmittance: vec3f,
     ior: f32,
@@ -395,8 +531,7 @@ struct celadon_Collapsed {
 struct celadon_Glossy {
     albedo: vec3f,
     direction: vec3f,
-    level: f32,
-    roughness: f32
+    level: f32
 }
 
 struct celadon_Highlight {
@@ -415,6 +550,14 @@ struct celadon_Indirect {
 struct celadon_Lobes {
     direct: vec3f,
     indirect: vec3f
+}
+
+struct celadon_Outline {
+    first: vec3f,
+    second: vec3f,
+    third: vec3f,
+    fourth: vec3f,
+    fifth: vec3f
 }
 
 struct celadon_Shading {
@@ -485,6 +628,65 @@ fn celadon_celadon_aim(lobe: celadon_Highlight) -> celadon_CeladonAim {
     return celadon_CeladonAim(direction, lobe.alpha_squared * lobe.cos_view * (1.15 + 2.6 * lobe.alpha_squared));
 }
 
+fn celadon_celadon_glint(rectangle: celadon_CeladonRectangle, lobe: celadon_Highlight, stretch: vec3f) -> celadon_CeladonGlint {
+    let normal = lobe.normal;
+    let alpha = sqrt(lobe.alpha_squared);
+    let wide = sqrt(lobe.alpha_squared + dot(stretch, stretch));
+    let down = (alpha - 1.0) * normal;
+    let along = stretch / (wide * (wide + alpha));
+    let scaling = mat3x3f(vec3f(1.0, 0.0, 0.0) + down * normal.x - along * stretch.x, vec3f(0.0, 1.0, 0.0) + down * normal.y - along * stretch.y, vec3f(0.0, 0.0, 1.0) + down * normal.z - along * stretch.z);
+    let mirrored = 2.0 * lobe.cos_view * normal - lobe.view;
+    var outline = celadon_rectangle_outline(rectangle, normal);
+    var start = celadon_unit_toward(scaling * (outline.first + lobe.view));
+    var sum = vec3f(0.0);
+    for (var edge = 0; edge < 5; edge++) {
+        let middle = celadon_unit_toward(scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view));
+        let end = celadon_unit_toward(scaling * (outline.second + lobe.view));
+        sum += celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end);
+        start = end;
+        outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+    }
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let share = select(0.0, max(dot(sum, normal), 0.0) * (0.5 / celadon_PI), shines);
+    let centroid = alpha * sum - down * dot(sum, normal) + along * (wide * dot(stretch, sum)) + celadon_TINY * normal;
+    let reflected = reflect(-lobe.view, celadon_unit_toward(centroid));
+    let direction = normalize(reflected + normal * max(0.001 - dot(reflected, normal), 0.0));
+    let halfway = normalize(direction + lobe.view);
+    let scaled = scaling * halfway;
+    let height = dot(scaled, scaled) / alpha;
+    let inverse_pdf = (4.0 * celadon_PI) * (wide / alpha) * height * height * dot(halfway, lobe.view) / max(dot(halfway, normal), celadon_MIN_COS);
+    let width_squared = alpha * wide * lobe.cos_view * lobe.cos_view;
+    let excess = width_squared - lobe.cos_view * lobe.cos_view;
+    let above = 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared + celadon_TINIEST);
+    let filled = min(share / above, 1.0);
+    return celadon_CeladonGlint(direction, (1.0 - filled * filled) * share * inverse_pdf, filled * filled * filled, filled);
+}
+
+fn celadon_celadon_glow(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_CeladonGlow {
+    let own = celadon_rectangle_outline(rectangle, normal);
+    let sum = celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third) + celadon_edge_integral(own.third, own.fourth) + celadon_edge_integral(own.fourth, own.fifth) + celadon_edge_integral(own.fifth, own.first);
+    let rise = dot(sum, normal);
+    let sides = vec4f(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    let ends = vec2f(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    let least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    let most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    let cosines = clamp(vec2f(least, most), vec2f(0.01), vec2f(1.0));
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let irradiance = select(0.0, 0.5 * max(rise, 0.0), shines);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward(sum - rise * normal), cosines * cosines);
+}
+
+fn celadon_celadon_glow_light(glow: celadon_CeladonGlow, index: f32, steps: f32) -> vec4f {
+    let cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, (index + 0.5) / steps);
+    let secant = inverseSqrt(cos_squared);
+    let direction = glow.normal * (cos_squared * secant) + glow.side * sqrt(max(1.0 - cos_squared, 0.0));
+    return vec4f(direction, glow.irradiance * secant / steps);
+}
+
+fn celadon_celadon_glow_steps(has_cone: bool) -> f32 {
+    return select(1.0, 8.0, has_cone);
+}
+
 fn celadon_celadon_light(pixel: celadon_CeladonPixel, light: vec3f, directional_table: texture_3d<f32>, table_sampler: sampler) -> celadon_Lobes {
     let angles = celadon_light_angles(pixel.highlight, light);
     let from_light = celadon_read_directional(pixel.place, angles.cos_light, directional_table, table_sampler);
@@ -496,6 +698,19 @@ fn celadon_celadon_light(pixel: celadon_CeladonPixel, light: vec3f, directional_
 fn celadon_celadon_prepare(material: celadon_CeladonMaterial, normal: vec3f, view: vec3f, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, table_sampler: sampler) -> celadon_CeladonPixel {
     let place = celadon_table_place(material.ior, material.alpha, material.multiple);
     return celadon_prepare_at(place, material, normal, view, directional_table, diffuse_table, table_sampler);
+}
+
+fn celadon_celadon_rectangle(pixel: celadon_CeladonPixel, rectangle: celadon_CeladonRectangle, directional_table: texture_3d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let glint = celadon_celadon_glint(rectangle, pixel.highlight, vec3f(0.0));
+    let reflection = celadon_celadon_light(pixel, glint.direction, directional_table, table_sampler).direct;
+    var lobes = celadon_Lobes(reflection * glint.irradiance + pixel.direct_albedo * glint.albedo_share, vec3f(0.0));
+    let glow = celadon_celadon_glow(rectangle, pixel.highlight.normal);
+    let steps = celadon_celadon_glow_steps(pixel.ior < 1.0);
+    for (var index = 0.0; index < steps; index += 1.0) {
+        let light = celadon_celadon_glow_light(glow, index, steps);
+        lobes.indirect += light.w * celadon_celadon_light(pixel, light.xyz, directional_table, table_sampler).indirect;
+    }
+    return lobes;
 }
 
 fn celadon_color_from_gltf(given: celadon_SurfaceValues, kept: f32) -> vec3f {
@@ -556,6 +771,14 @@ fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover:
     return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
 }
 
+fn celadon_edge_integral(start: vec3f, end: vec3f) -> vec3f {
+    let half_squared = max(0.5 + 0.5 * dot(start, end), 1e-8);
+    let secant = inverseSqrt(half_squared);
+    let t = 1.0 - half_squared * secant;
+    let ratio = 1.0 + t * (1.0 / 3.0 + t * (0.129401 + t * (0.082993 + t * (-0.030448 + t * 0.055432))));
+    return cross(start, end) * (ratio * secant);
+}
+
 fn celadon_facing(normal: vec3f, view: vec3f) -> vec3f {
     return normalize(normal + view * max(0.001 - dot(normal, view), 0.0));
 }
@@ -588,9 +811,9 @@ fn celadon_ggx_reflection_times(lobe: celadon_Highlight, angles: celadon_Angles,
     return celadon_microfacet_reflection(lobe, angles, alpha_squared, celadon_ggx_d_fraction(angles, alpha_squared).y, fraction);
 }
 
-fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_CeladonAim) -> celadon_Glossy {
-    let roughness = sqrt(sqrt(vec2f(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
+fn celadon_glossy_of(albedo: vec3f, aim: celadon_CeladonAim) -> celadon_Glossy {
+    let roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness * 256.0) / 256.0);
 }
 
 fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
@@ -667,6 +890,12 @@ fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles
     let shadowing = angles.cos_light + celadon_smith_root(angles.cos_light, lobe.alpha_squared);
     let numerator = (lobe.masking * alpha_squared) * angles.cos_light * angles.length_squared * angles.length_squared;
     return numerator * fraction.x / (falloff * shadowing * fraction.y + celadon_TINIEST);
+}
+
+fn celadon_nearest_on_edge(start: vec3f, end: vec3f, toward: vec3f) -> vec3f {
+    let cosines = vec2f(dot(toward, start), dot(toward, end));
+    let weights = max(cosines - dot(start, end) * cosines.yx, vec2f(celadon_TINY));
+    return celadon_unit_toward(mix(start, end, clamp(weights.y / (weights.x + weights.y), 0.02, 0.98)));
 }
 
 fn celadon_node_coordinate(position: f32, nodes: f32) -> f32 {
@@ -753,6 +982,18 @@ fn celadon_read_schlick(cosine: f32, alpha_root: f32, schlick_table: texture_2d<
     return textureSampleLevel(schlick_table, table_sampler, coordinates, 0.0);
 }
 
+fn celadon_rectangle_outline(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_Outline {
+    let rises = vec2f(dot(rectangle.right, normal), dot(rectangle.up, normal)) >= vec2f(0.0);
+    let right = select(-rectangle.right, rectangle.right, rises.x);
+    let up = select(-rectangle.up, rectangle.up, rises.y);
+    let across = select(up - right, right - up, rises.x == rises.y);
+    let top = rectangle.centre + right + up;
+    let bottom = rectangle.centre - right - up;
+    let before = celadon_stop_at_horizon(top, rectangle.centre - across, normal);
+    let after = celadon_stop_at_horizon(top, rectangle.centre + across, normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
 fn celadon_schlick_edge(cosine: f32) -> f32 {
     let rest = 1.0 - cosine;
     let squared = rest * rest;
@@ -761,7 +1002,7 @@ fn celadon_schlick_edge(cosine: f32) -> f32 {
 
 fn celadon_shade_glossy(shading: celadon_Shading, index: f32, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Glossy {
     let albedo = mix(vec3f(shading.pixel.direct_albedo), shading.metal.albedo, shading.metallic);
-    return celadon_glossy_of(albedo, shading.pixel.highlight, celadon_celadon_aim(shading.pixel.highlight));
+    return celadon_glossy_of(albedo, celadon_celadon_aim(shading.pixel.highlight));
 }
 
 fn celadon_shade_indirect(shading: celadon_Shading) -> celadon_Indirect {
@@ -773,6 +1014,16 @@ fn celadon_shade_light(shading: celadon_Shading, light: vec3f, directional_table
     if shading.metallic > 0.0 {
         let lobe = shading.pixel.highlight;
         let metal = shading.metal.gain * celadon_conductor_reflection(lobe, celadon_light_angles(lobe, light), shading.color, 0.0);
+        return celadon_Lobes(mix(lobes.direct, metal, shading.metallic), lobes.indirect * (1.0 - shading.metallic));
+    }
+    return lobes;
+}
+
+fn celadon_shade_rectangle(shading: celadon_Shading, centre: vec3f, right: vec3f, up: vec3f, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let rectangle = celadon_CeladonRectangle(centre, right, up);
+    let lobes = celadon_celadon_rectangle(shading.pixel, rectangle, directional_table, table_sampler);
+    if shading.metallic > 0.0 {
+        let metal = shading.metal.albedo * celadon_celadon_glint(rectangle, shading.pixel.highlight, vec3f(0.0)).filled;
         return celadon_Lobes(mix(lobes.direct, metal, shading.metallic), lobes.indirect * (1.0 - shading.metallic));
     }
     return lobes;
@@ -792,6 +1043,10 @@ fn celadon_smith_root(cosine: f32, alpha_squared: f32) -> f32 {
 
 fn celadon_stack_coat(coat: celadon_CoatValues) -> celadon_Coat {
     return celadon_Coat(coat.transmittance, coat.ior, coat.normal, coat.alpha, coat.weight, coat.blur, coat.relative);
+}
+
+fn celadon_stop_at_horizon(start: vec3f, end: vec3f, normal: vec3f) -> vec3f {
+    return mix(start, end, saturate(dot(start, normal) / max(dot(start - end, normal), celadon_TINY)));
 }
 
 fn celadon_table_place(ior: f32, alpha: f32, multiple: f32) -> celadon_TablePlace {
@@ -818,6 +1073,10 @@ fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
 }
 
+fn celadon_unit_toward(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(dot(vector, vector) + celadon_TINIEST);
+}
+
 fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
     let edge = 0.5 / size.xy;
     let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
@@ -834,6 +1093,20 @@ struct celadon_Angles {
 struct celadon_CeladonAim {
     direction: vec3f,
     alpha_squared: f32
+}
+
+struct celadon_CeladonGlint {
+    direction: vec3f,
+    irradiance: f32,
+    albedo_share: f32,
+    filled: f32
+}
+
+struct celadon_CeladonGlow {
+    normal: vec3f,
+    irradiance: f32,
+    side: vec3f,
+    cosines_squared: vec2f
 }
 
 struct celadon_CeladonMaterial {
@@ -857,6 +1130,12 @@ struct celadon_CeladonPixel {
     added_scale: f32,
     bounce_gain: f32,
     mean_cos: f32
+}
+
+struct celadon_CeladonRectangle {
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f
 }
 
 struct celadon_Coat {
@@ -910,8 +1189,7 @@ struct celadon_Directional {
 struct celadon_Glossy {
     albedo: vec3f,
     direction: vec3f,
-    level: f32,
-    roughness: f32
+    level: f32
 }
 
 struct celadon_Highlight {
@@ -930,6 +1208,14 @@ struct celadon_Indirect {
 struct celadon_Lobes {
     direct: vec3f,
     indirect: vec3f
+}
+
+struct celadon_Outline {
+    first: vec3f,
+    second: vec3f,
+    third: vec3f,
+    fourth: vec3f,
+    fifth: vec3f
 }
 
 struct celadon_Shading {
@@ -1103,6 +1389,65 @@ fn celadon_celadon_buried_aim(top: celadon_Highlight, width: f32) -> celadon_Cel
     return celadon_CeladonAim(top.normal * (cosine + kept * top.cos_view) - top.view * kept, alpha * alpha);
 }
 
+fn celadon_celadon_glint(rectangle: celadon_CeladonRectangle, lobe: celadon_Highlight, stretch: vec3f) -> celadon_CeladonGlint {
+    let normal = lobe.normal;
+    let alpha = sqrt(lobe.alpha_squared);
+    let wide = sqrt(lobe.alpha_squared + dot(stretch, stretch));
+    let down = (alpha - 1.0) * normal;
+    let along = stretch / (wide * (wide + alpha));
+    let scaling = mat3x3f(vec3f(1.0, 0.0, 0.0) + down * normal.x - along * stretch.x, vec3f(0.0, 1.0, 0.0) + down * normal.y - along * stretch.y, vec3f(0.0, 0.0, 1.0) + down * normal.z - along * stretch.z);
+    let mirrored = 2.0 * lobe.cos_view * normal - lobe.view;
+    var outline = celadon_rectangle_outline(rectangle, normal);
+    var start = celadon_unit_toward(scaling * (outline.first + lobe.view));
+    var sum = vec3f(0.0);
+    for (var edge = 0; edge < 5; edge++) {
+        let middle = celadon_unit_toward(scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view));
+        let end = celadon_unit_toward(scaling * (outline.second + lobe.view));
+        sum += celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end);
+        start = end;
+        outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+    }
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let share = select(0.0, max(dot(sum, normal), 0.0) * (0.5 / celadon_PI), shines);
+    let centroid = alpha * sum - down * dot(sum, normal) + along * (wide * dot(stretch, sum)) + celadon_TINY * normal;
+    let reflected = reflect(-lobe.view, celadon_unit_toward(centroid));
+    let direction = normalize(reflected + normal * max(0.001 - dot(reflected, normal), 0.0));
+    let halfway = normalize(direction + lobe.view);
+    let scaled = scaling * halfway;
+    let height = dot(scaled, scaled) / alpha;
+    let inverse_pdf = (4.0 * celadon_PI) * (wide / alpha) * height * height * dot(halfway, lobe.view) / max(dot(halfway, normal), celadon_MIN_COS);
+    let width_squared = alpha * wide * lobe.cos_view * lobe.cos_view;
+    let excess = width_squared - lobe.cos_view * lobe.cos_view;
+    let above = 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared + celadon_TINIEST);
+    let filled = min(share / above, 1.0);
+    return celadon_CeladonGlint(direction, (1.0 - filled * filled) * share * inverse_pdf, filled * filled * filled, filled);
+}
+
+fn celadon_celadon_glow(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_CeladonGlow {
+    let own = celadon_rectangle_outline(rectangle, normal);
+    let sum = celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third) + celadon_edge_integral(own.third, own.fourth) + celadon_edge_integral(own.fourth, own.fifth) + celadon_edge_integral(own.fifth, own.first);
+    let rise = dot(sum, normal);
+    let sides = vec4f(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    let ends = vec2f(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    let least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    let most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    let cosines = clamp(vec2f(least, most), vec2f(0.01), vec2f(1.0));
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let irradiance = select(0.0, 0.5 * max(rise, 0.0), shines);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward(sum - rise * normal), cosines * cosines);
+}
+
+fn celadon_celadon_glow_light(glow: celadon_CeladonGlow, index: f32, steps: f32) -> vec4f {
+    let cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, (index + 0.5) / steps);
+    let secant = inverseSqrt(cos_squared);
+    let direction = glow.normal * (cos_squared * secant) + glow.side * sqrt(max(1.0 - cos_squared, 0.0));
+    return vec4f(direction, glow.irradiance * secant / steps);
+}
+
+fn celadon_celadon_glow_steps(has_cone: bool) -> f32 {
+    return select(1.0, 8.0, has_cone);
+}
+
 fn celadon_celadon_tabulated_light(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, light: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
     let count = celadon_coat_count(traits);
     let top = pixel.interfaces[0].highlight;
@@ -1166,6 +1511,26 @@ fn celadon_celadon_tabulated_prepare(traits: vec2u, table: celadon_CeladonTable,
     pixel.lobe_gain = surface.metallic * lobe_gain;
     pixel.broad_gain = surface.metallic * (broad_root * broad_root);
     return pixel;
+}
+
+fn celadon_celadon_tabulated_rectangle(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, rectangle: celadon_CeladonRectangle, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    var lobes = celadon_Lobes(vec3f(0.0), vec3f(0.0));
+    let ior = pixel.surface.coats[0].ior;
+    for (var index = 0u; index < celadon_whole_lobes(traits); index++) {
+        let lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table, table_sampler);
+        let glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
+        let once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
+        let exact = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
+        let is_plain_top = index == 0u && !celadon_is_anisotropic(traits, 0u) && !celadon_has_any_film(traits);
+        lobes.direct += select(lobe.albedo * glint.filled, exact, is_plain_top);
+    }
+    let glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
+    let steps = celadon_celadon_glow_steps(ior < 1.0);
+    for (var index = 0.0; index < steps; index += 1.0) {
+        let light = celadon_celadon_glow_light(glow, index, steps);
+        lobes.indirect += light.w * celadon_celadon_tabulated_light(traits, pixel, light.xyz, response, directional_table, diffuse_table, schlick_table, table_sampler).indirect;
+    }
+    return lobes;
 }
 
 fn celadon_coat_count(traits: vec2u) -> u32 {
@@ -1248,6 +1613,14 @@ fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover:
     return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
 }
 
+fn celadon_edge_integral(start: vec3f, end: vec3f) -> vec3f {
+    let half_squared = max(0.5 + 0.5 * dot(start, end), 1e-8);
+    let secant = inverseSqrt(half_squared);
+    let t = 1.0 - half_squared * secant;
+    let ratio = 1.0 + t * (1.0 / 3.0 + t * (0.129401 + t * (0.082993 + t * (-0.030448 + t * 0.055432))));
+    return cross(start, end) * (ratio * secant);
+}
+
 fn celadon_exposed_chance(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32) -> f32 {
     return (1.0 - pixel.interfaces[k].above.cover) * pixel.surface.coats[k].weight * celadon_dielectric_share(traits, pixel, k);
 }
@@ -1308,9 +1681,13 @@ fn celadon_ggx_reflection_times(lobe: celadon_Highlight, angles: celadon_Angles,
     return celadon_microfacet_reflection(lobe, angles, alpha_squared, celadon_ggx_d_fraction(angles, alpha_squared).y, fraction);
 }
 
-fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_CeladonAim) -> celadon_Glossy {
-    let roughness = sqrt(sqrt(vec2f(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
+fn celadon_glossy_of(albedo: vec3f, aim: celadon_CeladonAim) -> celadon_Glossy {
+    let roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness * 256.0) / 256.0);
+}
+
+fn celadon_has_any_film(traits: vec2u) -> bool {
+    return ((traits.y >> 20u) & 15u) != 0u;
 }
 
 fn celadon_has_bare_metal(traits: vec2u) -> bool {
@@ -1373,6 +1750,10 @@ fn celadon_ior_below(above: f32, ratio: f32, weight: f32) -> f32 {
 
 fn celadon_ior_ratio(coat: celadon_Coat, above: f32) -> f32 {
     return clamp(select(coat.ior / above, coat.ior, coat.relative), 0.25, 4.0);
+}
+
+fn celadon_is_anisotropic(traits: vec2u, coat: u32) -> bool {
+    return ((traits.y >> (16u + coat)) & 1u) != 0u;
 }
 
 fn celadon_is_metal_at(traits: vec2u, k: u32) -> bool {
@@ -1494,8 +1875,19 @@ fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles
     return numerator * fraction.x / (falloff * shadowing * fraction.y + celadon_TINIEST);
 }
 
+fn celadon_nearest_on_edge(start: vec3f, end: vec3f, toward: vec3f) -> vec3f {
+    let cosines = vec2f(dot(toward, start), dot(toward, end));
+    let weights = max(cosines - dot(start, end) * cosines.yx, vec2f(celadon_TINY));
+    return celadon_unit_toward(mix(start, end, clamp(weights.y / (weights.x + weights.y), 0.02, 0.98)));
+}
+
 fn celadon_node_coordinate(position: f32, nodes: f32) -> f32 {
     return position * ((nodes - 1.0) / nodes) + 0.5 / nodes;
+}
+
+fn celadon_outer_stretch(lobe: celadon_GlossyLobe) -> vec3f {
+    let cosine = max(lobe.shape.cos_view, 0.2);
+    return lobe.stretch * sqrt(max(1.0 + lobe.contrast / (cosine * cosine), 0.0));
 }
 
 fn celadon_prepare_highlight(normal: vec3f, view: vec3f, alpha: f32, blur: f32) -> celadon_Highlight {
@@ -1588,6 +1980,18 @@ fn celadon_read_schlick(cosine: f32, alpha_root: f32, schlick_table: texture_2d<
     return textureSampleLevel(schlick_table, table_sampler, coordinates, 0.0);
 }
 
+fn celadon_rectangle_outline(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_Outline {
+    let rises = vec2f(dot(rectangle.right, normal), dot(rectangle.up, normal)) >= vec2f(0.0);
+    let right = select(-rectangle.right, rectangle.right, rises.x);
+    let up = select(-rectangle.up, rectangle.up, rises.y);
+    let across = select(up - right, right - up, rises.x == rises.y);
+    let top = rectangle.centre + right + up;
+    let bottom = rectangle.centre - right - up;
+    let before = celadon_stop_at_horizon(top, rectangle.centre - across, normal);
+    let after = celadon_stop_at_horizon(top, rectangle.centre + across, normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
 fn celadon_round_lobe(shape: celadon_Highlight, aim: celadon_CeladonAim, albedo: vec3f, gain: vec3f) -> celadon_GlossyLobe {
     return celadon_GlossyLobe(shape, aim, albedo, gain, false, false, vec3f(0.0), 0.0, false, vec3f(0.0));
 }
@@ -1608,7 +2012,7 @@ fn celadon_schlick_edge(cosine: f32) -> f32 {
 fn celadon_shade_glossy(pixel: celadon_CeladonTabulatedPixel, index: f32, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Glossy {
     let k = u32(index);
     let lobe = celadon_celadon_tabulated_lobe(celadon_traits(), pixel, k, response, directional_table, schlick_table, table_sampler);
-    return celadon_glossy_of(lobe.albedo, lobe.shape, lobe.aim);
+    return celadon_glossy_of(lobe.albedo, lobe.aim);
 }
 
 fn celadon_shade_indirect(pixel: celadon_CeladonTabulatedPixel) -> celadon_Indirect {
@@ -1617,6 +2021,11 @@ fn celadon_shade_indirect(pixel: celadon_CeladonTabulatedPixel) -> celadon_Indir
 
 fn celadon_shade_light(pixel: celadon_CeladonTabulatedPixel, light: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
     return celadon_celadon_tabulated_light(celadon_traits(), pixel, light, response, directional_table, diffuse_table, schlick_table, table_sampler);
+}
+
+fn celadon_shade_rectangle(pixel: celadon_CeladonTabulatedPixel, centre: vec3f, right: vec3f, up: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let rectangle = celadon_CeladonRectangle(centre, right, up);
+    return celadon_celadon_tabulated_rectangle(celadon_traits(), pixel, rectangle, response, directional_table, diffuse_table, schlick_table, table_sampler);
 }
 
 fn celadon_shading_normal(normal: vec3f, view: vec3f) -> vec3f {
@@ -1637,6 +2046,10 @@ fn celadon_smith_root(cosine: f32, alpha_squared: f32) -> f32 {
 
 fn celadon_stack_coat(coat: celadon_CoatValues) -> celadon_Coat {
     return celadon_Coat(coat.transmittance, coat.ior, coat.normal, coat.alpha, coat.weight, coat.blur, coat.relative);
+}
+
+fn celadon_stop_at_horizon(start: vec3f, end: vec3f, normal: vec3f) -> vec3f {
+    return mix(start, end, saturate(dot(start, normal) / max(dot(start - end, normal), celadon_TINY)));
 }
 
 fn celadon_table_place(ior: f32, alpha: f32, multiple: f32) -> celadon_TablePlace {
@@ -1686,6 +2099,10 @@ fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
 }
 
+fn celadon_unit_toward(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(dot(vector, vector) + celadon_TINIEST);
+}
+
 fn celadon_whole_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, index: u32, response: texture_2d<f32>, directional_table: texture_3d<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
     if index < celadon_exposed_count(traits) {
         let k = min(index, 3u);
@@ -1705,6 +2122,10 @@ fn celadon_whole_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, index
     }
     var lobe = celadon_bare_metal_lobe(traits, pixel, schlick_table, table_sampler);
     return lobe;
+}
+
+fn celadon_whole_lobes(traits: vec2u) -> u32 {
+    return celadon_broad_index(traits) + u32(celadon_has_buried_metal(traits)) + u32(celadon_has_bare_metal(traits));
 }
 
 fn celadon_widen_squared(first: f32, second: f32) -> f32 {
@@ -1748,6 +2169,26 @@ struct celadon_CeladonFit {
     slope: vec4f,
     curve: vec4f,
     knee: f32
+}
+
+struct celadon_CeladonGlint {
+    direction: vec3f,
+    irradiance: f32,
+    albedo_share: f32,
+    filled: f32
+}
+
+struct celadon_CeladonGlow {
+    normal: vec3f,
+    irradiance: f32,
+    side: vec3f,
+    cosines_squared: vec2f
+}
+
+struct celadon_CeladonRectangle {
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f
 }
 
 struct celadon_CeladonTable {
@@ -1835,8 +2276,7 @@ struct celadon_Directional {
 struct celadon_Glossy {
     albedo: vec3f,
     direction: vec3f,
-    level: f32,
-    roughness: f32
+    level: f32
 }
 
 struct celadon_GlossyLobe {
@@ -1873,6 +2313,14 @@ struct celadon_Interface {
 struct celadon_Lobes {
     direct: vec3f,
     indirect: vec3f
+}
+
+struct celadon_Outline {
+    first: vec3f,
+    second: vec3f,
+    third: vec3f,
+    fourth: vec3f,
+    fifth: vec3f
 }
 
 struct celadon_Overburden {
@@ -2130,6 +2578,65 @@ fn celadon_celadon_buried_aim(top: celadon_Highlight, width: f32) -> celadon_Cel
     return celadon_CeladonAim(top.normal * (cosine + kept * top.cos_view) - top.view * kept, alpha * alpha);
 }
 
+fn celadon_celadon_glint(rectangle: celadon_CeladonRectangle, lobe: celadon_Highlight, stretch: vec3f) -> celadon_CeladonGlint {
+    let normal = lobe.normal;
+    let alpha = sqrt(lobe.alpha_squared);
+    let wide = sqrt(lobe.alpha_squared + dot(stretch, stretch));
+    let down = (alpha - 1.0) * normal;
+    let along = stretch / (wide * (wide + alpha));
+    let scaling = mat3x3f(vec3f(1.0, 0.0, 0.0) + down * normal.x - along * stretch.x, vec3f(0.0, 1.0, 0.0) + down * normal.y - along * stretch.y, vec3f(0.0, 0.0, 1.0) + down * normal.z - along * stretch.z);
+    let mirrored = 2.0 * lobe.cos_view * normal - lobe.view;
+    var outline = celadon_rectangle_outline(rectangle, normal);
+    var start = celadon_unit_toward(scaling * (outline.first + lobe.view));
+    var sum = vec3f(0.0);
+    for (var edge = 0; edge < 5; edge++) {
+        let middle = celadon_unit_toward(scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view));
+        let end = celadon_unit_toward(scaling * (outline.second + lobe.view));
+        sum += celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end);
+        start = end;
+        outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+    }
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let share = select(0.0, max(dot(sum, normal), 0.0) * (0.5 / celadon_PI), shines);
+    let centroid = alpha * sum - down * dot(sum, normal) + along * (wide * dot(stretch, sum)) + celadon_TINY * normal;
+    let reflected = reflect(-lobe.view, celadon_unit_toward(centroid));
+    let direction = normalize(reflected + normal * max(0.001 - dot(reflected, normal), 0.0));
+    let halfway = normalize(direction + lobe.view);
+    let scaled = scaling * halfway;
+    let height = dot(scaled, scaled) / alpha;
+    let inverse_pdf = (4.0 * celadon_PI) * (wide / alpha) * height * height * dot(halfway, lobe.view) / max(dot(halfway, normal), celadon_MIN_COS);
+    let width_squared = alpha * wide * lobe.cos_view * lobe.cos_view;
+    let excess = width_squared - lobe.cos_view * lobe.cos_view;
+    let above = 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared + celadon_TINIEST);
+    let filled = min(share / above, 1.0);
+    return celadon_CeladonGlint(direction, (1.0 - filled * filled) * share * inverse_pdf, filled * filled * filled, filled);
+}
+
+fn celadon_celadon_glow(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_CeladonGlow {
+    let own = celadon_rectangle_outline(rectangle, normal);
+    let sum = celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third) + celadon_edge_integral(own.third, own.fourth) + celadon_edge_integral(own.fourth, own.fifth) + celadon_edge_integral(own.fifth, own.first);
+    let rise = dot(sum, normal);
+    let sides = vec4f(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    let ends = vec2f(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    let least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    let most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    let cosines = clamp(vec2f(least, most), vec2f(0.01), vec2f(1.0));
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let irradiance = select(0.0, 0.5 * max(rise, 0.0), shines);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward(sum - rise * normal), cosines * cosines);
+}
+
+fn celadon_celadon_glow_light(glow: celadon_CeladonGlow, index: f32, steps: f32) -> vec4f {
+    let cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, (index + 0.5) / steps);
+    let secant = inverseSqrt(cos_squared);
+    let direction = glow.normal * (cos_squared * secant) + glow.side * sqrt(max(1.0 - cos_squared, 0.0));
+    return vec4f(direction, glow.irradiance * secant / steps);
+}
+
+fn celadon_celadon_glow_steps(has_cone: bool) -> f32 {
+    return select(1.0, 8.0, has_cone);
+}
+
 fn celadon_celadon_tabulated_light(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, light: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
     let count = celadon_coat_count(traits);
     let top = pixel.interfaces[0].highlight;
@@ -2240,6 +2747,26 @@ fn celadon_celadon_tabulated_prepare(traits: vec2u, table: celadon_CeladonTable,
     return pixel;
 }
 
+fn celadon_celadon_tabulated_rectangle(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, rectangle: celadon_CeladonRectangle, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    var lobes = celadon_Lobes(vec3f(0.0), vec3f(0.0));
+    let ior = pixel.surface.coats[0].ior;
+    for (var index = 0u; index < celadon_whole_lobes(traits); index++) {
+        let lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table, table_sampler);
+        let glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
+        let once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
+        let exact = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
+        let is_plain_top = index == 0u && !celadon_is_anisotropic(traits, 0u) && !celadon_has_any_film(traits);
+        lobes.direct += select(lobe.albedo * glint.filled, exact, is_plain_top);
+    }
+    let glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
+    let steps = celadon_celadon_glow_steps(ior < 1.0);
+    for (var index = 0.0; index < steps; index += 1.0) {
+        let light = celadon_celadon_glow_light(glow, index, steps);
+        lobes.indirect += light.w * celadon_celadon_tabulated_light(traits, pixel, light.xyz, response, directional_table, diffuse_table, schlick_table, table_sampler).indirect;
+    }
+    return lobes;
+}
+
 fn celadon_coat_count(traits: vec2u) -> u32 {
     return traits.y & 7u;
 }
@@ -2324,6 +2851,14 @@ fn celadon_diffuse_share(reflectance: vec3f, weight: f32, roughness: f32, cover:
     let slope = vec4f(0.3577, -0.0187, 0.0224, -0.0202) + roughness * higher;
     let means = weight * (vec4f(0.9351, 0.0495, 0.068, 0.0177) + roughness * slope);
     return 1.0 - (reflectance * means.x + means.y) - cover * (celadon_CLEARCOAT_REFLECTS - (reflectance * means.z + means.w));
+}
+
+fn celadon_edge_integral(start: vec3f, end: vec3f) -> vec3f {
+    let half_squared = max(0.5 + 0.5 * dot(start, end), 1e-8);
+    let secant = inverseSqrt(half_squared);
+    let t = 1.0 - half_squared * secant;
+    let ratio = 1.0 + t * (1.0 / 3.0 + t * (0.129401 + t * (0.082993 + t * (-0.030448 + t * 0.055432))));
+    return cross(start, end) * (ratio * secant);
 }
 
 fn celadon_exposed_chance(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, k: u32) -> f32 {
@@ -2501,9 +3036,9 @@ fn celadon_ggx_reflection_times(lobe: celadon_Highlight, angles: celadon_Angles,
     return celadon_microfacet_reflection(lobe, angles, alpha_squared, celadon_ggx_d_fraction(angles, alpha_squared).y, fraction);
 }
 
-fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_CeladonAim) -> celadon_Glossy {
-    let roughness = sqrt(sqrt(vec2f(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
+fn celadon_glossy_of(albedo: vec3f, aim: celadon_CeladonAim) -> celadon_Glossy {
+    let roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness * 256.0) / 256.0);
 }
 
 fn celadon_has_any_film(traits: vec2u) -> bool {
@@ -2770,12 +3305,23 @@ fn celadon_microfacet_reflection(lobe: celadon_Highlight, angles: celadon_Angles
     return numerator * fraction.x / (falloff * shadowing * fraction.y + celadon_TINIEST);
 }
 
+fn celadon_nearest_on_edge(start: vec3f, end: vec3f, toward: vec3f) -> vec3f {
+    let cosines = vec2f(dot(toward, start), dot(toward, end));
+    let weights = max(cosines - dot(start, end) * cosines.yx, vec2f(celadon_TINY));
+    return celadon_unit_toward(mix(start, end, clamp(weights.y / (weights.x + weights.y), 0.02, 0.98)));
+}
+
 fn celadon_node_coordinate(position: f32, nodes: f32) -> f32 {
     return position * ((nodes - 1.0) / nodes) + 0.5 / nodes;
 }
 
 fn celadon_normal_part(cosine: f32, ior: f32) -> f32 {
     return sqrt(max(ior * ior - 1.0 + cosine * cosine, 0.0));
+}
+
+fn celadon_outer_stretch(lobe: celadon_GlossyLobe) -> vec3f {
+    let cosine = max(lobe.shape.cos_view, 0.2);
+    return lobe.stretch * sqrt(max(1.0 + lobe.contrast / (cosine * cosine), 0.0));
 }
 
 fn celadon_passes_down(finishes: array<celadon_Finish, 4>, cosine: f32) -> array<vec3f, 5> {
@@ -2896,6 +3442,18 @@ fn celadon_read_schlick(cosine: f32, alpha_root: f32, schlick_table: texture_2d<
     return textureSampleLevel(schlick_table, table_sampler, coordinates, 0.0);
 }
 
+fn celadon_rectangle_outline(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_Outline {
+    let rises = vec2f(dot(rectangle.right, normal), dot(rectangle.up, normal)) >= vec2f(0.0);
+    let right = select(-rectangle.right, rectangle.right, rises.x);
+    let up = select(-rectangle.up, rectangle.up, rises.y);
+    let across = select(up - right, right - up, rises.x == rises.y);
+    let top = rectangle.centre + right + up;
+    let bottom = rectangle.centre - right - up;
+    let before = celadon_stop_at_horizon(top, rectangle.centre - across, normal);
+    let after = celadon_stop_at_horizon(top, rectangle.centre + across, normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
 fn celadon_recycled(passes: vec3f, albedo: vec3f) -> vec3f {
     return 1.0 / (1.0 - saturate(albedo) * (1.0 - passes) + celadon_TINY);
 }
@@ -2920,7 +3478,7 @@ fn celadon_schlick_edge(cosine: f32) -> f32 {
 fn celadon_shade_glossy(pixel: celadon_CeladonTabulatedPixel, index: f32, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Glossy {
     let k = u32(index);
     let lobe = celadon_celadon_tabulated_lobe(celadon_traits(), pixel, k, response, directional_table, schlick_table, table_sampler);
-    return celadon_glossy_of(lobe.albedo, lobe.shape, lobe.aim);
+    return celadon_glossy_of(lobe.albedo, lobe.aim);
 }
 
 fn celadon_shade_indirect(pixel: celadon_CeladonTabulatedPixel) -> celadon_Indirect {
@@ -2929,6 +3487,11 @@ fn celadon_shade_indirect(pixel: celadon_CeladonTabulatedPixel) -> celadon_Indir
 
 fn celadon_shade_light(pixel: celadon_CeladonTabulatedPixel, light: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
     return celadon_celadon_tabulated_light(celadon_traits(), pixel, light, response, directional_table, diffuse_table, schlick_table, table_sampler);
+}
+
+fn celadon_shade_rectangle(pixel: celadon_CeladonTabulatedPixel, centre: vec3f, right: vec3f, up: vec3f, response: texture_2d<f32>, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let rectangle = celadon_CeladonRectangle(centre, right, up);
+    return celadon_celadon_tabulated_rectangle(celadon_traits(), pixel, rectangle, response, directional_table, diffuse_table, schlick_table, table_sampler);
 }
 
 fn celadon_shading_normal(normal: vec3f, view: vec3f) -> vec3f {
@@ -2971,6 +3534,10 @@ fn celadon_squeeze_reflection(shape: celadon_Highlight, stretch: vec3f, angles: 
 
 fn celadon_stack_coat(coat: celadon_CoatValues) -> celadon_Coat {
     return celadon_Coat(coat.transmittance, coat.ior, coat.normal, coat.alpha, coat.weight, coat.blur, coat.relative);
+}
+
+fn celadon_stop_at_horizon(start: vec3f, end: vec3f, normal: vec3f) -> vec3f {
+    return mix(start, end, saturate(dot(start, normal) / max(dot(start - end, normal), celadon_TINY)));
 }
 
 fn celadon_stretch_lobe(lobe: celadon_GlossyLobe, stretch: vec3f, contrast: f32) -> celadon_GlossyLobe {
@@ -3070,6 +3637,10 @@ fn celadon_under_coat(above: celadon_Overburden, coat: celadon_CoatValues) -> ce
 
 fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
+}
+
+fn celadon_unit_toward(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(dot(vector, vector) + celadon_TINIEST);
 }
 
 fn celadon_whole_lobe(traits: vec2u, pixel: celadon_CeladonTabulatedPixel, index: u32, response: texture_2d<f32>, directional_table: texture_3d<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_GlossyLobe {
@@ -3191,6 +3762,26 @@ struct celadon_CeladonFit {
     knee: f32
 }
 
+struct celadon_CeladonGlint {
+    direction: vec3f,
+    irradiance: f32,
+    albedo_share: f32,
+    filled: f32
+}
+
+struct celadon_CeladonGlow {
+    normal: vec3f,
+    irradiance: f32,
+    side: vec3f,
+    cosines_squared: vec2f
+}
+
+struct celadon_CeladonRectangle {
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f
+}
+
 struct celadon_CeladonTable {
     axes: array<vec4f, 32>,
     profiles: celadon_CeladonFit,
@@ -3304,8 +3895,7 @@ struct celadon_Finish {
 struct celadon_Glossy {
     albedo: vec3f,
     direction: vec3f,
-    level: f32,
-    roughness: f32
+    level: f32
 }
 
 struct celadon_GlossyLobe {
@@ -3342,6 +3932,14 @@ struct celadon_Interface {
 struct celadon_Lobes {
     direct: vec3f,
     indirect: vec3f
+}
+
+struct celadon_Outline {
+    first: vec3f,
+    second: vec3f,
+    third: vec3f,
+    fourth: vec3f,
+    fifth: vec3f
 }
 
 struct celadon_Overburden {
@@ -3442,6 +4040,65 @@ fn celadon_celadon_buried_aim(top: celadon_Highlight, width: f32) -> celadon_Cel
     return celadon_CeladonAim(top.normal * (cosine + kept * top.cos_view) - top.view * kept, alpha * alpha);
 }
 
+fn celadon_celadon_glint(rectangle: celadon_CeladonRectangle, lobe: celadon_Highlight, stretch: vec3f) -> celadon_CeladonGlint {
+    let normal = lobe.normal;
+    let alpha = sqrt(lobe.alpha_squared);
+    let wide = sqrt(lobe.alpha_squared + dot(stretch, stretch));
+    let down = (alpha - 1.0) * normal;
+    let along = stretch / (wide * (wide + alpha));
+    let scaling = mat3x3f(vec3f(1.0, 0.0, 0.0) + down * normal.x - along * stretch.x, vec3f(0.0, 1.0, 0.0) + down * normal.y - along * stretch.y, vec3f(0.0, 0.0, 1.0) + down * normal.z - along * stretch.z);
+    let mirrored = 2.0 * lobe.cos_view * normal - lobe.view;
+    var outline = celadon_rectangle_outline(rectangle, normal);
+    var start = celadon_unit_toward(scaling * (outline.first + lobe.view));
+    var sum = vec3f(0.0);
+    for (var edge = 0; edge < 5; edge++) {
+        let middle = celadon_unit_toward(scaling * (celadon_nearest_on_edge(outline.first, outline.second, mirrored) + lobe.view));
+        let end = celadon_unit_toward(scaling * (outline.second + lobe.view));
+        sum += celadon_edge_integral(start, middle) + celadon_edge_integral(middle, end);
+        start = end;
+        outline = celadon_Outline(outline.second, outline.third, outline.fourth, outline.fifth, outline.first);
+    }
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let share = select(0.0, max(dot(sum, normal), 0.0) * (0.5 / celadon_PI), shines);
+    let centroid = alpha * sum - down * dot(sum, normal) + along * (wide * dot(stretch, sum)) + celadon_TINY * normal;
+    let reflected = reflect(-lobe.view, celadon_unit_toward(centroid));
+    let direction = normalize(reflected + normal * max(0.001 - dot(reflected, normal), 0.0));
+    let halfway = normalize(direction + lobe.view);
+    let scaled = scaling * halfway;
+    let height = dot(scaled, scaled) / alpha;
+    let inverse_pdf = (4.0 * celadon_PI) * (wide / alpha) * height * height * dot(halfway, lobe.view) / max(dot(halfway, normal), celadon_MIN_COS);
+    let width_squared = alpha * wide * lobe.cos_view * lobe.cos_view;
+    let excess = width_squared - lobe.cos_view * lobe.cos_view;
+    let above = 0.5 - 0.5 * excess * inverseSqrt(excess * excess + 4.0 * width_squared + celadon_TINIEST);
+    let filled = min(share / above, 1.0);
+    return celadon_CeladonGlint(direction, (1.0 - filled * filled) * share * inverse_pdf, filled * filled * filled, filled);
+}
+
+fn celadon_celadon_glow(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_CeladonGlow {
+    let own = celadon_rectangle_outline(rectangle, normal);
+    let sum = celadon_edge_integral(own.first, own.second) + celadon_edge_integral(own.second, own.third) + celadon_edge_integral(own.third, own.fourth) + celadon_edge_integral(own.fourth, own.fifth) + celadon_edge_integral(own.fifth, own.first);
+    let rise = dot(sum, normal);
+    let sides = vec4f(dot(own.first, normal), dot(own.second, normal), dot(own.fourth, normal), dot(own.fifth, normal));
+    let ends = vec2f(dot(own.third, normal), dot(celadon_unit_toward(sum), normal));
+    let least = min(min(min(sides.x, sides.y), min(sides.z, sides.w)), ends.x);
+    let most = max(max(max(sides.x, sides.y), max(sides.z, sides.w)), max(ends.x, ends.y));
+    let cosines = clamp(vec2f(least, most), vec2f(0.01), vec2f(1.0));
+    let shines = dot(rectangle.centre, cross(rectangle.right, rectangle.up)) < 0.0;
+    let irradiance = select(0.0, 0.5 * max(rise, 0.0), shines);
+    return celadon_CeladonGlow(normal, irradiance, celadon_unit_toward(sum - rise * normal), cosines * cosines);
+}
+
+fn celadon_celadon_glow_light(glow: celadon_CeladonGlow, index: f32, steps: f32) -> vec4f {
+    let cos_squared = mix(glow.cosines_squared.x, glow.cosines_squared.y, (index + 0.5) / steps);
+    let secant = inverseSqrt(cos_squared);
+    let direction = glow.normal * (cos_squared * secant) + glow.side * sqrt(max(1.0 - cos_squared, 0.0));
+    return vec4f(direction, glow.irradiance * secant / steps);
+}
+
+fn celadon_celadon_glow_steps(has_cone: bool) -> f32 {
+    return select(1.0, 8.0, has_cone);
+}
+
 fn celadon_coat_cosines(surface: celadon_Surface, direction: vec3f) -> vec4f {
     let coats = surface.coats;
     let normals = mat4x3f(coats[0].normal, coats[1].normal, coats[2].normal, coats[3].normal);
@@ -3539,6 +4196,14 @@ fn celadon_echoes(reflected: vec3f, returns: vec3f) -> vec3f {
     return 1.0 / max(1.0 - reflected * returns, vec3f(0.0001));
 }
 
+fn celadon_edge_integral(start: vec3f, end: vec3f) -> vec3f {
+    let half_squared = max(0.5 + 0.5 * dot(start, end), 1e-8);
+    let secant = inverseSqrt(half_squared);
+    let t = 1.0 - half_squared * secant;
+    let ratio = 1.0 + t * (1.0 / 3.0 + t * (0.129401 + t * (0.082993 + t * (-0.030448 + t * 0.055432))));
+    return cross(start, end) * (ratio * secant);
+}
+
 fn celadon_escape_share(cosine: f32, width_squared: f32, ior: f32) -> f32 {
     let in_cone = celadon_disc_lobe_within(cosine, width_squared, 1.0) + 1e-6;
     let in_medium = celadon_disc_lobe_within(cosine, width_squared, ior * ior) + 1e-6;
@@ -3577,9 +4242,9 @@ fn celadon_ggx_reflection_times(lobe: celadon_Highlight, angles: celadon_Angles,
     return celadon_microfacet_reflection(lobe, angles, alpha_squared, celadon_ggx_d_fraction(angles, alpha_squared).y, fraction);
 }
 
-fn celadon_glossy_of(albedo: vec3f, shape: celadon_Highlight, aim: celadon_CeladonAim) -> celadon_Glossy {
-    let roughness = sqrt(sqrt(vec2f(min(aim.alpha_squared, 1.0), shape.alpha_squared)));
-    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness.x * 256.0) / 256.0, roughness.y);
+fn celadon_glossy_of(albedo: vec3f, aim: celadon_CeladonAim) -> celadon_Glossy {
+    let roughness = sqrt(sqrt(min(aim.alpha_squared, 1.0)));
+    return celadon_Glossy(albedo, normalize(aim.direction), round(roughness * 256.0) / 256.0);
 }
 
 fn celadon_held_albedo(color: vec3f, round_trip: vec3f, returned: vec3f, haze: vec3f, metallic: f32) -> vec3f {
@@ -3698,6 +4363,12 @@ fn celadon_mirrored_at(pixel: celadon_StackPixel, k: u32, schlick_table: texture
     return celadon_Mirrored(lobe, shape, aim, through * albedo * leaving.escapes, through * through, first_gain, metal_gain);
 }
 
+fn celadon_nearest_on_edge(start: vec3f, end: vec3f, toward: vec3f) -> vec3f {
+    let cosines = vec2f(dot(toward, start), dot(toward, end));
+    let weights = max(cosines - dot(start, end) * cosines.yx, vec2f(celadon_TINY));
+    return celadon_unit_toward(mix(start, end, clamp(weights.y / (weights.x + weights.y), 0.02, 0.98)));
+}
+
 fn celadon_node_coordinate(position: f32, nodes: f32) -> f32 {
     return position * ((nodes - 1.0) / nodes) + 0.5 / nodes;
 }
@@ -3768,6 +4439,18 @@ fn celadon_read_schlick(cosine: f32, alpha_root: f32, schlick_table: texture_2d<
     return textureSampleLevel(schlick_table, table_sampler, coordinates, 0.0);
 }
 
+fn celadon_rectangle_outline(rectangle: celadon_CeladonRectangle, normal: vec3f) -> celadon_Outline {
+    let rises = vec2f(dot(rectangle.right, normal), dot(rectangle.up, normal)) >= vec2f(0.0);
+    let right = select(-rectangle.right, rectangle.right, rises.x);
+    let up = select(-rectangle.up, rectangle.up, rises.y);
+    let across = select(up - right, right - up, rises.x == rises.y);
+    let top = rectangle.centre + right + up;
+    let bottom = rectangle.centre - right - up;
+    let before = celadon_stop_at_horizon(top, rectangle.centre - across, normal);
+    let after = celadon_stop_at_horizon(top, rectangle.centre + across, normal);
+    return celadon_Outline(celadon_unit_toward(celadon_stop_at_horizon(before, bottom, normal)), celadon_unit_toward(before), celadon_unit_toward(top), celadon_unit_toward(after), celadon_unit_toward(celadon_stop_at_horizon(after, bottom, normal)));
+}
+
 fn celadon_refract_inward(direction: vec3f, normal: vec3f, ior: f32) -> vec3f {
     let cosine = dot(direction, normal);
     return normalize(direction + (max(celadon_normal_part(cosine, ior), celadon_MIN_COS) - cosine) * normal);
@@ -3781,7 +4464,7 @@ fn celadon_schlick_edge(cosine: f32) -> f32 {
 
 fn celadon_shade_glossy(shading: celadon_StackPixel, index: f32, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Glossy {
     let own = celadon_mirrored_at(shading, u32(index), schlick_table, table_sampler);
-    return celadon_glossy_of(own.albedo, own.shape, own.aim);
+    return celadon_glossy_of(own.albedo, own.aim);
 }
 
 fn celadon_shade_indirect(shading: celadon_StackPixel) -> celadon_Indirect {
@@ -3790,6 +4473,23 @@ fn celadon_shade_indirect(shading: celadon_StackPixel) -> celadon_Indirect {
 
 fn celadon_shade_light(shading: celadon_StackPixel, light: vec3f, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
     return celadon_stack_light(shading, light, directional_table, schlick_table, table_sampler);
+}
+
+fn celadon_shade_rectangle(shading: celadon_StackPixel, centre: vec3f, right: vec3f, up: vec3f, directional_table: texture_3d<f32>, diffuse_table: texture_2d_array<f32>, schlick_table: texture_2d<f32>, table_sampler: sampler) -> celadon_Lobes {
+    let rectangle = celadon_CeladonRectangle(centre, right, up);
+    var lobes = celadon_Lobes(vec3f(0.0), vec3f(0.0));
+    for (var index = 0u; index < shading.surface.count; index++) {
+        let own = celadon_mirrored_at(shading, index, schlick_table, table_sampler);
+        lobes.direct += own.albedo * celadon_celadon_glint(rectangle, own.shape, vec3f(0.0)).filled;
+    }
+    let glow = celadon_celadon_glow(rectangle, shading.surface.normal);
+    let steps = celadon_celadon_glow_steps(shading.surface.coats[0].ior < 1.0);
+    for (var index = 0.0; index < steps; index += 1.0) {
+        let light = celadon_celadon_glow_light(glow, index, steps);
+        let lit = celadon_stack_light(shading, light.xyz, directional_table, schlick_table, table_sampler);
+        lobes.indirect += light.w * lit.indirect;
+    }
+    return lobes;
 }
 
 fn celadon_shading_normal(normal: vec3f, view: vec3f) -> vec3f {
@@ -3917,6 +4617,10 @@ fn celadon_stack_surface(surface: celadon_SurfaceValues) -> celadon_Surface {
     return celadon_Surface(surface.albedo, surface.metallic, surface.normal, surface.multiple, surface.apparent, count, coats);
 }
 
+fn celadon_stop_at_horizon(start: vec3f, end: vec3f, normal: vec3f) -> vec3f {
+    return mix(start, end, saturate(dot(start, normal) / max(dot(start - end, normal), celadon_TINY)));
+}
+
 fn celadon_table_place(ior: f32, alpha: f32, multiple: f32) -> celadon_TablePlace {
     let along_ior = celadon_node_coordinate(0.5 + 0.5 * celadon_signed_sqrt(0.5 * log2(ior)), celadon_TABLE_NODES.y);
     let critical = sqrt(max(1.0 - ior * ior, 0.0));
@@ -3941,6 +4645,10 @@ fn celadon_unit_or_zero(vector: vec3f) -> vec3f {
     return vector * inverseSqrt(max(dot(vector, vector), 1e-30));
 }
 
+fn celadon_unit_toward(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(dot(vector, vector) + celadon_TINIEST);
+}
+
 fn celadon_wrapped_uv(uv: vec2f, modes: vec3f, size: vec3f) -> vec2f {
     let edge = 0.5 / size.xy;
     let mirrored = mix(uv, 1.0 - abs(1.0 - 2.0 * fract(0.5 * uv)), step(vec2f(1.5), modes.xy));
@@ -3957,6 +4665,26 @@ struct celadon_Angles {
 struct celadon_CeladonAim {
     direction: vec3f,
     alpha_squared: f32
+}
+
+struct celadon_CeladonGlint {
+    direction: vec3f,
+    irradiance: f32,
+    albedo_share: f32,
+    filled: f32
+}
+
+struct celadon_CeladonGlow {
+    normal: vec3f,
+    irradiance: f32,
+    side: vec3f,
+    cosines_squared: vec2f
+}
+
+struct celadon_CeladonRectangle {
+    centre: vec3f,
+    right: vec3f,
+    up: vec3f
 }
 
 struct celadon_Coat {
@@ -4019,8 +4747,7 @@ struct celadon_Directional {
 struct celadon_Glossy {
     albedo: vec3f,
     direction: vec3f,
-    level: f32,
-    roughness: f32
+    level: f32
 }
 
 struct celadon_Highlight {
@@ -4058,6 +4785,14 @@ struct celadon_Mirrored {
     both_ways: vec3f,
     gain: vec3f,
     metal_gain: vec3f
+}
+
+struct celadon_Outline {
+    first: vec3f,
+    second: vec3f,
+    third: vec3f,
+    fourth: vec3f,
+    fifth: vec3f
 }
 
 struct celadon_Passage {

@@ -37,6 +37,16 @@ export async function makeKit(backend) {
       return scene;
     },
 
+    /** three.js binds its own tables for any scene with a `RectAreaLight`. */
+    async allowAreaLights() {
+      if (isNodes) {
+        const { RectAreaLightTexturesLib } = await import("three/addons/lights/RectAreaLightTexturesLib.js");
+        THREE.RectAreaLightNode.setLTC(RectAreaLightTexturesLib.init());
+      } else {
+        (await import("three/addons/lights/RectAreaLightUniformsLib.js")).RectAreaLightUniformsLib.init();
+      }
+    },
+
     sphere: (material) => new THREE.Mesh(new THREE.SphereGeometry(1, 48, 24), material),
 
     /** Each is loaded once, since prefiltering takes seconds. */

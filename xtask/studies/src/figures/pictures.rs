@@ -104,11 +104,22 @@ pub fn draw_lightings(viewer: &Viewer, folder: &Path) -> Result<()> {
     for lighting in ["local", "realtime", "traced --denoise --samples 128"] {
         for name in testkit::scenes::SCENES {
             let scene = testkit::scenes::write(viewer, name)?;
-            viewer.run(&format!("render {scene} --lighting {lighting} --size 220x220 -o tile.png"))?;
+            viewer.run(&format!("render {scene} --lighting {lighting} --size 200x200 -o tile.png"))?;
             tiles.push(image::open(viewer.path("tile.png"))?.into_rgb8());
         }
     }
     save(&folder.join("lightings.jpg"), testkit::scenes::SCENES.len() as u32, &tiles)
+}
+
+/// Dark and gilt pieces under soft boxes, in real time and traced.
+pub fn draw_studio(viewer: &Viewer, folder: &Path) -> Result<()> {
+    viewer.write("studio.toml", include_str!("studio.toml"))?;
+    let tile = |lighting| {
+        viewer.run(&format!("render studio.toml --lighting {lighting} --size 1280x720 -o tile.png"))?;
+        Ok(imageops::crop_imm(&image::open(viewer.path("tile.png"))?.into_rgb8(), 0, 90, 1280, 560).to_image())
+    };
+    let tiles = ["realtime", "traced --denoise --samples 48"].map(tile);
+    save(&folder.join("studio.jpg"), 1, &tiles.into_iter().collect::<Result<Vec<_>>>()?)
 }
 
 fn finishes() -> impl Iterator<Item = &'static str> {

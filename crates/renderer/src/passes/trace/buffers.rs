@@ -3,10 +3,11 @@
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use wgpu::{Buffer, TextureFormat, TextureUsages, TextureView};
 
-use crate::Gpu;
 use crate::pace::MOST_SAMPLES_AT_ONCE;
 use crate::pipeline::Bindings;
-use crate::shared::shared;
+use crate::shared::{padded, shared};
+use crate::shot::Shot;
+use crate::{Gpu, GpuScene};
 
 shared! {
     struct Tracing {
@@ -22,15 +23,16 @@ shared! {
         first_sample: u32,
         samples: u32,
         ground_material: u32,
-        opaque: u32,
         emission_scale: f32,
-        most_bounced: f32,
         environment_weights: Vec2,
-        sun_count: u32,
+        most_bounced: f32,
+        lamp_count: u32,
         pixels: u32,
         material: u32,
         first_region: u32,
-    } + 0
+        emitters_weight: f32,
+        emitter_density: f32,
+    } + 3
 }
 
 shared! {
@@ -50,18 +52,43 @@ shared! {
         weights: Vec2,
         material: u32,
         rank: u32,
-        albedo: Vec3,
+        albedo: UVec2,
+        emission: f32,
         distance: f32,
-        normal: Vec3,
+        normal: u32,
+        reach: f32,
+        aimed: f32,
         passed: f32,
     } + 0
 }
 
 /// The most paths in one slice. Their state then fits the storage binding that every GPU has.
-const MOST_PATHS: u32 = 1 << 18;
+pub const MOST_PATHS: u32 = 1 << 18;
 
 /// The paths of one slice, the queue of those that go on, and a copy of that queue.
 pub struct Wavefront([Buffer; 3]);
+
+impl Tracing {
+    /// What does not depend on the rows or the samples. The last material is the ground's, if that is matte.
+    pub fn new(gpu: &Gpu, scene: &GpuScene, shot: &Shot, materials: &[super::Traced]) -> Self {
+        let (space, tables) = (scene.mesh().space(), scene.mesh().tables(gpu));
+        let [origins, directions] = shot.framing.rays(space).map(padded);
+        Self {
+            origins,
+            directions,
+            box_low: tables.box_low,
+            ground_height: space.ground(),
+            box_step: tables.box_step,
+            matte: shot.ground.albedo().is_some().into(),
+            corner: shot.framing.corner(),
+            width: shot.framing.size[0],
+            samples: 1,
+            ground_material: materials.len() as u32 - 1,
+            emission_scale: scene.environment().prefiltered.scale,
+            ..bytemuck::Zeroable::zeroed()
+        }
+    }
+}
 
 impl Wavefront {
     /// How many paths one holds for a film of this size.
@@ -76,7 +103,7 @@ impl Wavefront {
         Self([("paths", size_of::<Path>()), ("queue", 4), ("earlier queue", 4)].map(buffer))
     }
 
-    pub(super) fn bindings(&self) -> Bindings {
+    pub fn bindings(&self) -> Bindings {
         let [paths, queue, earlier_queue] = &self.0;
         Bindings::default().buffer("paths", paths).buffer("queue", queue).buffer("earlier_queue", earlier_queue)
     }

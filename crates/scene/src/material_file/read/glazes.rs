@@ -26,7 +26,7 @@ fn heights(value: &Value) -> Outcome<[f32; 2]> {
         .ok_or_else(|| "use [from, to], with the lower first".into())
 }
 
-fn position(value: &Value) -> Outcome<DVec3> {
+pub(super) fn position(value: &Value) -> Outcome<DVec3> {
     let coordinate = |value: &Value| {
         let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
         number.filter(|x| x.abs() <= 1e12).ok_or_else(|| "use numbers from -1e12 to 1e12".to_owned())
@@ -89,7 +89,7 @@ impl Reader<'_> {
     }
 
     /// A message about a table as a whole, with the line of its first key.
-    fn at_table(&self, table: &dyn TableLike, message: &str) -> String {
+    pub(super) fn at_table(&self, table: &dyn TableLike, message: &str) -> String {
         self.at_key(table, table.iter().next().map_or("", |(key, _)| key), message.into())
     }
 
@@ -113,7 +113,7 @@ impl Reader<'_> {
     }
 
     /// The tables of `[[name]]`, of which there may be `most`.
-    fn at_most<'t>(&self, name: &str, item: &'t Item, most: usize) -> Outcome<Vec<&'t dyn TableLike>> {
+    pub(super) fn at_most<'t>(&self, name: &str, item: &'t Item, most: usize) -> Outcome<Vec<&'t dyn TableLike>> {
         let tables = self.tables(name, item)?;
         match tables.get(most) {
             Some(&extra) => {

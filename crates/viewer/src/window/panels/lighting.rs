@@ -2,16 +2,17 @@
 
 use egui::{ComboBox, DragValue, Ui};
 use glam::Vec3;
-use renderer::{Background, Choice, Ground, Lighting, View};
+use renderer::{Background, Choice, Ground, Lighting, Reflections, View};
 
 use super::row::{choice, row};
 use crate::window::session::Session;
 
 const GREY: Vec3 = Vec3::splat(0.4);
 
-/// A row of choices, the last of which may have a colour.
-fn kinds<T: Copy>(ui: &mut Ui, value: &mut T, kinds: [(T, &str); 3], color: fn(&mut T) -> Option<&mut Vec3>) {
-    for (kind, name) in kinds {
+/// A row of choices, some of which may have a colour.
+fn kinds<T: Copy>(ui: &mut Ui, value: &mut T, kinds: &[(T, &str)], color: fn(&mut T) -> Option<&mut Vec3>) {
+    ui.spacing_mut().item_spacing.x = 2.0;
+    for &(kind, name) in kinds {
         let is_chosen = std::mem::discriminant(value) == std::mem::discriminant(&kind);
         if ui.selectable_label(is_chosen, name).clicked() && !is_chosen {
             *value = kind;
@@ -40,6 +41,19 @@ fn tracing(ui: &mut Ui, view: &mut View) {
     });
 }
 
+pub fn ground(ui: &mut Ui, view: &mut View) {
+    let tip = "A level floor at the mesh's lowest point: only the shadow on it, matte, or a seamless sweep that also fills \
+        the background with just its colour.";
+    row(ui, ("Ground", tip), |ui| {
+        let (matte, sweep) = (Ground::Matte(GREY), Ground::Sweep(Vec3::ONE));
+        let all = [(Ground::None, "none"), (Ground::Shadow, "shadow"), (matte, "matte"), (sweep, "sweep")];
+        kinds(ui, &mut view.ground, &all, |ground| match ground {
+            Ground::Matte(color) | Ground::Sweep(color) => Some(color),
+            Ground::None | Ground::Shadow => None,
+        });
+    });
+}
+
 pub fn show(ui: &mut Ui, session: &mut Session) {
     let view = &mut session.view;
     choice(ui, ("Lighting", "How light reaches the mesh."), &mut view.lighting);
@@ -52,18 +66,27 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
             (view.refines, session.thorough) = chosen;
         });
     });
-    ui.add_enabled_ui(view.is_refined() || view.uses(Lighting::Traced), |ui| tracing(ui, view));
-    row(ui, ("Ground", "A level floor at the mesh's lowest point: only the shadow on it, or matte."), |ui| {
-        let all = [(Ground::None, "none"), (Ground::Shadow, "shadow"), (Ground::Matte(GREY), "matte")];
-        kinds(ui, &mut view.ground, all, |ground| if let Ground::Matte(color) = ground { Some(color) } else { None });
+    ui.add_enabled_ui(view.uses(Lighting::Realtime), |ui| {
+        row(ui, ("Reflections", "How real-time lighting finds what a glossy surface mirrors."), |ui| {
+            for &own in Reflections::ALL {
+                ui.selectable_value(&mut view.reflections, own, own.name()).on_hover_text(own.about());
+            }
+        });
     });
+    ui.add_enabled_ui(view.is_refined() || view.uses(Lighting::Traced), |ui| tracing(ui, view));
+    ground(ui, view);
     row(ui, ("Background", "What is seen behind the mesh. It gives no light."), |ui| {
         let all = [
             (Background::Environment, "environment"),
             (Background::Transparent, "none"),
             (Background::Color(GREY), "colour"),
         ];
-        kinds(ui, &mut view.background, all, |own| if let Background::Color(color) = own { Some(color) } else { None });
+        kinds(
+            ui,
+            &mut view.background,
+            &all,
+            |own| if let Background::Color(color) = own { Some(color) } else { None },
+        );
     });
 }
 

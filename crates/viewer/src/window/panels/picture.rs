@@ -13,13 +13,13 @@ use crate::window::messages::{Messages, Severity};
 use crate::window::session::Session;
 use crate::window::viewport::{Status, Viewport};
 
-/// Returns the place for the picture.
-pub fn show(ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) -> Rect {
+/// Returns the place for the picture. A click on it moves the highlight of the `aimed` lamp, or else selects.
+pub fn show(ui: &mut Ui, session: &mut Session, viewport: &mut Viewport, aimed: Option<usize>) -> Rect {
     let (rect, response) = ui.allocate_exact_size(ui.available_size().max(vec2(1.0, 1.0)), Sense::click_and_drag());
     viewport.size = [rect.width(), rect.height()].map(|side| ((side * ui.pixels_per_point()).round() as u32).max(1));
     let aspect = viewport.size[0] as f32 / viewport.size[1] as f32;
     session.aspect = Some(aspect);
-    mouse(ui, &response, session, aspect);
+    mouse(ui, &response, session, aspect, aimed);
     comparison(ui, rect, session, &viewport.status);
     if viewport.paused {
         let text = "The GPU fails on this scene. Save your edits, or open another.\nClick to try again";
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, viewport: &mut Viewport) -> Rect
     rect
 }
 
-fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32) {
+fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32, aimed: Option<usize>) {
     let rect = response.rect;
     let Some(scene) = &mut session.scene else { return };
     let (drag, modifiers) = (Vec2::from(<[f32; 2]>::from(response.drag_delta())), ui.input(|input| input.modifiers));
@@ -62,11 +62,12 @@ fn mouse(ui: &Ui, response: &Response, session: &mut Session, aspect: f32) {
     if response.hovered() && zoom != 1.0 {
         scene.camera.zoom(zoom, scene.document.bounds);
     }
-    if let Some(at) =
-        response.interact_pointer_pos().filter(|_| response.clicked() && scene.document.materials.len() > 1)
+    if let Some(at) = response
+        .interact_pointer_pos()
+        .filter(|_| response.clicked() && (aimed.is_some() || scene.document.materials.len() > 1))
     {
-        let (origin, direction) = scene.camera.ray(Vec2::from(<[f32; 2]>::from((at - rect.min) / rect.size())), aspect);
-        session.loader.pick(scene.document.mesh.clone(), origin, direction);
+        let ray = scene.camera.ray(Vec2::from(<[f32; 2]>::from((at - rect.min) / rect.size())), aspect);
+        session.loader.pick(scene.document.mesh.clone(), ray, aimed);
     }
 }
 

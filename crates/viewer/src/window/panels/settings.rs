@@ -2,20 +2,21 @@
 
 use egui::{ComboBox, Slider, SliderClamping, Ui};
 use glam::{Vec2, Vec3};
-use renderer::{Compare, MatchColor, Model, Sun, View};
+use renderer::{Camera, Compare, MatchColor, Model, Placement, Sun, View};
 use scene::{Up, builtin};
 
 use super::lighting;
 use super::row::{choice, row};
 use crate::inputs::Named;
 use crate::window::action::{Action, Purpose};
+use crate::window::document::Scene;
 use crate::window::session::Session;
 
 const WIDTH: f32 = 196.0;
 const DEFAULT_SUN: Sun = Sun { direction: Vec3::new(0.6, 0.48, 0.64), irradiance: 3.0 };
 
 /// Returns whether it was changed.
-fn slider(
+pub fn slider(
     ui: &mut Ui,
     words: (&str, &str),
     value: &mut f32,
@@ -146,6 +147,24 @@ fn sources(ui: &mut Ui, session: &mut Session) {
     }
 }
 
+pub fn exposure(ui: &mut Ui, view: &mut View) {
+    slider(ui, ("Exposure", "In stops."), &mut view.exposure, -16.0..=10.0, 0.0);
+}
+
+fn cameras(ui: &mut Ui, Scene { document, camera, .. }: &mut Scene) {
+    if document.mesh.cameras.is_empty() {
+        return;
+    }
+    row(ui, ("Camera", "One of those that the mesh's file has."), |ui| {
+        ComboBox::from_id_salt("camera").width(WIDTH).truncate().selected_text("Look through…").show_ui(ui, |ui| {
+            for own in document.mesh.cameras.iter().filter(|own| ui.button(&own.name).clicked()) {
+                let placement = Placement::through(own, document.bounds, document.mesh.origin);
+                *camera = Camera::placed(placement, document.bounds, 1.0).unwrap_or(*camera);
+            }
+        });
+    });
+}
+
 pub fn scene(ui: &mut Ui, session: &mut Session) {
     sources(ui, session);
     ui.separator();
@@ -190,10 +209,12 @@ pub fn scene(ui: &mut Ui, session: &mut Session) {
         );
     }
     ui.separator();
-    slider(ui, ("Exposure", "In stops."), &mut view.exposure, -10.0..=10.0, 0.0);
+    exposure(ui, view);
     choice(ui, ("Tone map", "How radiance becomes a displayed colour."), &mut view.tone_map);
     if let Some(scene) = &mut session.scene {
         slider(ui, ("Field of view", "Vertical, in degrees."), &mut scene.camera.fov, 5.0..=100.0, 35.0);
+        slider(ui, ("Roll", "Turns the camera about its line of sight."), &mut scene.camera.roll, -180.0..=180.0, 0.0);
+        cameras(ui, scene);
     }
     ui.checkbox(&mut view.msaa, "Smooth edges (4× MSAA)");
 }

@@ -1,6 +1,6 @@
 //! What the panels remember from frame to frame.
 
-use super::{material, piece, plots, selftest};
+use super::{lamps, material, piece, plots, selftest};
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) enum Tab {
@@ -9,6 +9,7 @@ pub(crate) enum Tab {
     Model,
     Scene,
     Piece,
+    Lamps,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +34,7 @@ pub struct Panels {
     pub(crate) size: [u32; 2],
     pub(crate) material: material::Editor,
     pub(crate) piece: piece::Piece,
+    pub(crate) lamps: lamps::Lamps,
     pub(crate) plots: plots::Plots,
     pub(crate) selftest: selftest::SelfTest,
 }

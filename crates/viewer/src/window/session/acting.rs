@@ -15,6 +15,7 @@ use crate::window::document::{Document, Scene};
 use crate::window::loader::Job;
 use crate::window::messages::{Severity, Topic};
 use crate::window::recovery::Sources;
+use crate::window::studio;
 
 /// Whether the next document goes on in this one's light, and no file of this one's is left without it.
 fn passes_light_on(document: &Document, next: &Opening) -> bool {
@@ -124,7 +125,7 @@ impl Session {
                 self.errands.push(Errand::Render(output));
             }
             (Action::Export(path), Some(scene)) => {
-                let output = GltfOutput { path, up: self.loader.up };
+                let output = GltfOutput { path, up: self.loader.up, lamps: self.view.all_lamps() };
                 output.check(files_to_spare(scene, &self.surroundings))?;
                 self.errands.push(Errand::Export(output));
             }
@@ -174,9 +175,12 @@ impl Session {
         let has_material = opening.material.is_some() || opening.recovered.is_some() || material.is_some();
         let beside = mesh.map(|mesh| mesh.with_extension("toml")).filter(|file| !has_material && file.is_file());
         self.questions.extend(beside.map(Question::Beside));
-        let unsaved_since =
-            self.document().filter(|own| passes_light_on(own, &opening)).map(|own| own.saved_light.clone());
-        opening.staged.as_ref().map(|options| self.stage(options)).transpose()?;
+        let is_edited = |own: &&Document| passes_light_on(own, &opening) && own.light != own.saved_light;
+        let unsaved_since = self.document().filter(is_edited).map(|own| own.saved_light.clone());
+        match &opening.staged {
+            Some(options) => self.stage_for(options, &next.document)?,
+            None => self.relight_for(&next.document),
+        }
         next.document.begin_in(&unsaved_since.unwrap_or_else(|| self.light()));
         opening.restored.as_ref().map(|options| self.stage(options)).transpose()?;
         self.disk.saved_camera = opening.recovered.is_none().then_some(next.camera);
@@ -207,8 +211,11 @@ impl Session {
             self.loader.document(Opening { mesh: shape, carried, ..Opening::default() });
             return Ok(());
         }
+        let before = studio::sphere(document);
         document.replace_mesh(inputs::mesh(shape.as_ref(), Up::Y, None)?);
         *source = shape;
+        let after = studio::sphere(document);
+        self.move_lamps(before, after);
         self.perform(Action::Frame);
         Ok(())
     }

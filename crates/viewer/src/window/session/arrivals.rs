@@ -139,7 +139,10 @@ impl Session {
                 let handle = |sticking: Option<_>| self.errands.extend(sticking.map(|own| Errand::Handle(Some(own))));
                 self.messages.conclude(Topic::Texture, sticking.map(handle));
             }
-            (Loaded::Picked(Some(index)), Some(Scene { document, .. })) => document.select(index),
+            (Loaded::Picked(hit, direction, Some(lamp)), _) => {
+                hit.into_iter().for_each(|hit| self.aim_lamp(lamp, hit, direction))
+            }
+            (Loaded::Picked(Some(hit), ..), Some(Scene { document, .. })) => document.select(hit.material),
             _ => {}
         }
     }
@@ -153,9 +156,13 @@ impl Session {
 
         let fov = self.scene.as_ref().map_or(Placement::default().fov, |scene| scene.camera.fov);
         let camera = |placement| Camera::placed(placement, document.bounds, aspect);
-        if let Some(camera) = opening
-            .viewpoint
-            .and_then(|own| camera(own.placement(document.mesh.origin)))
+        let asked = opening.viewpoint.as_ref().map(|own| own.placement(&document.mesh, document.bounds)).transpose();
+        if let Some(camera) = asked
+            .unwrap_or_else(|usage| {
+                self.messages.say(Severity::Warning, usage.0);
+                None
+            })
+            .and_then(camera)
             .or_else(|| camera(Placement { fov, ..Placement::default() }))
         {
             // Asked only now, so that a file which fails costs no question, and edits made meanwhile count too.

@@ -12,7 +12,7 @@ impl Session {
     /// The light on screen, with the lighting that is held back if one is.
     pub(super) fn light(&self) -> Light {
         let view = View { lighting: self.held_back.unwrap_or(self.view.lighting), ..self.view.clone() };
-        Light::new(self.surroundings.named.clone(), self.surroundings.split_sum, &view)
+        Light::new(self.surroundings.named.clone(), [self.surroundings.split_sum, self.surroundings.mesh_lamps], &view)
     }
 
     /// Tells the document what the panels have done to the light.
@@ -23,7 +23,7 @@ impl Session {
     }
 
     /// Puts a light on screen.
-    pub(super) fn take_on(&mut self, Light { environment, split_sum, view }: Light) {
+    pub(super) fn take_on(&mut self, Light { environment, split_sum, mesh_lamps, view }: Light) {
         self.view = relit(&self.view, &view);
         if let Some(held_back) = &mut self.held_back {
             *held_back = std::mem::replace(&mut self.view.lighting, Lighting::Local);
@@ -35,6 +35,7 @@ impl Session {
             self.loader.environment(environment.clone());
         }
         (self.surroundings.named, self.surroundings.split_sum) = (environment, split_sum);
+        self.surroundings.mesh_lamps = mesh_lamps;
     }
 
     /// Puts the document's light on screen, after an undo or a merge has changed it.

@@ -6,18 +6,23 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use glam::Vec3;
 use renderer::{Background, Camera, Choice, Compare, Ground, Lighting, Placement, View, material};
-use scene::{Material, Setting, Staging, Up, builtin, files};
+use scene::{LAMPS_KEY, Material, Setting, Staging, Up, builtin, files};
 use serde_json::{Value, json};
 
 use super::{Session, view};
-use crate::cli::{Options, saved_scene};
+use crate::cli::{Lamps, Options, saved_scene};
+use crate::exposure;
 use crate::inputs::{self, Inputs, Named};
 use crate::window::action::Opening;
 use crate::window::document::{Document, Scene};
 use crate::window::light::{Light, relit};
 
 fn light(options: &Options) -> Result<Light> {
-    Ok(Light::new(Inputs::new(options)?.environment, options.split_sum, &view(options)?))
+    Ok(Light::new(
+        Inputs::new(options)?.environment,
+        [options.split_sum, options.lamps == Some(Lamps::File)],
+        &view(options)?,
+    ))
 }
 
 /// Through text, so that 0.1 is not written as 0.10000000149.
@@ -106,6 +111,16 @@ impl Session {
         Ok(())
     }
 
+    /// The same for a document that is about to be shown, whose own lamps may need an exposure.
+    pub(super) fn stage_for(&mut self, options: &Options, next: &Document) -> Result<()> {
+        self.first = None;
+        self.stage(options)?;
+        if options.exposure.is_none() && self.shines_mesh_lamps() {
+            self.view.exposure = exposure::suited(&next.mesh, &self.surroundings.named);
+        }
+        Ok(())
+    }
+
     /// Opens a material file in its own scene. That has the mesh that is here if it is told to, or if it names none and
     /// has no objects.
     pub(super) fn open_staged(
@@ -147,7 +162,7 @@ impl Session {
             return self.open_staged(path, staging, false, has_objects);
         }
         let placed = Camera::placed(
-            options.viewpoint().placement(mesh.origin),
+            options.viewpoint().placement(mesh, scene.document.bounds)?,
             scene.document.bounds,
             self.aspect.unwrap_or(1.0),
         );
@@ -175,6 +190,7 @@ impl Session {
             Ground::None => json!("none"),
             Ground::Shadow => json!("shadow"),
             Ground::Matte(color) => triple(color),
+            Ground::Sweep(color) => json!(format!("sweep:{}", color.to_array().map(|x| x.to_string()).join(","))),
         };
         let background = match view.background {
             Background::Environment => None,
@@ -189,6 +205,8 @@ impl Session {
             ("env_rotation", unless(view.rotation, default.rotation)),
             ("split_sum", flag(light.split_sum)),
             ("sun", (!view.suns.is_empty()).then(|| suns.collect())),
+            ("lamps", light.mesh_lamps.then(|| json!("file"))),
+            ("reflections", (view.reflections != default.reflections).then(|| json!(view.reflections.name()))),
             ("lighting", Some(json!(view.lighting.name()))),
             ("denoise", flag(self.view.denoise && relit(&self.view, view).uses(Lighting::Traced))),
             ("clamp", view.clamp.map(number)),
@@ -198,13 +216,18 @@ impl Session {
             ("target", Some(json!(inputs::in_file(camera.target, document.mesh.origin)))),
             ("fov", unless(camera.fov, Placement::default().fov)),
             ("ortho", camera.ortho.map(number)),
-            ("exposure", unless(view.exposure, default.exposure)),
+            ("roll", unless(camera.roll, 0.0)),
+            ("camera", None),
+            // Without one, it would be set to suit the mesh's lamps.
+            ("exposure", unless(view.exposure, if light.mesh_lamps { f32::NAN } else { default.exposure })),
             ("tone_map", (view.tone_map != default.tone_map).then(|| json!(view.tone_map.name()))),
             ("blur", unless(view.blur, default.blur)),
             ("no_msaa", flag(!view.msaa)),
         ];
         let all = plain.into_iter().map(|(key, value)| (key, value.map(Setting::Plain)));
-        for (key, setting) in all.chain([("mesh", file.map(setting)), ("env", Some(setting(&light.environment)))]) {
+        let lamps = (!view.lamps.is_empty()).then(|| Setting::Lamps(view.lamps.clone()));
+        let others = [("mesh", file.map(setting)), ("env", Some(setting(&light.environment))), (LAMPS_KEY, lamps)];
+        for (key, setting) in all.chain(others) {
             staging.remove(key);
             staging.extend(setting.map(|setting| (key.into(), setting)));
         }
@@ -215,7 +238,7 @@ impl Session {
     pub(super) fn command(&self, size: [u32; 2]) -> Option<Result<String>> {
         let scene = self.scene.as_ref()?;
         let environment = self.surroundings.environment.as_ref().map_or(&self.surroundings.named, |(shown, _)| shown);
-        let shown = Light::new(environment.clone(), self.surroundings.split_sum, &self.view);
+        let shown = Light { environment: environment.clone(), view: self.view.clone(), ..self.light() };
         let (material, mut staging) = (material_option(&scene.document)?, self.describe(scene, &shown, Staging::new()));
         // Only with no mesh named does the vase have its own textures.
         staging.retain(|key, _| key != "shape" || scene.source.is_some());
@@ -258,7 +281,7 @@ mod tests {
         let scene = session.scene.as_mut().unwrap();
         let wanted = View { match_color: MatchColor::Always, refines: false, denoise: false, ..session.view.clone() };
         assert_eq!(
-            (options.view(4096).unwrap(), options.camera(scene.document.bounds, scene.document.mesh.origin).unwrap()),
+            (options.view(4096).unwrap(), options.camera(&scene.document.mesh, scene.document.bounds).unwrap()),
             (wanted, scene.camera)
         );
         assert!(options.files == [mesh] && options.coat == Some("honey".into()) && options.up == Up::Z, "{line}");

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use renderer::gpu::{Failure, POLL_INTERVAL, Timer};
 use renderer::stepping::{Driver, Due, Stepped, Steps, Worker};
-use renderer::{Background, Display, Framing, GpuScene, Measurement, Picture, Progress, Renderer, View};
+use renderer::{Background, Display, Framing, GpuScene, Measurement, Picture, Progress, Reflections, Renderer, View};
 use scene::Material;
 
 use super::refinement::{Quality, Refinement, Step};
@@ -289,7 +289,11 @@ impl Painting {
     fn aim(&mut self, quality: Quality) {
         let (request, limit) = (&self.request, self.renderer.gpu.device.limits().max_texture_dimension_2d);
         let full = request.size.map(|side| side.min(limit));
-        let view = View { msaa: request.view.msaa && quality == Quality::FULL, ..request.view.clone() };
+        let mut view = View { msaa: request.view.msaa && quality == Quality::FULL, ..request.view.clone() };
+        // A GPU that cannot keep up with every pixel has no time for their rays either.
+        if quality.0 < 1.0 {
+            view.reflections = Reflections::Cached;
+        }
         self.picture.window = Some(full);
         self.picture.delays_refinement = request.continuous || !self.tracing.is_running();
         self.picture.aim(&self.scene, &view, Framing { size: quality.size(full), ..request.framing() });
