@@ -1,14 +1,19 @@
 //! `cargo xtask portability`: what can be checked of other compilers and drivers from Linux.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::commands::{Outcome, cargo, install_packages, npm, release_binary, root, run, target};
+use crate::commands::{Outcome, cargo, install_packages, npm, root, run, target};
 use crate::system::{self, Need};
 
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 const TOOLS: &str = "xtask/portability";
 const LAYER: &str = "VK_LAYER_KHRONOS_validation";
+
+/// The build that the tests use.
+fn viewer() -> PathBuf {
+    target().join("debug/celadon")
+}
 
 /// The tools that are not Rust.
 fn tools(program: &str) -> Command {
@@ -33,9 +38,8 @@ pub fn lint_tools() -> Outcome {
 /// The tests that draw and evaluate.
 fn picture_tests() -> Command {
     let mut tests = cargo("test --locked --workspace --test binary --");
-    let modules =
-        ["pictures", "brdf", "glaze", "realtime", "staging", "traced", "filtering", "see_through", "selftest", "piece"];
-    tests.args(modules.map(|module| format!("{module}::"))).current_dir(root());
+    let modules = "pictures brdf glaze realtime staging traced filtering see_through selftest piece lamps reflections";
+    tests.args(modules.split(' ').map(|module| format!("{module}::"))).current_dir(root());
     tests
 }
 
@@ -65,7 +69,7 @@ fn validated(mut command: Command, flags: &str, more: &str) -> Outcome<Command> 
 
 fn validate() -> Outcome {
     // The layers always have some advice, so being made to stop on that shows that they are at work.
-    let mut render = Command::new(release_binary()?);
+    let mut render = Command::new(viewer());
     render.args(["render", "--size", "8x8", "--output"]).arg(target().join("validated.png"));
     let advised = validated(render, "warn,perf", "VK_VALIDATION_FEATURE_ENABLE_BEST_PRACTICES_EXT")?.output()?;
     if advised.status.code().is_some() {
@@ -82,7 +86,7 @@ pub fn check() -> Outcome {
     install_packages(TOOLS)?;
     // The tests below need this build anyway, and one package alone would build its dependencies with other features.
     run(cargo("build --locked --workspace --bins --tests").current_dir(root()))?;
-    run(Command::new(target().join("debug/studies")).arg("portability").env("CELADON", release_binary()?))?;
+    run(Command::new(target().join("debug/studies")).arg("portability").env("CELADON", viewer()))?;
     if !Path::new(SWIFTSHADER).exists() {
         return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
     }
