@@ -20,7 +20,7 @@ import package::brdf::table::{
 import package::brdf::tables::{read_directional, table_place};
 import package::brdf::tabulated::{
     CeladonTabulatedPixel, bare_metal_lobe, celadon_tabulated_light, dielectric_share, exposed_chance,
-    filmed_metal_gain, has_bare_metal, is_metal_at, metal_band, passes_to_metal, shape_at,
+    filmed_metal_gain, has_bare_metal, is_metal_at, lower_light, metal_band, passes_to_metal, shape_at,
 };
 
 // The lobes are numbered: first the exposed interfaces, then the buried ones, then the broad lobe, and then bare metal.
@@ -194,10 +194,21 @@ fn celadon_tabulated_rectangle(
     for (var index = 0u; index < whole_lobes(traits); index++) {
         let lobe = whole_lobe(traits, pixel, index, response, directional_table, schlick_table, table_sampler);
         let glint = celadon_glint(rectangle, lobe.shape, outer_stretch(lobe));
-        let once = dielectric_reflection(lobe.shape, light_angles(lobe.shape, glint.direction), ior, 0.0);
-        let exact = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
-        let is_plain_top = index == 0u && !is_anisotropic(traits, 0u) && !has_any_film(traits);
-        lobes.direct += select(lobe.albedo * glint.filled, exact, is_plain_top);
+        // A lobe that has GGX's shape and nearly the same Fresnel factor all over needs only its albedo.
+        var reflected = lobe.albedo * glint.filled;
+        let light = glint.direction;
+        let k = buried_interface(traits, index);
+        if index == 0u && !is_anisotropic(traits, 0u) && !has_any_film(traits) {
+            let once = dielectric_reflection(lobe.shape, light_angles(lobe.shape, light), ior, 0.0);
+            reflected = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
+        } else if k >= exposed_count(traits) && index < broad_index(traits) && !has_any_film(traits) {
+            let cos_top = light_angles(pixel.interfaces[0].highlight, light).cos_light;
+            let passes = array(vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0));
+            reflected = lobe.albedo * glint.albedo_share + glint.irradiance * lower_light(
+                traits, pixel, k, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler,
+            );
+        }
+        lobes.direct += reflected;
     }
     let glow = celadon_glow(rectangle, pixel.surface.normal);
     let steps = celadon_glow_steps(ior < 1.0);

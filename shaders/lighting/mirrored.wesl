@@ -63,25 +63,21 @@ fn read_mirrored(pixel: vec2f, surface: SurfaceValues, point: Point) -> MirrorIm
     var nearest = 1e9;
     var total = 0.0;
     var tap = 0u;
-    var is_wanted = has_ray;
-    loop {
+    while has_ray && tap < 9u && (total < 0.5 || (is_enlarged && tap < 4u)) {
         let offset = vec2f(vec2i((TAP_ORDER >> vec2u(2u * tap)) & vec2u(3u)) - 1);
         let place = clamp(floor(at) + offset * toward, vec2f(0.0), frame.mirror_size - 1.0);
         let texel = textureLoad(mirrored_map, vec2i(place));
         let other = unpack_reflection(texel);
         let tent = max(1.0 - abs(place + 0.5 - at), vec2f(0.1));
         let turn = other.lobe.normal - lobe.normal;
-        let is_alike = is_wanted && texel.w != 0u && abs(other.depth - depth) < tolerance;
+        let is_alike = texel.w != 0u && abs(other.depth - depth) < tolerance;
         let weight = select(0.0, tent.x * tent.y / (1.0 + 50.0 * dot(turn, turn)), is_alike);
         nearest = min(nearest, select(nearest, other.distance, is_alike));
         total += weight;
-        light = mix(light, other.light, weight / max(total, 1e-9));
-        tap = min(tap + 1u, 9u);
-        is_wanted = is_wanted && tap < 9u && (total < 0.5 || (is_enlarged && tap < 4u));
-        if !is_wanted {
-            break;
-        }
+        light += weight * other.light;
+        tap++;
     }
+    light /= max(total, 1e-9);
     let weight = select(0.0, saturate(3.5 * (1.0 - lobe.alpha / ROUGHEST_MIRROR)), total > 0.0);
     let sharpness = saturate(1.5 - 2.5 * surface.coats[0].blur / (lobe.alpha * lobe.alpha + 1e-3));
     return MirrorImage(light.rgb, light.a, nearest, lobe.alpha, weight, sharpness);

@@ -45,15 +45,13 @@ fn picture_tests() -> Command {
 
 /// Those and the window's, on the `failing-gpu` driver. It poses as a discrete GPU, so the viewer takes the branches
 /// that it takes on one. Building the tests builds it.
-fn as_discrete_gpu() -> Outcome {
+fn as_discrete_gpu() -> Outcome<Command> {
     let (manifest, library) = (target().join("discrete_gpu.json"), "./debug/deps/libfailing_gpu.so");
     let driver = format!(r#"{{ "library_path": "{library}", "api_version": "1.3.0" }}"#);
     std::fs::write(&manifest, format!(r#"{{ "file_format_version": "1.0.0", "ICD": {driver} }}"#))?;
     let mut tests = picture_tests();
-    run(tests
-        .args(["window::", "artist::", "lost_work::"])
-        .env("VK_ICD_FILENAMES", manifest)
-        .env_remove("VK_DRIVER_FILES"))
+    tests.args(["window::", "artist::", "lost_work::"]).env("VK_ICD_FILENAMES", manifest).env_remove("VK_DRIVER_FILES");
+    Ok(tests)
 }
 
 /// A command under the validation layers, which end it on anything that `flags` names.
@@ -75,7 +73,7 @@ fn validate() -> Outcome {
     if advised.status.code().is_some() {
         return Err("the validation layers do not stop the viewer; install vulkan-validationlayers".into());
     }
-    run(&mut validated(picture_tests(), "error", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT")?)
+    run(&mut validated(as_discrete_gpu()?, "error", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT")?)
 }
 
 pub fn check() -> Outcome {
@@ -91,6 +89,5 @@ pub fn check() -> Outcome {
         return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
     }
     run(picture_tests().env("VK_ICD_FILENAMES", SWIFTSHADER).env_remove("VK_DRIVER_FILES"))?;
-    as_discrete_gpu()?;
     validate()
 }

@@ -29,7 +29,8 @@ fn extend_paths(@builtin(global_invocation_id) id: vec3u) {
     var gained = vec4f(0.0);
     // The stretch of the onward ray that has been traced.
     var traced = vec2f(0.0);
-    @if(lamps) let ends = vec2f(paths[index].reach, paths[index].aimed);
+    // Rounding may have taken a reach beyond `ENDLESS`, which stands for the distance to no ground at all.
+    @if(lamps) let ends = vec2f(min(paths[index].reach, ENDLESS), paths[index].aimed);
     @else let ends = vec2f(ENDLESS);
     for (var turn = 0; turn < 2 && (pending & (SHADOW_RAY | ONWARD_RAY)) != 0u; turn++) {
         let is_shadow = (pending & SHADOW_RAY) != 0u;

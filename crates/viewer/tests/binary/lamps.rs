@@ -47,6 +47,14 @@ fn each_kind_gives_its_irradiance_and_the_camera_sees_through_it() {
 }
 
 #[test]
+fn a_lamp_that_gives_no_light_takes_none_from_the_environment() {
+    let scratch = Scratch::new();
+    let ball = "--shape sphere --env sky --size 24x24 --samples 64 --lighting traced";
+    let beside = scratch.render(&format!("{ball} --light kind='point',position=[0,3,0],intensity=0"));
+    assert_below(error(&beside, &scratch.render(ball), 4), 1e-3, "a dark bulb");
+}
+
+#[test]
 fn a_rectangle_lights_each_lobe_of_a_ball_as_the_tracer_does() {
     let scratch = Scratch::new();
     let brushed = "[base]\nalbedo = 0.8\nmetallic = 1\n[[coat]]\nalpha = 0.1\nanisotropy = 0.6".to_owned();

@@ -115,7 +115,7 @@ fn no_sky_leaks_into_a_closed_room() {
     let scratch = Scratch::new();
     scratch.write("room.obj", block(Vec3::ZERO, Vec3::new(2.0, 1.0, 1.5)));
     for target in ["2,1,1.5", "-2,-1,-1.5"] {
-        let view = format!("room.obj {REALTIME} --env white --eye 0.2,0.1,0 --target {target} --fov 80 --size 32x32");
+        let view = format!("room.obj {REALTIME} --env white --eye 0.3,0.1,0 --target {target} --fov 80 --size 32x32");
         assert_below(scratch.mean(&view).x, 5e-4, target);
     }
 }

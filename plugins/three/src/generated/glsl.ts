@@ -2270,8 +2270,11 @@ bool celadon_has_any_film(uvec2 traits) {
 celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonTabulatedPixel pixel, celadon_CeladonRectangle rectangle, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     celadon_Lobes lobes = celadon_Lobes(vec3(0.0), vec3(0.0));
     uint index = 0u;
+    vec3 reflected = vec3(0.0);
     bool local_5 = false;
     bool local_6 = false;
+    bool local_7 = false;
+    bool local_8 = false;
     float index_value = 0.0;
     float ior = pixel.surface.coats[0].ior;
     bool loop_init_1 = true;
@@ -2287,8 +2290,9 @@ celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonT
         {
             celadon_GlossyLobe lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table);
             celadon_CeladonGlint glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
-            float once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
-            vec3 exact = ((lobe.gain * (once * glint.irradiance)) + (lobe.albedo * glint.albedo_share));
+            reflected = (lobe.albedo * glint.filled);
+            vec3 light = glint.direction;
+            uint k = celadon_buried_interface(traits, index);
             if ((index == 0u)) {
                 local_5 = !(celadon_is_anisotropic(traits, 0u));
             } else {
@@ -2299,8 +2303,27 @@ celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonT
             } else {
                 local_6 = false;
             }
-            bool is_plain_top = local_6;
-            lobes.direct = (lobes.direct + (is_plain_top ? exact : (lobe.albedo * glint.filled)));
+            if (local_6) {
+                float once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, light), ior, 0.0);
+                reflected = ((lobe.gain * (once * glint.irradiance)) + (lobe.albedo * glint.albedo_share));
+            } else {
+                if ((k >= celadon_exposed_count(traits))) {
+                    local_7 = (index < celadon_broad_index(traits));
+                } else {
+                    local_7 = false;
+                }
+                if (local_7) {
+                    local_8 = !(celadon_has_any_film(traits));
+                } else {
+                    local_8 = false;
+                }
+                if (local_8) {
+                    float cos_top = celadon_light_angles(pixel.interfaces[0].highlight, light).cos_light;
+                    vec3 passes[5] = vec3[5](vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0));
+                    reflected = ((lobe.albedo * glint.albedo_share) + (glint.irradiance * celadon_lower_light(traits, pixel, k, light, cos_top, passes, response, directional_table, diffuse_table)));
+                }
+            }
+            lobes.direct = (lobes.direct + reflected);
         }
     }
     celadon_CeladonGlow glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
@@ -2316,8 +2339,8 @@ celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonT
             break;
         }
         {
-            vec4 light = celadon_celadon_glow_light(glow, index_value, steps);
-            lobes.indirect = (lobes.indirect + (light.w * celadon_celadon_tabulated_light(traits, pixel, light.xyz, response, directional_table, diffuse_table, schlick_table).indirect));
+            vec4 light_value = celadon_celadon_glow_light(glow, index_value, steps);
+            lobes.indirect = (lobes.indirect + (light_value.w * celadon_celadon_tabulated_light(traits, pixel, light_value.xyz, response, directional_table, diffuse_table, schlick_table).indirect));
         }
     }
     return lobes;
@@ -4054,8 +4077,11 @@ vec3 celadon_outer_stretch(celadon_GlossyLobe lobe) {
 celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonTabulatedPixel pixel, celadon_CeladonRectangle rectangle, sampler2D response, sampler3D directional_table, sampler2DArray diffuse_table, sampler2D schlick_table) {
     celadon_Lobes lobes = celadon_Lobes(vec3(0.0), vec3(0.0));
     uint index = 0u;
+    vec3 reflected = vec3(0.0);
     bool local_9 = false;
     bool local_10 = false;
+    bool local_11 = false;
+    bool local_12 = false;
     float index_value = 0.0;
     float ior = pixel.surface.coats[0].ior;
     bool loop_init_5 = true;
@@ -4071,8 +4097,9 @@ celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonT
         {
             celadon_GlossyLobe lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table);
             celadon_CeladonGlint glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
-            float once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
-            vec3 exact = ((lobe.gain * (once * glint.irradiance)) + (lobe.albedo * glint.albedo_share));
+            reflected = (lobe.albedo * glint.filled);
+            vec3 light = glint.direction;
+            uint k = celadon_buried_interface(traits, index);
             if ((index == 0u)) {
                 local_9 = !(celadon_is_anisotropic(traits, 0u));
             } else {
@@ -4083,8 +4110,27 @@ celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonT
             } else {
                 local_10 = false;
             }
-            bool is_plain_top = local_10;
-            lobes.direct = (lobes.direct + (is_plain_top ? exact : (lobe.albedo * glint.filled)));
+            if (local_10) {
+                float once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, light), ior, 0.0);
+                reflected = ((lobe.gain * (once * glint.irradiance)) + (lobe.albedo * glint.albedo_share));
+            } else {
+                if ((k >= celadon_exposed_count(traits))) {
+                    local_11 = (index < celadon_broad_index(traits));
+                } else {
+                    local_11 = false;
+                }
+                if (local_11) {
+                    local_12 = !(celadon_has_any_film(traits));
+                } else {
+                    local_12 = false;
+                }
+                if (local_12) {
+                    float cos_top = celadon_light_angles(pixel.interfaces[0].highlight, light).cos_light;
+                    vec3 passes[5] = vec3[5](vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0), vec3(1.0));
+                    reflected = ((lobe.albedo * glint.albedo_share) + (glint.irradiance * celadon_lower_light(traits, pixel, k, light, cos_top, passes, response, directional_table, diffuse_table)));
+                }
+            }
+            lobes.direct = (lobes.direct + reflected);
         }
     }
     celadon_CeladonGlow glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
@@ -4100,8 +4146,8 @@ celadon_Lobes celadon_celadon_tabulated_rectangle(uvec2 traits, celadon_CeladonT
             break;
         }
         {
-            vec4 light = celadon_celadon_glow_light(glow, index_value, steps);
-            lobes.indirect = (lobes.indirect + (light.w * celadon_celadon_tabulated_light(traits, pixel, light.xyz, response, directional_table, diffuse_table, schlick_table).indirect));
+            vec4 light_value = celadon_celadon_glow_light(glow, index_value, steps);
+            lobes.indirect = (lobes.indirect + (light_value.w * celadon_celadon_tabulated_light(traits, pixel, light_value.xyz, response, directional_table, diffuse_table, schlick_table).indirect));
         }
     }
     return lobes;

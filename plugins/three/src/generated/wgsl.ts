@@ -1519,10 +1519,19 @@ fn celadon_celadon_tabulated_rectangle(traits: vec2u, pixel: celadon_CeladonTabu
     for (var index = 0u; index < celadon_whole_lobes(traits); index++) {
         let lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table, table_sampler);
         let glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
-        let once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
-        let exact = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
-        let is_plain_top = index == 0u && !celadon_is_anisotropic(traits, 0u) && !celadon_has_any_film(traits);
-        lobes.direct += select(lobe.albedo * glint.filled, exact, is_plain_top);
+        var reflected = lobe.albedo * glint.filled;
+        let light = glint.direction;
+        let k = celadon_buried_interface(traits, index);
+        if index == 0u && !celadon_is_anisotropic(traits, 0u) && !celadon_has_any_film(traits) {
+            let once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, light), ior, 0.0);
+            reflected = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
+        }
+        else if k >= celadon_exposed_count(traits) && index < celadon_broad_index(traits) && !celadon_has_any_film(traits) {
+            let cos_top = celadon_light_angles(pixel.interfaces[0].highlight, light).cos_light;
+            let passes = array(vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0));
+            reflected = lobe.albedo * glint.albedo_share + glint.irradiance * celadon_lower_light(traits, pixel, k, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
+        }
+        lobes.direct += reflected;
     }
     let glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
     let steps = celadon_celadon_glow_steps(ior < 1.0);
@@ -2753,10 +2762,19 @@ fn celadon_celadon_tabulated_rectangle(traits: vec2u, pixel: celadon_CeladonTabu
     for (var index = 0u; index < celadon_whole_lobes(traits); index++) {
         let lobe = celadon_whole_lobe(traits, pixel, index, response, directional_table, schlick_table, table_sampler);
         let glint = celadon_celadon_glint(rectangle, lobe.shape, celadon_outer_stretch(lobe));
-        let once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, glint.direction), ior, 0.0);
-        let exact = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
-        let is_plain_top = index == 0u && !celadon_is_anisotropic(traits, 0u) && !celadon_has_any_film(traits);
-        lobes.direct += select(lobe.albedo * glint.filled, exact, is_plain_top);
+        var reflected = lobe.albedo * glint.filled;
+        let light = glint.direction;
+        let k = celadon_buried_interface(traits, index);
+        if index == 0u && !celadon_is_anisotropic(traits, 0u) && !celadon_has_any_film(traits) {
+            let once = celadon_dielectric_reflection(lobe.shape, celadon_light_angles(lobe.shape, light), ior, 0.0);
+            reflected = lobe.gain * (once * glint.irradiance) + lobe.albedo * glint.albedo_share;
+        }
+        else if k >= celadon_exposed_count(traits) && index < celadon_broad_index(traits) && !celadon_has_any_film(traits) {
+            let cos_top = celadon_light_angles(pixel.interfaces[0].highlight, light).cos_light;
+            let passes = array(vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0));
+            reflected = lobe.albedo * glint.albedo_share + glint.irradiance * celadon_lower_light(traits, pixel, k, light, cos_top, passes, response, directional_table, diffuse_table, table_sampler);
+        }
+        lobes.direct += reflected;
     }
     let glow = celadon_celadon_glow(rectangle, pixel.surface.normal);
     let steps = celadon_celadon_glow_steps(ior < 1.0);

@@ -101,7 +101,7 @@ pub fn draw(viewer: &Viewer, folder: &Path) -> Result<()> {
 /// Each of the published scenes, in a row for each lighting.
 pub fn draw_lightings(viewer: &Viewer, folder: &Path) -> Result<()> {
     let mut tiles = Vec::new();
-    for lighting in ["local", "realtime", "traced --denoise --samples 128"] {
+    for lighting in ["local", "realtime", "traced --denoise --samples 64"] {
         for name in testkit::scenes::SCENES {
             let scene = testkit::scenes::write(viewer, name)?;
             viewer.run(&format!("render {scene} --lighting {lighting} --size 200x200 -o tile.png"))?;
@@ -118,7 +118,7 @@ pub fn draw_studio(viewer: &Viewer, folder: &Path) -> Result<()> {
         viewer.run(&format!("render studio.toml --lighting {lighting} --size 1280x720 -o tile.png"))?;
         Ok(imageops::crop_imm(&image::open(viewer.path("tile.png"))?.into_rgb8(), 0, 90, 1280, 560).to_image())
     };
-    let tiles = ["realtime", "traced --denoise --samples 48"].map(tile);
+    let tiles = ["realtime", "traced --denoise --samples 32"].map(tile);
     save(&folder.join("studio.jpg"), 1, &tiles.into_iter().collect::<Result<Vec<_>>>()?)
 }
 
@@ -131,7 +131,7 @@ pub fn draw_presets(viewer: &Viewer, folder: &Path) -> Result<()> {
     let scene = swatches::write(viewer)?;
     let tile = |name| {
         viewer.run(&format!(
-            "render {scene} --material {name} --lighting traced --denoise --samples 64 --size 360x360 -o tile.png"
+            "render {scene} --material {name} --lighting traced --denoise --samples 32 --size 300x300 -o tile.png"
         ))?;
         Ok(image::open(viewer.path("tile.png"))?.into_rgb8())
     };
