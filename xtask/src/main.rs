@@ -75,7 +75,7 @@ fn main() -> ExitCode {
     let outcome = match words.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("run", arguments)) => view(arguments),
         Some(("test", parts)) => test::run(parts),
-        Some(("portability", [])) => portability::check(),
+        Some(("portability", only)) => portability::check(only),
         Some(("generate" | "plugins", [])) => solver::generate(),
         Some(("truths", [])) => {
             let mut tests =

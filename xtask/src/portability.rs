@@ -76,7 +76,8 @@ fn validate() -> Outcome {
     run(&mut validated(as_discrete_gpu()?, "error", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT")?)
 }
 
-pub fn check() -> Outcome {
+/// With `only`, it runs just the compilers, on the shaders whose names hold one of those.
+pub fn check(only: &[String]) -> Outcome {
     if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {
         return Err("this needs Linux on x86-64; elsewhere, `cargo xtask test` uses the system's own compiler".into());
     }
@@ -84,7 +85,10 @@ pub fn check() -> Outcome {
     install_packages(TOOLS)?;
     // The tests below need this build anyway, and one package alone would build its dependencies with other features.
     run(cargo("build --locked --workspace --bins --tests").current_dir(root()))?;
-    run(Command::new(target().join("debug/studies")).arg("portability").env("CELADON", viewer()))?;
+    run(Command::new(target().join("debug/studies")).arg("portability").args(only).env("CELADON", viewer()))?;
+    if !only.is_empty() {
+        return Ok(());
+    }
     if !Path::new(SWIFTSHADER).exists() {
         return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
     }

@@ -64,7 +64,10 @@ enum Task {
         parts: Vec<frames::Part>,
     },
     /// Puts every shader through Tint, FXC and DXC
-    Portability,
+    Portability {
+        /// Gives FXC and DXC only the shaders whose names hold one of these
+        only: Vec<String>,
+    },
     /// Compiles one shader for `cost`, in a process that sees only the Radeon driver
     #[command(hide = true)]
     Compile { shader: PathBuf },
@@ -82,7 +85,7 @@ fn main() -> anyhow::Result<()> {
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
         Task::Rays { parts } => rays::run(&parts),
         Task::Frames { parts } => frames::run(&parts),
-        Task::Portability => portability::run(),
+        Task::Portability { only } => portability::run(&only),
         Task::Compile { shader } => cost::compile(&shader),
     }
 }

@@ -27,7 +27,7 @@ fn tint(viewer: &Viewer, tools: &Path, sources: &[&str]) -> Result<Vec<String>> 
     Ok(complaints)
 }
 
-pub fn run() -> Result<()> {
+pub fn run(only: &[String]) -> Result<()> {
     let (viewer, tools) = (crate::places::viewer()?, crate::places::root().join("xtask/portability"));
     let programs: BTreeMap<String, Program> = serde_json::from_str(&viewer.run("shaders")?)?;
     ["wgsl", "hlsl"].iter().try_for_each(|language| viewer.run(&format!("export --lang {language} -o .")).map(drop))?;
@@ -68,6 +68,7 @@ pub fn run() -> Result<()> {
         for name in ["example.hlsl", "collapsed/example.hlsl", "tabulated/example.hlsl"] {
             shaders.push(Shader::pixel((name, exported(name)?)));
         }
+        shaders.retain(|shader| only.is_empty() || only.iter().any(|text| shader.name.contains(text)));
         let mut seen = BTreeSet::new();
         shaders.retain(|shader| seen.insert(shader.fingerprint(compiler)));
         failures.extend(direct3d.compile_all(compiler, &shaders)?);

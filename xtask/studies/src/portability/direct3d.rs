@@ -19,7 +19,7 @@ pub const COMPILERS: [Compiler; 2] = [("dxc", hlsl::ShaderModel::V6_0), ("fxc", 
 const PASSED: &str = "passed";
 
 pub struct Shader {
-    name: String,
+    pub(super) name: String,
     source: String,
     entry_point: String,
     stage: &'static str,
