@@ -49,14 +49,15 @@ fn drags(viewer: &Viewer) -> Result<()> {
     for number in 0..50 {
         let ball = objects::ball(SIDES, Affine3A::from_translation(place(number)));
         viewer.write(&format!("{number}.obj"), &ball)?;
-        (whole, set) = (whole + &ball, set + &format!("[[object]]\nmesh = '{number}.obj'\n"));
+        (whole, set) = (whole + &ball, set + &format!("[[object]]\nmesh = '{number}.obj'\nmaterial = 'celadon'\n"));
     }
     viewer.write("whole.obj", whole)?;
     viewer.write("set.toml", set)?;
     let rate = |file: &str| {
         // Its own state folder, so that it offers to restore nothing.
         let (desktop, state) = (Desktop::start(SMALL)?, viewer.path(&format!("{file}.state")));
-        let words = format!("{file} --material celadon --lighting realtime --ortho 30 --eye 0,20,20 --target 0,0,0");
+        let material = if file.ends_with("obj") { "--material celadon" } else { "" };
+        let words = format!("{file} {material} --lighting realtime --ortho 30 --eye 0,20,20 --target 0,0,0");
         let _window = desktop.open(viewer.command(&words).env("XDG_STATE_HOME", state), 1.0)?;
         wait_for_picture(&desktop)?;
         desktop.xdo(&format!("sleep 5 mousemove {PIECE_TAB} sleep 1 click 1"))?;

@@ -16,11 +16,11 @@ const RED: [f32; 3] = [1.0, 0.1, 0.1];
 
 fn save(path: &Path, columns: u32, tiles: &[RgbImage]) -> Result<()> {
     const GAP: u32 = 3;
-    let step = tiles[0].width() + GAP;
-    let size = [columns, (tiles.len() as u32).div_ceil(columns)].map(|count| count * step - GAP);
-    let mut page = RgbImage::from_pixel(size[0], size[1], [255; 3].into());
+    let (across, down) = (tiles[0].width() + GAP, tiles[0].height() + GAP);
+    let rows = (tiles.len() as u32).div_ceil(columns);
+    let mut page = RgbImage::from_pixel(columns * across - GAP, rows * down - GAP, [255; 3].into());
     for (index, tile) in (0..).zip(tiles) {
-        imageops::replace(&mut page, tile, (index % columns * step).into(), (index / columns * step).into());
+        imageops::replace(&mut page, tile, (index % columns * across).into(), (index / columns * down).into());
     }
     Ok(image::codecs::jpeg::JpegEncoder::new_with_quality(std::fs::File::create(path)?, 92).encode_image(&page)?)
 }
