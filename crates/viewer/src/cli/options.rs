@@ -166,7 +166,7 @@ pub struct Options {
     /// Adds a directional light lying toward X,Y,Z, of irradiance E (default 1); up to 8 times
     #[arg(long, value_name = "X,Y,Z[,E]", allow_hyphen_values = true, value_parser = sun, help_heading = "Scene")]
     pub sun: Vec<Sun>,
-    /// Adds a lamp by the keys of a material file's light, as in "kind='point', position=[1,2,3]"; up to 16 times
+    /// Adds a lamp by the keys of a material file's light, as in `kind='point', position=[1,2,3]`; up to 16 times
     #[arg(long, value_name = "KEYS", help_heading = "Scene")]
     pub light: Vec<Lamp>,
     /// Whether a glTF's own lamps shine [default: none; file in the window]
