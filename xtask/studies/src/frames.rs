@@ -13,6 +13,7 @@ const UHD: [usize; 2] = [3840, 2160];
 pub const SMALL: [usize; 2] = [1280, 720];
 /// What the panels take of a window, at a scale of 1.
 pub const PANELS: [usize; 2] = [380, 46];
+const MIDDLE_ROW: u32 = 400;
 const TWO_COATS_AND_A_SUN: &str = "--shape bowl --material varnished-lacquer --sun 1,2,1 --env white";
 /// No slice or pipeline takes a software driver this long.
 const QUIET: Duration = Duration::from_secs(8);
@@ -84,22 +85,22 @@ fn print_memory() -> Result<()> {
 }
 
 /// A row of the window's picture.
-fn seen(desktop: &Desktop) -> Result<Vec<[u8; 3]>> {
-    Ok(desktop.row(400)?.split_off(PANELS[0] + 10))
+fn seen(desktop: &Desktop, row: u32) -> Result<Vec<[u8; 3]>> {
+    Ok(desktop.row(row)?.split_off(PANELS[0] + 10))
 }
 
 pub fn wait_for_picture(desktop: &Desktop) -> Result<()> {
     let start = Instant::now();
-    while seen(desktop)?.iter().all(|pixel| pixel[1] < 80) {
+    while seen(desktop, MIDDLE_ROW)?.iter().all(|pixel| pixel[1] < 80) {
         ensure!(start.elapsed().as_secs() < 60, "the window shows no picture");
         std::thread::sleep(Duration::from_millis(10));
     }
     Ok(())
 }
 
-/// Different pictures a second on the screen while the mouse drags to and fro from this place. A first drag is not
-/// counted, since it builds pipelines.
-pub fn drag_rate(desktop: &Desktop, [x, y]: [usize; 2]) -> Result<f32> {
+/// Different pictures a second on the screen while the mouse drags to and fro from this place, as seen in one row. A
+/// first drag is not counted, since it builds pipelines.
+pub fn drag_rate(desktop: &Desktop, [x, y]: [usize; 2], row: u32) -> Result<f32> {
     std::thread::sleep(2 * QUIET);
     let drag = |steps: usize| {
         let [there, back] = ["1", "-1"].map(|by| format!(" sleep 0.008 mousemove_relative -- {by} 0").repeat(steps));
@@ -108,10 +109,10 @@ pub fn drag_rate(desktop: &Desktop, [x, y]: [usize; 2]) -> Result<f32> {
     drag(150)?;
     std::thread::scope(|scope| {
         let (mouse, start) = (scope.spawn(|| drag(450)), Instant::now());
-        let (mut last, mut pictures) = (seen(desktop)?, 0u16);
+        let (mut last, mut pictures) = (seen(desktop, row)?, 0u16);
         while !mouse.is_finished() {
             std::thread::sleep(Duration::from_millis(5));
-            let now = seen(desktop)?;
+            let now = seen(desktop, row)?;
             pictures += u16::from(now != last);
             last = now;
         }
@@ -124,7 +125,7 @@ fn drag() -> Result<[f32; 2]> {
     let (viewer, desktop, start) = (crate::places::viewer()?, Desktop::start(SMALL)?, Instant::now());
     let _window = desktop.open(viewer.command("").env("MESA_SHADER_CACHE_DISABLE", "true"), 1.0)?;
     wait_for_picture(&desktop)?;
-    Ok([start.elapsed().as_secs_f32(), drag_rate(&desktop, [600, 300])?])
+    Ok([start.elapsed().as_secs_f32(), drag_rate(&desktop, [600, 300], MIDDLE_ROW)?])
 }
 
 fn print_drag() -> Result<()> {

@@ -37,17 +37,22 @@ fn zones(viewer: &Viewer) -> Result<()> {
     Ok(())
 }
 
-/// Fifty balls of 20,000 triangles. The first stands in front, with its foot at the origin.
+/// Fifty balls of 20,000 triangles. The first is larger and stands in front, with its foot at the origin.
 fn drags(viewer: &Viewer) -> Result<()> {
     const SIDES: usize = 142;
     const PIECE_TAB: &str = "284 42";
+    /// It crosses the first ball, and none of its handles.
+    const ROW: u32 = 300;
     let place = |number: u8| match number.checked_sub(1) {
-        None => Vec3::Y,
-        Some(number) => Vec3::new(2.5 * f32::from(number % 7) - 7.5, 1.0, -2.5 * f32::from(number / 7 + 1)),
+        None => Affine3A::from_scale(Vec3::splat(3.0)) * Affine3A::from_translation(Vec3::Y),
+        Some(number) => {
+            let [column, row] = [number % 7, number / 7].map(f32::from);
+            Affine3A::from_translation(Vec3::new(2.5 * column - 7.5, 1.0, -2.5 * row - 4.0))
+        }
     };
     let (mut whole, mut set) = (String::new(), String::new());
     for number in 0..50 {
-        let ball = objects::ball(SIDES, Affine3A::from_translation(place(number)));
+        let ball = objects::ball(SIDES, place(number));
         viewer.write(&format!("{number}.obj"), &ball)?;
         (whole, set) = (whole + &ball, set + &format!("[[object]]\nmesh = '{number}.obj'\nmaterial = 'celadon'\n"));
     }
@@ -61,7 +66,7 @@ fn drags(viewer: &Viewer) -> Result<()> {
         let _window = desktop.open(viewer.command(&words).env("XDG_STATE_HOME", state), 1.0)?;
         wait_for_picture(&desktop)?;
         desktop.xdo(&format!("sleep 5 mousemove {PIECE_TAB} sleep 1 click 1"))?;
-        drag_rate(&desktop, [PANELS[0].midpoint(SMALL[0]), SMALL[1] / 2])
+        drag_rate(&desktop, [PANELS[0].midpoint(SMALL[0]), SMALL[1] / 2], ROW)
     };
     let (whole, set) = (rate("whole.obj")?, rate("set.toml")?);
     println!("Moving one of 50 objects shows {set:.1} pictures a second, and orbiting them as one mesh {whole:.1}.");
