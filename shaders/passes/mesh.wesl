@@ -79,17 +79,27 @@ fn fragment_point(fragment: Fragment, front: bool) -> Point {
     return point;
 }
 
+// Whether a value that is never negative is 0 at all four pixels of this one's quad.
+fn is_zero_in_quad(value: f32) -> bool {
+    let row = value + abs(dpdxFine(value));
+    return row + abs(dpdyFine(row)) == 0.0;
+}
+
 @fragment
 fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let point = fragment_point(fragment, front);
+    @if(zoned) let alpha = region_alpha(point);
+    @else const alpha = 1.0;
+    // A derivative is undefined once a neighbour has been discarded, so only whole quads go before the shading.
+    @if(zoned) if is_zero_in_quad(alpha) {
+        discard;
+    }
     let surface = read_surface(point);
     let occlusion = read_occlusion(point);
     let emission = read_emission(point);
     let diffuse = share_beside_glass(surface, read_glass(point));
     let coverage = read_coverage(point);
     let passes = passing_light(surface, point, coverage).a;
-    @if(zoned) let alpha = region_alpha(point);
-    @else const alpha = 1.0;
     if LAYER != 0u && ((LAYER == 1u) != (passes <= SOLID) || coverage == 0.0) {
         discard;
     }
@@ -100,7 +110,6 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     if EMISSIVE {
         color += emission * frame.show.z;
     }
-    // It comes last, because a derivative is undefined once a neighbour has been discarded.
     @if(zoned) if alpha == 0.0 {
         discard;
     }

@@ -1,4 +1,5 @@
-//! What a scene keeps of its light: the cache, the shadow maps and the emitters. Orbiting changes none of them.
+//! What a scene keeps of its light: the cache, the shadow maps and the emitters. The camera matters only to the
+//! cache, and only when it enters or leaves a room.
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -1,6 +1,6 @@
 //! A shape's triangles sorted by side and by height, so that each region of a material with zones draws only those
-//! that it can show on. A discarded fragment costs as much as a shaded one, so otherwise each region would cost as much
-//! as the whole object.
+//! that it can show on. A fragment must find its region before it can be discarded, which every region would otherwise do
+//! for the whole object.
 
 use std::ops::Range;
 

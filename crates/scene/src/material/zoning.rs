@@ -113,11 +113,11 @@ impl Zoning {
                 regions | 1 << region
             })
         };
-        let band = |ends: &[f32]| Band {
-            heights: [ends[0], ends[1]],
-            regions: [false, true].map(|is_inside| regions_at(ends[0].midpoint(ends[1]), is_inside)),
-        };
-        let bands = edges.windows(2).map(band).collect();
+        // Regions are drawn in the order of their numbers. The outside comes first, since it hides most of the inside.
+        let [outer, inner]: [Vec<u32>; 2] = [false, true]
+            .map(|is_inside| edges.windows(2).map(|ends| regions_at(ends[0].midpoint(ends[1]), is_inside)).collect());
+        let band = |at: usize| Band { heights: [edges[at], edges[at + 1]], regions: [outer[at], inner[at]] };
+        let bands = (0..outer.len()).map(band).collect();
         let materials = shown.into_iter().map(|set| resolve(material, set, &mut 0)).collect();
         (Self { extents, table, bands }, materials)
     }
