@@ -69,6 +69,8 @@ impl Link {
             vertex.retain(|declaration| matches!(declaration.node(), GlobalDeclaration::Function(_)));
             declarations.extend(vertex);
         }
+        // WESL's order changes from run to run, which would make every cache of compiled shaders miss.
+        declarations.sort_by_cached_key(ToString::to_string);
         let (mut overrides, mut resources) = (BTreeSet::new(), Vec::new());
         for declaration in declarations.iter() {
             let GlobalDeclaration::Declaration(value) = declaration.node() else { continue };

@@ -48,6 +48,11 @@ fn every_program_is_valid_and_translates_for_metal_and_dx12() {
 }
 
 #[test]
+fn linking_again_gives_the_same_text() {
+    LINKED.iter().step_by(8).for_each(|(link, (linked, _))| assert!(link.link().source == linked.source, "{link:?}"));
+}
+
+#[test]
 fn every_shader_file_and_entry_point_is_in_a_program() {
     let used: HashSet<&String> = LINKED.values().flat_map(|(linked, _)| &linked.files).collect();
     let entries: HashSet<&str> = LINKED.keys().flat_map(|link| link.entry_points).copied().collect();
