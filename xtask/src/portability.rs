@@ -76,7 +76,8 @@ fn validate() -> Outcome {
     run(&mut validated(as_discrete_gpu()?, "error", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT")?)
 }
 
-/// With `only`, it runs just the compilers, on the shaders whose names hold one of those.
+/// With `only`, it runs just the compilers, on the shaders whose names hold one of those. `fxc` or `dxc` stands for all
+/// of that compiler's.
 pub fn check(only: &[String]) -> Outcome {
     if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {
         return Err("this needs Linux on x86-64; elsewhere, `cargo xtask test` uses the system's own compiler".into());

@@ -68,7 +68,9 @@ pub fn run(only: &[String]) -> Result<()> {
         for name in ["example.hlsl", "collapsed/example.hlsl", "tabulated/example.hlsl"] {
             shaders.push(Shader::pixel((name, exported(name)?)));
         }
-        shaders.retain(|shader| only.is_empty() || only.iter().any(|text| shader.name.contains(text)));
+        shaders.retain(|shader| {
+            only.is_empty() || only.iter().any(|text| text == compiler.0 || shader.name.contains(text))
+        });
         let mut seen = BTreeSet::new();
         shaders.retain(|shader| seen.insert(shader.fingerprint(compiler)));
         failures.extend(direct3d.compile_all(compiler, &shaders)?);
