@@ -1,6 +1,7 @@
 //! The extensions that shape a material's coats.
 
 use glam::{Vec3, Vec4};
+use precompute::{Response, Scattering, Stack, Tables};
 use serde_json::Value;
 
 use super::json::{color, number, unit};
@@ -76,6 +77,34 @@ fn top_coat(extension: &Value, prefix: &str, textures: &mut Textures) -> Option<
     Some(Coat { ior: COAT_IOR.into(), alpha, perceptual: true, weight, normal, ..Coat::default() })
 }
 
+/// The τ at which a coat multiplies the base's colour by `tint`, as one that reflects no light back to the base would.
+/// In a real coat that light is tinted again at each bounce, so this is paler than the root of `tint`.
+fn tint_once(tint: Vec3, coat: &Coat, material: &Material) -> Vec3 {
+    let (ior, below) = (coat.ior.value.x, &material.coats[0]);
+    let plain = |own: &Coat, ior: f32, tau: Vec3| {
+        let (ior, alpha) = (Slot::Ior.clamp(Vec3::splat(ior)).x, own.alpha.mean(Slot::Alpha).x.powi(2));
+        precompute::Coat { ior, alpha, transmittance: tau.into() }
+    };
+    let under = |tau: Vec3| {
+        let coats = vec![plain(coat, ior, tau), plain(below, ior * below.ior.mean(Slot::Ior).x, Vec3::ONE)];
+        Response::new(&Stack { coats, scattering: Scattering::Multiple }, Tables::shipped())
+    };
+    let clear = under(Vec3::ONE);
+    let color = material.base.albedo.mean(Slot::Albedo) * clear.entered;
+    let albedo = clear.albedo(color).clamp(Vec3::splat(1e-3), Vec3::ONE);
+    let seen = |own: Response| own.color(albedo) + own.mean(|sample| sample.lower);
+    // The mean length of a refracted path through a coat that is 1 thick.
+    let length = 2.0 * ior * (ior - (ior * ior - 1.0).sqrt());
+    let wanted = seen(clear) * tint.powf(length);
+    let (mut low, mut high) = (tint.map(f32::sqrt), Vec3::ONE);
+    for _ in 0..9 {
+        let middle = low.midpoint(high);
+        let is_dark = seen(under(middle)).cmplt(wanted);
+        (low, high) = (Vec3::select(is_dark, middle, low), Vec3::select(is_dark, high, middle));
+    }
+    low
+}
+
 /// `KHR_materials_coat`, or else the clearcoat that stands in for it.
 pub fn add_top_coat(extensions: &Value, material: &mut Material, textures: &mut Textures) {
     let Some(extension) = extensions.get("KHR_materials_coat") else {
@@ -88,12 +117,21 @@ pub fn add_top_coat(extensions: &Value, material: &mut Material, textures: &mut 
     // Its colour is that of two crossings.
     let tint = color(&extension["coatColorFactor"], 1.0).truncate();
     coat.transmittance = textures.scaled(tint, &extension["coatColorTexture"], None, 1.0);
+    let undarkened = 1.0 - unit(&extension["coatDarkeningFactor"], 1.0);
+    let tint = coat.transmittance.mean(Slot::Transmittance);
+    let mut tau = tint.map(f32::sqrt);
+    // Metal sends little light back and forth.
+    let share = undarkened * (1.0 - material.base.metallic.mean(Slot::Metallic).x);
+    if share > 0.0 && tint != Vec3::ONE {
+        tau = tau.lerp(tint_once(tint, &coat, material), share);
+    }
+    let density = |own: Vec3| -own.min_element().clamp(1e-4, 0.9999).ln();
     match coat.transmittance.map {
+        Some(_) if share > 0.0 => coat.thickness = (density(tau) / density(tint)).min(0.5).into(),
         Some(_) => coat.thickness = 0.5.into(),
-        None => coat.transmittance.value = coat.transmittance.value.map(f32::sqrt),
+        None => coat.transmittance.value = tau,
     }
     set_anisotropy(extension, "coatAnisotropy", &mut coat, textures);
-    let undarkened = 1.0 - unit(&extension["coatDarkeningFactor"], 1.0);
     material.add_clearcoat(coat);
 
     // The base colour is the bare surface's, blended by 1 − darkening toward the colour under the untinted coat.

@@ -171,8 +171,14 @@ fn a_coat_has_its_own_index_and_a_colour_that_is_not_solved_away() {
     let Material { base, coats, .. } = coated(json!({}));
     assert!(coats.len() == 2 && coats[0].ior.is(1.7) && coats[0].weight.is(1.0) && coats[0].alpha.is(0.25));
     assert!(coats[0].transmittance.value == Vec3::new(1.0, 0.5, 0.25) && base.color_under[..] == coats[1..]);
+    assert!(coated(json!({ "coatColorTexture": { "index": 0 } })).coats[0].thickness.is(0.5));
     let Material { base, coats, .. } = coated(json!({ "coatDarkeningFactor": 0, "coatColorTexture": { "index": 0 } }));
-    assert!(coats[0].thickness.is(0.5) && base.color_under.len() == 2 && base.color_under[0].transmittance.is(1.0));
+    assert!(
+        coats[0].thickness.value.x < 0.5 && base.color_under.len() == 2 && base.color_under[0].transmittance.is(1.0)
+    );
+    // With no darkening, light that bounces under the coat must not deepen its colour.
+    let tau = coated(json!({ "coatDarkeningFactor": 0 })).coats[0].transmittance.value;
+    assert!(tau.x == 1.0 && (0.505..0.7).contains(&tau.y) && (0.25..tau.y).contains(&tau.z), "{tau}");
 }
 
 #[test]
