@@ -4,22 +4,24 @@
 mod atlas;
 mod finishes;
 mod layout;
+mod maps;
 mod plain;
 mod portable;
 mod regions;
+mod shrink;
 mod sites;
+mod unwrap;
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::Vec4;
-use scene::gltf_export::{Baked, PerVertex, is_kept};
-use scene::{Body, Material, Member, Mesh, Part, Texture};
+use scene::gltf_export::{Baked, PerVertex, Settings, is_kept};
+use scene::{Body, Finish, Material, Member, Mesh, Part, Texture};
 
 use self::atlas::Atlas;
-use crate::material::effective;
 use crate::material::setting::Setting;
+use crate::material::{effective, is_procedural};
 use crate::passes::bake::{self, BakePass, Quantity, Site};
 use crate::shape::Shape;
 use crate::space::Space;
@@ -32,12 +34,18 @@ const SPACING: f32 = 0.02;
 /// The name and the material that another is a region of, if it is one.
 type Whole = Option<Arc<(String, Material)>>;
 
+/// It is told the share that is done, and says whether to go on.
+pub type Progress<'a> = &'a (dyn Fn(f32) -> bool + Sync);
+
 /// What all of one object's materials share.
 struct Oven<'a> {
     renderer: &'a Renderer,
     pass: &'a BakePass,
     shape: &'a Shape,
     space: Space,
+    settings: Settings,
+    /// Whether other materials take turns on the same triangles, and may need their tangents.
+    has_variants: bool,
     /// In its own coordinates, and cut into its regions.
     mesh: Mesh,
 }
@@ -49,8 +57,8 @@ struct Baking<'a> {
     /// Effective.
     material: Material,
     parts: Vec<usize>,
-    /// None if their texture coordinates do not give every point a texel of its own.
-    atlas: OnceCell<Option<Atlas>>,
+    /// None if it needs none, or can have none.
+    atlas: Option<Atlas>,
     /// Those that were baked, by their inputs' places, each with its scale.
     normal_maps: Vec<(usize, (Texture, f32))>,
     warnings: Vec<&'static str>,
@@ -115,14 +123,33 @@ impl Oven<'_> {
     }
 
     /// Bakes its mesh's material of this number. Returns warnings too.
-    fn bake(&self, number: usize, needs_plain: bool) -> Result<(Baked, Vec<String>), Error> {
-        let (name, given) = &self.mesh.materials[number];
+    fn bake(
+        &mut self,
+        number: usize,
+        whole: Whole,
+        needs_plain: bool,
+        progress: Progress,
+    ) -> Result<(Baked, Vec<String>), Error> {
+        let (name, given) = &self.mesh.materials[number].clone();
+        let material = effective(given, Model::Celadon);
+        // Only our own extension brings such a material in, and its file has it baked already.
+        if !needs_plain && is_procedural(&material) {
+            return Ok(Default::default());
+        }
         let parts = (0..self.mesh.parts.len()).filter(|&part| self.mesh.parts[part].material == number).collect();
-        let (material, (atlas, normal_maps)) = (effective(given, Model::Celadon), Default::default());
+        let needs_atlas = layout::needs_atlas(&material) || material.has(Finish::Anisotropy) && self.is_bare(number);
+        let exact = whole.as_ref().map_or(given, |whole| &whole.1);
+        let laid = match needs_plain && needs_atlas {
+            true => self.lay_out(number, [&material, exact], &|share| progress(0.5 * share))?,
+            false => None,
+        };
+        let ((atlas, additions), (normal_maps, warnings)) = (laid.unzip(), Default::default());
         // Held while it is baked, so that its coats are solved once.
         let _solution = self.renderer.materials.coats.of(&material);
-        let mut baking = Baking { oven: self, name, material, parts, atlas, normal_maps, warnings: Vec::new() };
-        let mut baked = Baked { portable: baking.portable(given)?, ..Baked::default() };
+        let mut baking = Baking { oven: self, name, material, parts, atlas, normal_maps, warnings };
+        let (portable, additions) = (baking.portable(given)?, additions.flatten());
+        let mut baked = Baked { portable, additions, whole, ..Baked::default() };
+        progress(0.75).then_some(()).ok_or(Error::Cancelled)?;
         if needs_plain {
             let (plain, colors) = baking.plain()?;
             (baked.plain, baked.colors) = (Some(plain), colors);
@@ -132,12 +159,6 @@ impl Oven<'_> {
 }
 
 impl Baking<'_> {
-    fn atlas(&self) -> Option<&Atlas> {
-        let Oven { mesh, space, .. } = self.oven;
-        let parts: Vec<_> = self.parts.iter().map(|&part| &mesh.parts[part]).collect();
-        self.atlas.get_or_init(|| Atlas::new(&parts, space, &self.material)).as_ref()
-    }
-
     /// At every vertex. Without `colored`, the mesh's own colours count as white.
     fn at_vertices(&self, material: &Material, quantity: Quantity, colored: bool) -> Result<PerVertex<Vec4>, Error> {
         let of_part = |&part: &usize| {
@@ -208,12 +229,13 @@ fn shift<T>(values: &mut PerVertex<T>, by: usize) {
     *values = std::mem::take(values).into_iter().map(|(part, own)| (part + by, own)).collect();
 }
 
-/// `progress` is told the share that is done, and says whether to go on.
+/// Bakes a mesh in these materials.
 pub fn bake(
     renderer: &Renderer,
     mesh: &Mesh,
     assigned: &[Material],
-    progress: impl Fn(f32) -> bool,
+    settings: Settings,
+    progress: Progress,
 ) -> Result<Prepared, Error> {
     let gltf = mesh.gltf.clone().filter(|_| assigned.iter().all(|material| material.zones.is_empty()));
     let bare = Mesh { origin: mesh.origin, lamps: mesh.lamps.clone(), gltf, ..Mesh::default() };
@@ -227,29 +249,31 @@ pub fn bake(
     let pass = BakePass::default();
     for body in mesh.bodies() {
         let worn = &assigned[body.materials.clone()];
-        let go_on = |share: f32| {
-            let done = (body.materials.start as f32 + share * worn.len() as f32) / assigned.len() as f32;
-            progress(done).then_some(()).ok_or(Error::Cancelled)
-        };
+        let report =
+            |share: f32| progress((body.materials.start as f32 + share * worn.len() as f32) / assigned.len() as f32);
+        let go_on = |share: f32| report(share).then_some(()).ok_or(Error::Cancelled);
         let shape = Shape::new(body.own, worn, None);
         let pools = worn.iter().flat_map(Material::with_glazes).flat_map(|own| &own.coats).any(|coat| coat.pools());
         // The curvature counts as much as one material.
         let start = f32::from(pools) / (worn.len() + 1) as f32;
         pools.then(|| shape.try_curvature(&renderer.gpu, |share| go_on(share * start))).transpose()?;
-        let mut oven = Oven { renderer, pass: &pass, shape: &shape, space: *shape.space(), mesh: Mesh::default() };
+        let (space, has_variants) = (*shape.space(), prepared.mesh.gltf.as_ref().is_some_and(|own| own.has_variants()));
+        let mut oven =
+            Oven { renderer, pass: &pass, shape: &shape, space, settings, has_variants, mesh: Mesh::default() };
         let (sources, wholes) = oven.cut(&mesh.materials[body.materials.clone()], worn)?;
         let (count, first_part) = (wholes.len(), prepared.mesh.parts.len());
         for (number, whole) in wholes.into_iter().enumerate() {
-            go_on(start + (1.0 - start) * number as f32 / count as f32)?;
+            let done = |share: f32| start + (1.0 - start) * (number as f32 + share) / count as f32;
+            go_on(done(0.0))?;
             let is_kept = prepared.mesh.gltf.is_some() && is_kept(mesh, body.materials.start + number, &worn[number]);
-            let (mut baked, warnings) = oven.bake(number, !is_kept)?;
+            let (mut baked, warnings) = oven.bake(number, whole, !is_kept, &|share| report(done(share)))?;
             baked.colors.iter_mut().for_each(|colors| shift(colors, first_part));
             baked
                 .portable
                 .iter_mut()
                 .flat_map(|own| &mut own.in_vertices)
                 .for_each(|own| shift(&mut own.1, first_part));
-            prepared.baked.push(Baked { whole, ..baked });
+            prepared.baked.push(baked);
             prepared.warnings.extend(warnings);
         }
         prepared.add(mesh, &body, oven, &sources);

@@ -4,6 +4,7 @@
 //! adds to its lists, so that every index in what is not understood here stays right.
 
 pub(crate) mod baked;
+mod compress;
 mod exact;
 mod geometry;
 pub(crate) mod json;
@@ -13,6 +14,9 @@ mod mend;
 mod package;
 mod pictures;
 mod plain;
+mod prune;
+mod seams;
+mod settings;
 mod vertices;
 
 use std::collections::hash_map::Entry;
@@ -23,13 +27,15 @@ use std::sync::Arc;
 use glam::Vec4;
 use serde_json::json;
 
-pub use self::baked::{Baked, PerVertex, Portable};
+pub use self::baked::{Additions, Baked, PerVertex, Portable};
+pub use self::compress::compressed;
 use self::package::Package;
 use self::pictures::{Pictures, Textures};
 pub use self::plain::{Anisotropy, Iridescence, Plain, Scaled};
+pub use self::settings::{Format, Settings};
 use self::vertices::Outfit;
 use crate::error::{Outcome, warn};
-use crate::gltf_file::exact::has_baked_colors;
+use crate::gltf_file::exact::{BAKED_UVS, has_baked_colors};
 use crate::gltf_file::json::{EXTENSION, index, items};
 use crate::gltf_file::source::{SourceMaterial, SourcePart};
 use crate::{Blend, Error, Lamp, Material, Mesh, Up, files};
@@ -41,6 +47,16 @@ pub const EXTENSIONS: [&str; 2] = ["glb", "gltf"];
 pub fn is_kept(mesh: &Mesh, number: usize, material: &Material) -> bool {
     let is_in_file = mesh.gltf.as_ref().is_some_and(|source| source.materials[number].index.is_some());
     is_in_file && mesh.materials[number].1 == *material
+}
+
+/// Our extension for a material that has no texture, with another as its `baked` form.
+pub fn extension_of(material: &Material, portable: Material) -> Result<serde_json::Value, String> {
+    let mut package = Package::new();
+    let mut pictures = Pictures::new(&package, false);
+    let portable =
+        (portable != *material).then(|| Portable { material: portable, coloring: None, in_vertices: vec![] });
+    let baked = Baked { portable, ..Baked::default() };
+    exact::write(material, &baked, false, &mut Textures::new(&mut package, &mut pictures, [0, 1]))
 }
 
 struct Writer<'a> {
@@ -83,6 +99,9 @@ impl Writer<'_> {
                     }
                     related.push(wholes[&Arc::as_ptr(whole)]);
                     self.package.json["materials"][index]["extensions"][EXTENSION]["regionOf"] = related[1].into();
+                    if own.hides_additions() {
+                        self.package.json["materials"][related[1]]["extensions"][EXTENSION][BAKED_UVS] = true.into();
+                    }
                 }
                 for index in related.into_iter().filter(|_| !self.mesh.members.is_empty()) {
                     let extensions = self.package.json["materials"][index].get_mut("extensions");
@@ -150,12 +169,16 @@ impl Writer<'_> {
         Ok((index, baked.plain.is_some().then_some(outfit)))
     }
 
-    fn dress(&mut self, assigned: &[Material], baked: &[Baked], places: &[SourcePart]) -> Outcome<()> {
+    fn dress(
+        &mut self,
+        assigned: &[Material],
+        baked: &[Baked],
+        sources: &[SourceMaterial],
+        places: &[SourcePart],
+    ) -> Outcome<()> {
         let (mut indices, mut outfits) = (Vec::new(), HashMap::new());
         for (number, (material, baked)) in assigned.iter().zip(baked).enumerate() {
-            let fresh = SourceMaterial { index: None, uv_sets: [0, 1], object: None };
-            let source = self.mesh.gltf.as_ref().map_or(fresh, |source| source.materials[number]);
-            let (index, outfit) = self.material(number, material, source, baked)?;
+            let (index, outfit) = self.material(number, material, sources[number], baked)?;
             indices.push(index);
             outfits.extend(outfit.map(|outfit| (index, outfit)));
         }
@@ -174,22 +197,27 @@ impl Writer<'_> {
 /// These `lamps` are written beside the mesh's own.
 pub fn write(
     path: &Path,
-    mesh: &Mesh,
+    mut mesh: Mesh,
     up: Up,
     assigned: &[Material],
     baked: &[Baked],
     lamps: &[Lamp],
+    settings: Settings,
 ) -> Result<Vec<String>, Error> {
-    let encode = || {
+    let mut encode = || {
         let mut warnings = Vec::new();
-        let (mut package, places) = match &mesh.gltf {
+        let (mut package, places, sources) = match mesh.gltf.clone() {
             Some(source) => {
-                let mut package = Package::open(source, &mut warnings)?;
+                let mut package = Package::open(&source, &mut warnings)?;
+                let materials = seams::cut(&mut package, &source, &mut mesh, baked)?;
                 mend::accessors(&mut package);
                 geometry::stand_upright(&mut package, up);
-                (package, source.parts.clone())
+                (package, source.parts.clone(), materials)
             }
-            None => geometry::package(mesh),
+            None => {
+                let (package, places) = geometry::package(&mesh);
+                (package, places, vec![SourceMaterial { index: None, uv_sets: [0, 1], object: None }; assigned.len()])
+            }
         };
         if mesh.gltf.is_none() {
             lamps::add(&mut package, &mesh.lamps, &[], &mut warnings);
@@ -198,9 +226,13 @@ pub fn write(
         let primitives = items(&package.json["meshes"]).iter().flat_map(|own| items(&own["primitives"]));
         let bare = primitives.filter(|own| own["attributes"].get("TANGENT").is_none());
         let without_tangents = bare.filter_map(|own| index(&own["material"])).collect();
-        let (pictures, in_variants) = (Pictures::new(&package), vertices::in_variants(&package, mesh, &places));
-        let mut writer = Writer { mesh, pictures, package, without_tangents, in_variants, warnings };
-        writer.dress(assigned, baked, &places)?;
+        let pictures = Pictures::new(&package, settings.format == Format::Webp);
+        let in_variants = vertices::in_variants(&package, &mesh, &places);
+        let mut writer = Writer { mesh: &mesh, pictures, package, without_tangents, in_variants, warnings };
+        writer.dress(assigned, baked, &sources, &places)?;
+        if settings.prune {
+            prune::prune(&mut writer.package, &mut writer.warnings);
+        }
         Outcome::Ok((writer.package.encode(files::extension(path) == "glb")?, writer.warnings))
     };
     let (bytes, warnings) = encode().map_err(Error::at(path))?;

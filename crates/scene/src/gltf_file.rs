@@ -1,7 +1,7 @@
 //! glTF 2.0, as text or binary. The `gltf` crate parses; every index and size is checked here, where it is used.
 
 pub(crate) mod accessors;
-mod buffers;
+pub(crate) mod buffers;
 mod coats;
 pub(crate) mod document;
 pub(crate) mod exact;
@@ -9,7 +9,7 @@ pub(crate) mod json;
 mod materials;
 mod nodes;
 pub(crate) mod objects;
-mod primitives;
+pub(crate) mod primitives;
 pub(crate) mod source;
 mod specular_glossiness;
 mod staging;

@@ -109,7 +109,12 @@ impl Image {
 
     /// A picture of these texels, of which there must be as many as its size says.
     pub fn made(name: &str, size: [usize; 2], pixels: Pixels) -> Arc<Self> {
-        Self::new(size, pixels, Origin::Embedded { name: name.into(), bytes: None })
+        Self::stored_as(name, size, pixels, None)
+    }
+
+    /// The same, with the file that it is to be written as.
+    pub(crate) fn stored_as(name: &str, size: [usize; 2], pixels: Pixels, bytes: Option<Vec<u8>>) -> Arc<Self> {
+        Self::new(size, pixels, Origin::Embedded { name: name.into(), bytes })
     }
 
     /// This picture as 8 bits, with one channel of another as its alpha.

@@ -10,6 +10,7 @@ mod values;
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum};
+use scene::gltf_export::Format;
 
 pub use self::gpu_choice::GpuChoice;
 pub use self::options::{Lamps, Options, Viewpoint};
@@ -97,6 +98,15 @@ pub enum Command {
         /// Where to write it: .glb, or .gltf with everything embedded
         #[arg(short, long, value_name = "OUT")]
         output: PathBuf,
+        /// The side of baked textures, from 16 to 4096 texels [default: what each one's detail needs]
+        #[arg(long, value_name = "N", value_parser = values::baked_side)]
+        bake_size: Option<usize>,
+        /// How baked textures are stored. `auto` is JPEG, or PNG where that is small; `webp` needs a glTF extension
+        #[arg(long, value_name = "FORMAT", default_value = "auto", ignore_case = true, value_parser = values::baked_format())]
+        bake_format: Format,
+        /// Drops the images, materials and data of a glTF that nothing uses any more, and renumbers the rest
+        #[arg(long)]
+        prune: bool,
         #[command(flatten)]
         options: Options,
     },

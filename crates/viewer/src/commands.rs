@@ -33,7 +33,9 @@ pub fn run(command: Command) -> Result<()> {
             print(programs.collect::<serde_json::Value>())
         }
         Command::Batch => batch(),
-        Command::Convert { output, options } => convert::run(output, &options),
+        Command::Convert { output, bake_size, bake_format, prune, options } => {
+            convert::run(output, scene::gltf_export::Settings { side: bake_size, format: bake_format, prune }, &options)
+        }
         Command::Export { lang, material, output } => export::run(lang.into(), material.as_deref(), &output),
         Command::Selftest { only, gpu } => selftest::run(&gpu, only.as_deref()),
         Command::Adapters => {

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use renderer::Renderer;
-use renderer::bake::Prepared;
-use scene::gltf_export::{self, EXTENSIONS};
+use renderer::bake::{Prepared, Progress};
+use scene::gltf_export::{self, EXTENSIONS, Settings};
 use scene::{Lamp, Material, Mesh, Up, files};
 
 use crate::cli::Usage;
@@ -18,6 +18,7 @@ pub struct GltfOutput {
     pub up: Up,
     /// To write beside the mesh's own.
     pub lamps: Vec<Lamp>,
+    pub settings: Settings,
 }
 
 impl GltfOutput {
@@ -29,25 +30,25 @@ impl GltfOutput {
         check_places(std::slice::from_ref(&self.path), inputs)
     }
 
-    /// Returns warnings. `progress` is told the share that is done, and says whether to go on.
+    /// Returns warnings.
     pub fn write(
         &self,
         renderer: &Renderer,
         mesh: &Mesh,
         materials: &[Material],
-        progress: impl Fn(f32) -> bool,
+        progress: Progress,
     ) -> Result<Vec<String>> {
         for ((name, _), material) in mesh.materials.iter().zip(materials) {
             if let Err(cause) = material.check() {
                 bail!("{}: in \"{name}\", {cause}", self.path.display());
             }
         }
-        let baking = || renderer::bake::bake(renderer, mesh, materials, &progress);
+        let baking = || renderer::bake::bake(renderer, mesh, materials, self.settings, progress);
         let Prepared { mesh, materials, baked, mut warnings } = renderer.gpu.guard(baking)??;
         if !progress(1.0) {
             return Err(renderer::Error::Cancelled.into());
         }
-        warnings.extend(gltf_export::write(&self.path, &mesh, self.up, &materials, &baked, &self.lamps)?);
+        warnings.extend(gltf_export::write(&self.path, mesh, self.up, &materials, &baked, &self.lamps, self.settings)?);
         Ok(warnings)
     }
 }

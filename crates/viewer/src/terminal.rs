@@ -24,7 +24,7 @@ pub fn error(text: &str) {
 }
 
 /// Shows a bar while `work` runs. That reports the share that is done, and is always told to go on.
-pub fn with_progress<T>(work: impl FnOnce(&dyn Fn(f32) -> bool) -> T) -> T {
+pub fn with_progress<T>(work: impl FnOnce(&(dyn Fn(f32) -> bool + Sync)) -> T) -> T {
     let bar = ProgressBar::new(100);
     bar.tick();
     let outcome = work(&|share| {

@@ -2,6 +2,7 @@
 
 mod bake;
 mod cost;
+mod exports;
 mod figures;
 mod finishes;
 mod frames;
@@ -40,6 +41,8 @@ enum Task {
     Lamps,
     /// Times zones and dragging one of many objects, and measures the memory of many instances
     Pieces,
+    /// Measures the size of `convert`'s files, and times unwrapping and baking a million triangles
+    Exports,
     /// Counts and times what haze, anisotropy and a film add to a frame, and times solving a haze
     Finishes,
     /// Times whole jobs beside f3d and assimp
@@ -81,6 +84,7 @@ fn main() -> anyhow::Result<()> {
         Task::Glaze => glaze::run(),
         Task::Lamps => lamps::run(),
         Task::Pieces => pieces::run(),
+        Task::Exports => exports::run(),
         Task::Finishes => finishes::run(),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
         Task::Rays { parts } => rays::run(&parts),

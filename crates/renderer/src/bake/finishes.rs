@@ -19,7 +19,7 @@ impl Baking<'_> {
         {
             return;
         }
-        self.warn("the mesh has no UVs, so plain glTF has no anisotropy; unwrap it to keep that in other viewers");
+        self.warn("the mesh has no UVs and cannot be unwrapped, so plain glTF has no anisotropy; give it UVs");
         let layers = describe(&self.material).layers();
         for (coat, layer) in self.material.coats.iter_mut().zip(layers).filter(|(coat, _)| coat.has(Finish::Anisotropy))
         {

@@ -1,18 +1,13 @@
-//! Where a quantity is worked out, by what it depends on, and the picture that comes of it.
+//! Where a quantity is worked out, by what it depends on, and its values there.
 
 use glam::{Vec2, Vec4};
-use rayon::prelude::*;
-use scene::gltf_export::Scaled;
-use scene::{Finish, Image, Material, Pixels, Slot, Texture, srgb_from_linear};
+use scene::gltf_export::Settings;
+use scene::{Finish, Material, Slot, Texture};
 
-use super::atlas::LARGEST_SIDE;
 use super::{Baking, sites};
 use crate::material::{effective, is_procedural};
 use crate::passes::bake::Quantity;
 use crate::{Error, Model};
-
-/// A picture whose texels differ by less than this share of its peak is one value.
-const EVEN: f32 = 2e-3;
 
 pub enum Layout {
     /// At one point.
@@ -31,6 +26,12 @@ pub struct Plan {
     pub material: Material,
     /// Whether it lost a pattern, a projection or pooling so.
     pub is_flattened: bool,
+}
+
+impl Plan {
+    pub fn in_atlas(quantity: Quantity, material: Material) -> Self {
+        Self { quantity, layout: Layout::Atlas, material, is_flattened: false }
+    }
 }
 
 /// The coat that the input at this place is of, unless it is the base's.
@@ -61,6 +62,11 @@ fn depends(quantity: Quantity, material: &Material, place: usize, slot: Slot) ->
     }
 }
 
+/// A size of the same shape, whose longer side is this.
+pub fn fitted(size: [usize; 2], side: usize) -> [usize; 2] {
+    size.map(|own| (own * side).div_ceil(size[0].max(size[1])))
+}
+
 fn have_same_uvs(a: &Texture, b: &Texture) -> bool {
     (a.uv_set, a.transform(), a.wrap) == (b.uv_set, b.transform(), b.wrap)
 }
@@ -82,25 +88,38 @@ fn reduced(material: &Material, keeps: impl Fn(usize, Slot, Option<&Texture>) ->
     effective(&material, Model::Celadon)
 }
 
+/// The material with no map but those that a quantity depends on.
+pub fn relevant(material: &Material, quantity: Quantity) -> Material {
+    reduced(material, |place, slot, _| depends(quantity, material, place, slot))
+}
+
+fn has_one_layout(material: &Material) -> bool {
+    material.uv_textures().next().is_none_or(|first| material.uv_textures().all(|own| have_same_uvs(first, own)))
+}
+
+/// Whether any of its plain glTF's maps depends on more than one tile of its textures.
+pub fn needs_atlas(material: &Material) -> bool {
+    let mixed = [Quantity::Color, Quantity::Surface, Quantity::Specular, Quantity::Clearcoat, Quantity::Film];
+    let mut all = mixed.into_iter().chain((0..material.coats.len()).map(Quantity::Anisotropy));
+    is_procedural(material) || !has_one_layout(material) && all.any(|own| !has_one_layout(&relevant(material, own)))
+}
+
 /// A quantity's values: one, or one for each texel of a sheet, or for each that an atlas covers.
 pub struct Values {
-    layout: Layout,
+    pub quantity: Quantity,
+    pub layout: Layout,
+    /// The textures that they come from.
+    pub sources: Vec<Texture>,
     pub values: Vec<Vec4>,
 }
 
 impl Baking<'_> {
-    /// The material with no map but those that a quantity depends on.
-    pub(super) fn relevant(&self, quantity: Quantity) -> Material {
-        reduced(&self.material, |place, slot, _| depends(quantity, &self.material, place, slot))
-    }
-
     pub(super) fn plan(&mut self, quantity: Quantity) -> Plan {
-        let material = self.relevant(quantity);
+        let material = relevant(&self.material, quantity);
         let first = material.uv_textures().next().cloned();
-        let are_alike = first.as_ref().is_none_or(|first| material.uv_textures().all(|own| have_same_uvs(first, own)));
-        let is_flattened = is_procedural(&material);
-        if (is_flattened || !are_alike) && self.atlas().is_some() {
-            return Plan { quantity, layout: Layout::Atlas, material, is_flattened: false };
+        let (are_alike, is_flattened) = (has_one_layout(&material), is_procedural(&material));
+        if (is_flattened || !are_alike) && self.atlas.is_some() {
+            return Plan::in_atlas(quantity, material);
         }
         if !are_alike {
             self.warn(
@@ -110,17 +129,17 @@ impl Baking<'_> {
         let is_shown =
             |own: Option<&Texture>| first.as_ref().zip(own).is_some_and(|(first, own)| have_same_uvs(first, own));
         let material = reduced(&material, |_, _, own| is_shown(own));
-        let side =
-            |axis: usize| material.uv_textures().map(|own| own.image.size[axis]).fold(1, usize::max).min(LARGEST_SIDE);
-        let layout = first.map_or(Layout::Uniform, |first| Layout::Sheet(first, [0, 1].map(side)));
+        let side = |axis: usize| material.uv_textures().map(|own| own.image.size[axis]).fold(1, usize::max);
+        let native = [0, 1].map(|axis| side(axis).min(Settings::SIDES[1]));
+        // A smaller picture is made from all of the texels afterwards, so that it does not alias.
+        let size = self.oven.settings.side.map_or(native, |side| fitted(native, side).max(native));
+        let layout = first.map_or(Layout::Uniform, |first| Layout::Sheet(first, size));
         Plan { quantity, layout, material, is_flattened }
     }
 
     pub(super) fn values(&self, Plan { quantity, layout, material, .. }: Plan) -> Result<Values, Error> {
-        let values = match (&layout, self.atlas.get()) {
-            (Layout::Atlas, Some(Some(atlas))) => {
-                self.oven.measure(&material, quantity, atlas.count(), |at| atlas.site(at))
-            }
+        let values = match (&layout, &self.atlas) {
+            (Layout::Atlas, Some(atlas)) => self.oven.measure(&material, quantity, atlas.count(), |at| atlas.site(at)),
             (Layout::Sheet(texture, [width, height]), _) => {
                 let mesh_from_sheet =
                     Some(texture.transform().inverse()).filter(|own| own.is_finite()).unwrap_or_default();
@@ -132,35 +151,7 @@ impl Baking<'_> {
             }
             _ => self.oven.measure(&material, quantity, 1, |_| sites::bare(Vec2::ZERO)),
         }?;
-        Ok(Values { layout, values })
-    }
-
-    /// Values from 0 to 1 as a picture. `what` ends its name.
-    pub(super) fn picture(&self, Values { layout, values }: Values, what: &str, srgb: bool) -> Texture {
-        let encode = |value: Vec4| {
-            let value = value.clamp(Vec4::ZERO, Vec4::ONE);
-            let encoded = if srgb { value.truncate().map(srgb_from_linear).extend(value.w) } else { value };
-            (encoded * 255.0).round().to_array().map(|x| x as u8)
-        };
-        let texels: Vec<[u8; 4]> = values.into_par_iter().map(encode).collect();
-        let image = |size, texels| Image::made(&format!("{} {what}", self.name), size, Pixels::Bytes(texels));
-        match (layout, self.atlas.get()) {
-            (Layout::Atlas, Some(Some(atlas))) => {
-                atlas.texture(image([atlas.side; 2], atlas.nearest.iter().map(|&at| texels[at as usize]).collect()))
-            }
-            (Layout::Sheet(texture, size), _) => Texture { image: image(size, texels), ..texture },
-            _ => Texture::new(image([1, 1], texels)),
-        }
-    }
-
-    /// The same for values of any size, as shares of their peak; or with no picture, if they are all alike.
-    pub(super) fn scaled(&self, mut own: Values, what: &str, srgb: bool) -> Scaled {
-        let [least, most] = own.bounds();
-        if (most - least).cmple(EVEN * most).all() {
-            return Scaled { factor: least.midpoint(most), texture: None };
-        }
-        own.values.iter_mut().for_each(|value| *value /= most.max(Vec4::splat(1e-12)));
-        Scaled { factor: most, texture: Some(self.picture(own, what, srgb)) }
+        Ok(Values { quantity, layout, sources: material.uv_textures().cloned().collect(), values })
     }
 }
 

@@ -5,7 +5,7 @@ use scene::gltf_export::{PerVertex, Plain, Scaled};
 use scene::{Input, Map, Pixels, Slot, Texture};
 
 use super::Baking;
-use super::layout::Layout;
+use super::layout::{Layout, Plan, relevant};
 use crate::Error;
 use crate::material::is_held;
 use crate::passes::bake::Quantity;
@@ -14,6 +14,9 @@ use crate::passes::bake::Quantity;
 const MOST_GAIN: f32 = 4.0;
 /// Keeps the ratio of two blacks at 1.
 const DARKEST: f32 = 1e-4;
+
+/// A texture, and the scale of its slopes.
+type NormalMap = (Texture, f32);
 
 fn over(color: Vec4, other: Vec4) -> Vec4 {
     color / (other + DARKEST)
@@ -72,7 +75,7 @@ impl Baking<'_> {
     }
 
     /// The normal map at this place with its scale. Bumps are finer than any vertices, so without an atlas they go.
-    pub(super) fn normal_map(&mut self, place: usize) -> Result<Option<(Texture, f32)>, Error> {
+    pub(super) fn normal_map(&mut self, place: usize) -> Result<Option<NormalMap>, Error> {
         let Some((_, input @ Input { map: Some(_), .. })) = self.material.inputs().nth(place) else { return Ok(None) };
         let as_it_is = readable(input, Slot::Normal, None).filter(|(_, range)| *range == Map::normal_range(range[1].x));
         if let Some((texture, range)) = as_it_is {
@@ -92,12 +95,31 @@ impl Baking<'_> {
                 Some(std::mem::replace(texture, unturned))
             }
         };
-        let mut own = self.values(plan)?;
-        let scale = encode_normals(&mut own.values);
-        let baked = self.picture(own, "normal", false);
+        let (baked, scale) = self.bake_normals(plan)?;
         let baked = laid.map_or(baked.clone(), |laid| Texture { image: baked.image, ..laid });
         self.normal_maps.push((place, (baked.clone(), scale)));
         Ok(Some((baked, scale)))
+    }
+
+    /// glTF wants both normal maps on one set of UVs, so one that is beside a map in the atlas is baked there too.
+    fn on_one_uv_set(&self, maps: [(Option<NormalMap>, usize); 2]) -> Result<[Option<NormalMap>; 2], Error> {
+        let (places, mut maps) = (maps.each_ref().map(|own| own.1), maps.map(|own| own.0));
+        let sets = maps.each_ref().map(|own| own.as_ref().map(|(texture, _)| texture.uv_set));
+        let Some(shared) = self.atlas.as_ref().map(|atlas| Some(atlas.uv_set)).filter(|own| sets.contains(own)) else {
+            return Ok(maps);
+        };
+        if let Some(other) = sets.iter().position(|&set| set.is_some() && set != shared) {
+            let quantity = Quantity::Normal(places[other]);
+            let material = relevant(&self.material, quantity);
+            maps[other] = Some(self.bake_normals(Plan::in_atlas(quantity, material))?);
+        }
+        Ok(maps)
+    }
+
+    fn bake_normals(&self, plan: Plan) -> Result<NormalMap, Error> {
+        let mut own = self.values(plan)?;
+        let scale = encode_normals(&mut own.values);
+        Ok((self.picture(own, "normal", false), scale))
     }
 
     fn surface(&mut self) -> Result<Scaled, Error> {
@@ -126,7 +148,7 @@ impl Baking<'_> {
         if plan.is_flattened || is_shifted {
             let mut own = self.at_vertices(&plan.material, Quantity::Color, true)?;
             if plan.is_flattened {
-                let whole = self.around_vertices(&self.relevant(Quantity::Color), Quantity::Color)?;
+                let whole = self.around_vertices(&relevant(&self.material, Quantity::Color), Quantity::Color)?;
                 combine(&mut own, &whole, |own, whole| own * (whole + DARKEST));
                 combine(&mut own, &self.around_vertices(&plan.material, Quantity::Color)?, over);
             }
@@ -152,9 +174,10 @@ impl Baking<'_> {
         self.drop_anisotropy_without_tangents();
         let (last, has_clearcoat) = (self.material.coats.len() - 1, self.material.coats.len() > 1);
         let has_own_normal = self.material.coats[last].normal.map.is_some();
-        let normal =
-            self.normal_map(if has_own_normal { Slot::CoatNormal.input(last) } else { Slot::Normal.input(0) })?;
+        let place = if has_own_normal { Slot::CoatNormal.input(last) } else { Slot::Normal.input(0) };
+        let normal = self.normal_map(place)?;
         let top_normal = if has_clearcoat { self.normal_map(Slot::CoatNormal.input(0))? } else { None };
+        let normals = self.on_one_uv_set([(normal, place), (top_normal, Slot::CoatNormal.input(0))])?;
         let (color, colors) = self.color()?;
         let plain = Plain {
             color,
@@ -163,7 +186,7 @@ impl Baking<'_> {
             clearcoat: has_clearcoat.then(|| self.baked(Quantity::Clearcoat, "clearcoat", false)).transpose()?,
             anisotropies: [self.anisotropy(last)?, if has_clearcoat { self.anisotropy(0)? } else { None }],
             iridescence: self.iridescence()?,
-            normals: [normal, top_normal],
+            normals,
             occlusion: self.occlusion()?,
             emission: self.direct(Slot::Emission)?,
             transmission: self.direct(Slot::Transmission)?,

@@ -5,7 +5,7 @@ use scene::gltf_export::{PerVertex, Portable, Scaled};
 use scene::{Input, Map, Material, Motif, Slot};
 
 use super::Baking;
-use super::layout::{Layout, coat_at};
+use super::layout::{Layout, coat_at, relevant};
 use crate::Error;
 use crate::material::Coloring;
 use crate::passes::bake::Quantity;
@@ -37,7 +37,7 @@ impl Baking<'_> {
             own.values.iter_mut().for_each(|value| *value = Vec3::splat(share(*value, ends)).extend(1.0));
             return Ok((map(self.picture(own, slot.key(), slot.is_color()).into(), ends), None));
         }
-        let values = self.around_vertices(&self.relevant(quantity), quantity)?;
+        let values = self.around_vertices(&relevant(&self.material, quantity), quantity)?;
         let ends = spread(&mut values.values().flatten());
         let shares =
             values.into_iter().map(|(part, own)| (part, own.into_iter().map(|own| share(own, ends)).collect()));
@@ -67,12 +67,11 @@ impl Baking<'_> {
             if patterned.is_none() && !pools && !is_projected {
                 continue;
             }
-            if self.atlas().is_none() {
-                self.warn(match patterned {
-                    _ if is_projected => "projected pictures are baked to vertices and lose their detail; unwrap the mesh, with no overlap, to keep it",
-                    Some(_) => "patterns are baked to vertices and lose their fine detail; unwrap the mesh, with no overlap, to keep it",
-                    None => "pooling is baked to vertices; unwrap the mesh, with no overlap, to get a texture",
-                });
+            if self.atlas.is_none() {
+                self.warn(
+                    "its patterns, pooling and projected pictures are baked to vertices and lose their detail, \
+                     because it reads two sets of UVs or its mesh cannot be unwrapped; give it UVs that do not overlap",
+                );
             }
             if slot.is_normal() {
                 let map = self

@@ -21,6 +21,17 @@ pub struct Portable {
     pub in_vertices: Vec<(usize, PerVertex<f32>)>,
 }
 
+/// What baking has added to the vertices of a material's parts. It may have split them too.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Additions {
+    /// Which of their two UV sets was unwrapped for it.
+    pub uv_set: Option<usize>,
+    /// Whether their tangents were made for it.
+    pub tangents: bool,
+    /// Whether the exact material would look different with those, and so must be read without.
+    pub are_hidden: bool,
+}
+
 /// What was worked out for one material.
 #[derive(Default)]
 pub struct Baked {
@@ -30,6 +41,14 @@ pub struct Baked {
     pub colors: Option<PerVertex<Vec4>>,
     /// None if the material is portable as it is.
     pub portable: Option<Portable>,
+    /// None if the vertices serve as they are in the mesh's file.
+    pub additions: Option<Additions>,
     /// The name and the material that it is one region of, if that has zones.
     pub whole: Option<Arc<(String, Material)>>,
+}
+
+impl Baked {
+    pub(super) fn hides_additions(&self) -> bool {
+        self.additions.is_some_and(|own| own.are_hidden)
+    }
 }

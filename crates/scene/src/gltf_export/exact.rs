@@ -8,6 +8,7 @@ use super::json::{number, numbers};
 use super::pictures::Textures;
 use super::vertices::attribute_name;
 use crate::error::Outcome;
+use crate::gltf_file::exact::BAKED_UVS;
 use crate::material_file::format::{BLENDS, CHANNELS, SCATTERINGS};
 use crate::{Blend, Coat, Extent, Input, Map, Material, Projection, Side, Slot, Source, Zone};
 
@@ -142,6 +143,9 @@ pub fn write(material: &Material, baked: &Baked, has_baked_colors: bool, texture
     written["version"] = version_needed(material).into();
     if has_baked_colors {
         written["bakedColors"] = true.into();
+    }
+    if baked.hides_additions() {
+        written[BAKED_UVS] = true.into();
     }
     if let Some(own) = &baked.portable {
         written["baked"] = portable(own, textures)?;

@@ -3,14 +3,20 @@
 use std::collections::{BTreeSet, HashMap};
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use glam::{DMat4, Vec3};
+use glam::{DMat4, Vec2, Vec3, Vec4};
 use serde_json::{Value, json};
 
-use super::package::{Package, Target};
+use super::package::Package;
 use crate::gltf_file::document::members;
 use crate::gltf_file::json::{index, items};
 use crate::gltf_file::source::SourcePart;
 use crate::{Body, Geometry, Mesh, Up};
+
+/// The specification has no place for a tangent of no length.
+pub fn unit_tangent(tangent: Vec4, normal: Vec3) -> [f32; 4] {
+    let otherwise = normal.normalize_or(Vec3::Y).any_orthonormal_vector();
+    tangent.truncate().normalize_or(otherwise).extend(tangent.w.signum()).to_array()
+}
 
 fn primitive(package: &mut Package, geometry: &Geometry) -> Value {
     let Geometry { positions, normals, tangents, uvs, colors, indices, .. } = geometry;
@@ -19,25 +25,21 @@ fn primitive(package: &mut Package, geometry: &Geometry) -> Value {
         let corner = positions.iter().copied().reduce(pick).unwrap_or_default();
         package.json["accessors"][position][key] = json!(corner.as_dvec3().to_array());
     }
-    // The specification has no place for a normal or a tangent of no length.
-    let normals: Vec<Vec3> = normals.iter().map(|normal| normal.normalize_or(Vec3::Y)).collect();
-    let mut attributes =
-        json!({ "POSITION": position, "NORMAL": package.attribute(normals.iter().map(Vec3::to_array)) });
+    let unit = normals.iter().map(|normal| normal.normalize_or(Vec3::Y).to_array());
+    let mut attributes = json!({ "POSITION": position, "NORMAL": package.attribute(unit) });
     if !tangents.is_empty() {
-        let unit = tangents.iter().zip(&normals).map(|(own, normal)| {
-            own.truncate().normalize_or(normal.any_orthonormal_vector()).extend(own.w.signum()).to_array()
-        });
+        let unit = tangents.iter().zip(normals).map(|(&own, &normal)| unit_tangent(own, normal));
         attributes["TANGENT"] = package.attribute(unit).into();
     }
-    for (set, uvs) in uvs.iter().take_while(|uvs| !uvs.is_empty()).enumerate() {
-        attributes[format!("TEXCOORD_{set}")] = package.attribute(uvs.iter().map(|uv| uv.to_array())).into();
+    // Numbered attributes must count from 0.
+    for set in 0..uvs.iter().rposition(|own| !own.is_empty()).map_or(0, |last| last + 1) {
+        let uv = |vertex: usize| uvs[set].get(vertex).unwrap_or(&Vec2::ZERO).to_array();
+        attributes[format!("TEXCOORD_{set}")] = package.attribute((0..positions.len()).map(uv)).into();
     }
     if !colors.is_empty() {
         attributes["COLOR_0"] = package.attribute(colors.iter().map(|color| color.to_array())).into();
     }
-    let view = package.view(bytemuck::cast_slice(indices), Some(Target::Indices));
-    let accessor = json!({ "bufferView": view, "componentType": 5125, "type": "SCALAR", "count": indices.len() });
-    json!({ "attributes": attributes, "indices": package.push("accessors", accessor) })
+    json!({ "attributes": attributes, "indices": package.indices(indices) })
 }
 
 /// The parts of an object that stand in the same places are one mesh.

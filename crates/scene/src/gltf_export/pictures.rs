@@ -7,7 +7,7 @@ use glam::{Vec2, Vec4};
 use serde_json::{Value, json};
 
 use super::json::{number, numbers};
-use super::package::{Package, media_type};
+use super::package::{Package, Target, WEBP, media_type};
 use crate::error::Outcome;
 use crate::gltf_file::json::items;
 use crate::gltf_file::textures::{NEAREST, WRAPS, sources};
@@ -21,8 +21,10 @@ pub struct Pictures {
     inherited: [usize; 2],
     /// By a picture's id, a texture of it that lacks only its sampler.
     sources: HashMap<u64, Value>,
-    /// By the text of each sampler and texture that was added, its index.
-    added: HashMap<String, usize>,
+    /// By its view, the index of each image that was added.
+    added: HashMap<usize, usize>,
+    /// Whether a WebP stays one, and so needs its extension.
+    keeps_webp: bool,
     /// By a float picture's id and whether it is a colour, its integer form.
     integers: HashMap<(u64, bool), Arc<Image>>,
 }
@@ -48,9 +50,9 @@ fn as_integers(image: &Image, srgb: bool) -> Arc<Image> {
 }
 
 impl Pictures {
-    pub fn new(package: &Package) -> Self {
+    pub fn new(package: &Package, keeps_webp: bool) -> Self {
         let inherited = ["images", "textures"].map(|list| items(&package.json[list]).len());
-        Self { inherited, sources: HashMap::new(), added: HashMap::new(), integers: HashMap::new() }
+        Self { inherited, sources: HashMap::new(), added: HashMap::new(), keeps_webp, integers: HashMap::new() }
     }
 
     /// One of the document's own textures that shows these bytes, with whatever extension their format needs.
@@ -70,19 +72,20 @@ impl Pictures {
         let source = match stored.as_ref().and_then(|bytes| self.inherited_source(package, bytes)) {
             Some(source) => source,
             None => {
-                let is_core = |bytes: &Vec<u8>| matches!(decode::extension(bytes), "png" | "jpg");
-                let bytes = stored.filter(is_core).map_or_else(|| image.png(), Ok)?;
-                let view = package.view(&bytes, None);
+                let can_stay = |bytes: &Vec<u8>| match decode::extension(bytes) {
+                    "webp" => self.keeps_webp,
+                    other => matches!(other, "png" | "jpg"),
+                };
+                let bytes = stored.filter(can_stay).map_or_else(|| image.png(), Ok)?;
+                let view = package.view(&bytes, Target::Image);
                 let written = json!({ "name": image.name(), "bufferView": view, "mimeType": media_type(&bytes) });
-                json!({ "source": package.push("images", written) })
+                let own =
+                    json!({ "source": self.added.entry(view).or_insert_with(|| package.push("images", written)) });
+                if decode::extension(&bytes) == "webp" { json!({ "extensions": { WEBP: own } }) } else { own }
             }
         };
         self.sources.insert(image.id(), source.clone());
         Ok(source)
-    }
-
-    fn add_once(&mut self, package: &mut Package, list: &str, item: Value) -> usize {
-        *self.added.entry(item.to_string()).or_insert_with(|| package.push(list, item))
     }
 }
 
@@ -117,8 +120,8 @@ impl<'a> Textures<'a> {
         let magnified = if texture.nearest { NEAREST } else { LINEAR };
         let sampler = json!({ "wrapS": wrap_s, "wrapT": wrap_t, "magFilter": magnified, "minFilter": TRILINEAR });
         let mut written = self.pictures.source(self.package, &texture.image)?;
-        written["sampler"] = self.pictures.add_once(self.package, "samplers", sampler).into();
-        let mut info = json!({ "index": self.pictures.add_once(self.package, "textures", written) });
+        written["sampler"] = self.package.push_once("samplers", sampler).into();
+        let mut info = json!({ "index": self.package.push_once("textures", written) });
         let set = self.uv_sets[texture.uv_set];
         self.sets_used = self.sets_used.max(if texture.projection.is_some() { 0 } else { set.saturating_add(1) });
         if set > 0 {

@@ -36,7 +36,7 @@ pub struct Outfit<'a> {
 }
 
 /// The materials that a primitive has in the document's variants.
-fn mappings(primitive: &Value) -> &[Value] {
+pub fn mappings(primitive: &Value) -> &[Value] {
     items(&primitive["extensions"]["KHR_materials_variants"]["mappings"])
 }
 

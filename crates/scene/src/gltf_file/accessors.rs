@@ -21,6 +21,14 @@ pub fn component(bytes: &[u8], kind: ComponentType) -> f64 {
     }
 }
 
+/// The inverse of that.
+pub fn push_component(bytes: &mut Vec<u8>, value: f64, kind: ComponentType) {
+    match kind {
+        ComponentType::F32 => bytes.extend((value as f32).to_le_bytes()),
+        _ => bytes.extend(&(value as i64).to_le_bytes()[..kind.size()]),
+    }
+}
+
 /// Takes a stored value to what it means.
 pub fn dequantise(accessor: &Accessor) -> impl Fn(f64) -> f32 {
     let full = match accessor.component_type {
@@ -49,7 +57,7 @@ impl Data<'_> {
     }
 
     /// Components that the accessor does not have are `fill`.
-    fn decode<T: Copy, const N: usize>(
+    pub fn decode<T: Copy, const N: usize>(
         &self,
         index: usize,
         fill: T,

@@ -54,10 +54,10 @@ impl<'a> Data<'a> {
         folder: &Path,
         used: &mut Vec<PathBuf>,
     ) -> Outcome<Self> {
-        let mut data = Self { root, buffers: Vec::new(), decompressed: HashMap::new() };
+        let mut buffers = Vec::new();
         for buffer in &root.buffers {
             let fallback = meshopt(&buffer.extensions).is_some_and(|extension| extension["fallback"] == true);
-            data.buffers.push(
+            buffers.push(
                 match buffer
                     .uri
                     .as_deref()
@@ -75,6 +75,12 @@ impl<'a> Data<'a> {
                 },
             );
         }
+        Self::new(root, buffers)
+    }
+
+    /// With each buffer as it is stored.
+    pub fn new(root: &'a Root, buffers: Vec<Vec<u8>>) -> Outcome<Self> {
+        let mut data = Self { root, buffers, decompressed: HashMap::new() };
         for (view, extension) in root.buffer_views.iter().map(|view| meshopt(&view.extensions)).enumerate() {
             if let Some(extension) = extension {
                 let field = |name: &str| index(&extension[name]).unwrap_or(0);

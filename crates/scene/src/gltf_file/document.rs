@@ -7,7 +7,7 @@ use super::json::{EXTENSION, PUNCTUAL, items};
 use crate::error::{Outcome, warn};
 use crate::text;
 
-const SUPPORTED: [&str; 23] = [
+pub const SUPPORTED: [&str; 23] = [
     EXTENSION,
     PUNCTUAL,
     "KHR_materials_anisotropy",

@@ -13,6 +13,8 @@ use crate::{Coat, Extent, Input, Map, Material, Motif, Pattern, Projection, Side
 const VERSION: usize = 2;
 /// The attribute that holds a mesh's own colours where `COLOR_0` cannot, because every program multiplies by that.
 pub const OWN_COLORS: &str = "_CELADON_COLOR";
+/// The key that says that the primitives' UVs and tangents are only for the plain and the baked material.
+pub const BAKED_UVS: &str = "bakedUvs";
 
 /// Whether the `COLOR_0` of this material's primitives only stands in for it.
 pub fn has_baked_colors(material: &Value) -> bool {

@@ -48,7 +48,8 @@ pub fn read(
         match exact::read(extension, material.clone(), &mut textures) {
             Ok(material) => {
                 let has_baked_colors = exact::has_baked_colors(source);
-                let wanted = Wanted { uv_sets: textures.uv_sets(), is_exact: true, has_baked_colors };
+                let has_baked_uvs = extension[exact::BAKED_UVS] == true;
+                let wanted = Wanted { uv_sets: textures.uv_sets(), is_exact: true, has_baked_colors, has_baked_uvs };
                 return Ok(Imported { name, material, wanted, glossy: None });
             }
             Err(cause) => warn(warnings, format!("\"{name}\" is shown as plain glTF, because {cause}")),

@@ -29,38 +29,66 @@ pub struct Wanted {
     pub is_exact: bool,
     /// Whether `COLOR_0` then only stands in for it.
     pub has_baked_colors: bool,
+    /// Whether the UVs and the tangents do.
+    pub has_baked_uvs: bool,
 }
 
 impl Default for Wanted {
     fn default() -> Self {
-        Self { uv_sets: [0, 1], is_exact: false, has_baked_colors: false }
+        Self { uv_sets: [0, 1], is_exact: false, has_baked_colors: false, has_baked_uvs: false }
     }
 }
 
-struct Attributes<'a> {
+/// A primitive's vertices and triangles as its file has them.
+pub struct Attributes<'a> {
     primitive: &'a Primitive,
     data: &'a Data<'a>,
     /// The decoded mesh, and each attribute's id in it.
     draco: Option<(draco_core::Mesh, Value)>,
 }
 
-impl Attributes<'_> {
+impl<'a> Attributes<'a> {
+    pub fn new(primitive: &'a Primitive, data: &'a Data<'a>) -> Outcome<Self> {
+        Ok(Self { primitive, data, draco: draco(primitive, data)? })
+    }
+
+    /// An accessor's values, each converted from the number that is stored. If it is that of the attribute with this
+    /// `name`, Draco may hold them. A component that is not stored is `fill`.
+    pub fn decode<T: Copy, const N: usize>(
+        &self,
+        name: &str,
+        accessor: usize,
+        fill: T,
+        convert: impl Fn(f64) -> T,
+    ) -> Outcome<Vec<[T; N]>> {
+        let Some((mesh, id)) = self.draco.as_ref().and_then(|(mesh, ids)| Some((mesh, index(&ids[name])?))) else {
+            return self.data.decode(accessor, fill, convert);
+        };
+        let missing = || format!("its Draco data has no {name}; export it again");
+        let attribute = mesh.attribute_by_unique_id(id as u32).ok_or_else(missing)?;
+        let stored = usize::from(attribute.num_components());
+        let element = |own: &[f32]| std::array::from_fn(|i| if i < stored { convert(own[i].into()) } else { fill });
+        Ok(attribute.read_f32s(mesh.num_points(), N).chunks(N).map(element).collect())
+    }
+
     /// Empty if the primitive lacks it.
-    fn read<T: From<[f32; N]>, const N: usize>(&self, name: &str) -> Outcome<Vec<T>> {
+    pub fn read<T: From<[f32; N]>, const N: usize>(&self, name: &str) -> Outcome<Vec<T>> {
         let mut attributes = self.primitive.attributes.iter();
         let found =
             attributes.find(|(semantic, _)| matches!(semantic, Valid(semantic) if semantic.to_string() == name));
         let Some(accessor) = found.map(|(_, accessor)| accessor.value()) else { return Ok(Vec::new()) };
-        let Some((mesh, id)) = self.draco.as_ref().and_then(|(mesh, ids)| Some((mesh, index(&ids[name])?))) else {
-            return Ok(self.data.floats(accessor)?.into_iter().map(T::from).collect());
-        };
-        let missing = || format!("its Draco data has no {name}; export it again");
-        let attribute = mesh.attribute_by_unique_id(id as u32).ok_or_else(missing)?;
         let convert = dequantise(get(&self.data.root.accessors, accessor, "accessor")?);
-        let stored = usize::from(attribute.num_components());
-        let element =
-            |values: &[f32]| std::array::from_fn(|i| if i < stored { convert(values[i].into()) } else { 1.0 }).into();
-        Ok(attribute.read_f32s(mesh.num_points(), N).chunks(N).map(element).collect())
+        Ok(self.decode(name, accessor, 1.0, convert)?.into_iter().map(T::from).collect())
+    }
+
+    /// Three indices for each triangle, of a primitive that has `count` vertices.
+    pub fn triangles(&self, count: usize) -> Outcome<Vec<u32>> {
+        let Some(mode) = triangle_mode(self.primitive) else { return Ok(Vec::new()) };
+        Ok(match (&self.draco, self.primitive.indices) {
+            (Some((mesh, _)), _) => mesh.faces().iter().flatten().map(|point| point.0).collect(),
+            (None, Some(accessor)) => triangle_list(mode, self.data.indices(accessor.value())?),
+            (None, None) => triangle_list(mode, (0..count as u32).collect()),
+        })
     }
 }
 
@@ -71,6 +99,14 @@ fn draco(primitive: &Primitive, data: &Data) -> Outcome<Option<(draco_core::Mesh
     let decoded = MeshDecoder::new().decode(&mut DecoderBuffer::new(data.view(view)?.0), &mut mesh);
     decoded.map_err(|error| format!("its Draco data is damaged ({error}); export it again"))?;
     Ok(Some((mesh, extension["attributes"].clone())))
+}
+
+/// Points and lines have none.
+fn triangle_mode(primitive: &Primitive) -> Option<Mode> {
+    match primitive.mode {
+        Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) => Some(mode),
+        _ => None,
+    }
 }
 
 fn triangle_list(mode: Mode, mut order: Vec<u32>) -> Vec<u32> {
@@ -126,17 +162,12 @@ pub fn read(
         warn(warnings, "points, lines and empty primitives are left out".into());
         Ok(None)
     };
-    let Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) = primitive.mode else {
+    if triangle_mode(primitive).is_none() {
         return nothing();
-    };
-    let attributes = Attributes { primitive, data, draco: draco(primitive, data)? };
+    }
+    let attributes = Attributes::new(primitive, data)?;
     let positions: Vec<Vec3> = attributes.read::<_, 3>("POSITION")?;
-    let count = positions.len();
-    let indices = match (&attributes.draco, primitive.indices) {
-        (Some((mesh, _)), _) => mesh.faces().iter().flatten().map(|point| point.0).collect(),
-        (None, Some(accessor)) => triangle_list(mode, data.indices(accessor.value())?),
-        (None, None) => triangle_list(mode, (0..count as u32).collect()),
-    };
+    let (count, indices) = (positions.len(), attributes.triangles(positions.len())?);
     if count == 0 || indices.is_empty() {
         return nothing();
     }
@@ -170,6 +201,9 @@ pub fn read(
     if [normals.len(), tangents.len(), uvs[0].len(), uvs[1].len(), colors.len()].iter().any(|n| ![0, count].contains(n))
     {
         return Err("a primitive's attributes differ in length; export it again".into());
+    }
+    if wanted.has_baked_uvs {
+        (geometry.uvs, geometry.tangents) = Default::default();
     }
     morph(&mut geometry, primitive, &pose.weights, data)?;
     if let Some(joints) = &pose.joints {

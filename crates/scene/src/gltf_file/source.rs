@@ -39,9 +39,16 @@ pub struct GltfSource {
 impl GltfSource {
     /// Whether it holds anything that a mesh made from it does not, such as an animation.
     pub fn has_more_than_meshes(&self) -> bool {
-        ["animations", "skins", "cameras", "KHR_materials_variants"]
-            .iter()
-            .any(|key| self.text.contains(&format!("\"{key}\"")))
+        self.has_variants() || ["animations", "skins", "cameras"].iter().any(|key| self.has_key(key))
+    }
+
+    /// Whether its primitives may take turns at several materials.
+    pub fn has_variants(&self) -> bool {
+        self.has_key("KHR_materials_variants")
+    }
+
+    fn has_key(&self, key: &str) -> bool {
+        self.text.contains(&format!("\"{key}\""))
     }
 
     /// The bytes of the picture at a URI.

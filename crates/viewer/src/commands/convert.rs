@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use scene::gltf_export::Settings;
 
 use crate::cli::Options;
 use crate::gltf_output::GltfOutput;
 use crate::inputs::{self, Inputs, Named};
 use crate::{kept, terminal};
 
-pub fn run(path: PathBuf, options: &Options) -> Result<()> {
-    let output = GltfOutput { path, up: options.up, lamps: options.view(1)?.all_lamps() };
+pub fn run(path: PathBuf, settings: Settings, options: &Options) -> Result<()> {
+    let output = GltfOutput { path, up: options.up, lamps: options.view(1)?.all_lamps(), settings };
     let inputs = Inputs::new(options)?;
     output.check(inputs.files().iter().map(AsRef::as_ref))?;
     let read = || inputs.read(options, scene::builtin::opening_scene);

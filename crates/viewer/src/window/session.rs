@@ -116,6 +116,8 @@ pub struct Session {
     pub loader: Loader,
     pub recent: Recent,
     pub picture: PictureSettings,
+    /// What "Export glTF…" is set to.
+    pub gltf: scene::gltf_export::Settings,
     pub errands: Vec<Errand>,
     /// Whether another window has had the keyboard since a file dialog was asked for. If not, none appeared.
     pub has_lost_focus: bool,
@@ -194,6 +196,7 @@ impl Session {
                 turntable: None,
                 tiles: [None; 2],
             },
+            gltf: Default::default(),
             errands: Vec::new(),
             has_lost_focus: false,
             held_back: None,

@@ -11,21 +11,21 @@ const VIEW: &str = "--size 48x48 --eye 1,1.5,4 --target 0,0,0 --env sky";
 const POOLING: &str = "[base]\nalbedo = 0.8\n[[coat]]\ntransmittance = [0.5, 0.8, 0.7]\npooling = 1\n";
 const LACQUERED_METAL: &str =
     "[base]\nmetallic = 1\nalbedo = [0.9, 0.7, 0.3]\n[[coat]]\ntransmittance = 0.8\n[[coat]]\nalpha = 0.2";
-const MOTTLED: &str = "[base]\nalbedo = { pattern = 'mottle', scale = 0.1, range = [0.05, 0.9] }\n";
+pub const MOTTLED: &str = "[base]\nalbedo = { pattern = 'mottle', scale = 0.1, range = [0.05, 0.9] }\n";
 
 impl Scratch {
-    fn json(&self, name: &str) -> Value {
+    pub(crate) fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&std::fs::read(self.path(name)).unwrap()).unwrap()
     }
 
     /// Converts into `out.gltf`, and returns that.
-    fn convert(&self, words: &str) -> Value {
+    pub(crate) fn convert(&self, words: &str) -> Value {
         self.run(&format!("convert {words} -o out.gltf"));
         self.json("out.gltf")
     }
 
     /// In percent, over the mesh.
-    fn difference(&self, ours: &str, truth: &str) -> f32 {
+    pub(crate) fn difference(&self, ours: &str, truth: &str) -> f32 {
         let [ours, truth] = [ours, truth].map(|words| self.render(&format!("{words} {VIEW}")).concat());
         let covered = || ours.iter().zip(&truth).filter(|(ours, truth)| ours.w.max(truth.w) > 0.999);
         assert!(covered().count() > 100, "there is hardly a mesh");
@@ -34,7 +34,7 @@ impl Scratch {
     }
 
     /// Of the converted file from what it was made of: as we read it, and as a program that knows only glTF does.
-    fn errors(&self, words: &str) -> [f32; 2] {
+    pub(crate) fn errors(&self, words: &str) -> [f32; 2] {
         let mut plain = self.convert(words);
         for material in plain["materials"].as_array_mut().unwrap() {
             material["extensions"].as_object_mut().unwrap().remove(EXTENSION).unwrap();
@@ -43,7 +43,7 @@ impl Scratch {
         ["out.gltf", "plain.gltf --model gltf"].map(|ours| self.difference(ours, words))
     }
 
-    fn with_pictures() -> Self {
+    pub(crate) fn with_pictures() -> Self {
         let scratch = Self::new();
         let wave = |x: u32, turns: f32| 0.5 + 0.4 * (turns * x as f32 / 5.0).sin();
         let texel = |x, y| image::Rgba([wave(x, 1.0), wave(y, 1.0), wave(x + y, 1.0), wave(y, 2.0)]);
@@ -58,7 +58,7 @@ impl Scratch {
     }
 }
 
-fn attributes(document: &Value) -> Vec<&str> {
+pub fn attributes(document: &Value) -> Vec<&str> {
     document["meshes"][0]["primitives"][0]["attributes"].as_object().unwrap().keys().map(String::as_str).collect()
 }
 
@@ -137,23 +137,18 @@ fn under_even_light_the_plain_colour_is_the_glazes() {
 }
 
 #[test]
-fn pooling_and_patterns_go_to_a_texture_or_without_coordinates_to_vertices() {
+fn pooling_and_patterns_go_to_a_texture_on_any_mesh() {
     let scratch = Scratch::new();
-    let ball = objects::ball(48, Affine3A::IDENTITY);
-    let bare = |word| {
-        if let [vertex, _, normal] = str::split(word, '/').collect::<Vec<_>>()[..] {
-            format!("{vertex}//{normal}")
-        } else {
-            word.to_owned()
-        }
-    };
-    scratch.write("ball.obj", ball.split(' ').map(bare).collect::<Vec<_>>().join(" "));
+    scratch.write("ball.obj", objects::without_uvs(&objects::ball(48, Affine3A::IDENTITY)));
     // Both halves have the same coordinates.
     let corners = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\n";
     scratch.write("folded.obj", format!("{corners}f 1/1 2/2 3/3\nf 1/1 3/3 4/2"));
-    for (mesh, text, has_texture) in
-        [("--shape vase", POOLING, true), ("--shape sphere", MOTTLED, true), ("ball.obj", MOTTLED, false)]
-    {
+    for (mesh, text, uv_set) in [
+        ("--shape vase", POOLING, 0),
+        ("--shape sphere", MOTTLED, 0),
+        ("ball.obj", MOTTLED, 0),
+        ("folded.obj", MOTTLED, 1),
+    ] {
         let words = format!("{mesh} {}", scratch.material(text).unwrap());
         let ([exact, plain], written) = (scratch.errors(&words), scratch.json("out.gltf"));
         assert_below(exact, 0.05, &words);
@@ -161,12 +156,21 @@ fn pooling_and_patterns_go_to_a_texture_or_without_coordinates_to_vertices() {
         let even = if text == POOLING { text.replace("pooling = 1", "") } else { "[base]\nalbedo = 0.475".into() };
         scratch.write("even.toml", even);
         assert!(scratch.difference(&format!("{mesh} --material even.toml"), &words) > 1.5 * plain, "{words}");
-        assert_eq!(written["materials"][0]["pbrMetallicRoughness"].get("baseColorTexture").is_some(), has_texture);
-        assert_eq!(attributes(&written).contains(&"_CELADON_0"), !has_texture);
+        let texture = written["materials"][0]["pbrMetallicRoughness"]["baseColorTexture"].as_object().unwrap();
+        assert_eq!(texture.get("texCoord").map_or(0, |own| own.as_u64().unwrap()), uv_set, "{words}");
     }
-    let output = scratch.attempt("convert folded.obj --material material.toml -o out.gltf");
-    assert!(String::from_utf8_lossy(&output.stderr).contains("no overlap"));
-    assert!(attributes(&scratch.json("out.gltf")).contains(&"COLOR_0"));
+}
+
+#[test]
+fn a_material_that_reads_both_sets_of_uvs_is_baked_to_vertices_with_a_warning() {
+    let scratch = Scratch::with_pictures();
+    scratch.write("ball.obj", objects::without_uvs(&objects::ball(48, Affine3A::IDENTITY)));
+    let maps = "occlusion = { texture = 'a.png' }\nemission = { texture = 'a.png', uv_set = 1, range = [0, 0.01] }";
+    let words = format!("ball.obj {}", scratch.material(&format!("{MOTTLED}{maps}")).unwrap());
+    let output = scratch.attempt(&format!("convert {words} -o out.gltf"));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("baked to vertices"));
+    assert!(["COLOR_0", "_CELADON_0"].iter().all(|name| attributes(&scratch.json("out.gltf")).contains(name)));
+    assert_below(scratch.errors(&words)[1], 10.0, "as plain glTF");
 }
 
 #[test]
@@ -183,11 +187,11 @@ fn a_meshs_own_colours_outlast_any_number_of_conversions() {
         std::fs::rename(scratch.path("out.gltf"), scratch.path(&source)).unwrap();
     }
     assert_below(scratch.difference(&source, "painted.obj"), 0.05, "at the end");
-    assert_eq!(attributes(&scratch.json(&source)), ["COLOR_0", "NORMAL", "POSITION"]);
+    assert_eq!(attributes(&scratch.json(&source)), ["COLOR_0", "NORMAL", "POSITION", "TANGENT", "TEXCOORD_0"]);
 }
 
 /// Two materials on a skinned and animated triangle, in files of their own.
-fn write_rig(scratch: &Scratch) -> Value {
+pub fn write_rig(scratch: &Scratch) -> Value {
     let floats =
         [-2, -2, 0, 2, -2, 0, 0, 2, 0, 0, 0, 1, 0, 0, 1, 0, 1, 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0].map(|x| x as f32);
     scratch.write("a.bin", bytemuck::cast_slice::<f32, u8>(&floats));

@@ -92,11 +92,15 @@ fn an_edit_leaves_the_other_variants_as_they_were() {
         let primitive = &mut document["meshes"][0]["primitives"][0];
         primitive["extensions"] =
             json!({ "KHR_materials_variants": { "mappings": [{ "material": 1, "variants": [0] }] } });
-        primitive["attributes"].as_object_mut().unwrap().remove("TEXCOORD_0");
+        primitive["attributes"].as_object_mut().unwrap().retain(|name, _| name == "POSITION" || name == "NORMAL");
     });
     scratch.write("m.toml", "base.color = { pattern = 'mottle', scale = 0.1, range = [0.05, 0.15] }");
     let document = converted(&scratch, "a.gltf m.toml");
     assert_eq!(color(&scratch, "out.gltf --variant pale"), color(&scratch, "a.gltf --variant pale"));
-    let mean = document["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"][0].as_f64().unwrap();
-    assert!((0.09..0.13).contains(&mean), "{mean}");
+    assert!(document["materials"][0]["pbrMetallicRoughness"]["baseColorTexture"].is_object());
+    let attributes = &document["meshes"][0]["primitives"][0]["attributes"];
+    assert!(
+        attributes.get("TEXCOORD_0").is_some()
+            && ["COLOR_0", "TANGENT"].iter().all(|own| attributes.get(own).is_none())
+    );
 }

@@ -3,6 +3,7 @@
 
 #[cfg(target_os = "linux")]
 mod artist;
+mod baking;
 mod brdf;
 mod commands;
 mod convert;

@@ -1,7 +1,9 @@
 //! The menus and their keys.
 
+use egui::containers::menu::{MenuConfig, SubMenuButton};
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use renderer::Compare;
+use scene::gltf_export::{Format, Settings};
 
 use super::state::{Drawer, Panels};
 use crate::window::action::{Action, Arranging, Purpose, Question, Taking};
@@ -104,6 +106,27 @@ fn recent(ui: &mut Ui, session: &mut Session) {
     });
 }
 
+fn gltf_settings(ui: &mut Ui, settings: &mut Settings) {
+    let stays_open = MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    SubMenuButton::new("glTF options").config(stays_open).ui(ui, |ui| {
+        ui.label("Size of baked textures");
+        ui.horizontal(|ui| {
+            ui.selectable_value(&mut settings.side, None, "auto").on_hover_text("What each one's detail needs");
+            for side in [256, 512, 1024, 2048, 4096] {
+                ui.selectable_value(&mut settings.side, Some(side), side.to_string());
+            }
+        });
+        ui.label("Their format")
+            .on_hover_text("auto is JPEG, or PNG where that is small. Not every program reads WebP.");
+        ui.horizontal(|ui| {
+            for (name, format) in Format::NAMES {
+                ui.selectable_value(&mut settings.format, format, name);
+            }
+        });
+        ui.checkbox(&mut settings.prune, "Drop what nothing uses");
+    });
+}
+
 pub fn bar(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     egui::MenuBar::new().ui(ui, |ui| {
         for items in ITEMS.chunk_by(|a, b| a.menu == b.menu) {
@@ -124,8 +147,10 @@ pub fn bar(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
                     {
                         (item.run)(panels, session);
                     }
-                    if item.name == "Open…" {
-                        recent(ui, session);
+                    match item.name {
+                        "Open…" => recent(ui, session),
+                        "Export glTF…" => gltf_settings(ui, &mut session.gltf),
+                        _ => {}
                     }
                 }
             });

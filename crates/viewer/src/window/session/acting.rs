@@ -125,7 +125,7 @@ impl Session {
                 self.errands.push(Errand::Render(output));
             }
             (Action::Export(path), Some(scene)) => {
-                let output = GltfOutput { path, up: self.loader.up, lamps: self.view.all_lamps() };
+                let output = GltfOutput { path, up: self.loader.up, lamps: self.view.all_lamps(), settings: self.gltf };
                 output.check(files_to_spare(scene, &self.surroundings))?;
                 self.errands.push(Errand::Export(output));
             }

@@ -41,7 +41,7 @@ impl Export {
         &mut self,
         doing: &str,
         path: PathBuf,
-        write: impl FnOnce(&dyn Fn(f32) -> bool) -> Result<Vec<String>> + Send + 'static,
+        write: impl FnOnce(&(dyn Fn(f32) -> bool + Sync)) -> Result<Vec<String>> + Send + 'static,
     ) {
         self.cancel();
         self.shared = Arc::default();
