@@ -59,7 +59,8 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
     private readonly options: Pick<CeladonParameters, "solveInWorker"> = {},
   ) {}
 
-  protected abstract create(parameters: CeladonParameters): Material;
+  /** If it gives none, the plain material is shown. */
+  protected abstract create(parameters: CeladonParameters): Material | Promise<Material | undefined>;
 
   private texture({ index, texCoord, extensions }: MapDefinition, isColor: boolean): Promise<Texture | undefined> {
     const load = async (): Promise<Texture | undefined> => {
@@ -103,7 +104,7 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
       Promise.all(coats.map((coat) => this.coat(coat))),
     ]);
     const colors = extension.bakedColors ? "_celadon_color" : "color";
-    const material = this.create({
+    const material = await this.create({
       ...this.options,
       albedo,
       apparent: base.color !== undefined,
@@ -115,6 +116,7 @@ export abstract class CoatsPlugin implements GLTFLoaderPlugin {
       coats: layers,
       scattering: extension.scattering,
     });
+    if (!material) return plain;
     // The plain base colour's alpha is the opacity, for shadows too.
     const map = plain.transparent || plain.alphaTest > 0 ? plain.map : null;
     const shared = SHARED.filter((key) => plain[key] !== undefined).map((key) => [key, plain[key]]);

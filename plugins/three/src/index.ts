@@ -4,6 +4,7 @@ import { CoatsPlugin } from "./gltf.js";
 import type { CeladonParameters } from "./parameters.js";
 import { CeladonMaterial } from "./webgl-material.js";
 
+export { separateLamps } from "./lamps.js";
 export type { CeladonCoat, CeladonMap, ColorInput, NumberInput } from "./parameters.js";
 export { CeladonMaterial, type CeladonMaterialParameters } from "./webgl-material.js";
 

@@ -13,7 +13,7 @@ import {
   readColor,
   type Triple,
 } from "./parameters.js";
-import { type Route, Solved } from "./solved.js";
+import type { Route, Solved } from "./solved.js";
 import type { Description, Spread } from "./solver.js";
 import { meanOf } from "./texture-mean.js";
 
@@ -81,15 +81,12 @@ function setVector(target: Vector3, value: number | Triple | Color): Vector3 {
 export class Values {
   readonly uniforms: Vector3[] = [];
   readonly textures: Texture[] = [];
-  readonly solved: Solved;
   /** The textures that share an array, and the size of its layers. */
   layered: Texture[] = [];
   layerSize = [1, 1];
   private count = 0;
 
-  constructor(onSolved: () => void) {
-    this.solved = new Solved(onSolved);
-  }
+  constructor(readonly solved: Solved) {}
 
   private next(): Vector3 {
     return (this.uniforms[this.count++] ??= new Vector3());

@@ -2,7 +2,7 @@
 
 import { DataTexture } from "three";
 
-import { ask, askWorker, type Description, type Plan, type Solution } from "./solver.js";
+import type { Description, Plan, Solution } from "./solver.js";
 import { filtered } from "./tables.js";
 
 /** What of a solution the shader's text depends on. */
@@ -18,18 +18,7 @@ export interface Route {
   axes?: number[];
 }
 
-/** The latest solutions, by their description, so that equal materials and clones are solved once. */
-const recent = new Map<string, Solution>();
-const KEPT = 16;
-
-function remember(key: string, solution: Solution): Solution {
-  recent.delete(key);
-  recent.set(key, solution);
-  if (recent.size > KEPT) recent.delete(recent.keys().next().value!);
-  return solution;
-}
-
-function routeOf({ route: name, lobes, traits, axes, iorBelowOne, finishes }: Plan): Route {
+export function routeOf({ route: name, lobes, traits, axes, iorBelowOne, finishes }: Plan): Route {
   if (name === "collapsed") return { name, lobes, flags: [Number(lobes > 1), Number(!iorBelowOne), 0] };
   if (name !== "tabulated") return { name, lobes };
   return { name: finishes.some(Boolean) ? "finished" : name, lobes, traits, axes: axes.map((axis) => axis.place) };
@@ -49,46 +38,27 @@ function vectorsOf({ constants }: Solution): number[][] {
   return [...constants.stack.slice(0, 3), ...terms, terms.map((term) => term[3]), knee];
 }
 
-export class Solved {
+/** The request for all of a description's solution. */
+export function requestFor(description: Description): object {
+  return { ...description, want: "all", half: true };
+}
+
+export abstract class Solved {
   route: Route = { name: "stack", lobes: 0 };
   response = new DataTexture();
   vectors: number[][] = [];
   gathering = 1;
+  /** Whether the material can be drawn with this. */
+  isReady = true;
   /** The description that the solution in use is for. */
-  private key = "";
-  private isWaiting = false;
-  /** What the worker has answered since the last update. */
-  private arrived?: [string, Solution];
+  protected key = "";
 
   /** `onSolved` is called when the worker's answer is ready for the next frame. */
-  constructor(private readonly onSolved: () => void) {}
+  constructor(protected readonly onSolved: () => void) {}
 
-  update(description: Description, inWorker: boolean): void {
-    const key = JSON.stringify(description);
-    // While a slider moves, each answer is a little out of date when it arrives, but it is still the best there is.
-    if (this.arrived && key !== this.key) this.use(...this.arrived);
-    this.arrived = undefined;
-    if (key === this.key) return;
-    const request = { ...description, want: "all", half: true };
-    const plan = inWorker && !recent.has(key) ? ask({ ...description, want: "plan" }) : undefined;
-    // Only a table takes long enough to be worth a frame's delay.
-    if (plan?.route !== "tabulated") return this.use(key, remember(key, recent.get(key) ?? ask(request)));
-    if (JSON.stringify(routeOf(plan)) !== JSON.stringify(this.route)) {
-      // The old table does not fit these coats, so they are combined per pixel meanwhile, which needs none.
-      // That route has no haze, anisotropy or film.
-      [this.key, this.route, this.vectors] = ["", { name: "stack", lobes: description.coats.length }, []];
-    }
-    if (this.isWaiting) return;
-    this.isWaiting = true;
-    void askWorker(request)
-      .catch(() => ask(request))
-      .then((solution) => {
-        [this.isWaiting, this.arrived] = [false, [key, remember(key, solution)]];
-        this.onSolved();
-      });
-  }
+  abstract update(description: Description, inWorker: boolean): void;
 
-  private use(key: string, solution: Solution): void {
+  protected use(key: string, solution: Solution): void {
     const [width, height] = solution.size ?? [0, 1];
     // A texture cannot change its size.
     if (width !== this.response.image.width || height !== this.response.image.height) {

@@ -1,7 +1,5 @@
 // Running Celadon's solver, which is compiled to WebAssembly, on this thread or in a worker.
 
-import { SOLVER } from "./generated/solver.js";
-
 /** The values that a parameter takes over the surface. It has a range if it varies. */
 export interface Spread {
   mean: number[];
@@ -57,29 +55,28 @@ function call(solver: Exports, request: string): Solution {
   return answer;
 }
 
-let compiled: { module: WebAssembly.Module; solver: Exports } | undefined;
+/** Gives a way to ask on this thread. `crates/solver-module` documents the requests. */
+export function start(module: WebAssembly.Module): (request: object) => Solution {
+  const solver = new WebAssembly.Instance(module).exports as unknown as Exports;
+  return (request) => call(solver, JSON.stringify(request));
+}
 
-function compile(): NonNullable<typeof compiled> {
-  const text = atob(SOLVER);
+export function fromBase64(encoded: string): Uint8Array<ArrayBuffer> {
+  const text = atob(encoded);
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  const module = new WebAssembly.Module(bytes);
-  return { module, solver: new WebAssembly.Instance(module).exports as unknown as Exports };
+  return bytes;
 }
 
-/** Asks on this thread. `crates/solver-module` documents the requests. */
-export function ask(request: object): Solution {
-  return call((compiled ??= compile()).solver, JSON.stringify(request));
-}
-
-let worker: Worker | undefined;
+/** The worker, and the module that it was last sent. */
+let running: { worker: Worker; module?: WebAssembly.Module } | undefined;
 let queue: Promise<unknown> = Promise.resolve();
 
 /** It is made from a blob, so that no bundler needs to know of it. */
 function startWorker(): Worker {
   const source = `let solver;
     onmessage = ({ data }) => {
-      solver ??= new WebAssembly.Instance(data.module).exports;
+      if (data.module) solver = new WebAssembly.Instance(data.module).exports;
       const answer = (${call})(solver, data.request);
       postMessage(answer, [answer.texels.buffer]);
     };`;
@@ -87,12 +84,13 @@ function startWorker(): Worker {
 }
 
 /** Asks the worker, once it has answered earlier requests. It rejects if the page cannot have a worker. */
-export function askWorker(request: object): Promise<Solution> {
+export function askWorker(module: WebAssembly.Module, request: object): Promise<Solution> {
   const post = (resolve: (answer: Solution) => void, reject: (error: unknown) => void): void => {
-    worker ??= startWorker();
-    worker.onmessage = ({ data }) => resolve(data);
-    worker.onerror = (error) => ((worker = undefined), error.preventDefault(), reject(error));
-    worker.postMessage({ module: (compiled ??= compile()).module, request: JSON.stringify(request) });
+    const own = (running ??= { worker: startWorker() });
+    own.worker.onmessage = ({ data }) => resolve(data);
+    own.worker.onerror = (error) => ((running = undefined), own.worker.terminate(), error.preventDefault(), reject(error));
+    own.worker.postMessage({ module: own.module === module ? undefined : module, request: JSON.stringify(request) });
+    own.module = module;
   };
   const answer = queue.then(() => new Promise(post));
   queue = answer.catch(() => {});

@@ -2,18 +2,16 @@
 
 import { Data3DTexture, DataArrayTexture, DataTexture, HalfFloatType, LinearFilter, type Texture } from "three";
 
-import { ask } from "./solver.js";
-
 export interface Tables {
   directional: Data3DTexture;
   diffuse: DataArrayTexture;
   schlick: DataTexture;
 }
 
-/** A table's texels, width, height and depth. */
-function baked(table: keyof Tables): [Uint16Array, number, number, number] {
-  const { texels, size } = ask({ table });
-  return [texels, ...size!];
+/** A table's RGBA half floats, and its width, height and depth. */
+export interface Baked {
+  texels: Uint16Array;
+  size: [number, number, number];
 }
 
 export function filtered<T extends Texture>(texture: T): T {
@@ -25,12 +23,11 @@ export function filtered<T extends Texture>(texture: T): T {
   });
 }
 
-let made: Tables | undefined;
-
-export function tables(): Tables {
-  return (made ??= {
-    directional: filtered(new Data3DTexture(...baked("directional"))),
-    diffuse: filtered(new DataArrayTexture(...baked("diffuse"))),
-    schlick: filtered(new DataTexture(...(baked("schlick").slice(0, 3) as [Uint16Array, number, number]))),
-  });
+export function texturesOf(read: (table: keyof Tables) => Baked): Tables {
+  const [directional, diffuse, schlick] = [read("directional"), read("diffuse"), read("schlick")];
+  return {
+    directional: filtered(new Data3DTexture(directional.texels, ...directional.size)),
+    diffuse: filtered(new DataArrayTexture(diffuse.texels, ...diffuse.size)),
+    schlick: filtered(new DataTexture(schlick.texels, schlick.size[0], schlick.size[1])),
+  };
 }

@@ -2,7 +2,6 @@
 
 import { ShaderChunk, type WebGLProgramParametersWithUniforms } from "three";
 
-import * as library from "./generated/glsl.js";
 import type { Layout } from "./layout.js";
 import { type Expressions, layerUv, prepareShading, shadingType, tableNames } from "./surface.js";
 
@@ -79,7 +78,7 @@ function varyings(layout: Layout, attributes: string[]): string {
     ${each(attributes, (_, index) => `varying vec4 vCeladonAttribute${index};`)}`;
 }
 
-function lighting(layout: Layout, uniforms: number): string {
+function lighting(layout: Layout, library: string, uniforms: number): string {
   const glossy = (index: number): string => `celadon_shade_glossy(celadonShading, ${index}.0, ${tablesOf(layout)})`;
   const lobes = Array.from({ length: layout.route.lobes }, (_, index) => glossy(index));
   const geometry = "geometryPosition, geometryNormal, geometryViewDir, geometryClearcoatNormal";
@@ -114,7 +113,7 @@ function lighting(layout: Layout, uniforms: number): string {
     #else
       #define CELADON_TANGENT vec4(0.0)
     #endif
-    ${library[layout.route.name](layout.route.traits ?? [])}
+    ${library}
     ${shadingType(layout)} celadonShading;
 
     void celadonDirect(const in IncidentLight light, ${declared}, inout ReflectedLight reflected) {
@@ -188,12 +187,14 @@ export function wantedAttributes(layout: Layout): string[] {
 }
 
 /**
- * `uniforms` is how many the layout has, and `missing` are the wanted attributes that the geometry lacks. The shader must
- * not declare those: WebGL keeps an absent attribute's value in the context, where any other material may overwrite it.
+ * `library` is the GLSL of the layout's route, `uniforms` is how many the layout has, and `missing` are the wanted
+ * attributes that the geometry lacks. The shader must not declare those: WebGL keeps an absent attribute's value in the
+ * context, where any other material may overwrite it.
  */
 export function rewrite(
   shader: WebGLProgramParametersWithUniforms,
   layout: Layout,
+  library: string,
   uniforms: number,
   missing: string[],
 ): void {
@@ -214,7 +215,7 @@ export function rewrite(
     project_vertex: `$&\n${isAnisotropic(layout) ? frame(present.includes("uv")) : ""}`,
   });
   shader.fragmentShader = replaceChunks(shader.fragmentShader, {
-    lights_physical_pars_fragment: `$&\n${varyings(layout, attributes)}\n${lighting(layout, uniforms)}`,
+    lights_physical_pars_fragment: `$&\n${varyings(layout, attributes)}\n${lighting(layout, library, uniforms)}`,
     lights_physical_fragment: `$&\n${preparation(layout, attributes)}\nnormal = celadon_shade_indirect(celadonShading).normal;`,
     lights_fragment_end: INDIRECT,
     aomap_fragment: OCCLUSION,

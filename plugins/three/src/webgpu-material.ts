@@ -13,6 +13,7 @@ import {
   type Renderer,
 } from "three/webgpu";
 
+import { EmbeddedSolved } from "./embedded.js";
 import { type Layout, Values } from "./layout.js";
 import { ARRAY_OPTIONS, MapArray } from "./map-array.js";
 import { type CeladonParameters, setProperties } from "./parameters.js";
@@ -47,7 +48,7 @@ export class CeladonMaterial extends withCoats(MeshStandardNodeMaterial, JSON_TY
 
   readonly isCeladonMaterial = true;
   // three.js neither copies nor compares what starts with an underscore.
-  private readonly _values = new Values(() => this.dispatchEvent({ type: "solved" }));
+  private readonly _values = new Values(new EmbeddedSolved(() => this.dispatchEvent({ type: "solved" })));
   private readonly _array = new MapArray(new RenderTarget(1, 1, { ...ARRAY_OPTIONS, depth: 2 }));
   private _environment: EnvironmentNode | null = null;
   private _render = -1;

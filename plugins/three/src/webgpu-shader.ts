@@ -7,11 +7,11 @@ import {
 } from "three/src/nodes/core/LightingModel.js";
 import { type EnvironmentNode, Node, type NodeBuilder, PhysicalLightingModel, type Texture } from "three/webgpu";
 
+import { tables } from "./embedded.js";
 import * as glsl from "./generated/glsl.js";
 import * as wgsl from "./generated/wgsl.js";
 import type { Layout } from "./layout.js";
 import { type Expressions, layerUv, prepareShading, tableNames } from "./surface.js";
-import { tables } from "./tables.js";
 
 // Nodes get their methods by their types at run time, and ours have structs that three.js's declarations cannot name.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any

@@ -24,6 +24,15 @@ const FINE = `[base]\nalbedo = { pattern = "mottle", scale = 0.1 }\nnormal = { p
 const REST = `blend = "mask"\n[base]\ncolor = 0.4\ncolor_under = [{ ior = 1.2 }]\nemission = [3, 0, 0]\nocclusion = 0.5
   transmission = 0.5\nopacity = { texture = "waves.bmp", uv_set = 1 }\n[[coat]]\nmuted = true\n[[coat]]\nior = 0.7\nweight = 0.5`;
 
+/** A glTF that has to be unwrapped, and has neither normals nor UVs. */
+function unwrappable() {
+  celadon("convert ball.obj --albedo 0.5 -o bare.gltf");
+  const document = JSON.parse(read("bare.gltf"));
+  const [primitive] = document.meshes[0].primitives;
+  primitive.attributes = { POSITION: primitive.attributes.POSITION };
+  return write("bare.gltf", JSON.stringify(document));
+}
+
 /** A valid glTF, made as faulty as exporters make them. */
 function faulty() {
   celadon("convert --shape tile -o faulty.gltf");
@@ -39,6 +48,9 @@ const CASES = [
     `${mesh} ${write("fine.toml", FINE)}`,
     `${mesh} ${write("rest.toml", REST)}`,
   ]),
+  "ball.obj --material fine.toml --bake-format webp --bake-size 32 --prune",
+  `ball.obj --material ${write("brushed.toml", "[[coat]]\nanisotropy = 0.5")}`,
+  `${unwrappable()} --material fine.toml --prune`,
   "painted.obj --coat amber-varnish --up z",
   `${faulty()} --up z`,
 ];
@@ -50,8 +62,9 @@ for (const [number, words] of CASES.entries()) {
     celadon(`convert ${number}.gltf --ior 1.7 -o ${number}.glb`);
     for (const name of [`${number}.gltf`, `${number}.glb`]) {
       const { issues } = await validator.validateBytes(new Uint8Array(read(name)));
+      // Those are its errors and its warnings.
       assert.deepEqual(
-        issues.messages.filter((message) => message.severity === 0),
+        issues.messages.filter((message) => message.severity <= 1),
         [],
         name,
       );

@@ -81,4 +81,17 @@ test("the packed file installs into an empty project, and runs the README's exam
   const again = await serve(t, project);
   await again.page.goto(again.address);
   await waitForColors(again, [[320, 250]], isRed);
+
+  const [tag, importMap] = [...readme.match(/## One tag[^#]*/)[0].matchAll(/```html\n(.*?)```/gs)].map((own) => own[1]);
+  writeFileSync(join(project, "index.html"), tag);
+  const bundled = await serve(t, project);
+  await bundled.page.goto(bundled.address);
+  await waitForColors(bundled, [[320, 280]], isRed);
+
+  const plain = await newPage(browser, { width: 640, height: 480 });
+  t.after(() => plain.page.close());
+  writeFileSync(join(project, "plain.html"), tag.replace("<script", `${importMap}<script`));
+  await plain.page.route("**/*", (route) => route.fulfill({ path: join(project, new URL(route.request().url()).pathname) }));
+  await plain.page.goto("http://localhost/plain.html");
+  await waitForColors(plain, [[320, 280]], isRed);
 });

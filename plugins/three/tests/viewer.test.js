@@ -36,6 +36,10 @@ const PUBLISHED = Object.fromEntries(
     .map((line) => line.split("|").map((cell) => cell.trim()))
     .map(([, name, ...cells]) => [name, Object.keys(LIGHTS).flatMap((light, at) => (cells[at] ? [[light, +cells[at]]] : []))]),
 );
+/** It has no set of UVs to spare. */
+const TWO_SETS = `[base]\nalbedo = 0.8\nocclusion = { texture = "waves.bmp", range = [0.999, 1] }
+  emission = { texture = "waves.bmp", uv_set = 1, range = [0, 0.0001] }
+  [[coat]]\nalpha = 0.06\ntransmittance = [0.9, 0.7, 0.35]\npooling = 1`;
 /** Each row of that table, and what to convert for it if that is not a sphere in the material of its name. */
 const CASES = [
   ["one coat"],
@@ -54,7 +58,8 @@ const CASES = [
   ["a film whose thickness varies"],
   ["anisotropy with no UVs", `ball.obj --material ${write("brushed.toml", "[[coat]]\nanisotropy = 0.6\nanisotropy_rotation = 0.5")}`],
   ["pooling and patterns, baked to textures", "--shape sphere --material oxblood"],
-  ["pooling, baked to vertices", "ball.obj --material honey"],
+  ["pooling, on a mesh with no UVs", "ball.obj --material honey"],
+  ["pooling, baked to vertices", `ball.obj --material ${write("two-sets.toml", TWO_SETS)}`],
   ["a coat over vertex colours", "mesh.obj --coat amber-varnish"],
 ].map(([name, words = sphere(name)], number) => {
   // The margin is for rounding, and for another version of Chromium.
@@ -135,4 +140,18 @@ test("a lamp in an environment is mirrored as closely as by three.js's own mater
   }, LIGHTS.lamp.file);
   t.diagnostic(`over black: ours ${ours.toFixed(1)}%, three.js's own ${theirs.toFixed(1)}%`);
   assert.ok(ours < 1.1 * theirs);
+});
+
+test("picking a small lamp out of an environment brings its highlight near the viewer's", async (t) => {
+  for (const backend of ["webgl", "webgpu"]) {
+    const run = await openKit(browser, backend);
+    const [error, lights, kept] = await run(async (kit, { lamp, window }) => {
+      const { environment, lamps } = kit.separateLamps(await kit.environment(lamp.file));
+      const scene = Object.assign(kit.scene([await kit.gltf("0.glb"), lamps], []), { environment });
+      const error = kit.error(await kit.picture(scene, 128), await kit.exr("0-lamp.exr"));
+      return [error, lamps.children.length, kit.separateLamps(await kit.environment(window.file), { most: 0 }).lamps.children.length];
+    }, LIGHTS);
+    t.diagnostic(`${backend}: ${error.toFixed(1)}% with ${lights} lights`);
+    assert.ok(error < 6 && lights > 0 && kept === 0);
+  }
 });

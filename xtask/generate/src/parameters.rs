@@ -4,6 +4,7 @@ use precompute::parameters::{
     ALL_INPUTS, AXES_PER_COAT, CODE_BITS, CODE_WORDS, DEPTH_KNEE, Kind, MOST_COATS, MOST_DECALS, MOST_MAPS, MOST_ZONES,
     POOL_DOUBLINGS, Parameter, Slot, TAPS,
 };
+use precompute::{Tables, grid};
 use serde_json::{Value, json};
 
 fn each<T>(items: impl IntoIterator<Item = T>, line: impl Fn(T) -> String) -> String {
@@ -148,6 +149,8 @@ pub fn typescript() -> String {
             };
             format!("  /** {help}{bounds} */\n  {name}: {input};")
         });
+    let rows = Tables::shipped().directional.size()[1];
+    let iors: Vec<f32> = (0..rows).map(|row| (grid::ior_at(grid::node(row, rows)) * 1e5).round() / 1e5).collect();
     format!(
         "
 /** A coat's parameters, given the types of its numbers, its colours and its normal. */
@@ -160,6 +163,9 @@ export const BASE = {{
 
 export const COAT = {{
 {}}} as const;
+
+/** The η of each row of the tables. */
+export const TABLE_IORS = {iors:?};
 ",
         table(&Slot::BASE),
         table(&Slot::COAT)

@@ -57,9 +57,9 @@ export async function newPage(browser, viewport) {
   return { page, complaints };
 }
 
-/** Gives a way to run functions in a page, where `kit.js` is their first argument. A complaint there is an error. */
-export async function openKit(browser, backend) {
-  const { page, complaints } = await newPage(browser);
+/** A page with a plain import map. It lists the paths that it has fetched. */
+export async function openPage(browser, viewport) {
+  const [{ page, complaints }, fetched] = [await newPage(browser, viewport), []];
   const three = "/node_modules/three";
   const imports = {
     three: `${three}/build/three.module.js`,
@@ -71,9 +71,17 @@ export async function openKit(browser, backend) {
     const path = decodeURIComponent(new URL(route.request().url()).pathname);
     const body = `<script type="importmap">${JSON.stringify({ imports })}</script>`;
     if (path === "/") return route.fulfill({ contentType: "text/html", body });
-    return route.fulfill({ path: path.startsWith("/scratch/") ? join(scratch, path.slice(9)) : join(PACKAGE, path) });
+    const file = path.startsWith("/scratch/") ? join(scratch, path.slice(9)) : join(PACKAGE, path);
+    fetched.push(path);
+    return route.fulfill(existsSync(file) ? { path: file } : { status: 404 });
   });
   await page.goto("http://localhost/");
+  return { page, complaints, fetched };
+}
+
+/** Gives a way to run functions in a page, where `kit.js` is their first argument. A complaint there is an error. */
+export async function openKit(browser, backend) {
+  const { page, complaints } = await openPage(browser);
   const kit = await page.evaluateHandle(async (own) => (await import("/tests/support/kit.js")).makeKit(own), backend);
   return async (work, argument) => {
     const result = await kit.evaluate(work, argument).catch((error) => complaints.push(error.message));

@@ -7,7 +7,7 @@ import { HDRLoader } from "three/addons/loaders/HDRLoader.js";
 export async function makeKit(backend) {
   const isNodes = backend !== "webgl";
   const THREE = await import(isNodes ? "three/webgpu" : "three");
-  const { CeladonMaterial, CeladonGLTFPlugin } = await import(isNodes ? "/dist/webgpu.js" : "/dist/index.js");
+  const { CeladonMaterial, CeladonGLTFPlugin, separateLamps } = await import(isNodes ? "/dist/webgpu.js" : "/dist/index.js");
   const forceWebGL = backend === "fallback";
   const renderer = isNodes ? await new THREE.WebGPURenderer({ forceWebGL }).init() : new THREE.WebGLRenderer();
   if (backend === "webgpu" && !renderer.backend.isWebGPUBackend) throw new Error("this browser has no WebGPU");
@@ -19,6 +19,7 @@ export async function makeKit(backend) {
   const kit = {
     THREE,
     CeladonMaterial,
+    separateLamps,
     renderer,
     camera,
     isNodes,
@@ -56,9 +57,9 @@ export async function makeKit(backend) {
     },
 
     /** As the viewer's glTF, or without our plugin as any program's. */
-    async gltf(name, isExact = true) {
+    async gltf(name, isExact = true, Plugin = CeladonGLTFPlugin) {
       const loader = new GLTFLoader();
-      if (isExact) loader.register((parser) => new CeladonGLTFPlugin(parser));
+      if (isExact) loader.register((parser) => new Plugin(parser));
       return (await loader.loadAsync(`/scratch/${name}`)).scene;
     },
 
