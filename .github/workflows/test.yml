@@ -25,6 +25,10 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: ${{ matrix.node }}
+      # Blender's module is built for this Python alone.
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
       - uses: Swatinem/rust-cache@v2.9.2
       - run: cargo xtask test --all
       # These are the only runs on DX12 and Metal, so their reports are kept, whether the tests passed or not.

@@ -20,7 +20,7 @@ pub fn build() -> Outcome {
     }
     fs::create_dir_all(folder.join("completions"))?;
     fs::copy(&binary, folder.join(binary.file_name().unwrap_or_default()))?;
-    for inner in ["", "docs", "docs/figures", "plugins/three", "plugins/mitsuba"] {
+    for inner in ["", "docs", "docs/figures", "plugins/three", "plugins/mitsuba", "plugins/blender"] {
         fs::create_dir_all(folder.join(inner))?;
         for entry in fs::read_dir(root().join(inner))? {
             let path = entry?.path();

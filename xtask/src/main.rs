@@ -19,7 +19,7 @@ cargo xtask TASK
   run [ARGS]   opens the viewer; with no display, renders a PNG
   test         checks the Rust workspace: format, lints, docs and tests, with its shaders and window
     --all      also checks the plugins and the tools that are not Rust
-    PART…      only these: lint, rust, three, mitsuba, tools
+    PART…      only these: lint, rust, three, mitsuba, blender, tools
   portability  puts every shader through FXC, DXC and Tint, and the picture tests through other drivers
   bake         bakes assets/tables again
   generate     writes the files that follow from the parameter list and the shaders
@@ -30,6 +30,7 @@ cargo xtask TASK
   lamps        counts and times what each kind of lamp costs
   glaze        counts and times what pooling and each pattern add to a frame
   pieces       times zones and dragging one of many objects, and measures the memory of many instances
+  exports      measures the size of convert's files, and times unwrapping and baking a million triangles
   finishes     counts and times what haze, anisotropy and a film add to a frame
   peers        times whole jobs beside f3d and assimp
   rays         times real-time light, building a BVH, and the tracer beside Mitsuba's
@@ -86,7 +87,7 @@ fn main() -> ExitCode {
         Some(("dist", [])) => dist::build(),
         Some((
             task @ ("bake" | "figures" | "cost" | "glaze" | "lamps" | "pieces" | "finishes" | "peers" | "rays"
-            | "frames"),
+            | "frames" | "exports"),
             arguments,
         )) => study(task, arguments),
         None | Some(("help" | "--help" | "-h", _)) => {

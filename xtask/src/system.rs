@@ -23,6 +23,8 @@ const TESTS: [&str; 8] =
     [DRIVERS, "mono-mcs", "xvfb", "xdotool", "glslang-tools", "libegl1", "libegl-mesa0", "libgl1-mesa-dri"];
 /// Mitsuba aborts on older versions of LLVM.
 const PLUGINS: [&str; 3] = ["libllvm19", "cppcheck", "python3-venv"];
+/// What Blender's Python module is linked to.
+const BLENDER: [&str; 5] = ["libgl1", "libsm6", "libxfixes3", "libxrender1", "libxxf86vm1"];
 const BROWSERS: [&str; 3] = ["chromium", "chromium-browser", "google-chrome"];
 
 pub fn has_display() -> bool {
@@ -55,7 +57,7 @@ pub fn provide(need: Need) -> Outcome {
     let mut packages = WINDOW.to_vec();
     match need {
         Need::Testing => packages.extend(TESTS),
-        Need::Plugins => packages.extend(PLUGINS.into_iter().chain([DRIVERS])),
+        Need::Plugins => packages.extend(PLUGINS.into_iter().chain(BLENDER).chain(TESTS)),
         Need::Portability => packages.extend(PORTABILITY),
         Need::Running if !has_driver() => packages.push(DRIVERS),
         Need::Running => {}

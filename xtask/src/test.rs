@@ -4,7 +4,7 @@ use crate::commands::{self, Outcome, cargo, root, target};
 use crate::system::{self, Need};
 use crate::{plugins, portability};
 
-const PARTS: [&str; 5] = ["lint", "rust", "three", "mitsuba", "tools"];
+const PARTS: [&str; 6] = ["lint", "rust", "three", "mitsuba", "blender", "tools"];
 
 fn cargo_step(step: &str) -> Outcome {
     commands::run(cargo(step).current_dir(root()).env("RUSTDOCFLAGS", "--deny warnings"))
@@ -39,6 +39,7 @@ fn run_part(part: &str) -> Outcome {
         "rust" => test_rust(),
         "three" => plugins::check_three(&viewer),
         "mitsuba" => plugins::check_mitsuba(&viewer),
+        "blender" => plugins::check_blender(&viewer),
         _ => portability::lint_tools(),
     }
 }

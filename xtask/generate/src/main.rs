@@ -1,5 +1,6 @@
 //! `cargo xtask generate`: writes the files that follow from the parameter list, the shaders and the compiled solver.
 
+mod blender;
 mod parameters;
 mod shaders;
 
@@ -18,11 +19,12 @@ fn root() -> PathBuf {
 type Generator = fn() -> Result<String>;
 
 /// Each file's path from the root of the repository, and its text. Later ones read earlier ones from the disk.
-const FILES: [(&str, Generator); 8] = [
+const FILES: [(&str, Generator); 9] = [
     ("shaders/brdf/axes.wesl", || Ok(format!("// {NOTICE}\n{}", parameters::axes()))),
     ("shaders/material/inputs.wesl", || Ok(format!("// {NOTICE}\n{}", parameters::inputs()))),
     ("docs/CELADON_materials_coats.schema.json", || Ok(format!("{:#}\n", parameters::schema(NOTICE)))),
     ("plugins/mitsuba/src/celadon_mitsuba/generated.py", || Ok(format!("# {NOTICE}\n{}", parameters::python()))),
+    ("plugins/blender/celadon_blender/generated.json", || Ok(format!("{}\n", blender::data(NOTICE)?))),
     ("plugins/three/src/generated/parameters.ts", || Ok(format!("// {NOTICE}\n{}", parameters::typescript()))),
     ("plugins/three/src/generated/glsl.ts", || {
         Ok(format!("// {NOTICE}\n{}", shaders::module(&root(), Language::Glsl)?))
