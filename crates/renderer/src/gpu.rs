@@ -56,9 +56,9 @@ impl Gpu {
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|cause| Error::CannotOpen(describe(&adapter), cause))?;
-        let health = Health::watch(&device);
-        let _last_queue = Arc::new(Guarded::new(queue.clone(), &health));
-        Ok(Self { adapter, device, queue, health, presents: surface.is_some(), gate: Arc::default(), _last_queue })
+        let (health, gate) = (Health::watch(&device), Arc::default());
+        let _last_queue = Arc::new(Guarded::new(queue.clone(), &health, &gate));
+        Ok(Self { adapter, device, queue, health, presents: surface.is_some(), gate, _last_queue })
     }
 
     /// Fails once the device has, and for ever after.
@@ -73,7 +73,7 @@ impl Gpu {
 
     /// Holds a value that panics if it is dropped on a failed device.
     pub fn guarded<T>(&self, value: T) -> Guarded<T> {
-        Guarded::new(value, &self.health)
+        Guarded::new(value, &self.health, &self.gate)
     }
 
     /// Whether it runs on the CPU, where texture reads and pixels are dear.

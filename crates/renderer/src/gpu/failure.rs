@@ -6,6 +6,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Once, OnceLock};
 
+use parking_lot::RwLock;
+
 /// Why a device is of no more use.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Failure {
@@ -80,15 +82,17 @@ impl Health {
     }
 }
 
-/// A value that is dropped inside a guard.
+/// A value that is dropped inside a guard, and while nothing is submitted. Dropping a surface waits for the device, and
+/// Vulkan forbids another thread to use the queue meanwhile.
 pub struct Guarded<T> {
     value: Option<T>,
     health: Health,
+    gate: Arc<RwLock<()>>,
 }
 
 impl<T> Guarded<T> {
-    pub(super) fn new(value: T, health: &Health) -> Self {
-        Self { value: Some(value), health: health.clone() }
+    pub(super) fn new(value: T, health: &Health, gate: &Arc<RwLock<()>>) -> Self {
+        Self { value: Some(value), health: health.clone(), gate: gate.clone() }
     }
 
     /// Takes the value out, unless that has been done.
@@ -99,6 +103,9 @@ impl<T> Guarded<T> {
 
 impl<T> Drop for Guarded<T> {
     fn drop(&mut self) {
-        self.health.guard(|| drop(self.value.take())).ok();
+        if let Some(value) = self.value.take() {
+            let _closed = self.gate.write();
+            self.health.guard(|| drop(value)).ok();
+        }
     }
 }

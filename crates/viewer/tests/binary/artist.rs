@@ -206,7 +206,7 @@ fn a_soft_box_is_aimed_by_a_click_undone_recovered_and_saved() {
     wait_for("the recovery file", || kept().contains("[[light]]") && !kept().contains("target = [0.5"));
     window.xdo("key ctrl+shift+z");
     wait_for("the newer one", || shines(&window) && kept().contains("target = [0.5"));
-    window.app.0.kill().unwrap();
+    window.app.0.kill().and_then(|()| window.app.0.wait()).unwrap();
 
     let window = Window::open(&scratch, "--shape tile --env white");
     window.answer("Return");
