@@ -172,9 +172,11 @@ fn fit_lobes(surface: SurfaceValues, albedo: vec3f, cosine: f32) -> Fit {
         above = trap_light(above, slab, cosine);
         let inner_variance = above.down_variance + variance_of(slab.alpha) + echo_variance(above, slab);
         energies[k] = above.down * slab.reflected * above.up * echoes(slab.reflected, above.back);
-        alphas[k] = alpha_of(above.up_variance + above.jacobian * inner_variance);
+        // A store into a vector at a variable index makes FXC unroll this loop and every loop around it.
+        let is_own = vec4u(0u, 1u, 2u, 3u) == vec4u(k);
+        alphas = select(alphas, vec4f(alpha_of(above.up_variance + above.jacobian * inner_variance)), is_own);
         statistics[k] = slab.statistics;
-        ratios[k] = slab.ratio;
+        ratios = select(ratios, vec4f(slab.ratio), is_own);
         at_base = above.down * slab.statistics.transmitted;
         above = add_below(above, slab);
     }

@@ -29,6 +29,13 @@ fn read_paper(at: vec2f, slice: i32, multiple: f32) -> vec4f {
     return textureSampleLevel(paper_table, table_sampler, (at + 0.5) / TABLE_NODES.xy, index, 0.0);
 }
 
+// What is transmitted, returned and escapes in one channel, whose τ is counted in texels.
+fn read_channel(tau: f32, by_tau: vec2f, diffuse: vec4f, multiple: f32) -> vec3f {
+    let terms = diffuse * read_paper(vec2f(tau, 1.0), BASES, multiple);
+    let transmitted = dot(by_tau, read_paper(vec2f(tau, 0.0), BASES, multiple).xy);
+    return vec3f(saturate(transmitted), clamp(terms.x + terms.y, 0.0, 0.999), saturate(terms.z + terms.w));
+}
+
 fn read_statistics(ior: f32, alpha: f32, transmittance: vec3f, cosine: f32, multiple: f32) -> Statistics {
     let place = table_place(ior, alpha, multiple).coordinates * TABLE_NODES.yz - 0.5;
     let last = TABLE_NODES.x - 1.0;
@@ -40,13 +47,13 @@ fn read_statistics(ior: f32, alpha: f32, transmittance: vec3f, cosine: f32, mult
     }
     let diffuse = read_paper(place.yx, DIFFUSE, multiple);
     var result: Statistics;
-    for (var channel = 0; channel < 3; channel++) {
-        let tau = transmittance[channel] * last;
-        let terms = diffuse * read_paper(vec2f(tau, 1.0), BASES, multiple);
-        result.transmitted[channel] = saturate(dot(by_tau, read_paper(vec2f(tau, 0.0), BASES, multiple).xy));
-        result.returned[channel] = clamp(terms.x + terms.y, 0.0, 0.999);
-        result.escaped[channel] = saturate(terms.z + terms.w);
-    }
+    let taus = transmittance * last;
+    let red = read_channel(taus.r, by_tau, diffuse, multiple);
+    let green = read_channel(taus.g, by_tau, diffuse, multiple);
+    let blue = read_channel(taus.b, by_tau, diffuse, multiple);
+    result.transmitted = vec3f(red.x, green.x, blue.x);
+    result.returned = vec3f(red.y, green.y, blue.y);
+    result.escaped = vec3f(red.z, green.z, blue.z);
     let lobe = read_paper(place.yx, LOBE, multiple);
     result.alpha = lobe.x;
     result.spread = min(4.0 * lobe.y, 1.0);
