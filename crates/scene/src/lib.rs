@@ -26,6 +26,7 @@ pub mod picture_file;
 mod pixels;
 mod ply_file;
 mod polygons;
+pub mod search;
 mod set;
 mod stl_file;
 mod survey;

@@ -102,7 +102,7 @@ pub enum Command {
         #[arg(long, value_name = "N", value_parser = values::baked_side)]
         bake_size: Option<usize>,
         /// How baked textures are stored. `auto` is JPEG, or PNG where that is small; `webp` needs a glTF extension
-        #[arg(long, value_name = "FORMAT", default_value = "auto", ignore_case = true, value_parser = values::baked_format())]
+        #[arg(long, value_name = "FORMAT", default_value = "auto", ignore_case = true, value_parser = values::choice::<Format>())]
         bake_format: Format,
         /// Drops the images, materials and data of a glTF that nothing uses any more, and renumbers the rest
         #[arg(long)]

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use indicatif::ProgressBar;
+use renderer::bake::Progress;
 
 /// The same text with its control characters written out, so that none of them can drive a terminal.
 pub fn escaped(text: &str) -> String {
@@ -24,7 +25,7 @@ pub fn error(text: &str) {
 }
 
 /// Shows a bar while `work` runs. That reports the share that is done, and is always told to go on.
-pub fn with_progress<T>(work: impl FnOnce(&(dyn Fn(f32) -> bool + Sync)) -> T) -> T {
+pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
     let bar = ProgressBar::new(100);
     bar.tick();
     let outcome = work(&|share| {

@@ -18,11 +18,12 @@ _DATA = json.loads(Path(__file__).with_name("generated.json").read_text(encoding
 PRESETS: dict[str, Json] = dict(_DATA["presets"])
 COSINES: Array = np.array(_DATA["tables"]["cosines"])
 TRANSMITTANCES: list[float] = _DATA["tables"]["transmittances"]
+_TABLES: dict[str, Array] = {name: np.array(_DATA["tables"][name]) for name in ("directional", "diffuse")}
 
 
 def read_table(name: str, ior: float, alpha: float) -> Array:
     """For an interface, the two rows of ``directional`` or of ``diffuse``. An η below 1 counts as 1."""
-    table = np.array(_DATA["tables"][name])
+    table = _TABLES[name]
     for axis, value in (("iors", ior), ("alphas", alpha)):
         nodes = _DATA["tables"][axis]
         weights = [np.interp(value, nodes, one) for one in np.eye(len(nodes))]

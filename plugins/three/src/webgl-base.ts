@@ -17,7 +17,7 @@ import {
   type WebGLRenderer,
 } from "three";
 
-import { Values } from "./layout.js";
+import { type Layout, Values } from "./layout.js";
 import { ARRAY_OPTIONS, MapArray } from "./map-array.js";
 import { type CeladonParameters, setProperties } from "./parameters.js";
 import type { Route, Solved } from "./solved.js";
@@ -75,14 +75,19 @@ export abstract class CoatsMaterial extends withCoats(MeshStandardMaterial, JSON
     this.addEventListener("dispose", () => [this.values.solved.response, this.array].forEach((own) => own.dispose()));
   }
 
+  /** Everything that the shader's text depends on. */
+  private keyOf(layout: Layout): string {
+    return JSON.stringify([layout, this.missing, this.values.solved.isReady]);
+  }
+
   override customProgramCacheKey(): string {
-    return (this.layoutKey = JSON.stringify([this.values.update(this), this.missing, this.values.solved.isReady]));
+    return (this.layoutKey = this.keyOf(this.values.update(this)));
   }
 
   override onBeforeRender(renderer?: WebGLRenderer, _scene?: Scene, _camera?: Camera, geometry?: BufferGeometry): void {
     const layout = this.values.update(this);
     this.missing = wantedAttributes(layout).filter((name) => geometry && !geometry.hasAttribute(name));
-    if (JSON.stringify([layout, this.missing, this.values.solved.isReady]) !== this.layoutKey) this.needsUpdate = true;
+    if (this.keyOf(layout) !== this.layoutKey) this.needsUpdate = true;
     if (renderer) this.array.update(renderer, this.values, (texture) => copyTexture(renderer, texture));
   }
 

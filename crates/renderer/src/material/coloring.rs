@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 use precompute::solver::MeanResponse;
+use scene::search::solve_color;
 use scene::{Base, Material, Slot};
 use shading::Collapsed;
 
@@ -124,29 +125,13 @@ pub fn lay_coats(material: &mut Material, other: &Material) -> Result<(), String
 /// has. That differs where even a clear or an opaque coat falls short. The base's ρ must have been held.
 pub fn tint_for(material: &Material, coat: usize, wanted: Vec3) -> (Vec3, Vec3) {
     let (mut trial, (albedo, _)) = (material.clone(), shaded_albedo(material));
-    // The colour's square root is nearly linear in what one crossing lets through, so regula falsi is quick.
     let thickness = trial.coats[coat].thickness.mean(Slot::Thickness).x.max(1e-3);
     let tint = |passed: Vec3| passed.powf(thickness.recip());
-    let mut miss = |passed: Vec3| {
+    let (passed, reached) = solve_color([Vec3::ZERO, Vec3::ONE], wanted, |passed| {
         trial.coats[coat].transmittance = tint(passed).into();
-        Coloring::under(&trial).color(albedo).map(f32::sqrt) - wanted.map(f32::sqrt)
-    };
-    let [mut low, mut high] = [Vec3::ZERO, Vec3::ONE].map(|end| (end, miss(end)));
-    let is_out_of_reach = low.1.cmpge(Vec3::ZERO) | high.1.cmple(Vec3::ZERO);
-    let mut best = high;
-    for _ in 0..24 {
-        let share = (low.1 / (low.1 - high.1).min(Vec3::splat(-1e-12))).clamp(Vec3::ZERO, Vec3::ONE);
-        let passed = low.0 + share * (high.0 - low.0);
-        best = (passed, miss(passed));
-        if Vec3::select(is_out_of_reach, Vec3::ZERO, best.1).abs().max_element() < 2e-4 {
-            break;
-        }
-        // The end that stays has its miss lessened, so that it cannot hold the search back.
-        let is_low = best.1.cmplt(Vec3::ZERO);
-        low = (Vec3::select(is_low, passed, low.0), Vec3::select(is_low, best.1, 0.7 * low.1));
-        high = (Vec3::select(is_low, high.0, passed), Vec3::select(is_low, 0.7 * high.1, best.1));
-    }
-    (tint(best.0), (best.1 + wanted.map(f32::sqrt)).powf(2.0))
+        Coloring::under(&trial).color(albedo)
+    });
+    (tint(passed), reached)
 }
 
 #[cfg(test)]

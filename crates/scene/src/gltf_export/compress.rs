@@ -73,6 +73,7 @@ fn webp([width, height]: [usize; 2], texels: &[[u8; 4]]) -> Option<Vec<u8>> {
 /// A picture that is written in this format, or as a PNG if the format cannot hold it.
 pub fn compressed(name: &str, size: [usize; 2], texels: Vec<[u8; 4]>, is_color: bool, format: Format) -> Arc<Image> {
     let samples = Samples::new(size, &texels);
+    // A quick PNG is enough to compare with, and spares the slow one wherever the JPEG wins.
     let is_worth_it =
         |jpeg: &Vec<u8>| samples.png(CompressionType::Fast).is_none_or(|png| png.len() > SMALL.max(jpeg.len()));
     let lossy = match format {

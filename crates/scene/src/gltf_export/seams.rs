@@ -15,7 +15,7 @@ use super::geometry::unit_tangent;
 use super::package::{Package, Target};
 use super::vertices::mappings;
 use crate::error::Outcome;
-use crate::gltf_file::accessors::{dequantise, push_component};
+use crate::gltf_file::accessors::push_component;
 use crate::gltf_file::buffers::Data;
 use crate::gltf_file::document;
 use crate::gltf_file::json::{get, index, items};
@@ -137,7 +137,7 @@ impl Primitive<'_> {
 
     /// For each morph target, how far it moves each stored vertex. They are read only if normals have to be made.
     fn moves(&self) -> Outcome<Vec<Vec<[f32; 3]>>> {
-        let read = |own| self.data.decode(own, 0.0, dequantise(get(&self.data.root.accessors, own, "accessor")?));
+        let read = |accessor| self.data.floats(accessor);
         let targets = items(&self.json["targets"]).iter().filter(|_| self.json["attributes"].get("NORMAL").is_none());
         targets.map(|own| index(&own["POSITION"]).map_or(Ok(Vec::new()), read)).collect()
     }
@@ -200,7 +200,7 @@ pub fn cut(
         }
     }
     let root = document::parse(&source.text, &mut Vec::new())?.root;
-    let (data, mut done) = (Data::new(&root, source.buffers.clone())?, HashSet::new());
+    let (data, mut done) = (Data::new(&root, (&source.buffers).into())?, HashSet::new());
     // Where nodes deform one primitive in several ways, the first stands for all.
     for (part, place) in mesh.parts.iter_mut().zip(&source.parts).filter(|(_, place)| done.insert(**place)) {
         let Some(additions) = baked[part.material].additions else { continue };

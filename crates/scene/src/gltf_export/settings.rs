@@ -1,23 +1,20 @@
 //! What the user chooses about an export.
 
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
+
 /// How baked textures are stored.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Format {
-    /// JPEG, or PNG where that is small too.
+    /// JPEG, or PNG where that is small too
     #[default]
     Auto,
-    /// With no loss.
+    /// With no loss
     Png,
-    /// A texture that has alpha is still a PNG.
+    /// A texture that has alpha is still a PNG
     Jpeg,
-    /// A reader must then know `EXT_texture_webp`.
+    /// A reader must then know `EXT_texture_webp`
     Webp,
-}
-
-impl Format {
-    /// Each with its name on the command line.
-    pub const NAMES: [(&str, Self); 4] =
-        [("auto", Self::Auto), ("png", Self::Png), ("jpeg", Self::Jpeg), ("webp", Self::Webp)];
 }
 
 /// The options of `convert`.

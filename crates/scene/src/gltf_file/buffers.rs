@@ -1,5 +1,6 @@
 //! Buffers and views of them: where the bytes come from, and meshopt decompression.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -37,7 +38,7 @@ pub fn follow(uri: &str, find: impl Fn(&str) -> Outcome<PathBuf>) -> Outcome<Tar
 /// A document with its bytes.
 pub struct Data<'a> {
     pub root: &'a Root,
-    buffers: Vec<Vec<u8>>,
+    buffers: Cow<'a, [Vec<u8>]>,
     decompressed: HashMap<usize, Vec<u8>>,
 }
 
@@ -75,11 +76,11 @@ impl<'a> Data<'a> {
                 },
             );
         }
-        Self::new(root, buffers)
+        Self::new(root, buffers.into())
     }
 
     /// With each buffer as it is stored.
-    pub fn new(root: &'a Root, buffers: Vec<Vec<u8>>) -> Outcome<Self> {
+    pub fn new(root: &'a Root, buffers: Cow<'a, [Vec<u8>]>) -> Outcome<Self> {
         let mut data = Self { root, buffers, decompressed: HashMap::new() };
         for (view, extension) in root.buffer_views.iter().map(|view| meshopt(&view.extensions)).enumerate() {
             if let Some(extension) = extension {
@@ -118,7 +119,7 @@ impl<'a> Data<'a> {
 
     /// Each buffer as it is stored. One that only stands for what meshopt decompresses is empty.
     pub fn into_buffers(self) -> Vec<Vec<u8>> {
-        self.buffers
+        self.buffers.into_owned()
     }
 
     /// How many bytes there are in all.

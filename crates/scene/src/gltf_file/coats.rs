@@ -8,6 +8,7 @@ use super::json::{color, number, unit};
 use super::textures::Textures;
 use crate::error::warn;
 use crate::material::{LUMINANCES, ior_of_reflectance, reflectance_of_ior};
+use crate::search::solve_color;
 use crate::{Coat, Finish, Image, Input, Map, Material, Slot, Texture};
 
 /// The index of a clearcoat, which its extension fixes, and the default of a coat.
@@ -96,13 +97,7 @@ fn tint_once(tint: Vec3, coat: &Coat, material: &Material) -> Vec3 {
     // The mean length of a refracted path through a coat that is 1 thick.
     let length = 2.0 * ior * (ior - (ior * ior - 1.0).sqrt());
     let wanted = seen(clear) * tint.powf(length);
-    let (mut low, mut high) = (tint.map(f32::sqrt), Vec3::ONE);
-    for _ in 0..9 {
-        let middle = low.midpoint(high);
-        let is_dark = seen(under(middle)).cmplt(wanted);
-        (low, high) = (Vec3::select(is_dark, middle, low), Vec3::select(is_dark, high, middle));
-    }
-    low
+    solve_color([tint.map(f32::sqrt), Vec3::ONE], wanted, |tau| seen(under(tau))).0
 }
 
 /// `KHR_materials_coat`, or else the clearcoat that stands in for it.

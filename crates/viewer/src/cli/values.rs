@@ -4,7 +4,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::{DVec3, Vec3};
 use renderer::{Background, Choice, Ground, Sun};
 use scene::Slot;
-use scene::gltf_export::{Format, Settings};
+use scene::gltf_export::Settings;
 
 use crate::tiles::{Series, Varied};
 
@@ -15,11 +15,6 @@ pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
     let names =
         PossibleValuesParser::new(T::ALL.iter().map(|value| PossibleValue::new(value.name()).help(value.about())));
     names.try_map(|word| T::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(&word)).ok_or("unknown"))
-}
-
-pub fn baked_format() -> impl TypedValueParser<Value = Format> {
-    let named = |word: String| Format::NAMES.into_iter().find(|own| own.0.eq_ignore_ascii_case(&word)).map(|own| own.1);
-    PossibleValuesParser::new(Format::NAMES.map(|own| own.0)).try_map(move |word| named(word).ok_or("unknown"))
 }
 
 pub fn baked_side(text: &str) -> Result<usize, String> {

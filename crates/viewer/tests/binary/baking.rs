@@ -15,6 +15,13 @@ fn number(value: &Value) -> usize {
     value.as_u64().unwrap_or(0) as usize
 }
 
+/// Adds an item to a list, and returns its index.
+fn push(list: &mut Value, item: Value) -> usize {
+    let items = list.as_array_mut().unwrap();
+    items.push(item);
+    items.len() - 1
+}
+
 fn view(document: &Value, user: &Value) -> Vec<u8> {
     let text = document["buffers"][0]["uri"].as_str().unwrap().split_once(',').unwrap().1;
     let (bytes, view) =
@@ -88,17 +95,13 @@ fn a_skinned_and_morphed_primitive_is_split_along_its_seams_with_all_its_attribu
     let count = number(&document["accessors"][number(&positions)]["count"]);
     let weights = [[0u8, 255, 0, 0], [0, 1, 0, 0]].map(|own| own.repeat(count)).concat();
     let uri = format!("data:;base64,{}", base64::prelude::BASE64_STANDARD.encode(weights));
-    let mut push = |list: &str, item: Value| {
-        document[list].as_array_mut().unwrap().push(item);
-        document[list].as_array().unwrap().len() - 1
-    };
-    push("buffers", json!({ "uri": uri, "byteLength": 8 * count }));
-    let stored = push("bufferViews", json!({ "buffer": 1, "byteLength": 8 * count }));
+    push(&mut document["buffers"], json!({ "uri": uri, "byteLength": 8 * count }));
+    let stored = push(&mut document["bufferViews"], json!({ "buffer": 1, "byteLength": 8 * count }));
     let [weights, joints] = [0, 1].map(|at| {
         let accessor = json!({ "bufferView": stored, "byteOffset": 4 * count * at, "componentType": 5121, "normalized": at == 0, "type": "VEC4", "count": count });
-        push("accessors", accessor)
+        push(&mut document["accessors"], accessor)
     });
-    let bones = [json!({}), json!({ "rotation": [0.5, 0.5, 0.5, 0.5] })].map(|own| push("nodes", own));
+    let bones = [json!({}), json!({ "rotation": [0.5, 0.5, 0.5, 0.5] })].map(|own| push(&mut document["nodes"], own));
     (document["skins"], document["nodes"][0]["skin"]) = (json!([{ "joints": bones }]), 0.into());
     document["meshes"][0]["weights"] = json!([0.2]);
     let own = &mut document["meshes"][0]["primitives"][0]["attributes"];
@@ -122,13 +125,12 @@ fn a_morphed_primitive_with_no_normals_gets_flat_ones_that_follow_the_morph() {
     let mut document = scratch.convert("a.obj --albedo 0.5");
     let moves: [[f32; 3]; 3] = [[0.0; 3], [0.0; 3], [0.0, -2.0, 2.0]];
     let uri = format!("data:;base64,{}", base64::prelude::BASE64_STANDARD.encode(bytemuck::bytes_of(&moves)));
-    let mut push = |list: &str, item: Value| {
-        document[list].as_array_mut().unwrap().push(item);
-        document[list].as_array().unwrap().len() - 1
-    };
-    push("buffers", json!({ "uri": uri, "byteLength": 36 }));
-    let stored = push("bufferViews", json!({ "buffer": 1, "byteLength": 36 }));
-    let moves = push("accessors", json!({ "bufferView": stored, "componentType": 5126, "type": "VEC3", "count": 3 }));
+    push(&mut document["buffers"], json!({ "uri": uri, "byteLength": 36 }));
+    let stored = push(&mut document["bufferViews"], json!({ "buffer": 1, "byteLength": 36 }));
+    let moves = push(
+        &mut document["accessors"],
+        json!({ "bufferView": stored, "componentType": 5126, "type": "VEC3", "count": 3 }),
+    );
     let primitive = &mut document["meshes"][0]["primitives"][0];
     primitive["attributes"] = json!({ "POSITION": primitive["attributes"]["POSITION"] });
     primitive["targets"] = json!([{ "POSITION": moves }]);

@@ -2,7 +2,7 @@
 
 use egui::containers::menu::{MenuConfig, SubMenuButton};
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
-use renderer::Compare;
+use renderer::{Choice, Compare};
 use scene::gltf_export::{Format, Settings};
 
 use super::state::{Drawer, Panels};
@@ -116,11 +116,10 @@ fn gltf_settings(ui: &mut Ui, settings: &mut Settings) {
                 ui.selectable_value(&mut settings.side, Some(side), side.to_string());
             }
         });
-        ui.label("Their format")
-            .on_hover_text("auto is JPEG, or PNG where that is small. Not every program reads WebP.");
+        ui.label("Their format");
         ui.horizontal(|ui| {
-            for (name, format) in Format::NAMES {
-                ui.selectable_value(&mut settings.format, format, name);
+            for &format in Format::ALL {
+                ui.selectable_value(&mut settings.format, format, format.name()).on_hover_text(format.about());
             }
         });
         ui.checkbox(&mut settings.prune, "Drop what nothing uses");

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use anyhow::Result;
+use renderer::bake::Progress;
 use renderer::{Background, Camera, GpuMesh, GpuScene, Lighting, Placement, Renderer, View};
 use scene::{Material, Mesh, builtin};
 
@@ -41,7 +42,7 @@ impl Export {
         &mut self,
         doing: &str,
         path: PathBuf,
-        write: impl FnOnce(&(dyn Fn(f32) -> bool + Sync)) -> Result<Vec<String>> + Send + 'static,
+        write: impl FnOnce(Progress) -> Result<Vec<String>> + Send + 'static,
     ) {
         self.cancel();
         self.shared = Arc::default();
