@@ -27,6 +27,7 @@ jobs:
           path: |
             target/dist/*.tgz
             target/dist/*.whl
+            target/dist/*.zip
 
   publish:
     needs: archive
@@ -37,6 +38,6 @@ jobs:
       - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
-      - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --generate-notes ./*.tar.gz ./*.tgz ./*.whl
+      - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --generate-notes ./*.tar.gz ./*.tgz ./*.whl ./*.zip
         env:
           GH_TOKEN: ${{ github.token }}
