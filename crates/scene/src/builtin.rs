@@ -85,7 +85,7 @@ pub fn preset(name: &str) -> Option<Material> {
 
 /// A square picture of each of the [`FINISHES`], side by side. `cargo xtask figures thumbnails` draws it.
 pub fn thumbnails() -> Option<Arc<Image>> {
-    Image::embedded("thumbnails".into(), include_bytes!("../../../assets/presets/thumbnails.png").into()).ok()
+    Image::embedded("thumbnails".into(), include_bytes!("../../../assets/presets/thumbnails.jpg").into()).ok()
 }
 
 /// What a mesh with no material gets: the `celadon` preset, or its own vertex colours under a clear coat.

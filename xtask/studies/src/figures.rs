@@ -57,7 +57,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
         }
     }
     if wanted(Part::Thumbnails) {
-        pictures::draw_thumbnails(&viewer, &crate::places::root().join("assets/presets/thumbnails.png"))?;
+        pictures::draw_thumbnails(&viewer, &crate::places::root().join("assets/presets/thumbnails.jpg"))?;
     }
     if wanted(Part::Presets) {
         pictures::draw_presets(&viewer, &folder)?;

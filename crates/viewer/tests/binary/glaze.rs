@@ -183,7 +183,7 @@ fn a_coat_or_a_tint_over_a_painted_mesh_shows_and_keeps_its_base() {
 fn the_thumbnails_are_current() {
     let scratch = Scratch::new();
     let strip =
-        image::load_from_memory(include_bytes!("../../../../assets/presets/thumbnails.png")).unwrap().into_rgb8();
+        image::load_from_memory(include_bytes!("../../../../assets/presets/thumbnails.jpg")).unwrap().into_rgb8();
     assert_eq!(strip.width(), builtin::FINISHES as u32 * swatches::THUMBNAIL_SIDE);
     for (index, (name, _)) in (0..).zip(builtin::presets().take(builtin::FINISHES)) {
         swatches::render_thumbnail(&scratch, name).unwrap();

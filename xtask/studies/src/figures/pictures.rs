@@ -145,5 +145,5 @@ pub fn draw_thumbnails(viewer: &Viewer, path: &Path) -> Result<()> {
         swatches::render_thumbnail(viewer, name)?;
         imageops::replace(&mut strip, &image::open(viewer.path("tile.png"))?.into_rgb8(), left, 0);
     }
-    Ok(strip.save(path)?)
+    save(path, 1, &[strip])
 }
