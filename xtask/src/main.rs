@@ -8,6 +8,8 @@ mod portability;
 mod solver;
 mod system;
 mod test;
+mod wasm;
+mod web;
 
 use std::process::ExitCode;
 
@@ -17,9 +19,10 @@ const HELP: &str = "\
 cargo xtask TASK
 
   run [ARGS]   opens the viewer; with no display, renders a PNG
+  web          writes the viewer as a static site in target/web; with --serve, opens it
   test         checks the Rust workspace: format, lints, docs and tests, with its shaders and window
-    --all      also checks the plugins and the tools that are not Rust
-    PART…      only these: lint, rust, three, mitsuba, blender, tools
+    --all      also checks the plugins, the site and the tools that are not Rust
+    PART…      only these: lint, rust, three, mitsuba, blender, web, tools
   portability  puts every shader through FXC, DXC and Tint, and the picture tests through other drivers
   bake         bakes assets/tables again
   generate     writes the files that follow from the parameter list and the shaders
@@ -35,6 +38,7 @@ cargo xtask TASK
   peers        times whole jobs beside f3d and assimp
   rays         times real-time light, building a BVH, and the tracer beside Mitsuba's
   frames       counts the window's submissions, waits and memory at 4K, and times its start and a drag
+  site         times the first picture of a site that `web --serve` is serving, beside the desktop's
   dist         builds an archive, and packs the plugins, in target/dist";
 
 fn view(arguments: &[String]) -> Outcome {
@@ -84,10 +88,12 @@ fn main() -> ExitCode {
             run(tests.env("CELADON_SAVE_TRUTHS", "1").current_dir(commands::root()))
         }
         Some(("solver", [])) => solver::build(),
+        Some(("web", [])) => web::build().map(drop),
+        Some(("web", [flag])) if flag == "--serve" => web::build().and_then(|site| web::serve(&site)),
         Some(("dist", [])) => dist::build(),
         Some((
             task @ ("bake" | "figures" | "cost" | "glaze" | "lamps" | "pieces" | "finishes" | "peers" | "rays"
-            | "frames" | "exports"),
+            | "frames" | "site" | "exports"),
             arguments,
         )) => study(task, arguments),
         None | Some(("help" | "--help" | "-h", _)) => {

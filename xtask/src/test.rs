@@ -2,9 +2,9 @@
 
 use crate::commands::{self, Outcome, cargo, root, target};
 use crate::system::{self, Need};
-use crate::{plugins, portability};
+use crate::{plugins, portability, web};
 
-const PARTS: [&str; 6] = ["lint", "rust", "three", "mitsuba", "blender", "tools"];
+const PARTS: [&str; 7] = ["lint", "rust", "three", "mitsuba", "blender", "web", "tools"];
 
 fn cargo_step(step: &str) -> Outcome {
     commands::run(cargo(step).current_dir(root()).env("RUSTDOCFLAGS", "--deny warnings"))
@@ -40,6 +40,7 @@ fn run_part(part: &str) -> Outcome {
         "three" => plugins::check_three(&viewer),
         "mitsuba" => plugins::check_mitsuba(&viewer),
         "blender" => plugins::check_blender(&viewer),
+        "web" => web::check(&viewer),
         _ => portability::lint_tools(),
     }
 }

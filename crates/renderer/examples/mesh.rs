@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use pollster::block_on;
 use renderer::{Camera, Display, Framing, Gpu, GpuEnvironment, GpuMesh, GpuScene, Picture, Placement, Renderer, View};
 
 const SIZE: [u32; 2] = [800, 600];
@@ -17,7 +18,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let studio = scene::builtin::environment("studio").ok_or("there is no studio")?;
 
     // The scene goes to the GPU once, and can then be drawn from any view.
-    let renderer = Renderer::new(Gpu::open(&renderer::gpu::instance(None), None, None)?);
+    let renderer = Renderer::new(block_on(Gpu::open(&renderer::gpu::instance(None), None, None))?);
     let gpu = &renderer.gpu;
     let (mesh, environment) = (GpuMesh::new(gpu, &mesh, &materials)?, GpuEnvironment::new(gpu, &studio, false)?);
     let mut scene = GpuScene::new(Arc::new(mesh), Arc::new(environment), materials);
@@ -26,11 +27,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let camera = Camera::placed(Placement::default(), scene.mesh().bounds, 4.0 / 3.0).ok_or("there is no camera")?;
     let (mut picture, display) = (Picture::default(), Display::new(gpu, SIZE, renderer::DISPLAY));
     picture.aim(&scene, &view, Framing::whole(camera, SIZE));
-    while picture.advance(&renderer, &mut scene, view.samples, Duration::from_millis(100))? {}
+    while block_on(picture.advance(&renderer, &mut scene, view.samples, Duration::from_millis(100)))? {}
     picture.compose(&renderer, &scene, &view, &display);
 
     let path = arguments.next().unwrap_or("celadon-mesh.png".into());
-    std::fs::write(&path, scene::picture_file::png(&gpu.read(&display.view, SIZE).wait(gpu)?, SIZE)?)?;
+    std::fs::write(&path, scene::picture_file::png(&block_on(gpu.read(&display.view, SIZE).wait(gpu))?, SIZE)?)?;
     println!("wrote {}", path.display());
     Ok(())
 }

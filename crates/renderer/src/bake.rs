@@ -65,7 +65,7 @@ struct Baking<'a> {
 }
 
 impl Oven<'_> {
-    fn measure(
+    async fn measure(
         &self,
         material: &Material,
         quantity: Quantity,
@@ -75,12 +75,16 @@ impl Oven<'_> {
         let (traits, bindings) =
             self.renderer.materials.bind_unlit(material, Setting { shape: Some(self.shape), ..Setting::default() });
         let program = bake::program(traits, quantity);
-        Ok(self.pass.measure(&self.renderer.gpu, &program, [&self.renderer.tables, &bindings], count, site)?)
+        Ok(self.pass.measure(&self.renderer.gpu, &program, [&self.renderer.tables, &bindings], count, site).await?)
     }
 
     /// Fills in its mesh from a body's, with a part and a material for each region. Returns, for each part, which of
     /// the body's it is from; and for each material, the name and the zoned material that it is a region of.
-    fn cut(&mut self, names: &[(String, Material)], assigned: &[Material]) -> Result<(Vec<usize>, Vec<Whole>), Error> {
+    async fn cut(
+        &mut self,
+        names: &[(String, Material)],
+        assigned: &[Material],
+    ) -> Result<(Vec<usize>, Vec<Whole>), Error> {
         let (Renderer { gpu, materials, tables, .. }, surfaces) = (self.renderer, Surfaces::new(assigned));
         let mut pieces = Vec::new();
         for (number, part) in self.shape.parts.iter().enumerate() {
@@ -92,11 +96,8 @@ impl Oven<'_> {
             let setting = Setting { shape: Some(self.shape), is_posed: false, zoned: chooser.zoned.as_ref() };
             let (traits, bindings) = materials.bind_unlit(&chooser.material, setting);
             let program = bake::program(traits, Quantity::Region);
-            let find = |count: usize, site: &(dyn Fn(usize) -> Site + Sync)| {
-                let values = self.pass.measure(gpu, &program, [tables, &bindings], count, site)?;
-                Ok(values.into_iter().map(|value| value.x as usize).collect())
-            };
-            let regions = regions::cut(part, &self.space, &find)?;
+            let find = regions::Finder { pass: self.pass, gpu, program: &program, groups: [tables, &bindings] };
+            let regions = regions::cut(part, &self.space, &find).await?;
             pieces.extend(regions.into_iter().map(|(region, geometry)| (number, first + region, Arc::new(geometry))));
         }
         // A material with no zones keeps its place, which a glTF's own numbers depend on.
@@ -123,12 +124,12 @@ impl Oven<'_> {
     }
 
     /// Bakes its mesh's material of this number. Returns warnings too.
-    fn bake(
+    async fn bake(
         &mut self,
         number: usize,
         whole: Whole,
         needs_plain: bool,
-        progress: Progress,
+        progress: Progress<'_>,
     ) -> Result<(Baked, Vec<String>), Error> {
         let (name, given) = &self.mesh.materials[number].clone();
         let material = effective(given, Model::Celadon);
@@ -147,11 +148,11 @@ impl Oven<'_> {
         // Held while it is baked, so that its coats are solved once.
         let _solution = self.renderer.materials.coats.of(&material);
         let mut baking = Baking { oven: self, name, material, parts, atlas, normal_maps, warnings };
-        let (portable, additions) = (baking.portable(given)?, additions.flatten());
+        let (portable, additions) = (baking.portable(given).await?, additions.flatten());
         let mut baked = Baked { portable, additions, whole, ..Baked::default() };
         progress(0.75).then_some(()).ok_or(Error::Cancelled)?;
         if needs_plain {
-            let (plain, colors) = baking.plain()?;
+            let (plain, colors) = baking.plain().await?;
             (baked.plain, baked.colors) = (Some(plain), colors);
         }
         Ok((baked, baking.warnings.iter().map(|warning| format!("\"{name}\": {warning}")).collect()))
@@ -160,27 +161,37 @@ impl Oven<'_> {
 
 impl Baking<'_> {
     /// At every vertex. Without `colored`, the mesh's own colours count as white.
-    fn at_vertices(&self, material: &Material, quantity: Quantity, colored: bool) -> Result<PerVertex<Vec4>, Error> {
-        let of_part = |&part: &usize| {
+    async fn at_vertices(
+        &self,
+        material: &Material,
+        quantity: Quantity,
+        colored: bool,
+    ) -> Result<PerVertex<Vec4>, Error> {
+        let mut all = PerVertex::new();
+        for &part in &self.parts {
             let sites =
                 sites::placed(&self.oven.mesh.parts[part].geometry, &self.oven.mesh.parts[part], &self.oven.space);
             let site =
                 |index: usize| Site { color: if colored { sites[index].color } else { Vec4::ONE }, ..sites[index] };
-            Ok((part, self.oven.measure(material, quantity, sites.len(), site)?))
-        };
-        self.parts.iter().map(of_part).collect()
+            all.insert(part, self.oven.measure(material, quantity, sites.len(), site).await?);
+        }
+        Ok(all)
     }
 
     /// For every vertex, the mean over the surface around it.
-    fn around_vertices(&self, material: &Material, quantity: Quantity) -> Result<PerVertex<Vec4>, Error> {
-        let of_part = |&part: &usize| {
+    async fn around_vertices(&self, material: &Material, quantity: Quantity) -> Result<PerVertex<Vec4>, Error> {
+        let mut all = PerVertex::new();
+        for &part in &self.parts {
             // Unit space leaves the floor out, which may be of any size.
             let Space { whole: [low, high], .. } = self.oven.space;
             let spacing = SPACING * (0.5 * (high - low).max_element()).max(1.0);
             let spread = sites::Spread::new(&self.oven.mesh.parts[part], &self.oven.space, spacing);
-            Ok((part, spread.means(&self.oven.measure(material, quantity, spread.count(), |at| spread.site(at))?)))
-        };
-        self.parts.iter().map(of_part).collect()
+            all.insert(
+                part,
+                spread.means(&self.oven.measure(material, quantity, spread.count(), |at| spread.site(at)).await?),
+            );
+        }
+        Ok(all)
     }
 
     fn warn(&mut self, warning: &'static str) {
@@ -230,19 +241,18 @@ fn shift<T>(values: &mut PerVertex<T>, by: usize) {
 }
 
 /// Bakes a mesh in these materials.
-pub fn bake(
+pub async fn bake(
     renderer: &Renderer,
     mesh: &Mesh,
     assigned: &[Material],
     settings: Settings,
-    progress: Progress,
+    progress: Progress<'_>,
 ) -> Result<Prepared, Error> {
     let gltf = mesh.gltf.clone().filter(|_| assigned.iter().all(|material| material.zones.is_empty()));
     let bare = Mesh { origin: mesh.origin, lamps: mesh.lamps.clone(), gltf, ..Mesh::default() };
     let mut prepared = Prepared { mesh: bare, ..Prepared::default() };
-    let mut sources =
-        mesh.objects().iter().map(|member| &**member.own()).chain([mesh]).filter_map(|own| own.gltf.as_ref());
-    if prepared.mesh.gltf.is_none() && sources.any(|source| source.has_more_than_meshes()) {
+    let has_more = |own: &Mesh| own.gltf.as_ref().is_some_and(|source| source.has_more_than_meshes());
+    if prepared.mesh.gltf.is_none() && (has_more(mesh) || mesh.objects().iter().any(|member| has_more(member.own()))) {
         let warning = "a set, or a mesh with zones, is written as it is shown: with no animation, camera or variant";
         prepared.warnings.push(warning.into());
     }
@@ -260,13 +270,13 @@ pub fn bake(
         let (space, has_variants) = (*shape.space(), prepared.mesh.gltf.as_ref().is_some_and(|own| own.has_variants()));
         let mut oven =
             Oven { renderer, pass: &pass, shape: &shape, space, settings, has_variants, mesh: Mesh::default() };
-        let (sources, wholes) = oven.cut(&mesh.materials[body.materials.clone()], worn)?;
+        let (sources, wholes) = oven.cut(&mesh.materials[body.materials.clone()], worn).await?;
         let (count, first_part) = (wholes.len(), prepared.mesh.parts.len());
         for (number, whole) in wholes.into_iter().enumerate() {
             let done = |share: f32| start + (1.0 - start) * (number as f32 + share) / count as f32;
             go_on(done(0.0))?;
             let is_kept = prepared.mesh.gltf.is_some() && is_kept(mesh, body.materials.start + number, &worn[number]);
-            let (mut baked, warnings) = oven.bake(number, whole, !is_kept, &|share| report(done(share)))?;
+            let (mut baked, warnings) = oven.bake(number, whole, !is_kept, &|share| report(done(share))).await?;
             baked.colors.iter_mut().for_each(|colors| shift(colors, first_part));
             baked
                 .portable

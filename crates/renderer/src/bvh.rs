@@ -13,7 +13,6 @@ use glam::{Affine3A, Mat3, Vec2, Vec3, Vec4};
 use obvhs::BvhBuildParams;
 use obvhs::aabb::Aabb;
 use obvhs::bvh2::Bvh2;
-use obvhs::bvh2::builder::build_bvh2;
 use obvhs::ray::{Ray, RayHit};
 use obvhs::triangle::Triangle;
 use scene::Part;
@@ -101,7 +100,7 @@ impl Bvh {
         let top = two_levels.then(|| {
             let boxes: Vec<Aabb> = bvh.copies.iter().map(around).collect();
             let one_to_a_leaf = BvhBuildParams { max_prims_per_leaf: 1, ..BvhBuildParams::very_fast_build() };
-            build_bvh2(&boxes, one_to_a_leaf, &mut Default::default())
+            tree::build(&boxes, one_to_a_leaf)
         });
         Self { top, ..bvh }
     }

@@ -16,12 +16,14 @@ mod visibility;
 pub mod volume;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use platform::Instant;
 
 use self::solution::CachedLight;
 pub use self::solution::Request;
 use self::volume::Volume;
-use crate::stepping::{Driver, Due, Stepped, Steps, Worker};
+use crate::stepping::{Driver, Due, Stepped, Steps, Worker, without_pauses};
 use crate::{Gpu, GpuMesh};
 
 /// The solver's result for the request that has this number.
@@ -99,7 +101,7 @@ impl LightCache {
             return None;
         }
         let start = Instant::now();
-        let solution = pollster::block_on(CachedLight::next(self.solution.take(), gpu.clone(), request.clone(), false));
+        let solution = without_pauses(CachedLight::next(self.solution.take(), gpu.clone(), request.clone(), false));
         let took = start.elapsed();
         self.latest = Some(Answer { settled: true, ..Answer::new(self.asked, &solution, took) });
         (self.request, self.solution) = (Some(request), Some(solution));

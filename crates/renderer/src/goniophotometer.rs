@@ -76,7 +76,7 @@ impl<'a> Goniophotometer<'a> {
     }
 
     /// The direct and the indirect lobe for each row. Below the horizon both are 0.
-    pub fn measure(&self, query: Query, rows: &[Row]) -> Result<Vec<[Vec3; 2]>, Error> {
+    pub async fn measure(&self, query: Query<'_>, rows: &[Row]) -> Result<Vec<[Vec3; 2]>, Error> {
         // One coat takes a row's values per pixel, as it does a texture's. Stacks and the glTF model are prepared on
         // the CPU, so their rows go in groups that share their values.
         let single = query.material.coats.len() == 1
@@ -106,15 +106,16 @@ impl<'a> Goniophotometer<'a> {
             material.coats.iter_mut().for_each(|coat| coat.pooling = 0.0.into());
             material.check().map_err(|cause| Error::Row(members[0] + 1, cause))?;
             let group: Vec<evaluate::Row> = members.iter().map(|&index| (&rows[index]).into()).collect();
-            let measured = self.measure_group(Query { material: &material, ..query }, quantity, per_row, &group)?;
+            let measured =
+                self.measure_group(Query { material: &material, ..query }, quantity, per_row, &group).await?;
             members.into_iter().zip(measured).for_each(|(index, measured)| lobes[index] = measured);
         }
         Ok(lobes)
     }
 
-    fn measure_group(
+    async fn measure_group(
         &self,
-        Query { material, shading, samples, .. }: Query,
+        Query { material, shading, samples, .. }: Query<'_>,
         quantity: Quantity,
         per_row: bool,
         rows: &[evaluate::Row],
@@ -133,12 +134,13 @@ impl<'a> Goniophotometer<'a> {
         let program = evaluate::program(traits, shading, quantity, per_row);
         let groups = [&self.white.bind(gpu, tables.clone(), stochastic), &bound.bindings];
         let samples = if stochastic { [samples, samples_at_once(walk_length(material))] } else { [1; 2] };
-        Ok(self.renderer.evaluate.measure(gpu, &program, groups, rows, samples)?)
+        Ok(self.renderer.evaluate.measure(gpu, &program, groups, rows, samples).await?)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use pollster::block_on;
     use scene::builtin::preset;
     use testkit::{assert_below, chi_squared};
 
@@ -147,7 +149,7 @@ mod tests {
 
     #[test]
     fn every_model_and_route_draws_directions_by_its_pdf() {
-        let renderer = Renderer::new(Gpu::open(&gpu::instance(None), None, None).unwrap());
+        let renderer = Renderer::new(block_on(Gpu::open(&gpu::instance(None), None, None)).unwrap());
         let meter = Goniophotometer::new(&renderer).unwrap();
         let mut rng = fastrand::Rng::with_seed(5);
         let numbers: Vec<Vec3> = (0..1 << 16).map(|_| Vec3::new(rng.f32(), rng.f32(), rng.f32())).collect();
@@ -184,7 +186,7 @@ mod tests {
                 let row = evaluate::Row::from(&Row { cos_out: 0.8, ..Row::default() });
                 let rows: Vec<_> = lights.iter().map(|&light| evaluate::Row { light, ..row }).collect();
                 let query = Query { material, shading, samples: 1, albedo: false };
-                meter.measure_group(query, Quantity::Sampling, false, &rows).unwrap().into_iter()
+                block_on(meter.measure_group(query, Quantity::Sampling, false, &rows)).unwrap().into_iter()
             };
             let drawn: Vec<Vec3> = measure(&numbers).map(|[direction, _]| direction).collect();
             assert_below(

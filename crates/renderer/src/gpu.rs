@@ -7,6 +7,7 @@ mod readback;
 mod timer;
 
 use std::sync::Arc;
+use std::task::{Context, Poll};
 
 use parking_lot::RwLock;
 
@@ -41,12 +42,12 @@ pub struct Gpu {
 impl Gpu {
     /// Opens the adapter that `wanted` gives the number or a part of the name of, or else the first that can draw to
     /// the surface, if there is one.
-    pub fn open(
+    pub async fn open(
         instance: &wgpu::Instance,
         wanted: Option<&str>,
-        surface: Option<&wgpu::Surface>,
+        surface: Option<&wgpu::Surface<'_>>,
     ) -> Result<Self, Error> {
-        let adapter = adapters::choose(instance, wanted, surface)?;
+        let adapter = adapters::choose(instance, wanted, surface).await?;
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("celadon"),
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
@@ -54,8 +55,8 @@ impl Gpu {
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|cause| Error::CannotOpen(describe(&adapter), cause))?;
+        let (device, queue) =
+            adapter.request_device(&descriptor).await.map_err(|cause| Error::CannotOpen(describe(&adapter), cause))?;
         let (health, gate) = (Health::watch(&device), Arc::default());
         let _last_queue = Arc::new(Guarded::new(queue.clone(), &health, &gate));
         Ok(Self { adapter, device, queue, health, presents: surface.is_some(), gate, _last_queue })
@@ -69,6 +70,16 @@ impl Gpu {
     /// Runs calls that panic on a failed device.
     pub fn guard<T>(&self, calls: impl FnOnce() -> T) -> Result<T, Failure> {
         self.health.guard(calls)
+    }
+
+    /// The same for each step of a future.
+    pub async fn guard_steps<T>(&self, work: impl Future<Output = T>) -> Result<T, Failure> {
+        let mut work = std::pin::pin!(work);
+        let mut step = |context: &mut Context| self.guard(|| work.as_mut().poll(context));
+        std::future::poll_fn(|context| {
+            step(context).map_or_else(|failure| Poll::Ready(Err(failure)), |own| own.map(Ok))
+        })
+        .await
     }
 
     /// Holds a value that panics if it is dropped on a failed device.

@@ -155,8 +155,8 @@ impl Picture {
         })
     }
 
-    /// Takes a step, and blocks if the GPU must finish something first. Returns whether there is more to submit.
-    pub fn advance(
+    /// Takes a step, and waits if the GPU must finish something first. Returns whether there is more to submit.
+    pub async fn advance(
         &mut self,
         renderer: &Renderer,
         scene: &mut GpuScene,
@@ -165,15 +165,15 @@ impl Picture {
     ) -> Result<bool, Failure> {
         let progress = self.step(renderer, scene, samples, slice_time)?;
         if progress == Progress::Waiting {
-            self.flight.wait(&renderer.gpu)?;
+            self.flight.wait(&renderer.gpu).await?;
         }
         Ok(progress != Progress::Done)
     }
 
-    /// Blocks until the GPU has finished all that was submitted, and then returns [`Self::take_gpu_time`].
-    pub fn finish(&mut self, gpu: &Gpu) -> Result<Duration, Failure> {
+    /// Waits until the GPU has finished all that was submitted, and then returns [`Self::take_gpu_time`].
+    pub async fn finish(&mut self, gpu: &Gpu) -> Result<Duration, Failure> {
         while !self.poll(gpu)? {
-            self.flight.wait(gpu)?;
+            self.flight.wait(gpu).await?;
         }
         Ok(self.take_gpu_time())
     }

@@ -1,13 +1,15 @@
 //! Background work as a series of steps that never block, and the drivers that call those steps.
 //!
 //! The painter, the light cache and the loader each say what one step is and when the next is due. They start no thread
-//! themselves. On the desktop a [`Worker`] gives each a thread, and where there are no threads its owner steps it.
+//! themselves. A [`Worker`] gives each a task, which on the desktop is a thread, or else its owner steps it.
 
 use std::pin::Pin;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
+
+use platform::tasks;
 
 /// Lets any thread tell a worker's owner that there is something to read.
 pub type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -47,7 +49,7 @@ pub trait Stepped: Send + 'static {
 /// What calls the steps.
 #[derive(Clone, Copy, Debug, Default)]
 pub enum Driver {
-    /// A thread for each worker.
+    /// A task for each worker.
     #[default]
     Threads,
     /// The worker's owner, whenever it looks for an answer.
@@ -56,7 +58,7 @@ pub enum Driver {
 
 enum Link<S: Stepped> {
     Thread {
-        requests: Sender<S::Request>,
+        requests: tasks::Sender<S::Request>,
         answers: Receiver<S::Answer>,
     },
     /// There is no work once it has ended.
@@ -66,29 +68,27 @@ enum Link<S: Stepped> {
 /// Stepped work and its driver. Dropping it ends the work after the step that is under way.
 pub struct Worker<S: Stepped>(Link<S>);
 
-/// Windows rounds a channel's timeout up to its scheduler's tick of 16 ms, so shorter pauses are slept.
-const SHORTEST_TIMEOUT: Duration = Duration::from_millis(2);
-
-fn drive<S: Stepped>(mut work: S, requests: &Receiver<S::Request>, answers: &SyncSender<S::Answer>, wake: &Wake) {
+async fn drive<S: Stepped>(
+    mut work: S,
+    requests: &tasks::Receiver<S::Request>,
+    answers: &SyncSender<S::Answer>,
+    wake: &Wake,
+) {
     loop {
         let (answer, due) = work.step();
         if let Some(answer) = answer {
-            if answers.send(answer).is_err() {
+            if !tasks::deliver(answers, answer).await {
                 return;
             }
             wake();
         }
         let patience = match due {
-            Due::After(pause) if pause < SHORTEST_TIMEOUT => {
-                std::thread::sleep(pause);
-                Duration::ZERO
-            }
             Due::After(pause) => pause,
             Due::WhenAsked => Duration::MAX,
             Due::Never => return,
         };
-        match requests.recv_timeout(patience) {
-            Ok(request) => work.ask(requests.try_iter().last().unwrap_or(request)),
+        match requests.next(patience).await {
+            Ok(request) => work.ask(requests.newest().unwrap_or(request)),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }
@@ -101,8 +101,9 @@ impl<S: Stepped> Worker<S> {
         if let Driver::Owner = driver {
             return Self(Link::Owner(Some(Box::new(work))));
         }
-        let ((requests, inbox), (outbox, answers), wake) = (channel(), sync_channel(S::MOST_UNREAD), wake.clone());
-        std::thread::spawn(move || drive(work, &inbox, &outbox, &wake));
+        let ((requests, inbox), (outbox, answers), wake) =
+            (tasks::channel(), sync_channel(S::MOST_UNREAD), wake.clone());
+        tasks::spawn(async move || drive(work, &inbox, &outbox, &wake).await);
         Self(Link::Thread { requests, answers })
     }
 
@@ -114,7 +115,7 @@ impl<S: Stepped> Worker<S> {
     /// Passes a request on.
     pub fn ask(&mut self, request: S::Request) {
         match &mut self.0 {
-            Link::Thread { requests, .. } => _ = requests.send(request),
+            Link::Thread { requests, .. } => requests.send(request),
             Link::Owner(Some(work)) => work.ask(request),
             Link::Owner(None) => {}
         }
@@ -137,7 +138,7 @@ impl<S: Stepped> Worker<S> {
 pub struct Steps<T>(Pin<Box<dyn Future<Output = T> + Send>>);
 
 impl<T> Steps<T> {
-    /// The block may await nothing but [`pause`], and functions that await only that.
+    /// The block may await nothing but [`pause`], the GPU and the platform's `sleep`.
     pub fn new(block: impl Future<Output = T> + Send + 'static) -> Self {
         Self(Box::pin(block))
     }
@@ -150,7 +151,9 @@ impl<T: Send + 'static> Stepped for Steps<T> {
     fn ask(&mut self, (): ()) {}
 
     fn step(&mut self) -> (Option<T>, Due) {
-        poll_once(self.0.as_mut()).map_or((None, Due::NOW), |answer| (Some(answer), Due::Never))
+        tasks::take_sleep();
+        poll_once(self.0.as_mut())
+            .map_or_else(|| (None, Due::After(tasks::take_sleep())), |answer| (Some(answer), Due::Never))
     }
 }
 
@@ -164,6 +167,27 @@ pub async fn pause() {
     std::future::poll_fn(once).await;
 }
 
+/// Runs a future that awaits nothing but [`pause`] to its end.
+pub fn without_pauses<F: Future>(future: F) -> F::Output {
+    let mut future = std::pin::pin!(future);
+    loop {
+        if let Some(output) = poll_once(future.as_mut()) {
+            return output;
+        }
+    }
+}
+
+/// Maps each number below `count`, on every core. In a browser, which has one, it pauses between short runs.
+pub(crate) async fn map_all<T: Send>(count: usize, map: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    use rayon::prelude::*;
+    let (run, mut all) = (if platform::IS_BROWSER { 256 } else { count.max(1) }, Vec::with_capacity(count));
+    for start in (0..count).step_by(run) {
+        all.par_extend((start..count.min(start + run)).into_par_iter().map(&map));
+        pause().await;
+    }
+    all
+}
+
 /// Runs a future as far as it goes without waiting, and returns its output if it has ended.
 pub fn poll_once<F: Future + ?Sized>(future: Pin<&mut F>) -> Option<F::Output> {
     match future.poll(&mut Context::from_waker(Waker::noop())) {
@@ -174,6 +198,8 @@ pub fn poll_once<F: Future + ?Sized>(future: Pin<&mut F>) -> Option<F::Output> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::mpsc::channel;
+
     use super::*;
 
     fn three_steps() -> Steps<std::thread::ThreadId> {

@@ -13,7 +13,7 @@ const TILE: u32 = 2048;
 const SLICE: Duration = Duration::from_millis(150);
 
 /// A pixel of a picture to display, or of one of radiance.
-pub trait Pixel: bytemuck::Pod {
+pub trait Pixel: bytemuck::Pod + Send {
     /// The format that holds it.
     const FORMAT: wgpu::TextureFormat;
 }
@@ -37,7 +37,7 @@ pub struct Still<P> {
 }
 
 /// Draws a picture to the end. `progress` is told the share that is done, and says whether to go on.
-pub fn render<P: Pixel>(
+pub async fn render<P: Pixel>(
     renderer: &Renderer,
     scene: &mut GpuScene,
     view: &View,
@@ -59,7 +59,7 @@ pub fn render<P: Pixel>(
         let (low, high) = (kept.saturating_sub(UVec2::splat(apron)), (kept + TILE + apron).min(whole));
         let (tile, window) = ((high - low).to_array(), [low, high].map(|corner| corner.as_vec2() / whole.as_vec2()));
         picture.aim(scene, view, Framing { window, size: tile, ..Framing::whole(camera, size) });
-        while picture.advance(renderer, scene, view.samples, SLICE)? {
+        while picture.advance(renderer, scene, view.samples, SLICE).await? {
             let share = picture.samples().map_or(0.0, |samples| samples as f32 / view.samples as f32);
             if !progress((done as f32 + share) / corners.len() as f32) {
                 return Err(Error::Cancelled);
@@ -68,14 +68,14 @@ pub fn render<P: Pixel>(
         let display = Display::new(gpu, tile, P::FORMAT);
         picture.compose(renderer, scene, view, &display);
         let read = gpu.read(&display.view, tile);
-        picture.finish(gpu)?;
-        let (drawn, width) = (read.wait::<P>(gpu)?, TILE.min(size[0] - x) as usize);
+        picture.finish(gpu).await?;
+        let (drawn, width) = (read.wait::<P>(gpu).await?, TILE.min(size[0] - x) as usize);
         for y in y..size[1].min(y + TILE) {
             let row = &drawn[((y - low.y) * tile[0] + x - low.x) as usize..][..width];
             pixels[y as usize * size[0] as usize + x as usize..][..width].copy_from_slice(row);
         }
         if view.sides().len() > 1 {
-            let measured = picture.measure(renderer).wait(gpu)?;
+            let measured = picture.measure(renderer).wait(gpu).await?;
             differences.extend(measured.difference);
             noise = noise.into_iter().chain(measured.noise).reduce(f32::max);
         }

@@ -68,7 +68,7 @@ pub fn picture(bytes: &[u8], side: usize) -> Outcome<Decoded> {
 fn common(bytes: &[u8], format: ImageFormat, bounds: Bounds) -> Outcome<Decoded> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut allowance = image::Limits::no_limits();
-    allowance.max_alloc = Some(Bounds::MEMORY as u64);
+    allowance.max_alloc = Some(crate::limits::DECODER_BYTES);
     reader.limits(allowance);
     let decoder = reader.into_decoder().map_err(damaged)?;
     // Lossless WebP has no bound.

@@ -1,4 +1,4 @@
-//! The one place that touches the disk: reading, decoding text, following references, and atomic writes.
+//! Files: reading, decoding text, following references, and atomic writes.
 
 mod archive;
 mod names;
@@ -6,8 +6,10 @@ mod reference;
 mod store;
 mod writing;
 
-use std::io::{ErrorKind, Read};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+
+use platform::disk;
 
 pub(crate) use self::reference::Shares;
 pub(crate) use self::store::Store;
@@ -87,26 +89,25 @@ fn unreadable(error: std::io::Error) -> String {
 
 /// The length of a file that may be read.
 fn length(path: &Path) -> Outcome<u64> {
-    let metadata = std::fs::metadata(path).map_err(unreadable)?;
-    if !metadata.is_file() {
+    let platform::Status { is_file, bytes, .. } = disk::status(path).map_err(unreadable)?;
+    if !is_file {
         return Err("this is a folder or a device; name a file".into());
     }
-    if metadata.len() > limits::FILE_BYTES {
-        return Err(format!("it has {} bytes and the limit is {}; export less", metadata.len(), limits::FILE_BYTES));
+    if bytes > limits::FILE_BYTES {
+        return Err(format!("it has {bytes} bytes and the limit is {}; export less", limits::FILE_BYTES));
     }
-    Ok(metadata.len())
+    Ok(bytes)
 }
 
 pub(crate) fn read(path: &Path) -> Outcome<Vec<u8>> {
     length(path)?;
-    std::fs::read(path).map_err(unreadable)
+    disk::read(path).map_err(unreadable)
 }
 
 /// Enough of a file to hold its header, and its whole length.
 pub(crate) fn read_start(path: &Path) -> Outcome<(Vec<u8>, u64)> {
-    let (length, mut start) = (length(path)?, Vec::new());
-    std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut start)).map_err(unreadable)?;
-    Ok((start, length))
+    let length = length(path)?;
+    Ok((disk::read_start(path, 1 << 16).map_err(unreadable)?, length))
 }
 
 /// Reads a text file in any encoding that [`decode_text`] knows.
@@ -138,9 +139,9 @@ pub fn decode_text(bytes: Vec<u8>) -> String {
 
 /// The same file's absolute path, with links among its folders followed, so that paths can be compared.
 pub fn absolute(path: &Path) -> PathBuf {
-    match (folder(path).canonicalize(), path.file_name()) {
+    match (disk::resolved(folder(path)), path.file_name()) {
         (Ok(folder), Some(name)) => folder.join(name),
-        _ => std::path::absolute(path).unwrap_or_else(|_| path.to_owned()),
+        _ => disk::absolute(path).unwrap_or_else(|_| path.to_owned()),
     }
 }
 
@@ -150,5 +151,5 @@ pub(crate) fn reference(folder: &Path, path: &Path) -> String {
 }
 
 fn canonical(folder: &Path) -> PathBuf {
-    folder.canonicalize().or_else(|_| std::path::absolute(folder)).unwrap_or_else(|_| folder.to_owned())
+    disk::resolved(folder).or_else(|_| disk::absolute(folder)).unwrap_or_else(|_| folder.to_owned())
 }

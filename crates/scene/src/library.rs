@@ -8,12 +8,12 @@ const LONGEST_NAME: usize = 64;
 
 /// `celadon/glazes` in the user's data folder.
 pub fn folder() -> PathBuf {
-    dirs::data_dir().unwrap_or_else(std::env::temp_dir).join("celadon").join("glazes")
+    platform::disk::data_folder().join("glazes")
 }
 
 /// The glazes that are there, each with its material file, in the order of their names.
 pub fn glazes() -> Vec<(String, PathBuf)> {
-    let paths = std::fs::read_dir(folder()).into_iter().flatten().flatten().map(|entry| entry.path());
+    let paths = platform::disk::list(&folder()).into_iter();
     let named = |path: PathBuf| Some((builtin::slug(path.file_stem()?.to_str()?), path));
     let mut glazes: Vec<_> = paths.filter(|path| files::extension(path) == "toml").filter_map(named).collect();
     glazes.sort();
@@ -51,7 +51,7 @@ pub fn place(name: &str) -> Result<PathBuf, String> {
 /// material file.
 pub fn save(name: &str, material: &Material) -> Result<PathBuf, Error> {
     let path = place(name).map_err(Error::at(&folder()))?;
-    std::fs::create_dir_all(folder())
+    platform::disk::make_folder(&folder())
         .map_err(|error| Error::at(&folder())(format!("cannot be made ({error}); check its permissions")))?;
     let mut material = material.clone();
     material.forget_sources();

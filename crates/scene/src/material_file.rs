@@ -5,6 +5,7 @@ mod draft;
 pub(crate) mod format;
 pub(crate) mod json;
 mod merge;
+mod message;
 mod read;
 mod staging;
 mod write;
@@ -101,7 +102,7 @@ impl MaterialFile {
             file.objects.iter_mut().filter_map(|object| object.glaze.as_mut()).for_each(|glaze| glaze.source = None);
         }
         let document = file.placed(path, &mut BTreeMap::new())?;
-        let earlier = if path.exists() { files::read_text(path)? } else { String::new() };
+        let earlier = if platform::exists(path) { files::read_text(path)? } else { String::new() };
         let folder = files::folder(path);
         let said = Self::parse(&earlier, folder).ok().map(|said| said.document(folder));
         let text = merge::merge(&newlines(&earlier), said.as_deref(), &document);
@@ -165,7 +166,7 @@ fn place(image: &Image, path: &Path) -> Result<String, Error> {
     let mut name = format!("{stem}.{extension}");
     // Another picture of the same name is never overwritten.
     for attempt in 2.. {
-        match std::fs::read(folder.join(&name)) {
+        match platform::disk::read(&folder.join(&name)) {
             Ok(there) if there == bytes => break,
             Ok(_) => name = format!("{stem}-{attempt}.{extension}"),
             Err(_) => return files::write_atomically(&folder.join(&name), &bytes).map(|()| name),

@@ -7,7 +7,7 @@ use std::io::{Cursor, Error, Result};
 use exr::prelude::{Encoding, Image, SpecificChannels, Vec2, WritableImage};
 use image::{ExtendedColorType, ImageEncoder};
 
-pub use self::animation::{apng, gif};
+pub use self::animation::Animation;
 
 /// `kinds` are those without and with alpha.
 fn png_of<T: bytemuck::Pod + PartialEq>(

@@ -39,10 +39,17 @@ impl Desktop {
     /// Starts the viewer in a window that fills the screen, with this many pixels to a point.
     pub fn open(&self, viewer: &mut Command, scale: f32) -> Result<Process> {
         viewer.args(["--size", &format!("{}x{}", self.size[0], self.size[1])]);
-        viewer.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", scale.to_string());
         // With no portal and no zenity, paths are typed.
-        viewer.env_remove("WAYLAND_DISPLAY").env("DBUS_SESSION_BUS_ADDRESS", "disabled:").env("PATH", "");
-        Ok(Process(viewer.spawn()?))
+        self.show(viewer.env("PATH", "").env("WINIT_X11_SCALE_FACTOR", scale.to_string()))
+    }
+
+    /// Starts any program on this screen.
+    pub fn show(&self, program: &mut Command) -> Result<Process> {
+        program
+            .env("DISPLAY", &self.display)
+            .env_remove("WAYLAND_DISPLAY")
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+        Ok(Process(program.spawn().with_context(|| format!("cannot start {}", program.get_program().display()))?))
     }
 
     /// What xdotool prints for these words, whether it succeeds or not.

@@ -43,16 +43,25 @@ struct Frame {
 
 impl Times {
     /// Draws one frame, with one path for each pixel if it is traced.
-    fn measure(&mut self, renderer: &Renderer, scene: &mut GpuScene, view: &View, frame: &mut Frame) -> Result<()> {
+    async fn measure(
+        &mut self,
+        renderer: &Renderer,
+        scene: &mut GpuScene,
+        view: &View,
+        frame: &mut Frame,
+    ) -> Result<()> {
         let (gpu, Frame { picture, framing, display }) = (&renderer.gpu, frame);
         picture.aim(scene, view, *framing);
         picture.restart();
-        while picture.advance(renderer, scene, 1, SLICE)? {}
-        let drawing = picture.finish(gpu)?;
+        while picture.advance(renderer, scene, 1, SLICE).await? {}
+        let drawing = picture.finish(gpu).await?;
         picture.compose(renderer, scene, view, display);
-        let whole = drawing + picture.finish(gpu)?;
+        let whole = drawing + picture.finish(gpu).await?;
         self.clocked.iter_mut().zip([drawing, whole]).for_each(|(times, took)| times.push(took.as_secs_f32() * 1e3));
-        let mut passes = picture.timer.finish().map(|timings| timings.wait(gpu)).transpose()?.unwrap_or_default();
+        let mut passes = match picture.timer.finish() {
+            Some(timings) => timings.wait(gpu).await?,
+            None => Vec::new(),
+        };
         passes.retain(|(pass, _)| pass != renderer::SHADOW_PASS);
         let is_shading = |(pass, _): &&(String, f32)| !["compose", "ground", "denoise"].contains(&pass.as_str());
         if passes.iter().any(|pass| is_shading(&pass)) {
@@ -67,7 +76,7 @@ impl Times {
 }
 
 /// Each view's times over this many frames, after a few that warm up.
-pub fn measure(
+pub async fn measure(
     renderer: &Renderer,
     scene: &mut GpuScene,
     views: &[View],
@@ -83,7 +92,7 @@ pub fn measure(
             measured.fill(Times::default());
         }
         for (times, view) in measured.iter_mut().zip(views) {
-            times.measure(renderer, scene, view, &mut frame)?;
+            times.measure(renderer, scene, view, &mut frame).await?;
         }
     }
     Ok(measured)

@@ -44,7 +44,14 @@ pub fn run(command: Command) -> Result<()> {
                     if adapter.features().contains(wgpu::Features::TIMESTAMP_QUERY) { "" } else { ", no timestamps" };
                 format!("{number}  {}: {:?}{timestamps}", gpu::describe(adapter), adapter.get_info().device_type)
             };
-            print(gpu::adapters(&gpu::instance(None))?.iter().enumerate().map(line).collect::<Vec<_>>().join("\n"))
+            print(
+                pollster::block_on(gpu::adapters(&gpu::instance(None)))?
+                    .iter()
+                    .enumerate()
+                    .map(line)
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            )
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -31,20 +31,20 @@ impl GltfOutput {
     }
 
     /// Returns warnings.
-    pub fn write(
+    pub async fn write(
         &self,
         renderer: &Renderer,
         mesh: &Mesh,
         materials: &[Material],
-        progress: Progress,
+        progress: Progress<'_>,
     ) -> Result<Vec<String>> {
         for ((name, _), material) in mesh.materials.iter().zip(materials) {
             if let Err(cause) = material.check() {
                 bail!("{}: in \"{name}\", {cause}", self.path.display());
             }
         }
-        let baking = || renderer::bake::bake(renderer, mesh, materials, self.settings, progress);
-        let Prepared { mesh, materials, baked, mut warnings } = renderer.gpu.guard(baking)??;
+        let baking = renderer::bake::bake(renderer, mesh, materials, self.settings, progress);
+        let Prepared { mesh, materials, baked, mut warnings } = renderer.gpu.guard_steps(baking).await??;
         if !progress(1.0) {
             return Err(renderer::Error::Cancelled.into());
         }

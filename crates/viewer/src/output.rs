@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
+use renderer::bake::Progress;
 use renderer::still::{self, Pixel, Still};
 use renderer::{Camera, GpuScene, Renderer, View};
+use scene::picture_file::Animation;
 use scene::{files, picture_file};
 
 use crate::cli::Usage;
@@ -29,10 +31,11 @@ pub type Measured = (Option<f32>, Option<f32>);
 
 /// Fails if any of these files cannot be written, or is one of the `inputs`.
 pub fn check_places<'a>(outputs: &[PathBuf], inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    let resolved = |path: &Path| path.canonicalize().unwrap_or_else(|_| files::absolute(path));
+    let resolved = |path: &Path| platform::disk::resolved(path).unwrap_or_else(|_| files::absolute(path));
     let inputs: Vec<PathBuf> = inputs.into_iter().map(resolved).collect();
     for path in outputs {
-        ensure!(files::folder(path).is_dir(), "{}: its folder does not exist; make it first", path.display());
+        let has_folder = platform::disk::status(files::folder(path)).is_ok_and(|own| own.is_folder);
+        ensure!(has_folder, "{}: its folder does not exist; make it first", path.display());
         if inputs.contains(&resolved(path)) {
             bail!(Usage(format!("{}: this is also an input; choose another output", path.display())));
         }
@@ -90,33 +93,33 @@ impl Output {
 
     /// `progress` is told the share that is done, and says whether to go on. A turntable measures its first frame,
     /// and replaces earlier files only once it is whole.
-    pub fn write(
+    pub async fn write(
         &self,
         renderer: &Renderer,
         scene: &mut GpuScene,
         (view, camera): (&View, Camera),
-        progress: impl Fn(f32) -> bool,
+        progress: Progress<'_>,
     ) -> Result<Measured> {
         let (size, frames) = (self.size, self.turntable.unwrap_or(1));
-        let mut film =
-            Film { renderer, scene, view, camera, size, frames, turns: true, progress: &progress, measured: None };
+        let mut film = Film { renderer, scene, view, camera, size, frames, turns: true, progress, measured: None };
         if let Some(sheet) = self.sheet() {
             let materials = film.scene.materials().to_vec();
             (film.size, film.frames, film.turns) = (sheet.tile_size().unwrap_or(size), sheet.count(), false);
-            let pixels = sheet.draw(&materials, |number, materials| {
-                film.scene.set_materials(materials);
-                film.draw(number)
-            })?;
+            let mut tiles = Vec::new();
+            for number in 0..sheet.count() {
+                film.scene.set_materials(&sheet.materials(number, &materials)?);
+                tiles.push(film.draw(number).await?);
+            }
+            let pixels = sheet.compose(&tiles);
             files::write_atomically(&self.path, &picture_file::png(&pixels, size)?)?;
             return Ok(film.measured.unwrap_or_default());
         }
         let mut batch = files::Batch::default();
         for (frame, path) in (0..).zip(self.paths()) {
             let file = match files::extension(&path).as_str() {
-                "gif" => picture_file::gif((0..frames).map(|frame| film.draw(frame)), size)?,
-                "apng" => picture_file::apng((0..frames).map(|frame| film.draw(frame)), size)?,
-                "exr" => picture_file::exr(&film.draw(frame)?, size.map(|side| side as usize))?,
-                _ => picture_file::png(&film.draw(frame)?, size)?,
+                kind @ ("gif" | "apng") => film.animate(kind == "gif").await?,
+                "exr" => picture_file::exr(&film.draw(frame).await?, size.map(|side| side as usize))?,
+                _ => picture_file::png(&film.draw(frame).await?, size)?,
             };
             batch.add(&path, &file)?;
         }
@@ -135,17 +138,28 @@ struct Film<'a> {
     frames: u32,
     /// Whether the camera goes round from one to the next.
     turns: bool,
-    progress: &'a dyn Fn(f32) -> bool,
+    progress: Progress<'a>,
     measured: Option<Measured>,
 }
 
 impl Film<'_> {
-    fn draw<P: Pixel>(&mut self, frame: u32) -> Result<Vec<P>> {
+    async fn animate(&mut self, is_gif: bool) -> Result<Vec<u8>> {
+        let (mut file, size) = (Vec::new(), self.size);
+        let mut animation =
+            if is_gif { Animation::gif(&mut file, size) } else { Animation::apng(&mut file, size, self.frames) }?;
+        for frame in 0..self.frames {
+            animation.add(&self.draw(frame).await?)?;
+        }
+        animation.finish()?;
+        Ok(file)
+    }
+
+    async fn draw<P: Pixel>(&mut self, frame: u32) -> Result<Vec<P>> {
         let share = |within: f32| (frame as f32 + within) / self.frames as f32;
         let camera = if frame == 0 || !self.turns { self.camera } else { self.camera.turned(share(0.0)) };
         let progress = |within: f32| (self.progress)(share(within));
         let Still { pixels, error, noise } =
-            still::render(self.renderer, self.scene, self.view, camera, self.size, progress)?;
+            still::render(self.renderer, self.scene, self.view, camera, self.size, progress).await?;
         self.measured.get_or_insert((error, noise));
         Ok(pixels)
     }

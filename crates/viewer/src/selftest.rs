@@ -20,7 +20,7 @@ pub async fn run(renderer: &Renderer, only: &str, progress: impl Fn(f32)) -> Res
     let checks: Vec<_> = checks::all().into_iter().filter(|check| check.name.contains(only)).collect();
     for (done, check) in checks.iter().enumerate() {
         progress(done as f32 / (checks.len() + 1) as f32);
-        let outcome = check.run(&mut studio).unwrap_or_else(|error| Outcome::Failed(format!("{error:#}")));
+        let outcome = check.run(&mut studio).await.unwrap_or_else(|error| Outcome::Failed(format!("{error:#}")));
         report.lines.push(Line { name: check.name.clone(), outcome });
         if renderer.gpu.check().is_err() {
             return Ok(report);

@@ -143,31 +143,42 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// The whole sheet, row by row. `draw` is given each tile's number and its materials, and returns its picture.
-    pub fn draw(
-        &self,
-        materials: &[Material],
-        mut draw: impl FnMut(u32, &[Material]) -> anyhow::Result<Vec<[u8; 4]>>,
-    ) -> anyhow::Result<Vec<[u8; 4]>> {
+    fn place(&self, number: u32) -> UVec2 {
+        UVec2::new(number % self.counts.x, number / self.counts.x)
+    }
+
+    /// Each series, with the step of it that the tile of this number has.
+    fn steps(&self, number: u32) -> impl Iterator<Item = (&Series, u32)> {
+        self.series.iter().zip(self.place(number).to_array())
+    }
+
+    fn labels(&self, number: u32) -> Vec<String> {
+        self.steps(number).map(|(series, step)| series.label(step)).collect()
+    }
+
+    /// These materials, as the tile of this number has them.
+    pub fn materials(&self, number: u32, materials: &[Material]) -> anyhow::Result<Vec<Material>> {
+        let mut own = materials.to_vec();
+        for material in &mut own {
+            self.steps(number).for_each(|(series, step)| series.varied.set(material, series.value(step)));
+            material.check().map_err(|cause| anyhow::anyhow!("with {}, {cause}", self.labels(number).join(" and ")))?;
+        }
+        Ok(own)
+    }
+
+    /// The whole sheet, row by row, from each tile's picture.
+    pub fn compose(&self, tiles: &[Vec<[u8; 4]>]) -> Vec<[u8; 4]> {
         let mut pixels = vec![PAPER; self.size.x as usize * self.size.y as usize];
         let mut fonts = Fonts::new(TextOptions::default(), FontDefinitions::default());
         let [width, height] = self.tile_size().unwrap_or([1, 1]);
-        for number in 0..self.count() {
-            let place = UVec2::new(number % self.counts.x, number / self.counts.x);
-            let steps = || self.series.iter().zip(place.to_array());
-            let (mut own, lines): (_, Vec<_>) =
-                (materials.to_vec(), steps().map(|(own, step)| own.label(step)).collect());
-            for material in &mut own {
-                steps().for_each(|(series, step)| series.varied.set(material, series.value(step)));
-                material.check().map_err(|cause| anyhow::anyhow!("with {}, {cause}", lines.join(" and ")))?;
-            }
-            let corner = place * self.cell + self.margin();
-            for (y, row) in (corner.y..).zip(draw(number, &own)?.chunks(width as usize)) {
+        for (number, tile) in (0..).zip(tiles) {
+            let corner = self.place(number) * self.cell + self.margin();
+            for (y, row) in (corner.y..).zip(tile.chunks(width as usize)) {
                 pixels[(y * self.size.x + corner.x) as usize..][..row.len()].copy_from_slice(row);
             }
-            self.write(&mut pixels, &mut fonts, &lines, corner + UVec2::new(width / 2, height));
+            self.write(&mut pixels, &mut fonts, &self.labels(number), corner + UVec2::new(width / 2, height));
         }
-        Ok(pixels)
+        pixels
     }
 
     pub fn count(&self) -> u32 {

@@ -1,6 +1,4 @@
 //! What the window asks of a GPU at 4K, and how fast it starts and follows a drag on a software driver.
-//!
-//! Each window has a state folder of its own, so that none offers to restore the camera of the one before.
 
 use std::time::{Duration, Instant};
 

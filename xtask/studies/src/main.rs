@@ -13,6 +13,7 @@ mod pieces;
 mod places;
 mod portability;
 mod rays;
+mod site;
 
 use std::path::PathBuf;
 
@@ -66,6 +67,12 @@ enum Task {
         #[arg(value_enum)]
         parts: Vec<frames::Part>,
     },
+    /// Times the first picture in Chromium beside the desktop's
+    Site {
+        /// Where the site is served
+        #[arg(default_value = "http://127.0.0.1:8417/")]
+        address: String,
+    },
     /// Puts every shader through Tint, FXC and DXC
     Portability {
         /// Gives FXC and DXC only the shaders whose names hold one of these
@@ -88,6 +95,7 @@ fn main() -> anyhow::Result<()> {
         Task::Finishes => finishes::run(),
         Task::Peers { gltf, hdr } => peers::run(gltf, hdr),
         Task::Rays { parts } => rays::run(&parts),
+        Task::Site { address } => site::run(&address),
         Task::Frames { parts } => frames::run(&parts),
         Task::Portability { only } => portability::run(&only),
         Task::Compile { shader } => cost::compile(&shader),

@@ -28,12 +28,12 @@ impl Baking<'_> {
         }
     }
 
-    pub(super) fn anisotropy(&mut self, coat: usize) -> Result<Option<Anisotropy>, Error> {
+    pub(super) async fn anisotropy(&mut self, coat: usize) -> Result<Option<Anisotropy>, Error> {
         if !self.material.coats[coat].has(Finish::Anisotropy) {
             return Ok(None);
         }
         let plan = self.plan(Quantity::Anisotropy(coat));
-        let mut own = self.values(plan)?;
+        let mut own = self.values(plan).await?;
         let strength = own.bounds()[1].z;
         if let [value] = own.values[..] {
             return Ok(Some(Anisotropy { strength, rotation: value.y.atan2(value.x), texture: None }));
@@ -44,7 +44,7 @@ impl Baking<'_> {
     }
 
     /// The last coat's film. glTF has it in air, so it gets the same contrast and the same optical thickness there.
-    pub(super) fn iridescence(&mut self) -> Result<Option<Iridescence>, Error> {
+    pub(super) async fn iridescence(&mut self) -> Result<Option<Iridescence>, Error> {
         let Some((last, upper)) = self.material.coats.split_last() else { return Ok(None) };
         let (has_film, index, above) = (last.has(Finish::Film), last.film_ior.value.x, upper.len().checked_sub(1));
         if upper.iter().any(|coat| coat.has(Finish::Film)) {
@@ -55,7 +55,7 @@ impl Baking<'_> {
         }
         let ratio = index / above.map_or(1.0, |above| stack(&self.material).layers[above][Slot::Ior].x);
         let (ior, plan) = (ratio.max(ratio.recip()), self.plan(Quantity::Film));
-        let mut own = self.values(plan)?;
+        let mut own = self.values(plan).await?;
         let [least, most] = own.bounds().map(|end| end.y);
         let way = |thickness: f32| if most > least { (thickness - least) / (most - least) } else { 1.0 };
         own.values.iter_mut().for_each(|value| *value = Vec3::new(value.x, way(value.y), 1.0).extend(1.0));

@@ -137,19 +137,23 @@ impl Baking<'_> {
         Plan { quantity, layout, material, is_flattened }
     }
 
-    pub(super) fn values(&self, Plan { quantity, layout, material, .. }: Plan) -> Result<Values, Error> {
+    pub(super) async fn values(&self, Plan { quantity, layout, material, .. }: Plan) -> Result<Values, Error> {
         let values = match (&layout, &self.atlas) {
-            (Layout::Atlas, Some(atlas)) => self.oven.measure(&material, quantity, atlas.count(), |at| atlas.site(at)),
+            (Layout::Atlas, Some(atlas)) => {
+                self.oven.measure(&material, quantity, atlas.count(), |at| atlas.site(at)).await
+            }
             (Layout::Sheet(texture, [width, height]), _) => {
                 let mesh_from_sheet =
                     Some(texture.transform().inverse()).filter(|own| own.is_finite()).unwrap_or_default();
                 let size = Vec2::new(*width as f32, *height as f32);
                 let uv = |at: usize| (Vec2::new((at % width) as f32, (at / width) as f32) + 0.5) / size;
-                self.oven.measure(&material, quantity, width * height, |at| {
-                    sites::bare(mesh_from_sheet.transform_point2(uv(at)))
-                })
+                self.oven
+                    .measure(&material, quantity, width * height, |at| {
+                        sites::bare(mesh_from_sheet.transform_point2(uv(at)))
+                    })
+                    .await
             }
-            _ => self.oven.measure(&material, quantity, 1, |_| sites::bare(Vec2::ZERO)),
+            _ => self.oven.measure(&material, quantity, 1, |_| sites::bare(Vec2::ZERO)).await,
         }?;
         Ok(Values { quantity, layout, sources: material.uv_textures().cloned().collect(), values })
     }

@@ -44,13 +44,13 @@ fn readable(input: &Input, slot: Slot, channel: Option<usize>) -> Option<(Textur
 }
 
 impl Baking<'_> {
-    pub(super) fn baked(&mut self, quantity: Quantity, what: &str, srgb: bool) -> Result<Scaled, Error> {
+    pub(super) async fn baked(&mut self, quantity: Quantity, what: &str, srgb: bool) -> Result<Scaled, Error> {
         let plan = self.plan(quantity);
-        Ok(self.scaled(self.values(plan)?, what, srgb))
+        Ok(self.scaled(self.values(plan).await?, what, srgb))
     }
 
     /// One of the base's inputs, which glTF has as a factor on a texture.
-    fn direct(&mut self, slot: Slot) -> Result<Scaled, Error> {
+    async fn direct(&mut self, slot: Slot) -> Result<Scaled, Error> {
         let (place, is_color) = (slot.input(0), slot.is_color());
         let input = self.material.base.inputs()[place];
         match readable(input, slot, (!is_color).then_some(0)) {
@@ -58,24 +58,25 @@ impl Baking<'_> {
             Some((texture, [Vec3::ZERO, high])) => Ok(Scaled { factor: high.extend(1.0), texture: Some(texture) }),
             _ => {
                 self.baked(if is_color { Quantity::Rgb(place) } else { Quantity::Number(place) }, slot.key(), is_color)
+                    .await
             }
         }
     }
 
-    fn occlusion(&mut self) -> Result<Option<(Texture, f32)>, Error> {
+    async fn occlusion(&mut self) -> Result<Option<(Texture, f32)>, Error> {
         let input = &self.material.base.occlusion;
         match readable(input, Slot::Occlusion, Some(0)) {
             _ if input.is(1.0) => Ok(None),
             Some((texture, [low, Vec3::ONE])) => Ok(Some((texture, 1.0 - low.x))),
             _ => {
                 let plan = self.plan(Quantity::Number(Slot::Occlusion.input(0)));
-                Ok(Some((self.picture(self.values(plan)?, "occlusion", false), 1.0)))
+                Ok(Some((self.picture(self.values(plan).await?, "occlusion", false), 1.0)))
             }
         }
     }
 
     /// The normal map at this place with its scale. Bumps are finer than any vertices, so without an atlas they go.
-    pub(super) fn normal_map(&mut self, place: usize) -> Result<Option<NormalMap>, Error> {
+    pub(super) async fn normal_map(&mut self, place: usize) -> Result<Option<NormalMap>, Error> {
         let Some((_, input @ Input { map: Some(_), .. })) = self.material.inputs().nth(place) else { return Ok(None) };
         let as_it_is = readable(input, Slot::Normal, None).filter(|(_, range)| *range == Map::normal_range(range[1].x));
         if let Some((texture, range)) = as_it_is {
@@ -95,14 +96,14 @@ impl Baking<'_> {
                 Some(std::mem::replace(texture, unturned))
             }
         };
-        let (baked, scale) = self.bake_normals(plan)?;
+        let (baked, scale) = self.bake_normals(plan).await?;
         let baked = laid.map_or(baked.clone(), |laid| Texture { image: baked.image, ..laid });
         self.normal_maps.push((place, (baked.clone(), scale)));
         Ok(Some((baked, scale)))
     }
 
     /// glTF wants both normal maps on one set of UVs, so one that is beside a map in the atlas is baked there too.
-    fn on_one_uv_set(&self, maps: [(Option<NormalMap>, usize); 2]) -> Result<[Option<NormalMap>; 2], Error> {
+    async fn on_one_uv_set(&self, maps: [(Option<NormalMap>, usize); 2]) -> Result<[Option<NormalMap>; 2], Error> {
         let (places, mut maps) = (maps.each_ref().map(|own| own.1), maps.map(|own| own.0));
         let sets = maps.each_ref().map(|own| own.as_ref().map(|(texture, _)| texture.uv_set));
         let Some(shared) = self.atlas.as_ref().map(|atlas| Some(atlas.uv_set)).filter(|own| sets.contains(own)) else {
@@ -111,18 +112,18 @@ impl Baking<'_> {
         if let Some(other) = sets.iter().position(|&set| set.is_some() && set != shared) {
             let quantity = Quantity::Normal(places[other]);
             let material = relevant(&self.material, quantity);
-            maps[other] = Some(self.bake_normals(Plan::in_atlas(quantity, material))?);
+            maps[other] = Some(self.bake_normals(Plan::in_atlas(quantity, material)).await?);
         }
         Ok(maps)
     }
 
-    fn bake_normals(&self, plan: Plan) -> Result<NormalMap, Error> {
-        let mut own = self.values(plan)?;
+    async fn bake_normals(&self, plan: Plan) -> Result<NormalMap, Error> {
+        let mut own = self.values(plan).await?;
         let scale = encode_normals(&mut own.values);
         Ok((self.picture(own, "normal", false), scale))
     }
 
-    fn surface(&mut self) -> Result<Scaled, Error> {
+    async fn surface(&mut self) -> Result<Scaled, Error> {
         if let [coat] = &self.material.coats[..]
             && coat.perceptual
             && let Some((texture, [Vec3::ZERO, roughness])) = readable(&coat.alpha, Slot::Alpha, Some(1))
@@ -135,28 +136,28 @@ impl Baking<'_> {
                 return Ok(Scaled { factor: Vec4::new(1.0, roughness.x, metallic, 1.0), texture: Some(texture) });
             }
         }
-        self.baked(Quantity::Surface, "metallic-roughness", false)
+        self.baked(Quantity::Surface, "metallic-roughness", false).await
     }
 
     /// What the picture cannot hold goes to the vertices, as a factor on it: patterns and pooling without an atlas, and
     /// the mesh's own colours where they are not what appears.
-    fn color(&mut self) -> Result<(Scaled, Option<PerVertex<Vec4>>), Error> {
+    async fn color(&mut self) -> Result<(Scaled, Option<PerVertex<Vec4>>), Error> {
         let (plan, base) = (self.plan(Quantity::Color), &self.material.base);
         let has_colors = self.parts.iter().any(|&part| !self.oven.mesh.parts[part].geometry.colors.is_empty());
         let is_shifted = self.material.vertex_colors && has_colors && (!base.apparent || is_held(base));
         let mut colors = None;
         if plan.is_flattened || is_shifted {
-            let mut own = self.at_vertices(&plan.material, Quantity::Color, true)?;
+            let mut own = self.at_vertices(&plan.material, Quantity::Color, true).await?;
             if plan.is_flattened {
-                let whole = self.around_vertices(&relevant(&self.material, Quantity::Color), Quantity::Color)?;
+                let whole = self.around_vertices(&relevant(&self.material, Quantity::Color), Quantity::Color).await?;
                 combine(&mut own, &whole, |own, whole| own * (whole + DARKEST));
-                combine(&mut own, &self.around_vertices(&plan.material, Quantity::Color)?, over);
+                combine(&mut own, &self.around_vertices(&plan.material, Quantity::Color).await?, over);
             }
             if matches!(plan.layout, Layout::Uniform) {
                 own.values_mut().flatten().for_each(|color| *color = color.clamp(Vec4::ZERO, Vec4::ONE));
                 return Ok((Scaled { factor: Vec4::ONE, texture: None }, Some(own)));
             }
-            combine(&mut own, &self.at_vertices(&plan.material, Quantity::Color, false)?, |own, white| {
+            combine(&mut own, &self.at_vertices(&plan.material, Quantity::Color, false).await?, |own, white| {
                 over(own + DARKEST, white)
             });
             colors = Some(own);
@@ -165,31 +166,35 @@ impl Baking<'_> {
         let gain = ratios.copied().fold(Vec4::ONE, Vec4::max).min(Vec4::splat(MOST_GAIN));
         let ratios = colors.iter_mut().flat_map(|colors| colors.values_mut().flatten());
         ratios.for_each(|ratio| *ratio = (*ratio / gain).clamp(Vec4::ZERO, Vec4::ONE));
-        let mut own = self.values(plan)?;
+        let mut own = self.values(plan).await?;
         own.values.iter_mut().for_each(|value| *value = (*value * gain).min(Vec4::ONE));
         Ok((self.scaled(own, "base colour", true), colors))
     }
 
-    pub(super) fn plain(&mut self) -> Result<(Plain, Option<PerVertex<Vec4>>), Error> {
+    pub(super) async fn plain(&mut self) -> Result<(Plain, Option<PerVertex<Vec4>>), Error> {
         self.drop_anisotropy_without_tangents();
         let (last, has_clearcoat) = (self.material.coats.len() - 1, self.material.coats.len() > 1);
         let has_own_normal = self.material.coats[last].normal.map.is_some();
         let place = if has_own_normal { Slot::CoatNormal.input(last) } else { Slot::Normal.input(0) };
-        let normal = self.normal_map(place)?;
-        let top_normal = if has_clearcoat { self.normal_map(Slot::CoatNormal.input(0))? } else { None };
-        let normals = self.on_one_uv_set([(normal, place), (top_normal, Slot::CoatNormal.input(0))])?;
-        let (color, colors) = self.color()?;
+        let normal = self.normal_map(place).await?;
+        let top_normal = if has_clearcoat { self.normal_map(Slot::CoatNormal.input(0)).await? } else { None };
+        let normals = self.on_one_uv_set([(normal, place), (top_normal, Slot::CoatNormal.input(0))]).await?;
+        let (color, colors) = self.color().await?;
         let plain = Plain {
             color,
-            surface: self.surface()?,
-            specular: self.baked(Quantity::Specular, "specular", true)?,
-            clearcoat: has_clearcoat.then(|| self.baked(Quantity::Clearcoat, "clearcoat", false)).transpose()?,
-            anisotropies: [self.anisotropy(last)?, if has_clearcoat { self.anisotropy(0)? } else { None }],
-            iridescence: self.iridescence()?,
+            surface: self.surface().await?,
+            specular: self.baked(Quantity::Specular, "specular", true).await?,
+            clearcoat: if has_clearcoat {
+                Some(self.baked(Quantity::Clearcoat, "clearcoat", false).await?)
+            } else {
+                None
+            },
+            anisotropies: [self.anisotropy(last).await?, if has_clearcoat { self.anisotropy(0).await? } else { None }],
+            iridescence: self.iridescence().await?,
             normals,
-            occlusion: self.occlusion()?,
-            emission: self.direct(Slot::Emission)?,
-            transmission: self.direct(Slot::Transmission)?,
+            occlusion: self.occlusion().await?,
+            emission: self.direct(Slot::Emission).await?,
+            transmission: self.direct(Slot::Transmission).await?,
         };
         Ok((plain, colors))
     }

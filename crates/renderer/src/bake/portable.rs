@@ -13,7 +13,7 @@ use crate::passes::bake::Quantity;
 impl Baking<'_> {
     /// One number's map, and its values at the vertices if it has no texture. A pattern keeps its `range`, and a
     /// thickness gets that of its values.
-    fn number(
+    async fn number(
         &mut self,
         quantity: Quantity,
         slot: Slot,
@@ -32,12 +32,12 @@ impl Baking<'_> {
             under: None,
         };
         if matches!(plan.layout, Layout::Atlas) {
-            let mut own = self.values(plan)?;
+            let mut own = self.values(plan).await?;
             let ends = spread(&mut own.values.iter());
             own.values.iter_mut().for_each(|value| *value = Vec3::splat(share(*value, ends)).extend(1.0));
             return Ok((map(self.picture(own, slot.key(), slot.is_color()).into(), ends), None));
         }
-        let values = self.around_vertices(&relevant(&self.material, quantity), quantity)?;
+        let values = self.around_vertices(&relevant(&self.material, quantity), quantity).await?;
         let ends = spread(&mut values.values().flatten());
         let shares =
             values.into_iter().map(|(part, own)| (part, own.into_iter().map(|own| share(own, ends)).collect()));
@@ -46,20 +46,20 @@ impl Baking<'_> {
     }
 
     /// A projected colour or direction. A vertex attribute holds only one number, so without an atlas it has its mean.
-    fn projected(&mut self, place: usize, slot: Slot) -> Result<Input, Error> {
+    async fn projected(&mut self, place: usize, slot: Slot) -> Result<Input, Error> {
         if slot.is_vector() {
             return Ok(slot.default_value().into());
         }
-        let Scaled { factor, texture } = self.baked(Quantity::Rgb(place), slot.key(), true)?;
+        let Scaled { factor, texture } = self.baked(Quantity::Rgb(place), slot.key(), true).await?;
         let map = texture.map(|texture| Map { range: [Vec3::ZERO, factor.truncate()], ..Map::new(texture, slot) });
         Ok(Input { value: slot.clamp(factor.truncate()), map })
     }
 
     /// None if `given` is portable as it is.
-    pub(super) fn portable(&mut self, given: &Material) -> Result<Option<Portable>, Error> {
+    pub(super) async fn portable(&mut self, given: &Material) -> Result<Option<Portable>, Error> {
         let (mut material, mut in_vertices) = (self.material.clone(), Vec::new());
         let coloring = Coloring::of_held(&material).map(|own| [own.round_trip, own.returned, own.haze]);
-        for (place, (slot, input)) in material.inputs_mut().enumerate() {
+        for (place, (slot, input)) in material.inputs_mut().enumerate().collect::<Vec<_>>() {
             let pools =
                 slot == Slot::Thickness && coat_at(place).is_some_and(|coat| self.material.coats[coat].gathers());
             let patterned = input.map.as_ref().filter(|map| map.texture().is_none()).map(|map| map.range);
@@ -75,19 +75,20 @@ impl Baking<'_> {
             }
             if slot.is_normal() {
                 let map = self
-                    .normal_map(place)?
+                    .normal_map(place)
+                    .await?
                     .map(|(texture, scale)| Map { range: Map::normal_range(scale), ..Map::new(texture, slot) });
                 *input = Input { map, value: slot.default_value() };
                 continue;
             }
             if is_projected && (slot.is_color() || slot.is_vector()) {
-                *input = self.projected(place, slot)?;
+                *input = self.projected(place, slot).await?;
                 continue;
             }
             let (map, vertices) = match pools {
-                false if is_projected => self.number(Quantity::Rgb(place), slot, None)?,
-                true => self.number(Quantity::Thickness(place), slot, None)?,
-                false => self.number(Quantity::Pattern(place), slot, patterned)?,
+                false if is_projected => self.number(Quantity::Rgb(place), slot, None).await?,
+                true => self.number(Quantity::Thickness(place), slot, None).await?,
+                false => self.number(Quantity::Pattern(place), slot, patterned).await?,
             };
             input.map = Some(map);
             in_vertices.extend(vertices.map(|values| (place, values)));

@@ -9,10 +9,12 @@ use glam::{Vec3, Vec4Swizzles};
 use scene::{Geometry, Part};
 
 use super::sites::{self, Spread};
-use crate::Error;
-use crate::passes::bake::Site;
+use crate::passes::bake::{BakePass, Site};
+use crate::pipeline::Bindings;
+use crate::program::Program;
 use crate::space::Space;
 use crate::triangle::{area, exact_key};
+use crate::{Error, Gpu};
 
 /// Regions are looked for at points this far apart in unit space, unless that would make more than `MOST_POINTS`.
 const SPACING: f32 = 0.014;
@@ -21,8 +23,21 @@ const MOST_POINTS: f32 = 2e6;
 const HALVINGS: usize = 12;
 const BISECTIONS: usize = 7;
 
-/// Gives the region of each of so many points.
-pub type Finder<'a> = &'a dyn Fn(usize, &(dyn Fn(usize) -> Site + Sync)) -> Result<Vec<usize>, Error>;
+/// The shader that says which region a point is in, with what it is bound to.
+pub struct Finder<'a> {
+    pub pass: &'a BakePass,
+    pub gpu: &'a Gpu,
+    pub program: &'a Program,
+    pub groups: [&'a Bindings; 2],
+}
+
+impl Finder<'_> {
+    /// The region of each of so many points.
+    async fn regions(&self, count: usize, site: &(dyn Fn(usize) -> Site + Sync)) -> Result<Vec<usize>, Error> {
+        let values = self.pass.measure(self.gpu, self.program, self.groups, count, site).await?;
+        Ok(values.into_iter().map(|value| value.x as usize).collect())
+    }
+}
 
 /// An edge by where its ends are, so that the triangles on both sides of a seam are split alike.
 type Edge = [[u32; 3]; 2];
@@ -74,15 +89,15 @@ fn split(part: &mut Part, shares: &HashMap<Edge, f32>) {
 }
 
 /// The long edges of the triangles that lie in more than one region, each to be split in the middle.
-fn crossed(part: &Part, space: &Space, spacing: f32, find: Finder) -> Result<HashMap<Edge, f32>, Error> {
+async fn crossed(part: &Part, space: &Space, spacing: f32, find: &Finder<'_>) -> Result<HashMap<Edge, f32>, Error> {
     let (vertices, spread) = (sites::placed(&part.geometry, part, space), Spread::new(part, space, spacing));
-    let at_vertices = find(vertices.len(), &|at| vertices[at])?;
+    let at_vertices = find.regions(vertices.len(), &|at| vertices[at]).await?;
     let sharp = |at: usize| {
         let site = spread.site(at);
         Site { position: site.position.with_w(0.0), ..site }
     };
     let (triangles, mut shares) = (part.geometry.indices.as_chunks::<3>().0, HashMap::new());
-    for (point, region) in find(spread.count(), &sharp)?.into_iter().enumerate() {
+    for (point, region) in find.regions(spread.count(), &sharp).await?.into_iter().enumerate() {
         let corners = &triangles[spread.triangle(point)];
         if corners.iter().any(|&corner| at_vertices[corner as usize] != region) {
             let is_long = |[a, b]: [usize; 2]| vertices[a].position.distance(vertices[b].position) > 1.5 * spacing;
@@ -95,9 +110,9 @@ fn crossed(part: &Part, space: &Space, spacing: f32, find: Finder) -> Result<Has
 }
 
 /// Where the region changes along each edge whose ends differ. An edge that changes right at an end is left whole.
-fn crossings(part: &Part, space: &Space, find: Finder) -> Result<HashMap<Edge, f32>, Error> {
+async fn crossings(part: &Part, space: &Space, find: &Finder<'_>) -> Result<HashMap<Edge, f32>, Error> {
     let vertices = sites::placed(&part.geometry, part, space);
-    let regions = find(vertices.len(), &|at| vertices[at])?;
+    let regions = find.regions(vertices.len(), &|at| vertices[at]).await?;
     let all = part.geometry.indices.as_chunks().0.iter().flat_map(|corners| edges(&part.geometry, corners));
     let mut changing: Vec<_> = all.filter(|(_, [a, b])| regions[*a] != regions[*b]).collect();
     changing.sort();
@@ -108,7 +123,7 @@ fn crossings(part: &Part, space: &Space, find: Finder) -> Result<HashMap<Edge, f
             let [a, b] = changing[at].1.map(|end| &vertices[end]);
             sites::between([a, b, b], Vec3::new(1.0 - shares[at], shares[at], 0.0), 0.0)
         };
-        let (found, step) = (find(shares.len(), &site)?, 0.25 / (1 << round) as f32);
+        let (found, step) = (find.regions(shares.len(), &site).await?, 0.25 / (1 << round) as f32);
         for ((share, region), (_, [a, _])) in shares.iter_mut().zip(found).zip(&changing) {
             *share += if region == regions[*a] { step } else { -step };
         }
@@ -118,7 +133,7 @@ fn crossings(part: &Part, space: &Space, find: Finder) -> Result<HashMap<Edge, f
 }
 
 /// The triangles of each region that shows on a part, by the region's number. They follow the part's first instance.
-pub fn cut(part: &Part, space: &Space, find: Finder) -> Result<Vec<(usize, Geometry)>, Error> {
+pub async fn cut(part: &Part, space: &Space, find: &Finder<'_>) -> Result<Vec<(usize, Geometry)>, Error> {
     let (mut part, vertices) = (part.clone(), sites::placed(&part.geometry, part, space));
     let areas = part
         .geometry
@@ -129,19 +144,19 @@ pub fn cut(part: &Part, space: &Space, find: Finder) -> Result<Vec<(usize, Geome
         .map(|own| area(own.map(|at| vertices[at as usize].position.xyz())));
     let spacing = SPACING.max((areas.sum::<f32>() / MOST_POINTS).sqrt());
     for _ in 0..HALVINGS {
-        let shares = crossed(&part, space, spacing, find)?;
+        let shares = crossed(&part, space, spacing, find).await?;
         if shares.is_empty() {
             break;
         }
         split(&mut part, &shares);
     }
-    let shares = crossings(&part, space, find)?;
+    let shares = crossings(&part, space, find).await?;
     split(&mut part, &shares);
 
     let (vertices, triangles) = (sites::placed(&part.geometry, &part, space), part.geometry.indices.as_chunks::<3>().0);
     let centre =
         |at: usize| sites::between(triangles[at].map(|own| &vertices[own as usize]), Vec3::splat(1.0 / 3.0), 0.0);
-    let mut sorted: Vec<_> = find(triangles.len(), &centre)?.into_iter().zip(triangles).collect();
+    let mut sorted: Vec<_> = find.regions(triangles.len(), &centre).await?.into_iter().zip(triangles).collect();
     sorted.sort_by_key(|own| own.0);
     let gather = |run: &[(usize, &[u32; 3])]| {
         let (mut sources, mut numbers) = (Vec::new(), HashMap::new());

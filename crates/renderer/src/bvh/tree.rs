@@ -3,8 +3,11 @@
 
 use glam::{Affine3A, DMat4, Mat4, Vec3};
 use obvhs::BvhBuildParams;
+use obvhs::aabb::Aabb;
 use obvhs::bvh2::Bvh2;
-use obvhs::bvh2::builder::build_bvh2;
+use obvhs::bvh2::leaf_collapser::collapse;
+use obvhs::bvh2::reinsertion::ReinsertionOptimizer;
+use obvhs::ploc::PlocBuilder;
 use obvhs::triangle::Triangle;
 use rayon::prelude::*;
 use scene::Part;
@@ -56,7 +59,7 @@ impl Tree {
             Triangle { v0, v1, v2 }
         };
         let boxes: Vec<_> = (0..count).into_par_iter().map(|number| triangle(number).aabb()).collect();
-        let nodes = build_bvh2(&boxes, effort(count), &mut Default::default());
+        let nodes = build(&boxes, effort(count));
         drop(boxes);
         let triangles = nodes.primitive_indices.par_iter().map(|&number| triangle(number)).collect();
         Some(Self { triangles, nodes, ..tree })
@@ -141,4 +144,17 @@ impl Forest {
         }
         Self { trees, copies }
     }
+}
+
+/// PLOC, with its nodes reinserted before and after leaves are merged. obvhs's own helper for this reads a clock that a
+/// browser does not have.
+pub(super) fn build(boxes: &[Aabb], effort: BvhBuildParams) -> Bvh2 {
+    let BvhBuildParams { ploc_search_distance, sort_precision, search_depth_threshold, .. } = effort;
+    let (mut builder, numbers) = (PlocBuilder::with_capacity(boxes.len()), (0..boxes.len() as u32).collect());
+    let mut nodes = builder.build(ploc_search_distance, boxes, numbers, sort_precision, search_depth_threshold);
+    let (mut optimizer, share) = (ReinsertionOptimizer::default(), effort.reinsertion_batch_ratio);
+    optimizer.run(&mut nodes, share, None);
+    collapse(&mut nodes, effort.max_prims_per_leaf, effort.collapse_traversal_cost);
+    optimizer.run(&mut nodes, share * effort.post_collapse_reinsertion_batch_ratio_multiplier, None);
+    nodes
 }

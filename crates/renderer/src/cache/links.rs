@@ -1,11 +1,11 @@
 //! What each surfel sees along a fixed set of rays. This depends only on the geometry, so it is traced once for a mesh.
 
 use glam::{Vec3, Vec4};
-use rayon::prelude::*;
 
 use super::rays::{Obstacles, cosine_directions};
 use super::surfels::Surfels;
 use crate::environment::sky::{self, BINS};
+use crate::stepping::map_all;
 
 pub const RAYS: usize = 128;
 
@@ -32,8 +32,8 @@ pub struct Links {
 }
 
 impl Links {
-    pub fn of_all(obstacles: &Obstacles, surfels: &Surfels, ground: f32) -> Vec<Self> {
-        (0..surfels.all.len()).into_par_iter().map(|number| Self::new(obstacles, surfels, ground, number)).collect()
+    pub async fn of_all(obstacles: &Obstacles<'_>, surfels: &Surfels, ground: f32) -> Vec<Self> {
+        map_all(surfels.all.len(), |number| Self::new(obstacles, surfels, ground, number)).await
     }
 
     fn new(obstacles: &Obstacles, surfels: &Surfels, ground: f32, number: usize) -> Self {

@@ -112,8 +112,7 @@ impl Network {
         let space = request.mesh.space();
         let surfels = Surfels::new(obstacles, space, request.needs_insides());
         pause().await;
-        let links = Links::of_all(obstacles, &surfels, space.ground());
-        pause().await;
+        let links = Links::of_all(obstacles, &surfels, space.ground()).await;
         let is_shut_out = |surfel: usize| request.is_indoors && links[surfel].is_outdoors();
         let is_doorstep = |cell: usize| is_shut_out(cell) && !floor_neighbours(cell).all(is_shut_out);
         let (spread, is_doorstep) =
@@ -121,10 +120,10 @@ impl Network {
         Self { spread, is_doorstep, surfels, links }
     }
 
-    fn shadows(&self, gpu: &Gpu, obstacles: &Obstacles, request: &Request, fine: bool) -> Shadows {
+    async fn shadows(&self, gpu: &Gpu, obstacles: &Obstacles<'_>, request: &Request, fine: bool) -> Shadows {
         let (Surfels { grid, all, .. }, has_ground) = (&self.surfels, request.ground.is_some());
         let ground = has_ground.then(|| request.mesh.space().ground());
-        let visibility = visibility::trace(obstacles, all, &request.lamps, ground, fine);
+        let visibility = visibility::trace(obstacles, all, &request.lamps, ground, fine).await;
         let rectangles = request.lamps.iter().filter(|lamp| !lamp.is_distant() && !lamp.is_narrow()).count();
         let sources = request.environment.prefiltered.sources.len();
         let seen = [&visibility[..sources], &visibility[visibility.len() - rectangles..]];
@@ -163,7 +162,10 @@ impl CachedLight {
             _ => (Network::new(&obstacles, request).await, None, Default::default(), None),
         };
         let goes_on = is_same && shadows.is_some();
-        let shadows = shadows.unwrap_or_else(|| network.shadows(gpu, &obstacles, request, fine));
+        let shadows = match shadows {
+            Some(shadows) => shadows,
+            None => network.shadows(gpu, &obstacles, request, fine).await,
+        };
         pause().await;
         let mut radiosity = match radiosity {
             Some(radiosity) if goes_on => radiosity,

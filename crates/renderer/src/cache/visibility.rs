@@ -10,6 +10,7 @@ use super::rays::{Obstacles, disc_points, square_points};
 use super::surfels::Surfel;
 use crate::emitters::Emitters;
 use crate::lamps::Lamp;
+use crate::stepping::map_all;
 use crate::surfaces::Surfaces;
 
 /// Rays toward a wide lamp: for a first answer, and for the last. A narrow lamp's are only for its bounced light.
@@ -20,14 +21,15 @@ const NARROW_RAYS: usize = 1;
 const LEAST_COS: f32 = 0.1;
 
 /// For each lamp, the fraction of it that each surfel sees. Matte ground at this height hides what is below it.
-pub fn trace(
-    obstacles: &Obstacles,
+pub async fn trace(
+    obstacles: &Obstacles<'_>,
     surfels: &[Surfel],
     lamps: &[Lamp],
     ground: Option<f32>,
     fine: bool,
 ) -> Vec<Vec<f32>> {
-    let of_lamp = |lamp: &Lamp| {
+    let mut all = Vec::new();
+    for lamp in lamps {
         let rays = match (lamp.is_narrow(), fine) {
             (true, _) => NARROW_RAYS,
             (false, false) => ROUGH_RAYS,
@@ -35,7 +37,8 @@ pub fn trace(
         };
         // Its shadows stay the same when its power or its cone changes.
         let unit = Lamp { power: Vec3::ONE, cone_offset: 1.0, ..lamp.shape() };
-        let seen = |(number, surfel): (usize, &Surfel)| {
+        let seen = |number: usize| {
+            let surfel = &surfels[number];
             // One that faces well away needs only to be roughly like its neighbours.
             let rays = if unit.irradiance(surfel.origin, surfel.normal).x > 0.0 { rays } else { rays.min(ROUGH_RAYS) };
             let points: Vec<Vec2> = match lamp.is_distant() {
@@ -53,9 +56,9 @@ pub fn trace(
             }
             clear / whole
         };
-        surfels.par_iter().enumerate().map(seen).collect()
-    };
-    lamps.iter().map(of_lamp).collect()
+        all.push(map_all(surfels.len(), seen).await);
+    }
+    all
 }
 
 /// For each surfel, the mean incident radiance from these emitters.

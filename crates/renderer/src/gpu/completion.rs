@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use platform::Instant;
 
 use super::{Failure, Gpu};
 
 /// How long to sleep between two polls of a device that must not be blocked on.
-pub const POLL_INTERVAL: Duration = Duration::from_micros(500);
+pub const POLL_INTERVAL: Duration = Duration::from_micros(if platform::IS_BROWSER { 2000 } else { 500 });
 
 /// The end of a submission, as wgpu's callback reports it.
 pub struct Completion {
@@ -22,12 +24,12 @@ impl Completion {
         gpu.poll().map(|()| self.noticed.get().is_some())
     }
 
-    /// Blocks this thread until the GPU has finished.
-    pub fn wait(&self, gpu: &Gpu) -> Result<(), Failure> {
+    /// Ends when the GPU has finished. On the desktop it blocks its thread until then, as does all that awaits it.
+    pub async fn wait(&self, gpu: &Gpu) -> Result<(), Failure> {
         while !self.is_done(gpu)? {
             // wgpu holds a lock while it waits, and presenting needs that lock. So a window's device is only polled.
             match gpu.presents {
-                true => std::thread::sleep(POLL_INTERVAL),
+                true => platform::tasks::sleep(POLL_INTERVAL).await,
                 false => {
                     gpu.maintain(wgpu::PollType::Wait { submission_index: Some(self.index.clone()), timeout: None })?
                 }
@@ -126,11 +128,11 @@ impl<T> Flight<T> {
         Ok(finished)
     }
 
-    /// Blocks until the oldest has finished, if there is one.
-    pub fn wait(&mut self, gpu: &Gpu) -> Result<(), Failure> {
+    /// Ends when the oldest has finished, if there is one.
+    pub async fn wait(&mut self, gpu: &Gpu) -> Result<(), Failure> {
         let Some(oldest) = self.running.front_mut() else { return Ok(()) };
         if !oldest.completion.is_done(gpu)? {
-            oldest.completion.wait(gpu)?;
+            oldest.completion.wait(gpu).await?;
             oldest.last_seen_running = Instant::now();
         }
         Ok(())

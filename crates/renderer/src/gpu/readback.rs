@@ -1,6 +1,7 @@
 //! Reading a buffer or a texture back from the GPU.
 
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use super::{Completion, Failure, Gpu};
 
@@ -80,14 +81,16 @@ impl Readback {
         }
     }
 
-    /// Blocks until the data has arrived.
-    pub fn wait<T: bytemuck::Pod>(&self, gpu: &Gpu) -> Result<Vec<T>, Failure> {
-        self.completion.iter().try_for_each(|completion| completion.wait(gpu))?;
+    /// Ends when the data has arrived.
+    pub async fn wait<T: bytemuck::Pod>(&self, gpu: &Gpu) -> Result<Vec<T>, Failure> {
+        if let Some(completion) = &self.completion {
+            completion.wait(gpu).await?;
+        }
         loop {
             // Another thread may be running the callback.
             match self.poll(gpu)? {
                 Some(data) => return Ok(data),
-                None => std::thread::yield_now(),
+                None => platform::tasks::sleep(Duration::from_micros(10)).await,
             }
         }
     }

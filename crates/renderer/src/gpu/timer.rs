@@ -127,10 +127,13 @@ impl Timings {
         Ok(arrived.map(|ticks| self.sum(gpu, &ticks.concat())))
     }
 
-    /// The same, but it blocks until they have arrived.
-    pub fn wait(&self, gpu: &Gpu) -> Result<Vec<(String, f32)>, Failure> {
-        let ticks = self.ticks.iter().map(|ticks| ticks.wait(gpu)).collect::<Result<Vec<_>, _>>()?;
-        Ok(self.sum(gpu, &ticks.concat()))
+    /// The same, but it ends when they have arrived.
+    pub async fn wait(&self, gpu: &Gpu) -> Result<Vec<(String, f32)>, Failure> {
+        let mut ticks = Vec::new();
+        for own in &self.ticks {
+            ticks.extend(own.wait::<[u64; 2]>(gpu).await?);
+        }
+        Ok(self.sum(gpu, &ticks))
     }
 
     fn sum(&self, gpu: &Gpu, ticks: &[[u64; 2]]) -> Vec<(String, f32)> {

@@ -72,7 +72,7 @@ pub struct BakePass(Pipelines);
 
 impl BakePass {
     /// A value for each of `count` sites. `groups` are the tables and the material.
-    pub fn measure(
+    pub async fn measure(
         &self,
         gpu: &Gpu,
         program: &Program,
@@ -94,7 +94,7 @@ impl BakePass {
             pipeline.dispatch(&mut encoder.begin_compute_pass(&Default::default()), bound, sites.len() as u32);
             let read = Readback::of_buffer(gpu, &mut encoder, &written, written.size()).submitted(gpu, encoder);
             let finite = |value: [f32; 4]| Vec4::from(value.map(|x| if x.is_finite() { x } else { 0.0 }));
-            values.extend(read.wait(gpu)?.into_iter().map(finite));
+            values.extend(read.wait(gpu).await?.into_iter().map(finite));
         }
         Ok(values)
     }

@@ -45,10 +45,6 @@ impl Sums {
     pub fn poll(&self, gpu: &Gpu) -> Result<Option<Difference>, Failure> {
         Ok(self.0.poll(gpu)?.map(Difference::of_sums))
     }
-
-    pub fn wait(&self, gpu: &Gpu) -> Result<Difference, Failure> {
-        self.0.wait(gpu).map(Difference::of_sums)
-    }
 }
 
 #[derive(Default)]

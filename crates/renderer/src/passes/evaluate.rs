@@ -57,7 +57,7 @@ pub struct EvaluatePass(Pipelines);
 impl EvaluatePass {
     /// The mean of at least the wanted samples for each row. `groups` are the tables with an environment, and the
     /// material.
-    pub fn measure(
+    pub async fn measure(
         &self,
         gpu: &Gpu,
         program: &Program,
@@ -83,7 +83,7 @@ impl EvaluatePass {
             drop(pass);
             gpu.submit(encoder);
             for (lobe, target) in targets.iter().enumerate() {
-                for (&index, pixel) in indices.iter().zip(gpu.read(target, size).wait::<[f32; 4]>(gpu)?) {
+                for (&index, pixel) in indices.iter().zip(gpu.read(target, size).wait::<[f32; 4]>(gpu).await?) {
                     sums[index][lobe] += Vec3::from_slice(&pixel).as_dvec3();
                 }
             }

@@ -1,7 +1,7 @@
 //! A picture's error and noise, on their way from the GPU.
 
 use crate::Gpu;
-use crate::gpu::Failure;
+use crate::gpu::{Failure, POLL_INTERVAL};
 use crate::passes::difference::{Difference, Sums};
 
 /// Whether noise makes up much of an error between two pictures. If one is `sampled`, noise that cannot be told does.
@@ -34,24 +34,25 @@ impl Measured {
 impl Measurement {
     /// There is nothing until all of it has arrived. It never blocks.
     pub fn poll(&self, gpu: &Gpu) -> Result<Option<Measured>, Failure> {
-        self.read(|sums| sums.poll(gpu))
-    }
-
-    /// Blocks until it has arrived.
-    pub fn wait(&self, gpu: &Gpu) -> Result<Measured, Failure> {
-        self.read(|sums| sums.wait(gpu).map(Some)).map(Option::unwrap_or_default)
-    }
-
-    fn read(&self, read: impl Fn(&Sums) -> Result<Option<Difference>, Failure>) -> Result<Option<Measured>, Failure> {
         let mut measured = Measured::default();
         if let Some(sums) = &self.difference {
-            let Some(difference) = read(sums)? else { return Ok(None) };
+            let Some(difference) = sums.poll(gpu)? else { return Ok(None) };
             measured.difference = Some(difference);
         }
         for (sums, factor) in &self.noises {
-            let Some(noise) = read(sums)? else { return Ok(None) };
+            let Some(noise) = sums.poll(gpu)? else { return Ok(None) };
             measured.noise = Some(measured.noise.unwrap_or(0.0).max(noise.ratio() * factor));
         }
         Ok(Some(measured))
+    }
+
+    /// Ends when it has arrived.
+    pub async fn wait(&self, gpu: &Gpu) -> Result<Measured, Failure> {
+        loop {
+            match self.poll(gpu)? {
+                Some(measured) => return Ok(measured),
+                None => platform::tasks::sleep(POLL_INTERVAL).await,
+            }
+        }
     }
 }

@@ -23,8 +23,6 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    /// The most that a decoder may take.
-    pub(crate) const MEMORY: usize = 8 << 30;
     /// Texels in a byte: the best that Deflate can do, with room to spare.
     pub(crate) const DEFLATE: usize = 16_384;
 

@@ -88,7 +88,7 @@ impl Layout {
 
 pub fn decode(bytes: &[u8], bounds: Bounds) -> Outcome<Decoded> {
     let mut limits = Limits::default();
-    (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (Bounds::MEMORY, Bounds::MEMORY);
+    [limits.decoding_buffer_size, limits.intermediate_buffer_size] = [crate::limits::DECODER_BYTES as usize; 2];
     let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(damaged)?.with_limits(limits);
     let size = <[u32; 2]>::from(decoder.dimensions().map_err(damaged)?).map(|n| n as usize);
     bounds.check(size, Bounds::DEFLATE)?;

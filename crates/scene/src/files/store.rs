@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use platform::disk::is_linked;
 
 use super::archive::Archive;
 use super::names::{Listing, readings};
@@ -75,16 +76,21 @@ impl Store {
         }
         let may_follow =
             || reference::may_follow(&files::canonical(folder).to_string_lossy(), &readings[0], self.shares);
-        let exact = (self.is_disk() && may_follow()).then(|| folder.join(&readings[0])).filter(|path| path.is_file());
+        let exact =
+            (self.is_disk() && may_follow()).then(|| folder.join(&readings[0])).filter(|path| platform::is_file(path));
         let under = |way: &[&str]| {
             let folder = self.follow(folder, way)?;
             readings.iter().find_map(|reading| {
                 let parts: Vec<&str> = reading.split('/').filter(|part| !part.is_empty()).collect();
                 let mut tails = (0..parts.len()).filter_map(|skip| self.follow(&folder, &parts[skip..]));
-                tails.find(|path| self.archive.as_ref().map_or_else(|| path.is_file(), |archive| archive.has(path)))
+                tails.find(|path| {
+                    self.archive.as_ref().map_or_else(|| platform::is_file(path), |archive| archive.has(path))
+                })
             })
         };
         let found = exact.or_else(|| under(&[])).or_else(|| elsewhere.iter().copied().find_map(under));
+        // What a link has brought may name nothing of the user's.
+        let found = found.filter(|path| !self.is_disk() || !is_linked(folder) || is_linked(path));
         let found = found.ok_or("there is no such file; put it beside the file that names it")?;
         Ok(if self.is_disk() { files::absolute(&found) } else { found })
     }
@@ -105,8 +111,11 @@ impl Store {
         }
         let list = || {
             let mut listing = Listing::default();
-            let names = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
-            names.for_each(|name| listing.add(&name, name.as_encoded_bytes()));
+            let paths = platform::disk::list(folder);
+            paths
+                .iter()
+                .filter_map(|path| path.file_name())
+                .for_each(|name| listing.add(name, name.as_encoded_bytes()));
             Arc::new(listing)
         };
         self.listings.lock().entry(folder.into()).or_insert_with(list).clone()

@@ -1,11 +1,10 @@
 //! Writing files so that a failure leaves what was there.
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use tempfile::{NamedTempFile, TempPath};
+use platform::disk::Staged;
 
-use super::folder;
 use crate::Error;
 
 /// The system's own text would name the temporary file, which the user has never heard of.
@@ -21,48 +20,25 @@ fn explain(path: &Path, error: &std::io::Error) -> Error {
     Error::at(path)(format!("cannot be written ({cause}); {remedy}"))
 }
 
-/// An empty file beside the one that `path` leads to, and that one's path. Writing through a link keeps the link.
-fn stand_in(path: &Path) -> std::io::Result<(NamedTempFile, PathBuf)> {
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let earlier = match std::fs::metadata(&target) {
-        Err(error) if error.kind() == ErrorKind::InvalidFilename => return Err(error),
-        found => found.ok(),
-    };
-    if earlier.as_ref().is_some_and(|earlier| !earlier.is_file() || earlier.permissions().readonly()) {
-        return Err(std::io::Error::other("it is read-only, or not a file"));
-    }
-    let file = tempfile::Builder::new().make_in(folder(&target), |path| std::fs::File::create_new(path))?;
-    if let Some(earlier) = earlier {
-        file.as_file().set_permissions(earlier.permissions())?;
-    }
-    Ok((file, target))
-}
-
 /// Tries whether a file could be written here, so that long work need not be done in vain. It leaves nothing behind.
 pub fn check_writable(path: &Path) -> Result<(), Error> {
-    stand_in(path).map(drop).map_err(|error| explain(path, &error))
+    Staged::new(path, &[]).map(drop).map_err(|error| explain(path, &error))
 }
 
 /// Files that replace what was there together, once all of them are written. Dropping it changes nothing.
 #[derive(Default)]
-pub struct Batch(Vec<(TempPath, PathBuf)>);
+pub struct Batch(Vec<(Staged, PathBuf)>);
 
 impl Batch {
     /// Writes a file under a temporary name.
     pub fn add(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
-        let write = || {
-            let (mut file, target) = stand_in(path)?;
-            file.write_all(bytes)?;
-            file.as_file().sync_all()?;
-            Ok((file.into_temp_path(), target))
-        };
-        self.0.push(write().map_err(|error| explain(path, &error))?);
+        self.0.push((Staged::new(path, bytes).map_err(|error| explain(path, &error))?, path.into()));
         Ok(())
     }
 
     /// Gives every file its name.
     pub fn commit(self) -> Result<(), Error> {
-        self.0.into_iter().try_for_each(|(file, path)| file.persist(&path).map_err(|own| explain(&path, &own.error)))
+        self.0.into_iter().try_for_each(|(file, path)| file.commit().map_err(|error| explain(&path, &error)))
     }
 }
 

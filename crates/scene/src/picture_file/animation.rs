@@ -11,33 +11,39 @@ const DELAY: u16 = 5;
 /// A GIF's last colour.
 const TRANSPARENT: u8 = 255;
 
-type Frame = Vec<[u8; 4]>;
+/// An encoder that is under way.
+pub struct Animation<'a>(Encoder<'a>, [u32; 2]);
 
-/// An animated PNG.
-pub fn apng<E: From<Error>>(
-    frames: impl ExactSizeIterator<Item = Result<Frame, E>>,
-    [width, height]: [u32; 2],
-) -> Result<Vec<u8>, E> {
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, width, height);
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_animated(frames.len() as u32, 0).map_err(Error::other)?;
-    encoder.set_frame_delay(DELAY, 100).map_err(Error::other)?;
-    let mut writer = encoder.write_header().map_err(Error::other)?;
-    for frame in frames {
-        writer.write_image_data(frame?.as_flattened()).map_err(Error::other)?;
-    }
-    writer.finish().map_err(Error::other)?;
-    Ok(file)
+enum Encoder<'a> {
+    Png(png::Writer<&'a mut Vec<u8>>),
+    Gif(gif::Encoder<&'a mut Vec<u8>>),
 }
 
-/// A GIF. It has 255 colours in each frame, and pixels that are less than half opaque are holes.
-pub fn gif<E: From<Error>>(frames: impl Iterator<Item = Result<Frame, E>>, size: [u32; 2]) -> Result<Vec<u8>, E> {
-    let [width, height] = size.map(|side| side as u16);
-    let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[]).map_err(Error::other)?;
-    encoder.set_repeat(gif::Repeat::Infinite).map_err(Error::other)?;
-    for frame in frames {
-        let (palette, indices) = quantise(&frame?, width.into());
+impl<'a> Animation<'a> {
+    /// An animated PNG.
+    pub fn apng(file: &'a mut Vec<u8>, size: [u32; 2], frames: u32) -> Result<Self, Error> {
+        let mut encoder = png::Encoder::new(file, size[0], size[1]);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_animated(frames, 0).map_err(Error::other)?;
+        encoder.set_frame_delay(DELAY, 100).map_err(Error::other)?;
+        Ok(Self(Encoder::Png(encoder.write_header().map_err(Error::other)?), size))
+    }
+
+    /// A GIF. It has 255 colours in each frame, and pixels that are less than half opaque are holes.
+    pub fn gif(file: &'a mut Vec<u8>, size: [u32; 2]) -> Result<Self, Error> {
+        let mut encoder = gif::Encoder::new(file, size[0] as u16, size[1] as u16, &[]).map_err(Error::other)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(Error::other)?;
+        Ok(Self(Encoder::Gif(encoder), size))
+    }
+
+    /// Adds the next frame.
+    pub fn add(&mut self, pixels: &[[u8; 4]]) -> Result<(), Error> {
+        let encoder = match &mut self.0 {
+            Encoder::Png(writer) => return writer.write_image_data(pixels.as_flattened()).map_err(Error::other),
+            Encoder::Gif(encoder) => encoder,
+        };
+        let [width, height] = self.1.map(|side| side as u16);
+        let (palette, indices) = quantise(pixels, width.into());
         let frame = gif::Frame {
             width,
             height,
@@ -48,9 +54,16 @@ pub fn gif<E: From<Error>>(frames: impl Iterator<Item = Result<Frame, E>>, size:
             buffer: Cow::Owned(indices),
             ..Default::default()
         };
-        encoder.write_frame(&frame).map_err(Error::other)?;
+        encoder.write_frame(&frame).map_err(Error::other)
     }
-    Ok(encoder.into_inner().map_err(Error::other)?)
+
+    /// Ends the file.
+    pub fn finish(self) -> Result<(), Error> {
+        match self.0 {
+            Encoder::Png(writer) => writer.finish().map_err(Error::other),
+            Encoder::Gif(encoder) => encoder.into_inner().map(drop).map_err(Error::other),
+        }
+    }
 }
 
 /// The dither is ordered, since diffused errors would crawl from frame to frame.

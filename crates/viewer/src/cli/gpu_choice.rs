@@ -46,7 +46,7 @@ impl GpuChoice {
     }
 
     pub fn headless_renderer(&self) -> anyhow::Result<Renderer> {
-        Gpu::open(&self.instance(), self.adapter.as_deref(), None)
+        pollster::block_on(Gpu::open(&self.instance(), self.adapter.as_deref(), None))
             .map(Renderer::new)
             .map_err(|error| self.explain(error))
     }

@@ -67,7 +67,7 @@ pub fn arguments(key: &str, setting: &Setting) -> Vec<OsString> {
     }
 }
 
-fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Options, String> {
+pub fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Options, String> {
     let parsed = Cli::try_parse_from(["celadon".into()].into_iter().chain(arguments));
     parsed.map(|cli| cli.options).map_err(|error| match std::error::Error::source(&error) {
         Some(cause) => cause.to_string(),

@@ -76,7 +76,7 @@ pub fn run(options: &Options, json: bool, per_light: bool, frames: u32) -> Resul
     }
     once.extend(scene.settle_cache(&renderer, &view, framing).map(|took| ("cache_ms", "solving the cache", took)));
 
-    let measured = benchmark::measure(&renderer, &mut scene, &views, framing, frames)?;
+    let measured = pollster::block_on(benchmark::measure(&renderer, &mut scene, &views, framing, frames))?;
     let timestamps = measured.iter().all(|times| !times.shading.is_empty());
     if !timestamps {
         crate::terminal::warning(

@@ -18,7 +18,7 @@ pub fn run(path: PathBuf, settings: Settings, options: &Options) -> Result<()> {
     let (assigned, renderer) = rayon::join(read, || kept::renderer(&options.gpu));
     let ((mesh, materials), renderer) = (assigned?, renderer?);
     output.check(inputs::files_behind(&mesh, &materials))?;
-    let warnings = terminal::with_progress(|bar| output.write(&renderer, &mesh, &materials, bar))?;
+    let warnings = terminal::with_progress(|bar| pollster::block_on(output.write(&renderer, &mesh, &materials, bar)))?;
     inputs::report(Some(&Named::File(output.path)), &warnings);
     Ok(())
 }

@@ -118,7 +118,7 @@ pub fn run(path: &Path, options: &Options) -> Result<()> {
     inputs::report_unshown([&material], view.model);
     let renderer = kept::renderer(&options.gpu)?;
     let query = Query { material: &material, shading: view.shading(view.model), samples: view.samples, albedo: false };
-    let lobes = Goniophotometer::new(&renderer)?.measure(query, &rows).context(name)?;
+    let lobes = pollster::block_on(Goniophotometer::new(&renderer)?.measure(query, &rows)).context(name)?;
 
     let mut out = BufWriter::new(std::io::stdout().lock());
     writeln!(out, "direct_r,direct_g,direct_b,indirect_r,indirect_g,indirect_b")?;

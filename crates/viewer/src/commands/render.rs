@@ -23,7 +23,8 @@ pub fn run(output: &Output, options: &Options) -> Result<()> {
         camera = camera.framed_all_round(scene.mesh().bounds, output.size[0] as f32 / output.size[1] as f32);
     }
 
-    let (error, noise) = terminal::with_progress(|bar| output.write(&renderer, &mut scene, (&view, camera), bar))?;
+    let (error, noise) =
+        terminal::with_progress(|bar| pollster::block_on(output.write(&renderer, &mut scene, (&view, camera), bar)))?;
     let Some(error) = error else { return Ok(()) };
     let view = scene.possible(&view);
     let name = |&(model, lighting): &(Model, Lighting)| match view.needs_rays() {

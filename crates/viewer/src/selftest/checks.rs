@@ -50,12 +50,12 @@ impl Check {
         Self { name, setup, reading: Reading::Radiance, expected: expected.clone(), limit }
     }
 
-    pub fn run(&self, studio: &mut Studio) -> Result<Outcome> {
+    pub async fn run(&self, studio: &mut Studio<'_>) -> Result<Outcome> {
         let found = match self.reading {
-            Reading::Radiance => studio.mean(&self.setup)?.xyz(),
-            Reading::Coverage => studio.mean(&self.setup)?.www(),
+            Reading::Radiance => studio.mean(&self.setup).await?.xyz(),
+            Reading::Coverage => studio.mean(&self.setup).await?.www(),
             Reading::Displayed => {
-                let pixels = studio.draw::<[u8; 4]>(&self.setup)?;
+                let pixels = studio.draw::<[u8; 4]>(&self.setup).await?;
                 let sum: Vec3 = pixels.iter().map(|pixel| Vec3::from_slice(&pixel.map(f32::from))).sum();
                 sum / (255 * pixels.len()) as f32
             }

@@ -65,7 +65,12 @@ impl Report {
         let facts = vec![
             (
                 "Celadon",
-                format!("{} on {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::OS, std::env::consts::ARCH),
+                format!(
+                    "{} on {} {}",
+                    env!("CARGO_PKG_VERSION"),
+                    if platform::IS_BROWSER { "a browser," } else { std::env::consts::OS },
+                    std::env::consts::ARCH
+                ),
             ),
             ("Adapter", format!("{} ({:?}, {:04x}:{:04x})", info.name, info.device_type, info.vendor, info.device)),
             ("API and driver", format!("{:?}, {} {}", info.backend, info.driver, info.driver_info)),

@@ -61,14 +61,14 @@ impl<'a> Studio<'a> {
         Ok(Self { renderer, scenes, environments })
     }
 
-    pub fn draw<P: Pixel>(&mut self, setup: &Setup) -> Result<Vec<P>> {
+    pub async fn draw<P: Pixel>(&mut self, setup: &Setup) -> Result<Vec<P>> {
         let (mesh, scene) = &mut self.scenes[setup.subject as usize];
         scene.set(mesh, &self.environments[usize::from(setup.is_white)], std::slice::from_ref(&setup.material));
-        Ok(still::render(self.renderer, scene, &setup.view, setup.camera, [SIDE; 2], |_| true)?.pixels)
+        Ok(still::render(self.renderer, scene, &setup.view, setup.camera, [SIDE; 2], |_| true).await?.pixels)
     }
 
     /// The picture's mean radiance, with its coverage in w.
-    pub fn mean(&mut self, setup: &Setup) -> Result<Vec4> {
-        Ok(self.draw::<[f32; 4]>(setup)?.into_iter().map(Vec4::from).sum::<Vec4>() / (SIDE * SIDE) as f32)
+    pub async fn mean(&mut self, setup: &Setup) -> Result<Vec4> {
+        Ok(self.draw::<[f32; 4]>(setup).await?.into_iter().map(Vec4::from).sum::<Vec4>() / (SIDE * SIDE) as f32)
     }
 }

@@ -39,11 +39,12 @@ pub async fn add_to(report: &mut Report, renderer: &Renderer) -> Result<()> {
     let (mesh, sky) = (builtin::rippled_sheet(16.0 / 9.0), studio::environment(renderer, "sky")?);
     let mesh = Arc::new(GpuMesh::new(&renderer.gpu, &mesh, &[Material::default()])?);
     let views = [Model::Celadon, Model::Gltf].map(|model| benchmark::plain(View { model, ..View::default() }));
-    let measure = |material: Material, size: [u32; 2]| {
+    let (mesh, sky, views) = (&mesh, &sky, &views);
+    let measure = |material: Material, size: [u32; 2]| async move {
         let scene = &mut GpuScene::new(mesh.clone(), sky.clone(), vec![material]);
-        benchmark::measure(renderer, scene, &views, Framing::whole(benchmark::facing_the_sheet(), size), FRAMES)
+        benchmark::measure(renderer, scene, views, Framing::whole(benchmark::facing_the_sheet(), size), FRAMES).await
     };
-    let small = measure(Material::default(), size.map(|side| side / 4))?;
+    let small = measure(Material::default(), size.map(|side| side / 4)).await?;
     let materials = [
         ("one coat", Material::default()),
         ("one coat with a roughness map", taking(Route::Coat)),
@@ -52,7 +53,7 @@ pub async fn add_to(report: &mut Report, renderer: &Renderer) -> Result<()> {
     ];
     for (material, own) in materials {
         pause().await;
-        let times = measure(own, size)?;
+        let times = measure(own, size).await?;
         if report.speeds.is_empty() {
             let judged = NAMES.into_iter().zip(judge(&times[0], &small[0]));
             report.lines.extend(judged.map(|(name, outcome)| Line { name: name.into(), outcome }));

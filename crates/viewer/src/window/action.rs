@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use scene::files::Kind;
 use scene::{Input, Material, Reading, Slot, Up};
 
 use super::document::Scene;
@@ -61,6 +62,32 @@ pub enum Purpose {
     Save(Option<Box<Action>>),
 }
 
+impl Purpose {
+    pub fn is_saving(&self) -> bool {
+        matches!(self, Self::Save(_) | Self::Picture | Self::Gltf)
+    }
+
+    /// What the files that it reads are called, and their kinds.
+    pub fn reads(&self) -> (&'static str, &'static [Kind]) {
+        match self {
+            Self::Materials(_) => ("Materials", &[Kind::Material]),
+            Self::Object => ("Meshes", &[Kind::Mesh]),
+            Self::Texture(_) => ("Pictures", &[Kind::Texture]),
+            _ => ("Meshes, environments and materials", &[Kind::Mesh, Kind::Environment, Kind::Material]),
+        }
+    }
+}
+
+/// What a file dialog ends in.
+pub enum Choice {
+    Path(PathBuf),
+    /// It was cancelled or it failed, which the system does not tell apart. This is the text to start typing from.
+    Nothing(String),
+    /// There is nothing more to do: a browser has opened what was picked, or says that nothing was.
+    #[cfg(target_family = "wasm")]
+    Done,
+}
+
 pub enum Action {
     /// Asks for a path.
     Choose(Purpose),
@@ -94,6 +121,8 @@ pub enum Action {
     Export(PathBuf),
     /// Copies the `render` command for a view of this size.
     CopyCommand([u32; 2]),
+    /// Copies a link to the site at this address.
+    CopyLink(String),
     Undo,
     Redo,
     Frame,
@@ -126,6 +155,8 @@ pub enum Question {
     Slot(PathBuf),
     /// The name to save a glaze under, as far as it has been typed.
     Glaze(String),
+    /// The address of the site that a link is to lead to, as far as it has been typed.
+    Site(String),
     /// The system has no file dialog, so a path must be typed.
     Path(Purpose, String),
 }

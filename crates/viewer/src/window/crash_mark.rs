@@ -1,7 +1,8 @@
 //! Knowing that drawing a document ended the program, as a fault in a GPU's driver can.
 //!
 //! Each window holds a locked file. It names the document from when a new picture is asked for until the GPU has drawn
-//! it, and is empty otherwise. A file that can be locked and names a document was left by a crash.
+//! it, and is empty otherwise. A file that can be locked and names a document was left by a crash. In a browser these
+//! files cannot be made, and none is needed: a fault there only loses the device.
 
 use std::collections::HashSet;
 use std::fs::File;

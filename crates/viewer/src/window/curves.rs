@@ -1,10 +1,12 @@
-//! The numbers behind the plots, worked out on a thread that always takes the newest request.
+//! The numbers behind the plots, worked out by a task that always takes the newest request.
 
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
 
 use anyhow::Result;
 use glam::Vec3;
+use platform::tasks::{self, Sender};
 use precompute::{Coat, Stack, Tables};
 use rayon::prelude::*;
 use renderer::goniophotometer::{Goniophotometer, Query, Row};
@@ -57,15 +59,15 @@ pub struct Curves {
 
 impl Curves {
     pub fn new(renderer: Arc<Renderer>, wake: Wake) -> Self {
-        let ((requests, inbox), (outbox, answers)) = (channel::<Request>(), channel());
-        std::thread::spawn(move || {
+        let ((requests, inbox), (outbox, answers)) = (tasks::channel::<Request>(), channel());
+        tasks::spawn(async move || {
             let meter = Goniophotometer::new(&renderer);
-            while let Ok(request) = inbox.recv() {
-                let request = inbox.try_iter().last().unwrap_or(request);
+            while let Ok(request) = inbox.next(Duration::MAX).await {
+                let request = inbox.newest().unwrap_or(request);
                 let charts = match (&meter, request.subject) {
                     (_, Subject::Tables) => Ok(tables(&request)),
-                    (Ok(meter), Subject::Lobes) => lobes(meter, &request),
-                    (Ok(meter), Subject::Albedo) => albedo(meter, &request),
+                    (Ok(meter), Subject::Lobes) => lobes(meter, &request).await,
+                    (Ok(meter), Subject::Albedo) => albedo(meter, &request).await,
                     (Err(error), _) => Err(anyhow::anyhow!("{error:#}")),
                 };
                 outbox.send(charts).ok();
@@ -78,7 +80,7 @@ impl Curves {
     /// The latest charts, which follow the request after a moment.
     pub fn charts(&mut self, request: Request) -> &Result<Vec<Chart>> {
         if self.asked.as_ref() != Some(&request) {
-            self.requests.send(request.clone()).ok();
+            self.requests.send(request.clone());
             self.asked = Some(request);
         }
         if let Some(charts) = self.answers.try_iter().last() {
@@ -103,7 +105,7 @@ fn queries(request: &Request, samples: u32, albedo: bool) -> impl Iterator<Item 
     })
 }
 
-fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
+async fn lobes(meter: &Goniophotometer<'_>, request: &Request) -> Result<Vec<Chart>> {
     let mut charts = [("Direct lobe", "√BRDF"), ("Indirect lobe", "BRDF, 1/sr")].map(|(title, value)| Chart {
         title,
         value,
@@ -123,7 +125,7 @@ fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
             phi: if *angle > 0.0 { 180.0 } else { 0.0 },
             ..Row::default()
         };
-        let measured = meter.measure(query, &angles.iter().map(row).collect::<Vec<_>>())?;
+        let measured = meter.measure(query, &angles.iter().map(row).collect::<Vec<_>>()).await?;
         for (lobe, chart) in charts.iter_mut().enumerate() {
             let point = |(angle, lobes): (&f32, &[Vec3; 2])| {
                 let (radius, (sin, cos)) =
@@ -142,7 +144,7 @@ fn lobes(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
     Ok(charts.into())
 }
 
-fn albedo(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
+async fn albedo(meter: &Goniophotometer<'_>, request: &Request) -> Result<Vec<Chart>> {
     let mut curves = Vec::new();
     for query in queries(request, 8192, true) {
         let step = if query.shading.model.is_stochastic() { 8 } else { 1 };
@@ -151,7 +153,7 @@ fn albedo(meter: &Goniophotometer, request: &Request) -> Result<Vec<Chart>> {
             .iter()
             .map(|&angle| Row { cos_out: f32::from(angle).to_radians().cos(), ..Row::default() })
             .collect();
-        let measured = meter.measure(query, &rows)?;
+        let measured = meter.measure(query, &rows).await?;
         for (color, part) in ["direct", "indirect", "absorbed"].into_iter().enumerate() {
             let value = |lobes: &[Vec3; 2]| grey(lobes.get(color).copied().unwrap_or(1.0 - lobes[0] - lobes[1]));
             let points = angles.iter().zip(&measured).map(|(&angle, lobes)| [f64::from(angle), value(lobes)]).collect();

@@ -218,7 +218,7 @@ impl Document {
 
     /// Where Save writes without asking for a name.
     pub fn own_path(&self) -> Option<&Path> {
-        self.path().filter(|_| !self.is_borrowed)
+        self.path().filter(|path| !self.is_borrowed && !platform::disk::is_linked(path))
     }
 
     pub fn is_edited(&self) -> bool {
@@ -359,7 +359,7 @@ impl Document {
     /// Whether saving there would replace text that this has not loaded, or a scene that it has not shown.
     pub fn would_overwrite(&self, path: &Path) -> bool {
         let is_loaded = || self.is_at(path) && files::read_text(path).is_ok_and(|text| self.text() == Some(&text));
-        path.exists() && !(is_loaded() && !self.is_borrowed && (self.is_staged || self.staging().is_empty()))
+        platform::exists(path) && !(is_loaded() && !self.is_borrowed && (self.is_staged || self.staging().is_empty()))
     }
 
     /// The scene that its file holds.

@@ -1,21 +1,21 @@
 //! All of the window that lives on a GPU, and what is done when that fails.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
+use platform::Instant;
 use renderer::gpu::{Completion, Guarded};
 use renderer::{Gpu, Renderer};
-use winit::event::WindowEvent;
-use winit::window::Window;
 
+use super::host::{Canvas, Input};
 use super::jobs::Wake;
 use super::messages::Severity;
 use super::panels::state::Panels;
 use super::screen::Screen;
 use super::session::Session;
 use super::viewport::Viewport;
-use crate::cli::Options;
+use crate::cli::GpuChoice;
 
 /// How often to look whether a new device has drawn its first frame.
 const TRIAL_INTERVAL: Duration = Duration::from_millis(20);
@@ -38,9 +38,9 @@ pub struct Graphics {
 }
 
 impl Graphics {
-    pub fn open(window: &Arc<Window>, options: &Options, wake: &Wake) -> Result<Self> {
-        let (screen, gpu) = Screen::open(window, options)?;
-        let viewport = Viewport::new(Arc::new(Renderer::new(gpu)), wake);
+    pub async fn open(canvas: Canvas, choice: GpuChoice, wake: Wake) -> Result<Self> {
+        let (screen, gpu) = Screen::open(canvas, &choice).await?;
+        let viewport = Viewport::new(Arc::new(Renderer::new(gpu)), &wake);
         Ok(Self { deferred: None, screen, viewport, trial: None, presented: false })
     }
 
@@ -48,12 +48,17 @@ impl Graphics {
         &self.viewport.renderer.gpu
     }
 
+    #[cfg(target_family = "wasm")]
+    pub fn viewport(&self) -> &Viewport {
+        &self.viewport
+    }
+
     pub fn has_presented(&self) -> bool {
         self.presented
     }
 
-    pub fn take(&mut self, event: &WindowEvent) {
-        self.screen.take(event);
+    pub fn input(&mut self) -> &mut Input {
+        &mut self.screen.input
     }
 
     /// Returns how soon the next frame is due. After an error, this is of no more use.

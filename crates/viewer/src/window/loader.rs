@@ -10,9 +10,9 @@ use renderer::GpuMesh;
 use renderer::stepping::pause;
 use scene::{Draft, Environment, Hit, Image, MaterialFile, Member, Mesh, Reading, Staging, Up, builtin, files};
 
-use super::action::{Opening, Purpose, Taking, Use};
+use super::action::{Choice, Opening, Purpose, Taking, Use};
 use super::document::{Document, Stored};
-use super::file_dialog::{self, Choice};
+use super::host;
 use super::jobs::{Jobs, Wake};
 use super::recovery::Abandoned;
 use crate::cli::saved_scene;
@@ -223,7 +223,7 @@ impl Loader {
     pub fn choose(&mut self, purpose: Purpose, suggestion: PathBuf) {
         if !self.jobs.is_running(&Job::Dialog) {
             self.jobs.start(Job::Dialog, "", async move {
-                let choice = file_dialog::choose(&purpose, &suggestion);
+                let choice = host::choose(&purpose, &suggestion).await;
                 Ok(Loaded::Chosen(purpose, choice))
             });
         }

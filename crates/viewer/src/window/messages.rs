@@ -1,6 +1,7 @@
 //! What the window has to tell the user. Warnings and errors go to stderr too.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use anyhow::Result;
 
@@ -28,6 +29,11 @@ pub enum Topic {
     Picture,
     Export,
     Glaze,
+}
+
+/// A browser's folders are not the user's, so there it gives the name alone.
+pub fn saved(path: &Path) -> String {
+    format!("Saved {}", if platform::IS_BROWSER { scene::files::name(path) } else { path.display().to_string() })
 }
 
 pub struct Messages {

@@ -13,7 +13,7 @@ pub struct Recent {
 }
 
 fn read(list: &Path) -> Vec<PathBuf> {
-    std::fs::read(list).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+    platform::disk::read(list).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
 }
 
 impl Recent {
@@ -32,7 +32,7 @@ impl Recent {
         }
         let others = read(&self.list).into_iter().filter(|other| *other != path);
         self.paths = [path.clone()].into_iter().chain(others).take(MOST).collect();
-        std::fs::create_dir_all(files::folder(&self.list)).ok();
+        platform::disk::make_folder(files::folder(&self.list)).ok();
         files::write_atomically(&self.list, &serde_json::to_vec_pretty(&self.paths).unwrap_or_default()).ok();
     }
 }

@@ -3,13 +3,14 @@
 //! Each window with unsaved edits has a folder of its own in the user's state folder, and holds a lock on it. The
 //! system releases the lock however the process ends, so a folder that can be locked has been abandoned.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant, SystemTime};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
+use platform::disk::{self, Lock};
+use platform::tasks::{self, Sender, Task};
+use platform::{Instant, SystemTime};
 use scene::{Draft, MaterialFile, files};
 
 use super::document::Conflicts;
@@ -42,9 +43,7 @@ impl Sources {
     pub fn new(mesh: Option<&Named>, material: Option<&Named>) -> Self {
         // JSON holds only Unicode. A name that is not is reported as missing when the edits are restored.
         let absolute = |named: &Named| match named {
-            Named::File(path) => {
-                Named::File(std::path::absolute(path).unwrap_or_default().display().to_string().into())
-            }
+            Named::File(path) => Named::File(disk::absolute(path).unwrap_or_default().display().to_string().into()),
             builtin => builtin.clone(),
         };
         Self { mesh: mesh.map(absolute), material: material.map(absolute), ..Self::default() }
@@ -54,12 +53,7 @@ impl Sources {
 /// The file has the edited materials by name, and the scene on screen.
 pub type Unsaved = (Sources, MaterialFile);
 
-/// Where this user's windows keep things between runs.
-pub fn state_folder() -> PathBuf {
-    dirs::state_dir().or_else(dirs::data_local_dir).unwrap_or_else(std::env::temp_dir).join("celadon")
-}
-
-/// Where the folders are, in that one.
+/// Where the folders are, in the user's state folder.
 pub fn root(state: &Path) -> PathBuf {
     state.join("unsaved")
 }
@@ -67,7 +61,7 @@ pub fn root(state: &Path) -> PathBuf {
 /// A locked folder of edits. Dropping this leaves it for the next start.
 pub struct Abandoned {
     folder: PathBuf,
-    lock: File,
+    lock: Lock,
     pub sources: Sources,
     pub written: SystemTime,
 }
@@ -76,23 +70,16 @@ impl Abandoned {
     /// The newest folder that no window holds.
     pub fn newest(root: &Path) -> Option<Self> {
         let claim = |folder: PathBuf| {
-            let lock = File::options().write(true).open(folder.join(LOCK)).ok()?;
-            let written = folder.join(EDITS).metadata().and_then(|edits| edits.modified()).ok()?;
-            let sources = serde_json::from_slice(&std::fs::read(folder.join(SOURCES)).ok()?).ok()?;
-            lock.try_lock().ok().map(|()| Self { folder, lock, sources, written })
+            let written = disk::status(&folder.join(EDITS)).ok()?.modified?;
+            let sources = serde_json::from_slice(&disk::read(&folder.join(SOURCES)).ok()?).ok()?;
+            Lock::take(&folder.join(LOCK)).map(|lock| Self { folder, lock, sources, written })
         };
-        std::fs::read_dir(root)
-            .ok()?
-            .flatten()
-            .filter_map(|entry| claim(entry.path()))
-            .max_by_key(|found| found.written)
+        disk::list(root).into_iter().filter_map(claim).max_by_key(|found| found.written)
     }
 
     fn create(root: &Path, sources: Sources) -> Result<Self> {
-        std::fs::create_dir_all(root)?;
-        let folder = tempfile::Builder::new().prefix("window-").tempdir_in(root)?.keep();
-        let lock = File::create(folder.join(LOCK))?;
-        lock.lock()?;
+        let folder = disk::make_unique_folder(root, "window-")?;
+        let lock = Lock::create(&folder.join(LOCK))?;
         files::write_atomically(&folder.join(SOURCES), &serde_json::to_vec_pretty(&sources)?)?;
         Ok(Self { folder, lock, sources, written: SystemTime::now() })
     }
@@ -104,9 +91,9 @@ impl Abandoned {
 
     pub fn discard(self) {
         // Without its edits nobody claims it, and Windows removes no folder that has an open file.
-        std::fs::remove_file(self.path()).ok();
+        disk::remove(&self.path()).ok();
         drop(self.lock);
-        std::fs::remove_dir_all(&self.folder).ok();
+        disk::remove(&self.folder).ok();
     }
 }
 
@@ -116,27 +103,27 @@ enum Order {
     Adopt(Abandoned),
 }
 
-/// This window's folder, written by a thread. Dropping this waits for the last write.
+/// This window's folder, written by a task. Dropping this waits for the last write.
 pub struct Recovery {
     kept: Option<Unsaved>,
-    writer: Option<(Sender<Order>, JoinHandle<()>)>,
+    writer: Option<(Sender<Order>, Task)>,
     failures: Receiver<anyhow::Error>,
 }
 
 impl Recovery {
     pub fn new(root: PathBuf, wake: &Wake) -> Self {
-        let ((orders, inbox), (outbox, failures), wake) = (channel(), channel(), wake.clone());
+        let ((orders, inbox), (outbox, failures), wake) = (tasks::channel(), channel(), wake.clone());
         let report = move |error| {
             outbox.send(error).ok();
             wake();
         };
-        let thread = std::thread::spawn(move || Writer { root, own: None }.run(&inbox, report));
-        Self { kept: None, writer: Some((orders, thread)), failures }
+        let task = tasks::spawn(async move || Writer { root, own: None }.run(&inbox, report).await);
+        Self { kept: None, writer: Some((orders, task)), failures }
     }
 
     fn send(&self, order: Order) {
         if let Some((orders, _)) = &self.writer {
-            orders.send(order).ok();
+            orders.send(order);
         }
     }
 
@@ -162,9 +149,9 @@ impl Recovery {
 
 impl Drop for Recovery {
     fn drop(&mut self) {
-        if let Some((orders, thread)) = self.writer.take() {
+        if let Some((orders, task)) = self.writer.take() {
             drop(orders);
-            thread.join().ok();
+            task.join();
         }
     }
 }
@@ -175,12 +162,12 @@ struct Writer {
 }
 
 impl Writer {
-    fn run(mut self, orders: &Receiver<Order>, report: impl Fn(anyhow::Error)) {
+    async fn run(mut self, orders: &tasks::Receiver<Order>, report: impl Fn(anyhow::Error)) {
         let (mut waiting, mut next_write, mut failing) = (None, Instant::now(), false);
         loop {
             let patience =
                 if waiting.is_some() { next_write.saturating_duration_since(Instant::now()) } else { Duration::MAX };
-            let order = orders.recv_timeout(patience);
+            let order = orders.next(patience).await;
             let ended = matches!(order, Err(RecvTimeoutError::Disconnected));
             match order {
                 Ok(Order::Keep(unsaved)) => waiting = Some(unsaved.map(|unsaved| *unsaved)),

@@ -7,19 +7,18 @@ use anyhow::{Context, Result};
 use renderer::gpu::{self, Completion, Guarded};
 use renderer::{CopyPass, Display, Gpu, stepping};
 use wgpu::CurrentSurfaceTexture;
-use winit::dpi::PhysicalSize;
-use winit::event::WindowEvent;
-use winit::window::Window;
 
+use super::host::{Canvas, Input};
 use super::panels::style;
 use super::timing::Timing;
-use crate::cli::Options;
+use crate::cli::GpuChoice;
 
 /// The scene's picture, and the place that the interface leaves for it.
 pub type Picture<'a> = Option<(&'a Display, egui::Rect)>;
 
 pub struct Screen {
-    input: egui_winit::State,
+    pub input: Input,
+    context: egui::Context,
     painter: egui_wgpu::Renderer,
     copy: CopyPass,
     surface: Arc<wgpu::Surface<'static>>,
@@ -28,22 +27,22 @@ pub struct Screen {
     configured: bool,
     /// The surface's width over the window's, when the last frame was acquired.
     shrink: f32,
-    occluded: bool,
     instance: wgpu::Instance,
     /// Outlives `surface`, which waits for the device as it goes.
     last_surface: Guarded<Arc<wgpu::Surface<'static>>>,
-    window: Arc<Window>,
+    canvas: Canvas,
 }
 
 impl Screen {
-    pub fn open(window: &Arc<Window>, options: &Options) -> Result<(Self, Gpu)> {
-        let instance = options.gpu.instance();
-        gpu::adapters(&instance).map_err(|error| options.gpu.explain(error))?;
+    pub async fn open(canvas: Canvas, choice: &GpuChoice) -> Result<(Self, Gpu)> {
+        let instance = choice.instance();
+        gpu::adapters(&instance).await.map_err(|error| choice.explain(error))?;
         let surface = instance
-            .create_surface(window.clone())
+            .create_surface(canvas.target())
             .context("cannot draw to this display; `celadon render` works without one")?;
-        let gpu = Gpu::open(&instance, options.gpu.adapter.as_deref(), Some(&surface))
-            .map_err(|error| options.gpu.explain(error))?;
+        let gpu = Gpu::open(&instance, choice.adapter.as_deref(), Some(&surface))
+            .await
+            .map_err(|error| choice.explain(error))?;
         let mut configuration = surface
             .get_default_config(&gpu.adapter, 1, 1)
             .context("this GPU cannot draw to this display; choose another --adapter")?;
@@ -54,17 +53,11 @@ impl Screen {
 
         let context = egui::Context::default();
         style::apply(&context);
-        // egui times a click by frames, and one slow frame must not turn a click into a long press.
-        context.options_mut(|options| options.input_options.max_click_duration = 5.0);
+        // egui times a click by frames, and one slow frame must not turn a click into a long press. In a browser a
+        // frame can wait for a shader to compile.
+        context.options_mut(|options| options.input_options.max_click_duration = 60.0);
         let largest = gpu.device.limits().max_texture_dimension_2d as usize;
-        let input = egui_winit::State::new(
-            context,
-            egui::ViewportId::ROOT,
-            window,
-            Some(window.scale_factor() as f32),
-            None,
-            Some(largest),
-        );
+        let input = Input::new(context.clone(), &canvas, largest);
         let painter = egui_wgpu::Renderer::new(
             &gpu.device,
             configuration.format,
@@ -73,42 +66,33 @@ impl Screen {
         // Built now, so that the window's thread builds no pipeline once there is a picture.
         let copy = CopyPass::new(&gpu);
         copy.prepare(configuration.format);
-        let (surface, window) = (Arc::new(surface), window.clone());
+        let surface = Arc::new(surface);
         let last_surface = gpu.guarded(surface.clone());
         Ok((
             Self {
                 input,
+                context,
                 painter,
                 copy,
                 surface,
                 configuration,
                 configured: false,
                 shrink: 1.0,
-                occluded: false,
                 last_surface,
                 instance,
-                window,
+                canvas,
             },
             gpu,
         ))
     }
 
-    pub fn take(&mut self, event: &WindowEvent) {
-        if let WindowEvent::Occluded(occluded) = event {
-            self.occluded = *occluded;
-        }
-        if self.input.on_window_event(&self.window, event).repaint && *event != WindowEvent::RedrawRequested {
-            self.window.request_redraw();
-        }
-    }
-
     fn is_hidden(&self) -> bool {
-        self.window.inner_size().width.min(self.window.inner_size().height) == 0
+        self.canvas.size().contains(&0)
     }
 
     /// When to try again after getting no frame. A hidden window waits for the event that shows it.
     pub fn retry(&self) -> Option<Duration> {
-        (!self.is_hidden() && !self.occluded).then_some(Duration::from_millis(50))
+        (!self.is_hidden() && !self.input.is_occluded).then_some(Duration::from_millis(50))
     }
 
     pub fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::SurfaceTexture>> {
@@ -116,7 +100,7 @@ impl Screen {
             return Ok(None);
         }
         // A window larger than any texture gets a smaller surface of the same shape.
-        let PhysicalSize { width, height } = self.window.inner_size();
+        let [width, height] = self.canvas.size();
         let shrink = width.max(height).div_ceil(gpu.device.limits().max_texture_dimension_2d);
         let size = [width, height].map(|side| (side / shrink).max(1));
         self.shrink = size[0] as f32 / width as f32;
@@ -137,7 +121,7 @@ impl Screen {
             CurrentSurfaceTexture::Validation => gpu.check()?,
             CurrentSurfaceTexture::Lost => {
                 gpu.check()?;
-                let surface = self.instance.create_surface(self.window.clone());
+                let surface = self.instance.create_surface(self.canvas.target());
                 self.surface = Arc::new(surface.context("the window's surface was lost")?);
                 self.last_surface = gpu.guarded(self.surface.clone());
                 self.configured = false;
@@ -147,8 +131,7 @@ impl Screen {
     }
 
     pub fn run(&mut self, interface: impl FnMut(&mut egui::Ui)) -> egui::FullOutput {
-        let input = self.input.take_egui_input(&self.window);
-        self.input.egui_ctx().run_ui(input, interface)
+        self.context.run_ui(self.input.gather(), interface)
     }
 
     /// Returns how soon egui wants another frame, and the end of this one on the GPU.
@@ -160,11 +143,11 @@ impl Screen {
         picture: Picture,
         timing: &mut Timing,
     ) -> (Option<Duration>, Completion) {
-        self.input.handle_platform_output(&self.window, output.platform_output);
+        self.input.answer(output.platform_output);
         for (id, deltas) in output.textures_delta.set.drain() {
             deltas.iter().for_each(|delta| self.painter.update_texture(&gpu.device, &gpu.queue, id, delta));
         }
-        let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
+        let shapes = self.context.tessellate(output.shapes, output.pixels_per_point);
         let size_in_pixels = [self.configuration.width, self.configuration.height];
         let screen =
             egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point * self.shrink };
@@ -197,7 +180,7 @@ impl Screen {
         self.painter.render(&mut pass, &shapes, &screen);
         drop(pass);
         let completion = gpu.completion(gpu.submit_all(uploads.into_iter().chain([encoder.finish()])));
-        self.window.pre_present_notify();
+        self.canvas.before_presenting();
         gpu.queue.present(frame);
         output.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
         (output.viewport_output.get(&egui::ViewportId::ROOT).map(|root| root.repaint_delay), completion)

@@ -4,6 +4,7 @@ mod acting;
 mod arrivals;
 mod lamps;
 mod lighting;
+mod linking;
 mod staging;
 
 /// The window's view, as options set it.
@@ -60,7 +61,7 @@ struct Disk {
     watch: Watch,
     recovery: Recovery,
     crash_mark: CrashMark,
-    /// The camera when the document was opened or saved. Any other is kept for recovery.
+    /// The camera when the document was opened or saved. For a saved scene, any other is kept for recovery.
     saved_camera: Option<Camera>,
     /// A material file that arrived while a mesh was loading. It is for that mesh.
     early_material: Option<(PathBuf, Box<scene::Reading>, Taking)>,
@@ -81,6 +82,13 @@ pub struct PictureSettings {
 }
 
 impl PictureSettings {
+    /// A saved scene that has a size is set up to be rendered as it is.
+    fn new(options: &Options) -> Self {
+        let own = options.size.filter(|_| options.saved.iter().any(|key| key == "size"));
+        let (size, samples) = own.map_or(([1920, 1080], Some(128)), |size| (size, None));
+        Self { size, samples, transparent: false, turntable: None, tiles: [None; 2] }
+    }
+
     fn extension(self) -> &'static str {
         if self.turntable.is_some() { "gif" } else { "png" }
     }
@@ -119,6 +127,7 @@ pub struct Session {
     /// What "Export glTF…" is set to.
     pub gltf: scene::gltf_export::Settings,
     pub errands: Vec<Errand>,
+    pub site: linking::Site,
     /// Whether another window has had the keyboard since a file dialog was asked for. If not, none appeared.
     pub has_lost_focus: bool,
     /// The document's lighting, while `local` stands in for it because drawing the document once crashed.
@@ -189,15 +198,10 @@ impl Session {
                 failed: HashMap::new(),
             },
             recent: Recent::new(state),
-            picture: PictureSettings {
-                size: [1920, 1080],
-                samples: Some(128),
-                transparent: false,
-                turntable: None,
-                tiles: [None; 2],
-            },
+            picture: PictureSettings::new(options),
             gltf: Default::default(),
             errands: Vec::new(),
+            site: linking::Site::new(state),
             has_lost_focus: false,
             held_back: None,
             typed_lamps: options.lamps.filter(|_| !options.saved.iter().any(|key| key == "lamps")),
@@ -231,7 +235,10 @@ impl Session {
 
     /// The materials that are in no file, with the light and the camera, if any of them has changed.
     fn unsaved(&self) -> Option<Unsaved> {
-        let has_news = |scene: &&Scene| scene.document.is_edited() || self.disk.saved_camera != Some(scene.camera);
+        // Looking round a mesh or a link is no work to lose, and every tab ends without notice.
+        let is_reframed =
+            |scene: &Scene| scene.document.own_path().is_some() && self.disk.saved_camera != Some(scene.camera);
+        let has_news = |scene: &&Scene| scene.document.is_edited() || is_reframed(scene);
         let scene @ Scene { source, document, .. } = self.scene.as_ref().filter(|_| !self.finished).filter(has_news)?;
         let sources = Sources {
             is_borrowed: document.is_borrowed,

@@ -1,8 +1,9 @@
 //! The times of the frames that drew the scene, read without stalling.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use platform::Instant;
 use renderer::Gpu;
 use renderer::gpu::{Timer, Timings};
 

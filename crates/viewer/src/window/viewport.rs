@@ -10,8 +10,9 @@ mod uploads;
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use platform::Instant;
 use renderer::Renderer;
 use renderer::stepping::{Driver, Worker};
 
@@ -21,7 +22,7 @@ pub use self::request::Status;
 use self::request::{Painted, Request};
 use self::uploads::Uploads;
 use super::jobs::{Jobs, Wake};
-use super::messages::{Messages, Severity, Topic};
+use super::messages::{Messages, Severity, Topic, saved};
 use super::session::Session;
 use super::timing::Timing;
 use crate::gltf_output::GltfOutput;
@@ -99,7 +100,7 @@ impl Viewport {
         self.glaze_export.receive(messages);
         self.timing.receive(&self.renderer.gpu);
         if let Some(((), written)) = self.screenshot.finished() {
-            let said = written.map(|path| messages.say(Severity::Note, format!("Saved {}", path.display())));
+            let said = written.map(|path| messages.say(Severity::Note, saved(&path)));
             messages.conclude(Topic::Picture, said);
         }
         while let Some(painted) = self.link.painter.answer() {
@@ -164,7 +165,9 @@ impl Viewport {
         }
         session.note_drawing(true);
         // A painter that is behind is busy with something slow, and no frame is put off for it.
-        self.link.deadline = (self.link.answered == self.link.asked).then(|| Instant::now() + 2 * painter::BUDGET);
+        // A browser shows a frame as soon as the code that began it returns.
+        let may_wait = self.link.answered == self.link.asked && !platform::IS_BROWSER;
+        self.link.deadline = may_wait.then(|| Instant::now() + 2 * painter::BUDGET);
         self.link.asked += 1;
         self.link.painter.ask((self.link.asked, request.clone()));
         self.link.request = Some(request);

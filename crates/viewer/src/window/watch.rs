@@ -1,6 +1,6 @@
 //! Noticing that a file in use has changed on disk.
 //!
-//! A thread looks at each file a few times a second. The system's own notifications follow a folder and not a path, so
+//! A task looks at each file a few times a second. The system's own notifications follow a folder and not a path, so
 //! they end when an exporter makes the folder anew, and network drives send none.
 
 use std::collections::{HashMap, HashSet};
@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
+
+use platform::SystemTime;
 
 use super::jobs::Wake;
 
@@ -18,7 +20,7 @@ const INTERVAL: Duration = Duration::from_millis(200);
 type Stamp = Option<(SystemTime, u64)>;
 
 fn stamp(path: &Path) -> Stamp {
-    std::fs::metadata(path).ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
+    platform::disk::status(path).ok().and_then(|own| Some((own.modified?, own.bytes)))
 }
 
 struct Watched {
@@ -49,7 +51,7 @@ impl Watch {
     pub fn new(wake: Wake) -> Self {
         let watch = Self(Arc::default());
         let shared = Arc::downgrade(&watch.0);
-        std::thread::spawn(move || {
+        platform::tasks::spawn(async move || {
             while let Some(watch) = shared.upgrade().map(Self) {
                 // A slow drive must not keep the window waiting for the lock.
                 let paths: Vec<PathBuf> = watch.files().keys().cloned().collect();
@@ -58,7 +60,7 @@ impl Watch {
                         wake();
                     }
                 }
-                std::thread::sleep(INTERVAL);
+                platform::tasks::sleep(INTERVAL).await;
             }
         });
         watch

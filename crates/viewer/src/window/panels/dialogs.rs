@@ -6,6 +6,7 @@ use egui::{Id, Key, Modal, Ui};
 use scene::{Slot, library};
 
 use super::{menu, parameter, render};
+use crate::link;
 use crate::window::action::{Action, Place, Purpose, Question, Taking, Use};
 use crate::window::loader::mesh_label;
 use crate::window::recovery::{self, Abandoned};
@@ -32,8 +33,7 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
         .default_height(520.0);
     window.anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]).show(ui.ctx(), |ui| {
         egui::Grid::new("shortcuts").striped(true).show(ui, |ui| {
-            let keys: Vec<_> =
-                menu::ITEMS.iter().map(|item| (item.name, ui.ctx().format_shortcut(&item.keys))).collect();
+            let keys: Vec<_> = menu::items().map(|item| (item.name, ui.ctx().format_shortcut(&item.keys))).collect();
             for (name, keys) in MOUSE.map(|(name, how)| (name, how.to_owned())).into_iter().chain(keys) {
                 ui.label(name);
                 ui.strong(keys);
@@ -62,6 +62,7 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
             Question::Replace(path) => replace(ui, session, path),
             Question::Slot(path) => slot(ui, session, path),
             Question::Glaze(name) => glaze(ui, session, name),
+            Question::Site(address) => site(ui, session, address),
             Question::Path(purpose, typed) => path(ui, session, purpose, typed),
         };
         ui.separator();
@@ -136,7 +137,7 @@ fn restore(ui: &mut Ui, session: &mut Session, folder: Abandoned) -> Option<Ques
         Some(true) => session.perform(Action::Restore(folder)),
         Some(false) => {
             folder.discard();
-            return Abandoned::newest(&recovery::root(&recovery::state_folder())).map(Question::Restore);
+            return Abandoned::newest(&recovery::root(&platform::disk::state_folder())).map(Question::Restore);
         }
         None => return Some(Question::Restore(folder)),
     }
@@ -214,7 +215,7 @@ fn glaze(ui: &mut Ui, session: &mut Session, mut name: String) -> Option<Questio
     ui.add(egui::TextEdit::singleline(&mut name).hint_text("Its name").desired_width(f32::INFINITY)).request_focus();
     let is_chosen = match library::place(&name) {
         // Enter must not replace a glaze by accident.
-        Ok(path) if path.exists() => ui.button("Replace your glaze of that name").clicked(),
+        Ok(path) if platform::exists(&path) => ui.button("Replace your glaze of that name").clicked(),
         Ok(_) => ui.button("Save").clicked() || entered,
         Err(remedy) => {
             ui.weak(remedy);
@@ -228,8 +229,22 @@ fn glaze(ui: &mut Ui, session: &mut Session, mut name: String) -> Option<Questio
     None
 }
 
+fn site(ui: &mut Ui, session: &mut Session, mut address: String) -> Option<Question> {
+    ui.heading("Copy link");
+    ui.label("The link opens this view in a browser. Type the address that Celadon's site is published at.");
+    let entered = ui.input(|input| input.key_pressed(Key::Enter));
+    let field = egui::TextEdit::singleline(&mut address).hint_text("https://").desired_width(f32::INFINITY);
+    ui.add(field).request_focus();
+    let is_address = link::site(&address).is_some();
+    if !(ui.add_enabled(is_address, egui::Button::new("Copy")).clicked() || (entered && is_address)) {
+        return Some(Question::Site(address));
+    }
+    session.request(Action::CopyLink(address));
+    None
+}
+
 fn path(ui: &mut Ui, session: &mut Session, purpose: Purpose, mut typed: String) -> Option<Question> {
-    let saving = matches!(purpose, Purpose::Save(_) | Purpose::Picture | Purpose::Gltf);
+    let saving = purpose.is_saving();
     ui.heading(if saving { "Save as" } else { "Open a file" });
     ui.label("No file dialog appeared, so type the path. Installing zenity or xdg-desktop-portal brings one.");
     let entered = ui.input(|input| input.key_pressed(Key::Enter));

@@ -136,6 +136,9 @@ pub fn outline(ui: &Ui, rect: Rect, session: &Session, lamp: usize) {
     }
     // It stops short of the highlight, which it would hide.
     overlay.line([0.25, 0.45].map(|share| target.lerp(position, share)));
-    let words = format!("Click the piece where the highlight of this {} should lie", name(lamp).to_lowercase());
-    tag(ui, rect.center_bottom() - vec2(0.0, 40.0), Align2::CENTER_BOTTOM, &words);
+    // A dialog takes the clicks, and may put its own words there.
+    if session.questions.is_empty() {
+        let words = format!("Click the piece where the highlight of this {} should lie", name(lamp).to_lowercase());
+        tag(ui, rect.center_bottom() - vec2(0.0, 40.0), Align2::CENTER_BOTTOM, &words);
+    }
 }

@@ -1,9 +1,9 @@
 //! Choosing a preset: the finishes and the user's own glazes by their thumbnails, and the rest from a list.
 
 use std::sync::LazyLock;
-use std::time::SystemTime;
 
 use egui::{Color32, ComboBox, FontId, Rect, Sense, StrokeKind, TextureHandle, Ui, pos2, vec2};
+use platform::SystemTime;
 use renderer::material::lay_coats;
 use scene::{Coat, Image, Material, Named, Pixels, builtin, library};
 
@@ -169,7 +169,7 @@ impl Chooser {
     /// Returns the name of the one that was clicked.
     fn grid(&mut self, ui: &mut Ui, chosen: Option<usize>) -> Option<String> {
         let (strip, glazes) = self.thumbnails.get_or_insert_with(|| (texture(ui, builtin::thumbnails()), None));
-        let changed = library::folder().metadata().and_then(|folder| folder.modified()).ok();
+        let changed = platform::disk::status(&library::folder()).ok().and_then(|folder| folder.modified);
         glazes.take_if(|(known, _)| *known != changed);
         let with_thumbnail = |(name, path): (String, std::path::PathBuf)| {
             (name, texture(ui, Image::open(&path.with_extension("png")).ok()))

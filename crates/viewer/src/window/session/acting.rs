@@ -13,7 +13,7 @@ use crate::output;
 use crate::window::action::{Action, Opening, Purpose, Question, Taking};
 use crate::window::document::{Document, Scene};
 use crate::window::loader::Job;
-use crate::window::messages::{Severity, Topic};
+use crate::window::messages::{Severity, Topic, saved};
 use crate::window::recovery::Sources;
 use crate::window::studio;
 
@@ -136,6 +136,7 @@ impl Session {
                 }
                 None => self.questions.push_back(Question::SaveFirst(size)),
             },
+            (Action::CopyLink(address), Some(_)) => self.copy_link(&address)?,
             (Action::Undo, Some(_)) => self.travel(-1),
             (Action::Redo, Some(_)) => self.travel(1),
             (Action::Frame, Some(scene)) => {
@@ -173,7 +174,8 @@ impl Session {
         let (mesh, material) = (next.source.as_ref().and_then(Named::path), next.document.path());
         mesh.into_iter().chain(material).for_each(|path| self.recent.note(path));
         let has_material = opening.material.is_some() || opening.recovered.is_some() || material.is_some();
-        let beside = mesh.map(|mesh| mesh.with_extension("toml")).filter(|file| !has_material && file.is_file());
+        let beside =
+            mesh.map(|mesh| mesh.with_extension("toml")).filter(|file| !has_material && platform::is_file(file));
         self.questions.extend(beside.map(Question::Beside));
         let is_edited = |own: &&Document| passes_light_on(own, &opening) && own.light != own.saved_light;
         let unsaved_since = self.document().filter(is_edited).map(|own| own.saved_light.clone());
@@ -229,7 +231,7 @@ impl Session {
         self.disk.watch.accept(path);
         self.recent.note(path);
         self.messages.file_was_read(&files::name(path), &[]);
-        self.messages.say(Severity::Note, format!("Saved {}", path.display()));
+        self.messages.say(Severity::Note, saved(path));
         Ok(())
     }
 
@@ -265,7 +267,7 @@ impl Session {
             Purpose::Picture => {
                 let is_named = output::EXTENSIONS.contains(&files::extension(&path).as_str());
                 let named = if is_named { path.clone() } else { path.with_added_extension(self.picture.extension()) };
-                let would_replace = |file: &PathBuf| file.exists() && !(confirmed && *file == path);
+                let would_replace = |file: &PathBuf| platform::exists(file) && !(confirmed && *file == path);
                 match self.picture.output(named.clone()).paths().iter().any(would_replace) {
                     true => self.questions.push_front(Question::Replace(named)),
                     false => self.perform(Action::Render(named)),
@@ -274,7 +276,7 @@ impl Session {
             Purpose::Gltf => {
                 let is_named = gltf_export::EXTENSIONS.contains(&files::extension(&path).as_str());
                 let named = if is_named { path } else { path.with_added_extension("glb") };
-                match named.exists() && !(confirmed && is_named) {
+                match platform::exists(&named) && !(confirmed && is_named) {
                     true => self.questions.push_front(Question::Replace(named)),
                     false => self.perform(Action::Export(named)),
                 }

@@ -8,9 +8,8 @@ use scene::{MaterialFile, Reading, files};
 
 use super::{Errand, Session, files_in_use};
 use crate::inputs::{self, Meshes, Named};
-use crate::window::action::{Action, Opening, Question, Taking};
+use crate::window::action::{Action, Choice, Opening, Question, Taking};
 use crate::window::document::{Document, Scene};
-use crate::window::file_dialog::Choice;
 use crate::window::loader::{Job, Loaded, mesh_label};
 use crate::window::messages::{Severity, Topic};
 

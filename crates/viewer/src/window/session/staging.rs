@@ -46,7 +46,7 @@ fn setting(named: &Named) -> Setting {
 }
 
 /// The options that are no part of a scene, where they are not `render`'s defaults.
-fn model_options(view: &View) -> Vec<(&'static str, Option<Value>)> {
+pub(super) fn model_options(view: &View) -> Vec<(&'static str, Option<Value>)> {
     let (default, compares) = (View::default(), view.compare != Compare::Off);
     vec![
         ("model", (view.model != default.model).then(|| json!(view.model.name()))),

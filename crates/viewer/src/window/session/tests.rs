@@ -6,8 +6,7 @@ use std::sync::mpsc;
 
 use super::*;
 use crate::cli;
-use crate::window::action::{Action, Purpose};
-use crate::window::file_dialog::Choice;
+use crate::window::action::{Action, Choice, Purpose};
 use crate::window::loader::{Job, Loaded};
 
 const POT: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl body\nf 1 2 3\nusemtl lid\nf 3 2 1\n";
@@ -28,7 +27,7 @@ impl Desk {
         files::absolute(&self.0.path().join(name))
     }
 
-    fn write(&self, name: &str, text: &str) {
+    pub fn write(&self, name: &str, text: &str) {
         std::fs::write(self.path(name), text).unwrap();
     }
 
@@ -159,6 +158,15 @@ fn orbiting_alone_is_recovered_and_not_asked_about() {
     assert_eq!(window.0.scene.as_ref().unwrap().camera, camera);
     window.act(Action::Quit);
     assert!(window.0.is_finished());
+}
+
+#[test]
+fn orbiting_what_has_no_file_leaves_nothing_to_restore() {
+    let desk = Desk::new();
+    let mut window = desk.open(&["--shape", "mug"]);
+    window.edit(|scene, _| scene.camera = scene.camera.turned(0.2));
+    drop(window);
+    assert!(desk.open(&[]).0.questions.is_empty());
 }
 
 #[test]

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use anyhow::Result;
-use renderer::bake::Progress;
 use renderer::{Background, Camera, GpuMesh, GpuScene, Lighting, Placement, Renderer, View};
 use scene::{Material, Mesh, builtin};
 
@@ -13,7 +12,7 @@ use super::request::Request;
 use crate::gltf_output::GltfOutput;
 use crate::output::Output;
 use crate::window::jobs::{Jobs, Wake};
-use crate::window::messages::{Messages, Severity, Topic};
+use crate::window::messages::{Messages, Severity, Topic, saved};
 use crate::window::session::PictureSettings;
 
 /// In pixels.
@@ -38,25 +37,25 @@ impl Export {
     }
 
     /// One that is under way is cancelled. `write` is given what to tell its progress to, and returns warnings.
-    fn start(
+    fn start<F: Future<Output = Result<Vec<String>>> + Send>(
         &mut self,
         doing: &str,
         path: PathBuf,
-        write: impl FnOnce(Progress) -> Result<Vec<String>> + Send + 'static,
+        write: impl FnOnce(Box<dyn Fn(f32) -> bool + Send + Sync>) -> F + Send + 'static,
     ) {
         self.cancel();
         self.shared = Arc::default();
         let (shared, name) = (self.shared.clone(), scene::files::name(&path));
         self.job.start((), format!("{doing} {name}"), async move {
-            let progress = |share: f32| {
+            let progress = move |share: f32| {
                 shared.thousandths.store((1000.0 * share) as u32, Ordering::Relaxed);
                 !shared.cancelled.load(Ordering::Relaxed)
             };
-            match write(&progress) {
+            match write(Box::new(progress)).await {
                 Err(error) if matches!(error.downcast_ref(), Some(renderer::Error::Cancelled)) => {
                     Ok((format!("Cancelled {name}"), Vec::new()))
                 }
-                written => written.map(|warnings| (format!("Saved {}", path.display()), warnings)),
+                written => written.map(|warnings| (saved(&path), warnings)),
             }
         });
     }
@@ -68,8 +67,8 @@ impl Export {
         materials: Vec<Material>,
         output: GltfOutput,
     ) {
-        self.start("Exporting", output.path.clone(), move |progress| {
-            output.write(&renderer, &mesh, &materials, progress)
+        self.start("Exporting", output.path.clone(), move |progress| async move {
+            output.write(&renderer, &mesh, &materials, &progress).await
         });
     }
 
@@ -91,22 +90,22 @@ impl Export {
             Background::Transparent => Background::Environment,
             own => own,
         };
-        self.start("Rendering", output.paths().swap_remove(0), move |progress| {
+        self.start("Rendering", output.paths().swap_remove(0), move |progress| async move {
             let mut scene = GpuScene::new(mesh.0, environment.0, materials);
-            output.write(&renderer, &mut scene, (&view, camera), progress).map(|_| Vec::new())
+            output.write(&renderer, &mut scene, (&view, camera), &progress).await.map(|_| Vec::new())
         });
     }
 
     /// Draws a glaze on the vase, in the request's environment.
     pub(super) fn thumbnail(&mut self, renderer: Arc<Renderer>, request: Request, glaze: Material, path: PathBuf) {
         let output = Output { path: path.clone(), size: [THUMBNAIL_SIDE; 2], turntable: None, tiles: Vec::new() };
-        self.start("Drawing", path.with_extension("toml"), move |progress| {
+        self.start("Drawing", path.with_extension("toml"), move |progress| async move {
             let (vase, materials) = (builtin::shape("vase").unwrap_or_default(), vec![glaze]);
             let mesh = GpuMesh::new(&renderer.gpu, &vase, &materials)?;
             let camera = Camera::placed(Placement::default(), mesh.bounds, 1.0).unwrap_or(request.camera);
             let mut scene = GpuScene::new(Arc::new(mesh), request.environment.0, materials);
             let view = View { blur: 0.6, lighting: Lighting::Local, ..View::default() };
-            output.write(&renderer, &mut scene, (&view, camera), progress).map(|_| Vec::new())
+            output.write(&renderer, &mut scene, (&view, camera), &progress).await.map(|_| Vec::new())
         });
     }
 

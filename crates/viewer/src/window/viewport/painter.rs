@@ -4,8 +4,9 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use platform::Instant;
 use renderer::gpu::{Failure, POLL_INTERVAL, Timer};
 use renderer::stepping::{Driver, Due, Stepped, Steps, Worker};
 use renderer::{Background, Display, Framing, GpuScene, Measurement, Picture, Progress, Reflections, Renderer, View};

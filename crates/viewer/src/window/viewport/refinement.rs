@@ -1,6 +1,8 @@
 //! When the picture is drawn coarsely, when it is refined, and how coarse it must be to keep up.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use platform::Instant;
 
 /// How long nothing must change before the picture is refined.
 const REST: Duration = Duration::from_millis(120);

@@ -1,7 +1,8 @@
 //! When a real-time picture at rest goes on into a traced one, and for how long.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use platform::Instant;
 use renderer::stepping::{Steps, Worker};
 
 /// How long nothing must change first, so that a pause in turning the wheel starts nothing.

@@ -18,7 +18,8 @@ struct Easel {
 
 impl Easel {
     fn new(view: View) -> Self {
-        let renderer = Arc::new(Renderer::new(Gpu::open(&gpu::instance(None), None, None).unwrap()));
+        let renderer =
+            Arc::new(Renderer::new(pollster::block_on(Gpu::open(&gpu::instance(None), None, None)).unwrap()));
         let (mesh, white) = (builtin::shape("bowl").unwrap(), builtin::environment("white").unwrap());
         let request = Request {
             mesh: Shared(Arc::new(GpuMesh::new(&renderer.gpu, &mesh, &[Material::default()]).unwrap())),
@@ -52,11 +53,13 @@ impl Easel {
     /// The largest difference, in steps of 8 bits, between the settled picture and a still with this lighting.
     fn settled_against(&mut self, lighting: Lighting) -> u8 {
         let (display, gpu) = (self.paint_until(|status| status.settled).picture.unwrap(), &self.renderer.gpu);
-        let shown: Vec<u8> = gpu.read(&display.view, SIZE).wait(gpu).unwrap();
+        let shown: Vec<u8> = pollster::block_on(gpu.read(&display.view, SIZE).wait(gpu)).unwrap();
         let Request { mesh, environment, materials, view, camera, .. } = self.request.clone();
         let (mut scene, view) =
             (GpuScene::new(mesh.0, environment.0, materials), View { lighting, refines: false, ..view });
-        let still = still::render::<[u8; 4]>(&self.renderer, &mut scene, &view, camera, SIZE, |_| true).unwrap();
+        let still =
+            pollster::block_on(still::render::<[u8; 4]>(&self.renderer, &mut scene, &view, camera, SIZE, |_| true))
+                .unwrap();
         shown.iter().zip(still.pixels.as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
     }
 }
