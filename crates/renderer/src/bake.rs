@@ -22,7 +22,7 @@ use scene::{Body, Finish, Material, Member, Mesh, Part, Texture};
 use self::atlas::Atlas;
 use crate::material::setting::Setting;
 use crate::material::{effective, is_procedural};
-use crate::passes::bake::{self, BakePass, Quantity, Site};
+use crate::passes::bake::{self, Quantity, Site};
 use crate::shape::Shape;
 use crate::space::Space;
 use crate::surfaces::Surfaces;
@@ -40,7 +40,6 @@ pub type Progress<'a> = &'a (dyn Fn(f32) -> bool + Sync);
 /// What all of one object's materials share.
 struct Oven<'a> {
     renderer: &'a Renderer,
-    pass: &'a BakePass,
     shape: &'a Shape,
     space: Space,
     settings: Settings,
@@ -75,7 +74,11 @@ impl Oven<'_> {
         let (traits, bindings) =
             self.renderer.materials.bind_unlit(material, Setting { shape: Some(self.shape), ..Setting::default() });
         let program = bake::program(traits, quantity);
-        Ok(self.pass.measure(&self.renderer.gpu, &program, [&self.renderer.tables, &bindings], count, site).await?)
+        Ok(self
+            .renderer
+            .bake
+            .measure(&self.renderer.gpu, &program, [&self.renderer.tables, &bindings], count, site)
+            .await?)
     }
 
     /// Fills in its mesh from a body's, with a part and a material for each region. Returns, for each part, which of
@@ -96,7 +99,8 @@ impl Oven<'_> {
             let setting = Setting { shape: Some(self.shape), is_posed: false, zoned: chooser.zoned.as_ref() };
             let (traits, bindings) = materials.bind_unlit(&chooser.material, setting);
             let program = bake::program(traits, Quantity::Region);
-            let find = regions::Finder { pass: self.pass, gpu, program: &program, groups: [tables, &bindings] };
+            let find =
+                regions::Finder { pass: &self.renderer.bake, gpu, program: &program, groups: [tables, &bindings] };
             let regions = regions::cut(part, &self.space, &find).await?;
             pieces.extend(regions.into_iter().map(|(region, geometry)| (number, first + region, Arc::new(geometry))));
         }
@@ -256,7 +260,6 @@ pub async fn bake(
         let warning = "a set, or a mesh with zones, is written as it is shown: with no animation, camera or variant";
         prepared.warnings.push(warning.into());
     }
-    let pass = BakePass::default();
     for body in mesh.bodies() {
         let worn = &assigned[body.materials.clone()];
         let report =
@@ -268,8 +271,7 @@ pub async fn bake(
         let start = f32::from(pools) / (worn.len() + 1) as f32;
         pools.then(|| shape.try_curvature(&renderer.gpu, |share| go_on(share * start))).transpose()?;
         let (space, has_variants) = (*shape.space(), prepared.mesh.gltf.as_ref().is_some_and(|own| own.has_variants()));
-        let mut oven =
-            Oven { renderer, pass: &pass, shape: &shape, space, settings, has_variants, mesh: Mesh::default() };
+        let mut oven = Oven { renderer, shape: &shape, space, settings, has_variants, mesh: Mesh::default() };
         let (sources, wholes) = oven.cut(&mesh.materials[body.materials.clone()], worn).await?;
         let (count, first_part) = (wholes.len(), prepared.mesh.parts.len());
         for (number, whole) in wholes.into_iter().enumerate() {

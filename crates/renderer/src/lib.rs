@@ -71,6 +71,7 @@ pub use view::{Compare, MOST_SUNS, MatchColor, Show, Sun, ToneMap, View};
 use self::cache::volume::Volume;
 use self::material::binding::MaterialBinder;
 use self::passes::accumulate::AccumulatePass;
+use self::passes::bake::BakePass;
 use self::passes::compose::ComposePass;
 use self::passes::develop::DevelopPass;
 use self::passes::difference::DifferencePass;
@@ -98,6 +99,7 @@ pub struct Renderer {
     compose: ComposePass,
     difference: DifferencePass,
     evaluate: EvaluatePass,
+    bake: BakePass,
 }
 
 impl Renderer {
@@ -117,6 +119,7 @@ impl Renderer {
             compose: ComposePass::default(),
             difference: DifferencePass::default(),
             evaluate: EvaluatePass::default(),
+            bake: BakePass::default(),
             tables,
             gpu,
         }

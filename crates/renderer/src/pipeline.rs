@@ -157,8 +157,8 @@ impl Pipelines {
     }
 
     pub fn compute(&self, gpu: &Gpu, program: &Program) -> Pipeline<ComputePipeline> {
-        self.compute.get(program.clone(), || {
-            let (module, linked) = self.module(gpu, &program.link);
+        let (module, linked) = self.module(gpu, &program.link);
+        self.compute.get(program.reduced(&linked), || {
             let constants: Vec<_> = program.constants_in(&linked).map(|(name, value)| (name, value.into())).collect();
             let entry_point = program.entry_points().first().copied();
             let raw = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -175,8 +175,8 @@ impl Pipelines {
 
     /// A program with one entry point draws only depth.
     pub fn render(&self, gpu: &Gpu, program: &Program, raster: &Raster) -> Pipeline {
-        self.render.get((program.clone(), raster.clone()), || {
-            let (module, linked) = self.module(gpu, &program.link);
+        let (module, linked) = self.module(gpu, &program.link);
+        self.render.get((program.reduced(&linked), raster.clone()), || {
             let constants: Vec<_> = program.constants_in(&linked).map(|(name, value)| (name, value.into())).collect();
             let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
             let [vertex, fragment] = [0, 1].map(|stage| program.entry_points().get(stage).copied());

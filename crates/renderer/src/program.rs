@@ -50,8 +50,9 @@ impl Link {
     fn compile(&self, root: &str) -> wesl::CompileResult {
         let mut options = CompileOptions {
             keep: Some(self.entry_points.iter().map(|&name| name.to_owned()).collect()),
-            // naga validates the result.
-            validate: cfg!(test),
+            // naga validates the result. WESL's own search for recursion follows every chain of calls, and takes longer
+            // than the linking.
+            validate: false,
             ..Default::default()
         };
         options.features.flags = self.features.iter().map(|&name| (name.to_owned(), Feature::Enable)).collect();
@@ -144,6 +145,11 @@ impl Program {
         let linked = self.link.link();
         let constants = self.constants_in(&linked).collect();
         (linked.source, constants)
+    }
+
+    /// The same without the constants that its text has no use for, so that equal programs compare as equal.
+    pub(crate) fn reduced(&self, linked: &Linked) -> Self {
+        Self { link: self.link.clone(), constants: self.constants_in(linked).collect() }
     }
 
     pub(crate) fn constants_in(&self, linked: &Linked) -> impl Iterator<Item = (&'static str, u32)> {

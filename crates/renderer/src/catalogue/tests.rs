@@ -28,17 +28,19 @@ fn files(folder: &'static include_dir::Dir) -> Vec<(String, &'static str)> {
 
 #[test]
 fn every_program_is_valid_and_translates_for_metal_and_dx12() {
-    LazyLock::force(&LINKED);
-    programs().into_par_iter().for_each(|(name, program)| {
-        let (linked, module) = &LINKED[&program.link];
+    let validated = |(link, (linked, module)): (&'static Link, &(Linked, Module))| {
         let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
-        let info =
-            validator.validate(module).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&linked.source)));
+        (link, validator.validate(module).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&linked.source))))
+    };
+    let infos: HashMap<_, _> = LINKED.par_iter().map(validated).collect();
+    let distinct = programs().into_iter().map(|(name, program)| (program.reduced(&LINKED[&program.link].0), name));
+    distinct.collect::<HashMap<_, _>>().into_par_iter().for_each(|(program, name)| {
+        let ((linked, module), info) = (&LINKED[&program.link], &infos[&program.link]);
         let constants = program.constants_in(linked).map(|(name, value)| (name.into(), value.into())).collect();
         for entry in program.entry_points() {
             let stage = module.entry_points.iter().find(|found| found.name == *entry).expect(&name).stage;
             let (module, info) =
-                pipeline_constants::process_overrides(module, &info, Some((stage, entry)), &constants).expect(&name);
+                pipeline_constants::process_overrides(module, info, Some((stage, entry)), &constants).expect(&name);
             let options = msl::Options { lang_version: (2, 2), ..Default::default() };
             msl::write_string(&module, &info, &options, &Default::default()).expect(&name);
             let (options, pipeline) = Default::default();
