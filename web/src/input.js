@@ -7,15 +7,21 @@ const BROWSER_KEYS = ["F5", "F11"];
 const BROWSER_COMMANDS = ["v", "+", "-", "=", "0"];
 
 /**
+ * @param {HTMLCanvasElement} canvas
+ * @returns {object} The event that gives its size in pixels.
+ */
+export function sizeOf(canvas) {
+  const pixels = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
+  return { kind: "size", pixels, ratio: devicePixelRatio };
+}
+
+/**
  * Reports the canvas's size in pixels now, and whenever that or the pixel ratio changes.
  * @param {HTMLCanvasElement} canvas
  * @param {Send} send
  */
 export function followSize(canvas, send) {
-  const report = () => {
-    const pixels = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
-    send({ kind: "size", pixels, ratio: devicePixelRatio });
-  };
+  const report = () => send(sizeOf(canvas));
   const followRatio = () => {
     report();
     matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", followRatio, { once: true });

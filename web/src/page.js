@@ -1,6 +1,6 @@
 // The page: it starts the viewer in a worker, passes events to it, and does what only a page can.
 
-import { followInput, followSize } from "./input.js";
+import { followInput, followSize, sizeOf } from "./input.js";
 import { fetchSource } from "./source.js";
 
 /** If the worker says nothing for this many milliseconds, it is in a long step. */
@@ -135,10 +135,9 @@ async function start() {
     if (source && "error" in source) worker.postMessage({ event: source });
   };
   showProgress("Loading Celadon");
-  const pixels = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
   const opening = {
     canvas: canvas.transferControlToOffscreen(),
-    size: { kind: "size", pixels, ratio: devicePixelRatio },
+    size: sizeOf(canvas),
     site: location.origin + location.pathname,
     fragment: location.hash.slice(1),
     source: source && "blob" in source ? source : undefined,

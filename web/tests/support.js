@@ -1,38 +1,25 @@
 // Headless Chromium on SwiftShader, the site below a path of its own, and the desktop viewer to compare it with.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { tmpdir } from "node:os";
-import { basename, delimiter, extname, join } from "node:path";
+import { basename, extname, join } from "node:path";
 import { after } from "node:test";
-import { fileURLToPath } from "node:url";
 import { deflateRawSync } from "node:zlib";
 
 import { chromium } from "playwright-core";
 import { PNG } from "pngjs";
 
-const TARGET = fileURLToPath(new URL("../../target", import.meta.url));
+import { launchOptions, scratch, TARGET } from "../../plugins/three/tests/support/machine.js";
+
+export { celadon, scratch, write } from "../../plugins/three/tests/support/machine.js";
+
 export const SITE = process.env.CELADON_SITE ?? join(TARGET, "web");
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm" };
 /** SwiftShader takes minutes over the tracer's shaders on a busy machine. */
 const PATIENCE = 900_000;
 
-export const scratch = mkdtempSync(join(tmpdir(), "celadon-"));
-process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
-
-export function write(name, contents) {
-  writeFileSync(join(scratch, name), contents);
-  return name;
-}
-
 export const read = (name) => readFileSync(join(scratch, name));
-
-export function celadon(words) {
-  const binary = process.env.CELADON ?? join(TARGET, "debug/celadon");
-  return execFileSync(binary, words.split(" "), { cwd: scratch, encoding: "utf8", stdio: "pipe" });
-}
 
 /** Serves the site at /some/path/ and the scratch folder at /scratch/, on loopback. It lists what it was asked for. */
 export async function serve(headers = {}) {
@@ -50,15 +37,8 @@ export async function serve(headers = {}) {
   return { origin, site: `${origin}/some/path/`, asked };
 }
 
-/** `CHROMIUM` names another browser. */
 export async function launch() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const places = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
-  const executablePath = process.env.CHROMIUM ?? places.find(existsSync);
-  assert.ok(executablePath, "there is no Chromium on PATH; install it, or name it in CHROMIUM");
-  const software = ["angle", "webgpu-adapter", "vulkan"].map((part) => `--use-${part}=swiftshader`);
-  const args = ["--enable-unsafe-webgpu", "--enable-unsafe-swiftshader", "--enable-features=Vulkan", ...software];
-  const browser = await chromium.launch({ executablePath, args: [...args, "--disable-gpu-watchdog"] });
+  const browser = await chromium.launch(launchOptions());
   after(() => browser.close());
   return browser;
 }

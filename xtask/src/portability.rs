@@ -1,12 +1,11 @@
 //! `cargo xtask portability`: what can be checked of other compilers and drivers from Linux.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use crate::commands::{Outcome, cargo, install_packages, npm, root, run, target};
 use crate::system::{self, Need};
 
-const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 const TOOLS: &str = "xtask/portability";
 const LAYER: &str = "VK_LAYER_KHRONOS_validation";
 
@@ -90,9 +89,6 @@ pub fn check(only: &[String]) -> Outcome {
     if !only.is_empty() {
         return Ok(());
     }
-    if !Path::new(SWIFTSHADER).exists() {
-        return Err(format!("{SWIFTSHADER} is missing; it comes with Debian's chromium-common").into());
-    }
-    run(picture_tests().env("VK_ICD_FILENAMES", SWIFTSHADER).env_remove("VK_DRIVER_FILES"))?;
+    run(picture_tests().env("VK_ICD_FILENAMES", system::swiftshader()?).env_remove("VK_DRIVER_FILES"))?;
     validate()
 }

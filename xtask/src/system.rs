@@ -34,6 +34,15 @@ pub fn has_display() -> bool {
             .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
 }
 
+/// The manifest of a second software driver for Vulkan.
+pub fn swiftshader() -> Outcome<&'static str> {
+    const MANIFEST: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
+    match Path::new(MANIFEST).exists() {
+        true => Ok(MANIFEST),
+        false => Err(format!("{MANIFEST} is missing; it comes with Debian's chromium-common").into()),
+    }
+}
+
 /// What a command prints, if it can be run.
 fn ask(program: &str, arguments: &[&str]) -> Option<String> {
     Command::new(program)

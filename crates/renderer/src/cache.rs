@@ -23,7 +23,7 @@ use platform::Instant;
 use self::solution::CachedLight;
 pub use self::solution::Request;
 use self::volume::Volume;
-use crate::stepping::{Driver, Due, Stepped, Steps, Worker, without_pauses};
+use crate::stepping::{Driver, Due, Stepped, Steps, Worker};
 use crate::{Gpu, GpuMesh};
 
 /// The solver's result for the request that has this number.
@@ -101,7 +101,8 @@ impl LightCache {
             return None;
         }
         let start = Instant::now();
-        let solution = without_pauses(CachedLight::next(self.solution.take(), gpu.clone(), request.clone(), false));
+        // It only ever pauses, so this does not block in a browser either.
+        let solution = pollster::block_on(CachedLight::next(self.solution.take(), gpu.clone(), request.clone(), false));
         let took = start.elapsed();
         self.latest = Some(Answer { settled: true, ..Answer::new(self.asked, &solution, took) });
         (self.request, self.solution) = (Some(request), Some(solution));

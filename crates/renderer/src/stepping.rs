@@ -51,13 +51,13 @@ pub trait Stepped: Send + 'static {
 pub enum Driver {
     /// A task for each worker.
     #[default]
-    Threads,
+    Tasks,
     /// The worker's owner, whenever it looks for an answer.
     Owner,
 }
 
 enum Link<S: Stepped> {
-    Thread {
+    Task {
         requests: tasks::Sender<S::Request>,
         answers: Receiver<S::Answer>,
     },
@@ -96,7 +96,7 @@ async fn drive<S: Stepped>(
 }
 
 impl<S: Stepped> Worker<S> {
-    /// A thread calls `wake` after each answer.
+    /// A task calls `wake` after each answer.
     pub fn start(driver: Driver, work: S, wake: &Wake) -> Self {
         if let Driver::Owner = driver {
             return Self(Link::Owner(Some(Box::new(work))));
@@ -104,7 +104,7 @@ impl<S: Stepped> Worker<S> {
         let ((requests, inbox), (outbox, answers), wake) =
             (tasks::channel(), sync_channel(S::MOST_UNREAD), wake.clone());
         tasks::spawn(async move || drive(work, &inbox, &outbox, &wake).await);
-        Self(Link::Thread { requests, answers })
+        Self(Link::Task { requests, answers })
     }
 
     /// The same, for an owner that looks for answers by itself.
@@ -115,7 +115,7 @@ impl<S: Stepped> Worker<S> {
     /// Passes a request on.
     pub fn ask(&mut self, request: S::Request) {
         match &mut self.0 {
-            Link::Thread { requests, .. } => requests.send(request),
+            Link::Task { requests, .. } => requests.send(request),
             Link::Owner(Some(work)) => work.ask(request),
             Link::Owner(None) => {}
         }
@@ -124,7 +124,7 @@ impl<S: Stepped> Worker<S> {
     /// The oldest unread answer. It never blocks.
     pub fn answer(&mut self) -> Option<S::Answer> {
         match &mut self.0 {
-            Link::Thread { answers, .. } => answers.try_recv().ok(),
+            Link::Task { answers, .. } => answers.try_recv().ok(),
             Link::Owner(work) => {
                 let (answer, due) = work.as_mut()?.step();
                 work.take_if(|_| due == Due::Never);
@@ -167,16 +167,6 @@ pub async fn pause() {
     std::future::poll_fn(once).await;
 }
 
-/// Runs a future that awaits nothing but [`pause`] to its end.
-pub fn without_pauses<F: Future>(future: F) -> F::Output {
-    let mut future = std::pin::pin!(future);
-    loop {
-        if let Some(output) = poll_once(future.as_mut()) {
-            return output;
-        }
-    }
-}
-
 /// Maps each number below `count`, on every core. In a browser, which has one, it pauses between short runs.
 pub(crate) async fn map_all<T: Send>(count: usize, map: impl Fn(usize) -> T + Sync) -> Vec<T> {
     use rayon::prelude::*;
@@ -217,9 +207,9 @@ mod tests {
     }
 
     #[test]
-    fn a_thread_takes_every_step_and_then_wakes_the_owner() {
+    fn a_task_takes_every_step_and_then_wakes_the_owner() {
         let (woken, wakes) = channel();
-        let mut worker = Worker::start(Driver::Threads, three_steps(), &(Arc::new(move || _ = woken.send(())) as Wake));
+        let mut worker = Worker::start(Driver::Tasks, three_steps(), &(Arc::new(move || _ = woken.send(())) as Wake));
         wakes.recv().unwrap();
         assert!(worker.answer().is_some_and(|thread| thread != std::thread::current().id()));
     }
@@ -232,7 +222,7 @@ mod tests {
                 pause().await;
             }
         });
-        let worker = Worker::start_quietly(Driver::Threads, endless);
+        let worker = Worker::start_quietly(Driver::Tasks, endless);
         watcher.recv().unwrap();
         drop(worker);
         while watcher.recv().is_ok() {}

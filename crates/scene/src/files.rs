@@ -150,6 +150,7 @@ pub(crate) fn reference(folder: &Path, path: &Path) -> String {
     reference::write(&canonical(folder).to_string_lossy(), &path.to_string_lossy())
 }
 
-fn canonical(folder: &Path) -> PathBuf {
-    disk::resolved(folder).or_else(|_| disk::absolute(folder)).unwrap_or_else(|_| folder.to_owned())
+/// The same as [`absolute`], but a link that the path itself names is followed too.
+pub fn canonical(path: &Path) -> PathBuf {
+    disk::resolved(path).unwrap_or_else(|_| absolute(path))
 }

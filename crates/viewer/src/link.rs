@@ -1,6 +1,7 @@
 //! A view in a URL's fragment: `v1=`, and then a [`Message`] as JSON, deflated, in URL-safe base 64.
 
 #[cfg(any(test, target_family = "wasm"))]
+#[cfg_attr(target_family = "wasm", warn(dead_code, unused_imports))]
 mod following;
 
 use std::collections::BTreeMap;

@@ -2,7 +2,8 @@
 
 // These macros panic if the stream cannot be written, and pass control characters on.
 #![warn(clippy::print_stderr, clippy::print_stdout)]
-// A browser has the window alone, and so uses only some of what that shares with the commands.
+// A browser has the window alone, and so uses only some of what that shares with the commands. The desktop's
+// build finds what is unused in shared code, and the modules that only a browser has turn these warnings on again.
 #![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 mod benchmark;

@@ -31,12 +31,11 @@ pub type Measured = (Option<f32>, Option<f32>);
 
 /// Fails if any of these files cannot be written, or is one of the `inputs`.
 pub fn check_places<'a>(outputs: &[PathBuf], inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    let resolved = |path: &Path| platform::disk::resolved(path).unwrap_or_else(|_| files::absolute(path));
-    let inputs: Vec<PathBuf> = inputs.into_iter().map(resolved).collect();
+    let inputs: Vec<PathBuf> = inputs.into_iter().map(files::canonical).collect();
     for path in outputs {
         let has_folder = platform::disk::status(files::folder(path)).is_ok_and(|own| own.is_folder);
         ensure!(has_folder, "{}: its folder does not exist; make it first", path.display());
-        if inputs.contains(&resolved(path)) {
+        if inputs.contains(&files::canonical(path)) {
             bail!(Usage(format!("{}: this is also an input; choose another output", path.display())));
         }
         files::check_writable(path)?;
@@ -105,12 +104,11 @@ impl Output {
         if let Some(sheet) = self.sheet() {
             let materials = film.scene.materials().to_vec();
             (film.size, film.frames, film.turns) = (sheet.tile_size().unwrap_or(size), sheet.count(), false);
-            let mut tiles = Vec::new();
+            let mut pixels = sheet.labelled();
             for number in 0..sheet.count() {
                 film.scene.set_materials(&sheet.materials(number, &materials)?);
-                tiles.push(film.draw(number).await?);
+                sheet.paste(number, &film.draw(number).await?, &mut pixels);
             }
-            let pixels = sheet.compose(&tiles);
             files::write_atomically(&self.path, &picture_file::png(&pixels, size)?)?;
             return Ok(film.measured.unwrap_or_default());
         }

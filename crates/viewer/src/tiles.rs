@@ -166,19 +166,28 @@ impl<'a> Sheet<'a> {
         Ok(own)
     }
 
-    /// The whole sheet, row by row, from each tile's picture.
-    pub fn compose(&self, tiles: &[Vec<[u8; 4]>]) -> Vec<[u8; 4]> {
+    /// The top left corner of a tile's picture, and that picture's size.
+    fn rectangle(&self, number: u32) -> [UVec2; 2] {
+        [self.place(number) * self.cell + self.margin(), self.tile_size().unwrap_or([1, 1]).into()]
+    }
+
+    /// The whole sheet, row by row, with its labels and no picture yet.
+    pub fn labelled(&self) -> Vec<[u8; 4]> {
         let mut pixels = vec![PAPER; self.size.x as usize * self.size.y as usize];
         let mut fonts = Fonts::new(TextOptions::default(), FontDefinitions::default());
-        let [width, height] = self.tile_size().unwrap_or([1, 1]);
-        for (number, tile) in (0..).zip(tiles) {
-            let corner = self.place(number) * self.cell + self.margin();
-            for (y, row) in (corner.y..).zip(tile.chunks(width as usize)) {
-                pixels[(y * self.size.x + corner.x) as usize..][..row.len()].copy_from_slice(row);
-            }
-            self.write(&mut pixels, &mut fonts, &self.labels(number), corner + UVec2::new(width / 2, height));
+        for number in 0..self.count() {
+            let [corner, size] = self.rectangle(number);
+            self.write(&mut pixels, &mut fonts, &self.labels(number), corner + size.with_x(size.x / 2));
         }
         pixels
+    }
+
+    /// Puts a tile's picture in its place on the sheet.
+    pub fn paste(&self, number: u32, tile: &[[u8; 4]], pixels: &mut [[u8; 4]]) {
+        let [corner, size] = self.rectangle(number);
+        for (y, row) in (corner.y..).zip(tile.chunks(size.x as usize)) {
+            pixels[(y * self.size.x + corner.x) as usize..][..row.len()].copy_from_slice(row);
+        }
     }
 
     pub fn count(&self) -> u32 {

@@ -6,6 +6,7 @@
 
 mod action;
 #[cfg(target_family = "wasm")]
+#[warn(dead_code, unused_imports)]
 mod browser;
 mod crash_mark;
 mod curves;

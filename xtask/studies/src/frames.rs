@@ -126,13 +126,18 @@ fn drag() -> Result<[f32; 2]> {
     Ok([start.elapsed().as_secs_f32(), drag_rate(&desktop, [600, 300], MIDDLE_ROW)?])
 }
 
-fn print_drag() -> Result<()> {
-    let runs = [drag()?, drag()?, drag()?];
-    let [first, rate] = [0, 1].map(|figure| {
+/// Measures two figures three times, and gives the median of each.
+pub fn medians_of_three(measure: impl Fn() -> Result<[f32; 2]>) -> Result<[f32; 2]> {
+    let runs = [measure()?, measure()?, measure()?];
+    Ok([0, 1].map(|figure| {
         let mut values = runs.map(|run| run[figure]);
         values.sort_by(f32::total_cmp);
         values[1]
-    });
+    }))
+}
+
+fn print_drag() -> Result<()> {
+    let [first, rate] = medians_of_three(drag)?;
     println!("\nAt 1280×720 the first picture takes {first:.1} s, and a drag shows {rate:.1} pictures a second.");
     Ok(())
 }

@@ -6,10 +6,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use testkit::desktop::{Desktop, Process};
 
-use crate::frames::{SMALL, wait_for_picture};
+use crate::frames::{SMALL, medians_of_three, wait_for_picture};
 
-/// Debian's Chromium has it.
-const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 const FLAGS: &str = "--kiosk --test-type --no-first-run --disable-background-networking \
     --disable-component-update --disable-sync --enable-unsafe-webgpu --enable-unsafe-swiftshader \
     --enable-features=Vulkan --use-angle=swiftshader --use-webgpu-adapter=swiftshader --use-vulkan=swiftshader";
@@ -17,7 +15,8 @@ const WESTON: &str = "--backend=x11-backend.so --use-pixman --shell=kiosk-shell.
 /// Chromium's own start, or Weston's, is over by then.
 const START: Duration = Duration::from_secs(5);
 
-/// SwiftShader cannot present to an Xlib window, so the viewer runs in Weston.
+/// `cargo xtask site` names SwiftShader as the Vulkan driver. That cannot present to an Xlib window, so
+/// the viewer runs in Weston.
 fn on_the_desktop() -> Result<Duration> {
     let (scratch, desktop) = (crate::places::viewer()?, Desktop::start(SMALL)?);
     scratch.write("weston.ini", "[shell]\nbackground-color=0xff000000\n")?;
@@ -27,7 +26,7 @@ fn on_the_desktop() -> Result<Duration> {
     let _weston = desktop.show(weston.stderr(Stdio::null()))?;
     std::thread::sleep(START);
     let (mut viewer, start) = (scratch.command(""), Instant::now());
-    viewer.env("WAYLAND_DISPLAY", scratch.path("own")).env("VK_ICD_FILENAMES", SWIFTSHADER);
+    viewer.env("WAYLAND_DISPLAY", scratch.path("own"));
     let _window = Process(viewer.spawn()?);
     wait_for_picture(&desktop).map(|()| start.elapsed())
 }
@@ -52,12 +51,8 @@ fn in_a_browser(address: &str) -> Result<Duration> {
 }
 
 pub fn run(address: &str) -> Result<()> {
-    let runs = (0..3).map(|_| Ok([on_the_desktop()?, in_a_browser(address)?])).collect::<Result<Vec<_>>>()?;
-    let [desktop, browser] = [0, 1].map(|side| {
-        let mut times: Vec<Duration> = runs.iter().map(|run| run[side]).collect();
-        times.sort();
-        times[1].as_secs_f32()
-    });
+    let both = || Ok([on_the_desktop()?, in_a_browser(address)?].map(|time| time.as_secs_f32()));
+    let [desktop, browser] = medians_of_three(both)?;
     let ratio = browser / desktop;
     println!("The first picture takes {browser:.1} s in Chromium and {desktop:.1} s on the desktop: {ratio:.2} times.");
     Ok(())

@@ -1,50 +1,20 @@
 // Headless Chromium, with this package's build and a scratch folder to load from.
 
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 import { chromium } from "playwright-core";
+
+import { launchOptions, scratch } from "./machine.js";
+
+export { celadon, scratch, write } from "./machine.js";
 
 export const PACKAGE = fileURLToPath(new URL("../..", import.meta.url));
 /** The last is WebGPURenderer where there is no WebGPU. */
 export const BACKENDS = ["webgl", "webgpu", "fallback"];
 
-export const scratch = mkdtempSync(join(tmpdir(), "celadon-"));
-process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
-
-export function write(name, contents) {
-  writeFileSync(join(scratch, name), contents);
-  return name;
-}
-
-/** Runs the viewer in the scratch folder. `cargo xtask test` builds it. */
-export function celadon(words) {
-  const binary = process.env.CELADON ?? join(PACKAGE, "../../target/debug/celadon");
-  return execFileSync(binary, words.split(/\s+/), { cwd: scratch, encoding: "utf8", stdio: "pipe" });
-}
-
-/** `CHROMIUM` names another browser. With `software`, no GPU is used even if there is one. */
-export function launch(software = true) {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const places = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
-  const executablePath = process.env.CHROMIUM ?? places.find(existsSync);
-  if (!executablePath) throw new Error("there is no Chromium on PATH; install it, or name it in CHROMIUM");
-  const swiftShader = [
-    "--use-angle=swiftshader",
-    "--use-webgpu-adapter=swiftshader",
-    "--use-vulkan=swiftshader",
-    "--enable-features=Vulkan",
-  ];
-  const args = [
-    "--enable-unsafe-webgpu",
-    "--enable-unsafe-swiftshader",
-    ...(software ? swiftShader : ["--enable-gpu"]),
-  ];
-  return chromium.launch({ executablePath, args });
-}
+export const launch = (software) => chromium.launch(launchOptions(software));
 
 /** Whatever the page complains of goes into the list. */
 export async function newPage(browser, viewport) {

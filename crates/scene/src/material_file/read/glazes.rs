@@ -37,7 +37,7 @@ pub(super) fn position(value: &Value) -> Outcome<DVec3> {
 impl Reader<'_> {
     /// The materials of another file.
     fn nested(&self, path: &Path) -> Outcome<MaterialFile> {
-        let path = platform::disk::resolved(path).unwrap_or_else(|_| path.to_owned());
+        let path = files::canonical(path);
         if self.within.contains(&path) {
             return Err("it names itself, directly or through other files; name another material".into());
         }

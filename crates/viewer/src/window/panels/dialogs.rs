@@ -33,7 +33,8 @@ pub fn show(ui: &Ui, session: &mut Session, help: &mut bool) {
         .default_height(520.0);
     window.anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]).show(ui.ctx(), |ui| {
         egui::Grid::new("shortcuts").striped(true).show(ui, |ui| {
-            let keys: Vec<_> = menu::items().map(|item| (item.name, ui.ctx().format_shortcut(&item.keys))).collect();
+            let keys: Vec<_> =
+                menu::ITEMS.iter().map(|item| (item.name, ui.ctx().format_shortcut(&item.keys))).collect();
             for (name, keys) in MOUSE.map(|(name, how)| (name, how.to_owned())).into_iter().chain(keys) {
                 ui.label(name);
                 ui.strong(keys);

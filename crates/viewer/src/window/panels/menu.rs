@@ -30,7 +30,7 @@ const PLAIN: Modifiers = Modifiers::NONE;
 const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 
-static ITEMS: [Item; 25] = [
+pub static ITEMS: &[Item] = &[
     item("File", "Open…", COMMAND, Key::O, |_, session| session.request(Action::Choose(Purpose::Open))),
     item("File", "Add a mesh…", COMMAND, Key::M, |_, session| session.request(Action::Choose(Purpose::Object))),
     item("File", "Take materials from…", SHIFTED, Key::O, |_, session| {
@@ -51,6 +51,8 @@ static ITEMS: [Item; 25] = [
     }),
     item("File", "Copy link", SHIFTED, Key::L, |_, session| session.ask_for_link()),
     item("File", "Screenshot", PLAIN, Key::F12, |panels, _| panels.screenshot = true),
+    // A page cannot close its tab.
+    #[cfg(not(target_family = "wasm"))]
     item("File", "Quit", COMMAND, Key::Q, |_, session| session.request(Action::Quit)),
     item("Edit", "Undo", COMMAND, Key::Z, |_, session| session.request(Action::Undo)),
     item("Edit", "Redo", SHIFTED, Key::Z, |_, session| session.request(Action::Redo)),
@@ -74,11 +76,6 @@ static ITEMS: [Item; 25] = [
     item("Help", "Self-test", PLAIN, Key::F2, |panels, _| panels.selftest.is_open = true),
 ];
 
-/// A page cannot close its tab.
-pub fn items() -> impl DoubleEndedIterator<Item = &'static Item> {
-    ITEMS.iter().filter(|item| item.name != "Quit" || !platform::IS_BROWSER)
-}
-
 /// Takes this frame's shortcuts before any widget can. They are to be run after the widgets, so that on a slow frame an
 /// undo comes after the click that it undoes.
 pub fn shortcuts(ui: &Ui, session: &Session) -> Vec<Run> {
@@ -87,7 +84,7 @@ pub fn shortcuts(ui: &Ui, session: &Session) -> Vec<Run> {
     }
     // While a value is being typed, letters and undo belong to its field, but saving must still work.
     let typing = ui.ctx().text_edit_focused();
-    let free = items().filter(|item| !typing || item.menu == "File");
+    let free = ITEMS.iter().filter(|item| !typing || item.menu == "File");
     // Backwards, because a key with Shift also matches the same key without.
     let pressed = free.rev().filter(|item| ui.input_mut(|input| input.consume_shortcut(&item.keys)));
     let mut runs: Vec<Run> = pressed.map(|item| item.run).collect();
@@ -134,7 +131,7 @@ fn gltf_settings(ui: &mut Ui, settings: &mut Settings) {
 
 pub fn bar(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     egui::MenuBar::new().ui(ui, |ui| {
-        for items in items().collect::<Vec<_>>().chunk_by(|a, b| a.menu == b.menu) {
+        for items in ITEMS.chunk_by(|a, b| a.menu == b.menu) {
             ui.menu_button(items[0].menu, |ui| {
                 for item in items {
                     let document = session.document();
