@@ -32,6 +32,14 @@ pub fn run(command: &mut Command) -> Outcome {
     }
 }
 
+/// Runs each job on a thread, and returns the first error once all have ended.
+pub fn side_by_side<T: Sync>(jobs: &[T], run: impl Fn(&T) -> Outcome + Sync) -> Outcome {
+    std::thread::scope(|scope| {
+        let running: Vec<_> = jobs.iter().map(|job| scope.spawn(|| run(job))).collect();
+        running.into_iter().try_for_each(|job| job.join().map_err(|_| "a part of the task panicked")?)
+    })
+}
+
 pub fn release_binary() -> Outcome<PathBuf> {
     run(cargo("build --locked --release --package viewer").current_dir(root()))?;
     Ok(target().join("release").join(format!("celadon{}", std::env::consts::EXE_SUFFIX)))

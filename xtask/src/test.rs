@@ -1,28 +1,21 @@
 //! `cargo xtask test`.
 
-use crate::commands::{self, Outcome, cargo, root, target};
+use crate::commands::{self, Outcome, cargo, root, side_by_side, target};
 use crate::system::{self, Need};
 use crate::{plugins, portability, web};
 
-const PARTS: [&str; 7] = ["lint", "rust", "three", "mitsuba", "blender", "web", "tools"];
+/// The first two are the default, and the first three run on any system.
+const PARTS: [&str; 8] = ["lint", "rust", "published", "three", "mitsuba", "blender", "web", "tools"];
 
 fn cargo_step(step: &str) -> Outcome {
     commands::run(cargo(step).current_dir(root()).env("RUSTDOCFLAGS", "--deny warnings"))
-}
-
-/// Runs jobs on a thread each, and returns the first error once all have ended.
-fn side_by_side(jobs: &[&str], run: fn(&str) -> Outcome) -> Outcome {
-    std::thread::scope(|scope| {
-        let running: Vec<_> = jobs.iter().map(|job| scope.spawn(move || run(job))).collect();
-        running.into_iter().try_for_each(|job| job.join().map_err(|_| "a part of the tests panicked")?)
-    })
 }
 
 /// cargo runs one test program at a time, and the viewer's tests leave a core idle while they wait for a window. So the
 /// unit tests run beside the integration tests.
 fn test_rust() -> Outcome {
     cargo_step("test --locked --workspace --no-run")?;
-    side_by_side(&["--test *", "--lib --bins --quiet", "--doc --quiet"], |targets| {
+    side_by_side(&["--test * -- --skip published::", "--lib --bins --quiet", "--doc --quiet"], |targets| {
         cargo_step(&format!("test --locked --workspace {targets}"))
     })
 }
@@ -37,6 +30,7 @@ fn run_part(part: &str) -> Outcome {
     match part {
         "lint" => lints.into_iter().try_for_each(cargo_step),
         "rust" => test_rust(),
+        "published" => cargo_step("test --locked --workspace --test binary -- published::"),
         "three" => plugins::check_three(&viewer),
         "mitsuba" => plugins::check_mitsuba(&viewer),
         "blender" => plugins::check_blender(&viewer),
@@ -48,7 +42,7 @@ fn run_part(part: &str) -> Outcome {
 pub fn run(words: &[String]) -> Outcome {
     let parts: Vec<&str> = match words {
         [all] if all == "--all" && cfg!(target_os = "linux") => PARTS.into(),
-        [all] if all == "--all" => PARTS[..2].into(),
+        [all] if all == "--all" => PARTS[..3].into(),
         [] => PARTS[..2].into(),
         _ => words.iter().map(String::as_str).collect(),
     };
@@ -61,9 +55,11 @@ pub fn run(words: &[String]) -> Outcome {
     if others.is_empty() {
         return Ok(());
     }
-    system::provide(Need::Plugins)?;
+    if others != ["published"] {
+        system::provide(Need::Plugins)?;
+    }
     // The plugins are compared with the viewer. These flags reuse the build that the tests have made.
     cargo_step("build --locked --workspace --bins --tests")?;
     // Each of these mostly waits for one thread of a browser or a compiler, so they run side by side.
-    side_by_side(&others, run_part)
+    side_by_side(&others, |part| run_part(part))
 }

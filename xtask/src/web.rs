@@ -6,7 +6,7 @@ use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::commands::{Outcome, cargo, install_packages, npm, root, run, target};
+use crate::commands::{Outcome, cargo, install_packages, npm, root, run, side_by_side, target};
 use crate::system;
 use crate::wasm::{TARGET, cargo_for_wasm};
 
@@ -25,26 +25,35 @@ fn build_folder() -> PathBuf {
     target().join("web-build")
 }
 
+fn tools_folder() -> PathBuf {
+    target().join("web-tools")
+}
+
+fn compile() -> Outcome {
+    run(&mut cargo_for_wasm("build --package viewer --profile web", &build_folder())?)
+}
+
 /// It must have the very version of the crate that the viewer is built with.
-fn bindgen() -> Outcome<Command> {
-    let (lock, folder) = (fs::read_to_string(root().join("Cargo.lock"))?, target().join("web-tools"));
+fn install_bindgen() -> Outcome {
+    let lock = fs::read_to_string(root().join("Cargo.lock"))?;
     let entry = lock.split("name = \"wasm-bindgen\"").nth(1).and_then(|rest| rest.split('"').nth(1));
     let version = entry.ok_or("Cargo.lock has no wasm-bindgen; restore it")?;
     let mut install = cargo("install --quiet wasm-bindgen-cli --bin wasm-bindgen --version");
-    // It does nothing if that is there. Optimising it further would take longer than it saves.
-    run(install.arg(version).arg("--root").arg(&folder).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "1"))?;
-    Ok(Command::new(folder.join("bin/wasm-bindgen")))
+    // It does nothing if that is there. Optimising it would take longer than it saves.
+    run(install.arg(version).arg("--root").arg(tools_folder()).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0"))
 }
 
 /// Returns the site's folder.
 pub fn build() -> Outcome<PathBuf> {
-    run(&mut cargo_for_wasm("build --package viewer --profile web", &build_folder())?)?;
+    // Linking takes minutes on one core, which leaves the others free.
+    side_by_side(&[compile as fn() -> Outcome, install_bindgen], |step| step())?;
     let (site, module) = (target().join("web"), build_folder().join(TARGET).join("web/celadon.wasm"));
     if site.exists() {
         fs::remove_dir_all(&site)?;
     }
     let options = ["--target", "web", "--no-typescript", "--remove-name-section", "--remove-producers-section"];
-    run(bindgen()?.args(options).arg("--out-dir").arg(&site).arg(module))?;
+    let mut bindgen = Command::new(tools_folder().join("bin/wasm-bindgen"));
+    run(bindgen.args(options).arg("--out-dir").arg(&site).arg(module))?;
     for entry in fs::read_dir(root().join(WEB).join("src"))? {
         let entry = entry?;
         if entry.path().extension().is_some_and(|extension| extension != "ts") {
@@ -91,11 +100,17 @@ pub fn serve(site: &Path) -> Outcome {
     Ok(())
 }
 
-/// Lints the viewer for WebAssembly and the page's scripts, and tests the site against this desktop viewer.
-pub fn check(viewer: &Path) -> Outcome {
+/// Lints the viewer for WebAssembly, and the page's scripts.
+fn lint() -> Outcome {
     let mut clippy = cargo_for_wasm("clippy --package viewer --profile web", &build_folder())?;
     run(clippy.args(["--", "--deny", "warnings"]))?;
+    run(&mut npm(WEB, "run --silent lint"))
+}
+
+/// Tests the site against this desktop viewer. The browser compiles shaders on one core, so the lints run beside it.
+pub fn check(viewer: &Path) -> Outcome {
     install_packages(WEB)?;
-    run(&mut npm(WEB, "run --silent lint"))?;
-    run(npm(WEB, "test").env("CELADON_SITE", build()?).env("CELADON", viewer))
+    let site = build()?;
+    let test = || run(npm(WEB, "test").env("CELADON_SITE", &site).env("CELADON", viewer));
+    side_by_side(&[&test as &(dyn Fn() -> Outcome + Sync), &lint], |step| step())
 }

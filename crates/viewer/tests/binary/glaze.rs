@@ -3,9 +3,9 @@
 use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec4};
-use scene::{Motif, builtin};
+use scene::Motif;
 use testkit::scenes::error;
-use testkit::{assert_below, box_means, objects, swatches};
+use testkit::{assert_below, box_means, objects};
 
 use crate::Scratch;
 
@@ -175,24 +175,4 @@ fn a_coat_or_a_tint_over_a_painted_mesh_shows_and_keeps_its_base() {
     let solved_away = box_means(&shown("--show indirect --transmittance 1,1,0.9"), 32);
     assert_below((solved_away[0].z / light[0].z - 1.0).abs(), 0.03, "a colour keeps its meaning");
     assert!(shown("--show alpha --roughness 0.5") == shown("--show alpha --alpha 0.25"));
-}
-
-/// It compares means of 4 × 4 pixels. Oil spots are as small as a pixel here, so single pixels depend on where exactly a
-/// driver's rasteriser puts them.
-#[test]
-fn the_thumbnails_are_current() {
-    let scratch = Scratch::new();
-    let strip =
-        image::load_from_memory(include_bytes!("../../../../assets/presets/thumbnails.jpg")).unwrap().into_rgb8();
-    assert_eq!(strip.width(), builtin::FINISHES as u32 * swatches::THUMBNAIL_SIDE);
-    for (index, (name, _)) in (0..).zip(builtin::presets().take(builtin::FINISHES)) {
-        swatches::render_thumbnail(&scratch, name).unwrap();
-        let tile = image::open(scratch.path("tile.png")).unwrap().into_rgb8();
-        let side = swatches::THUMBNAIL_SIDE;
-        let kept = image::imageops::crop_imm(&strip, index * side, 0, side, side).to_image();
-        let [own, kept] = [tile, kept].map(|picture| image::imageops::thumbnail(&picture, side / 4, side / 4));
-        let off = |(own, kept): (&u8, &u8)| f32::from(own.abs_diff(*kept));
-        let levels = own.iter().zip(kept.iter()).map(off).sum::<f32>() / own.len() as f32;
-        assert_below(levels, 1.5, format!("{name}; run `cargo xtask figures thumbnails`"));
-    }
 }

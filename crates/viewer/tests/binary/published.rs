@@ -1,6 +1,8 @@
-//! The figures that the README and the docs give are the ones that the code gives.
+//! The figures in the README and the docs, and the presets' thumbnails, are the ones that the code gives. These draw
+//! everything again, so they are a part of their own: `cargo xtask test published`.
 
-use testkit::{accuracy, scenes};
+use scene::builtin;
+use testkit::{accuracy, assert_below, scenes, swatches};
 
 use crate::Scratch;
 
@@ -49,4 +51,24 @@ fn the_errors_of_whole_scenes_are_current() {
     let measured = scenes::markdown(&scenes::measure(&Scratch::new()).unwrap());
     assert_published(&measured, LIGHTING, "## How close", scenes::ROWS.len());
     assert_published(&measured, README, "### On whole objects", 3);
+}
+
+/// It compares means of 4 × 4 pixels. Oil spots are as small as a pixel here, so single pixels depend on where exactly a
+/// driver's rasteriser puts them.
+#[test]
+fn the_thumbnails_are_current() {
+    let scratch = Scratch::new();
+    let strip =
+        image::load_from_memory(include_bytes!("../../../../assets/presets/thumbnails.jpg")).unwrap().into_rgb8();
+    assert_eq!(strip.width(), builtin::FINISHES as u32 * swatches::THUMBNAIL_SIDE);
+    for (index, (name, _)) in (0..).zip(builtin::presets().take(builtin::FINISHES)) {
+        swatches::render_thumbnail(&scratch, name).unwrap();
+        let tile = image::open(scratch.path("tile.png")).unwrap().into_rgb8();
+        let side = swatches::THUMBNAIL_SIDE;
+        let kept = image::imageops::crop_imm(&strip, index * side, 0, side, side).to_image();
+        let [own, kept] = [tile, kept].map(|picture| image::imageops::thumbnail(&picture, side / 4, side / 4));
+        let off = |(own, kept): (&u8, &u8)| f32::from(own.abs_diff(*kept));
+        let levels = own.iter().zip(kept.iter()).map(off).sum::<f32>() / own.len() as f32;
+        assert_below(levels, 1.5, format!("{name}; run `cargo xtask figures thumbnails`"));
+    }
 }
