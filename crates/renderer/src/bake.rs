@@ -71,14 +71,10 @@ impl Oven<'_> {
         count: usize,
         site: impl Fn(usize) -> Site + Sync,
     ) -> Result<Vec<Vec4>, Error> {
+        let Renderer { gpu, tables, materials, bake: pass, .. } = self.renderer;
         let (traits, bindings) =
-            self.renderer.materials.bind_unlit(material, Setting { shape: Some(self.shape), ..Setting::default() });
-        let program = bake::program(traits, quantity);
-        Ok(self
-            .renderer
-            .bake
-            .measure(&self.renderer.gpu, &program, [&self.renderer.tables, &bindings], count, site)
-            .await?)
+            materials.bind_unlit(material, Setting { shape: Some(self.shape), ..Setting::default() });
+        Ok(pass.measure(gpu, &bake::program(traits, quantity), [tables, &bindings], count, site).await?)
     }
 
     /// Fills in its mesh from a body's, with a part and a material for each region. Returns, for each part, which of

@@ -205,3 +205,19 @@ impl Pipelines {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::instance;
+    use crate::passes::trace::start_program;
+
+    #[test]
+    fn only_a_constant_that_the_program_uses_makes_another_pipeline() {
+        let (gpu, pipelines) =
+            (pollster::block_on(Gpu::open(&instance(None), None, None)).unwrap(), Pipelines::default());
+        let [plain, unused, used] = [("ROTATED", 1u32), ("COATS", 2), ("ROTATED", 0)]
+            .map(|(name, value)| pipelines.compute(&gpu, &start_program(false, false).with(name, value)).raw);
+        assert!(plain == unused && plain != used);
+    }
+}
