@@ -86,8 +86,9 @@ fn main() -> ExitCode {
         Some(("portability", only)) => portability::check(only),
         Some(("generate" | "plugins", [])) => solver::generate(),
         Some(("truths", [])) => {
-            let mut tests =
-                cargo("test --locked --workspace --test binary -- published:: tabulated:: pictures::celadon_is");
+            let mut tests = cargo(
+                "test --locked --workspace --test binary -- published::the_errors tabulated:: pictures::celadon_is",
+            );
             run(tests.env("CELADON_SAVE_TRUTHS", "1").current_dir(commands::root()))
         }
         Some(("solver", [])) => solver::build(),

@@ -36,7 +36,7 @@ pub fn lint_tools() -> Outcome {
 
 /// The tests that draw and evaluate.
 fn picture_tests() -> Command {
-    let mut tests = cargo("test --locked --workspace --test binary --");
+    let mut tests = cargo("test --locked --workspace --test binary -- published::the_thumbnails");
     let modules = "pictures brdf glaze realtime staging traced filtering see_through selftest piece lamps reflections";
     tests.args(modules.split(' ').map(|module| format!("{module}::"))).current_dir(root());
     tests
