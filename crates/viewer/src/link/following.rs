@@ -57,6 +57,8 @@ impl Message {
             let own = inputs::mesh(named.as_ref(), options.up, options.variant.as_deref())?;
             MaterialFile::supply_message(&pictures, &own, folder)?;
         }
+        // The loader would blame a file that the user has never heard of.
+        MaterialFile::open(&path).map_err(|error| refused(error.cause))?;
         Ok(mesh.into_iter().chain([&*path]).map(OsString::from).chain(model).collect())
     }
 }
@@ -86,6 +88,7 @@ mod tests {
             (fragment("", serde_json::json!({ "model": "marble" })), "marble"),
             (fragment("[scene]\nexposure = 'high'", none()), "exposure"),
             (fragment("= 1", none()), "cannot be opened"),
+            (fragment("[[coat]]\nior = 'high'", none()), "cannot be opened"),
             local("base.albedo = { texture = 'own-/../a.png' }"),
             local("[[coat]]\nior = { texture = '/a.png' }"),
             local("[[zone]]\nmaterial = 'a-glaze-of-the-readers'"),
