@@ -81,6 +81,8 @@ function followKeys(keyboard, send) {
   onkeydown = onkeyup = (event) => {
     if (event.isComposing) return;
     const { key, repeat } = event;
+    // The page's own dialog takes the keys, but the viewer must not think that one is still down.
+    if (document.querySelector("dialog[open]")) return send({ kind: "key", key, pressed: false, repeat });
     const [pressed, isCommand] = [event.type === "keydown", (event.ctrlKey && !event.altKey) || event.metaKey];
     if (BROWSER_KEYS.includes(key) || (isCommand && BROWSER_COMMANDS.includes(key))) return;
     send({ kind: "key", key, pressed, repeat });

@@ -40,11 +40,15 @@ function explain(text) {
 
 /**
  * @param {string} text
+ * @param {string} yes
+ * @param {string} no
  * @returns {Promise<boolean>}
  */
-function ask(text) {
+function ask(text, yes, no) {
   const dialog = find("dialog", HTMLDialogElement);
-  find("dialog p", HTMLElement).textContent = text;
+  dialog.querySelectorAll("p, button").forEach((element, at) => (element.textContent = [text, yes, no][at]));
+  // Escape leaves the last answer in place.
+  dialog.returnValue = "";
   dialog.showModal();
   return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === "yes")));
 }
@@ -71,6 +75,16 @@ function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** @returns {boolean} Whether the browser has allowed it. */
+function showPicker() {
+  try {
+    picker.showPicker();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /**
  * Acts on what the viewer says, once it is open.
  * @param {Worker} worker
@@ -79,8 +93,6 @@ function download(name, blob) {
 function connect(worker) {
   /** @type {(files: Iterable<File>, how: string) => void} */
   const hand = (files, how) => worker.postMessage({ files: [...files], how });
-  /** @type {(text: string) => void} */
-  const complain = (error) => worker.postMessage({ event: { error } });
   picker.onchange = picker.oncancel = () => {
     hand(picker.files ?? [], "picked");
     picker.value = "";
@@ -102,14 +114,10 @@ function connect(worker) {
     picture: (text) => (canvas.dataset.picture = text),
     said: (text) => (find("#said", HTMLElement).textContent = text),
     copy: (text) => navigator.clipboard.writeText(text).catch(() => prompt("Copy this:", text)),
-    pick() {
-      try {
-        picker.showPicker();
-      } catch {
-        // A browser allows it only soon after a click or a key.
-        hand([], "picked");
-        complain("The browser did not show its file picker; try again, or drop the files on the page.");
-      }
+    async pick() {
+      // A browser allows it only soon after a click or a key, and a busy viewer may have taken longer to answer.
+      const question = "The browser needs another click to show its file picker.";
+      while (!showPicker()) if (!(await ask(question, "Choose files", "Cancel"))) return hand([], "picked");
     },
     download,
   };

@@ -6,7 +6,7 @@ const EXTENSIONS = ["glb", "gltf", "obj", "ply", "stl", "zip"];
 /**
  * It is undefined if the user declines. An error says what is wrong, and what to do.
  * @param {string} address
- * @param {(question: string) => Promise<boolean>} ask
+ * @param {(question: string, yes: string, no: string) => Promise<boolean>} ask
  * @param {(doing: string, share?: number) => void} progress
  * @returns {Promise<{ name: string, address: string, blob: Blob } | undefined>}
  */
@@ -22,7 +22,8 @@ export async function fetchSource(address, ask, progress) {
     throw fault(`this is no mesh; name a file that ends in .${EXTENSIONS.join(", .")}`);
   }
   const isOwn = url.origin === location.origin;
-  if (!isOwn && !(await ask(`This link fetches ${name} from ${url.host}, which will see your IP address.`))) return;
+  const warning = `This link fetches ${name} from ${url.host}, which will see your IP address.`;
+  if (!isOwn && !(await ask(warning, "Fetch it", "Go on without it"))) return;
 
   progress(`Fetching ${name}`);
   const unreachable = () => {

@@ -43,9 +43,7 @@ test("files are dropped together, edited, restored after a reload, and saved", a
   await tab.download("dropped.png", "Control+r", "Enter");
   assert.ok(isRed(middle("dropped.png")));
 
-  const chooser = tab.page.waitForEvent("filechooser");
-  await tab.press("Control+l");
-  await (await chooser).setFiles({ name: "coat.toml", mimeType: "text/plain", buffer: Buffer.from("[[coat]]\nior = 1.875") });
+  await tab.pick("Control+l", write("coat.toml", "[[coat]]\nior = 1.875"));
   await tab.until((now) => now.title.includes("*"));
   await tab.press("Control+b", ..."mine", "Enter");
   await tab.until((now) => now.said.includes("mine.toml"));
@@ -91,10 +89,7 @@ test("a copied link opens to the same picture, after a finger has turned it", as
 test("what a link brings is saved as the user's own, and a picture of theirs can go on it", async (t) => {
   const tab = await openTab(t, browser);
   await tab.visit(`${site}?src=/scratch/pot.obj${fragment(QUIET)}`);
-  const chooser = tab.page.waitForEvent("filechooser");
-  await tab.press("Control+l");
-  const names = ["red.png", write("red.toml", '[[coat]]\ntransmittance = { texture = "red.png" }')];
-  await (await chooser).setFiles(names.map((name) => ({ name, mimeType: "text/plain", buffer: read(name) })));
+  await tab.pick("Control+l", "red.png", write("red.toml", '[[coat]]\ntransmittance = { texture = "red.png" }'));
   await tab.until((now) => now.title.includes("*"));
   assert.equal(await tab.download("own.toml", "Control+s"), "pot.toml");
   assert.match(read("own.toml").toString(), /texture = "red.png"/);
@@ -102,6 +97,29 @@ test("what a link brings is saved as the user's own, and a picture of theirs can
   // Light crosses the red coat twice, which leaves it dark. Without that coat the pot is green.
   const [red, green] = middle("own.png");
   assert.ok(red > 2 * green);
+});
+
+test("a picker that the browser refuses as too late is offered again, and can be declined", async (t) => {
+  const tab = await openTab(t, browser);
+  await tab.visit(site + fragment(BALL));
+  const refuseOnce = () => {
+    const picker = document.querySelector("#picker");
+    picker.showPicker = () => {
+      delete picker.showPicker;
+      throw new DOMException("it is too long since the key was pressed", "NotAllowedError");
+    };
+  };
+  await tab.page.evaluate(refuseOnce);
+  await tab.pick("Control+o", "pot.obj");
+  await tab.until((now) => now.title.startsWith("pot.obj"));
+
+  await tab.page.evaluate(refuseOnce);
+  await tab.press("Control+o");
+  await tab.page.getByText("Choose files").waitFor();
+  await tab.press("Escape");
+  await tab.page.getByText("Choose files").waitFor({ state: "hidden" });
+  await tab.pick("Control+o", write("other.obj", read("pot.obj")));
+  await tab.until((now) => now.title.startsWith("other.obj"));
 });
 
 test("a link names a foreign host first, reads nothing of the user's, and says what is wrong with it", async (t) => {

@@ -90,6 +90,15 @@ export async function openTab(t, browser, options = {}) {
         names.map((name) => [name, [...read(name)]]),
       );
     },
+    /** Presses this key, and gives the picker these files. On a busy machine the page asks for another click first. */
+    async pick(key, ...names) {
+      let chooser;
+      page.once("filechooser", (own) => (chooser = own));
+      await tab.press(key);
+      const again = page.getByText("Choose files");
+      await tab.until(async () => chooser ?? ((await again.isVisible()) && again.click()));
+      await chooser.setFiles(names.map((name) => ({ name, mimeType: "text/plain", buffer: read(name) })));
+    },
     /** Presses these keys, and puts the file that is downloaded in the scratch folder. Returns the name that it had. */
     async download(name, ...keys) {
       let file;
