@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -32,11 +33,14 @@ pub fn run(command: &mut Command) -> Outcome {
     }
 }
 
-/// Runs each job on a thread, and returns the first error once all have ended.
+/// Runs the jobs in their order, one for each core at a time, and returns an error once all have ended.
 pub fn side_by_side<T: Sync>(jobs: &[T], run: impl Fn(&T) -> Outcome + Sync) -> Outcome {
+    let (next, cores) = (AtomicUsize::new(0), std::thread::available_parallelism().map_or(1, usize::from));
+    let take = || jobs.get(next.fetch_add(1, Ordering::Relaxed));
+    let lane = || std::iter::from_fn(take).map(&run).fold(Ok(()), Outcome::and);
     std::thread::scope(|scope| {
-        let running: Vec<_> = jobs.iter().map(|job| scope.spawn(|| run(job))).collect();
-        running.into_iter().try_for_each(|job| job.join().map_err(|_| "a part of the task panicked")?)
+        let lanes: Vec<_> = (0..cores).map(|_| scope.spawn(lane)).collect();
+        lanes.into_iter().try_for_each(|lane| lane.join().map_err(|_| "a part of the task panicked")?)
     })
 }
 

@@ -4,8 +4,8 @@ use crate::commands::{self, Outcome, cargo, root, side_by_side, target};
 use crate::system::{self, Need};
 use crate::{plugins, portability, web};
 
-/// The first two are the default, and the first three run on any system.
-const PARTS: [&str; 8] = ["lint", "rust", "published", "three", "mitsuba", "blender", "web", "tools"];
+/// The first two are the default. The others run side by side, so the longest come first.
+const PARTS: [&str; 8] = ["lint", "rust", "web", "three", "published", "blender", "mitsuba", "tools"];
 
 fn cargo_step(step: &str) -> Outcome {
     commands::run(cargo(step).current_dir(root()).env("RUSTDOCFLAGS", "--deny warnings"))
@@ -42,7 +42,7 @@ fn run_part(part: &str) -> Outcome {
 pub fn run(words: &[String]) -> Outcome {
     let parts: Vec<&str> = match words {
         [all] if all == "--all" && cfg!(target_os = "linux") => PARTS.into(),
-        [all] if all == "--all" => PARTS[..3].into(),
+        [all] if all == "--all" => vec!["lint", "rust", "published"],
         [] => PARTS[..2].into(),
         _ => words.iter().map(String::as_str).collect(),
     };
@@ -60,6 +60,6 @@ pub fn run(words: &[String]) -> Outcome {
     }
     // The plugins are compared with the viewer. These flags reuse the build that the tests have made.
     cargo_step("build --locked --workspace --bins --tests")?;
-    // Each of these mostly waits for one thread of a browser or a compiler, so they run side by side.
+    // Each of these mostly waits for one thread of a browser or a compiler.
     side_by_side(&others, |part| run_part(part))
 }
