@@ -5,7 +5,7 @@
 
 use glam::{Vec2, Vec3};
 use scene::{
-    Blend, Coat, Extent, Finish, Map, Material, Motif, Pattern, Projection, Slot, Texture, Zone, builtin, limits,
+    Base, Blend, Coat, Extent, Finish, Map, Material, Motif, Pattern, Projection, Slot, Texture, Zone, builtin, limits,
 };
 
 use crate::frame::MOST_SOURCES;
@@ -63,10 +63,12 @@ fn cases() -> [(&'static str, Material, [usize; 2]); 10] {
     thin.coats[0].alpha = everything.coats[0].alpha.clone();
 
     let mut glazed = Material { blend: Blend::Mask, ..Material::default() };
-    (glazed.base.apparent, glazed.coats[0].pooling) = (true, 1.0.into());
+    (glazed.base.apparent, glazed.base.emission, glazed.coats[0].pooling) = (true, 1.0.into(), 1.0.into());
     let Material { base, coats, .. } = &mut glazed;
-    let Coat { alpha, thickness, .. } = &mut coats[0];
-    let inputs = [&mut base.albedo, &mut base.opacity, thickness, alpha, &mut base.normal];
+    let Base { albedo, opacity, normal: bumps, occlusion, emission, .. } = base;
+    let Coat { alpha, thickness, normal, transmittance, pooling, .. } = &mut coats[0];
+    let inputs: [_; Motif::NAMES.len()] =
+        [albedo, opacity, thickness, alpha, bumps, normal, transmittance, occlusion, pooling, emission];
     for (input, (_, motif)) in inputs.into_iter().zip(Motif::NAMES) {
         input.map = Some(Map::new(Pattern::from(motif), Slot::Albedo));
     }

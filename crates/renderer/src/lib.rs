@@ -20,6 +20,7 @@ mod environment;
 mod error;
 mod film;
 mod focus;
+mod folding;
 mod frame;
 pub mod goniophotometer;
 pub mod gpu;

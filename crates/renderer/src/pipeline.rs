@@ -6,7 +6,7 @@ use precompute::memo::Memo;
 use wgpu::{BindGroup, ComputePipeline, RenderPipeline, TextureFormat, TextureView};
 
 use crate::gpu::Gpu;
-use crate::program::{Link, Linked, Program};
+use crate::program::{Link, Linked, Program, Slot, resources};
 
 #[derive(Clone)]
 enum Resource {
@@ -76,16 +76,16 @@ impl Raster {
 pub struct Pipeline<P = RenderPipeline> {
     pub raw: P,
     label: &'static str,
-    linked: Arc<Linked>,
+    resources: Arc<[Slot]>,
     /// For each group that has any resource.
     layouts: [Option<wgpu::BindGroupLayout>; 3],
 }
 
 impl<P> Pipeline<P> {
-    fn new(raw: P, label: &'static str, linked: Arc<Linked>, layout: fn(&P, u32) -> wgpu::BindGroupLayout) -> Self {
-        let is_used = |group| linked.resources.iter().any(|resource| resource.1 == group);
+    fn new(raw: P, label: &'static str, resources: Arc<[Slot]>, layout: fn(&P, u32) -> wgpu::BindGroupLayout) -> Self {
+        let is_used = |group| resources.iter().any(|resource| resource.1 == group);
         let layouts = [0, 1, 2].map(|group| is_used(group).then(|| layout(&raw, group)));
-        Self { raw, label, linked, layouts }
+        Self { raw, label, resources, layouts }
     }
 
     pub fn layout(&self, group: u32) -> Option<&wgpu::BindGroupLayout> {
@@ -95,10 +95,10 @@ impl<P> Pipeline<P> {
     /// A resource that is missing makes the device report an error that names the pass.
     pub fn group(&self, gpu: &Gpu, index: u32, bindings: &Bindings) -> Option<BindGroup> {
         let (label, layout) = (Some(self.label), self.layout(index)?);
-        let entry = |(name, _, binding): &(String, u32, u32)| {
+        let entry = |(name, _, binding): &Slot| {
             Some(wgpu::BindGroupEntry { binding: *binding, resource: bindings.find(name)? })
         };
-        let own = self.linked.resources.iter().filter(|resource| resource.1 == index);
+        let own = self.resources.iter().filter(|resource| resource.1 == index);
         let entries: Vec<_> = own.filter_map(entry).collect();
         Some(gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label, layout, entries: &entries }))
     }
@@ -132,67 +132,82 @@ impl Pipeline<ComputePipeline> {
     }
 }
 
+/// What a pipeline is built from.
+struct Shader {
+    module: wgpu::ShaderModule,
+    constants: Vec<(&'static str, f64)>,
+    resources: Arc<[Slot]>,
+}
+
+impl Shader {
+    fn new(gpu: &Gpu, program: &Program, linked: &Linked) -> Self {
+        let folded = program.folded(linked);
+        let source = wgpu::ShaderSource::Wgsl(folded.to_string().into());
+        let descriptor = wgpu::ShaderModuleDescriptor { label: Some(program.link.root), source };
+        // wgpu's own loop counters stop drivers from unrolling the loops over coats and lights.
+        let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+        // SAFETY: the sources are our own, and each of their loops counts up to a bound or goes down a tree.
+        #[allow(unsafe_code)]
+        let module = unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) };
+        let constants = program.constants.iter().map(|(&name, &value)| (name, value.into())).collect();
+        Self { module, constants, resources: resources(&folded).collect() }
+    }
+
+    fn options(&self) -> wgpu::PipelineCompilationOptions<'_> {
+        wgpu::PipelineCompilationOptions { constants: &self.constants, ..Default::default() }
+    }
+}
+
 /// One pass's pipelines.
 #[derive(Default)]
 pub struct Pipelines {
-    modules: Memo<Link, (wgpu::ShaderModule, Arc<Linked>)>,
+    linked: Memo<Link, Arc<Linked>>,
     render: Memo<(Program, Raster), Pipeline>,
     compute: Memo<Program, Pipeline<ComputePipeline>>,
 }
 
 impl Pipelines {
-    fn module(&self, gpu: &Gpu, link: &Link) -> (wgpu::ShaderModule, Arc<Linked>) {
-        self.modules.get(link.clone(), || {
-            let linked = link.link();
-            let source = wgpu::ShaderSource::Wgsl(linked.source.as_str().into());
-            let descriptor = wgpu::ShaderModuleDescriptor { label: Some(link.root), source };
-            // wgpu's own loop counters stop drivers from unrolling the loops over coats and lights.
-            let checks =
-                wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
-            // SAFETY: the sources are our own, and each of their loops counts up to a bound or goes down a tree.
-            #[allow(unsafe_code)]
-            let module = unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) };
-            (module, Arc::new(linked))
-        })
+    fn link(&self, program: &Program) -> (Program, Arc<Linked>) {
+        let linked = self.linked.get(program.link.clone(), || Arc::new(program.link.link()));
+        (program.reduced(&linked), linked)
     }
 
     pub fn compute(&self, gpu: &Gpu, program: &Program) -> Pipeline<ComputePipeline> {
-        let (module, linked) = self.module(gpu, &program.link);
-        self.compute.get(program.reduced(&linked), || {
-            let constants: Vec<_> = program.constants_in(&linked).map(|(name, value)| (name, value.into())).collect();
+        let (program, linked) = self.link(program);
+        self.compute.get(program.clone(), || {
+            let shader = Shader::new(gpu, &program, &linked);
             let entry_point = program.entry_points().first().copied();
             let raw = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: entry_point,
                 layout: None,
-                module: &module,
+                module: &shader.module,
                 entry_point,
-                compilation_options: wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() },
+                compilation_options: shader.options(),
                 cache: None,
             });
-            Pipeline::new(raw, program.link.root, linked, ComputePipeline::get_bind_group_layout)
+            Pipeline::new(raw, program.link.root, shader.resources, ComputePipeline::get_bind_group_layout)
         })
     }
 
     /// A program with one entry point draws only depth.
     pub fn render(&self, gpu: &Gpu, program: &Program, raster: &Raster) -> Pipeline {
-        let (module, linked) = self.module(gpu, &program.link);
-        self.render.get((program.reduced(&linked), raster.clone()), || {
-            let constants: Vec<_> = program.constants_in(&linked).map(|(name, value)| (name, value.into())).collect();
-            let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+        let (program, linked) = self.link(program);
+        self.render.get((program.clone(), raster.clone()), || {
+            let shader = Shader::new(gpu, &program, &linked);
             let [vertex, fragment] = [0, 1].map(|stage| program.entry_points().get(stage).copied());
             let raw = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label: fragment.or(vertex),
                 layout: None,
                 vertex: wgpu::VertexState {
-                    module: &module,
+                    module: &shader.module,
                     entry_point: vertex,
-                    compilation_options: options(),
+                    compilation_options: shader.options(),
                     buffers: raster.vertices,
                 },
                 fragment: fragment.map(|_| wgpu::FragmentState {
-                    module: &module,
+                    module: &shader.module,
                     entry_point: fragment,
-                    compilation_options: options(),
+                    compilation_options: shader.options(),
                     targets: &raster.targets,
                 }),
                 primitive: raster.primitive,
@@ -201,7 +216,7 @@ impl Pipelines {
                 multiview_mask: None,
                 cache: None,
             });
-            Pipeline::new(raw, program.link.root, linked, RenderPipeline::get_bind_group_layout)
+            Pipeline::new(raw, program.link.root, shader.resources, RenderPipeline::get_bind_group_layout)
         })
     }
 }

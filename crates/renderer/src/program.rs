@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use include_dir::{Dir, include_dir};
-use wesl::syntax::{Attribute, DeclarationKind, GlobalDeclaration, PathOrigin};
+use wesl::syntax::{Attribute, Declaration, DeclarationKind, GlobalDeclaration, PathOrigin, TranslationUnit};
 use wesl::{CompileOptions, Feature, ModulePath, ResolveError};
 
 pub(crate) static SHADERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../shaders");
@@ -25,15 +25,33 @@ pub(crate) struct Link {
     pub features: BTreeSet<&'static str>,
 }
 
-/// One module of plain WGSL, which holds only what its entry points use.
+/// One module of plain WGSL, which holds only what its entry points use, for any values of its constants.
 pub(crate) struct Linked {
-    pub source: String,
+    pub syntax: TranslationUnit,
     pub overrides: BTreeSet<String>,
-    /// Each resource's name, group and binding.
-    pub resources: Vec<(String, u32, u32)>,
     /// The files that went into it.
     #[cfg(test)]
     pub files: Vec<String>,
+}
+
+/// A resource's name, group and binding.
+pub(crate) type Slot = (String, u32, u32);
+
+fn values(module: &TranslationUnit) -> impl Iterator<Item = &Declaration> {
+    module.global_declarations.iter().filter_map(|declaration| match declaration.node() {
+        GlobalDeclaration::Declaration(value) => Some(value),
+        _ => None,
+    })
+}
+
+pub(crate) fn resources(module: &TranslationUnit) -> impl Iterator<Item = Slot> {
+    values(module).filter_map(|value| {
+        let mut numbers = value.attributes.iter().filter_map(|attribute| match attribute.node() {
+            Attribute::Group(number) | Attribute::Binding(number) => number.to_string().parse().ok(),
+            _ => None,
+        });
+        Some((value.ident.to_string(), numbers.next()?, numbers.next()?))
+    })
 }
 
 /// The vertex shader of every pass that covers its target.
@@ -50,8 +68,8 @@ impl Link {
     fn compile(&self, root: &str) -> wesl::CompileResult {
         let mut options = CompileOptions {
             keep: Some(self.entry_points.iter().map(|&name| name.to_owned()).collect()),
-            // naga validates the result. WESL's own search for recursion follows every chain of calls, and takes longer
-            // than the linking.
+            // naga validates the result, and a test has WESL check each file. Its search for recursion in a whole
+            // program takes longer than the linking.
             validate: false,
             ..Default::default()
         };
@@ -72,25 +90,12 @@ impl Link {
         }
         // WESL's order changes from run to run, which would make every cache of compiled shaders miss.
         declarations.sort_by_cached_key(ToString::to_string);
-        let (mut overrides, mut resources) = (BTreeSet::new(), Vec::new());
-        for declaration in declarations.iter() {
-            let GlobalDeclaration::Declaration(value) = declaration.node() else { continue };
-            let numbers = value.attributes.iter().filter_map(|attribute| match attribute.node() {
-                Attribute::Group(number) | Attribute::Binding(number) => number.to_string().parse().ok(),
-                _ => None,
-            });
-            if let [group, binding] = numbers.collect::<Vec<u32>>()[..] {
-                resources.push((value.ident.to_string(), group, binding));
-            } else if value.kind == DeclarationKind::Override {
-                overrides.insert(value.ident.to_string());
-            }
-        }
+        let overrides = values(&compiled.syntax).filter(|value| value.kind == DeclarationKind::Override);
         Linked {
-            source: compiled.to_string(),
-            overrides,
-            resources,
+            overrides: overrides.map(|value| value.ident.to_string()).collect(),
             #[cfg(test)]
             files: compiled.modules.iter().map(|path| self.file(path)).collect(),
+            syntax: compiled.syntax,
         }
     }
 }
@@ -143,16 +148,24 @@ impl Program {
     /// Its whole text as plain WGSL, and the value of each constant in that.
     pub fn source(&self) -> (String, BTreeMap<&'static str, u32>) {
         let linked = self.link.link();
-        let constants = self.constants_in(&linked).collect();
-        (linked.source, constants)
+        (linked.syntax.to_string(), self.reduced(&linked).constants)
+    }
+
+    /// That text as a driver is given it, without the branches that those values rule out.
+    #[doc(hidden)]
+    pub fn folded_source(&self) -> String {
+        self.folded(&self.link.link()).to_string()
     }
 
     /// The same without the constants that its text has no use for, so that equal programs compare as equal.
     pub(crate) fn reduced(&self, linked: &Linked) -> Self {
-        Self { link: self.link.clone(), constants: self.constants_in(linked).collect() }
+        let mut reduced = self.clone();
+        reduced.constants.retain(|name, _| linked.overrides.contains(*name));
+        reduced
     }
 
-    pub(crate) fn constants_in(&self, linked: &Linked) -> impl Iterator<Item = (&'static str, u32)> {
-        self.constants.iter().map(|(&name, &value)| (name, value)).filter(|(name, _)| linked.overrides.contains(*name))
+    /// What its constants leave of its linked files.
+    pub(crate) fn folded(&self, linked: &Linked) -> TranslationUnit {
+        crate::folding::fold(&linked.syntax, self.entry_points(), &self.constants)
     }
 }

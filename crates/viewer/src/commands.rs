@@ -80,6 +80,7 @@ fn batch() -> Result<()> {
 }
 
 fn describe_program(program: &Program) -> serde_json::Value {
-    let (source, constants) = program.source();
-    serde_json::json!({ "source": source, "entry_points": program.entry_points(), "constants": constants })
+    let ((whole, constants), source) = (program.source(), program.folded_source());
+    let entry_points = program.entry_points();
+    serde_json::json!({ "source": source, "whole": whole, "entry_points": entry_points, "constants": constants })
 }

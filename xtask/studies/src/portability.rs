@@ -39,8 +39,9 @@ pub fn run(only: &[String]) -> Result<()> {
 
     let names = ["example.wgsl", "collapsed/example.wgsl", "tabulated/example.wgsl"];
     let examples = names.into_iter().map(exported).collect::<Result<Vec<_>>>()?;
-    let mut sources: BTreeMap<&str, &str> =
-        programs.iter().map(|(name, program)| (&*program.source, &**name)).collect();
+    // What holds for a program with all its branches also holds for materials that the catalogue does not have.
+    let both = programs.iter().flat_map(|(name, own)| [&own.source, &own.whole].map(|text| (&**text, &**name)));
+    let mut sources: BTreeMap<&str, &str> = both.collect();
     sources.extend(examples.iter().map(String::as_str).zip(names));
     ensure!(!tint(&viewer, &tools, &[BAD_WGSL])?[0].is_empty(), "Tint accepts a shader that it must refuse");
     let complaints = tint(&viewer, &tools, &sources.keys().copied().collect::<Vec<_>>())?;

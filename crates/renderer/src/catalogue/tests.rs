@@ -1,17 +1,19 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::hash::Hash;
 use std::sync::LazyLock;
 
 use naga::back::{hlsl, msl, pipeline_constants};
 use naga::{AddressSpace, ImageClass, Module, TypeInner};
 use rayon::prelude::*;
 use testkit::{parse_wgsl, wgsl_layout};
+use wesl::syntax::TranslationUnit;
 
 use super::*;
-use crate::program::{Link, Linked, SHADERS};
+use crate::program::{Link, Linked, SHADERS, resources};
 
 static LINKED: LazyLock<HashMap<Link, (Linked, Module)>> = LazyLock::new(|| {
     let links: HashSet<Link> = programs().into_iter().map(|(_, program)| program.link).collect();
-    let parsed = |linked: Linked| (parse_wgsl(&linked.source), linked);
+    let parsed = |linked: Linked| (parse_wgsl(&linked.syntax.to_string()), linked);
     links
         .into_par_iter()
         .map(|link| (parsed(link.link()), link))
@@ -26,32 +28,87 @@ fn files(folder: &'static include_dir::Dir) -> Vec<(String, &'static str)> {
     own.chain(folder.dirs().flat_map(files)).collect()
 }
 
+/// Also translates it for Metal and DX12.
+fn validate(name: &str, program: &Program, syntax: &TranslationUnit, module: &Module) -> naga::valid::ModuleInfo {
+    let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
+    let info = validator.validate(module).unwrap_or_else(|own| panic!("{}", own.emit_to_string(&syntax.to_string())));
+    let constants = program.constants.iter().map(|(&name, &value)| (name.into(), value.into())).collect();
+    for entry in program.entry_points() {
+        let stage = module.entry_points.iter().find(|found| found.name == *entry).expect(name).stage;
+        let (module, info) =
+            pipeline_constants::process_overrides(module, &info, Some((stage, entry)), &constants).expect(name);
+        let options = msl::Options { lang_version: (2, 2), ..Default::default() };
+        msl::write_string(&module, &info, &options, &Default::default()).expect(name);
+        let (options, pipeline) = Default::default();
+        hlsl::Writer::new(String::new(), &options, &pipeline).write(&module, &info, None).expect(name);
+    }
+    info
+}
+
+/// One program for each value of `key`, with its name.
+fn distinct<K: Hash + Eq + Send>(key: fn(&Program) -> K) -> impl ParallelIterator<Item = (String, Program)> {
+    let reduced = programs().into_iter().map(|(name, program)| (name, program.reduced(&LINKED[&program.link].0)));
+    reduced.map(|own| (key(&own.1), own)).collect::<HashMap<_, _>>().into_par_iter().map(|(_, own)| own)
+}
+
 #[test]
-fn every_program_is_valid_and_translates_for_metal_and_dx12() {
-    let validated = |(link, (linked, module)): (&'static Link, &(Linked, Module))| {
-        let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
-        (link, validator.validate(module).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&linked.source))))
-    };
-    let infos: HashMap<_, _> = LINKED.par_iter().map(validated).collect();
-    let distinct = programs().into_iter().map(|(name, program)| (program.reduced(&LINKED[&program.link].0), name));
-    distinct.collect::<HashMap<_, _>>().into_par_iter().for_each(|(program, name)| {
-        let ((linked, module), info) = (&LINKED[&program.link], &infos[&program.link]);
-        let constants = program.constants_in(linked).map(|(name, value)| (name.into(), value.into())).collect();
-        for entry in program.entry_points() {
-            let stage = module.entry_points.iter().find(|found| found.name == *entry).expect(&name).stage;
-            let (module, info) =
-                pipeline_constants::process_overrides(module, info, Some((stage, entry)), &constants).expect(&name);
-            let options = msl::Options { lang_version: (2, 2), ..Default::default() };
-            msl::write_string(&module, &info, &options, &Default::default()).expect(&name);
-            let (options, pipeline) = Default::default();
-            hlsl::Writer::new(String::new(), &options, &pipeline).write(&module, &info, None).expect(&name);
+fn every_program_is_valid_with_all_its_branches() {
+    distinct(|program| program.link.clone()).for_each(|(name, program)| {
+        let (linked, module) = &LINKED[&program.link];
+        validate(&name, &program, &linked.syntax, module);
+    });
+}
+
+#[test]
+fn every_program_is_valid_once_folded_and_binds_just_what_it_uses() {
+    distinct(Program::clone).for_each(|(name, program)| {
+        let folded = program.folded(&LINKED[&program.link].0);
+        let module = parse_wgsl(&folded.to_string());
+        let info = validate(&name, &program, &folded, &module);
+        // A pipeline's layout has only what its entry points use, and a bind group must have exactly that.
+        let entries = || (0..module.entry_points.len()).map(|at| info.get_entry_point(at));
+        let bound = module.global_variables.iter().filter(|(_, own)| own.binding.is_some());
+        let bound = bound.filter(|&(global, _)| entries().any(|entry| !entry[global].is_empty()));
+        let bound: HashSet<_> = bound.filter_map(|(_, own)| own.name.clone()).collect();
+        assert_eq!(resources(&folded).map(|own| own.0).collect::<HashSet<_>>(), bound, "{name}");
+    });
+}
+
+/// What WESL finds wrong with one file on its own, in any of its declarations.
+fn mistake_in(file: &str, features: &[&str], sources: &impl wesl::Resolver) -> Option<String> {
+    let mut options = wesl::CompileOptions { keep: Some(Vec::new()), validate: true, ..Default::default() };
+    options.features.flags = features.iter().map(|&name| (name.to_owned(), wesl::Feature::Enable)).collect();
+    let path = wesl::ModulePath::from_path(format!("/{file}"));
+    wesl::compile(&path, sources, &wesl::NoMangler, &options).err().map(|error| error.to_string())
+}
+
+/// naga sees only the declarations that a program uses. WESL takes long to check whole programs, so it checks each file
+/// once for each set of its features that any program has.
+#[test]
+fn every_declaration_is_sound_even_if_no_program_uses_it() {
+    let mut faulty = wesl::VirtualResolver::new();
+    faulty.add_module(wesl::ModulePath::from_path("/a.wesl"), "@if(on) fn unused() -> f32 { return lost; }".into());
+    assert!(mistake_in("a.wesl", &["on"], &faulty).is_some_and(|mistake| mistake.contains("lost")));
+
+    let (texts, mut variants) = (HashMap::<_, _>::from_iter(files(&SHADERS)), HashMap::new());
+    for (link, (linked, _)) in LINKED.iter() {
+        for file in &linked.files {
+            let features = link.features.iter().copied().filter(|name| texts[file].contains(name));
+            variants.insert((file, features.collect::<Vec<_>>()), link);
+        }
+    }
+    variants.into_par_iter().for_each(|((file, features), link)| {
+        if let Some(mistake) = mistake_in(file, &features, link) {
+            panic!("with {features:?}: {mistake}");
         }
     });
 }
 
 #[test]
 fn linking_again_gives_the_same_text() {
-    LINKED.iter().step_by(8).for_each(|(link, (linked, _))| assert!(link.link().source == linked.source, "{link:?}"));
+    for (name, program) in programs().into_iter().step_by(16) {
+        assert!(program.folded_source() == program.folded(&LINKED[&program.link].0).to_string(), "{name}");
+    }
 }
 
 #[test]
@@ -80,7 +137,9 @@ fn every_constant_is_declared_and_varies() {
             .map(|&name| name.to_owned())
             .chain(linked.overrides.clone())
             .for_each(|name| _ = values.entry(name).or_default());
-        program.constants_in(linked).for_each(|(name, value)| _ = values.entry(name.into()).or_default().insert(value));
+        for (name, value) in program.reduced(linked).constants {
+            values.entry(name.into()).or_default().insert(value);
+        }
     }
     values.retain(|_, values| values.len() < 2);
     assert!(values.is_empty(), "these never vary: {values:?}");

@@ -158,6 +158,8 @@ impl Direct3d {
 #[derive(serde::Deserialize)]
 pub(crate) struct Program {
     pub(crate) source: String,
+    /// The same with the branches that its constants rule out.
+    pub(crate) whole: String,
     pub(crate) entry_points: Vec<String>,
     pub(crate) constants: BTreeMap<String, f64>,
 }
