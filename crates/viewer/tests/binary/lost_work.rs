@@ -192,6 +192,7 @@ fn a_haze_whitens_dark_clay_and_is_undone_recovered_and_saved() {
     window.xdo("key ctrl+z");
     wait_for("the clay", || !is_white());
     window.xdo("key ctrl+shift+z");
+    wait_for("the haze again", || is_white() && window.is_edited());
     let is_hazy = |file: &std::path::PathBuf| std::fs::read_to_string(file).is_ok_and(|text| text.contains("haze"));
     wait_for("the recovery file", || window.recovery_files().iter().any(is_hazy));
     save(&window);
