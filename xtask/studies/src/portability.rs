@@ -22,7 +22,8 @@ fn tint(viewer: &Viewer, tools: &Path, sources: &[&str]) -> Result<Vec<String>> 
     let programs: serde_json::Value = sources.iter().map(|source| serde_json::json!({ "source": source })).collect();
     viewer.write("programs.json", programs.to_string())?;
     let printed = output(Command::new("node").arg(tools.join("tint.js")).arg(viewer.path("programs.json")))?;
-    let complaints: Vec<String> = serde_json::from_str(&printed)?;
+    // Dawn prints any warnings itself first.
+    let complaints: Vec<String> = serde_json::from_str(printed.lines().last().unwrap_or_default())?;
     ensure!(complaints.len() == sources.len(), "Tint answered for {} of {} sources", complaints.len(), sources.len());
     Ok(complaints)
 }

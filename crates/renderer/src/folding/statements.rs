@@ -2,7 +2,7 @@
 
 use wesl::syntax::{
     CaseSelector, CompoundStatement, DeclarationKind, ElseClause, ElseIfClause, Expression, ForStatement, IfClause,
-    IfStatement, Statement, SwitchStatement,
+    IfStatement, LoopStatement, Statement, SwitchStatement,
 };
 
 use super::Folder;
@@ -149,13 +149,11 @@ impl Folder<'_> {
                 folder.block(&mut own.body);
             }),
             Statement::While(own) => _ = (self.expression(&mut own.condition), self.block(&mut own.body)),
+            Statement::Loop(LoopStatement { body, continuing: None, .. }) => _ = self.block(body),
             // `continuing` sees the body's names, so even declarations that are never reached must stay.
-            Statement::Loop(own) => self.scoped(|folder| {
-                own.body.statements.iter_mut().for_each(|own| _ = folder.statement(own));
-                if let Some(continuing) = &mut own.continuing {
-                    continuing.body.statements.iter_mut().for_each(|own| _ = folder.statement(own));
-                    continuing.break_if.iter_mut().for_each(|own| _ = folder.expression(&mut own.expression));
-                }
+            Statement::Loop(LoopStatement { body, continuing: Some(end), .. }) => self.scoped(|folder| {
+                body.statements.iter_mut().chain(&mut end.body.statements).for_each(|own| _ = folder.statement(own));
+                end.break_if.iter_mut().for_each(|own| _ = folder.expression(&mut own.expression));
             }),
             Statement::Assignment(own) => _ = (self.expression(&mut own.lhs), self.expression(&mut own.rhs)),
             Statement::Increment(own) => _ = self.expression(&mut own.expression),

@@ -34,6 +34,9 @@ fn what_the_constants_rule_out_is_removed() {
     assert_folds("switch COUNT { default: { out = 1u; } case 1u, 2u: { out = 2u; } }", "{ out = 2u; }");
     assert_folds("switch NONE { case 1u: { out = 1u; } default: { out = 2u; } }", "{ out = 2u; }");
     assert_folds("for (var k = COUNT; k < 2u; k++) { out = 1u; }", "");
+    assert_folds("loop { if ON { break; } out = 1u; } out = 2u;", "loop { { break; } } out = 2u;");
+    let rest = "let k = x; continuing { out = k; } }";
+    assert_folds(&format!("loop {{ if ON {{ break; }} {rest}"), &format!("loop {{ {{ break; }} {rest}"));
 }
 
 #[test]
