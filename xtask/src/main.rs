@@ -21,8 +21,8 @@ cargo xtask TASK
   run [ARGS]   opens the viewer; with no display, renders a PNG
   web          writes the viewer as a static site in target/web; with --serve, opens it
   test         checks the Rust workspace: format, lints, docs and tests, with its shaders and window
-    --all      also checks the published figures, the plugins, the site and the tools that are not Rust
-    PART…      only these: lint, rust, published, three, mitsuba, blender, web, tools
+    --all      also checks the plugins, the site and the tools that are not Rust
+    PART…      only these: lint, rust, three, mitsuba, blender, web, tools
   portability  puts every shader through FXC, DXC and Tint, and the picture tests through other drivers
   bake         bakes assets/tables again
   generate     writes the files that follow from the parameter list and the shaders

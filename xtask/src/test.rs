@@ -4,8 +4,8 @@ use crate::commands::{self, Outcome, cargo, root, side_by_side, target};
 use crate::system::{self, Need};
 use crate::{plugins, portability, web};
 
-/// The first two are the default. The others run side by side, so the longest come first.
-const PARTS: [&str; 8] = ["lint", "rust", "web", "three", "published", "blender", "mitsuba", "tools"];
+/// The first two are the default, and run on any system. The others run side by side, so the longest come first.
+const PARTS: [&str; 7] = ["lint", "rust", "web", "three", "blender", "mitsuba", "tools"];
 
 fn cargo_step(step: &str) -> Outcome {
     commands::run(cargo(step).current_dir(root()).env("RUSTDOCFLAGS", "--deny warnings"))
@@ -15,7 +15,7 @@ fn cargo_step(step: &str) -> Outcome {
 /// unit tests run beside the integration tests.
 fn test_rust() -> Outcome {
     cargo_step("test --locked --workspace --no-run")?;
-    side_by_side(&["--test * -- --skip published::", "--lib --bins --quiet", "--doc --quiet"], |targets| {
+    side_by_side(&["--test *", "--lib --bins --quiet", "--doc --quiet"], |targets| {
         cargo_step(&format!("test --locked --workspace {targets}"))
     })
 }
@@ -30,7 +30,6 @@ fn run_part(part: &str) -> Outcome {
     match part {
         "lint" => lints.into_iter().try_for_each(cargo_step),
         "rust" => test_rust(),
-        "published" => cargo_step("test --locked --workspace --test binary -- published::"),
         "three" => plugins::check_three(&viewer),
         "mitsuba" => plugins::check_mitsuba(&viewer),
         "blender" => plugins::check_blender(&viewer),
@@ -42,7 +41,7 @@ fn run_part(part: &str) -> Outcome {
 pub fn run(words: &[String]) -> Outcome {
     let parts: Vec<&str> = match words {
         [all] if all == "--all" && cfg!(target_os = "linux") => PARTS.into(),
-        [all] if all == "--all" => vec!["lint", "rust", "published"],
+        [all] if all == "--all" => PARTS[..2].into(),
         [] => PARTS[..2].into(),
         _ => words.iter().map(String::as_str).collect(),
     };
@@ -55,9 +54,7 @@ pub fn run(words: &[String]) -> Outcome {
     if others.is_empty() {
         return Ok(());
     }
-    if others != ["published"] {
-        system::provide(Need::Plugins)?;
-    }
+    system::provide(Need::Plugins)?;
     // The plugins are compared with the viewer. These flags reuse the build that the tests have made.
     cargo_step("build --locked --workspace --bins --tests")?;
     // Each of these mostly waits for one thread of a browser or a compiler.

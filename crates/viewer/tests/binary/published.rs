@@ -1,5 +1,4 @@
-//! The figures in the README and the docs, and the presets' thumbnails, are the ones that the code gives. These draw
-//! everything again, so they are a part of their own: `cargo xtask test published`.
+//! The figures in the README and the docs, and the presets' thumbnails, are the ones that the code gives.
 
 use scene::builtin;
 use testkit::{accuracy, assert_below, scenes, swatches};
