@@ -6,7 +6,7 @@ use precompute::memo::Memo;
 use wgpu::{BindGroup, ComputePipeline, RenderPipeline, TextureFormat, TextureView};
 
 use crate::gpu::Gpu;
-use crate::program::{Link, Linked, Program, Slot, resources};
+use crate::program::{BindingPoint, Link, Linked, Program, resources};
 
 #[derive(Clone)]
 enum Resource {
@@ -76,13 +76,18 @@ impl Raster {
 pub struct Pipeline<P = RenderPipeline> {
     pub raw: P,
     label: &'static str,
-    resources: Arc<[Slot]>,
+    resources: Arc<[BindingPoint]>,
     /// For each group that has any resource.
     layouts: [Option<wgpu::BindGroupLayout>; 3],
 }
 
 impl<P> Pipeline<P> {
-    fn new(raw: P, label: &'static str, resources: Arc<[Slot]>, layout: fn(&P, u32) -> wgpu::BindGroupLayout) -> Self {
+    fn new(
+        raw: P,
+        label: &'static str,
+        resources: Arc<[BindingPoint]>,
+        layout: fn(&P, u32) -> wgpu::BindGroupLayout,
+    ) -> Self {
         let is_used = |group| resources.iter().any(|resource| resource.1 == group);
         let layouts = [0, 1, 2].map(|group| is_used(group).then(|| layout(&raw, group)));
         Self { raw, label, resources, layouts }
@@ -95,7 +100,7 @@ impl<P> Pipeline<P> {
     /// A resource that is missing makes the device report an error that names the pass.
     pub fn group(&self, gpu: &Gpu, index: u32, bindings: &Bindings) -> Option<BindGroup> {
         let (label, layout) = (Some(self.label), self.layout(index)?);
-        let entry = |(name, _, binding): &Slot| {
+        let entry = |(name, _, binding): &BindingPoint| {
             Some(wgpu::BindGroupEntry { binding: *binding, resource: bindings.find(name)? })
         };
         let own = self.resources.iter().filter(|resource| resource.1 == index);
@@ -136,7 +141,7 @@ impl Pipeline<ComputePipeline> {
 struct Shader {
     module: wgpu::ShaderModule,
     constants: Vec<(&'static str, f64)>,
-    resources: Arc<[Slot]>,
+    resources: Arc<[BindingPoint]>,
 }
 
 impl Shader {

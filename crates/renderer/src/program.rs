@@ -35,7 +35,7 @@ pub(crate) struct Linked {
 }
 
 /// A resource's name, group and binding.
-pub(crate) type Slot = (String, u32, u32);
+pub(crate) type BindingPoint = (String, u32, u32);
 
 fn values(module: &TranslationUnit) -> impl Iterator<Item = &Declaration> {
     module.global_declarations.iter().filter_map(|declaration| match declaration.node() {
@@ -44,7 +44,7 @@ fn values(module: &TranslationUnit) -> impl Iterator<Item = &Declaration> {
     })
 }
 
-pub(crate) fn resources(module: &TranslationUnit) -> impl Iterator<Item = Slot> {
+pub(crate) fn resources(module: &TranslationUnit) -> impl Iterator<Item = BindingPoint> {
     values(module).filter_map(|value| {
         let mut numbers = value.attributes.iter().filter_map(|attribute| match attribute.node() {
             Attribute::Group(number) | Attribute::Binding(number) => number.to_string().parse().ok(),
