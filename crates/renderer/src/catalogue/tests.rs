@@ -106,6 +106,13 @@ fn every_declaration_is_sound_even_if_no_program_uses_it() {
 
 #[test]
 fn linking_again_gives_the_same_text() {
+    for (link, (linked, _)) in LINKED.iter().step_by(8) {
+        assert!(link.link().syntax.to_string() == linked.syntax.to_string(), "{link:?}");
+    }
+}
+
+#[test]
+fn folding_again_gives_the_same_text() {
     for (name, program) in programs().into_iter().step_by(16) {
         assert!(program.folded_source() == program.folded(&LINKED[&program.link].0).to_string(), "{name}");
     }
